@@ -1,0 +1,3 @@
+from nomogram.cli import main
+
+main(prog_name="nomogram")

@@ -1,0 +1,1 @@
+"""Stage 3: from equations to scales as curves. Each construction returns the same geometry."""

@@ -1,0 +1,124 @@
+"""The 1915 method: monomials in two free variables, and sums of them, on one straight line."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nomogram.construction.exact import exact_links
+from nomogram.construction.links import Link, Pair, Parallel, Workspace, log_size
+from nomogram.construction.monomials import Monomial, as_monomial, parallel_link
+from nomogram.construction.terms import Sum, introduce_terms, sums_for
+from nomogram.formula.algebra import add, evaluate, number, substitute, symbol
+from nomogram.formula.domain import Domain
+from nomogram.geometry.model import Addition
+
+
+@dataclass
+class Aligned:
+    """Every variable as a monomial in the `frame`, or as a sum of terms."""
+
+    work: Workspace
+    frame: tuple[str, ...]
+    monomials: dict[str, Monomial] = field(default_factory=dict)
+    links: list[list[Link]] = field(default_factory=list)
+    additions: list[Addition] = field(default_factory=list)
+    sums: list[Sum] = field(default_factory=list)
+    is_one_line: bool = True
+
+    @property
+    def is_binomial(self) -> bool:
+        """No more to add than the 1915 chart has."""
+        return all(s.is_plain and len(s.terms) <= 2 for s in self.sums) and self.is_one_line
+
+    def add_monomial(self, name: str, monomial: Monomial) -> None:
+        """A monomial whose axis falls on another's is graduated on the other side of it."""
+        p, q = monomial.exponents
+        self.monomials[name] = monomial
+        for other, known in self.monomials.items():
+            r, s = known.exponents
+            if other != name and p * s == q * r:
+                ratio = float(p / r if r else q / s)
+                size = math.exp(monomial.log_coefficient - ratio * known.log_coefficient)
+                own, its = (symbol(n) * np.sign(self.work.span(n).low) for n in (name, other))
+                self.links.append([Pair(its**ratio * size - own)])
+                return
+        if name not in self.frame:
+            self.links.append([parallel_link(name, monomial)])
+
+
+def aligned_points(domain: Domain, work: Workspace) -> Iterator[Aligned]:
+    """One solution for each pair of variables that can serve as the frame."""
+    pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
+    for frame in itertools.islice(dict.fromkeys(pairs), 20):
+        if found := _in_frame(domain, work.copy(), frame):
+            yield found
+
+
+def _in_frame(domain: Domain, work: Workspace, frame: tuple[str, ...]) -> Aligned | None:
+    found = Aligned(work, frame)
+    pending = []
+    for name in [*frame, *(n for n in domain.system.variables if n not in frame)]:
+        if monomial := as_monomial(work.states[name], frame, work):
+            found.add_monomial(name, monomial)
+        elif name not in frame:
+            pending.append(name)
+    equations = list(domain.system.equations)
+    while pending:
+        steps = (
+            (equation, total)
+            for equation in equations
+            if len(owners := equation.names.intersection(pending)) == 1
+            for total in sums_for(equation, min(owners), work)
+        )
+        for equation, total in steps:
+            if _add_sum(found, total):
+                pending.remove(total.owner)
+                equations.remove(equation)
+                known = {total.left: add(*total.terms, number(total.constant))}
+                equations = [substitute(other, known) for other in equations]
+                work = found.work
+                break
+        else:
+            return None
+    return found
+
+
+def _add_sum(found: Aligned, total: Sum) -> bool:
+    work = found.work.copy()
+    if not (introduced := introduce_terms(total, work)):
+        return False
+    definitions, addition, pairs = introduced
+    monomials = {name: as_monomial(work.states[name], found.frame, work) for name in definitions}
+    if len(definitions) == 1:
+        return _add_single_term(found, total, *monomials.values())
+    others = [
+        exact_links(term - symbol(name), work, alone=False) if len(term.names) <= 2 else []
+        for name, term in definitions.items()
+        if not monomials[name]
+    ]
+    if not all(others):
+        return False
+    found.work = work
+    for name, monomial in monomials.items():
+        if monomial:
+            found.add_monomial(name, monomial)
+    found.links += [*others, *([pair] for pair in pairs)]
+    found.additions.append(addition)
+    found.sums.append(total)
+    found.is_one_line &= not others
+    return True
+
+
+def _add_single_term(found: Aligned, total: Sum, monomial: Monomial | None) -> bool:
+    """A function of the variable is a monomial, so the variable itself is graduated."""
+    function = total.left - total.constant
+    if monomial is None or not all(monomial.exponents):
+        return False
+    rails = dict(parallel_link(total.owner, monomial).rails)
+    shift = monomial.log_coefficient
+    rails[total.owner] = lambda values: shift - log_size(evaluate(function, {total.owner: values}))
+    found.links.append([Parallel(rails)])
+    return True

@@ -1,0 +1,56 @@
+"""Say in words how an exact chart is built."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nomogram.construction.links import affine_fit, log_size
+from nomogram.formula.algebra import Expr, evaluate
+from nomogram.geometry.model import Addition, Alignment, Carrier, Coincidence, Geometry, Relation
+
+
+def describe(geometry: Geometry, equations: Sequence[Expr]) -> list[str]:
+    steps = [
+        f"{name} = {quantity.definition}"
+        + (" (a turning line)" if quantity.role == "pivot" else "")
+        for name, quantity in geometry.quantities.items()
+        if quantity.definition
+    ]
+    steps += [_relation(geometry, relation) for relation in geometry.relations]
+    rails = [
+        f"{carrier.quantities[0]} by {_graduation(carrier, equations)}"
+        for carrier in geometry.carriers
+        if carrier.is_rail and geometry.quantities[carrier.quantities[0]].role != "pivot"
+    ]
+    if rails:
+        steps.append(f"The straight scales are graduated: {'; '.join(rails)}.")
+    return [step.replace("#", "T") for step in steps]
+
+
+def _relation(geometry: Geometry, relation: Relation) -> str:
+    if isinstance(relation, Addition):
+        terms = " ".join(f"{'+' if sign > 0 else '-'} {name}" for name, sign in relation.terms)
+        constant = f" {relation.constant:+.6g}" if relation.constant else ""
+        return f"The reader adds: {relation.total} = {terms.removeprefix('+ ')}{constant}."
+    carriers = [geometry.carriers[member] for member in relation.members]
+    names = [f"({', '.join(c.quantities)})" if c.is_net else c.quantities[0] for c in carriers]
+    if isinstance(relation, Alignment):
+        return f"One straight line meets {', '.join(names)}."
+    if isinstance(relation, Coincidence):
+        return f"{names[1]} faces {names[0]} on one spine."
+    return f"No straight line relates {names[1]} to {names[2]}, so a grid of curves does."
+
+
+def _graduation(carrier: Carrier, equations: Sequence[Expr]) -> str:
+    """Recognise the rail's function among the parts of the equations and their logarithms."""
+    name = carrier.quantities[0]
+    values = carrier.spans[0].at(np.linspace(0.02, 0.98, 15))
+    heights = carrier.curve(values)[:, 0]
+    parts = {part for e in equations for part in e.walk() if part.names == {name}}
+    for part in sorted(parts, key=lambda part: (len(str(part)), str(part))):
+        inner = evaluate(part, {name: values})
+        guesses = {"{}": inner, "log({})": log_size(inner), "1/({})": 1 / inner}
+        for pattern, guess in (guesses | {"log(log({}))": log_size(log_size(inner))}).items():
+            if affine_fit(heights, guess, within=1e-6) is not None:
+                return pattern.format(part)
+    return "a function of it"

@@ -1,0 +1,77 @@
+"""Two variables on the two sides of one spine, folded where the function turns back."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nomogram.construction.links import Workspace
+from nomogram.formula.algebra import Expr
+from nomogram.formula.roots import roots, single_root
+from nomogram.geometry.model import Carrier, Coincidence, Geometry
+from nomogram.geometry.span import Array, Span
+
+_MOST_FOLDS = 5
+
+
+def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
+    """Either variable may be the evenly graduated one, if the other is a function of it."""
+    for even, other in itertools.permutations(work.quantities):
+        grid = work.span(even).at(np.linspace(1e-9, 1 - 1e-9, 2001))
+        rows, found = roots(equation, other, {even: grid}, len(grid), work.span(other))
+        inside = work.span(other).holds(found, 1e-6)
+        rows, found = rows[inside], found[inside]
+        if len(rows) < 10 or len(np.unique(rows)) < len(rows):
+            continue
+        order = np.argsort(rows)
+        pieces = _monotone_pieces(rows[order], found[order])
+        if not 0 < len(pieces) <= _MOST_FOLDS + 1:
+            continue
+        grid[[0, -1]] = work.span(even).low, work.span(even).high
+        carriers: list[Carrier] = []
+        for spine, (start, end, low, high) in enumerate(pieces):
+            even_span = replace(work.span(even), low=grid[start], high=grid[end])
+            low, high = (_snapped(value, work.span(other)) for value in (low, high))
+            other_span = replace(work.span(other), low=low, high=high)
+            carriers += _spine(equation, {even: even_span, other: other_span}, spine)
+        branches = tuple((Coincidence((i, i + 1)),) for i in range(0, len(carriers), 2))
+        folds = ", ".join(f"{even} = {grid[piece[0]]:.4g}" for piece in pieces[1:])
+        step = f"{even} is graduated evenly, and {other} faces it on the same spine."
+        steps = (step, f"The scale is folded at {folds}.") if folds else (step,)
+        yield Geometry("double scale", work.quantities, tuple(carriers), branches, steps)
+
+
+def _snapped(value: float, span: Span) -> float:
+    return next(
+        (end for end in (span.low, span.high) if abs(span.share(value) - span.share(end)) < 1e-4),
+        value,
+    )
+
+
+def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int, float, float]]:
+    """Runs of rows over which `values` goes one way, with its least and greatest value."""
+    directions = np.sign(np.diff(values)) * (np.diff(rows) == 1)
+    pieces, start = [], 0
+    for direction, run in itertools.groupby(directions):
+        end = start + len(list(run))
+        if direction and end - start > 2:
+            low, high = sorted((values[start], values[end]))
+            pieces.append((rows[start], rows[end], low, high))
+        start = end
+    return pieces
+
+
+def _spine(equation: Expr, spans: dict[str, Span], spine: int) -> list[Carrier]:
+    (even, even_span), (other, other_span) = spans.items()
+
+    def rail(values: Array) -> Array:
+        return np.stack([even_span.share(values), np.ones_like(values)], axis=-1)
+
+    def facing(values: Array) -> Array:
+        return rail(single_root(equation, even, {other: values}, even_span))
+
+    return [
+        Carrier((even,), (even_span,), rail, spine, is_rail=True),
+        Carrier((other,), (other_span,), facing, spine),
+    ]

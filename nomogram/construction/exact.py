@@ -1,0 +1,36 @@
+"""Every exact way to draw one equation with a single straight line."""
+
+import itertools
+
+from nomogram.construction.cauchy import cauchy_links
+from nomogram.construction.determinant import determinant_links
+from nomogram.construction.forms import forms_of
+from nomogram.construction.links import Determinant, Link, Pair, Workspace
+from nomogram.construction.monomials import as_monomial, parallel_link
+from nomogram.construction.separation import Group, separate
+from nomogram.formula.algebra import Expr
+
+
+def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
+    """For two, three or four quantities. A link in a chain (not `alone`) must have rails."""
+    names = work.ordered(equation.names)
+    if len(names) == 2:
+        return [Pair(equation)]
+    links: list[Link] = []
+    groupings: list[list[Group]] = [[(name,) for name in names]]
+    if len(names) == 4:
+        nets = itertools.combinations(names, 2)
+        groupings = [[*((n,) for n in names if n not in net), net] for net in nets]
+    elif (monomial := as_monomial(work.states[names[2]], names[:2], work)) and all(
+        monomial.exponents
+    ):
+        links.append(parallel_link(names[2], monomial))
+    fallback: list[Link] = []
+    for form, groups in ((f, g) for f in forms_of(equation, work) for g in groupings):
+        if parts := separate(form, groups, work):
+            found = list(cauchy_links(parts, work))
+            if any(not isinstance(link, Determinant) for link in found):
+                return links + [f for f in found if not (links and f.kind == links[0].kind)]
+            if alone and not fallback:
+                fallback = found or list(determinant_links(parts))
+    return links or fallback

@@ -1,0 +1,45 @@
+"""Find monomials by their values, so that the form in which they are written does not matter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from nomogram.construction.links import Parallel, Workspace, affine_fit, log_size, scaled
+from nomogram.geometry.span import Array, Span
+
+
+@dataclass(frozen=True)
+class Monomial:
+    """|W| = exp(log_coefficient) · Π |base|^exponent."""
+
+    bases: tuple[str, ...]
+    exponents: tuple[Fraction, ...]
+    log_coefficient: float
+
+
+def as_monomial(values: Array, bases: Sequence[str], work: Workspace) -> Monomial | None:
+    if not all(span.is_logarithmic for span in (Span.of(values), *map(work.span, bases))):
+        return None
+    logs = [log_size(work.states[name]) for name in bases]
+    fit = affine_fit(log_size(values), *logs)
+    if fit is None:
+        return None
+    exponents = tuple(map(_fraction, fit[:-1]))
+    rest = log_size(values) - sum(float(p) * log for p, log in zip(exponents, logs, strict=True))
+    return Monomial(tuple(bases), exponents, float(rest.mean()))
+
+
+def _fraction(exponent: float) -> Fraction:
+    for most in (1_000, 100_000):
+        near = Fraction(exponent).limit_denominator(most)
+        if abs(near - exponent) < 1e-9 * (1_000 / most):
+            return near
+    return Fraction(exponent).limit_denominator(10**12)
+
+
+def parallel_link(name: str, monomial: Monomial) -> Parallel:
+    rails = {
+        base: scaled(log_size, float(exponent))
+        for base, exponent in zip(monomial.bases, monomial.exponents, strict=True)
+    }
+    return Parallel(rails | {name: scaled(log_size, -1, monomial.log_coefficient)})

@@ -1,0 +1,117 @@
+"""A sheet as lines, paths and text in millimetres, from the bottom left corner.
+
+Every output format is a thin writer over this, so all have the same geometry.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+MM_PER_PT = 25.4 / 72
+HAIRLINE_MM = 0.13
+THIN_MM = 0.18
+MEDIUM_MM = 0.25
+THICK_MM = 0.35
+
+Point = tuple[float, float]
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    def grown(self, by_mm: float) -> "Box":
+        return Box(self.left - by_mm, self.bottom - by_mm, self.right + by_mm, self.top + by_mm)
+
+    def outline(self, width_mm: float) -> "Path":
+        left, bottom, right, top = self
+        corners = ((left, bottom), (right, bottom), (right, top), (left, top))
+        return Path(corners, width_mm, closed=True)
+
+
+class Path(NamedTuple):
+    points: tuple[Point, ...]
+    width_mm: float = THIN_MM
+    dash_mm: tuple[float, ...] = ()
+    closed: bool = False
+    filled: bool = False
+
+
+class Tick(NamedTuple):
+    """A graduation line. It starts on the spine."""
+
+    start: Point
+    end: Point
+    width_mm: float
+    value: float
+    label: str = ""
+
+
+class Text(NamedTuple):
+    """One run of text. `anchor` is the share of its width that lies left of (x, y)."""
+
+    x: float
+    y: float
+    text: str
+    face: str
+    size_pt: float
+    anchor: float = 0.0
+    angle_deg: float = 0.0
+
+
+Item = Path | Tick | Text
+
+
+@dataclass(frozen=True)
+class Group:
+    """Items that belong together. `role` is the SVG class and the DXF layer."""
+
+    role: str
+    items: tuple[Item, ...]
+    data: Mapping[str, str] = field(default_factory=dict)
+    clip: Box | None = None
+
+    def moved(self, dx: float, dy: float) -> "Group":
+        return replace(self, items=moved(self.items, dx, dy))
+
+
+@dataclass(frozen=True)
+class Drawing:
+    width_mm: float
+    height_mm: float
+    title: str
+    groups: tuple[Group, ...]
+    language: str = "en"
+    bookmark: str = ""
+    links: tuple[tuple[Box, int], ...] = ()  # an area, and the index of the page that it opens
+
+    def texts(self) -> Iterator[Text]:
+        return (item for group in self.groups for item in group.items if isinstance(item, Text))
+
+
+def line(x1: float, y1: float, x2: float, y2: float, width_mm: float = THIN_MM) -> Path:
+    return Path(((x1, y1), (x2, y2)), width_mm)
+
+
+def moved(items: Iterable[Item], dx: float, dy: float) -> tuple[Item, ...]:
+    def shift(point: Point) -> Point:
+        return point[0] + dx, point[1] + dy
+
+    def move(item: Item) -> Item:
+        if isinstance(item, Text):
+            return item._replace(x=item.x + dx, y=item.y + dy)
+        if isinstance(item, Tick):
+            return item._replace(start=shift(item.start), end=shift(item.end))
+        return item._replace(points=tuple(map(shift, item.points)))
+
+    return tuple(map(move, items))

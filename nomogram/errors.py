@@ -1,0 +1,21 @@
+"""The one exception that users meet."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class NomogramError(Exception):
+    """A refusal. The message names the cause and, where there is one, the way out."""
+
+
+class NoRoomError(NomogramError):
+    """A refusal that larger paper may cure."""
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put the file, key or variable in front of any refusal raised inside."""
+    try:
+        yield
+    except NomogramError as error:
+        raise type(error)(f"{subject}: {error}") from None

@@ -1,0 +1,219 @@
+"""Expressions in a light normal form: sums and products are flat, and constants are folded."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nomogram.errors import NomogramError
+from nomogram.geometry.span import Array
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "exp": np.exp,
+    "ln": np.log,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "abs": np.abs,
+    "sign": np.sign,
+    "^": np.power,
+}
+
+
+@dataclass(frozen=True)
+class Expr:
+    """`head` is "number", "name", "+", "*", "^" or a function. Build with the functions below."""
+
+    head: str
+    parts: tuple["Expr", ...] = ()
+    value: float = 0.0
+    name: str = ""
+    names: frozenset[str] = field(default=frozenset(), compare=False)
+
+    @property
+    def is_number(self) -> bool:
+        return self.head == "number"
+
+    def __add__(self, other: "Expr | float") -> "Expr":
+        return add(self, _lift(other))
+
+    def __sub__(self, other: "Expr | float") -> "Expr":
+        return add(self, -_lift(other))
+
+    def __mul__(self, other: "Expr | float") -> "Expr":
+        return multiply(self, _lift(other))
+
+    def __truediv__(self, other: "Expr | float") -> "Expr":
+        return multiply(self, _lift(other) ** -1)
+
+    def __pow__(self, other: "Expr | float") -> "Expr":
+        return power(self, _lift(other))
+
+    def __neg__(self) -> "Expr":
+        return self * -1
+
+    def walk(self) -> Iterator["Expr"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+    def operands(self, head: str) -> tuple["Expr", ...]:
+        return self.parts if self.head == head else (self,)
+
+    def __str__(self) -> str:
+        def bracketed(part: Expr, heads: str) -> str:
+            negative = "^" in heads and part.value < 0
+            return f"({part})" if part.head in heads or negative else str(part)
+
+        if not self.parts:
+            return self.name or f"{self.value:.6g}"
+        if self.head == "+":
+            return " + ".join(map(str, self.parts)).replace("+ -", "- ")
+        if self.head == "*":
+            return "*".join(bracketed(part, "+") for part in self.parts).replace("-1*", "-")
+        if self.head == "^":
+            return f"{bracketed(self.parts[0], '+*^')}^{bracketed(self.parts[1], '+*')}"
+        return f"{self.head}({self.parts[0]})"
+
+
+def number(value: float) -> Expr:
+    if not math.isfinite(value):
+        raise NomogramError("a constant part has no real value, divides by zero or is too large")
+    return Expr("number", value=float(value))
+
+
+def symbol(name: str) -> Expr:
+    return Expr("name", name=name, names=frozenset([name]))
+
+
+ZERO, ONE = number(0), number(1)
+
+
+def _lift(value: Expr | float) -> Expr:
+    return value if isinstance(value, Expr) else number(value)
+
+
+def _node(head: str, *parts: Expr) -> Expr:
+    return Expr(head, parts, names=frozenset().union(*(part.names for part in parts)))
+
+
+def coefficient(term: Expr) -> tuple[float, Expr]:
+    """The term as a number times the rest."""
+    first, *rest = term.operands("*")
+    if not first.is_number:
+        return 1.0, term
+    return first.value, (rest[0] if len(rest) == 1 else _node("*", *rest)) if rest else ONE
+
+
+def add(*terms: Expr) -> Expr:
+    totals: dict[Expr, float] = {}
+
+    def gather(term: Expr, times: float) -> None:
+        size, rest = coefficient(term)
+        if rest.head == "+":
+            for inner in rest.parts:
+                gather(inner, times * size)
+        else:
+            total = totals.get(rest, 0.0) + times * size
+            totals[rest] = 0.0 if abs(total) < 1e-12 * abs(times * size) else total
+
+    for term in terms:
+        gather(term, 1.0)
+    kept = [rest if size == 1 else rest * size for rest, size in totals.items() if size]
+    return _node("+", *kept) if len(kept) > 1 else next(iter(kept), ZERO)
+
+
+def multiply(*factors: Expr) -> Expr:
+    size = 1.0
+    exponents: dict[Expr, float] = {}
+    for factor in (inner for outer in factors for inner in outer.operands("*")):
+        if factor.is_number:
+            size *= factor.value
+        else:
+            base, exponent = base_and_exponent(factor)
+            exponents[base] = exponents.get(base, 0.0) + exponent
+    kept = [base**exponent for base, exponent in exponents.items() if abs(exponent) > 1e-13]
+    if any(factor.head == "*" for factor in kept):
+        return multiply(number(size), *kept)
+    if not kept or size == 0:
+        return number(size)
+    kept.sort(key=lambda factor: (sorted(factor.names), factor.head))
+    parts = kept if size == 1 else [number(size), *kept]
+    return _node("*", *parts) if len(parts) > 1 else parts[0]
+
+
+def base_and_exponent(factor: Expr) -> tuple[Expr, float]:
+    if factor.head == "^" and factor.parts[1].is_number:
+        return factor.parts[0], factor.parts[1].value
+    return factor, 1.0
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if exponent.is_number:
+        if base.is_number:
+            with np.errstate(all="ignore"):
+                return number(np.power(base.value, exponent.value))
+        if exponent.value in (0, 1):
+            return base if exponent.value else ONE
+        # Only whole powers distribute whatever the signs are.
+        if exponent.value.is_integer() and base.head == "*":
+            return multiply(*(part**exponent for part in base.parts))
+        if exponent.value.is_integer() and base.head == "^":
+            return base.parts[0] ** (base.parts[1] * exponent)
+    return _node("^", base, exponent)
+
+
+def call(function: str, argument: Expr) -> Expr:
+    if function == "sqrt":
+        return argument**0.5
+    if function == "log10":
+        return call("ln", argument) / math.log(10)
+    if argument.is_number:
+        with np.errstate(all="ignore"):
+            return number(_FUNCTIONS[function](argument.value))
+    return _node(function, argument)
+
+
+def rebuild(head: str, parts: list[Expr]) -> Expr:
+    builders: dict[str, Callable[..., Expr]] = {"+": add, "*": multiply, "^": power}
+    return builders[head](*parts) if head in builders else call(head, parts[0])
+
+
+def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
+    if expr in replacements:
+        return replacements[expr]
+    if not expr.parts:
+        return expr
+    return rebuild(expr.head, [substitute(part, replacements) for part in expr.parts])
+
+
+def evaluate(expr: Expr, values: Mapping[str, Any]) -> Array:
+    if not expr.parts:
+        return np.asarray(values[expr.name] if expr.name else expr.value, dtype=float)
+    first, *rest = (evaluate(part, values) for part in expr.parts)
+    if expr.head not in ("+", "*"):
+        return _FUNCTIONS[expr.head](first, *rest)
+    for part in rest:
+        first = first + part if expr.head == "+" else first * part
+    return first
+
+
+def magnitude(expr: Expr, values: Mapping[str, Any]) -> Array:
+    """The size that `expr` would have if nothing in it cancelled."""
+    if expr.head in ("+", "*"):
+        sizes = [magnitude(part, values) for part in expr.parts]
+        return np.asarray(sum(sizes) if expr.head == "+" else math.prod(sizes))
+    base, exponent = base_and_exponent(expr)
+    if base is not expr and exponent > 0:
+        return magnitude(base, values) ** exponent
+    return np.abs(evaluate(expr, values)) + (1e-6 if expr.head in ("sin", "cos", "ln") else 0)
+
+
+def vanishes(expr: Expr, values: Mapping[str, Any], within: float = 1e-7) -> Array:
+    value = evaluate(expr, values)
+    return np.isfinite(value) & (np.abs(value) <= within * magnitude(expr, values))

@@ -1,0 +1,201 @@
+"""The points that a chart covers: the solutions at which every given range holds."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nomogram import limits
+from nomogram.errors import NomogramError
+from nomogram.formula.algebra import evaluate
+from nomogram.formula.system import Spans, System, UndeterminedError, solve
+from nomogram.geometry.span import Array, Span, States, count, select
+
+_MOST_BASES = 16
+_SAMPLES = 1500
+Basis = tuple[str, ...]  # as many variables as are free, which fix all the others
+
+
+@dataclass(frozen=True)
+class Domain:
+    system: System
+    spans: Spans
+    bases: tuple[Basis, ...]  # those whose ranges were given, in the spec's order
+    states: States  # a sample that includes the extremes of every variable
+    has_gaps: bool  # the formula has no real value in part of the given ranges
+
+    def sample(self, size: int, seed: int) -> dict[str, Array]:
+        """Fresh points, with edges and corners among them."""
+        random = np.random.default_rng(seed)
+        found = _joined(list(_scatter(self.system, self.bases, self.spans, size, random)))
+        fresh = select(found, random.permutation(count(found))[:size])
+        return _joined([select(self.states, extremes(self.states)), fresh])
+
+
+def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Domain:
+    given = {name: Span.between(*ends) for name, ends in ranges.items()}
+    _check_decades(given)
+    bases = _bases(system, given)
+    random = np.random.default_rng(0)
+    states = _joined(list(_scatter(system, bases, given, _SAMPLES, random)))
+    if not count(states):
+        raise NomogramError(_why_empty(system, bases[0], given))
+    states = _widened(system, bases, given, states, random)
+    spans = {name: _covered(name, states[name], given.get(name)) for name in system.variables}
+    _check_decades(spans)
+    if count(states) < _SAMPLES / 2:
+        states = _joined([states, *_scatter(system, bases, spans, 2 * _SAMPLES, random)])
+    inner = {name: given[name].at(random.random(200)) for name in bases[0]}
+    has_gaps = len(np.unique(solve(system.equations, inner, given, beyond=True)[0])) < 199
+    return Domain(system, spans, bases, states, has_gaps and len(given) == system.freedom)
+
+
+def _check_decades(spans: Spans) -> None:
+    for name, span in spans.items():
+        too_large = max(-span.low, span.high) > limits.MAGNITUDE
+        if too_large or span.extent > limits.DECADES * math.log(10):
+            raise NomogramError(
+                f"{name} runs from {span.low:.3g} to {span.high:.3g}, past the limit of "
+                f"{limits.DECADES} decades or {limits.MAGNITUDE:g}; give it a narrower range"
+            )
+
+
+def _bases(system: System, given: Spans) -> tuple[Basis, ...]:
+    def determines(basis: Basis) -> bool:
+        try:
+            solve(
+                system.equations, {name: given[name].at(np.array([0.4])) for name in basis}, given
+            )
+        except UndeterminedError:
+            return False
+        return True
+
+    subsets = itertools.islice(itertools.combinations(given, system.freedom), 200)
+    if bases := tuple(itertools.islice(filter(determines, subsets), _MOST_BASES)):
+        return bases
+    lacking = ", ".join(name for name in system.variables if name not in given)
+    if len(given) >= system.freedom:
+        raise NomogramError(
+            f"the ranges of {', '.join(given)} do not fix the rest: those variables, or the "
+            f"equations, depend on each other. Give a range to one of: {lacking}"
+        )
+    raise NomogramError(
+        f"too few ranges: {system.freedom} variables need one and {len(given)} have one. "
+        f"Give a range to, or check the spelling of: {lacking}"
+    )
+
+
+def _scatter(
+    system: System, bases: Sequence[Basis], spans: Spans, size: int, random: np.random.Generator
+) -> Iterator[States]:
+    for basis in bases:
+        shares = random.random((max(size // len(bases), 200), len(basis)))
+        if len(basis) == 1:
+            shares[:2, 0] = 0, 1
+        else:
+            chance_of_edge = random.choice([0, 0, 0, 0, 0.3, 0.3, 0.5, 0.8], (len(shares), 1))
+            shares = np.where(random.random(shares.shape) < chance_of_edge, shares.round(), shares)
+        yield _solved(system, basis, spans, np.unique(shares, axis=0))
+
+
+def _solved(system: System, basis: Basis, spans: Spans, shares: Array) -> States:
+    givens = {name: spans[name].at(shares[:, index]) for index, name in enumerate(basis)}
+    return solve(system.equations, givens, spans)[1]
+
+
+def _joined(samples: Sequence[States]) -> dict[str, Array]:
+    return {name: np.concatenate([sample[name] for sample in samples]) for name in samples[0]}
+
+
+def extremes(states: States) -> Array:
+    return np.unique(
+        [pick(values) for values in states.values() for pick in (np.argmin, np.argmax)]
+    )
+
+
+def _widened(
+    system: System,
+    bases: Sequence[Basis],
+    given: Spans,
+    states: States,
+    random: np.random.Generator,
+) -> States:
+    """Close in on each variable's extremes. One that keeps growing is at a pole."""
+    history = []
+    for reach in (1, 0.3, 0.1, 0.02, 4e-3, 8e-4, 2e-4, 3e-5, 6e-6, 1e-6):
+        history.append({name: np.array([v.min(), v.max()]) for name, v in states.items()})
+        outermost = select(states, np.repeat(extremes(states), 16))
+        found = [states]
+        for basis in bases[:4]:
+            shares = np.stack([given[name].share(outermost[name]) for name in basis], axis=1)
+            moves = random.normal(0, reach, shares.shape) * (random.random(shares.shape) < 0.6)
+            found.append(_solved(system, basis, given, np.clip(shares + moves, 0, 1)))
+        tried = _joined(found)
+        states = select(tried, np.union1d(np.arange(count(states)), extremes(tried)))
+        unmoved = all(np.ptp(states[name]) == np.ptp(ends) for name, ends in history[0].items())
+        if unmoved and reach <= 0.02 and _extremes_at_corners(states, given, system.freedom):
+            break
+    for name, values in states.items():
+        before = np.ptp(history[max(0, len(history) - 5)][name])
+        if name not in given and not np.ptp(values) <= 1.25 * before < np.inf:
+            worst = int(np.argmax(np.abs(values)))
+            place = ", ".join(f"{other} = {states[other][worst]:.4g}" for other in bases[0])
+            raise NomogramError(
+                f"{name} grows without bound near {place}: the formula has a pole there or "
+                f"overflows. Narrow the ranges, or give {name} a range to clip the chart"
+            )
+    return states
+
+
+def _extremes_at_corners(states: States, given: Spans, freedom: int) -> bool:
+    outermost = select(states, extremes(states))
+    at_ends = sum(np.isin(outermost[name], (span.low, span.high)) for name, span in given.items())
+    # A variable's own extreme needs only itself at an end.
+    return bool(np.sum(at_ends < freedom) <= 2 * len(given))
+
+
+def _covered(name: str, values: Array, given: Span | None) -> Span:
+    span = Span.of(values)
+    if span.high - span.low <= limits.NARROWEST_RANGE * np.abs(values).max() / 2:
+        raise NomogramError(
+            f"{name} is {span.low:.6g} all over the ranges, so it has no scale; "
+            "widen the ranges or make it a constant"
+        )
+    if given is None:
+        return span
+    shares = given.share(np.array([values.min(), values.max()]))
+    low = given.low if shares[0] < 1e-4 else float(values.min())
+    return replace(given, low=low, high=given.high if shares[1] > 1 - 1e-4 else float(values.max()))
+
+
+def _why_empty(system: System, basis: Basis, given: Spans) -> str:
+    random = np.random.default_rng(0)
+    box = {name: given[name] for name in basis}
+    states = next(_scatter(system, [basis], box, _SAMPLES, random))
+    over = f"over the ranges of {', '.join(basis)}"
+    for name, span in given.items():
+        if count(states) and not span.holds(states[name]).any():
+            return (
+                f"no point lies in all the ranges: {over}, {name} runs from "
+                f"{states[name].min():.4g} to {states[name].max():.4g}, "
+                f"outside its range of {span.low:g} to {span.high:g}"
+            )
+    if count(states):
+        return "no point lies in all the ranges at once; widen or remove one of them"
+    return f"the equations have no real solution {over}; check them, or change the ranges"
+
+
+def equation_slopes(domain: Domain, states: States) -> Array:
+    """d(equation)/d(measure), by state, equation and variable."""
+    system = domain.system
+    slopes = np.zeros((count(states), len(system.equations), len(system.variables)))
+    for row, equation in enumerate(system.equations):
+        here = evaluate(equation, states)
+        for name in equation.names:
+            span = domain.spans[name]
+            step = span.inward(states[name], 1e-6)
+            there = {**states, name: span.value(span.measure(states[name]) + step)}
+            slopes[:, row, system.variables.index(name)] = (evaluate(equation, there) - here) / step
+    return slopes

@@ -1,0 +1,188 @@
+"""A spec's equations in the units of its scales, and their exact solution."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nomogram import typed, units
+from nomogram.errors import NomogramError, about
+from nomogram.formula import algebra
+from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, vanishes
+from nomogram.formula.rewrite import isolate
+from nomogram.formula.roots import roots
+from nomogram.geometry.numerics import distinct, newton
+from nomogram.geometry.span import Array, Span, States, count, select
+from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
+from nomogram.spec.model import Spec, trees
+
+_MOST_SOLUTIONS = 400_000
+_STARTS = 12
+Spans = Mapping[str, Span]
+
+
+class UndeterminedError(NomogramError):
+    """The givens depend on each other, so they do not fix the rest."""
+
+
+@dataclass(frozen=True)
+class System:
+    variables: tuple[str, ...]
+    equations: tuple[Expr, ...]  # each equals zero
+
+    @property
+    def freedom(self) -> int:
+        """How many variables must be given."""
+        return len(self.variables) - len(self.equations)
+
+
+def build_system(spec: Spec) -> System:
+    meanings = {"pi": number(math.pi), "deg": number(math.pi / 180)}
+    for name, constant in spec.constants.items():
+        change = units.conversion(constant.unit, constant.equation_unit)
+        meanings[typed.spelling(name)] = number(change.apply(constant.value))
+    for name, variable in spec.variables.items():
+        change = units.conversion(variable.unit, variable.equation_unit)
+        meanings[typed.spelling(name)] = change.apply(symbol(name))
+    equations = []
+    for index, tree in enumerate(trees(spec), 1):
+        with about(f"equation {index}"):
+            equations.append(_translate(tree, meanings))
+            if len(names := equations[-1].names) < 2:
+                hint = f"; if {min(names)} is fixed, put it under [constants]" if names else ""
+                raise NomogramError(f"it relates fewer than two variables{hint}")
+    system = System(tuple(spec.variables), tuple(equations))
+    if lost := set(system.variables).difference(*(equation.names for equation in equations)):
+        raise NomogramError(f"{min(lost)} cancels out of the equations; remove it")
+    if system.freedom < 1:
+        raise NomogramError(
+            f"{len(equations)} equations in {len(system.variables)} variables leave nothing free "
+            "to chart; remove an equation"
+        )
+    return system
+
+
+def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
+    match node:
+        case Number(value, _):
+            return number(value)
+        case Name(name):
+            return meanings[typed.spelling(name)]
+        case Negation(operand):
+            return -_translate(operand, meanings)
+        case Call(function, argument):
+            return algebra.call(function, _translate(argument, meanings))
+        case Operation(operator, left, right):
+            method = {
+                "+": Expr.__add__,
+                "*": Expr.__mul__,
+                "/": Expr.__truediv__,
+                "^": Expr.__pow__,
+            }
+            operate = method.get(operator, Expr.__sub__)
+            return operate(_translate(left, meanings), _translate(right, meanings))
+
+
+def solve(
+    equations: Sequence[Expr], givens: States, spans: Spans, beyond: bool = False
+) -> tuple[Array, dict[str, Array]]:
+    """All solutions for each row of `givens`: the row that each came from, and their values.
+
+    Unless `beyond` is set, solutions outside `spans` are left out. An unknown with no span is
+    taken as positive where it can be.
+    """
+    rows, known, pending = np.arange(count(givens)), dict(givens), list(equations)
+    while pending:
+        pending.sort(key=lambda equation: len(equation.names - known.keys()))
+        unknowns = sorted(pending[0].names - known.keys())
+        if not unknowns:
+            raise UndeterminedError("the givens depend on each other")
+        if len(unknowns) > 1 and (reduced := _eliminate(pending, known)):
+            pending = reduced
+            continue
+        if len(unknowns) > 1:
+            taken, found = _solve_together(pending, known, spans)
+            pending = []
+        else:
+            name = unknowns[0]
+            taken, values = roots(pending.pop(0), name, known, len(rows), spans.get(name), beyond)
+            found = {name: values}
+        if len(taken) > _MOST_SOLUTIONS:
+            raise NomogramError("the equations have too many solutions; narrow the ranges")
+        kept = np.ones(len(taken), bool)
+        for name, values in found.items():
+            if name not in spans:
+                kept &= _positive_if_possible(taken, values)
+            elif not beyond:
+                kept &= spans[name].holds(values)
+            elif spans[name].is_logarithmic:
+                kept &= _positive_if_possible(taken, values * spans[name].low)
+        rows, known = rows[taken[kept]], select(known, taken[kept]) | select(found, kept)
+    true = np.ones(len(rows), bool)
+    for equation in equations:
+        true &= vanishes(equation, known, 1e-6) | ~np.isfinite(sum(known.values()))
+    return rows[true], select(known, true)
+
+
+def _positive_if_possible(rows: Array, values: Array) -> Array:
+    has_positive = np.isin(rows, rows[values > 0])
+    if not len(rows) or has_positive.mean() < 0.9:
+        return np.ones(len(rows), bool)
+    return (values > 0) | ~has_positive
+
+
+def _eliminate(pending: list[Expr], known: States) -> list[Expr] | None:
+    """Put one unknown's only closed form into the other equations."""
+    for equation in pending:
+        for name in sorted(equation.names - known.keys()):
+            others = [other for other in pending if other is not equation]
+            forms = isolate(equation, name)
+            if len(forms) == 1 and any(name in other.names for other in others):
+                try:
+                    reduced = [substitute(other, {symbol(name): forms[0]}) for other in others]
+                except NomogramError:
+                    continue
+                if sum(1 for other in reduced for _ in other.walk()) > 3000:
+                    continue
+                if not all(other.names - known.keys() for other in reduced):
+                    raise UndeterminedError("the givens depend on each other")
+                # The defining equation waits until the others have fixed its remaining unknowns.
+                if min(len(e.names - known.keys()) for e in reduced) < min(
+                    len(e.names - known.keys()) for e in pending
+                ):
+                    return [*reduced, equation]
+    return None
+
+
+def _solve_together(
+    equations: list[Expr], known: States, spans: Spans
+) -> tuple[Array, dict[str, Array]]:
+    unknowns = sorted({name for equation in equations for name in equation.names} - known.keys())
+    if len(unknowns) != len(equations):
+        raise UndeterminedError("the givens depend on each other")
+    guesses = [spans.get(name, Span(1e-4, 1e4)) for name in unknowns]
+    rows = np.repeat(np.arange(count(known)), _STARTS if count(known) > 20 else 20 * _STARTS)
+    givens = select(known, rows)
+
+    def values_at(shares: Array) -> dict[str, Array]:
+        return {name: guesses[i].at(shares[:, i]) for i, name in enumerate(unknowns)}
+
+    def imbalance(shares: Array) -> Array:
+        """Half the logarithm of the ratio of the two sides, which is close to linear."""
+        values = givens | values_at(shares)
+        ratios = [evaluate(e, values) / algebra.magnitude(e, values) for e in equations]
+        return np.arctanh(np.stack(ratios, axis=1) * (1 - 1e-12))
+
+    def linearised(shares: Array) -> tuple[Array, Array]:
+        here = imbalance(shares)
+        slopes = [(imbalance(shares + step) - here) / 1e-7 for step in np.eye(len(unknowns)) * 1e-7]
+        return here, np.stack(slopes, axis=-1)
+
+    start = np.random.default_rng(0).random((len(rows), len(unknowns)))
+    shares, settled = newton(linearised, start, np.array(0.3), 40)
+    kept = []
+    for row in np.unique(rows[settled]):
+        alike = np.flatnonzero(settled & (rows == row))
+        kept += list(alike[distinct(shares[alike], 1e-5)])
+    return rows[kept], values_at(shares[kept])

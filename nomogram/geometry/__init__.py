@@ -1,0 +1,1 @@
+"""The one geometry that every construction returns, and the arithmetic on it."""

@@ -1,0 +1,157 @@
+"""Quantities, the scales and nets that carry them, and the relations that a reader uses."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from nomogram.geometry.span import Array, Span, States
+
+Curve = Callable[..., Array]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A variable of the spec, or a value that a construction introduces.
+
+    A `term` is a part of a sum that the reader adds. A `pivot` lies on a turning line and is never
+    read. A `carried` value is read on one scale and entered on another.
+    """
+
+    span: Span
+    role: Literal["variable", "term", "pivot", "carried"] = "variable"
+    compute: Callable[[States], Array] | None = None
+    owner: str = ""  # the variable whose sum a term belongs to
+    number: int = 0  # counts the terms of one sum, or the turning lines
+    definition: str = ""
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """A scale (one quantity) or a net (two).
+
+    Before layout, `curve` gives homogeneous coordinates along its last axis: three for one
+    straight line, and one more for each further line of a chain. Upright scales meet at the point
+    (1, 0, 0, ...). After layout it gives points on the paper, as x + iy in millimetres.
+    """
+
+    quantities: tuple[str, ...]
+    spans: tuple[Span, ...]
+    curve: Curve
+    spine: int  # scales on the two sides of one spine have the same number
+    is_rail: bool = False  # it is upright, so layout may choose its place and modulus
+
+    @property
+    def is_net(self) -> bool:
+        return len(self.quantities) == 2
+
+    def at(self, *values: Array) -> Array:
+        """The curve, with its limit wherever it is 0/0 at an end."""
+        points = self.curve(*values)
+        if np.isfinite(points).all():
+            return points
+        nudged = (
+            span.value(span.measure(value) + span.inward(value, 1e-9))
+            for span, value in zip(self.spans, values, strict=True)
+        )
+        return np.where(np.isfinite(points), points, self.curve(*nudged))
+
+    def at_states(self, states: States) -> Array:
+        return self.at(*(states[name] for name in self.quantities))
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """These carriers lie on one straight line."""
+
+    members: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Coincidence:
+    """Two scales on one spine are read at the same point."""
+
+    members: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A family of curves over a level scale, read across to an upright one.
+
+    Before layout, the level scale gives a share of the grid's width, and the family gives the
+    value on the upright scale.
+    """
+
+    across: int
+    family: int
+    upright: int
+
+    @property
+    def members(self) -> tuple[int, ...]:
+        return self.across, self.family, self.upright
+
+
+@dataclass(frozen=True)
+class Addition:
+    """total = constant + the signed terms, added by the reader."""
+
+    total: str
+    terms: tuple[tuple[str, int], ...]
+    constant: float = 0.0
+    members: tuple[int, ...] = ()
+
+
+Relation = Alignment | Coincidence | Grid | Addition
+
+
+@dataclass(frozen=True)
+class Geometry:
+    kind: str
+    quantities: Mapping[str, Quantity]
+    carriers: tuple[Carrier, ...]
+    # A folded scale has one set of relations for each way that the function runs.
+    branches: tuple[tuple[Relation, ...], ...]
+    steps: tuple[str, ...] = ()  # how it was found, in words
+    may_lean: bool = False
+    can_stand: bool = True  # its rails can be drawn upright
+    is_fitted: bool = False
+    handicap: float = 0.0  # the share of eye error by which a plainer chart may lose to this
+    fixed_map: Array | None = field(default=None, compare=False)  # the 1915 spacing
+
+    @property
+    def relations(self) -> list[Relation]:
+        return [relation for branch in self.branches for relation in branch]
+
+    @property
+    def alignments(self) -> list[Alignment]:
+        return [relation for relation in self.relations if isinstance(relation, Alignment)]
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [relation for relation in self.relations if isinstance(relation, Grid)]
+
+    @property
+    def variables(self) -> list[str]:
+        return [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
+
+    def complete(self, states: States) -> dict[str, Array]:
+        """Values of the variables, with those of the terms and turning lines added."""
+        completed = dict(states)
+        for name, quantity in self.quantities.items():
+            if quantity.compute:
+                completed[name] = quantity.compute(completed)
+        return completed
+
+    def on_branch(self, branch: tuple[Relation, ...], states: States) -> Array:
+        """Which states this branch carries."""
+        inside = np.ones(len(next(iter(states.values()))), bool)
+        for relation in branch if len(self.branches) > 1 else ():
+            for carrier in (self.carriers[member] for member in relation.members):
+                inside &= carrier.spans[0].holds(states[carrier.quantities[0]])
+        return inside
+
+
+def cross(first: Array, second: Array) -> Array:
+    """The cross product of points on the paper."""
+    return first.real * second.imag - first.imag * second.real

@@ -1,0 +1,83 @@
+"""Newton's method and least squares on many small systems at once.
+
+scipy solves one system at a time, and importing it would double the time of a sheet.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+
+
+def solve_each(matrices: Array, right_sides: Array) -> Array:
+    """`np.linalg.solve`, with NaN for each system that is singular."""
+    sizes = np.abs(matrices).max(axis=-1, keepdims=True)
+    scaled = matrices / sizes
+    usable = (np.abs(np.linalg.det(np.nan_to_num(scaled))) > 1e-200)[..., None, None]
+    usable &= np.isfinite(scaled).all(axis=(-1, -2), keepdims=True)
+    safe = np.where(usable, scaled, np.eye(matrices.shape[-1]))
+    return np.where(usable, np.linalg.solve(safe, right_sides / sizes), np.nan)
+
+
+def newton(
+    linearised: Callable[[Array], tuple[Array, Array]], start: Array, reach: Array, rounds: int
+) -> tuple[Array, Array]:
+    """Roots from each row of `start`, and which rows settled. No step is longer than `reach`."""
+    point, settled = start, np.zeros(len(start), bool)
+    for _ in range(rounds):
+        residual, jacobian = linearised(point)
+        step = solve_each(jacobian, -residual[..., None])[..., 0]
+        length = np.abs(step / reach).max(axis=1)
+        point = point + np.nan_to_num(step / np.maximum(length, 1)[:, None])
+        settled = length < 1e-7
+        if (settled | np.isnan(length)).all():
+            break
+    return point, settled
+
+
+def least_squares(
+    linearised: Callable[[Array], tuple[Array, Callable[[], Array]]], start: Array, rounds: int
+) -> Array:
+    """Levenberg-Marquardt. `linearised` gives the residuals, and their Jacobian on request."""
+    point, damping = start, 1e-4
+    residual, jacobian = linearised(point)
+    for _ in range(rounds):
+        slopes = jacobian()
+        normal, gradient, cost = slopes.T @ slopes, slopes.T @ residual, residual @ residual
+        if not np.isfinite(normal).all():
+            break
+        metric = np.diag(np.diag(normal) + 1e-9 * np.diag(normal).max() + 1e-300)
+        for _ in range(12):
+            trial = point - np.linalg.solve(normal + damping * metric, gradient)
+            tried, trial_jacobian = linearised(trial)
+            if tried @ tried < cost:
+                point, residual, jacobian = trial, tried, trial_jacobian
+                damping = max(damping / 8, 1e-13)
+                break
+            damping *= 5
+        if residual @ residual > 0.995 * cost:
+            break
+    return point
+
+
+def distinct(points: Array, apart: float) -> list[int]:
+    """The first of each cluster of rows."""
+    kept: list[int] = []
+    for index, point in enumerate(points):
+        if not kept or np.abs(points[kept] - point).max(axis=1).min() > apart:
+            kept.append(index)
+    return kept
+
+
+def reachable(
+    constraints: Sequence[tuple[Collection[str], int]], known: Iterable[str]
+) -> list[int]:
+    """Which constraints can be solved in turn. Each is its names and how many of them it fixes."""
+    found, order = set(known), list[int]()
+    for _ in constraints:
+        for index, (names, fixes) in enumerate(constraints):
+            if index not in order and len(set(names) - found) == fixes:
+                found |= set(names)
+                order.append(index)
+    return order

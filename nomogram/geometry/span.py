@@ -1,0 +1,87 @@
+"""The stretch of values that a quantity takes, and the measure in which its errors count."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+States = Mapping[str, Array]  # solutions of the equations: one array per quantity
+
+
+@dataclass(frozen=True)
+class Span:
+    """A difference of 0.01 in `measure` is 1% of the value, or of `whole` if that is not 0."""
+
+    low: float
+    high: float
+    whole: float = 0.0
+
+    @staticmethod
+    def between(low: float, high: float) -> "Span":
+        return Span(float(low), float(high), float(high - low) if low <= 0 <= high else 0.0)
+
+    @staticmethod
+    def of(values: Array) -> "Span":
+        low, high, typical = np.min(values), np.max(values), np.median(np.abs(values))
+        # cos(90°) comes out as 6e-17; that is zero, not sixteen decades.
+        if typical > 1e-4 * max(-low, high):
+            low, high = (0.0 if abs(end) < 1e-11 * typical else end for end in (low, high))
+        return Span.between(low, high)
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return not self.whole
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return float(self.measure(self.low)), float(self.measure(self.high))
+
+    @property
+    def extent(self) -> float:
+        start, end = self.ends
+        return end - start
+
+    def measure(self, value: Any) -> Array:
+        if self.whole:
+            return np.divide(value, self.whole)
+        sign = np.sign(self.low)
+        return sign * np.log(sign * value)
+
+    def value(self, measure: Any) -> Array:
+        if self.whole:
+            return np.multiply(measure, self.whole)
+        sign = np.sign(self.low)
+        return sign * np.exp(sign * measure)
+
+    def share(self, value: Any) -> Array:
+        """0 at the low end and 1 at the high end, evenly in the measure."""
+        start, end = self.ends
+        return (self.measure(value) - start) / (end - start)
+
+    def at(self, share: Any) -> Array:
+        start, end = self.ends
+        values = self.value(start + np.multiply(share, end - start))
+        return np.where(share == 0, self.low, np.where(share == 1, self.high, values))
+
+    def spread(self, count: int) -> Array:
+        return self.at(np.linspace(0, 1, count))
+
+    def holds(self, value: Any, slack: float = 1e-9) -> Array:
+        start, end = self.ends
+        measure = self.measure(value)
+        return (measure >= start - slack) & (measure <= end + slack)
+
+    def inward(self, value: Any, step: float) -> Array:
+        """A small step in the measure that stays inside the span."""
+        return np.where(self.share(value) < 0.5, step, -step) * min(1.0, self.extent)
+
+
+def select(states: States, rows: Any) -> dict[str, Array]:
+    return {name: values[rows] for name, values in states.items()}
+
+
+def count(states: States) -> int:
+    return len(next(iter(states.values())))

@@ -1,0 +1,82 @@
+"""Put each scale's symbol, name and unit at its head, or as near as there is room."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from nomogram.drawing import Item
+from nomogram.errors import NoRoomError, about
+from nomogram.geometry.span import Array
+from nomogram.graduation.space import Space, as_pairs, boxes_about, resampled
+from nomogram.lettering.blocks import Block
+
+_WIDTHS_MM = (42.0, 26.0, 15.0)
+_MARGIN_MM = np.array([0.9, 0.4])
+_LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 11, 14, 18])
+Where = Literal["left", "head", "right", "beside", "above", "below"]
+
+
+class Head(NamedTuple):
+    name: str
+    heading: Callable[[float], Block]
+    points: Array
+    lean: int = 0  # -1 or 1 keeps it to the left or right of a spine that has two sides
+
+
+def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
+    """Each is set to the width that its neighbours leave it. The most crowded goes first."""
+    tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
+
+    def room(index: int) -> float:
+        offsets = (tops - tops[index])[np.abs(tops.imag - tops[index].imag) < 14].real
+        lean = heads[index].lean
+        gaps = np.abs(offsets[(np.abs(offsets) > 0.5) & (offsets * lean >= 0)])
+        return float(np.clip(gaps.min(initial=90) * (0.55 if lean else 1) - 2.5, 10, 42))
+
+    for index in sorted(range(len(heads)), key=room):
+        name, heading, points, lean = heads[index]
+        sides: tuple[Where, ...] = ("left", "head", "right")
+        where = "below" if np.ptp(points.imag) < 1 else sides[lean + 1]
+        with about(name):
+            yield from place_heading(heading, resampled(points, 1), room(index), space, where)
+
+
+def place_heading(
+    heading: Callable[[float], Block], points: Array, width_mm: float, space: Space, where: Where
+) -> tuple[Item, ...]:
+    options = []
+    for block in {block.width: block for block in map(heading, (width_mm, *_WIDTHS_MM))}.values():
+        half = np.array([block.width, block.height]) / 2
+        centres, costs = map(np.concatenate, zip(*_places(points, half, where), strict=True))
+        boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)
+        costs += 0.8 * max(block.width - width_mm, 0) + 0.5 * block.height
+        costs[space.blocked(boxes)] = np.inf
+        options.append((costs.min(), boxes[np.argmin(costs)], block))
+    least, box, block = min(options, key=lambda option: option[0])
+    if np.isinf(least):
+        raise NoRoomError("there is no room for its heading")
+    space.add(box)
+    return block.at(float(box[0] + _MARGIN_MM[0]), float(box[3] - _MARGIN_MM[1]))
+
+
+def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, Array]]:
+    """Centres for a heading of this half size, and what each costs."""
+    if where in ("above", "below"):
+        way = 1j if where == "above" else -1j
+        yield points.mean() + way * (_LIFTS_MM - 0.5 + half[1]), _LIFTS_MM
+        return
+    lean = {"left": -1, "right": 1}.get(where, 0)
+    shifts = np.linspace(-1, 1, 9) * (half[0] + 1)
+    shifts = lean * (half[0] + 1 + np.array([0, 1.5, 4, 8, 13, -half[0] / 2])) if lean else shifts
+    shift, lift = (a.ravel() for a in np.meshgrid(shifts, _LIFTS_MM))
+    cost = 0.5 * lift + 0.6 * np.abs(shift - lean * (half[0] + 1)) + 20 * (where == "beside")
+    yield points[np.argmax(points.imag)] + shift + 1j * (lift + half[1]), cost
+    yield points[np.argmin(points.imag)] + shift - 1j * (lift + half[1]), cost + 10
+    gaps = np.array([1.5, 3, 5, 7, 9, 11, 13, 16])
+    for share, way in itertools.product(
+        (0.5, 0.7, 0.3, 0.85, 0.15), (lean,) if lean else (1, -1, 1j, -1j)
+    ):
+        reach = half[int(abs(way.imag))] + gaps
+        yield points[int(share * len(points))] + way * reach, 12 + gaps + 8 * abs(share - 0.55)

@@ -1,0 +1,58 @@
+"""What graduation is asked for, and what it returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from nomogram.drawing import Box, Item, Tick
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array
+from nomogram.lettering.blocks import Block
+from nomogram.units import Conversion
+
+FINEST_MM = 0.8
+BAREST_MM = 8.0
+TICK_MM = (3.0, 2.0, 1.2)
+LABEL_GAP_MM = 0.6
+
+
+@dataclass(frozen=True)
+class Caption:
+    """How one quantity is presented on one carrier."""
+
+    heading: Callable[[float], Block]  # set to a width
+    unit: str = ""
+    also: str = ""
+    from_also: Conversion = field(default_factory=Conversion)
+    marks: tuple[tuple[float, str], ...] = ()
+    marks_title: str = ""
+
+
+@dataclass(frozen=True)
+class Graduation:
+    """One side of a spine, over a stretch where the values run one way."""
+
+    carrier: int
+    unit: str
+    ticks: tuple[Tick, ...]
+    items: tuple[Item, ...]  # the spine, the numbers and any marks
+    is_second_unit: bool = False
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """The curves of a net or a grid, and where they cross: `nodes[i, j]` is at values i and j."""
+
+    carrier: int
+    values: tuple[Array, Array]
+    nodes: Array
+    items: tuple[Item, ...]
+    window: Box | None = None
+
+
+@dataclass(frozen=True)
+class Graduated:
+    placed: Geometry
+    graduations: tuple[Graduation, ...]
+    meshes: tuple[Mesh, ...]
+    turning_lines: Mapping[int, tuple[Item, ...]]
+    headings: tuple[Item, ...]

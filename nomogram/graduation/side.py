@@ -1,0 +1,155 @@
+"""Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nomogram.drawing import HAIRLINE_MM, MM_PER_PT, THIN_MM, Text, Tick
+from nomogram.errors import NoRoomError
+from nomogram.geometry.span import Array, Span
+from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, TICK_MM
+from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, resampled
+from nomogram.graduation.spine import Spine
+from nomogram.graduation.steps import Numbers, Spacing, choose_steps
+from nomogram.lettering import fonts, numbers
+
+SIZE_PT = fonts.SMALLEST_PT
+_EM = SIZE_PT * MM_PER_PT
+_DROP = _EM * (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
+# A number that is blocked may slide a little along the spine, or stand on a longer tick.
+_STANCES = (
+    (0.0, 0.0, 0.0),
+    (1.0, 0.0, 4.0),
+    (-1.0, 0.0, 4.0),
+    (0.0, 1.5, 6.0),
+    (1.0, 2.5, 9.0),
+    (-1.0, 2.5, 9.0),
+)
+
+
+@dataclass(frozen=True)
+class Numerals:
+    """How the numbers of one scale are written."""
+
+    span: Span
+    decimal_mark: str
+
+    def text(self, value: float) -> str:
+        powers = numbers.needs_powers(self.span.low, self.span.high)
+        return numbers.exact(value, self.decimal_mark, powers)
+
+    def face(self, value: float) -> str:
+        """Decades stand out, and so does zero."""
+        is_long = self.span.is_logarithmic and self.span.extent > 1.5
+        return (
+            fonts.BOLD if value == 0 or (is_long and numbers.is_power_of_ten(value)) else fonts.SANS
+        )
+
+    def halves(self, values: Array) -> Array:
+        widths = [fonts.width_mm(self.text(v), self.face(v), SIZE_PT) for v in values.tolist()]
+        return text_halves(np.array(widths))
+
+    def at(self, value: float, centre: Array, outward: complex) -> Text:
+        return text_about(self.text(value), self.face(value), centre, outward)
+
+
+def text_halves(widths: Array) -> Array:
+    return np.stack([widths / 2 + 0.15, np.full(len(widths), _EM / 2 + 0.08)], axis=1)
+
+
+def text_about(text: str, face: str, centre: Array, outward: complex) -> Text:
+    """Anchored at the end nearest its tick, so that a viewer's own font grows away from it."""
+    anchor = 0.5 if abs(outward.real) < 0.3 else float(outward.real < 0)
+    x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, SIZE_PT)
+    baseline = centre[1] - _EM * (fonts.ASCENT - fonts.DESCENT) / 2
+    return Text(float(x), float(baseline), text, face, SIZE_PT, anchor)
+
+
+def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.0) -> Array:
+    """Where boxes stand just past `tips`, wholly beyond the line square to `outward` there."""
+    directions = as_pairs(outward)
+    corner = np.clip(directions * 4, -1, 1)
+    along = as_pairs(outward * 1j) * slide
+    corner = np.where(np.abs(along) > 0.7, np.clip(corner + np.sign(along), -1, 1), corner)
+    offset = corner * halves
+    reach = (np.abs(directions) * halves).sum(axis=1) - (offset * directions).sum(axis=1)
+    centres = as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset
+    return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP])
+
+
+def band_width(span: Span) -> float:
+    """About how much room a scale's ticks and numbers take."""
+    ends = (float(f"{end:.{3 if span.extent < 0.5 else 2}g}") for end in span.spread(5))
+    widths = Numerals(span, ".").halves(np.array([float(f"{span.low:.1g}"), *ends]))[:, 0]
+    return TICK_MM[0] + LABEL_GAP_MM + float(np.median(widths) + widths.max())
+
+
+def tick_band(spine: Spine, side: int) -> list[Array]:
+    """The room that ticks will take."""
+    values = spine.values[spine.span.holds(spine.values)]
+    points, outward = spine.locate(values), side * 1j * spine.tangent_at(values)
+    return [line_boxes(points + outward * depth) for depth in (1.0, 2.0, TICK_MM[0] - 0.2)]
+
+
+def number_band(spine: Spine, side: int, ends_only: bool = False) -> Array:
+    """The room that numbers will take."""
+    ends = np.array([spine.span.low, spine.span.high])
+    lengths = resampled(spine.length_at(ends) + 0j, 3.0).real
+    values = ends if ends_only else np.interp(lengths, spine.lengths, spine.values)
+    outward = side * 1j * spine.tangent_at(values)
+    width = band_width(spine.span) - TICK_MM[0] - LABEL_GAP_MM
+    halves = text_halves(np.full(len(values), width - 0.3))
+    tips = np.interp(values, spine.values, spine.points) + outward * TICK_MM[0]
+    return boxes_about(centres_beyond(tips, outward, halves), halves)
+
+
+def graduate_side(
+    spine: Spine, side: int, decimal_mark: str, space: Space
+) -> tuple[list[Tick], list[Text]]:
+    numerals = Numerals(spine.span, decimal_mark)
+    stances: dict[float, tuple[Array, float]] = {}
+
+    def place_numbers(values: Array) -> Numbers:
+        points, halves = spine.locate(values), numerals.halves(values)
+        outward = side * 1j * spine.tangent_at(values)
+        centres, extra = np.zeros_like(halves), np.zeros(len(values))
+        costs = np.full(len(values), np.inf)
+        for slide, longer, cost in _STANCES:
+            rows = np.flatnonzero(np.isinf(costs))
+            tips = points[rows] + outward[rows] * (TICK_MM[0] + longer)
+            centres[rows] = centres_beyond(tips, outward[rows], halves[rows], slide)
+            blocked = space.blocked(boxes_about(centres[rows], halves[rows]))
+            if longer:
+                blocked |= space.blocked(
+                    boxes_about(as_pairs(tips - outward[rows] * longer / 2), np.array(longer / 3))
+                )
+            costs[rows[~blocked]], extra[rows] = cost, longer
+        stances.update(zip(values.tolist(), zip(centres, extra.tolist(), strict=True), strict=True))
+        return Numbers(centres, halves, costs + 0.25 * halves[:, 0])
+
+    steps = choose_steps(spine, Spacing(), place_numbers)
+    if not steps:
+        raise NoRoomError("there is no room for its numbers")
+    values = np.array([step.value for step in steps])
+    points, outward = spine.locate(values), side * 1j * spine.tangent_at(values)
+    _check_cover(spine, values, points)
+    ticks, texts = [], []
+    for (value, rank), point, direction in zip(
+        steps, points.tolist(), outward.tolist(), strict=True
+    ):
+        centre, longer = stances[value] if rank == 0 else (None, 0.0)
+        tip = point + direction * (TICK_MM[rank] + longer)
+        if centre is not None:
+            texts.append(numerals.at(value, centre, direction))
+        width, label = (THIN_MM, texts[-1].text) if rank == 0 else (HAIRLINE_MM, "")
+        ticks.append(Tick((point.real, point.imag), (tip.real, tip.imag), width, value, label))
+    return ticks, texts
+
+
+def _check_cover(spine: Spine, values: Array, points: Array) -> None:
+    start, end = spine.span.ends
+    first, last = spine.span.measure(values[[0, -1]])
+    if first > start + 3e-4 or last < end - 3e-4:
+        raise NoRoomError("there is no room for the numbers at its ends")
+    if np.abs(np.diff(points)).max() > BAREST_MM:
+        raise NoRoomError("a stretch of its scale is left bare")

@@ -1,0 +1,64 @@
+"""What is already on the paper, so that new text can keep clear of it."""
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.geometry.span import Array
+
+_DOT_MM = 0.35  # lines are held as a row of small boxes
+_AT_ONCE = 60
+
+
+def boxes_about(centres: Array, halves: Array) -> Array:
+    """Rows of (left, bottom, right, top) from rows of (x, y) and of half sizes."""
+    return np.concatenate([centres - halves, centres + halves], axis=-1)
+
+
+def as_pairs(points: Array) -> Array:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def resampled(points: Array, every_mm: float) -> Array:
+    lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]
+    return np.interp(np.linspace(0, lengths[-1], int(lengths[-1] / every_mm) + 2), lengths, points)
+
+
+def line_boxes(points: Array) -> Array:
+    if np.ptp(points.real) < 0.01 or np.ptp(points.imag) < 0.01:
+        pairs = as_pairs(points)
+        return np.r_[pairs.min(axis=0) - 0.2, pairs.max(axis=0) + 0.2][None]
+    return boxes_about(as_pairs(resampled(points, _DOT_MM)), np.array(0.6 * _DOT_MM))
+
+
+def overlapping(boxes: Array, obstacles: Array) -> Array:
+    """Which of `boxes` touch any obstacle. Neighbours are taken together, to prune the rest."""
+    hits = np.zeros(len(boxes), bool)
+    for start in range(0, len(boxes), _AT_ONCE):
+        some = boxes[start : start + _AT_ONCE]
+        low, high = np.fmin.reduce(some[:, :2]), np.fmax.reduce(some[:, 2:])
+        near = obstacles[((obstacles[:, :2] < high) & (obstacles[:, 2:] > low)).all(axis=1)]
+        if len(near):
+            left, bottom, right, top = some.T[..., None]
+            touch = (left < near[:, 2]) & (right > near[:, 0])
+            touch &= (bottom < near[:, 3]) & (top > near[:, 1])
+            hits[start : start + _AT_ONCE] = touch.any(axis=1)
+    return hits
+
+
+class Space:
+    """Obstacles by owner. One that only holds a place is replaced when its owner is drawn."""
+
+    def __init__(self, area: Box) -> None:
+        self.area = area
+        self.obstacles: dict[object, Array] = {}
+
+    def put(self, owner: object, *boxes: Array) -> None:
+        self.obstacles[owner] = np.concatenate([np.reshape(each, (-1, 4)) for each in boxes])
+
+    def add(self, *boxes: Array) -> None:
+        self.put(object(), *boxes)
+
+    def blocked(self, boxes: Array) -> Array:
+        within = (boxes[:, :2] >= self.area[:2]) & (boxes[:, 2:] <= self.area[2:])
+        taken = np.concatenate([np.zeros((0, 4)), *self.obstacles.values()])
+        return ~within.all(axis=1) | overlapping(boxes, taken)

@@ -1,0 +1,93 @@
+"""A scale's curve on the paper, traced finely and cut where it turns back on itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.errors import NomogramError
+from nomogram.geometry.span import Array, Span
+
+_CELL_MM = 0.7
+_OVERRUN_MM = 7.0
+Locate = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Spine:
+    """`values` run a little past the span, where the curve goes on, to reach a round number."""
+
+    locate: Locate
+    span: Span
+    values: Array
+    points: Array
+    lengths: Array  # along the spine
+
+    def length_at(self, values: Array) -> Array:
+        return np.interp(values, self.values, self.lengths)
+
+    def tangent_at(self, values: Array) -> Array:
+        lengths = self.length_at(values)
+        ahead, behind = (np.interp(lengths + d, self.lengths, self.points) for d in (0.4, -0.4))
+        return (ahead - behind) / np.abs(ahead - behind)
+
+    def between(self, low: float, high: float) -> Array:
+        inner = self.points[(self.values > low) & (self.values < high)]
+        first, last = self.locate(np.array([low, high]))
+        return np.r_[first, inner, last]
+
+
+def inside(points: Array, box: Box) -> Array:
+    x, y = points.real, points.imag
+    return (x >= box.left) & (x <= box.right) & (y >= box.bottom) & (y <= box.top)
+
+
+def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
+    """One spine for each stretch over which the curve runs one way."""
+    values = span.spread(201)
+    points = locate(values)
+    if not (np.isfinite(points) & inside(points, bounds.grown(5))).all():
+        raise NomogramError("its scale breaks off or runs to infinity inside its range")
+    moves = np.diff(points)
+    turns = np.flatnonzero((moves[1:] * moves[:-1].conj()).real < -1e-12) + 1
+    if len(turns) > 1:
+        raise NomogramError("its scale turns back on itself more than once")
+    cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
+    pieces = [replace(span, low=low, high=high) for low, high in zip(cuts, cuts[1:], strict=False)]
+    return [_traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
+
+
+def _round_turn(locate: Locate, value: float, span: Span) -> float:
+    """The roundest value that stands, to the eye, at the turning point."""
+    size = int(np.floor(np.log10(span.high - span.low)))
+    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])
+    close = np.abs(span.share(near) - span.share(value)) < 0.02
+    close &= np.abs(locate(near) - locate(np.array([value]))) < 0.1
+    return float(near[np.argmax(close)])
+
+
+def _traced(locate: Locate, span: Span, bounds: Box) -> Spine:
+    beyond = np.geomspace(1e-5, 0.5, 60)
+    shares = np.r_[-beyond[::-1], np.linspace(0, 1, 121), 1 + beyond]
+    points = locate(span.at(shares))
+    kept = np.ones(len(shares), bool)
+    for outward in (slice(61, None, -1), slice(179, None)):
+        moves = np.diff(points[outward])
+        goes_on = (moves[1:] * moves[:-1].conj()).real > 0
+        near = np.cumsum(np.abs(moves[1:])) < _OVERRUN_MM
+        kept[outward][2:] = np.logical_and.accumulate(
+            goes_on & near & inside(points[outward][2:], bounds)
+        )
+    shares, points = shares[kept], points[kept]
+    for _ in range(6):
+        parts = np.minimum(np.ceil(np.abs(np.diff(points)) / _CELL_MM), 16).astype(int)
+        if parts.max() <= 1:
+            break
+        steps = np.r_[0, np.cumsum(np.maximum(parts, 1))]
+        shares = np.interp(np.arange(steps[-1] + 1), steps, shares)
+        points = locate(span.at(shares))
+        shares, points = shares[np.isfinite(points)], points[np.isfinite(points)]
+    return Spine(
+        locate, span, span.at(shares), points, np.r_[0, np.cumsum(np.abs(np.diff(points)))]
+    )

@@ -1,0 +1,178 @@
+"""Choose the numbered ticks of a scale, and the even step between each two of them.
+
+Every round value that the paper could show is a node. A stretch of equal steps between two
+numbers is an edge, with a cost for coarseness and oddness. The graduation is the cheapest path.
+Values come from whole numbers, so 0.3 stays 0.3.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+from nomogram.graduation.model import BAREST_MM, FINEST_MM
+from nomogram.graduation.spine import Spine
+
+_COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
+_MANTISSAS = np.array([1, 2, 5])
+_FORBIDDEN = 1e6
+
+
+@dataclass(frozen=True)
+class Spacing:
+    finest_mm: float = FINEST_MM
+    barest_mm: float = BAREST_MM
+    pitch_mm: float = 9.0  # the distance between numbers that reads best
+
+
+class Numbers(NamedTuple):
+    """Where the number of each node would stand: centres, half sizes, and what it costs there."""
+
+    centres: Array
+    halves: Array
+    costs: Array
+
+
+class Step(NamedTuple):
+    value: float
+    rank: int  # 0 numbered, 1 a half or a ten, 2 the rest
+
+
+def round_value(multiple: int, order: int) -> float:
+    """`order` counts the steps 1, 2, 5, 10, 20, ... from 0."""
+    return float(f"{multiple * (1, 2, 5)[order % 3]}e{order // 3}")
+
+
+def _sizes(orders: Array) -> Array:
+    return _MANTISSAS[orders % 3] * 10.0 ** (orders // 3)
+
+
+def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numbers]) -> list[Step]:
+    """The ticks from end to end, or none if no two numbers fit."""
+    orders, multiples = _candidates(spine, spacing)
+    values = np.array(list(map(round_value, multiples.tolist(), orders.tolist())))
+    nodes, node_of = np.unique(values, return_inverse=True)
+    points, lengths = spine.locate(nodes), spine.length_at(nodes)
+    reach = 1e-9 * np.abs(nodes)
+    usable = (nodes >= spine.values[0] - reach) & (nodes <= spine.values[-1] + reach)
+    # Where the curve stops at a round value, the trace stops just short of it.
+    for end in (0, -1):
+        close = np.abs(spine.span.measure(nodes) - spine.span.measure(spine.values[end])) < 1e-4
+        usable |= close & (np.abs(points - spine.points[end]) < 3)
+    points = np.where(usable, points, np.nan)
+    first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
+    jump_from, jump_to, jump_cost = _jumps(nodes, points, spacing)
+    starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
+    placed = numbers(np.where(np.isfinite(points), nodes, spine.span.low))
+    apart = np.abs(placed.centres[ends] - placed.centres[starts]).T
+    room = (placed.halves[ends] + placed.halves[starts]).T
+    cost = np.r_[cost, jump_cost] + placed.costs[ends] + _FORBIDDEN * (apart < room).all(axis=0)
+    at_start, at_end = _end_costs(spine, nodes, points, lengths)
+    path = _cheapest_path(starts, ends, cost, at_start + placed.costs, at_end)
+    steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
+    for edge in path:
+        if edge < len(first):
+            between = range(first[edge] + 1, first[edge] + count[edge])
+            every = 2 if orders[first[edge]] % 3 == 2 else 5
+            steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
+        steps.append(Step(float(nodes[ends[edge]]), 0))
+    return steps
+
+
+def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
+    """Orders and multiples, sorted, of each step near the one that the local modulus allows."""
+    values = (spine.values[1:] + spine.values[:-1]) / 2
+    finest = np.diff(spine.values) / (np.diff(spine.lengths) + 1e-12) * spacing.finest_mm
+    largest = np.abs(spine.values).max()
+    finest = np.clip(finest, 1e-10 * np.abs(values) + 1e-14 * spine.span.whole + 1e-300, largest)
+    orders = np.floor(3 * np.log10(finest) - 0.3).astype(int)[:, None] + np.arange(5)
+    multiples = np.floor(values[:, None] / _sizes(orders)).astype(int)[..., None] + np.arange(-1, 3)
+    # Both ends as given, and each 1, 2 and 5, for where the scale is squeezed.
+    sizes = np.abs(spine.values[spine.values != 0])
+    squeezed = np.arange(int(3 * np.log10(sizes.min())) - 3, int(3 * np.log10(largest)) + 4)
+    extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 1)]
+    for end in (spine.span.low, spine.span.high):
+        order = int(np.floor(np.log10(abs(end) or 1))) - 1
+        extra += [(3 * order, int(np.floor(end / 10.0**order + 1e-9)) + up) for up in (0, 1)]
+    keys = np.r_[(orders[..., None] * 2**50 + multiples).ravel(), [o * 2**50 + m for o, m in extra]]
+    unique = np.unique(keys)
+    orders = (unique + 2**49) // 2**50
+    return orders, unique - orders * 2**50
+
+
+def _even_edges(
+    orders: Array, multiples: Array, points: Array, spacing: Spacing
+) -> tuple[Array, ...]:
+    gaps = np.abs(np.diff(points))
+    follows = (
+        (np.diff(orders) == 0) & (np.diff(multiples) == 1) & (gaps >= spacing.finest_mm + 1e-3)
+    )
+    gaps = np.where(follows, gaps, 1.0)
+    bare = np.where(gaps > spacing.barest_mm - 0.05, 300.0, 0.0)
+    coarseness = gaps * np.log(gaps / spacing.finest_mm) + bare
+    broken, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
+    first, count = (a.ravel() for a in np.meshgrid(np.arange(len(orders)), _COUNTS))
+    whole = broken[np.minimum(first + count, len(orders) - 1)] == broken[first]
+    first, count = (a[whole & (first + count < len(orders))] for a in (first, count))
+    last, mantissa = first + count, _MANTISSAS[orders[first] % 3]
+    start, width = multiples[first] * mantissa, count * mantissa
+    is_round = np.isin(width, (1, 2, 5, 10, 20, 50, 100))
+    oddness = np.where(is_round, np.where(start % width == 0, 0, 5), 7)
+    # A rounder value than either end should not be passed without its number.
+    rounder = np.where(width < 10, 10, np.where(width < 100, 100, 1000))
+    oddness += 25 * (start // rounder < (start + width - 1) // rounder)
+    oddness += 12 * (~is_round & (width > 10))
+    span = length[last] - length[first]
+    cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + oddness
+    return first, last, count, cost + 0.2 * span * (count > 10)
+
+
+def _pitch_cost(length: Array, spacing: Spacing) -> Array:
+    return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2 + 0.6
+
+
+def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array, Array]:
+    """From a 1, 2 or 5 to a later one with nothing between, where a scale is squeezed."""
+    leading = np.round(np.abs(nodes) / 10.0 ** np.floor(np.log10(np.abs(nodes) + 1e-300) + 1e-9), 9)
+    simple = np.flatnonzero(np.isin(leading, (0, 1, 2, 5)) & np.isfinite(points))
+    start, end = (simple[index] for index in np.triu_indices(len(simple), 1))
+    gap = np.abs(points[end] - points[start])
+    kept = (gap >= spacing.finest_mm + 1e-3) & (gap < spacing.barest_mm - 0.05)
+    start, end, gap = start[kept], end[kept], gap[kept]
+    oddness = 8 + 4 * (leading[start] > 1) + 4 * (leading[end] > 1)
+    return start, end, gap * np.log(gap / spacing.finest_mm) + _pitch_cost(gap, spacing) + oddness
+
+
+def _end_costs(spine: Spine, nodes: Array, points: Array, lengths: Array) -> list[Array]:
+    """Running past an end of the span costs a little, and stopping short of it a great deal."""
+    costs = []
+    for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
+        short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
+        distance = np.abs(lengths - spine.length_at(np.array(end)))
+        cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
+        cost += 6 * (np.abs(short) > 1e-9)
+        costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
+    return costs
+
+
+def _cheapest_path(
+    starts: Array, ends: Array, costs: Array, at_start: Array, at_end: Array
+) -> list[int]:
+    order = np.flatnonzero(costs < _FORBIDDEN)
+    order = order[np.argsort(starts[order], kind="stable")]
+    opening = np.where(at_start < _FORBIDDEN, at_start, np.inf).tolist()
+    best, came_by = [np.inf] * len(opening), [-1] * len(opening)
+    for edge, start, end, cost in zip(
+        *(a.tolist() for a in (order, starts[order], ends[order], costs[order])), strict=True
+    ):
+        total = cost + (best[start] if best[start] < opening[start] else opening[start])
+        if total < best[end]:
+            best[end], came_by[end] = total, edge
+    totals = np.array(best) + at_end
+    node, path = int(np.argmin(totals)), list[int]()
+    while np.isfinite(totals.min()) and (not path or best[node] < opening[node]):
+        path.append(came_by[node])
+        node = starts[path[-1]]
+    return path[::-1]

@@ -1,0 +1,64 @@
+"""Turn traced points into paths: simplified, clipped, and broken around text."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from nomogram.drawing import Box, Path, Text
+from nomogram.geometry.model import cross
+from nomogram.geometry.span import Array
+from nomogram.graduation.space import as_pairs, resampled
+from nomogram.graduation.spine import inside
+from nomogram.lettering import fonts
+
+_TRUE_TO_MM = 0.004
+
+
+def stroke(points: Array, width_mm: float, dash_mm: tuple[float, ...] = ()) -> Path:
+    return Path(tuple(map(tuple, as_pairs(_simplified(points)).tolist())), width_mm, dash_mm)
+
+
+def _simplified(points: Array) -> Array:
+    """Douglas and Peucker's rule."""
+    chord = points[-1] - points[0]
+    offsets = np.abs(cross(points - points[0], chord / abs(chord)) if chord else points - points[0])
+    worst = int(np.argmax(offsets))
+    if offsets[worst] <= _TRUE_TO_MM:
+        return points[[0, -1]]
+    return np.r_[_simplified(points[: worst + 1])[:-1], _simplified(points[worst:])]
+
+
+def runs(points: Array, kept: Array) -> Iterator[Array]:
+    edges = np.flatnonzero(np.diff(np.r_[0, kept, 0]))
+    return (points[start:end] for start, end in edges.reshape(-1, 2) if end - start > 1)
+
+
+def clipped(points: Array, window: Box) -> Iterator[Array]:
+    near = inside(points, window)
+    near = np.convolve(near, [1, 1, 1], "same").astype(bool) & inside(points, window.grown(500))
+    for run in runs(points, near):
+        fine = resampled(run, 0.1)
+        yield from runs(fine, inside(fine, window.grown(1e-6)))
+
+
+def frames(texts: Iterable[Text]) -> Array:
+    """For each text: a corner, and the two sides from it."""
+    corners = np.array([fonts.corners(text) for text in texts]).reshape(-1, 4, 2) @ [1, 1j]
+    return np.stack(
+        [corners[:, 0], corners[:, 1] - corners[:, 0], corners[:, 3] - corners[:, 0]], 1
+    )
+
+
+def around(points: Array, text_frames: Array, margin_mm: float) -> Iterator[Array]:
+    """The parts of a line that stay clear of the texts."""
+    fine = resampled(points, 0.1)
+    coarse = fine[::10]
+    clear = np.ones(len(fine), bool)
+    middles = text_frames[:, 0] + (text_frames[:, 1] + text_frames[:, 2]) / 2
+    reach = np.abs(text_frames[:, 1] + text_frames[:, 2]) / 2 + margin_mm + 1.5
+    for corner, along, up in text_frames[
+        np.abs(middles[:, None] - coarse).min(axis=1, initial=np.inf) < reach
+    ]:
+        local = (fine - corner) * abs(along) / along
+        clear &= ~inside(local, Box(0, 0, abs(along), abs(up)).grown(margin_mm))
+    return iter([points]) if clear.all() else runs(fine, clear)

@@ -1,0 +1,1 @@
+"""Stage 4: choose the projective map that puts the geometry on the paper."""

@@ -1,0 +1,166 @@
+"""What a projective map costs: eye error, cramped numbers, grazing lines and leaning scales."""
+
+from collections.abc import Mapping
+from itertools import islice
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.formula.conditioning import questions
+from nomogram.formula.domain import Domain, extremes
+from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, measures_of
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array, count, select
+from nomogram.layout.place import core_box, place, projected
+
+IMPOSSIBLE = 1e3
+_MOST_QUESTIONS = 20
+_CLEARANCE_MM = 1.5
+_SHORTEST_MM = 25.0
+_GRAZING_SINE = 0.33
+
+Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
+
+
+class Cost:
+    """Call it with many maps at once. One unit is a factor of e in eye error."""
+
+    def __init__(self, geometry: Geometry, domain: Domain, box: Box, bands: Bands) -> None:
+        self.box = core_box(geometry, box)
+        indices = projected(geometry)
+        carriers = [geometry.carriers[index] for index in indices]
+        states = _telling_states(geometry, domain)
+        points = [carrier.at_states(states) for carrier in carriers]
+        slots = [(i, name) for i in indices for name in geometry.carriers[i].quantities]
+        self.slot_carrier = [indices.index(index) for index, _ in slots]
+        tangents = []
+        for (_, name), row in zip(slots, self.slot_carrier, strict=True):
+            span = geometry.quantities[name].span
+            step = span.inward(states[name], 1e-5)
+            moved = {**states, name: span.value(span.measure(states[name]) + step)}
+            tangents.append((carriers[row].at_states(moved) - points[row]) / step[:, None])
+        finite = np.isfinite([*points, *tangents]).all(axis=(0, 2))
+        self.points, self.tangents = np.array(points)[:, finite], np.array(tangents)[:, finite]
+        self.weights = _eye_weights(geometry, domain, select(states, finite), slots, box)
+        spines = [carrier.spine for carrier in carriers]
+        self.spine_rows = [spines.index(spine) for spine in dict.fromkeys(spines)]
+        self.bands = np.array([bands[spines[row]] for row in self.spine_rows])
+        self.lines = [[indices.index(m) for m in line.members] for line in geometry.alignments]
+        self.first_slot = np.array([self.slot_carrier.index(row) for row in range(len(indices))])
+        self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
+        self.net_cells = [np.prod([s.extent for s in c.spans]) for c in carriers if c.is_net]
+        self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
+        self.may_lean = False
+
+    def __call__(self, maps: Array) -> Array:
+        weights = np.tensordot(maps[:, 2], self.points, (1, 2))
+        whole = (weights * weights[..., :1] > 0).all(axis=(1, 2))  # nothing passes infinity
+        costs = np.full(len(maps), IMPOSSIBLE)
+        if whole.any():
+            costs[whole] = np.nan_to_num(self._of_finite(maps[whole]), nan=IMPOSSIBLE)
+        return np.minimum(costs, IMPOSSIBLE)
+
+    def _of_finite(self, maps: Array) -> Array:
+        x, y, weight = np.tensordot(maps, self.points, (2, 2)).swapaxes(0, 1)
+        dx, dy, dweight = np.tensordot(maps, self.tangents, (2, 2)).swapaxes(0, 1)
+        x, y, rows = x / weight, y / weight, self.slot_carrier
+        across = self.box.width / np.ptp(x, axis=(1, 2), keepdims=True)
+        up = self.box.height / np.ptp(y, axis=(1, 2), keepdims=True)
+        dx = (dx - x[:, rows] * dweight) / weight[:, rows] * across
+        dy = (dy - y[:, rows] * dweight) / weight[:, rows] * up
+        x, y = (x - x.min(axis=(1, 2), keepdims=True)) * across, y * up
+        squared_speed = dx * dx + dy * dy + 1e-18
+        eye = self.weights @ (EYE_MM**2 / squared_speed).T  # by state, reading and map
+        worst = np.log(eye.max(axis=0) + 1e-30) / 2
+        cost = 0.5 * worst.max(axis=0) + 0.35 * worst.mean(axis=0)
+        lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
+        cost -= 0.15 * np.log(lengths).mean(axis=1)
+        cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
+        speed = np.sqrt(squared_speed)
+        cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
+        for slot, cells in zip(self.nets, self.net_cells, strict=True):
+            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1]) * cells
+            cost -= 0.3 * np.log(area / 2_000 + 1e-3).mean(axis=1)
+        for side, row in enumerate(self.grid_rails):
+            cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
+        if self.may_lean:
+            cost += 0.6 * (dx * dx / squared_speed).mean(axis=(1, 2))
+        return cost
+
+    def _cramping(self, x: Array) -> Array:
+        """From left to right, each scale puts its numbers on its left if there is room."""
+        spines = x[:, self.spine_rows]
+        middles = spines.mean(axis=2)
+        order = np.argsort(middles, axis=1)
+        between = np.diff(np.take_along_axis(spines, order[..., None], axis=1), axis=1)
+        narrowest = between.min(axis=2)
+        # Slanting scales may touch at their ends, but not cross.
+        gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * between.mean(axis=2)
+        cost = np.maximum(-narrowest - 0.5, 0).sum(axis=1) / 5
+        bands, taken = self.bands[order], self.bands[order[:, 0], 1]
+        for index in range(gaps.shape[1]):
+            wide, narrow = bands[:, index + 1].T
+            free = gaps[:, index] - taken - _CLEARANCE_MM
+            on_left = free >= wide
+            cost += np.maximum(narrow - free, 0) / 4 + 0.03 * (12 / (gaps[:, index] + 3)) ** 2
+            taken = np.where(on_left, narrow, wide)
+        if len(self.spine_rows) > len(self.lines[0]):
+            cost += 0.04 * self._intrusions(x.mean(axis=2), middles)
+        return cost
+
+    def _intrusions(self, places: Array, spines: Array) -> Array:
+        """How many scales a line crosses without reading them."""
+        crossed = np.zeros(len(places))
+        for members in self.lines:
+            left, right = places[:, members].min(axis=1), places[:, members].max(axis=1)
+            inside = (spines > left[:, None] + 1e-6) & (spines < right[:, None] - 1e-6)
+            crossed += inside.sum(axis=1) - (len(members) - 2)
+        return crossed
+
+    def _grazing(self, x: Array, y: Array, along_x: Array, along_y: Array) -> Array:
+        cost = np.zeros(len(x))
+        for members in self.lines:
+            run, rise = (v[:, members[1:]] - v[:, members[:1]] for v in (x, y))
+            slots = self.first_slot[members]
+            sines = np.abs(along_x[:, slots[1:]] * rise - along_y[:, slots[1:]] * run)
+            sines /= np.sqrt(run * run + rise * rise) + 1e-9
+            cost += np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0).mean(axis=(1, 2))
+        return 1.5 * cost
+
+
+def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
+    """The extremes of every quantity, and a few states from all over."""
+    states = geometry.complete(domain.states)
+    are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
+    size = 12 if are_rails and not geometry.is_fitted else 36
+    if any(carrier.is_net for carrier in geometry.carriers):
+        size = 90
+    rows = np.random.default_rng(0).permutation(count(states))[:size]
+    return select(states, np.union1d(rows, extremes(states)))
+
+
+def _eye_weights(
+    geometry: Geometry,
+    domain: Domain,
+    states: dict[str, Array],
+    slots: list[tuple[int, str]],
+    box: Box,
+) -> Array:
+    """By state, reading and slot. They come from the relations, so any map serves to find them."""
+    some = geometry.carriers[slots[0][0]]
+    matrix = np.random.default_rng(1).uniform(0.5, 1.5, (3, some.at_states(states).shape[-1]))
+    matrix[:, 0] = 0, 1, 0
+    placed = place(geometry, matrix, box)
+    linear = linearise(
+        placed, placed.relations, exact_locators(placed), measures_of(placed, states)
+    )
+    columns = []
+    for question in islice(questions(domain, states), _MOST_QUESTIONS):
+        hidden = [name for name in geometry.quantities if name not in domain.system.variables]
+        weights = linear.miss_weights([*question.unknowns, *hidden])
+        by_slot = np.stack([weights.get(slot, 0 * weights[slots[0]]) for slot in slots], axis=-1)
+        fair = np.where(question.is_fair[..., None], by_slot[:, : len(question.unknowns)], 0)
+        columns.append(np.nan_to_num(fair, posinf=0))
+    joined = np.concatenate(columns, axis=1)
+    used = joined.any(axis=(0, 2))
+    return joined[:, used] if used.any() else np.ones_like(joined)

@@ -1,0 +1,149 @@
+"""Search the projective maps: many random starts, the best refined by an evolution strategy.
+
+A map is given by where it sends a basis of points on the scales: x, y and the logarithm of a
+weight for each. The signs of the weights, which turn scales over, are fixed within a run.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array
+from nomogram.layout.cost import IMPOSSIBLE, Cost
+from nomogram.layout.place import outline, projected
+
+_OFFSPRING = 24
+_PARENTS = 6
+
+
+@dataclass(frozen=True)
+class _Runs:
+    inverses: Array  # of each run's basis
+    signs: Array
+    means: Array  # by run, basis point and (x, y, log weight)
+    upright: bool
+
+    def maps(self, numbers: Array) -> Array:
+        """For `numbers` by run, trial, basis point and (x, y, log weight)."""
+        weights = self.signs[:, None] * np.exp(np.clip(numbers[..., 2], -30, 30))
+        columns = np.stack([numbers[..., 0] * weights, numbers[..., 1] * weights, weights], axis=2)
+        if self.upright:
+            up = np.broadcast_to([[0.0], [1.0], [0.0]], (*columns.shape[:3], 1))
+            columns = np.concatenate([up, columns], axis=-1)
+        return (columns @ self.inverses[:, None]).reshape(-1, 3, self.inverses.shape[-1])
+
+    def only(self, rows: Array) -> "_Runs":
+        return _Runs(self.inverses[rows], self.signs[rows], self.means[rows], self.upright)
+
+
+def best_maps(
+    geometry: Geometry, cost: Cost, upright: bool, seed: int
+) -> list[tuple[float, Array]]:
+    """The best map of each surviving run, with its cost."""
+    random = np.random.default_rng(seed)
+    runs = _upright_starts(geometry, random) if upright else _leaning_starts(geometry, random)
+    if runs is None:
+        return []
+    costs = np.concatenate([cost(part) for part in _batches(runs.maps(runs.means[:, None]))])
+    size = runs.means[0].size
+    hard = not upright or size > 6
+    plan = [(12, 8), (4, size + 8), (2, 2 * size)] if hard else [(4, 5), (1, 22)]
+    runs = runs.only(np.argsort(costs, kind="stable")[: plan[0][0]])
+    spreads = np.tile(
+        np.diag(np.resize([0.15, 0.15, 0.3 if upright else 0.6], size) ** 2), (plan[0][0], 1, 1)
+    )
+    best_costs, best = np.sort(costs)[: plan[0][0]], runs.means.copy()
+    for survivors, generations in plan:
+        keep = np.argsort(best_costs, kind="stable")[:survivors]
+        runs, spreads, best_costs, best = (
+            runs.only(keep),
+            spreads[keep],
+            best_costs[keep],
+            best[keep],
+        )
+        for _ in range(generations):
+            runs, spreads, costs, trials = _generation(runs, spreads, cost, random)
+            better = costs < best_costs
+            best[better], best_costs[better] = trials[better], costs[better]
+    found = zip(best_costs, runs.maps(best[:, None]), strict=True)
+    return [(float(value), matrix) for value, matrix in found if value < IMPOSSIBLE]
+
+
+def _batches(maps: Array) -> list[Array]:
+    return np.array_split(maps, len(maps) // 200 + 1)
+
+
+def _generation(
+    runs: _Runs, spreads: Array, cost: Cost, random: np.random.Generator
+) -> tuple[_Runs, Array, Array, Array]:
+    """Move each mean to its best offspring, and stretch its covariance the way that they lie."""
+    count, size = spreads.shape[:2]
+    roots = np.linalg.cholesky(spreads + 1e-12 * np.eye(size))
+    steps = random.normal(size=(count, _OFFSPRING, size)) @ roots.swapaxes(1, 2)
+    trials = runs.means[:, None] + steps.reshape(count, _OFFSPRING, -1, 3)
+    costs = cost(runs.maps(trials)).reshape(count, _OFFSPRING)
+    ranked = np.argsort(costs, axis=1, kind="stable")[:, :_PARENTS]
+    shares = np.log((_PARENTS + 0.5) / np.arange(1, _PARENTS + 1))
+    shares /= shares.sum()
+    chosen = np.take_along_axis(steps, ranked[..., None], axis=1)
+    learning = min(0.35, 2.5 / size)
+    spreads = (1 - learning) * spreads + learning * (chosen.swapaxes(1, 2) * shares) @ chosen
+    runs = replace(runs, means=runs.means + (shares @ chosen).reshape(runs.means.shape))
+    rows = np.arange(count)
+    return runs, spreads, costs[rows, ranked[:, 0]], trials[rows, ranked[:, 0]]
+
+
+def _independent(vectors: list[Array]) -> Array:
+    basis: list[Array] = []
+    for vector in vectors:
+        trial = np.array([*basis, vector])
+        trial = trial / np.linalg.norm(trial, axis=1, keepdims=True)
+        if np.linalg.matrix_rank(trial, rtol=1e-11) > len(basis):
+            basis.append(vector)
+    return np.array(basis).T
+
+
+def _upright_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | None:
+    """The basis is the point where upright scales meet, and the middles of some rails."""
+    middles = []
+    for carrier in (geometry.carriers[index] for index in projected(geometry)):
+        if carrier.is_rail:
+            points = outline(carrier)
+            low, high = points[np.argmin(points[:, 0])], points[np.argmax(points[:, 0])]
+            middles.append((low + high) / (high - low)[0])
+    size = len(middles[0])
+    orders = (random.permutation(len(middles)) for _ in range(6 if size == 3 else 16))
+    bases = [_independent([np.eye(size)[0], *(middles[i] for i in order)]) for order in orders]
+    inverses = np.array([np.linalg.inv(basis) for basis in bases if basis.shape[1] == size])
+    if not len(inverses):
+        return None
+    starts = 150 if size == 3 else 500 * (size - 2)
+    shape = (starts, size - 1)
+    means = np.stack(
+        [random.random(shape), *random.normal(0, [[[0.15]], [[0.5]]], (2, *shape))], -1
+    )
+    signs = random.choice([-1.0, 1.0], shape)
+    return _Runs(inverses[random.integers(len(inverses), size=starts)], signs, means, True)
+
+
+def _leaning_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | None:
+    """The basis is the two ends of one scale, and an end of another."""
+    ends = [outline(carrier)[[0, -1]] for carrier in geometry.carriers]
+    bases = [
+        _independent([*own, point])
+        for own in ends
+        for other in ends
+        for point in other
+        if other is not own
+    ]
+    inverses = np.array([np.linalg.inv(basis) for basis in bases if basis.shape[1] == 3])
+    if not len(inverses):
+        return None
+    starts = 2500
+    means = random.normal(0, [0.4, 0.3, 1], (starts, 3, 3))
+    means[..., 2] *= random.choice([0.3, 1, 3], (starts, 1))
+    means[:, 1, 1] += 1
+    means[:, 2, :2] += np.stack([np.ones(starts), random.random(starts)], axis=1)
+    signs = random.choice([-1.0, 1.0], (starts, 3))
+    return _Runs(inverses[random.integers(len(inverses), size=starts)], signs, means, False)

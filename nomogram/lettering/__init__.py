@@ -1,0 +1,1 @@
+"""Fonts and their metrics, numbers, languages, and text set into blocks."""

@@ -1,0 +1,169 @@
+"""Text set into measured blocks, which combine into rows, stacks, tables and paragraphs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from nomogram.drawing import MM_PER_PT, Item, Text, moved
+from nomogram.lettering import fonts
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "- sigma tau upsilon phi chi psi omega"
+)
+_GREEK = {name: chr(ord("α") + index) for index, name in enumerate(_GREEK_NAMES.split())}
+_GREEK |= {name.capitalize(): letter.upper() for name, letter in _GREEK.items()}
+
+
+@dataclass(frozen=True)
+class Block:
+    """Items about an origin at the left end of the first baseline."""
+
+    items: tuple[Item, ...] = ()
+    width: float = 0.0
+    ascent: float = 0.0
+    descent: float = 0.0
+
+    @property
+    def height(self) -> float:
+        return self.ascent + self.descent
+
+    def raised(self, by_mm: float) -> "Block":
+        items = moved(self.items, 0, by_mm)
+        return Block(items, self.width, self.ascent + by_mm, self.descent - by_mm)
+
+    def at(self, left: float, top: float) -> tuple[Item, ...]:
+        return moved(self.items, left, top - self.ascent)
+
+
+Parts = Sequence[str | Block]
+
+
+def space(width_mm: float) -> Block:
+    return Block(width=width_mm)
+
+
+def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) -> Block:
+    face, em = fonts.face_for(text, face), size_pt * MM_PER_PT
+    ink = text.strip(" ")
+    indent = fonts.width_mm(text[: text.find(ink)], face, size_pt)
+    items = (Text(indent, 0, ink, face, size_pt),) if ink else ()
+    return Block(items, fonts.width_mm(text, face, size_pt), fonts.ASCENT * em, fonts.DESCENT * em)
+
+
+def script_size(size_pt: float) -> float:
+    return max(0.7 * size_pt, fonts.SMALLEST_PT)
+
+
+def symbol(name: str, size_pt: float) -> Block:
+    """A name in italics: alpha as α, J_F and Q0 with their subscripts."""
+    primes = "".join(re.findall("['′’″‴]", name)).replace("'", "′").replace("’", "′")
+    bare = re.sub("['′’″‴]", "", name).translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
+    split = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", bare)
+    stem, index = (split[1], split[2] or split[3]) if split else (bare, "")
+    em = size_pt * MM_PER_PT
+    parts = [word(_GREEK.get(stem, stem), size_pt, fonts.ITALIC), space(0.06 * em)]
+    if index:
+        parts.append(word(index, script_size(size_pt), fonts.SERIF).raised(-0.17 * em))
+    if primes:
+        parts.append(word(primes, size_pt, fonts.SERIF))
+    return row(parts)
+
+
+def row(blocks: Iterable[Block], gap_mm: float = 0.0) -> Block:
+    items: list[Item] = []
+    x = ascent = descent = 0.0
+    for block in blocks:
+        items += moved(block.items, x, 0)
+        x += block.width + gap_mm
+        ascent, descent = max(ascent, block.ascent), max(descent, block.descent)
+    return Block(tuple(items), max(x - gap_mm, 0.0), ascent, descent)
+
+
+def stack(blocks: Iterable[Block], gap_mm: float = 0.5, align: float = 0.0) -> Block:
+    """One under another; `align` is 0 for left, 0.5 for centre and 1 for right."""
+    lines = [block for block in blocks if block.items]
+    if not lines:
+        return Block()
+    width, y = max(block.width for block in lines), lines[0].ascent
+    items: list[Item] = []
+    for block in lines:
+        items += block.at((width - block.width) * align, y)
+        y -= block.height + gap_mm
+    return Block(tuple(items), width, lines[0].ascent, -y - gap_mm)
+
+
+def table(rows: Sequence[Sequence[Block]], aligns: Sequence[float], gap_mm: float = 2.5) -> Block:
+    widths = [max(cells[column].width for cells in rows) for column in range(len(aligns))]
+
+    def padded(cell: Block, width: float, align: float) -> Block:
+        spare = width - cell.width
+        return row([space(spare * align), cell, space(spare * (1 - align))])
+
+    return stack((row(map(padded, cells, widths, aligns), gap_mm) for cells in rows), 0.3)
+
+
+def flow(blocks: Iterable[Block], width_mm: float, gap_mm: float) -> list[Block]:
+    """Blocks side by side, on as many lines as they need."""
+    lines: list[list[Block]] = []
+    used = 0.0
+    for block in blocks:
+        if not lines or used + block.width > width_mm:
+            lines.append([])
+            used = 0.0
+        lines[-1].append(block)
+        used += block.width + gap_mm
+    return [row(blocks, gap_mm) for blocks in lines]
+
+
+def paragraph(
+    parts: Parts,
+    width_mm: float,
+    size_pt: float = fonts.SMALLEST_PT,
+    face: str = fonts.SANS,
+    align: float = 0.0,
+) -> Block:
+    """Running text with symbols in it, broken at spaces."""
+
+    def measure(pieces: Parts) -> float:
+        return sum(
+            fonts.width_mm(piece, face, size_pt) if isinstance(piece, str) else piece.width
+            for piece in pieces
+        )
+
+    words: list[list[str | Block]] = [[]]
+    for part in parts:
+        for piece in re.split("( )", part) if isinstance(part, str) else [part]:
+            if piece == " ":
+                words.append([])
+            elif isinstance(piece, str) and measure([piece]) > max(width_mm, 45):
+                letters = max(1, int(width_mm / (size_pt * MM_PER_PT)))
+                words += [[piece[i : i + letters]] for i in range(0, len(piece), letters)]
+            elif piece:
+                words[-1].append(piece)
+    lines: list[list[str | Block]] = []
+    for pieces in filter(None, words):
+        if lines and measure([*lines[-1], " ", *pieces]) <= width_mm:
+            lines[-1] += [" ", *pieces]
+        else:
+            lines.append(pieces)
+    set_lines = (_set_line(pieces, size_pt, face) for pieces in lines)
+    return stack(set_lines, 0.17 * size_pt * MM_PER_PT, align)
+
+
+def _set_line(pieces: Parts, size_pt: float, face: str) -> Block:
+    runs: list[str | Block] = []
+    for piece in pieces:
+        if isinstance(piece, str) and runs and isinstance(runs[-1], str):
+            runs[-1] += piece
+        else:
+            runs.append(piece)
+    return row(word(run, size_pt, face) if isinstance(run, str) else run for run in runs)
+
+
+def fill(template: str, **values: Parts) -> list[str | Block]:
+    """A sentence with its {names} replaced."""
+    filled: list[str | Block] = []
+    for index, piece in enumerate(re.split(r"\{(\w+)\}", template)):
+        filled += values.get(piece, [piece]) if index % 2 else [piece]
+    return filled

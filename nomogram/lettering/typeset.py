@@ -1,0 +1,171 @@
+"""Typeset an equation from its syntax tree, so that what is printed is what was computed.
+
+matplotlib's mathtext would cost more time than the rest of a sheet, cannot break a long equation
+and sets scripts below 7 pt.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from nomogram.drawing import MM_PER_PT, THIN_MM, Path, line, moved
+from nomogram.lettering import fonts, numbers
+from nomogram.lettering.blocks import Block, flow, row, script_size, space, stack, symbol, word
+from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
+
+_AXIS = 0.26  # the height of a fraction bar, in ems
+_SIGNS = {"+": "+", "-": "−", "=": "="}
+
+
+def typeset(equation: Node, size_pt: float, decimal_mark: str, width_mm: float) -> Block:
+    """Built-up fractions and roots where they fit the width, else a form that breaks anywhere."""
+    for inline in (False, True):
+        pieces = _Setter(size_pt, decimal_mark, inline, inline).pieces(equation)
+        if max(piece.width for piece in pieces) <= width_mm:
+            break
+    return stack(flow(pieces, width_mm, 0), 0.8)
+
+
+def _is(node: Node, operators: str) -> bool:
+    return isinstance(node, Operation) and node.operator in operators
+
+
+def _is_sum(node: Node) -> bool:
+    return _is(node, "+-") or isinstance(node, Negation)
+
+
+def _starts_with_digit(node: Node) -> bool:
+    while isinstance(node, Operation) and node.operator in "*^":
+        node = node.left
+    return isinstance(node, Number)
+
+
+@dataclass(frozen=True)
+class _Setter:
+    size_pt: float
+    decimal_mark: str
+    slashes: bool  # fractions as a/b
+    breakable: bool  # brackets and roots may be broken across lines
+
+    @property
+    def em(self) -> float:
+        return self.size_pt * MM_PER_PT
+
+    def upright(self, text: str, pad_em: float = 0.0) -> Block:
+        pad = space(pad_em * self.em)
+        return row([pad, word(text, self.size_pt, fonts.SERIF), pad])
+
+    def block(self, node: Node) -> Block:
+        return row(self.pieces(node))
+
+    def pieces(self, node: Node) -> list[Block]:
+        """The node as blocks, between which a line may break."""
+        match node:
+            case Number(_, digits):
+                return [self.number(digits)]
+            case Name("deg"):
+                return [self.upright("deg")]
+            case Name(name):
+                return [symbol(name, self.size_pt)]
+            case Negation(operand):
+                return [self.upright("−", 0.04), *self.operand(operand, _is_sum(operand))]
+            case Call(function, argument):
+                return self.call(function, argument)
+            case Operation("*", left, right):
+                dot = _starts_with_digit(right) or (self.slashes and _is(left, "/"))
+                sign = self.upright("·", 0.12) if dot else space(0.16 * self.em)
+                factor = self.operand(right, _is_sum(right))
+                return [*self.operand(left, _is(left, "+-")), sign, *factor]
+            case Operation("/", left, right) if self.slashes:
+                under = self.operand(right, _is_sum(right) or _is(right, "*/"))
+                return [*self.operand(left, _is(left, "+-")), self.upright("/", 0.05), *under]
+            case Operation("/", left, right):
+                return self.quotient(left, right)
+            case Operation("^", left, right):
+                return self.power(left, right)
+            case Operation(operator, left, right):
+                term = self.operand(right, operator != "=" and _is_sum(right))
+                return [*self.pieces(left), self.upright(_SIGNS[operator], 0.25), *term]
+
+    def operand(self, node: Node, bracketed: bool) -> list[Block]:
+        if not bracketed:
+            return self.pieces(node)
+        inner = self.pieces(node)
+        whole = row(inner)
+        if self.breakable or whole.height < 1.45 * self.em:
+            pieces = [self.upright("(", 0.02), *inner, self.upright(")", 0.02)]
+        else:
+            pieces = [self.bracket(whole, 1), *inner, self.bracket(whole, -1)]
+        return pieces if self.breakable else [row(pieces)]
+
+    def bracket(self, inner: Block, direction: int) -> Block:
+        """A crescent as tall as `inner`: 1 opens and -1 closes."""
+        width, middle, half = 0.5 * self.em, (inner.ascent - inner.descent) / 2, inner.height / 2
+
+        def edge(bulge: float) -> list[tuple[float, float]]:
+            sweep = [step / 8 - 1 for step in range(17)]
+            across = [0.3 - bulge * math.cos(t * 1.2) + bulge * math.cos(1.2) for t in sweep]
+            return [
+                (width * (0.5 + direction * x), middle + half * t)
+                for x, t in zip(across, sweep, strict=True)
+            ]
+
+        outline = Path((*edge(0.85), *edge(0.7)[::-1]), 0.05, closed=True, filled=True)
+        return Block((outline,), width, inner.ascent, inner.descent)
+
+    def number(self, digits: str) -> Block:
+        mantissa, _, exponent = digits.partition("e")
+        mantissa = ("0" * mantissa.startswith(".") + mantissa).rstrip(".")
+        if mantissa.isdigit() and len(mantissa) <= 12:
+            mantissa = numbers.exact(float(mantissa), powers=False)
+        written = self.upright(mantissa.replace(".", self.decimal_mark))
+        if not exponent:
+            return written
+        size = Number(0, exponent.lstrip("+-").lstrip("0") or "0")
+        ten = self.power(Number(10, "10"), Negation(size) if exponent[0] == "-" else size)
+        return row([written, self.upright("×", 0.08), *ten])
+
+    def quotient(self, over: Node, under: Node) -> list[Block]:
+        # a*(b + c)*d/e reads better with the bracket before the fraction than on top of it.
+        if isinstance(over, Operation) and over.operator == "*" and self.is_tall(over.left):
+            return self.pieces(Operation("*", over.left, Operation("/", over.right, under)))
+        top, bottom = self.block(over), self.block(under)
+        width, bar, gap = max(top.width, bottom.width) + 0.3 * self.em, _AXIS * self.em, 0.3
+        top, bottom = top.raised(bar + gap + top.descent), bottom.raised(bar - gap - bottom.ascent)
+        items = (
+            *moved(top.items, (width - top.width) / 2, 0),
+            line(0.05 * self.em, bar, width - 0.05 * self.em, bar),
+            *moved(bottom.items, (width - bottom.width) / 2, 0),
+        )
+        return [Block(items, width, top.ascent, bottom.descent)]
+
+    def is_tall(self, node: Node) -> bool:
+        if isinstance(node, Operation):
+            sides = (node.left,) if node.operator == "^" else (node.left, node.right)
+            return node.operator == "/" or any(map(self.is_tall, sides))
+        return False
+
+    def power(self, base: Node, exponent: Node) -> list[Block]:
+        simple = isinstance(base, Name) or (isinstance(base, Number) and "e" not in base.digits)
+        *front, last = self.operand(base, not simple)
+        script = replace(self, size_pt=script_size(self.size_pt), slashes=True).block(exponent)
+        lift = max(0.4 * self.em, last.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
+        return [*front, row([last, script.raised(lift)])]
+
+    def call(self, function: str, argument: Node) -> list[Block]:
+        if function == "sqrt" and not self.breakable:
+            return [self.root(self.block(argument))]
+        if function == "abs":
+            return [self.upright("|", 0.08), *self.pieces(argument), self.upright("|", 0.08)]
+        name = self.upright({"sqrt": "√", "log10": "log"}.get(function, function))
+        if function == "log10":
+            ten = word("10", script_size(self.size_pt), fonts.SERIF).raised(-0.2 * self.em)
+            name = row([name, ten])
+        return [name, *self.operand(argument, True)]
+
+    def root(self, inner: Block) -> Block:
+        hook, top, bottom = 0.6 * self.em, inner.ascent + 0.35, -inner.descent + 0.2
+        knee = bottom + min(0.45 * inner.height, 0.6 * self.em)
+        width = hook + inner.width + 0.15 * self.em
+        sign = ((0.05 * hook, knee - 0.2), (0.22 * hook, knee), (0.5 * hook, bottom))
+        stroke = Path((*sign, (0.9 * hook, top), (width, top)), THIN_MM)
+        return Block((stroke, *moved(inner.items, hook, 0)), width, top + 0.15, inner.descent)

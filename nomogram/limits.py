@@ -1,0 +1,25 @@
+"""Bounds on input, far above real use, so that nothing can run long or exhaust memory."""
+
+from nomogram.errors import NomogramError
+
+SPEC_BYTES = 100_000
+TABLE_BYTES = 10_000_000
+TEXT_CHARACTERS = 1_000
+EQUATION_CHARACTERS = 1_000
+EQUATION_NESTING = 30
+EQUATION_OPERATIONS = 150
+VARIABLES = 16
+EXAMPLES = 10
+MARKS = 100
+MAGNITUDE = 1e60
+DECADES = 60
+NARROWEST_RANGE = 1e-6
+PAPER_MM = 3_000
+PAGES = 1_000
+TABLE_CELLS = 200_000
+PNG_PIXELS = 16_000_000
+
+
+def at_most(count: float, limit: float, what: str) -> None:
+    if count > limit:
+        raise NomogramError(f"too many {what}: {count:.0f}, and the limit is {limit:.0f}")

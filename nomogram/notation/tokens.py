@@ -1,0 +1,80 @@
+"""Cut an equation into tokens, whether it was typed or pasted from a document."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from nomogram import typed
+from nomogram.errors import NomogramError
+
+_SIGNS = (
+    dict.fromkeys(typed.MINUS_SIGNS, "-")
+    | dict.fromkeys("·⋅×∙•∗", "*")
+    | dict.fromkeys("÷∕⁄", "/")
+    | dict.fromkeys("[{", "(")
+    | dict.fromkeys("]}", ")")
+    | {"＝": "=", "ˆ": "^"}
+)
+_NOT_IN_NAMES = f"π{typed.SUPERSCRIPTS}{typed.FRACTIONS}ˆ"
+_TOKEN = re.compile(
+    rf"""(?P<space>[\s{typed.INVISIBLE}]+)
+    | (?P<fraction>[0-9]*[{typed.FRACTIONS}])
+    | (?P<number>(?:[0-9]{{1,3}}(?:[\u00a0\u2009\u202f][0-9]{{3}})+(?![0-9])(?:[.,][0-9]+)?
+                  |[0-9]+(?:[.,][0-9]+)*\.?|\.[0-9]+)
+        (?:[eE][-+−]?[0-9]+)?)
+    | (?P<raised>[⁺⁻]?[⁰¹²³⁴-⁹]+(?:[.˙][⁰¹²³⁴-⁹]+)?)
+    | (?P<name>π|[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*['′’″]*[0-9₀-₉]*)
+    | (?P<sign>\*\*|==|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+class Token(NamedTuple):
+    kind: str  # number, fraction, raised, name, end, or the sign itself
+    text: str
+    column: int
+    spaced: bool  # white space stands before it
+
+
+def pointed(source: str, column: int, cause: str) -> NomogramError:
+    """A refusal with a caret under the place."""
+    start = max(0, column - 60)
+    excerpt = "".join(c if c.isprintable() else " " for c in source[start : column + 30])
+    return NomogramError(f"{cause} (column {column + 1})\n  {excerpt}\n  {' ' * (column - start)}^")
+
+
+def tokenize(source: str) -> list[Token]:
+    tokens, spaced = [], False
+    for found in _TOKEN.finditer(source):
+        kind, text = found.lastgroup or "", found[0]
+        if kind == "space":
+            spaced = True
+            continue
+        try:
+            kind, text = _standard(kind, text)
+        except NomogramError as error:
+            raise pointed(source, found.start(), str(error)) from None
+        tokens.append(Token(kind, text, found.start(), spaced))
+        spaced = False
+    return [*tokens, Token("end", "", len(source), spaced)]
+
+
+def _standard(kind: str, text: str) -> tuple[str, str]:
+    if kind == "number":
+        digits, _, exponent = typed.plain(text).lower().partition("e")
+        number = typed.decimal_digits(digits) + (f"e{exponent}" if exponent else "")
+        typed.finite(number)
+        return kind, number
+    if kind == "fraction":
+        typed.amount(text)
+    if kind == "raised":
+        digits = text.translate(typed.FROM_SUPERSCRIPT).replace("˙", ".")
+        typed.finite(digits)
+        return kind, digits
+    if kind != "sign":
+        return kind, "pi" if text == "π" else text
+    sign = {"**": "^", "==": "="}.get(text) or _SIGNS.get(text, text)
+    if sign not in "+-*/^=()√∛°":
+        described = unicodedata.name(text, f"U+{ord(text):04X}").lower()
+        raise NomogramError(f"{text!r} ({described}) has no meaning in an equation")
+    return sign, text

@@ -1,0 +1,1 @@
+"""Stage 8: thin writers over one drawing. Each loads its library only when it is used."""

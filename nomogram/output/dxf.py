@@ -1,0 +1,78 @@
+"""DXF for CAD: millimetres, a layer for each scale and part of the sheet, and real text."""
+
+import io
+import re
+from typing import Any
+
+from nomogram.drawing import MM_PER_PT, Drawing, Group, Path, Text, Tick
+from nomogram.errors import NomogramError
+from nomogram.lettering import fonts
+
+_LINEWEIGHTS = (5, 13, 18, 25, 35, 50, 70)  # in hundredths of a millimetre
+_SERIF_CAPITAL = 0.66
+
+
+def write_dxf(drawing: Drawing) -> bytes:
+    try:
+        from ezdxf.filemanagement import new
+    except ImportError:
+        raise NomogramError('DXF needs ezdxf: in the checkout, run pip install ".[dxf]"') from None
+
+    document = new("R2013", units=4)
+    document.header["$MEASUREMENT"] = document.header["$LWDISPLAY"] = 1
+    space = document.modelspace()
+    space.reset_limits((0, 0), (drawing.width_mm, drawing.height_mm))
+    document.set_modelspace_vport(drawing.height_mm, (drawing.width_mm / 2, drawing.height_mm / 2))
+    for face in dict.fromkeys(text.face for text in drawing.texts()):
+        document.styles.add(face, font=f"{face}.ttf")
+    for group in drawing.groups:
+        layer = _layer(group)
+        if group.items and layer not in document.layers:
+            document.layers.add(layer)
+        for item in group.items:
+            if isinstance(item, Text):
+                _text(space, item, layer)
+            else:
+                _stroke(document, item, layer)
+    stream = io.StringIO()
+    document.write(stream)
+    return document.encode(stream.getvalue())
+
+
+def _layer(group: Group) -> str:
+    parts = (group.role, group.data.get("variable"), group.data.get("term"))
+    return re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)).upper())
+
+
+def _stroke(document: Any, item: Path | Tick, layer: str) -> None:
+    weight = min(_LINEWEIGHTS, key=lambda weight: abs(weight - 100 * item.width_mm))
+    attributes = {"layer": layer, "lineweight": weight}
+    if isinstance(item, Tick):
+        document.modelspace().add_line(item.start, item.end, dxfattribs=attributes)
+        return
+    if item.dash_mm:
+        name = attributes["linetype"] = "DASH-" + "-".join(f"{10 * d:.0f}" for d in item.dash_mm)
+        if name not in document.linetypes:
+            pattern = [length * (-1) ** index for index, length in enumerate(item.dash_mm)]
+            document.linetypes.add(name, [sum(item.dash_mm), *pattern])
+    document.modelspace().add_lwpolyline(item.points, close=item.closed, dxfattribs=attributes)
+    if item.filled:
+        hatch = document.modelspace().add_hatch(dxfattribs={"layer": layer})
+        hatch.paths.add_polyline_path(item.points)
+
+
+def _text(space: Any, text: Text, layer: str) -> None:
+    from ezdxf.enums import TextEntityAlignment as Align
+
+    # CAD programs would take %%d, ^J and \U+ as codes.
+    literal = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), text.text).replace("^", "^ ")
+    literal = re.sub(r"\\(?=[UM]\+)", r"\\U+005C", literal)
+    capital = fonts.CAPITAL if text.face in (fonts.SANS, fonts.BOLD) else _SERIF_CAPITAL
+    entity = space.add_text(
+        literal,
+        height=text.size_pt * MM_PER_PT * capital,
+        rotation=text.angle_deg,
+        dxfattribs={"layer": layer, "style": text.face},
+    )
+    align = {0.0: Align.LEFT, 0.5: Align.CENTER, 1.0: Align.RIGHT}[text.anchor]
+    entity.set_placement((text.x, text.y), align=align)

@@ -1,0 +1,78 @@
+"""PDF at true size, with embedded fonts and real text. Equal drawings give equal bytes."""
+
+import io
+import math
+from collections.abc import Iterable
+
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfgen.canvas import Canvas
+
+from nomogram.drawing import Drawing, Group, Path, Text, Tick
+from nomogram.lettering import fonts
+
+
+def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
+    buffer = io.BytesIO()
+    # With no initial font of ours, an unembedded Helvetica would be listed.
+    canvas = Canvas(buffer, invariant=1, pageCompression=1, initialFontName=_registered(fonts.SANS))
+    canvas.setTitle(title)
+    canvas.setAuthor("")
+    canvas.setSubject("")
+    canvas.setCreator("nomogram")
+    canvas.setViewerPreference("PrintScaling", "None")
+    for index, page in enumerate(pages):
+        canvas.setPageSize((page.width_mm * mm, page.height_mm * mm))
+        canvas.setLineJoin(1)
+        for group in page.groups:
+            _group(canvas, group)
+        canvas.bookmarkPage(f"page{index}")
+        if page.bookmark:
+            canvas.addOutlineEntry(page.bookmark, f"page{index}")
+            canvas.showOutline()
+        for box, target in page.links:
+            area = (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm)
+            canvas.linkRect("", f"page{target}", area, thickness=0)
+        canvas.showPage()
+    canvas.save()
+    return buffer.getvalue()
+
+
+def _registered(face: str) -> str:
+    if face not in pdfmetrics.getRegisteredFontNames():
+        pdfmetrics.registerFont(fonts.font(face))
+    return face
+
+
+def _group(canvas: Canvas, group: Group) -> None:
+    canvas.saveState()
+    if group.clip:
+        window = canvas.beginPath()
+        window.rect(*(side * mm for side in (*group.clip[:2], group.clip.width, group.clip.height)))
+        canvas.clipPath(window, stroke=0)
+    for item in group.items:
+        if isinstance(item, Text):
+            _text(canvas, item)
+        else:
+            path = Path((item.start, item.end), item.width_mm) if isinstance(item, Tick) else item
+            canvas.addLiteral(_operators(path))
+    canvas.restoreState()
+
+
+def _operators(path: Path) -> str:
+    first, *rest = (f"{x * mm:.4f} {y * mm:.4f}" for x, y in path.points)
+    dashes = " ".join(f"{length * mm:.2f}" for length in path.dash_mm)
+    paint = "b" if path.filled else "s" if path.closed else "S"
+    return f"{path.width_mm * mm:.4f} w [{dashes}] 0 d {first} m {' l '.join(rest)} l {paint}"
+
+
+def _text(canvas: Canvas, text: Text) -> None:
+    cos, sin = math.cos(math.radians(text.angle_deg)), math.sin(math.radians(text.angle_deg))
+    back = text.anchor * fonts.width_mm(text.text, text.face, text.size_pt)
+    run = canvas.beginText()
+    run.setFont(_registered(text.face), text.size_pt)
+    run.setTextTransform(
+        cos, sin, -sin, cos, (text.x - back * cos) * mm, (text.y - back * sin) * mm
+    )
+    run.textOut(text.text)
+    canvas.drawText(run)

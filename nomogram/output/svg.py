@@ -1,0 +1,107 @@
+"""SVG in millimetres, with each graduation as a group that programs can read."""
+
+import base64
+import io
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from html import escape
+
+from nomogram.drawing import MM_PER_PT, Drawing, Item, Text, Tick
+from nomogram.lettering import fonts
+
+# The family, what to fall back on where embedded fonts are ignored, the weight and the slant.
+_FACES = {
+    fonts.SANS: ("DejaVu Sans", "Verdana, sans-serif", "normal", "normal"),
+    fonts.BOLD: ("DejaVu Sans", "Verdana, sans-serif", "bold", "normal"),
+    fonts.SERIF: ("STIXGeneral", "'Times New Roman', serif", "normal", "normal"),
+    fonts.ITALIC: ("STIXGeneral", "'Times New Roman', serif", "normal", "italic"),
+}
+_ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
+
+
+def write_svg(drawing: Drawing) -> bytes:
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{svg_element(drawing)}'.encode()
+
+
+def svg_element(drawing: Drawing) -> str:
+    width, height = f"{drawing.width_mm:g}", f"{drawing.height_mm:g}"
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="0 0 {width} {height}">',
+        f"<title>{escape(drawing.title)}</title>",
+        f"<style>{''.join(_style(drawing))}</style>",
+        f'<rect width="{width}" height="{height}" fill="#fff"/>',
+    ]
+    for group in drawing.groups:
+        if group.items:
+            data = {f"data-{key}": value for key, value in group.data.items()}
+            lines.append(f"<g{_attributes({'class': group.role} | data)}>")
+            lines += [_element(item, drawing.height_mm) for item in group.items]
+            lines.append("</g>")
+    return "\n".join([*lines, "</svg>\n"])
+
+
+def _attributes(values: Mapping[str, object]) -> str:
+    def written(value: object) -> str:
+        return (
+            f"{value:.5f}".rstrip("0").rstrip(".")
+            if isinstance(value, float)
+            else escape(str(value))
+        )
+
+    return "".join(f' {key}="{written(value)}"' for key, value in values.items())
+
+
+def _element(item: Item, height: float) -> str:
+    values: dict[str, object]
+    if isinstance(item, Text):
+        values = {"class": item.face, "x": item.x, "y": height - item.y}
+        values |= {
+            "font-size": item.size_pt * MM_PER_PT + 5e-6,
+            "text-anchor": _ANCHORS[item.anchor],
+        }
+        if item.angle_deg:
+            values["transform"] = (
+                f"rotate({-item.angle_deg:.2f} {item.x:.3f} {height - item.y:.3f})"
+            )
+        return f"<text{_attributes(values)}>{escape(item.text)}</text>"
+    pen = {"stroke": "#000", "stroke-width": item.width_mm}
+    if isinstance(item, Tick):
+        values = {"class": "tick", "data-value": f"{item.value:.14g}"}
+        values |= {"data-label": item.label} if item.label else {}
+        values |= {"x1": item.start[0], "y1": height - item.start[1]}
+        values |= {"x2": item.end[0], "y2": height - item.end[1]}
+        return f"<line{_attributes(values | pen)}/>"
+    values = {"points": " ".join(f"{x:.4f},{height - y:.4f}" for x, y in item.points)}
+    values |= pen | {"fill": "#000" if item.filled else "none"}
+    if item.dash_mm:
+        values["stroke-dasharray"] = " ".join(map(str, item.dash_mm))
+    return f"<{'polygon' if item.closed else 'polyline'}{_attributes(values)}/>"
+
+
+def _style(drawing: Drawing) -> Iterator[str]:
+    yield "text{font-kerning:none;font-variant-ligatures:none;text-rendering:geometricPrecision}"
+    yield "polyline,polygon{stroke-linejoin:round}"
+    for face, (family, fallback, weight, slant) in _FACES.items():
+        used = {c for text in drawing.texts() if text.face == face for c in text.text}
+        if used:
+            look = f"font-weight:{weight};font-style:{slant}"
+            source = f"url(data:font/woff;base64,{_subset(face, ''.join(sorted(used)))})"
+            yield f"\n@font-face{{font-family:'{family}';{look};src:{source}}}"
+            yield f"\n.{face}{{font-family:'{family}',{fallback};{look}}}"
+
+
+@lru_cache(maxsize=32)
+def _subset(face: str, characters: str) -> str:
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
+    options = subset.Options(layout_features=[], hinting=False, glyph_names=False)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    with TTFont(fonts.font_file(face), recalcTimestamp=False) as font:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(text=characters)
+        subsetter.subset(font)
+        font.flavor, buffer = "woff", io.BytesIO()
+        font.save(buffer)
+    return base64.b64encode(buffer.getvalue()).decode()

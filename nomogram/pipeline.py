@@ -1,0 +1,202 @@
+"""Run the stages in order, trying the next layout or construction until a sheet is proved."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from nomogram.construction.choose import Rivals, constructions
+from nomogram.drawing import Box, Drawing
+from nomogram.errors import NomogramError, NoRoomError
+from nomogram.formula.domain import Domain, find_domain
+from nomogram.formula.system import build_system
+from nomogram.geometry.model import Geometry
+from nomogram.graduation.graduate import bands_of, graduate
+from nomogram.layout.arrange import layouts
+from nomogram.paper import parse_paper
+from nomogram.reading.edge import Edge
+from nomogram.reading.examples import Values, choose_examples, planned, work_out
+from nomogram.reading.verdict import check_accuracy, check_legibility
+from nomogram.reading.verify import Verification, verify
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.compose import Page, compose, divide_page
+from nomogram.sheet.legend import Findings
+from nomogram.sheet.style import Style
+from nomogram.spec.model import Spec
+
+_EXACT = 5e-4  # the chart error within which an exact construction should read
+_LAYOUTS_TRIED = 5
+_A4 = parse_paper("A4")
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A finished sheet, with the means to read it and the proof that it reads true."""
+
+    drawing: Drawing
+    edge: Edge
+    verification: Verification
+    naming: Naming
+    examples: Sequence[Values]
+
+
+class Press:
+    """Makes the sheets of one spec, keeping what does not depend on the paper."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        ranges = {name: v.range for name, v in spec.variables.items() if v.range}
+        self.domain: Domain = find_domain(build_system(spec), ranges)
+
+    @cached_property
+    def _examples(self) -> tuple[list[Values], list[str]]:
+        return choose_examples(self.domain, self.spec.examples)
+
+    @cached_property
+    def _constructions(self) -> Iterator[Rivals]:
+        two_sided = frozenset(n for n, v in self.spec.variables.items() if v.also)
+        return constructions(self.domain, self.spec.construction, two_sided)
+
+    def _each_construction(self) -> Iterator[Rivals]:
+        self._constructions, again = itertools.tee(self._constructions)
+        return again
+
+    def notices(self, plate: Plate) -> list[str]:
+        notices = list(self._examples[1])
+        if self.domain.has_gaps:
+            notices.append(
+                "the formula has no real value in part of the ranges; the chart is clipped"
+            )
+        for name, variable in self.spec.variables.items():
+            span = self.domain.spans[name]
+            if (
+                variable.range
+                and span.extent
+                < 0.9 * replace(span, low=variable.range[0], high=variable.range[1]).extent
+            ):
+                notices.append(
+                    f"{name} is clipped to {span.low:.4g}..{span.high:.4g}, where all the ranges hold"
+                )
+        placed = plate.edge.graduated.placed
+        if self.spec.construction == "classical" and placed.alignments and placed.fixed_map is None:
+            notices.append("the 1915 spacing cannot show these scales, so they are rearranged")
+        return notices
+
+    def plate(self, style: Style) -> Plate:
+        try:
+            return self._on_paper(style)
+        except NoRoomError as cramped:
+            for paper in style.paper.larger():
+                try:
+                    self._on_paper(replace(style, paper=paper))
+                except NoRoomError:
+                    continue
+                raise NomogramError(
+                    f"{style.paper.name} is too small for this chart ({cramped}); "
+                    f"the smallest size that will do is {paper.name}"
+                ) from None
+            raise NomogramError(
+                f"the chart cannot be drawn legibly on any paper up to A0 ({cramped}); narrow the "
+                "ranges, or hold a variable constant with --set"
+            ) from None
+
+    def _on_paper(self, style: Style) -> Plate:
+        refusals: list[NomogramError] = []
+        for rivals in self._each_construction():
+            try:
+                return self._best_of(rivals, style)
+            except NoRoomError as error:
+                refusals.append(error)
+                # Small paper must not change the construction that A4 would have.
+                if _A4 in style.paper.larger() and self._fits(rivals, replace(style, paper=_A4)):
+                    break
+            except NomogramError as error:
+                refusals.append(error)
+        if not refusals:
+            raise NomogramError(_no_chart(self.domain))
+        raise next((error for error in refusals if isinstance(error, NoRoomError)), refusals[0])
+
+    def _fits(self, rivals: Rivals, style: Style) -> bool:
+        try:
+            self._best_of(rivals, style)
+        except NomogramError:
+            return False
+        return True
+
+    def _best_of(self, rivals: Rivals, style: Style) -> Plate:
+        refusals, passable = [], []
+        for placed, page in itertools.islice(self._layouts(rivals, style), 2 * _LAYOUTS_TRIED):
+            try:
+                plate = self._finish(placed, page, style)
+            except NomogramError as error:
+                refusals.append(error)
+                if placed.is_fitted and not isinstance(error, NoRoomError):
+                    raise
+                continue
+            if placed.is_fitted or plate.verification.chart_error <= _EXACT:
+                return plate
+            passable.append(plate)
+        if passable:
+            return min(passable, key=lambda plate: plate.verification.chart_error)
+        raise refusals[0] if refusals else NomogramError(_no_chart(self.domain))
+
+    def _layouts(self, rivals: Rivals, style: Style) -> Iterator[tuple[Geometry, Page]]:
+        """The best first; then, if those fail, more with wider margins round the numbers."""
+        for seed, roominess in enumerate((1.0, 1.3)):
+            found = []
+            for geometry in rivals:
+                naming = Naming(self.spec, geometry, style)
+                examples = [planned(self.domain, geometry, givens) for givens in self._examples[0]]
+                page = divide_page(naming, Findings(examples, 1e-6, 0.0088, self.domain.has_gaps))
+                bands = bands_of(geometry, naming.captions())
+                bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
+                box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
+                found += [
+                    (*layout, page) for layout in layouts(geometry, self.domain, box, bands, seed)
+                ]
+            found.sort(key=lambda option: option[0])
+            yield from ((placed, page) for _, placed, page in found[:_LAYOUTS_TRIED])
+
+    def _finish(self, placed: Geometry, page: Page, style: Style) -> Plate:
+        naming = Naming(self.spec, placed, style)
+        bounds = page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3)
+        graduated = graduate(
+            placed, naming.captions(), style.language.decimal_mark, page.scales, bounds
+        )
+        edge = Edge(graduated)
+        verification = verify(edge, self.domain, self.spec.tolerance)
+        check_legibility(edge, self.domain)
+        check_accuracy(verification, self.domain, placed.is_fitted)
+        examples = [work_out(edge, self.domain, givens)[0] for givens in self._examples[0]]
+        findings = Findings(
+            examples, verification.chart_error, verification.eye_error, self.domain.has_gaps
+        )
+        return Plate(
+            compose(naming, findings, page, edge), edge, verification, naming, self._examples[0]
+        )
+
+
+def _headroom(naming: Naming) -> float:
+    return max(caption.heading(30).height for caption in naming.captions().values()) + 5
+
+
+def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:
+    """Where the spines may run, leaving room for headings, outer numbers and round ends."""
+    headroom = _headroom(naming) * roominess
+    foot = headroom + 8 if naming.geometry.grids else 3.5 * roominess
+    side = max(band_mm, 9) + 0.5
+    area = page.scales
+    box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
+    if box.height < 25 or box.width < 25:
+        raise NoRoomError("the title and the legend leave no room for the scales")
+    return box
+
+
+def _no_chart(domain: Domain) -> str:
+    if domain.system.freedom == 1:
+        return "neither variable is a function of the other that a scale can follow; narrow a range"
+    return (
+        "this has no alignment chart: its variables cannot be taken two at a time over turning "
+        "lines, and no net carries them. Hold a variable constant with --set, narrow a range, or, "
+        'with two free variables left, use construction = "cartesian"'
+    )

@@ -1,0 +1,110 @@
+"""Readings beside their exact values, and the worked examples of a sheet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from nomogram.errors import NomogramError
+from nomogram.formula.conditioning import questions
+from nomogram.formula.domain import Domain
+from nomogram.formula.solutions import exact_solutions
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import count, select
+from nomogram.reading.edge import Edge, Position
+
+Values = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Worked:
+    givens: Values
+    exact: Values
+    position: Position | None = None  # none until there are ticks to read
+
+    @property
+    def read(self) -> Values:
+        return self.position.values if self.position else self.exact
+
+
+def work_out(edge: Edge, domain: Domain, givens: Values) -> list[Worked]:
+    """Every reading, each with the exact solution nearest to it."""
+    solutions = exact_solutions(domain, givens, everywhere=True)
+    positions = edge.read(givens)
+    if not solutions:
+        raise NomogramError("the equations have no solution for these values")
+
+    def distance(position: Position, exact: Values) -> float:
+        pairs = {
+            n: np.array([v, position.values[n]]) for n, v in exact.items() if n in position.values
+        }
+        gaps = [np.ptp(domain.spans[name].share(pair)) for name, pair in pairs.items()]
+        return float(np.nan_to_num(gaps, nan=np.inf).max())
+
+    matched = [(p, min(solutions, key=partial(distance, p))) for p in positions]
+    # Squaring an equation on the way to its chart can add crossings that are not solutions.
+    nearest = min(distance(*match) for match in matched)
+    return [
+        Worked(givens, _with_terms(edge.graduated.placed, exact), position)
+        for position, exact in matched
+        if distance(position, exact) <= nearest + 0.02
+    ]
+
+
+def _with_terms(geometry: Geometry, exact: Values) -> Values:
+    if not set(geometry.variables) <= exact.keys():
+        return exact
+    completed = geometry.complete({name: np.array(value) for name, value in exact.items()})
+    return {name: float(value) for name, value in completed.items()}
+
+
+def choose_examples(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Values], list[str]]:
+    """The spec's examples that lie on the chart, or else one of round values; and notices."""
+    chosen, notices = [], []
+    for number, example in enumerate(wanted, 1):
+        givens = dict(list(example.items())[: domain.system.freedom])
+        if len(givens) < domain.system.freedom:
+            raise NomogramError(f"example {number} needs {domain.system.freedom} values")
+        if _is_on_chart(domain, givens):
+            chosen.append(givens)
+        else:
+            notices.append(f"example {number} is off the chart, so it is not drawn")
+    return chosen or _round_example(domain), notices
+
+
+def planned(domain: Domain, geometry: Geometry, givens: Values) -> Worked:
+    """An example with exact values for its readings, to reserve its room in the legend."""
+    return Worked(givens, _with_terms(geometry, exact_solutions(domain, givens)[0]))
+
+
+def _is_on_chart(domain: Domain, givens: Values) -> bool:
+    try:
+        solutions = exact_solutions(domain, givens)
+    except NomogramError:
+        return False
+    return any(all(domain.spans[n].holds(v, 1e-6) for n, v in s.items()) for s in solutions)
+
+
+def _round_example(domain: Domain) -> list[Values]:
+    states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
+    basis = domain.bases[0]
+    # Off centre, so that the line slopes.
+    aims = dict(zip(basis, np.resize([0.6, 0.4], len(basis)), strict=True))
+    distance = sum(
+        (span.share(states[name]) - aims.get(name, 0.5)) ** 2 * (1 if name in aims else 0.5)
+        for name, span in domain.spans.items()
+    )
+    for question in questions(domain, states):
+        if question.givens == basis:
+            distance = distance + ~question.is_fair.all(axis=1)
+    for digits in (1, 2, 3, 8):
+        for row in np.argsort(distance)[:5]:
+            givens = {name: float(f"{states[name][row]:.{digits}g}") for name in basis}
+            moves = [
+                abs(domain.spans[n].share(v) - domain.spans[n].share(states[n][row]))
+                for n, v in givens.items()
+            ]
+            if max(moves) < 0.12 and _is_on_chart(domain, givens):
+                return [givens]
+    return []

@@ -1,0 +1,42 @@
+"""The construction of a drawn chart, in words."""
+
+from nomogram.geometry.span import Span
+from nomogram.graduation.model import Graduated, Graduation
+from nomogram.lettering import numbers
+from nomogram.reading.verify import Verification
+from nomogram.spec.model import Spec
+
+
+def explanation(spec: Spec, graduated: Graduated, verification: Verification) -> str:
+    placed = graduated.placed
+    lines = ["Equations", *(f"  {equation}" for equation in spec.equations), ""]
+    lines.append(f"Construction: {placed.kind}")
+    lines += [f"  {step}" for step in placed.steps]
+    how = (
+        "at the 1915 spacing"
+        if placed.fixed_map is not None
+        else "laid out for the least eye error"
+    )
+    lines += ["", f"On {spec.paper}, {how}"]
+    for graduation in sorted(graduated.graduations, key=lambda g: g.ticks[0].start[0]):
+        (name,) = placed.carriers[graduation.carrier].quantities
+        lines.append(f"  {name.replace('#', 'T')}: {_scale(graduation)}")
+    lines += [
+        "",
+        f"Chart error {numbers.percent(verification.chart_error)}, eye error "
+        f"{numbers.percent(verification.eye_error)}, read from the drawn ticks at "
+        f"{verification.points} points.",
+    ]
+    return "\n".join(lines)
+
+
+def _scale(graduation: Graduation) -> str:
+    first, middle, last = (graduation.ticks[i] for i in (0, len(graduation.ticks) // 2, -1))
+    start, centre, end = (complex(*tick.start) for tick in (first, middle, last))
+    length, span = abs(end - start), Span.between(first.value, last.value)
+    text = f"{first.label} to {last.label} {graduation.unit}".strip() + f", {length:.0f} mm long"
+    if abs((end - start).real) < 0.01:
+        text += f", {start.real:.1f} mm from the left edge"
+    if span.is_logarithmic and abs(span.share(middle.value) - abs(centre - start) / length) < 1e-6:
+        text += f", {length / span.extent * 2.302585:.1f} mm per decade"
+    return text

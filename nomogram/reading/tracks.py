@@ -1,0 +1,147 @@
+"""Where a value lies between the drawn ticks, as a perfect eye would judge it.
+
+Between two ticks, a polynomial runs through the nearest few. Several coordinates are tried for it
+(the value, its logarithm, its inverse, the distance along the scale), and the one in which the
+ticks themselves lie most smoothly is kept.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nomogram.geometry.linearised import Locator
+from nomogram.geometry.span import Array, Span
+from nomogram.graduation.model import Graduated, Mesh
+
+_STENCIL = 8
+_FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
+
+
+def locators(graduated: Graduated) -> list[Locator]:
+    placed = graduated.placed
+    found: dict[int, Locator] = {}
+    for index, carrier in enumerate(placed.carriers):
+        span = placed.quantities[carrier.quantities[0]].span
+        ticks = {
+            tick.value: complex(*tick.start)
+            for graduation in graduated.graduations
+            if graduation.carrier == index and not graduation.is_second_unit
+            for tick in graduation.ticks
+        }
+        if ticks:
+            values = np.array(sorted(ticks))
+            found[index] = track(values, np.array([ticks[v] for v in values.tolist()]), span)
+        elif index in graduated.turning_lines:
+            # Only the line matters: any way of numbering its points gives the same reading.
+            found[index] = _along(span.measure(span.spread(400)), carrier.at(span.spread(400)))
+    levels = {grid.family: found[grid.across] for grid in placed.grids}
+    for mesh in graduated.meshes:
+        spans = [placed.quantities[name].span for name in placed.carriers[mesh.carrier].quantities]
+        found[mesh.carrier] = _surface(mesh, spans, levels.get(mesh.carrier))
+    return [found[index] for index in range(len(placed.carriers))]
+
+
+def _along(measures: Array, points: Array) -> Locator:
+    reach = _FAR * (measures[-1] - measures[0])
+    before, after = (
+        np.diff(points[ends]) / np.diff(measures[ends]) * reach for ends in ([0, 1], [-2, -1])
+    )
+    measures = np.r_[measures[0] - reach, measures, measures[-1] + reach]
+    points = np.r_[points[0] - before, points, points[-1] + after]
+    return lambda measure: np.interp(measure, measures, points)
+
+
+def track(values: Array, points: Array, span: Span) -> Locator:
+    """`values` are those of the ticks, in rising order."""
+    measures = span.measure(values)
+    slopes = np.diff(points) / np.diff(measures)
+    if np.abs(slopes - slopes[0]).max() < 1e-8 * abs(slopes[0]):
+        return _along(measures, points)
+    parts = np.clip(np.ceil(np.diff(measures) / 1e-3), 16, 300).astype(int)
+    cell = np.repeat(np.arange(len(parts)), parts)
+    share = (np.arange(len(cell)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[cell]
+    between = span.value(measures[cell] + share * np.diff(measures)[cell])
+    best, best_values, best_points = np.full(len(parts), np.inf), between, 0 * between + 0j
+    for doubt, tried_values, tried_points in _interpolations(values, points, cell, share, between):
+        better = doubt < best
+        best = np.where(better, doubt, best)
+        best_values = np.where(better[cell], tried_values, best_values)
+        best_points = np.where(better[cell], tried_points, best_points)
+    return _along(np.r_[span.measure(best_values), measures[-1]], np.r_[best_points, points[-1]])
+
+
+def _interpolations(
+    values: Array, points: Array, cell: Array, share: Array, between: Array
+) -> Iterator[tuple[Array, Array, Array]]:
+    """For each coordinate: its doubt in mm by cell, and the values and points that it gives."""
+    coordinates = [lambda v: v, lambda v: np.log(np.abs(v)), lambda v: 1 / v]
+    if values[0] == 0:
+        coordinates.append(np.sqrt)
+    for coordinate in coordinates[: 1 if values[0] < 0 < values[-1] else None]:
+        found, doubt = _polynomial(coordinate(values), points, cell, coordinate(between))
+        yield doubt, between, found
+    lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]
+    along = lengths[cell] + share * np.diff(lengths)[cell]
+    found, doubt = _polynomial(lengths, points, cell, along)
+    found_values, value_doubt = _polynomial(lengths, values, cell, along)
+    rising = np.diff(np.r_[found_values, values[-1]]) > 0
+    folded = np.bincount(cell, ~rising) > 0
+    doubt = doubt + value_doubt * np.diff(lengths) / np.diff(values)
+    yield np.where(folded, np.inf, doubt), found_values, found
+
+
+def _polynomial(nodes: Array, heights: Array, cell: Array, at: Array) -> tuple[Array, Array]:
+    """Newton's form, grown outward from each cell and cut where its terms stop shrinking."""
+    size, cells = min(_STENCIL, len(nodes)), np.arange(len(nodes) - 1)
+    middles = (nodes[:-1] + nodes[1:]) / 2
+    stencil, low, high = [cells, cells + 1], cells, cells + 1
+    for _ in range(size - 2):
+        below, above = np.maximum(low - 1, 0), np.minimum(high + 1, len(nodes) - 1)
+        nearer = ~(np.abs(nodes[above] - middles) < np.abs(nodes[below] - middles))
+        down = (low > 0) & (nearer | (high == above))
+        low, high = np.where(down, below, low), np.where(down, high, above)
+        stencil.append(np.where(down, low, high))
+    xs, differences = nodes[np.array(stencil)], heights[np.array(stencil)]
+    for order in range(1, size):
+        rise = differences[order:] - differences[order - 1 : -1]
+        differences[order:] = rise / (xs[order:] - xs[:-order])
+    products = np.cumprod(np.vstack([np.ones(len(cells)), (middles - xs)[:-1]]), axis=0)
+    terms = np.nan_to_num(np.abs(differences * products), nan=np.inf)
+    doubts = terms[1:] + terms[:-1]
+    degree = np.argmin(doubts[min(1, size - 2) :], axis=0) + min(2, size - 1)
+    differences[np.arange(size)[:, None] > degree] = 0
+    found = differences[-1][cell]
+    for order in range(size - 2, -1, -1):
+        found = found * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
+    return found, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
+
+
+def _lagrange(nodes: Array, at: Array, size: int) -> tuple[Array, Array]:
+    """The indices of the nearest nodes, and their weights."""
+    size = min(size, len(nodes))
+    first = np.clip(np.searchsorted(nodes, at) - size // 2, 0, len(nodes) - size)
+    indices = first[:, None] + np.arange(size)
+    xs = nodes[indices]
+    factors = (at[:, None, None] - xs[:, None, :]) / (xs[:, :, None] - xs[:, None, :])
+    factors[:, np.arange(size), np.arange(size)] = 1
+    return indices, factors.prod(axis=2)
+
+
+def _surface(mesh: Mesh, spans: list[Span], level: Locator | None) -> Locator:
+    """A point among the crossings of a net. On a grid, the level scale's ticks give its x."""
+    nodes = [span.measure(values) for span, values in zip(spans, mesh.values, strict=True)]
+    if level:
+        nodes[0] = np.nanmedian(mesh.nodes.real, axis=1)
+
+    def locate(first: Array, second: Array) -> Array:
+        first = level(first).real if level else first
+        found = np.full(len(first), np.nan, complex)
+        for size in (7, 4, 2):  # fewer crossings where some are missing
+            rows = np.flatnonzero(np.isnan(found))
+            i, by_i = _lagrange(nodes[0], first[rows], size)
+            j, by_j = _lagrange(nodes[1], second[rows], size)
+            crossings = mesh.nodes[i[:, :, None], j[:, None, :]]
+            found[rows] = (crossings * by_i[:, :, None] * by_j[:, None, :]).sum(axis=(1, 2))
+        return found
+
+    return locate

@@ -1,0 +1,98 @@
+"""How the quantities of a chart are named on its sheet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from nomogram import typed, units
+from nomogram.geometry.model import Geometry, Quantity
+from nomogram.graduation.model import Caption
+from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
+from nomogram.sheet.style import Style
+from nomogram.spec.model import Spec
+from nomogram.spec.parts import Variable
+from nomogram.spec.series import find_series
+
+
+@dataclass(frozen=True)
+class Naming:
+    spec: Spec
+    geometry: Geometry
+    style: Style
+
+    def plain(self, name: str) -> str:
+        """Turning lines are T1, T2 and so on, or take another letter if those are the user's."""
+        taken = {typed.spelling(n).rstrip("0123456789_") for n in self.spec.variables}
+        letter = next(letter for letter in "TRXYZWVKMNPSABCEFG" if letter not in taken)
+        return letter + name[1:] if name.startswith("#") else name.rstrip("#")
+
+    def symbol(self, name: str, size_pt: float | None = None) -> Block:
+        return symbol(self.plain(name), size_pt or 1.22 * self.style.text_pt)
+
+    def symbols(self, names: list[str]) -> Parts:
+        return self.style.language.listed([self.symbol(name) for name in names])
+
+    def variable(self, name: str) -> Variable:
+        """The variable whose unit the quantity has: a term has that of its sum."""
+        quantity = self.geometry.quantities[name]
+        has_units = quantity.role == "term" and f"Σ{quantity.owner}" not in self.geometry.quantities
+        return self.spec.variables.get(quantity.owner if has_units else name, Variable())
+
+    def captions(self) -> dict[tuple[int, str], Caption]:
+        return {
+            (index, name): self._caption(index, name)
+            for index, carrier in enumerate(self.geometry.carriers)
+            for name in carrier.quantities
+        }
+
+    def _caption(self, index: int, name: str) -> Caption:
+        variable, language = self.variable(name), self.style.language
+        heading = self._heading(name, self._description(index, name), variable.unit)
+        if self.geometry.carriers[index].is_net:
+            return Caption(heading, variable.unit)
+        marks = [(mark.value, language.pick(mark.label)) for mark in variable.marks]
+        title = ""
+        if variable.series:
+            marks += [
+                (size, nominal)
+                for nominal, size in find_series(variable.series, variable.unit).sizes
+            ]
+            title = language.pick({"en": variable.series})
+        if name not in self.spec.variables:
+            marks, title = [], ""
+        change = units.conversion(variable.also or variable.unit, variable.unit)
+        return Caption(heading, variable.unit, variable.also, change, tuple(marks), title)
+
+    def _description(self, index: int, name: str) -> list[Parts]:
+        quantity: Quantity = self.geometry.quantities[name]
+        language = self.style.language
+        lines: list[Parts] = [[language.pick(self.variable(name).label)]]
+        if quantity.role == "term":
+            lines.append(fill(language["term"], number=[str(quantity.number)]))
+        elif quantity.role == "pivot":
+            lines = [[language["turning_line"]]]
+        elif quantity.owner:
+            lines = [[language["sum"]]]
+        on_lines = [
+            (number, member)
+            for number, line in enumerate(self.geometry.alignments, 1)
+            for member in line.members
+            if name in self.geometry.carriers[member].quantities
+        ]
+        if len({member for _, member in on_lines}) > 1:
+            own = ", ".join(str(number) for number, member in on_lines if member == index)
+            lines += [fill(language["on_line"], number=[own])] * bool(own)
+        return lines
+
+    def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
+        style = self.style
+        size = min(style.text_pt, 10)
+
+        @cache
+        def heading(width_mm: float) -> Block:
+            texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
+            measure = paragraph([units.pretty(unit)], 60, size)
+            mark = row([self.symbol(name, (1.5 if style.is_card else 1.8) * size)])
+            return stack([mark, *texts, measure], 0.35, align=0.5)
+
+        return heading

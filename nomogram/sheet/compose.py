@@ -1,0 +1,148 @@
+"""Divide the page, and put the parts of a sheet together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Drawing, Group, Item, Text, line
+from nomogram.errors import NoRoomError
+from nomogram.geometry.model import Alignment, Coincidence, Grid, Relation
+from nomogram.geometry.span import Array
+from nomogram.graduation.model import Graduated
+from nomogram.graduation.strokes import around, frames, stroke
+from nomogram.lettering.blocks import Block, fill, paragraph, word
+from nomogram.reading.edge import Edge, Position
+from nomogram.sheet import office
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.header import header, title_of
+from nomogram.sheet.legend import Findings, legend
+from nomogram.sheet.style import Style
+
+_BAR_HEIGHT_MM = 3.4
+_DASH_MM = (2.2, 1.1)
+
+
+@dataclass(frozen=True)
+class Page:
+    """`scales` is what the header and the band at the foot leave."""
+
+    header: Block
+    scales: Box
+    band: Box
+
+
+def divide_page(naming: Naming, findings: Findings) -> Page:
+    style = naming.style
+    area = band = style.printed_area
+    lowest = area.bottom
+    if style.is_framed:
+        block = office.block_box(style)
+        lowest = block.top
+        is_wide = block.left - area.left > 125 * style.enlargement
+        band = (
+            area._replace(right=block.left - 4) if is_wide else area._replace(bottom=block.top + 2)
+        )
+    if band.width < 60 or band.height < 50:
+        raise NoRoomError("there is no room for the title and the legend")
+    top = header(naming.spec, style, area.width)
+    gap = 1.2 if style.is_card else 2 * style.enlargement
+    bar = _check_bar(style, band.width)
+    band = band._replace(
+        top=band.bottom + bar.height + gap + legend(naming, findings, band.width).height
+    )
+    scales = area._replace(
+        bottom=max(band.top, lowest) + 2 * gap, top=area.top - top.height - 1.5 * gap
+    )
+    return Page(top, scales, band)
+
+
+def _check_bar(style: Style, width_mm: float) -> Block:
+    length = 50 if style.is_card or width_mm < 140 else 100
+    items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
+    items += [line(x, 0, x, 1.2 if x % 50 else 2.4, MEDIUM_MM) for x in range(0, length + 1, 10)]
+    words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
+    caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 14)
+    items += caption.at(length + 2, caption.height - 0.5)
+    return Block(tuple(items), width_mm, max(caption.height, _BAR_HEIGHT_MM) - 0.6, 0.6)
+
+
+def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawing:
+    style, band = naming.style, page.band
+    area = style.printed_area
+    notes, bar = legend(naming, findings, band.width), _check_bar(style, band.width)
+    if notes.height + bar.height > band.height or page.header.width > area.width + 0.1:
+        raise NoRoomError("there is no room for the title and the legend")
+    rule = page.scales.bottom - (1.2 if style.is_card else 2 * style.enlargement)
+    scales = list(_scale_groups(naming, edge.graduated))
+    texts = frames(item for group in scales for item in group.items if isinstance(item, Text))
+    dashes = [
+        stroke(piece, MEDIUM_MM, _DASH_MM)
+        for example in findings.examples[: 1 if style.is_card else None]
+        if example.position
+        for relation in example.position.relations
+        for points in _laid(edge, example.position, relation)
+        for piece in around(points, texts, 0.5)
+    ]
+    groups = (
+        Group("title", page.header.at(area.left, area.top)),
+        *scales,
+        Group("example", tuple(dashes)),
+        Group(
+            "legend",
+            (line(area.left, rule, area.right, rule, THIN_MM), *notes.at(band.left, band.top)),
+        ),
+        Group("check-bar", bar.at(band.left, band.bottom + bar.height)),
+    )
+    title = title_of(naming.spec, style.language)
+    return Drawing(style.page.width, style.page.height, title, groups, style.language.code)
+
+
+def stamp(style: Style, title: str, number: int, total: int) -> Group:
+    """The frame and title block, or in a book without them, the sheet number."""
+    sheet = f"{number}/{total}"
+    if style.is_framed:
+        fields = {key: style.language.pick(text) for key, text in style.office.items()}
+        if "number" in fields:
+            fields["number"] = fields["number"].replace("{n}", str(number))
+        defaults = {"title": title, "type": style.language["default_type"], "sheet": sheet}
+        return office.frame_and_block(style, defaults | fields)
+    label, area = word(sheet), style.printed_area
+    items = label.at(area.right - label.width, area.bottom + label.height) if total > 1 else ()
+    return Group("sheet-number", items)
+
+
+def _scale_groups(naming: Naming, graduated: Graduated) -> Iterator[Group]:
+    placed = graduated.placed
+    for graduation in graduated.graduations:
+        (name,) = placed.carriers[graduation.carrier].quantities
+        quantity = placed.quantities[name]
+        data = {"variable": naming.plain(name), "unit": graduation.unit}
+        if quantity.role == "term":
+            data |= {"variable": quantity.owner, "term": str(quantity.number)}
+        if not graduation.is_second_unit:
+            data["carrier"] = str(graduation.carrier)
+        role = "pivot" if quantity.role == "carried" else "scale"
+        yield Group(role, (*graduation.items, *graduation.ticks), data)
+    for index, items in graduated.turning_lines.items():
+        name = naming.plain(placed.carriers[index].quantities[0])
+        yield Group("pivot", items, {"variable": name, "carrier": str(index)})
+    for mesh in graduated.meshes:
+        names = map(naming.plain, placed.carriers[mesh.carrier].quantities)
+        yield Group("net", mesh.items, {"variables": " ".join(names)})
+    yield Group("headings", graduated.headings)
+
+
+def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
+    """The lines that a reader follows for one relation."""
+    points = np.array([edge.point(member, position.values) for member in relation.members])
+    if isinstance(relation, Alignment):
+        yield (
+            points[[np.argmin(points.real), np.argmax(points.real)]]
+            if np.ptp(points.real) > 1
+            else points
+        )
+    elif isinstance(relation, Grid):
+        yield points
+    elif isinstance(relation, Coincidence) and not edge.graduated.placed.alignments:
+        yield points[0] + np.array([-18, 18])

@@ -1,0 +1,138 @@
+"""Put sheets on the printer's paper: cards several to a page, and a large sheet as tiles."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from nomogram import limits
+from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, Text, Tick, line
+from nomogram.errors import NomogramError
+from nomogram.lettering import fonts
+from nomogram.lettering.blocks import fill, paragraph
+from nomogram.lettering.language import Language
+from nomogram.paper import Paper
+
+MARGIN_MM = 10.0
+OVERLAP_MM = 15.0
+_CUT_MARK_MM = 3.5
+_CROSS_MM = 4.0
+
+
+def impose(sheets: Sequence[Drawing], paper: Paper, language: Language) -> list[Drawing]:
+    pages: list[Drawing] = []
+    for (width, height), alike in itertools.groupby(sheets, lambda s: (s.width_mm, s.height_mm)):
+        group = list(alike)
+
+        def places(paper: Paper, width: float = width, height: float = height) -> tuple[int, int]:
+            return int(paper.width_mm / width + 1e-6), int(paper.height_mm / height + 1e-6)
+
+        best = max((paper, paper.turned()), key=lambda p: math.prod(places(p)))
+        if per_page := math.prod(places(best)):
+            cards = group * per_page if len(sheets) == 1 else group
+            pages += [
+                _several(cards[start : start + per_page], best, *places(best))
+                for start in range(0, len(cards), per_page)
+            ]
+        else:
+            pages += [tile for sheet in group for tile in _tiles(sheet, paper, language)]
+        limits.at_most(len(pages), limits.PAGES, "pages")
+    return pages
+
+
+def _several(cards: Sequence[Drawing], paper: Paper, columns: int, rows: int) -> Drawing:
+    width, height = cards[0].width_mm, cards[0].height_mm
+    left, top = (paper.width_mm - columns * width) / 2, (paper.height_mm + rows * height) / 2
+    groups = [
+        group.moved(left + index % columns * width, top - (index // columns + 1) * height)
+        for index, card in enumerate(cards)
+        for group in card.groups
+    ]
+    # The marks stand on the cut lines, within the cards' own margins: a page may have no others.
+    marks = []
+    for column, row in itertools.product(range(columns + 1), range(rows + 1)):
+        x, y = left + column * width, top - row * height
+        reach = [
+            _CUT_MARK_MM + 6 * (min(v, side - v) < 4)
+            for v, side in ((x, paper.width_mm), (y, paper.height_mm))
+        ]
+        if 1 < y < paper.height_mm - 1:
+            marks.append(
+                line(max(x - reach[0], 0), y, min(x + reach[0], paper.width_mm), y, HAIRLINE_MM)
+            )
+        if 1 < x < paper.width_mm - 1:
+            marks.append(
+                line(x, max(y - reach[1], 0), x, min(y + reach[1], paper.height_mm), HAIRLINE_MM)
+            )
+    groups.append(Group("cut-marks", tuple(marks)))
+    return replace(
+        cards[0], width_mm=paper.width_mm, height_mm=paper.height_mm, groups=tuple(groups), links=()
+    )
+
+
+def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing]:
+    if min(paper.width_mm, paper.height_mm) < 100:
+        raise NomogramError(f"{paper.name} is too small to print tiles on; use A6 or larger")
+
+    def grid(paper: Paper) -> tuple[int, int]:
+        columns, rows = (
+            math.ceil((whole - OVERLAP_MM) / (side - 2 * MARGIN_MM - OVERLAP_MM))
+            for whole, side in (
+                (sheet.width_mm, paper.width_mm),
+                (sheet.height_mm, paper.height_mm),
+            )
+        )
+        return max(columns, 1), max(rows, 1)
+
+    paper = min((paper, paper.turned()), key=lambda p: math.prod(grid(p)))
+    columns, rows = grid(paper)
+    limits.at_most(columns * rows, limits.PAGES, "pages")
+    # The sheet is shared evenly, so that no tile is a sliver.
+    step_x, step_y = (sheet.width_mm - OVERLAP_MM) / columns, (sheet.height_mm - OVERLAP_MM) / rows
+    for row, column in itertools.product(range(rows), range(columns)):
+        left, top = column * step_x, sheet.height_mm - row * step_y
+        window = Box(left, top - step_y - OVERLAP_MM, left + step_x + OVERLAP_MM, top)
+        dx, dy = MARGIN_MM - window.left, paper.height_mm - MARGIN_MM - window.top
+        clip = Box(window.left + dx, window.bottom + dy, window.right + dx, window.top + dy)
+        groups = [
+            replace(
+                group, items=tuple(i for i in group.items if _meets(i, window)), clip=clip
+            ).moved(dx, dy)
+            for group in sheet.groups
+        ]
+        inner = clip.grown(-OVERLAP_MM / 2)
+        marks = [mark for corner in inner.outline(0).points for mark in _cross(*corner)]
+        words = fill(
+            language["tile"], row=[f"{row + 1}/{rows}"], column=[f"{column + 1}/{columns}"]
+        )
+        note = paragraph(words, paper.width_mm - 2 * MARGIN_MM)
+        trim = clip.outline(HAIRLINE_MM)._replace(dash_mm=(0.5, 1.5))
+        groups.append(Group("registration", (*marks, trim, *note.at(clip.left, clip.bottom - 1))))
+        bookmark = "" if row or column else sheet.bookmark
+        yield Drawing(
+            paper.width_mm, paper.height_mm, sheet.title, tuple(groups), sheet.language, bookmark
+        )
+
+
+def _cross(x: float, y: float) -> list[Path]:
+    turns = [math.tau * step / 24 for step in range(24)]
+    ring = tuple((x + 2 * math.cos(turn), y + 2 * math.sin(turn)) for turn in turns)
+    return [
+        line(x - _CROSS_MM, y, x + _CROSS_MM, y, HAIRLINE_MM),
+        line(x, y - _CROSS_MM, x, y + _CROSS_MM, HAIRLINE_MM),
+        Path(ring, HAIRLINE_MM, closed=True),
+    ]
+
+
+def _meets(item: Item, window: Box) -> bool:
+    if isinstance(item, Text):
+        points = tuple(fonts.corners(item))
+    else:
+        points = (item.start, item.end) if isinstance(item, Tick) else item.points
+    xs, ys = zip(*points, strict=True)
+    return (
+        min(xs) <= window.right
+        and max(xs) >= window.left
+        and min(ys) <= window.top
+        and max(ys) >= window.bottom
+    )

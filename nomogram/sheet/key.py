@@ -1,0 +1,64 @@
+"""The key diagram of a chain: its scales in their order, and its lines numbered."""
+
+import numpy as np
+
+from nomogram.drawing import MEDIUM_MM, THIN_MM, Item, Path, line
+from nomogram.layout.place import outline
+from nomogram.lettering.blocks import Block, row, word
+from nomogram.sheet.captions import Naming
+
+_HEIGHT_MM = 15.0
+_DOT = 0.45 * np.exp(2j * np.pi * np.arange(10) / 10)
+
+
+def key_diagram(naming: Naming, width_mm: float) -> Block:
+    geometry, scale = naming.geometry, naming.style.enlargement
+    members = list(dict.fromkeys(m for line in geometry.alignments for m in line.members))
+    if np.iscomplexobj(outline(geometry.carriers[members[0]])):  # before layout, any order will do
+        members.sort(key=lambda member: outline(geometry.carriers[member]).real.mean())
+    pitch, height = (width_mm - 4) / len(members), _HEIGHT_MM * scale
+    xs = {member: pitch * (order + 0.5) for order, member in enumerate(members)}
+    ys = _heights(naming, xs)
+    low, high = min(ys.values()), max(ys.values())
+    ys = {m: -height + 2 + (height - 4) * (y - low) / (high - low) for m, y in ys.items()}
+    items: list[Item] = []
+    ascent = 0.0
+    for member, x in xs.items():
+        names = geometry.carriers[member].quantities
+        label = row((naming.symbol(name) for name in names), 0.6)
+        if label.width > pitch:
+            label = naming.symbol(names[0][:2])
+        items += label.at(x - label.width / 2, label.height + 0.5)
+        ascent = max(ascent, label.height + 0.5)
+        items.append(line(x, 0, x, -height, MEDIUM_MM))
+        dot = tuple((x + point.real, ys[member] + point.imag) for point in _DOT)
+        items.append(Path(dot, THIN_MM, closed=True, filled=True))
+    taken: list[complex] = []
+    for number, alignment in enumerate(geometry.alignments, 1):
+        ends = sorted(alignment.members, key=xs.__getitem__)
+        start, end = (complex(xs[m], ys[m]) for m in (ends[0], ends[-1]))
+        bays = np.arange(0.5, round((end - start).real / pitch)) * pitch / (end - start).real
+        places = start + bays * (end - start)
+        place = max(places, key=lambda p: min((abs(p - other) for other in taken), default=0))
+        taken.append(place)
+        label = word(str(number), naming.style.text_pt)
+        clear = (end - start) / abs(end - start) * min(2.0 * scale, pitch / 2)
+        for a, b in ((start, place - clear), (place + clear, end)):
+            items.append(Path(((a.real, a.imag), (b.real, b.imag)), THIN_MM))
+        items += label.at(place.real - label.width / 2, place.imag + label.height / 2 - 0.2)
+    return Block(tuple(items), width_mm, ascent, height)
+
+
+def _heights(naming: Naming, xs: dict[int, float]) -> dict[int, float]:
+    """A zigzag in which each line goes through the points that it shares with earlier ones."""
+    ys: dict[int, float] = {}
+    for order, alignment in enumerate(naming.geometry.alignments):
+        known = [member for member in alignment.members if member in ys] or [alignment.members[0]]
+        first, base = known[0], ys.get(known[0], 0.0)
+        if len(known) > 1:
+            slope = (ys[known[1]] - base) / (xs[known[1]] - xs[first])
+        else:
+            offsets = [xs[member] - xs[first] for member in alignment.members]
+            slope = (1 + 0.4 * order) * (-1) ** order / max(offsets, key=abs)
+        ys |= {member: base + slope * (xs[member] - xs[first]) for member in alignment.members}
+    return ys

@@ -1,0 +1,233 @@
+"""The band under the scales: how to read them, an example, the errors and the coefficients."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from nomogram import units
+from nomogram.geometry.model import Addition, Coincidence, Grid
+from nomogram.lettering import fonts, numbers
+from nomogram.lettering.blocks import (
+    Block,
+    Parts,
+    fill,
+    paragraph,
+    row,
+    space,
+    stack,
+    symbol,
+    table,
+    word,
+)
+from nomogram.reading.examples import Worked
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.key import key_diagram
+
+_COLUMN_MM = 56.0
+_GUTTER_MM = 5.0
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What was learnt by reading the chart."""
+
+    examples: Sequence[Worked]
+    chart_error: float
+    eye_error: float
+    is_clipped: bool
+
+
+def legend(naming: Naming, findings: Findings, width_mm: float) -> Block:
+    scale = naming.style.enlargement
+    gutter = _GUTTER_MM * scale
+    columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
+    column_mm = (width_mm + gutter) / columns - gutter
+    blocks = [b for b in _Writer(naming, findings, column_mm).blocks() if b.items]
+    gap = 0.5 if naming.style.is_card else 1.3 * scale
+
+    def height(cuts: Sequence[int]) -> tuple[float, float]:
+        heights = [sum(b.height + gap for b in blocks[start:end]) for start, end in _spans(cuts)]
+        return round(max(heights), 1), sum(h * h for h in heights)
+
+    def _spans(cuts: Sequence[int]) -> Iterator[tuple[int, int]]:
+        return itertools.pairwise((0, *cuts, len(blocks)))
+
+    choices = itertools.combinations(range(1, len(blocks)), min(columns, len(blocks)) - 1)
+    cuts = min(itertools.islice(choices, 5000), key=height)
+    stacks = [stack(blocks[start:end], gap) for start, end in _spans(cuts)]
+    return row((row([s.raised(-s.ascent), space(column_mm - s.width)]) for s in stacks), gutter)
+
+
+class _Writer:
+    def __init__(self, naming: Naming, findings: Findings, width_mm: float) -> None:
+        self.naming, self.findings, self.width_mm = naming, findings, width_mm
+        self.spec, self.geometry, self.style = naming.spec, naming.geometry, naming.style
+        self.words, self.mark = self.style.language, self.style.language.decimal_mark
+
+    def text(self, parts: Parts, face: str = fonts.SANS) -> Block:
+        return paragraph(parts, self.width_mm, self.style.text_pt, face)
+
+    def cell(self, text: str) -> Block:
+        return word(text, self.style.text_pt)
+
+    def titled(self, title: Parts, *body: Block) -> Block:
+        return stack([self.text(title, fonts.BOLD), *body], 0.6)
+
+    def blocks(self) -> Iterator[Block]:
+        is_card = self.style.is_card
+        how = self.text([part for sentence in self.instructions() for part in (*sentence, " ")])
+        yield how if is_card else self.titled([self.words["how_to_read"]], how)
+        if len(self.geometry.alignments) > 1:
+            yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
+        yield self.text(self.accuracy())
+        for example in self.findings.examples[: 1 if is_card else None]:
+            yield self.short_example(example) if is_card else self.example(example)
+        if not is_card:
+            yield from self.coefficients()
+            yield self.text([self.words.pick(self.spec.notes)])
+        yield self.text(self.equation_units())
+        for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
+            if wording:
+                yield self.text(fill(self.words[key], text=[self.words.pick(wording)]))
+
+    def instructions(self) -> Iterator[Parts]:
+        geometry, words, naming = self.geometry, self.words, self.naming
+
+        def on(members: Sequence[int]) -> Parts:
+            return naming.symbols([n for m in members for n in geometry.carriers[m].quantities])
+
+        in_grids = {grid.family for grid in geometry.grids}
+        nets = [i for i, c in enumerate(geometry.carriers) if c.is_net and i not in in_grids]
+        if len(geometry.alignments) == 1:
+            brief = self.style.is_card or nets or geometry.grids
+            names = on(geometry.alignments[0].members)
+            yield fill(words["one_line_short" if brief else "one_line"], names=names)
+        elif geometry.alignments:
+            for number, line in enumerate(geometry.alignments, 1):
+                yield fill(words["line_joins"], number=[str(number)], names=on(line.members))
+            yield [words["chain"]]
+        yield from (fill(words["net"], names=on([index])) for index in nets)
+        for relation in geometry.branches[0]:
+            if isinstance(relation, Coincidence):
+                yield fill(words["facing"], names=on(relation.members))
+            elif isinstance(relation, Grid):
+                across, level, upright = (
+                    [naming.symbol(geometry.carriers[m].quantities[-1])] for m in relation.members
+                )
+                yield fill(words["grid"], across=across, level=level, upright=upright)
+            elif isinstance(relation, Addition):
+                yield fill(words["addition"], sum=self.sum(relation))
+                if not self.style.is_card:
+                    yield fill(words["addition_given"], name=[naming.symbol(relation.total)])
+        if len(geometry.branches) > 1:
+            yield [words["folded"]]
+            return
+        for name in geometry.quantities:
+            homes = [
+                c
+                for i, c in enumerate(geometry.carriers)
+                if i not in in_grids or c.quantities[1] == name
+            ]
+            if sum(name in carrier.quantities for carrier in homes) > 1:
+                yield fill(words["carried"], name=[naming.symbol(name)])
+
+    def sum(self, addition: Addition) -> Parts:
+        parts: list[str | Block] = [self.naming.symbol(addition.total), " = "]
+        for index, (name, sign) in enumerate(addition.terms):
+            parts += [" − " if sign < 0 else " + " * bool(index), self.naming.symbol(name)]
+        if addition.constant:
+            size = numbers.exact(float(f"{abs(addition.constant):.6g}"), self.mark)
+            parts.append(f" {'−' if addition.constant < 0 else '+'} {size}")
+        return parts
+
+    def accuracy(self) -> Parts:
+        chart, eye = self.findings.chart_error, self.findings.eye_error
+        errors = fill(
+            self.words["errors_short" if self.style.is_card else "errors"],
+            chart=[numbers.percent(chart, self.mark)],
+            eye=[numbers.percent(eye, self.mark)],
+        )
+        fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
+        return [*fitted, *errors, *[" ", self.words["clipped"]] * self.findings.is_clipped]
+
+    def unit(self, name: str) -> str:
+        return units.pretty(self.naming.variable(name).unit)
+
+    def equalities(self, values: dict[str, str]) -> Parts:
+        parts: list[str | Block] = []
+        for name, value in values.items():
+            text = f" = {value} {self.unit(name)}".rstrip()
+            parts += ["; " * bool(parts), row([self.naming.symbol(name), self.cell(text)])]
+        return parts
+
+    def given(self, example: Worked) -> Parts:
+        shown = {n: numbers.exact(float(f"{v:.5g}"), self.mark) for n, v in example.givens.items()}
+        return fill(self.words["given"], values=self.equalities(shown))
+
+    def results(self, example: Worked, digits: int) -> dict[str, tuple[str, ...]]:
+        """Each unknown as read and exact, with its terms before it."""
+        quantities = self.geometry.quantities
+        names = [
+            name
+            for variable in self.geometry.variables
+            for name in (*(n for n, q in quantities.items() if q.owner == variable), variable)
+            if name not in example.givens and name in example.read
+        ]
+        return {
+            name: tuple(
+                numbers.rounded(v[name], digits, self.mark) for v in (example.read, example.exact)
+            )
+            for name in names
+        }
+
+    def example(self, example: Worked) -> Block:
+        rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
+        for name, values in self.results(example, 4).items():
+            rows.append([self.naming.symbol(name), *map(self.cell, (*values, self.unit(name)))])
+        readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
+        return self.titled([self.words["example"]], self.text(self.given(example)), readings)
+
+    def short_example(self, example: Worked) -> Block:
+        shown = {
+            name: f"{read} ({self.words['exact']} {exact})"
+            for name, (read, exact) in self.results(example, 3).items()
+        }
+        return self.text([*self.given(example), " ", *self.equalities(shown)])
+
+    def coefficients(self) -> Iterator[Block]:
+        for name, constant in self.spec.constants.items():
+            label, unit = self.words.pick(constant.label), units.pretty(constant.unit)
+            sign = symbol(name, 1.22 * self.style.text_pt)
+            values = [
+                self.cell("–".join(numbers.exact(value, self.mark) for value in choice.values))
+                for choice in constant.choices
+            ]
+            if not values:
+                yield self.text([sign, f": {label}"] * bool(label))
+                continue
+            room = self.width_mm - max(value.width for value in values) - 2.5
+            rows = [
+                [value, paragraph([self.words.pick(choice.label)], room, self.style.text_pt)]
+                for value, choice in zip(values, constant.choices, strict=True)
+            ]
+            title = [f"{label} ", sign, f" ({unit})" * bool(unit)]
+            yield self.titled(title, table(rows, (0, 0)))
+
+    def equation_units(self) -> Parts:
+        """Said only where the equations and the scales differ."""
+        parts = {**self.spec.variables, **self.spec.constants}
+        entries = [
+            fill(
+                self.words["in_unit"],
+                name=[symbol(name, 1.22 * self.style.text_pt)],
+                unit=[units.pretty(part.equation_unit)],
+            )
+            for name, part in parts.items()
+            if part.unit != part.equation_unit
+        ]
+        listed = [
+            p
+            for entry in self.words.listed(entries)
+            for p in ([entry] if isinstance(entry, str) else entry)
+        ]
+        return fill(self.words["equation_units"], list=listed) if entries else []

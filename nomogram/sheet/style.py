@@ -1,0 +1,47 @@
+"""The choices about a sheet that are not the spec's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from nomogram.drawing import Box
+from nomogram.lettering import fonts
+from nomogram.lettering.language import Language
+from nomogram.paper import Paper
+from nomogram.spec.parts import Wording
+
+
+@dataclass(frozen=True)
+class Style:
+    paper: Paper
+    language: Language
+    is_framed: bool = False
+    office: Mapping[str, Wording] = field(default_factory=dict)
+
+    @property
+    def is_card(self) -> bool:
+        return self.paper.is_card
+
+    @property
+    def enlargement(self) -> float:
+        """Of the title and legend, which are read from further off on a large sheet."""
+        times_a4 = self.paper.width_mm * self.paper.height_mm / (210 * 297)
+        return round(min(max(times_a4, 1) ** 0.22, 2.0), 1)
+
+    @property
+    def text_pt(self) -> float:
+        return fonts.SMALLEST_PT * self.enlargement
+
+    @property
+    def page(self) -> Box:
+        return Box(0, 0, self.paper.width_mm, self.paper.height_mm)
+
+    @property
+    def frame(self) -> Box:
+        """After ISO 5457."""
+        return self.page.grown(-10)._replace(left=20)
+
+    @property
+    def printed_area(self) -> Box:
+        if self.is_framed:
+            return self.frame.grown(-3.5)
+        return self.page.grown(-5 if self.is_card else -10 * self.enlargement)

@@ -1,0 +1,1 @@
+"""Stage 1: TOML into an immutable, checked spec."""

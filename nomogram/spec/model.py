@@ -1,0 +1,166 @@
+"""The spec: equations, their variables and constants, and the words for the sheet."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, TypeVar
+
+from nomogram import limits, typed, units
+from nomogram.errors import NomogramError, about
+from nomogram.notation.parser import parse_equation
+from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Operation, names_in
+from nomogram.paper import parse_paper
+from nomogram.spec import parts
+from nomogram.spec.parts import Constant, Variable, Wording
+
+FORMAT = 1
+CONSTRUCTIONS = ("auto", "classical", "fitted", "cartesian")
+Part = TypeVar("Part")
+
+_SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
+    "title": (parts.wording, ""),
+    "source": (parts.wording, ""),
+    "validity": (parts.wording, ""),
+    "notes": (parts.wording, ""),
+    "construction": (lambda name: typed.choose(name, CONSTRUCTIONS, "construction"), "auto"),
+    "tolerance": (parts.tolerance, 0.01),
+    "paper": (lambda name: parse_paper(name).name, "A4"),
+    "office": (parts.office, {}),
+}
+KEYS = ("equations", "variables", "constants", "examples", "format", *_SIMPLE_KEYS)
+
+
+@dataclass(frozen=True, init=False)
+class Spec:
+    """A checked, immutable spec. It takes the keys of the TOML file, with the same values.
+
+    >>> spec = Spec(["z = x*y"], {"x": {"range": [1, 10]}, "y": {"range": [1, 10]}})
+    >>> list(spec.variables)
+    ['x', 'y', 'z']
+    """
+
+    equations: tuple[str, ...]
+    variables: Mapping[str, Variable]
+    constants: Mapping[str, Constant]
+    examples: tuple[Mapping[str, float], ...]
+    title: Wording
+    source: Wording
+    validity: Wording
+    notes: Wording
+    construction: str
+    tolerance: float
+    paper: str
+    office: Mapping[str, Wording]
+
+    def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
+        given = parts.table(others, KEYS)
+        if given.get("format", FORMAT) != FORMAT:
+            raise NomogramError(
+                f"format {typed.shown(given['format'])} is unknown: this release reads {FORMAT}"
+            )
+        checked = _formula(equations, variables, given.get("constants"))
+        for key, (read, default) in _SIMPLE_KEYS.items():
+            with about(key):
+                checked[key] = read(default if given.get(key) is None else given[key])
+        with about("examples"):
+            checked["examples"] = _examples(given.get("examples", ()), checked["variables"])
+        for key, value in checked.items():
+            object.__setattr__(self, key, value)
+
+
+def trees(spec: Spec) -> list[Operation]:
+    return [parse_equation(text, [*spec.variables, *spec.constants]) for text in spec.equations]
+
+
+def _formula(equations: Any, variables: Any, constants: Any) -> dict[str, Any]:
+    if not equations:
+        raise NomogramError('a spec needs equations, such as equations = ["z = x * y"]')
+    listed = [equations] if isinstance(equations, str) else equations
+    texts = tuple(parts.items(listed, limits.VARIABLES, "equations"))
+    declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES)
+    declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS)
+    used = _names_used(texts, [*declared_variables, *declared_constants])
+    taken = {typed.spelling(name) for name in (*declared_variables, *declared_constants)}
+    undeclared = [name for name in used if typed.spelling(name) not in taken]
+
+    def as_used(name: str, what: str) -> str | None:
+        if any(typed.spelling(name) == typed.spelling(other) for other in used):
+            return name
+        if other_case := typed.find_name(name, undeclared):
+            undeclared.remove(other_case)
+            return other_case
+        if (close := typed.nearest(name, undeclared)) or what == "variable":
+            hint = f"did you mean {close!r}?" if close else f"they use {', '.join(used)}"
+            raise NomogramError(f"{what} {typed.shown(name)} is in no equation; {hint}")
+        return None  # a spare constant does no harm, and is not printed
+
+    free = {as_used(name, "variable"): part for name, part in declared_variables.items()}
+    held = {as_used(name, "constant"): part for name, part in declared_constants.items()}
+    held.pop(None, None)
+    if both := {typed.spelling(str(n)) for n in free} & {typed.spelling(str(n)) for n in held}:
+        raise NomogramError(f"{min(both)} is both a variable and a constant")
+    free |= dict.fromkeys(undeclared, Variable())
+    limits.at_most(len(free), limits.VARIABLES, "variables")
+    _check_carried_units(constants or {}, declared_variables)
+    return {
+        "equations": texts,
+        "variables": MappingProxyType(free),
+        "constants": MappingProxyType(held),
+    }
+
+
+def _entries(data: object, what: str, read: Callable[[Any], Part], most: int) -> dict[str, Part]:
+    if data is None:
+        return {}
+    if not isinstance(data, Mapping):
+        raise NomogramError(f"{what}s: expected a table, not {typed.shown(data)}")
+    limits.at_most(len(data), most, f"{what}s")
+    entries: dict[str, Part] = {}
+    for key, value in data.items():
+        name = typed.plain(str(key))
+        with about(f"{what} {name[:40]}"):
+            if name in (*BUILT_IN, *FUNCTIONS, "π"):
+                raise NomogramError("this name is built in; leave it out or choose another")
+            if typed.spelling(name) in map(typed.spelling, entries):
+                raise NomogramError("it is given twice")
+            entries[name] = read(value)
+    return entries
+
+
+def _names_used(equations: Sequence[object], declared: list[str]) -> list[str]:
+    used: dict[str, str] = {}
+    for number, text in enumerate(equations, 1):
+        with about(f"equation {number}"):
+            if not isinstance(text, str):
+                raise NomogramError(f"expected text in quotes, not {typed.shown(text)}")
+            for name in names_in(parse_equation(text, declared)):
+                used.setdefault(typed.spelling(name), name)
+    return list(used.values())
+
+
+def _check_carried_units(constants: Mapping[str, Any], variables: Mapping[str, Variable]) -> None:
+    """k = "0.1 mm" beside a D in metres could mean 0.1 or 0.0001 to the equations."""
+    for name, value in constants.items():
+        own = typed.amount(value)[1] if isinstance(value, str) else None
+        for unit in (variable.equation_unit for variable in variables.values()):
+            if own and unit and units.convertible(own, unit):
+                if units.conversion(own, unit) == units.Conversion():
+                    continue
+                raise NomogramError(
+                    f"constant {name}: do the equations take it in {own} or in {unit}? "
+                    f'Write {name} = {{ value = "{value}", equation_unit = "{unit}" }}'
+                )
+
+
+def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, float]:
+    """Values of variables, each in its variable's unit."""
+    values = {}
+    for name, value in parts.table(data, variables, "variable").items():
+        with about(name):
+            values[name] = units.number_in(value, variables[name].unit)
+    return values
+
+
+def _examples(data: object, variables: Mapping[str, Variable]) -> tuple[Mapping[str, float], ...]:
+    listed = parts.items([data] if isinstance(data, Mapping) else data, limits.EXAMPLES, "examples")
+    return tuple(MappingProxyType(values_of(example, variables)) for example in listed)

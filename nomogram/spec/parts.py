@@ -1,0 +1,198 @@
+"""The parts of a spec, each checked as it is built from plain data."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from nomogram import limits, typed, units
+from nomogram.errors import NomogramError, about
+from nomogram.spec.series import find_series
+
+Wording = Mapping[str, str]  # one text, by language code
+NO_WORDS: Wording = MappingProxyType({})
+OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "approved_by", "type")
+
+
+@dataclass(frozen=True)
+class Mark:
+    value: float
+    label: Wording
+
+
+@dataclass(frozen=True)
+class Variable:
+    label: Wording = field(default_factory=lambda: NO_WORDS)
+    unit: str = ""
+    equation_unit: str = ""
+    range: tuple[float, float] | None = None
+    also: str = ""
+    us_unit: str = ""
+    marks: tuple[Mark, ...] = ()
+    series: str = ""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A usual value of a constant, or the two ends of a usual range."""
+
+    label: Wording
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+    label: Wording = field(default_factory=lambda: NO_WORDS)
+    unit: str = ""
+    equation_unit: str = ""
+    choices: tuple[Choice, ...] = ()
+
+
+def table(data: object, keys: Iterable[str], what: str = "key") -> dict[str, Any]:
+    """A table with its keys spelt as in `keys`."""
+    if not isinstance(data, Mapping):
+        raise NomogramError(f"expected a table, not {typed.shown(data)}")
+    known, found = list(keys), {}
+    for key, value in data.items():
+        name = typed.choose(key, known, what)
+        if name in found:
+            raise NomogramError(f"{name} is given twice")
+        found[name] = value
+    return found
+
+
+def items(data: object, most: int, what: str) -> Sequence[Any]:
+    if not isinstance(data, list | tuple):
+        raise NomogramError(f"expected a list of {what}, not {typed.shown(data)}")
+    limits.at_most(len(data), most, what)
+    return data
+
+
+def text(data: object) -> str:
+    if isinstance(data, bool) or not isinstance(data, str | int | float | datetime.date):
+        raise NomogramError(f"expected text, not {typed.shown(data)}")
+    limits.at_most(len(str(data)), limits.TEXT_CHARACTERS, "characters")
+    composed = unicodedata.normalize("NFC", re.sub(f"[{typed.INVISIBLE}]", "", str(data)))
+    return " ".join(composed.split())
+
+
+def wording(data: object) -> Wording:
+    by_language = data if isinstance(data, Mapping) else {"en": data}
+    texts = {str(code).lower(): text(words) for code, words in by_language.items()}
+    return MappingProxyType({code: words for code, words in texts.items() if words})
+
+
+def value_range(data: object, unit: str) -> tuple[float, float]:
+    """[low, high] or "low..high", in `unit` unless the ends carry their own."""
+    ends = re.split(r"\.\.\.?|…|\sto\s", data) if isinstance(data, str) else data
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        hint = "write [low, high], or low..high on the command line"
+        if isinstance(ends, list | tuple) and len(ends) > 2:
+            hint = "a decimal comma is ambiguous in a list, so write [0.1, 10]"
+        raise NomogramError(f"a range needs two ends, not {typed.shown(data)}; {hint}")
+    own_low, own_high = (typed.amount(end)[1] for end in ends)
+    if isinstance(data, str) and own_high and not own_low:
+        ends = [f"{ends[0]} {own_high}", ends[1]]  # 2..12in
+    low, high = (units.number_in(end, unit) for end in ends)
+    if low == high:
+        raise NomogramError(f"the range is empty: both ends are {low:g}")
+    if low > high:
+        raise NomogramError(f"the range is reversed: write [{high:g}, {low:g}]")
+    if high - low < limits.NARROWEST_RANGE * max(abs(low), abs(high)):
+        raise NomogramError(
+            f"the range is narrower than the limit of {limits.NARROWEST_RANGE:g} of its ends"
+        )
+    return low, high
+
+
+def _units(fields: Mapping[str, Any], carried: object) -> tuple[str, str]:
+    """`unit` and `equation_unit`. Each defaults to the other, or to the unit a number carries."""
+    unit, equation_unit = text(fields.get("unit", "")), text(fields.get("equation_unit", ""))
+    if not unit and not equation_unit and isinstance(carried, str):
+        unit = typed.amount(carried)[1] or ""
+    unit, equation_unit = unit or equation_unit, equation_unit or unit
+    units.conversion(unit, equation_unit)
+    return unit, equation_unit
+
+
+def second_unit(data: object, unit: str) -> str:
+    other = text(data)
+    if other and not unit:
+        raise NomogramError(f"there is no unit to convert to {other}; give the variable a unit")
+    if other:
+        units.conversion(other, unit)
+    return other
+
+
+def variable(data: object) -> Variable:
+    if isinstance(data, Variable):
+        return data
+    if isinstance(data, list | tuple):
+        data = {"range": data}
+    fields = table(data, Variable.__dataclass_fields__)
+    ends = fields.get("range")
+    unit, equation_unit = _units(fields, ends[0] if isinstance(ends, list) and ends else None)
+    readers: dict[str, Any] = {
+        "label": wording,
+        "range": lambda data: value_range(data, unit),
+        "also": lambda data: second_unit(data, unit),
+        "us_unit": lambda data: second_unit(data, unit),
+        "marks": lambda data: _marks(data, unit),
+        "series": lambda data: find_series(text(data), unit).name,
+    }
+    checked = {}
+    for key, read in readers.items():
+        if fields.get(key) is not None:
+            with about(key):
+                checked[key] = read(fields[key])
+    return Variable(unit=unit, equation_unit=equation_unit, **checked)
+
+
+def _labelled(data: object, what: str) -> list[tuple[Wording, Any]]:
+    """{label = value, ...}, or [{label = ..., value = ...}, ...] where labels are translated."""
+    if isinstance(data, Mapping):
+        data = [{"label": label, "value": value} for label, value in data.items()]
+    entries = [table(entry, ("label", "value")) for entry in items(data, limits.MARKS, what)]
+    if any(len(entry) < 2 or not wording(entry["label"]) for entry in entries):
+        raise NomogramError("each needs a label and a value")
+    return [(wording(entry["label"]), entry["value"]) for entry in entries]
+
+
+def _marks(data: object, unit: str) -> tuple[Mark, ...]:
+    return tuple(Mark(units.number_in(v, unit), label) for label, v in _labelled(data, "marks"))
+
+
+def constant(data: object) -> Constant:
+    if isinstance(data, Constant):
+        return data
+    given = data if isinstance(data, Mapping) else {"value": data}
+    fields = table(given, Constant.__dataclass_fields__)
+    if "value" not in fields:
+        raise NomogramError("a constant needs a value")
+    unit, equation_unit = _units(fields, fields["value"])
+    with about("choices"):
+        choices = tuple(
+            Choice(
+                label, value_range(v, unit) if isinstance(v, list) else (units.number_in(v, unit),)
+            )
+            for label, v in _labelled(fields.get("choices", []), "choices")
+        )
+    value = units.number_in(fields["value"], unit)
+    return Constant(value, wording(fields.get("label", "")), unit, equation_unit, choices)
+
+
+def office(data: object) -> Mapping[str, Wording]:
+    fields = table(data, OFFICE_FIELDS, "title block field")
+    return MappingProxyType({key: wording(value) for key, value in fields.items()})
+
+
+def tolerance(data: object) -> float:
+    number, unit = typed.amount(data)
+    share = number / 100 if unit == "%" else number
+    if unit not in (None, "%") or not 0 < share < 1:
+        raise NomogramError(f"expected a share such as 0.01 or 1%, not {typed.shown(data)}")
+    return share

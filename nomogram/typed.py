@@ -1,0 +1,176 @@
+"""Files, numbers and names as people really save and type them."""
+
+import codecs
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from nomogram import limits
+from nomogram.errors import NomogramError
+
+MINUS_SIGNS = "−–‐‑‒﹣－"
+FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
+INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"
+_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(INVISIBLE, ""))
+
+_AMOUNT = re.compile(
+    rf"""(?P<sign>[-+]?)\ ?
+    (?: (?:(?P<whole>[0-9]+)[ -])? (?P<over>[0-9]+)[/⁄](?P<under>[0-9]+)(?![0-9.,])
+      | (?P<units>[0-9]*)\ ?(?P<fraction>[{FRACTIONS}])
+      | 10(?P<bare_power>[{SUPERSCRIPTS}]+|\^\(?[-+]?[0-9]+\)?)
+      | (?P<digits>[0-9]{{1,3}}(?:[ '’][0-9]{{3}})+(?![0-9])(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)
+        (?: [eE](?P<exponent>[-+]?[0-9]+)
+          | \ ?[×x*·⋅]\ ?10(?P<power>[{SUPERSCRIPTS}]+|(?:\^|\*\*)\(?[-+]?[0-9]+\)?) )?
+    )\ ?(?P<unit>(?:1/|[^0-9.,+\-^*]).*)?""",
+    re.VERBOSE,
+)
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise NomogramError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > most_bytes:
+        raise NomogramError(f"the file is larger than the limit of {most_bytes} bytes")
+    return decode(data)
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif data.count(0) > len(data) / 4:
+        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    raise NomogramError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def plain(text: str) -> str:
+    """One kind of space and of minus sign, and no invisible characters."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN).split())
+
+
+def shown(text: object) -> str:
+    """Users' text, quoted and short enough for a message."""
+    quoted = repr(text)
+    return quoted if len(quoted) <= 60 else quoted[:57] + "..."
+
+
+def decimal_digits(digits: str, decimal_mark: str | None = None) -> str:
+    """Digits with either decimal mark and any grouping, in the form that `float` takes.
+
+    `decimal_mark` is what the rest of the file uses, where that is known.
+    """
+    bare = re.sub(r"[ '’]", "", digits)
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", digits):
+        mark = digits[-4]
+        if mark == "," and decimal_mark == ".":
+            return bare.replace(",", "")
+        if mark != (decimal_mark or "."):
+            raise NomogramError(
+                f"{digits} is ambiguous: write {digits.replace(mark, '')} for thousands, "
+                f"or {digits}0 for a decimal"
+            )
+    if re.fullmatch(r"[0-9]*[.,]?[0-9]*", bare):
+        return bare.replace(",", ".")
+    for group, mark in (",.", ".,"):
+        if re.fullmatch(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+(\{mark}[0-9]+)?", bare):
+            return bare.replace(group, "").replace(",", ".")
+    raise NomogramError(f"{shown(digits)} is not a number")
+
+
+def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str | None]:
+    """A number and the unit written after it, if any: `0,8`, `12in`, `5×10⁻⁴ m`, `1½ in`."""
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
+        raise NomogramError(f"expected a number, not {shown(value)}")
+    if not isinstance(value, str):
+        return finite(value), None
+    limits.at_most(len(value), 100, "characters in a number")
+    found = _AMOUNT.fullmatch(plain(value))
+    if not found:
+        raise NomogramError(f"{shown(value)} is not a number")
+    if found["over"]:
+        if not int(found["under"]):
+            raise NomogramError(f"{shown(value)} divides by zero")
+        number = int(found["whole"] or 0) + int(found["over"]) / int(found["under"])
+    elif found["fraction"]:
+        number = int(found["units"] or 0) + unicodedata.numeric(found["fraction"])
+    else:
+        power = found["exponent"] or found["power"] or found["bare_power"] or "0"
+        power = power.translate(FROM_SUPERSCRIPT).strip("^*()")
+        if not re.fullmatch(r"[-+]?[0-9]+", power):
+            raise NomogramError(f"{shown(value)} is not a number")
+        number = float(f"{decimal_digits(found['digits'] or '1', decimal_mark)}e{power}")
+    return finite(-number if found["sign"] == "-" else number), found["unit"]
+
+
+def finite(value: object) -> float:
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except OverflowError:
+        number = math.inf
+    except (TypeError, ValueError):
+        raise NomogramError(f"expected a number, not {shown(value)}") from None
+    if not math.isfinite(number):
+        raise NomogramError(f"expected a finite number, not {number}")
+    if number and not 1 / limits.MAGNITUDE <= abs(number) <= limits.MAGNITUDE:
+        raise NomogramError(
+            f"{number:g} is outside the limits of {1 / limits.MAGNITUDE:g} to {limits.MAGNITUDE:g}"
+        )
+    return number
+
+
+def spelling(name: str) -> str:
+    """What two ways of typing one name share: Q₀ and Q0, p′ and p', µ and μ."""
+    return unicodedata.normalize("NFKC", plain(name)).replace("′", "'").replace("’", "'")
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[-_ ]", "", spelling(name).casefold())
+
+
+def find_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that is meant: the same, or the only one like it but for letter case."""
+    options = list(known)
+    for key in (str, spelling, _loose):
+        alike = [option for option in options if key(option) == key(name)]
+        if len(alike) == 1:
+            return alike[0]
+    return None
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    by_key = {_loose(option): option for option in known}
+    close = difflib.get_close_matches(_loose(name[:100]), by_key, n=1, cutoff=0.6)
+    return by_key[close[0]] if close else None
+
+
+def choose(name: object, known: Iterable[str], what: str) -> str:
+    """`find_name`, or a refusal that offers the nearest match."""
+    options = list(known)
+    found = find_name(str(name), options)
+    if found is not None:
+        return found
+    if close := nearest(str(name), options):
+        hint = f"did you mean {close!r}?"
+    else:
+        listed = ", ".join(options[:24]) + (", ..." if len(options) > 24 else "")
+        hint = f"choose from {listed}" if options else "there are none"
+    raise NomogramError(f"unknown {what} {shown(name)}; {hint}")
