@@ -26,6 +26,7 @@ from nomogram.spec.model import Spec
 
 _EXACT = 5e-4  # the chart error within which an exact construction should read
 _LAYOUTS_TRIED = 5
+_WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
 _A4 = parse_paper("A4")
 
 
@@ -147,7 +148,9 @@ class Press:
             for geometry in rivals:
                 naming = Naming(self.spec, geometry, style)
                 examples = [planned(self.domain, geometry, givens) for givens in self._examples[0]]
-                page = divide_page(naming, Findings(examples, 1e-6, 0.0088, self.domain.has_gaps))
+                page = divide_page(
+                    naming, Findings(examples, 1e-6, _WIDEST, _WIDEST, self.domain.has_gaps)
+                )
                 bands = bands_of(geometry, naming.captions())
                 bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
                 box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
@@ -169,7 +172,11 @@ class Press:
         check_accuracy(verification, self.domain, placed.is_fitted)
         examples = [work_out(edge, self.domain, givens)[0] for givens in self._examples[0]]
         findings = Findings(
-            examples, verification.chart_error, verification.eye_error, self.domain.has_gaps
+            examples,
+            verification.chart_error,
+            verification.eye_error,
+            verification.typical_eye_error,
+            self.domain.has_gaps,
         )
         return Plate(
             compose(naming, findings, page, edge), edge, verification, naming, self._examples[0]
@@ -177,13 +184,19 @@ class Press:
 
 
 def _headroom(naming: Naming) -> float:
-    return max(caption.heading(30).height for caption in naming.captions().values()) + 5
+    return max(caption.heading(30).height for caption in naming.captions().values()) + 4
 
 
 def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:
     """Where the spines may run, leaving room for headings, outer numbers and round ends."""
     headroom = _headroom(naming) * roominess
-    foot = headroom + 8 if naming.geometry.grids else 3.5 * roominess
+    geometry = naming.geometry
+    may_slant = (
+        geometry.may_lean
+        or geometry.is_fitted
+        or not all(carrier.is_rail for carrier in geometry.carriers)
+    )
+    foot = headroom + 8 if geometry.grids else (6 if may_slant else 3.5) * roominess
     side = max(band_mm, 9) + 0.5
     area = page.scales
     box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)

@@ -28,10 +28,15 @@ class Aligned:
     sums: list[Sum] = field(default_factory=list)
     is_one_line: bool = True
 
-    @property
-    def is_binomial(self) -> bool:
-        """No more to add than the 1915 chart has."""
-        return all(s.is_plain and len(s.terms) <= 2 for s in self.sums) and self.is_one_line
+    def is_natural(self, is_single_equation: bool) -> bool:
+        """Two monomials, or two other terms that are added, much as the spec writes them."""
+        if any(len(total.terms) > 2 for total in self.sums):
+            return False
+        is_plain = all(total.is_plain for total in self.sums)
+        if self.is_one_line:
+            return is_plain or is_single_equation
+        only_adds = all(sign > 0 for addition in self.additions for _, sign in addition.terms)
+        return is_single_equation and only_adds
 
     def add_monomial(self, name: str, monomial: Monomial) -> None:
         """A monomial whose axis falls on another's is graduated on the other side of it."""

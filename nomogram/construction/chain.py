@@ -20,16 +20,18 @@ _Cut = tuple[Expr, Expr]  # a turning line's definition, and the equation that r
 _Cutter = Callable[[Expr, frozenset[str], Expr, Workspace], Iterator[_Cut]]
 
 
-def chain_of(equation: Expr, work: Workspace, alone: bool, grids: bool) -> list[Ways] | None:
+def chain_of(
+    equation: Expr, work: Workspace, alone: bool, grids: bool, nets: bool
+) -> list[Ways] | None:
     """The equation as links, with its turning lines added to `work`. None if it has no chart."""
     chain: list[Ways] = []
     equation = _plain_monomial(equation, work)
     while len(equation.names) > 3:
         name = f"#{sum(quantity.role == 'pivot' for quantity in work.quantities.values()) + 1}"
         step = _first_cut(equation, name, work, _whole_pairs, exact=True)
-        if not step and len(equation.names) == 4:
-            if nets := exact_links(equation, work, alone and not chain):
-                return [*chain, nets]
+        may_be_net = nets and not step and len(equation.names) == 4
+        if may_be_net and (last := exact_links(equation, work, alone and not chain)):
+            return [*chain, last]
         if not step and grids:
             step = (
                 _first_cut(equation, name, work, _whole_pairs, exact=False)

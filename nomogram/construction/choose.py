@@ -12,6 +12,7 @@ from nomogram.construction.chain import chain_of
 from nomogram.construction.coincidence import Spacing, classical_spacing, derivation
 from nomogram.construction.describe import describe
 from nomogram.construction.double import double_scales
+from nomogram.construction.fitted import fitted_charts
 from nomogram.construction.grid import cartesian_charts
 from nomogram.construction.links import Link, Workspace
 from nomogram.errors import NomogramError
@@ -20,6 +21,7 @@ from nomogram.geometry.model import Geometry, Quantity
 from nomogram.geometry.span import Array
 
 _MOST_RIVALS = 4
+_CARRYING = 1.5  # the handicap of graduating one more quantity twice
 Rivals = list[Geometry]  # equally exact charts, among which layout picks by eye error
 
 
@@ -41,7 +43,7 @@ def constructions(domain: Domain, wanted: str, has_second_unit: frozenset[str]) 
             'hold some constant with --set, or use construction = "auto"'
         )
     else:
-        found = [_chains(domain, work, grids=True)]
+        found = _many_free(domain, work)
     return filter(None, found)
 
 
@@ -54,34 +56,49 @@ def _two_free(domain: Domain, work: Workspace, wanted: str) -> Iterator[Rivals]:
             yield _aligned(found, domain)
         yield _chains(domain, work, grids=False)
         return
-    if len(domain.system.equations) == 1:
-        yield _chains(domain, work, grids=False)
-    else:
+    is_single = len(domain.system.equations) == 1
+    if not is_single:
         yield from (_aligned(found, domain) for found in monomials)
-        yield [chart for chart in _chains(domain, work, grids=False) if _is_one_line(chart)]
-    if wanted == "auto":
-        for found in by_terms:
-            if found.sums and (found.is_binomial or len(domain.system.equations) == 1):
-                yield _aligned(found, domain)
-    for found in monomials:
-        yield _chains(domain, work, grids=False)
-    from nomogram.construction.fitted import fitted_charts
-
+    chains = _chains(domain, work, grids=False)
+    yield (one_line := [chart for chart in chains if is_single or _is_one_line(chart)])
+    # The reader must add terms, so only the sums of 1915 come before a fit; but where an exact
+    # line exists and cannot be drawn, a fitted one will fare no better.
+    sums = [found for found in by_terms if found.sums and wanted == "auto"]
+    early = [found for found in sums if found.is_natural(is_single) or one_line]
+    yield from (_aligned(found, domain) for found in early)
+    if monomials and not is_single:
+        yield chains
     yield from ([chart] for chart in fitted_charts(domain, work))
+    yield from (_aligned(found, domain) for found in sums if is_single and not early)
+
+
+def _many_free(domain: Domain, work: Workspace) -> Iterator[Rivals]:
+    yield (rivals := _chains(domain, work, grids=True))
+    if any("net" in chart.kind for chart in rivals):
+        yield _chains(domain, work, grids=True, nets=False)
 
 
 def _is_one_line(chart: Geometry) -> bool:
     return len(chart.alignments) == 1 and len(chart.carriers) == len(chart.variables)
 
 
-def _chains(domain: Domain, work: Workspace, grids: bool) -> Rivals:
+def _chains(domain: Domain, work: Workspace, grids: bool, nets: bool = True) -> Rivals:
     work, equations = work.copy(), domain.system.equations
     links: list[list[Link]] = []
     for equation in equations:
-        if not (chain := chain_of(equation, work, len(equations) == 1, grids)):
+        if not (chain := chain_of(equation, work, len(equations) == 1, grids, nets)):
             return []
         links += chain
     charts = assemble(links, work)[: 8 if len(links) == 1 else _MOST_RIVALS]
+    if charts and not charts[0].handicap:  # leaning these rivals gives nothing that it lacks
+        charts[1:] = [replace(chart, may_lean=False) for chart in charts[1:]]
+    elif len(links) > 1:  # parallel scales throughout, at the price of carrying a value across
+        plainest = assemble([ways[:1] for ways in links], work)
+        charts += [
+            replace(c, handicap=_CARRYING)
+            for c in plainest
+            if len(c.carriers) > len(charts[0].carriers)
+        ]
     return [replace(chart, steps=tuple(describe(chart, equations))) for chart in charts]
 
 

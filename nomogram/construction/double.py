@@ -32,7 +32,8 @@ def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
         carriers: list[Carrier] = []
         for spine, (start, end, low, high) in enumerate(pieces):
             even_span = replace(work.span(even), low=grid[start], high=grid[end])
-            low, high = (_snapped(value, work.span(other)) for value in (low, high))
+            reached = np.r_[low, high, work.states[other][even_span.holds(work.states[even])]]
+            low, high = (_snapped(end, work.span(other)) for end in (reached.min(), reached.max()))
             other_span = replace(work.span(other), low=low, high=high)
             carriers += _spine(equation, {even: even_span, other: other_span}, spine)
         branches = tuple((Coincidence((i, i + 1)),) for i in range(0, len(carriers), 2))

@@ -1,40 +1,37 @@
-"""Fitted scales: start from the chart of the closest monomial, and let every scale bend.
-
-x and y of each scale are Chebyshev series in its measure. The residual is the error in the value
-read, because a residual in millimetres would let the scales shrink to blots.
-"""
+"""Fitted scales: start from the chart of the closest monomial, and let every scale bend."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from nomogram.construction.bending import Fit, Stage, Triple
 from nomogram.construction.links import Workspace
 from nomogram.formula.conditioning import WORST_CONDITION
 from nomogram.formula.domain import Domain, equation_slopes, extremes
 from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
-from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array, Span, States, count, select
 
 _POINTS = 500
 _WIDTH = 4.0
 _GOOD_ENOUGH = 0.0018
-# The degree of the series, and the pull toward the start, from the tamest fit to the freest.
-_ATTEMPTS = ((6, 1e-2), (8, 2e-3), (11, 4e-4))
-
-
-@dataclass(frozen=True)
-class _Triple:
-    """Three scales that a reading uses."""
-
-    scales: tuple[int, ...]
-    weights: Array  # by state and scale: 1 for a fair reading of that scale, less if not
+_TAME = Stage(6, 1e-2, 3)
+_FREER = (Stage(8, 1e-3, 3), Stage(10, 1e-4, 6), Stage(12, 2e-5, 8))
+# The fit has local minima. After the tame one, which serves pipe laws, these openings lead into
+# others: raising the degree slowly, or growing the fit from the centre or a corner of the ranges.
+_OPENINGS = (
+    (_TAME,),
+    (Stage(2, 1e-3), Stage(3, 1e-3), Stage(4, 1e-4), Stage(6, 1e-4)),
+    *(
+        tuple(Stage(5, 1e-3, 0, centre, radius) for radius in (0.25, 0.35, 0.45, 0.6, 0.75))
+        for centre in ((0.9, 0.9), (0.1, 0.1), (0.5, 0.5), (0.9, 0.1), (0.1, 0.9))
+    ),
+)
 
 
 def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
-    """Ever freer fits. One that a freer fit should better is held back until after it."""
+    """Each fit that is good enough as soon as it is found, and then the best of the others."""
     rows = np.random.default_rng(0).permutation(count(work.states))[:_POINTS]
     states = select(work.states, np.union1d(rows, extremes(work.states)))
     frame = domain.bases[0]
@@ -43,42 +40,52 @@ def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
     measures = [span.measure(states[name]) for name, span in zip(names, spans, strict=True)]
     design = np.stack([*measures[:2], np.ones(count(states))], axis=1)
     laws = np.stack([_minimax(design, measure) for measure in measures])
-    triples = _triples(domain, states, names)
-    start = _starting_chart(laws, spans, design)
+    triples, start = _triples(domain, states, names), _starting_chart(laws, spans)
+    before = Fit(spans, measures, triples, start, Stage(1, 0)).worst(start)
     steps = [
-        _law_step(n, frame, law, spans, m - design @ law)
-        for n, law, m in zip(names, laws, measures, strict=True)
+        _law_step(names[i], frame, laws[i], spans, measures[i] - design @ laws[i])
+        for i in range(2, len(names))
     ]
-    steps = [step for step in steps[2:] if step]
-    held, series = [], start
-    for degree, pull in _ATTEMPTS:
-        problem = _Problem(spans, measures, triples, _padded(start, degree), pull)
-        before = problem.worst(problem.start)
-        series = problem.solved(_padded(series, degree))
-        after = problem.worst(series)
+
+    def chart(series: Array, after: float) -> Geometry:
         outcome = (
-            f"x and y of every scale are Chebyshev series of degree {degree}, fitted at "
-            f"{count(states)} points. Worst reading there: {before:.2%} before, {after:.3%} after."
+            f"x and y of every scale are Chebyshev series of degree {series.shape[1] - 1}, fitted "
+            f"at {count(states)} points. Worst reading there: {before:.2%} before, {after:.3%} after."
         )
         carriers = tuple(
             Carrier((name,), (span,), _curve(span, series[index]), index, is_rail=True)
             for index, (name, span) in enumerate(zip(names, spans, strict=True))
         )
-        line = (Alignment(tuple(range(len(names)))),)
-        chart = Geometry(
+        branches = ((Alignment(tuple(range(len(names)))),),)
+        may_lean = series.shape[1] - 1 > _TAME.degree
+        return Geometry(
             "fitted scales",
             work.quantities,
             carriers,
-            (line,),
+            branches,
             (*steps, outcome),
+            may_lean,
             is_fitted=True,
-            may_lean=degree > 6,
         )
-        if after <= _GOOD_ENOUGH:
-            yield chart
-        else:
-            held.append((after, chart))
-    yield from (chart for _, chart in sorted(held, key=lambda entry: entry[0]))
+
+    held, offered = [], 0
+    for opening in _OPENINGS:
+        series = start
+        for stage in (*opening, *_FREER):
+            fit = Fit(spans, measures, triples, series, stage)
+            series = fit.solved()
+            after = fit.worst(series)
+            if stage.reweightings and after <= _GOOD_ENOUGH:
+                yield chart(series, after)
+                offered += 1
+            elif stage.reweightings:
+                held.append((after, series))
+            if offered == 5:
+                return
+            if stage in _FREER and after > 0.5:
+                break
+    for after, series in sorted(held, key=lambda entry: entry[0])[:2]:
+        yield chart(series, after)
 
 
 def _minimax(design: Array, target: Array) -> Array:
@@ -105,7 +112,7 @@ def _law_step(
     return f"Start: {name} as a weighted sum of {' and '.join(frame)}, out by up to {worst:.1%}."
 
 
-def _triples(domain: Domain, states: States, names: list[str]) -> list[_Triple]:
+def _triples(domain: Domain, states: States, names: list[str]) -> list[Triple]:
     """Each reading's conditioning, from the plane that touches the solutions at each state."""
     order = [domain.system.variables.index(name) for name in names]
     slopes = np.nan_to_num(equation_slopes(domain, states))[..., order]
@@ -117,11 +124,11 @@ def _triples(domain: Domain, states: States, names: list[str]) -> list[_Triple]:
         a, b, c = (directions[:, scale] for scale in scales)
         pulls = np.abs(np.stack([cross(b, c), cross(c, a), cross(a, b)], axis=1))
         allowed = 1.2 * WORST_CONDITION * pulls / pulls.max(axis=1, keepdims=True)
-        triples.append(_Triple(scales, np.nan_to_num(np.minimum(allowed, 1))))
+        triples.append(Triple(scales, np.nan_to_num(np.minimum(allowed, 1))))
     return triples
 
 
-def _starting_chart(laws: Array, spans: list[Span], design: Array) -> Array:
+def _starting_chart(laws: Array, spans: list[Span]) -> Array:
     """Upright scales for the linear laws, in the frame where the shortest scale is longest."""
     extents = np.array([span.extent for span in spans])
     directions = (laws[:, 0] * extents[0] + 1j * laws[:, 1] * extents[1]) / extents
@@ -137,94 +144,9 @@ def _starting_chart(laws: Array, spans: list[Span], design: Array) -> Array:
     return series
 
 
-def _padded(series: Array, degree: int) -> Array:
-    return np.pad(series, ((0, 0), (0, degree + 1 - series.shape[1])))
-
-
 def _curve(span: Span, series: Array) -> Curve:
     def curve(values: Array) -> Array:
         point = chebyshev.chebval(2 * span.share(values) - 1, series)
         return np.stack([point.imag, point.real, np.ones_like(point.real)], axis=-1)
 
     return curve
-
-
-class _Problem:
-    def __init__(
-        self,
-        spans: list[Span],
-        measures: list[Array],
-        triples: list[_Triple],
-        start: Array,
-        pull: float,
-    ) -> None:
-        self.triples, self.start = triples, start
-        size = start.shape[1]
-        derivative = np.vstack([chebyshev.chebder(np.eye(size)), np.zeros(size)])
-        self.values = [
-            chebyshev.chebvander(2 * (measure - span.ends[0]) / span.extent - 1, size - 1)
-            for span, measure in zip(spans, measures, strict=True)
-        ]
-        self.slopes = [
-            v @ derivative * 2 / s.extent for v, s in zip(self.values, spans, strict=True)
-        ]
-        # Higher terms are pulled harder, which keeps the scales from rippling or folding.
-        self.pull = pull * np.tile(1.0 + np.arange(size), 2 * len(spans))
-        self.emphasis = [np.ones(len(measures[0])) for _ in triples]
-
-    def errors(self, series: Array, triple: _Triple) -> tuple[Array, Callable[[], Array]]:
-        """The worst of the triple's three readings at each state, and its slopes on request."""
-        points = [self.values[s] @ series[s] for s in triple.scales]
-        tangents = [self.slopes[s] @ series[s] for s in triple.scales]
-        sides = [points[(k + 1) % 3] - points[(k + 2) % 3] for k in range(3)]
-        rates = np.stack([cross(tangents[k], sides[k]) for k in range(3)], axis=1)
-        read = np.argmax(triple.weights / np.abs(rates), axis=1)
-        rate, weight = (a[np.arange(len(read)), read] for a in (rates, triple.weights))
-        errors = weight * cross(points[1] - points[0], points[2] - points[0]) / rate
-
-        def jacobian() -> Array:
-            slopes = np.zeros((len(read), *series.shape), complex)
-            for k, scale in enumerate(triple.scales):
-                after, before = (k + 1) % 3, (k + 2) % 3
-                turning = (read == after) * tangents[after] - (read == before) * tangents[before]
-                by_point = (weight * sides[k] - errors * turning) / rate
-                by_tangent = -errors * (read == k) * sides[k] / rate
-                slopes[:, scale] = by_point[:, None] * self.values[scale]
-                slopes[:, scale] += by_tangent[:, None] * self.slopes[scale]
-            flat = slopes.reshape(len(read), -1)
-            return np.hstack([flat.imag, -flat.real])
-
-        return errors, jacobian
-
-    def worst(self, series: Array) -> float:
-        errors = [self.errors(series, triple)[0] for triple in self.triples]
-        return float(np.nan_to_num(np.abs(errors), nan=np.inf).max())
-
-    def solved(self, series: Array) -> Array:
-        def flat(series: Array) -> Array:
-            return np.concatenate([series.real.ravel(), series.imag.ravel()])
-
-        def unflat(numbers: Array) -> Array:
-            real, imaginary = numbers.reshape(2, *self.start.shape)
-            return real + 1j * imaginary
-
-        def linearised(numbers: Array) -> tuple[Array, Callable[[], Array]]:
-            parts = [self.errors(unflat(numbers), triple) for triple in self.triples]
-            weighted = list(zip(self.emphasis, parts, strict=True))
-            residual = [weight * errors for weight, (errors, _) in weighted]
-            residual.append(self.pull * (numbers - flat(self.start)))
-            return np.concatenate(residual), lambda: np.vstack(
-                [
-                    *(weight[:, None] * slopes() for weight, (_, slopes) in weighted),
-                    np.diag(self.pull),
-                ]
-            )
-
-        best = series
-        for rounds in (40, 6, 6, 6):
-            series = unflat(least_squares(linearised, flat(series), rounds))
-            best = min(best, series, key=self.worst)
-            errors = np.abs([self.errors(series, triple)[0] for triple in self.triples])
-            emphasis = self.emphasis * np.sqrt(0.3 + errors / (errors.mean() + 1e-12))
-            self.emphasis = list(emphasis / np.sqrt(np.mean(emphasis**2)))
-        return best

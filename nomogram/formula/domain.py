@@ -42,8 +42,10 @@ def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Do
     states = _joined(list(_scatter(system, bases, given, _SAMPLES, random)))
     if not count(states):
         raise NomogramError(_why_empty(system, bases[0], given))
-    states = _widened(system, bases, given, states, random)
+    states, tend_to_zero = _widened(system, bases, given, states, random)
     spans = {name: _covered(name, states[name], given.get(name)) for name in system.variables}
+    for name in tend_to_zero:
+        spans[name] = Span.between(min(spans[name].low, 0), max(spans[name].high, 0))
     _check_decades(spans)
     if count(states) < _SAMPLES / 2:
         states = _joined([states, *_scatter(system, bases, spans, 2 * _SAMPLES, random)])
@@ -121,8 +123,11 @@ def _widened(
     given: Spans,
     states: States,
     random: np.random.Generator,
-) -> States:
-    """Close in on each variable's extremes. One that keeps growing is at a pole."""
+) -> tuple[States, list[str]]:
+    """Close in on each variable's extremes, and name those that tend to zero without reaching it.
+
+    One that keeps growing is at a pole.
+    """
     history = []
     for reach in (1, 0.3, 0.1, 0.02, 4e-3, 8e-4, 2e-4, 3e-5, 6e-6, 1e-6):
         history.append({name: np.array([v.min(), v.max()]) for name, v in states.items()})
@@ -146,7 +151,14 @@ def _widened(
                 f"{name} grows without bound near {place}: the formula has a pole there or "
                 f"overflows. Narrow the ranges, or give {name} a range to clip the chart"
             )
-    return states
+    earlier = history[max(0, len(history) - 5)]
+    return states, [
+        name
+        for name, values in states.items()
+        if name not in given
+        and np.abs(values).min()
+        < min(0.3 * np.abs(earlier[name]).min(), 1e-3 * np.median(np.abs(values)))
+    ]
 
 
 def _extremes_at_corners(states: States, given: Spans, freedom: int) -> bool:
@@ -187,7 +199,7 @@ def _why_empty(system: System, basis: Basis, given: Spans) -> str:
     return f"the equations have no real solution {over}; check them, or change the ranges"
 
 
-def equation_slopes(domain: Domain, states: States) -> Array:
+def equation_slopes(domain: Domain, states: States, reach: float = 1e-6) -> Array:
     """d(equation)/d(measure), by state, equation and variable."""
     system = domain.system
     slopes = np.zeros((count(states), len(system.equations), len(system.variables)))
@@ -195,7 +207,7 @@ def equation_slopes(domain: Domain, states: States) -> Array:
         here = evaluate(equation, states)
         for name in equation.names:
             span = domain.spans[name]
-            step = span.inward(states[name], 1e-6)
+            step = span.inward(states[name], reach)
             there = {**states, name: span.value(span.measure(states[name]) + step)}
             slopes[:, row, system.variables.index(name)] = (evaluate(equation, there) - here) / step
     return slopes

@@ -147,8 +147,8 @@ class Geometry:
         """Which states this branch carries."""
         inside = np.ones(len(next(iter(states.values()))), bool)
         for relation in branch if len(self.branches) > 1 else ():
-            for carrier in (self.carriers[member] for member in relation.members):
-                inside &= carrier.spans[0].holds(states[carrier.quantities[0]])
+            even = self.carriers[relation.members[0]]
+            inside &= even.spans[0].holds(states[even.quantities[0]])
         return inside
 
 

@@ -17,13 +17,14 @@ from nomogram.graduation.marks import marks_width, place_marks
 from nomogram.graduation.model import Caption, Graduated, Graduation, Mesh
 from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
 from nomogram.graduation.space import Space, line_boxes, overlapping, resampled
-from nomogram.graduation.spine import Spine, trace
+from nomogram.graduation.spine import Spine, inside, trace
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import outline
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
 
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
+_RETRIES = 4
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
 
 
@@ -103,19 +104,45 @@ class _Engraver:
             self.space.put(
                 ("net", index), *(box for f in nets[index] for box in meshes.family_boxes(f))
             )
+        for index in nets:
+            if not inside(
+                self.space.obstacles["net", index][:, :2] @ [1, 1j], self.space.area
+            ).all():
+                raise NoRoomError("its net runs off the paper")
         for grid in grids:
             self.space.put(("grid", grid.across), np.array(self.window(grid)))
-        sides = self.choose_sides(faces)
-        for face, side in zip(faces, sides, strict=True):
-            self.space.put(("ticks", id(face)), *tick_band(face.spine, side))
-            self.space.put(("ends", id(face)), number_band(face.spine, side, ends_only=True))
-        graduations = [self.graduation(f, s, faces) for f, s in zip(faces, sides, strict=True)]
+        graduations = self.graduate_all(faces)
         drawn = [self.net(index, families) for index, families in nets.items()]
         headings = tuple(place_headings(self.heads, self.space))
         for _, sharing in itertools.groupby(grids, lambda grid: grid.across):
             drawn += self.grid(list(sharing), graduations)
         self.check_ticks(graduations, headings)
         return Graduated(self.placed, tuple(graduations), tuple(drawn), turning_lines, headings)
+
+    def graduate_all(self, faces: list[_Face]) -> list[Graduation]:
+        """A scale that finds no room is tried first, then on its other side, then last."""
+        sides, order = self.choose_sides(faces), list(range(len(faces)))
+        space, heads, failures = self.space, self.heads, list[int]()
+        while True:
+            self.space, self.heads, done = space.copy(), list(heads), dict[int, Graduation]()
+            for face, side in zip(faces, sides, strict=True):
+                self.space.put(("ticks", id(face)), *tick_band(face.spine, side))
+                self.space.wanted[id(face)] = number_band(face.spine, side, ends_only=True)
+            try:
+                for index in order:
+                    done[index] = self.graduation(faces[index], sides[index], faces)
+            except NoRoomError:
+                failures.append(index)
+                if len(failures) > _RETRIES:
+                    raise
+                order.remove(index)
+                order.insert(0 if failures.count(index) < 3 else len(order), index)
+                if failures.count(index) == 2:
+                    spine = self.spine_of(faces[index].carrier)
+                    flips = (-1 if self.spine_of(face.carrier) == spine else 1 for face in faces)
+                    sides = [side * flip for side, flip in zip(sides, flips, strict=True)]
+            else:
+                return [done[index] for index in range(len(faces))]
 
     def turning_line(self, index: int) -> tuple[Item, ...]:
         points = outline(self.placed.carriers[index])
@@ -169,7 +196,7 @@ class _Engraver:
                 spare = marks_width(marks) / 2 * np.array([-1, 0, 1, 0])
                 behind = number_band(sharing[0].spine, -side)
                 boxes.append(behind + spare + np.sign(behind[:, :1] - first[:, :1]) * np.abs(spare))
-            blocked = [self.space.blocked(each) for each in boxes]
+            blocked = [self.space.blocked(each + [-1, 0, 1, 0]) for each in boxes]
             at_spine = sharing[0].spine.points.real.mean()
             is_inward = (first[:, [0, 2]].mean() - at_spine) * (at_spine - middle) < 0
             own[spine, side] = (
@@ -195,7 +222,7 @@ class _Engraver:
         caption, space = self.caption(face.carrier), self.space
         sharing = [f for f in faces if self.spine_of(f.carrier) == self.spine_of(face.carrier)]
         band = space.obstacles.pop(("ticks", id(face)))
-        del space.obstacles["ends", id(face)]
+        del space.wanted[id(face)]
         with about(self.name(face.carrier)):
             items: list[Item] = []
             if caption.marks and not face.is_second_unit:
@@ -211,6 +238,7 @@ class _Engraver:
             *map(line_boxes, long_ticks),
             np.array([fonts.bounds(t) for t in texts]),
         )
+        space.numbers += texts
         unit = caption.also if face.is_second_unit else caption.unit
         facing = complex(*ticks[len(ticks) // 2].end) - complex(*ticks[len(ticks) // 2].start)
         lean = int(np.sign(facing.real)) if len(sharing) > 1 or caption.marks_title else 0

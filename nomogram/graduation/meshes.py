@@ -44,7 +44,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        np.quantile(row[ok], 0.4) if ok.any() else np.nan
+        np.quantile(row[ok], 0.55) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
@@ -52,15 +52,20 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
         raise NoRoomError("its curves cannot be traced")
     widths = np.interp(np.arange(40), known, np.array(typical)[known]) + 1e-3
     lengths = np.r_[0, np.cumsum(widths)]
+    overrun = 7 if window else 2  # a grid clips its curves, but a net does not
     far = (np.r_[-1, shares, 2], np.r_[-40 * widths[0], lengths, lengths[-1] + 40 * widths[-1]])
-    (spine,) = trace(lambda v: 1j * np.interp(span.share(v), *far), span, Box(-1, -1e5, 1, 1e5))
+    (spine,) = trace(
+        lambda v: 1j * np.interp(span.share(v), *far),
+        span,
+        Box(-1, -overrun, 1, lengths[-1] + overrun),
+    )
 
     def numbers(values: Array) -> Numbers:
         centres = np.stack([0 * values, spine.length_at(values)], axis=1)
         return Numbers(centres, np.full_like(centres, 1.6), np.zeros(len(values)))
 
-    for finest in (2.2 if window else 1.5, 1.0):
-        if len(steps := choose_steps(spine, Spacing(finest, 14, 9), numbers)) >= 5:
+    for finest in (2.3, 1.5, 1.0):
+        if len(steps := choose_steps(spine, Spacing(finest, 14, 9), numbers)) >= 7:
             return steps
     raise NoRoomError("its curves are too close together")
 
@@ -93,9 +98,13 @@ def family_boxes(family: Family) -> list[Array]:
 def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text]:
     """At whichever end of the curves has room for more of the numbers."""
     numerals = Numerals(family.span, decimal_mark)
-    numbered = [
-        (s.value, c) for s, c in zip(family.steps, family.curves, strict=True) if not s.rank and c
+    is_sparse = len(family.steps) <= 16
+    drawn_steps = zip(family.steps, family.curves, strict=True)
+    chosen = [
+        (step, curve) for step, curve in drawn_steps if curve and (is_sparse or not step.rank)
     ]
+    numbered = [(step.value, curve) for step, curve in chosen]
+    ranks = np.array([step.rank for step, _ in chosen])
     values = np.array([value for value, _ in numbered])
     halves, best = numerals.halves(values), list[Text]()
     for end in (0, -1):
@@ -105,16 +114,16 @@ def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text
         outward /= np.abs(outward)
         edge = np.gradient(tips) * 1j if len(tips) > 1 else outward
         edge *= np.where((edge * outward.conj()).real < 0, -1, 1) / np.abs(edge)
-        for direction in (outward, (outward + edge) / np.abs(outward + edge)):
-            centres = centres_beyond(tips + 0.3 * direction, direction, halves)
+        texts, own = dict[int, Text](), Space(space.area)
+        for direction in (outward, (outward + edge) / np.abs(outward + edge), edge):
+            centres = centres_beyond(tips + 0.5 * direction, direction, halves)
             boxes = boxes_about(centres, halves)
-            texts, own = [], Space(space.area)
-            for row in np.flatnonzero(~space.blocked(boxes)):
-                if not own.blocked(boxes[[row]])[0]:
+            for row in sorted(np.flatnonzero(~space.blocked(boxes)), key=ranks.__getitem__):
+                if row not in texts and not own.blocked(boxes[[row]])[0]:
                     own.add(boxes[row])
-                    texts.append(numerals.at(values[row], centres[row], direction[row]))
-            best = max(best, texts, key=len)
-    return best if len(best) >= max(2, 0.6 * len(values)) else []
+                    texts[row] = numerals.at(values[row], centres[row], direction[row])
+        best = max(best, list(texts.values()), key=len)
+    return best if len(best) >= max(2, 0.6 * np.sum(ranks == 0)) else []
 
 
 def number_on_curves(family: Family, decimal_mark: str, space: Space, share: float) -> list[Text]:

@@ -9,7 +9,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, resampled
-from nomogram.graduation.spine import Spine
+from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
@@ -24,6 +24,10 @@ _STANCES = (
     (0.0, 1.5, 6.0),
     (1.0, 2.5, 9.0),
     (-1.0, 2.5, 9.0),
+    (0.0, 5.0, 14.0),
+    (1.0, 5.0, 16.0),
+    (-1.0, 5.0, 16.0),
+    (0.0, 8.0, 20.0),
 )
 
 
@@ -81,7 +85,7 @@ def band_width(span: Span) -> float:
     """About how much room a scale's ticks and numbers take."""
     ends = (float(f"{end:.{3 if span.extent < 0.5 else 2}g}") for end in span.spread(5))
     widths = Numerals(span, ".").halves(np.array([float(f"{span.low:.1g}"), *ends]))[:, 0]
-    return TICK_MM[0] + LABEL_GAP_MM + float(np.median(widths) + widths.max())
+    return TICK_MM[0] + LABEL_GAP_MM + 2 * float(widths.max()) + 0.3
 
 
 def tick_band(spine: Spine, side: int) -> list[Array]:
@@ -107,6 +111,7 @@ def graduate_side(
     spine: Spine, side: int, decimal_mark: str, space: Space
 ) -> tuple[list[Tick], list[Text]]:
     numerals = Numerals(spine.span, decimal_mark)
+    ends = spine.span.low, spine.span.high
     stances: dict[float, tuple[Array, float]] = {}
 
     def place_numbers(values: Array) -> Numbers:
@@ -115,17 +120,28 @@ def graduate_side(
         centres, extra = np.zeros_like(halves), np.zeros(len(values))
         costs = np.full(len(values), np.inf)
         for slide, longer, cost in _STANCES:
-            rows = np.flatnonzero(np.isinf(costs))
+            rows = np.flatnonzero(costs > cost)
+            if not len(rows):
+                break
             tips = points[rows] + outward[rows] * (TICK_MM[0] + longer)
-            centres[rows] = centres_beyond(tips, outward[rows], halves[rows], slide)
-            blocked = space.blocked(boxes_about(centres[rows], halves[rows]))
-            if longer:
-                blocked |= space.blocked(
-                    boxes_about(as_pairs(tips - outward[rows] * longer / 2), np.array(longer / 3))
-                )
-            costs[rows[~blocked]], extra[rows] = cost, longer
+            tried = centres_beyond(tips, outward[rows], halves[rows], slide)
+            boxes = boxes_about(tried, halves[rows])
+            blocked = space.blocked(boxes)
+            for back in np.arange(0, longer, 0.5):
+                blocked |= space.blocked(np.tile(as_pairs(tips - outward[rows] * back), 2))
+            total = np.where(blocked, np.inf, cost + 60 * space.is_wanted(boxes))
+            better = total < costs[rows]
+            centres[rows[better]], extra[rows[better]] = tried[better], longer
+            costs[rows[better]] = total[better]
+        # Scales that meet at a common end share its number.
+        for row in np.flatnonzero(np.isinf(costs) & np.isin(values, ends)):
+            tip = points[row] + outward[row] * TICK_MM[0]
+            for text in space.numbers:
+                near = fonts.bounds(text).grown(1.4)
+                if text.text == numerals.text(values[row]) and inside(tip, near):
+                    costs[row], centres[row] = 0, np.inf
         stances.update(zip(values.tolist(), zip(centres, extra.tolist(), strict=True), strict=True))
-        return Numbers(centres, halves, costs + 0.25 * halves[:, 0])
+        return Numbers(centres, halves, costs + 0.1 * halves[:, 0])
 
     steps = choose_steps(spine, Spacing(), place_numbers)
     if not steps:
@@ -139,9 +155,9 @@ def graduate_side(
     ):
         centre, longer = stances[value] if rank == 0 else (None, 0.0)
         tip = point + direction * (TICK_MM[rank] + longer)
-        if centre is not None:
+        if centre is not None and np.isfinite(centre).all():
             texts.append(numerals.at(value, centre, direction))
-        width, label = (THIN_MM, texts[-1].text) if rank == 0 else (HAIRLINE_MM, "")
+        width, label = (THIN_MM, numerals.text(value)) if rank == 0 else (HAIRLINE_MM, "")
         ticks.append(Tick((point.real, point.imag), (tip.real, tip.imag), width, value, label))
     return ticks, texts
 
@@ -149,7 +165,11 @@ def graduate_side(
 def _check_cover(spine: Spine, values: Array, points: Array) -> None:
     start, end = spine.span.ends
     first, last = spine.span.measure(values[[0, -1]])
-    if first > start + 3e-4 or last < end - 3e-4:
-        raise NoRoomError("there is no room for the numbers at its ends")
+    for is_short, value in (
+        (first > start + 3e-4, spine.span.low),
+        (last < end - 3e-4, spine.span.high),
+    ):
+        if is_short:
+            raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")
     if np.abs(np.diff(points)).max() > BAREST_MM:
         raise NoRoomError("a stretch of its scale is left bare")

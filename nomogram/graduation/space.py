@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nomogram.drawing import Box
+from nomogram.drawing import Box, Text
 from nomogram.geometry.span import Array
 
 _DOT_MM = 0.35  # lines are held as a row of small boxes
@@ -46,11 +46,21 @@ def overlapping(boxes: Array, obstacles: Array) -> Array:
 
 
 class Space:
-    """Obstacles by owner. One that only holds a place is replaced when its owner is drawn."""
+    """Obstacles, by owner."""
 
     def __init__(self, area: Box) -> None:
         self.area = area
         self.obstacles: dict[object, Array] = {}
+        self.wanted: dict[object, Array] = {}  # places that are better left for their owners
+        self.numbers: list[Text] = []
+
+    def copy(self) -> "Space":
+        twin = Space(self.area)
+        twin.obstacles = dict(self.obstacles)
+        return twin
+
+    def is_wanted(self, boxes: Array) -> Array:
+        return overlapping(boxes, np.concatenate([np.zeros((0, 4)), *self.wanted.values()]))
 
     def put(self, owner: object, *boxes: Array) -> None:
         self.obstacles[owner] = np.concatenate([np.reshape(each, (-1, 4)) for each in boxes])

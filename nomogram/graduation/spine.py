@@ -85,9 +85,10 @@ def _traced(locate: Locate, span: Span, bounds: Box) -> Spine:
         if parts.max() <= 1:
             break
         steps = np.r_[0, np.cumsum(np.maximum(parts, 1))]
-        shares = np.interp(np.arange(steps[-1] + 1), steps, shares)
+        shares = np.unique(np.interp(np.arange(steps[-1] + 1), steps, shares).round(13))
         points = locate(span.at(shares))
-        shares, points = shares[np.isfinite(points)], points[np.isfinite(points)]
+        sound = inside(points, bounds.grown(5))
+        shares, points = shares[sound], points[sound]
     return Spine(
         locate, span, span.at(shares), points, np.r_[0, np.cumsum(np.abs(np.diff(points)))]
     )

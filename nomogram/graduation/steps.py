@@ -24,7 +24,7 @@ _FORBIDDEN = 1e6
 class Spacing:
     finest_mm: float = FINEST_MM
     barest_mm: float = BAREST_MM
-    pitch_mm: float = 9.0  # the distance between numbers that reads best
+    pitch_mm: float = 7.0  # the distance between numbers that reads best
 
 
 class Numbers(NamedTuple):
@@ -60,6 +60,7 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     # Where the curve stops at a round value, the trace stops just short of it.
     for end in (0, -1):
         close = np.abs(spine.span.measure(nodes) - spine.span.measure(spine.values[end])) < 1e-4
+        close |= (nodes == 0) & (np.abs(points - spine.points[end]) < 1)
         usable |= close & (np.abs(points - spine.points[end]) < 3)
     points = np.where(usable, points, np.nan)
     first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
@@ -92,7 +93,7 @@ def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
     # Both ends as given, and each 1, 2 and 5, for where the scale is squeezed.
     sizes = np.abs(spine.values[spine.values != 0])
     squeezed = np.arange(int(3 * np.log10(sizes.min())) - 3, int(3 * np.log10(largest)) + 4)
-    extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 1)]
+    extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 0, 1)]
     for end in (spine.span.low, spine.span.high):
         order = int(np.floor(np.log10(abs(end) or 1))) - 1
         extra += [(3 * order, int(np.floor(end / 10.0**order + 1e-9)) + up) for up in (0, 1)]
@@ -130,7 +131,7 @@ def _even_edges(
 
 
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
-    return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2 + 0.6
+    return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2
 
 
 def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array, Array]:
@@ -149,7 +150,7 @@ def _end_costs(spine: Spine, nodes: Array, points: Array, lengths: Array) -> lis
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
     costs = []
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
-        short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
+        short = np.maximum(inward * (spine.span.measure(nodes) - spine.span.measure(end)), -3)
         distance = np.abs(lengths - spine.length_at(np.array(end)))
         cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
         cost += 6 * (np.abs(short) > 1e-9)

@@ -11,12 +11,13 @@ from nomogram.formula.domain import Domain, extremes
 from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, measures_of
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, count, select
-from nomogram.layout.place import core_box, place, projected
+from nomogram.layout.place import core_box, outline, place, projected
 
 IMPOSSIBLE = 1e3
 _MOST_QUESTIONS = 20
 _CLEARANCE_MM = 1.5
 _SHORTEST_MM = 25.0
+_NET_MM = 40.0  # curves spread over less than this are hard to tell apart
 _GRAZING_SINE = 0.33
 
 Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
@@ -36,7 +37,7 @@ class Cost:
         tangents = []
         for (_, name), row in zip(slots, self.slot_carrier, strict=True):
             span = geometry.quantities[name].span
-            step = span.inward(states[name], 1e-5)
+            step = span.inward(states[name], 1e-6)
             moved = {**states, name: span.value(span.measure(states[name]) + step)}
             tangents.append((carriers[row].at_states(moved) - points[row]) / step[:, None])
         finite = np.isfinite([*points, *tangents]).all(axis=(0, 2))
@@ -48,13 +49,27 @@ class Cost:
         self.lines = [[indices.index(m) for m in line.members] for line in geometry.alignments]
         self.first_slot = np.array([self.slot_carrier.index(row) for row in range(len(indices))])
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
-        self.net_cells = [np.prod([s.extent for s in c.spans]) for c in carriers if c.is_net]
+        self.net_extents = [[s.extent for s in c.spans] for c in carriers if c.is_net]
+        # A net is drawn whole, even where the ranges of other variables clip it.
+        self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
         self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
         self.may_lean = False
+        are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
+        self.may_converge = not are_parallel or geometry.may_lean
+        # The states at which each numbered scale is at its ends.
+        self.ends = [
+            (row, int(pick(states[c.quantities[0]][finite])), bands[c.spine][0])
+            for row, c in enumerate(carriers)
+            for pick in (np.argmin, np.argmax)
+            if not c.is_net and spines.count(c.spine) == 1
+        ]
 
     def __call__(self, maps: Array) -> Array:
         weights = np.tensordot(maps[:, 2], self.points, (1, 2))
         whole = (weights * weights[..., :1] > 0).all(axis=(1, 2))  # nothing passes infinity
+        for rim in self.rims:
+            weights = maps[:, 2] @ rim.T
+            whole &= (weights * weights[:, :1] > 0).all(axis=1)
         costs = np.full(len(maps), IMPOSSIBLE)
         if whole.any():
             costs[whole] = np.nan_to_num(self._of_finite(maps[whole]), nan=IMPOSSIBLE)
@@ -64,8 +79,12 @@ class Cost:
         x, y, weight = np.tensordot(maps, self.points, (2, 2)).swapaxes(0, 1)
         dx, dy, dweight = np.tensordot(maps, self.tangents, (2, 2)).swapaxes(0, 1)
         x, y, rows = x / weight, y / weight, self.slot_carrier
-        across = self.box.width / np.ptp(x, axis=(1, 2), keepdims=True)
-        up = self.box.height / np.ptp(y, axis=(1, 2), keepdims=True)
+        rims = [maps @ rim.T for rim in self.rims]
+        width, height = (
+            np.ptp(np.hstack([v.reshape(len(v), -1), *(r[:, i] / r[:, 2] for r in rims)]), axis=1)
+            for i, v in enumerate((x, y))
+        )
+        across, up = self.box.width / width[:, None, None], self.box.height / height[:, None, None]
         dx = (dx - x[:, rows] * dweight) / weight[:, rows] * across
         dy = (dy - y[:, rows] * dweight) / weight[:, rows] * up
         x, y = (x - x.min(axis=(1, 2), keepdims=True)) * across, y * up
@@ -74,15 +93,19 @@ class Cost:
         worst = np.log(eye.max(axis=0) + 1e-30) / 2
         cost = 0.5 * worst.max(axis=0) + 0.35 * worst.mean(axis=0)
         lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
-        cost -= 0.15 * np.log(lengths).mean(axis=1)
+        cost -= (0.9 if self.nets else 0.15) * np.log(lengths).mean(axis=1)
         cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
         speed = np.sqrt(squared_speed)
         cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
-        for slot, cells in zip(self.nets, self.net_cells, strict=True):
-            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1]) * cells
-            cost -= 0.3 * np.log(area / 2_000 + 1e-3).mean(axis=1)
+        for slot, extents in zip(self.nets, self.net_extents, strict=True):
+            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
+            for other, extent in zip((slot + 1, slot), extents, strict=True):
+                breadth = area / speed[:, other] * extent
+                cost += 0.7 * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
         for side, row in enumerate(self.grid_rails):
             cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
+        if self.may_converge and self.ends:
+            cost += self._hemming(x, y)
         if self.may_lean:
             cost += 0.6 * (dx * dx / squared_speed).mean(axis=(1, 2))
         return cost
@@ -105,8 +128,16 @@ class Cost:
             cost += np.maximum(narrow - free, 0) / 4 + 0.03 * (12 / (gaps[:, index] + 3)) ** 2
             taken = np.where(on_left, narrow, wide)
         if len(self.spine_rows) > len(self.lines[0]):
-            cost += 0.04 * self._intrusions(x.mean(axis=2), middles)
+            cost += 0.1 * self._intrusions(x.mean(axis=2), middles)
         return cost
+
+    def _hemming(self, x: Array, y: Array) -> Array:
+        """An end of a scale needs room for its number on at least one side."""
+        rows, states, bands = map(np.array, zip(*self.ends, strict=True))
+        dx, dy = (v[:, None] - v[:, rows, states][..., None, None] for v in (x, y))
+        others = (rows[:, None] != np.arange(x.shape[1]))[..., None] & (np.abs(dy) < 22)
+        left, right = (np.where(others & (d > -1), d, 99).min(axis=(2, 3)) for d in (-dx, dx))
+        return np.maximum(bands + _CLEARANCE_MM - np.maximum(left, right), 0).sum(axis=1) / 8
 
     def _intrusions(self, places: Array, spines: Array) -> Array:
         """How many scales a line crosses without reading them."""

@@ -53,7 +53,9 @@ def _along(measures: Array, points: Array) -> Locator:
 
 def track(values: Array, points: Array, span: Span) -> Locator:
     """`values` are those of the ticks, in rising order."""
-    measures = span.measure(values)
+    # A tick at zero has no logarithm, so the track ends a little short of it.
+    limits = span.ends[0] - 9, span.ends[1] + 9
+    measures = np.clip(span.measure(values), *limits)
     slopes = np.diff(points) / np.diff(measures)
     if np.abs(slopes - slopes[0]).max() < 1e-8 * abs(slopes[0]):
         return _along(measures, points)
@@ -67,7 +69,10 @@ def track(values: Array, points: Array, span: Span) -> Locator:
         best = np.where(better, doubt, best)
         best_values = np.where(better[cell], tried_values, best_values)
         best_points = np.where(better[cell], tried_points, best_points)
-    return _along(np.r_[span.measure(best_values), measures[-1]], np.r_[best_points, points[-1]])
+    return _along(
+        np.r_[np.clip(span.measure(best_values), *limits), measures[-1]],
+        np.r_[best_points, points[-1]],
+    )
 
 
 def _interpolations(

@@ -16,7 +16,7 @@ def check_legibility(edge: Edge, domain: Domain) -> None:
         span = domain.spans[name]
         raise NomogramError(
             f"the {name} scale would shrink to a blot near {value:.3g}. Split the range of {name}, "
-            f"{span.low:.3g} to {span.high:.3g}, at about {float(span.at(0.5)):.1g} and draw a chart for "
+            f"{span.low:.3g} to {span.high:.3g}, at about {float(f'{span.at(0.5):.1g}'):g} and draw a chart for "
             'each part, or use construction = "cartesian"'
         )
 

@@ -45,6 +45,11 @@ class Verification:
         return self.chart_error <= self.tolerance
 
     @property
+    def typical_eye_error(self) -> float:
+        """The median over the kinds of reading."""
+        return float(np.median([check.eye_error for check in self.checks]))
+
+    @property
     def worst(self) -> Check:
         return max(self.checks, key=lambda check: check.chart_error)
 
@@ -118,7 +123,7 @@ def worst_blot(edge: Edge, domain: Domain) -> tuple[float, str, float]:
             measures, locate = domain.spans[name].measure(states[name][rows]), edge.locators[index]
             worth = EYE_MM * 2e-3 / np.abs(locate(measures + 1e-3) - locate(measures - 1e-3))
             if rows.any():
-                blots.append(
-                    (float(worth.max()), name, float(states[name][rows][np.argmax(worth)]))
-                )
+                # A lone point, such as a fold, is no blot.
+                row = np.argsort(worth)[int(0.96 * len(worth))]
+                blots.append((float(worth[row]), name, float(states[name][rows][row])))
     return max(blots)

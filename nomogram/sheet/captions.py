@@ -1,5 +1,6 @@
 """How the quantities of a chart are named on its sheet."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -73,6 +74,11 @@ class Naming:
             lines = [[language["turning_line"]]]
         elif quantity.owner:
             lines = [[language["sum"]]]
+        has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
+        if (has_sum_scale or quantity.role == "carried") and len(quantity.definition) < 40:
+            written = re.sub(r"#\d+", lambda found: self.plain(found[0]), quantity.definition)
+            signs = {"*": "·", "-": "−", ".": language.decimal_mark}
+            lines.append([written.translate(str.maketrans(signs))])
         on_lines = [
             (number, member)
             for number, line in enumerate(self.geometry.alignments, 1)

@@ -1,10 +1,13 @@
 """The top of a sheet: its title, its equations and the values of its constants."""
 
+from decimal import Decimal
+
 from nomogram import units
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block, flow, paragraph, row, space, stack, symbol, word
+from nomogram.lettering.blocks import Block, flow, paragraph, row, stack, word
 from nomogram.lettering.language import Language
 from nomogram.lettering.typeset import typeset
+from nomogram.notation.tree import Name, Negation, Number, Operation
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec, trees
 
@@ -22,10 +25,13 @@ def header(spec: Spec, style: Style, width_mm: float) -> Block:
     size = (9 if style.is_card else 10.5) * scale
     formulas = [typeset(tree, size, language.decimal_mark, width_mm) for tree in trees(spec)]
     for name, constant in spec.constants.items():
-        value = numbers.exact(float(f"{constant.value:.8g}"), language.decimal_mark)
-        text = f"= {value} {units.pretty(constant.unit)}".strip()
-        formulas.append(
-            row([symbol(name, size), space(0.9 * scale), word(text, size, fonts.SERIF)])
-        )
-    gap = (4 if style.is_card else 8) * scale
+        digits = f"{abs(constant.value):.8g}"
+        if not numbers.needs_powers(constant.value):
+            digits = f"{Decimal(digits):f}"
+        value = Number(abs(constant.value), digits)
+        statement = Operation("=", Name(name), Negation(value) if constant.value < 0 else value)
+        unit = word(units.pretty(constant.unit), 0.9 * size, fonts.SERIF)
+        formulas.append(row([typeset(statement, 0.9 * size, language.decimal_mark, 99), unit], 0.8))
+
+    gap = (3.5 if style.is_card else 6) * scale
     return stack([heading, *flow(formulas, width_mm, gap)], (1 if style.is_card else 1.6) * scale)

@@ -34,6 +34,7 @@ class Findings:
     examples: Sequence[Worked]
     chart_error: float
     eye_error: float
+    typical_eye_error: float
     is_clipped: bool
 
 
@@ -133,7 +134,7 @@ class _Writer:
 
     def sum(self, addition: Addition) -> Parts:
         parts: list[str | Block] = [self.naming.symbol(addition.total), " = "]
-        for index, (name, sign) in enumerate(addition.terms):
+        for index, (name, sign) in enumerate(sorted(addition.terms, key=lambda term: -term[1])):
             parts += [" − " if sign < 0 else " + " * bool(index), self.naming.symbol(name)]
         if addition.constant:
             size = numbers.exact(float(f"{abs(addition.constant):.6g}"), self.mark)
@@ -146,6 +147,7 @@ class _Writer:
             self.words["errors_short" if self.style.is_card else "errors"],
             chart=[numbers.percent(chart, self.mark)],
             eye=[numbers.percent(eye, self.mark)],
+            typical=[numbers.percent(self.findings.typical_eye_error, self.mark)],
         )
         fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
         return [*fitted, *errors, *[" ", self.words["clipped"]] * self.findings.is_clipped]
