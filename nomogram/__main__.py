@@ -1,3 +1,3 @@
 from nomogram.cli import main
 
-main(prog_name="nomogram")
+main()

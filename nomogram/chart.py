@@ -21,11 +21,13 @@ from nomogram.paper import parse_paper
 from nomogram.pipeline import Plate, Press
 from nomogram.reading.examples import Worked, work_out
 from nomogram.reading.explain import explanation
+from nomogram.reading.verdict import MisreadError
 from nomogram.reading.verify import Verification
 from nomogram.sheet.compose import stamp
 from nomogram.sheet.impose import impose
 from nomogram.sheet.style import Style
-from nomogram.spec import changes, parts
+from nomogram.spec import parts
+from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec, read_table
 from nomogram.spec.model import Spec, values_of
 from nomogram.spec.series import find_series
@@ -63,26 +65,22 @@ def load(
 
     Units change first, so a bare number in `ranges` is in the new unit.
     """
-    name, spec = (
-        ("", chart) if isinstance(chart, Spec) else (locate(chart).stem, read_spec(locate(chart)))
-    )
-    with about(str(chart) if name else "spec"):
-        spec = changes.in_us_units(spec) if us else spec
-        for change, given in (
-            (changes.with_units, units),
-            (changes.with_constants, constants),
-            (changes.with_ranges, ranges),
-            (changes.with_second_units, also),
-        ):
-            spec = change(spec, given) if given else spec
-        spec = changes.with_series(spec, series) if series else spec
-        settings: dict[str, Any] = {
-            "construction": construction,
-            "tolerance": tolerance,
-            "paper": paper,
-        }
-        if given := {key: value for key, value in settings.items() if value is not None}:
-            spec = replace(spec, **given)
+    name, spec = "", chart
+    if not isinstance(spec, Spec):
+        name, spec = locate(spec).stem, read_spec(locate(spec))
+    with about(name or "spec"):
+        spec = adjusted(
+            spec,
+            constants=constants,
+            ranges=ranges,
+            units=units,
+            also=also,
+            us=us,
+            series=series,
+            construction=construction,
+            tolerance=tolerance,
+            paper=paper,
+        )
     return Chart(spec, name)
 
 
@@ -113,9 +111,15 @@ class Chart:
         return _first_of([self._solution(Worked(values, exact)) for exact in found])
 
     def verify(self) -> Verification:
-        """The chart error and the eye error, over the whole chart and every choice of givens."""
+        """The chart error and the eye error, over the whole chart and every choice of givens.
+
+        A chart over its tolerance cannot be saved or read, but is measured: `ok` is then false.
+        """
         with self._working():
-            return self._own.verification
+            try:
+                return self._own.verification
+            except MisreadError as error:
+                return error.verification
 
     def explain(self) -> str:
         """The construction, step by step."""
@@ -143,8 +147,9 @@ class Chart:
         with self._working():
             drawing = stamped(plate.drawing, style, 1, 1)
             pages = impose([drawing], parse_paper(on), style.language) if on else [drawing]
-            write_whole(path, _encoded(pages, plate, suffix))
-            return self._press.notices(plate)
+            data, notices = _encoded(pages, plate, suffix), self._press.notices(plate)
+        write_whole(path, data)
+        return notices
 
     @cached_property
     def _own(self) -> Plate:

@@ -18,4 +18,5 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except NomogramError as error:
-        raise type(error)(f"{subject}: {error}") from None
+        error.args = (f"{subject}: {error}",)
+        raise

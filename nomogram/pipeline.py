@@ -184,7 +184,7 @@ class Press:
 
 
 def _headroom(naming: Naming) -> float:
-    return max(caption.heading(30).height for caption in naming.captions().values()) + 4
+    return max(caption.heading(30).height for caption in naming.captions().values()) + 5.2
 
 
 def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:

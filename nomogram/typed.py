@@ -174,3 +174,17 @@ def choose(name: object, known: Iterable[str], what: str) -> str:
         listed = ", ".join(options[:24]) + (", ..." if len(options) > 24 else "")
         hint = f"choose from {listed}" if options else "there are none"
     raise NomogramError(f"unknown {what} {shown(name)}; {hint}")
+
+
+def several(text: str) -> list[str]:
+    """The values of a list: `0.1,0.6`, `0,1; 0,6` or `3mm, 6mm`."""
+    if ";" in text or re.search(r",\s", text):
+        return [value for value in re.split(";" if ";" in text else r",\s", text) if value.strip()]
+    values = text.split(",")
+    # With no decimal point in sight, a comma between bare digits may be a decimal comma.
+    joins = re.findall(r"(?:^|,)[-+]?([0-9]+)(?=,([0-9]+))", text)
+    if "." not in text and len(values) == 2 and joins and joins[0][0] == "0":
+        return [text]
+    if "." not in text and any(left == "0" or right[0] == "0" for left, right in joins):
+        raise NomogramError(f"the commas in {shown(text)} are ambiguous; separate values with ;")
+    return values

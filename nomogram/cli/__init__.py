@@ -1,0 +1,62 @@
+"""The command line. It only parses arguments and prints; heavy modules load inside each command."""
+
+import io
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from nomogram import typed
+from nomogram.cli import catalogue, drawing, reading, studies
+from nomogram.errors import NomogramError
+
+
+class _Commands(click.Group):
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return super().get_command(ctx, typed.find_name(cmd_name, self.commands) or cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except NomogramError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="nomogram-charts")
+def commands() -> None:
+    """Printable alignment charts from an equation and its ranges.
+
+    CHART is a catalogue name (see `list`) or the path of a spec (see `new`).
+    Exit status: 0 done, 1 a chart is out of tolerance, 2 the input was refused.
+    """
+
+
+for _command in (
+    drawing.draw,
+    reading.read,
+    reading.verify,
+    reading.explain,
+    catalogue.list_charts,
+    catalogue.new,
+    studies.table,
+    studies.compare,
+):
+    commands.add_command(_command)
+
+
+def main() -> None:
+    # The matrices are tiny: more threads only cost time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Unwind on termination too, so that no partial file stays behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    commands(prog_name="nomogram")

@@ -6,6 +6,7 @@ curved, or a net where A, B and C depend on two variables.
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -116,7 +117,7 @@ def _sum(parts: Separation, meeting: Array, work: Workspace) -> Iterator[Link]:
         _ratio(parts, 2, core[1, 1], core[0, 1]),
     ]
     if not all(_is_bounded(f, name, work) for name, f in zip(names, functions, strict=True)):
-        yield _one_curve(parts, 2, meeting, work)
+        yield replace(_one_curve(parts, 2, meeting, work), kind="concurrent scales")
         return
     values = [function(work.states[name]) for name, function in zip(names, functions, strict=True)]
     if affine_fit(values[2], *values[:2], within=1e-6) is not None:
@@ -155,4 +156,4 @@ def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterat
             upright = True
             yield Cauchy(rails, (names[diagonal],), parts.curve(diagonal, abc), "N chart")
     if not upright:
-        yield _one_curve(parts, 2, corners[0], work)
+        yield replace(_one_curve(parts, 2, corners[0], work), kind="N chart")

@@ -85,9 +85,11 @@ def _first_cut(
 def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> Iterator[_Cut]:
     """Cuts that take both variables out of the equation."""
     for part in dict.fromkeys(form.walk()):
-        if part.names == pair and not (rest := substitute(form, {part: pivot})).names & pair:
-            yield part, rest
-            return
+        if part.names == pair:
+            size, definition = algebra.coefficient(part)
+            if not (rest := substitute(form, {part: pivot * size})).names & pair:
+                yield definition, rest
+                return
     holder = form
     while len(inner := [part for part in holder.parts if part.names & pair]) == 1:
         holder = inner[0]

@@ -196,7 +196,7 @@ class _Engraver:
                 spare = marks_width(marks) / 2 * np.array([-1, 0, 1, 0])
                 behind = number_band(sharing[0].spine, -side)
                 boxes.append(behind + spare + np.sign(behind[:, :1] - first[:, :1]) * np.abs(spare))
-            blocked = [self.space.blocked(each + [-1, 0, 1, 0]) for each in boxes]
+            blocked = [self.space.blocked(each, sideways_mm=1) for each in boxes]
             at_spine = sharing[0].spine.points.real.mean()
             is_inward = (first[:, [0, 2]].mean() - at_spine) * (at_spine - middle) < 0
             own[spine, side] = (

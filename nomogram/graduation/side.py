@@ -141,7 +141,7 @@ def graduate_side(
                 if text.text == numerals.text(values[row]) and inside(tip, near):
                     costs[row], centres[row] = 0, np.inf
         stances.update(zip(values.tolist(), zip(centres, extra.tolist(), strict=True), strict=True))
-        return Numbers(centres, halves, costs + 0.1 * halves[:, 0])
+        return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
 
     steps = choose_steps(spine, Spacing(), place_numbers)
     if not steps:

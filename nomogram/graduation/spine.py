@@ -50,7 +50,8 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
     if not (np.isfinite(points) & inside(points, bounds.grown(5))).all():
         raise NomogramError("its scale breaks off or runs to infinity inside its range")
     moves = np.diff(points)
-    turns = np.flatnonzero((moves[1:] * moves[:-1].conj()).real < -1e-12) + 1
+    moving = np.flatnonzero(np.abs(moves) > 1e-4)
+    turns = moving[1:][(moves[moving[1:]] * moves[moving[:-1]].conj()).real < 0]
     if len(turns) > 1:
         raise NomogramError("its scale turns back on itself more than once")
     cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]

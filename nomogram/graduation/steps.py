@@ -60,8 +60,11 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     # Where the curve stops at a round value, the trace stops just short of it.
     for end in (0, -1):
         close = np.abs(spine.span.measure(nodes) - spine.span.measure(spine.values[end])) < 1e-4
-        close |= (nodes == 0) & (np.abs(points - spine.points[end]) < 1)
+        if abs(spine.values[end]) < abs(spine.values[-1 - end]):
+            close |= (nodes == 0) & (np.abs(points - spine.points[end]) < 1)
         usable |= close & (np.abs(points - spine.points[end]) < 3)
+    if spine.span.low * spine.span.high == 0:  # never on to the other side of zero
+        usable &= nodes * (spine.span.low + spine.span.high) >= 0
     points = np.where(usable, points, np.nan)
     first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
     jump_from, jump_to, jump_cost = _jumps(nodes, points, spacing)

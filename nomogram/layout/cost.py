@@ -31,7 +31,7 @@ class Cost:
         indices = projected(geometry)
         carriers = [geometry.carriers[index] for index in indices]
         states = _telling_states(geometry, domain)
-        points = [carrier.at_states(states) for carrier in carriers]
+        points = [_unit(carrier.at_states(states)) for carrier in carriers]
         slots = [(i, name) for i in indices for name in geometry.carriers[i].quantities]
         self.slot_carrier = [indices.index(index) for index, _ in slots]
         tangents = []
@@ -39,7 +39,7 @@ class Cost:
             span = geometry.quantities[name].span
             step = span.inward(states[name], 1e-6)
             moved = {**states, name: span.value(span.measure(states[name]) + step)}
-            tangents.append((carriers[row].at_states(moved) - points[row]) / step[:, None])
+            tangents.append((_unit(carriers[row].at_states(moved)) - points[row]) / step[:, None])
         finite = np.isfinite([*points, *tangents]).all(axis=(0, 2))
         self.points, self.tangents = np.array(points)[:, finite], np.array(tangents)[:, finite]
         self.weights = _eye_weights(geometry, domain, select(states, finite), slots, box)
@@ -157,6 +157,11 @@ class Cost:
             sines /= np.sqrt(run * run + rise * rise) + 1e-9
             cost += np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0).mean(axis=(1, 2))
         return 1.5 * cost
+
+
+def _unit(points: Array) -> Array:
+    """Homogeneous coordinates may grow without bound where the point itself hardly moves."""
+    return points / np.linalg.norm(points, axis=-1, keepdims=True)
 
 
 def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:

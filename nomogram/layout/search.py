@@ -99,7 +99,7 @@ def _independent(vectors: list[Array]) -> Array:
     for vector in vectors:
         trial = np.array([*basis, vector])
         trial = trial / np.linalg.norm(trial, axis=1, keepdims=True)
-        if np.linalg.matrix_rank(trial, rtol=1e-11) > len(basis):
+        if np.linalg.matrix_rank(trial, rtol=1e-7) > len(basis):
             basis.append(vector)
     return np.array(basis).T
 
@@ -130,6 +130,7 @@ def _upright_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | 
 def _leaning_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | None:
     """The basis is the two ends of one scale, and an end of another."""
     ends = [outline(carrier)[[0, -1]] for carrier in geometry.carriers]
+    ends = [pair / np.linalg.norm(pair, axis=1, keepdims=True) for pair in ends]
     bases = [
         _independent([*own, point])
         for own in ends

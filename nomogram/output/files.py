@@ -17,15 +17,29 @@ def suffix_of(path: Path, known: Collection[str]) -> str:
     return suffix
 
 
+def check_writable(path: Path) -> None:
+    """Refuse early what `write_whole` would refuse after all the work."""
+    if not os.path.isdir(path.parent):
+        raise NomogramError(f"{path}: cannot be written: there is no folder {path.parent}")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise NomogramError(f"{path}: cannot be written: it is not an ordinary file")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise NomogramError(f"{path}: cannot be written: it is read-only")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise NomogramError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+
+
 def write_whole(path: Path, data: bytes) -> None:
     """The old file stays as it was until the new one is complete on the disk."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".nomogram-{os.urandom(6).hex()}.part")
     try:
-        if target.exists() and not target.is_file():
-            raise NomogramError(f"{path}: cannot be written: it is not an ordinary file")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise NomogramError(f"{path}: cannot be written: it is read-only")
         with temporary.open("xb") as file:
             file.write(data)
             file.flush()
@@ -33,10 +47,6 @@ def write_whole(path: Path, data: bytes) -> None:
         if target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
-    except FileNotFoundError:
-        raise NomogramError(
-            f"{path}: cannot be written: there is no folder {path.parent}"
-        ) from None
     except OSError as error:
         raise NomogramError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:

@@ -10,6 +10,12 @@ from nomogram.reading.verify import Verification, worst_blot
 _BLOT = 0.25  # the most that 0.1 mm of a scale may be worth
 
 
+class MisreadError(NomogramError):
+    """A chart over its tolerance, with the measurement that shows it."""
+
+    verification: Verification
+
+
 def check_legibility(edge: Edge, domain: Domain) -> None:
     worth, name, value = worst_blot(edge, domain)
     if worth > _BLOT:
@@ -29,10 +35,12 @@ def check_accuracy(verification: Verification, domain: Domain, is_fitted: bool) 
     shares = {n: float(domain.spans[n].share(worst.worst_at[n])) for n in domain.bases[0]}
     name = max(shares, key=lambda n: abs(shares[n] - 0.5) * domain.spans[n].extent)
     size = f"by {worst.chart_error:.3%}" if math.isfinite(worst.chart_error) else "altogether"
-    raise NomogramError(
+    error = MisreadError(
         f"the {'fitted ' * is_fitted}chart would misread {size}, over the tolerance of "
         f"{100 * verification.tolerance:g}%. The error is worst at {place}, reading {worst.unknown} "
         f"from {' and '.join(worst.givens)}. Narrow the range of {name} from its "
         f"{'high' if shares[name] > 0.5 else 'low'} end, raise the tolerance, or use "
         'construction = "cartesian"'
     )
+    error.verification = verification
+    raise error

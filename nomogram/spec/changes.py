@@ -1,6 +1,6 @@
 """A spec with other constants, ranges or units: what --set, --range and --unit do."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -101,3 +101,19 @@ def with_series(spec: Spec, series: str) -> Spec:
     found = find_series(title.strip(), variables[name].unit)
     variables[name] = replace(variables[name], series=found.name)
     return replace(spec, variables=variables)
+
+
+def adjusted(spec: Spec, **changes: Any) -> Spec:
+    """Apply the keyword arguments of `nomogram.load`. Units change before numbers are read."""
+    spec = in_us_units(spec) if changes.get("us") else spec
+    steps: dict[str, Callable[[Spec, Any], Spec]] = {
+        "units": with_units,
+        "constants": with_constants,
+        "ranges": with_ranges,
+        "also": with_second_units,
+        "series": with_series,
+    }
+    for key, step in steps.items():
+        spec = step(spec, changes[key]) if changes.get(key) else spec
+    keys = [key for key in ("construction", "tolerance", "paper") if changes.get(key) is not None]
+    return replace(spec, **{key: changes[key] for key in keys}) if keys else spec

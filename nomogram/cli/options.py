@@ -1,0 +1,94 @@
+"""The options that every command on a chart shares."""
+
+import functools
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from nomogram import typed
+from nomogram.errors import NomogramError
+
+Settings = dict[str, Any]  # the keyword arguments of `nomogram.load`
+
+_OPTIONS = (
+    click.option(
+        "--set",
+        "constants",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Give a constant a value, or hold a variable.",
+    ),
+    click.option(
+        "--range",
+        "ranges",
+        multiple=True,
+        metavar="NAME=LOW..HIGH",
+        help="Change a range, or make a constant a scale.",
+    ),
+    click.option(
+        "--unit",
+        "units",
+        multiple=True,
+        metavar="NAME=UNIT",
+        help="Graduate a variable in another unit.",
+    ),
+    click.option("--also", multiple=True, metavar="NAME=UNIT", help="Add a second graduation."),
+    click.option("--us", is_flag=True, help="Use US units: in, ft/s, gpm, ft/100 ft."),
+    click.option("--series", metavar="NAME", help="Commercial pipe sizes; see `list --series`."),
+    click.option("--construction", metavar="KIND", help="auto, classical, fitted or cartesian."),
+    click.option("--tolerance", metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."),
+    click.option(
+        "--paper", metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
+    ),
+    click.option("--landscape", is_flag=True, help="Turn the paper on its side."),
+)
+language = click.option(
+    "--lang", default="en", metavar="CODE", help="en, es, or the path of a language file."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def chart_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gather the shared options into one `settings` argument."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        settings = {
+            key: assignments(arguments.pop(key)) for key in ("constants", "ranges", "units", "also")
+        }
+        others = ("us", "series", "construction", "tolerance", "paper")
+        settings |= {key: arguments.pop(key) for key in others}
+        if arguments.pop("landscape"):
+            settings["paper"] = f"{settings['paper'] or 'A4'} landscape"  # type: ignore[assignment]
+        command(settings=settings, **arguments)
+
+    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)
+
+
+def assignments(arguments: Iterable[str]) -> dict[str, str]:
+    """NAME=VALUE, even where the shell has split it at spaces: `D = 12 in`."""
+    values: dict[str, str] = {}
+    name = None
+    for word in re.sub(r"\s*=\s*", "=", "\n".join(arguments)).splitlines():
+        key, sign, value = word.partition("=")
+        if not sign and name is not None:
+            values[name] += f" {word}"
+            continue
+        name = key.strip()
+        if not (sign and name and value):
+            raise NomogramError(f"expected NAME=VALUE, not {typed.shown(word)}")
+        if name in values:
+            raise NomogramError(f"{name} is given twice")
+        values[name] = value
+    return values
+
+
+def report(notices: Iterable[str], refusals: Iterable[str] = ()) -> None:
+    """Print both to standard error, and leave with status 2 if anything was refused."""
+    for notice in dict.fromkeys(notices):
+        click.echo(f"Note: {notice}", err=True)
+    if refused := list(dict.fromkeys(refusals)):
+        click.echo("\n".join(f"Error: {refusal}" for refusal in refused), err=True)
+        raise SystemExit(2)

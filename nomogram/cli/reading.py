@@ -1,0 +1,163 @@
+"""`read`, `verify` and `explain`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import nomogram
+from nomogram.cli import options
+from nomogram.errors import NomogramError
+from nomogram.lettering.numbers import percent, rounded
+
+if TYPE_CHECKING:
+    from nomogram.chart import Chart, Solution
+
+_MOST_LISTED = 20
+
+
+@click.command()
+@click.argument("chart")
+@click.argument("values", nargs=-1, metavar="NAME=VALUE...")
+@options.as_json
+@options.chart_options
+def read(chart: str, values: tuple[str, ...], as_json: bool, settings: options.Settings) -> None:
+    """Lay a straight edge on the drawn graduations."""
+    from nomogram.chart import next_size_up
+
+    loaded, givens = nomogram.load(chart, **settings), options.assignments(values)
+    first = loaded.read(givens)
+    solutions = [_described(loaded, solution) for solution in (first, *first.others)]
+    answer: dict[str, Any] = {"solutions": solutions}
+    blocks = [_lines(solution) for solution in solutions]
+    if len(blocks) > 1:
+        blocks = [f"Solution {number}\n{block}" for number, block in enumerate(blocks, 1)]
+    notices = []
+    try:
+        if larger := next_size_up(loaded, givens, first):
+            name, nominal, sized = larger
+            variable, readings = loaded.spec.variables[name], _described(loaded, loaded.read(sized))
+            size = {"variable": name, "value": sized[name], "unit": variable.unit}
+            answer["next_size"] = {
+                "series": variable.series,
+                "nominal": nominal,
+                **size,
+                "readings": readings,
+            }
+            kept = "; ".join(
+                f"{n} = {v:.5g} {loaded.spec.variables[n].unit}".strip() for n, v in sized.items()
+            )
+            blocks.append(
+                f"Next size up: {variable.series} {nominal}, with {kept}\n{_lines(readings)}"
+            )
+    except NomogramError as error:
+        notices.append(f"no next size up: {error}")
+    click.echo(json.dumps(answer) if as_json else "\n\n".join(blocks))
+    options.report(notices)
+
+
+def _described(chart: "Chart", solution: "Solution") -> dict[str, dict[str, Any]]:
+    return {
+        name: {
+            "reading": reading,
+            "exact": solution.exact[name],
+            "unit": chart.spec.variables[name].unit,
+        }
+        | ({"terms": list(solution.terms[name])} if name in solution.terms else {})
+        for name, reading in solution.items()
+    }
+
+
+def _lines(solution: dict[str, dict[str, Any]]) -> str:
+    lines = []
+    for name, entry in solution.items():
+        reading = f"{name} = {rounded(entry['reading'])} {entry['unit']}"
+        terms = " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− ")
+        lines.append(
+            f"{reading:<24} exact {rounded(entry['exact'], 5)}" + f"   terms {terms}" * bool(terms)
+        )
+    return "\n".join(lines)
+
+
+@click.command()
+@click.argument("charts", nargs=-1, required=True, metavar="CHART...")
+@click.option(
+    "--against", type=Path, metavar="TABLE.csv", help="Check readings against this table instead."
+)
+@options.as_json
+@options.chart_options
+def verify(
+    charts: tuple[str, ...], against: Path | None, as_json: bool, settings: options.Settings
+) -> None:
+    """Measure chart error and eye error over the whole chart."""
+    from nomogram.studies.against import check_against
+
+    results, refusals = [], []
+    for name in charts:
+        try:
+            chart = nomogram.load(name, **settings)
+            if against:
+                checked = check_against(chart, against, chart.spec.tolerance)
+                result = {"ok": not checked.disagreements, **asdict(checked)}
+            else:
+                proof = chart.verify()
+                result = {"ok": proof.ok, **asdict(proof)}
+        except NomogramError as error:
+            refusals.append(str(error))
+            continue
+        results.append({"chart": chart.name, **result})
+        if not as_json:
+            click.echo((_table_verdict if against else _verdict)(results[-1]))
+    if as_json and results:
+        click.echo(
+            json.dumps(results[0] if len(charts) == 1 else results).replace(": Infinity", ": null")
+        )
+    options.report((), refusals)
+    if not all(result["ok"] for result in results):
+        raise SystemExit(1)
+
+
+def _verdict(result: dict[str, Any]) -> str:
+    text = (
+        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, chart error "
+        f"{percent(result['chart_error'])} (tolerance {percent(result['tolerance'])}), "
+        f"eye error {percent(result['eye_error'])}"
+    )
+    if unfair := [
+        c["ill_conditioned_error"] for c in result["checks"] if c["ill_conditioned_error"]
+    ]:
+        text += f"\n  ill-conditioned readings, not held to the tolerance: {percent(max(unfair))}"
+    if not result["ok"]:
+        worst = max(result["checks"], key=lambda check: check["chart_error"])
+        place = ", ".join(f"{name} = {value:.3g}" for name, value in worst["worst_at"].items())
+        text += (
+            f"\n  worst at {place}, reading {worst['unknown']} from {' and '.join(worst['givens'])}"
+        )
+    return text
+
+
+def _table_verdict(result: dict[str, Any]) -> str:
+    wrong = result["disagreements"]
+    lines = [
+        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, {result['rows']} rows read, "
+        f"{len(wrong)} cells disagree; worst {percent(result['worst'])} beyond the last digit "
+        f"(tolerance {percent(result['tolerance'])})"
+    ]
+    skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}
+    lines += [f"  {result[key]} rows skipped: {why}" for key, why in skipped.items() if result[key]]
+    lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
+    lines += [
+        f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table and reads {cell['reading']:.5g}"
+        for cell in wrong[:_MOST_LISTED]
+    ]
+    return "\n".join(lines)
+
+
+@click.command()
+@click.argument("chart")
+@options.chart_options
+def explain(chart: str, settings: options.Settings) -> None:
+    """Show the construction step by step."""
+    click.echo(nomogram.load(chart, **settings).explain())

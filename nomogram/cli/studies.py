@@ -1,0 +1,236 @@
+"""`table` and `compare`."""
+
+import json
+import math
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import nomogram
+from nomogram import limits, typed
+from nomogram.cli import options
+from nomogram.errors import NomogramError
+from nomogram.lettering.numbers import percent, rounded
+from nomogram.output.files import suffix_of, write_whole
+
+if TYPE_CHECKING:
+    from nomogram.studies.compare import Law
+
+_MOST_LAWS = 30
+
+
+@click.command()
+@click.argument("chart")
+@click.argument("variables", nargs=-1, metavar="[ROWS] [COLUMNS] [NAME=VALUE]...")
+@click.option("--show", multiple=True, metavar="NAME", help="Tabulate only this result.")
+@click.option(
+    "-o", "--output", type=Path, metavar="FILE", help="A .csv or .pdf file. Default: the terminal."
+)
+@options.language
+@options.chart_options
+def table(
+    chart: str,
+    variables: tuple[str, ...],
+    show: tuple[str, ...],
+    output: Path | None,
+    lang: str,
+    settings: options.Settings,
+) -> None:
+    """Print exact values over two variables.
+
+    ROWS and COLUMNS are each NAME (round steps, or the sizes of --series), NAME=LOW..HIGH,
+    NAME=LOW..HIGH:STEP or NAME=A,B,C.
+    """
+    from nomogram.chart import style_of
+    from nomogram.studies.spreadsheet import write_csv
+    from nomogram.studies.table import make_table
+    from nomogram.studies.table_pages import as_pages, as_text
+
+    suffix = output and suffix_of(output, (".csv", ".pdf"))
+    made = make_table(nomogram.load(chart, **settings), variables, show)
+    if output is None:
+        click.echo(as_text(made))
+        return
+    if suffix == ".csv":
+        write_whole(output, write_csv(made.records()))
+    else:
+        from nomogram.output.pdf import write_pdf
+        from nomogram.sheet.style import Style
+
+        style = style_of(made.spec, lang=lang)
+        pages = as_pages(made, Style(style.paper, style.language))
+        write_whole(output, write_pdf(pages, pages[0].title))
+    click.echo(output)
+
+
+@click.command()
+@click.argument("arguments", nargs=-1, required=True, metavar="CHART... [NAME=VALUE]...")
+@click.option("-x", "--x", "x", metavar="NAME", help="The variable along the plot.")
+@click.option("-y", "--y", "y", metavar="NAME", help="The variable to compare.")
+@click.option(
+    "-o", "--output", type=Path, metavar="FILE", help="Plot to a .pdf, .svg or .png file."
+)
+@click.option(
+    "--fit",
+    type=Path,
+    metavar="SPEC.toml",
+    help="Sonier's method: write a monomial through the mean of the laws as a spec.",
+)
+@options.as_json
+@options.language
+@options.chart_options
+def compare(
+    arguments: tuple[str, ...],
+    x: str | None,
+    y: str | None,
+    output: Path | None,
+    fit: Path | None,
+    as_json: bool,
+    lang: str,
+    settings: options.Settings,
+) -> None:
+    """Compare laws: at one point, or along one variable with the others held.
+
+    A chart may carry its own constants, and a range to which it is confined:
+    bazin:gamma=0.16 or darcy:c=0.5:D=500..3000.
+    """
+    from nomogram.studies import compare as study
+
+    is_value = [bool(re.match(r"[^:/\\]*=", a)) and not os.path.isfile(a) for a in arguments]
+    given = options.assignments(a for a, value in zip(arguments, is_value, strict=True) if value)
+    laws = _laws([a for a, value in zip(arguments, is_value, strict=True) if not value], settings)
+    spec = laws[0].chart.spec
+    if len(given) >= len(spec.variables) - len(spec.equations) and not (output or fit):
+        _at_one_point(laws, given, as_json)
+        return
+    curves = study.curves(laws, given, x, y)
+    law = study.mean_law(laws, curves) if fit else None
+    files = {}
+    if output:
+        from nomogram.chart import style_of
+        from nomogram.studies.compare_plot import FORMATS, plot
+
+        style = style_of(spec, lang=lang)
+        files[output] = plot(curves, law, style.paper, style.language, suffix_of(output, FORMATS))
+    if fit and law:
+        suffix_of(fit, (".toml",))
+        files[fit] = study.mean_spec(law, curves).encode()
+    for path, data in files.items():
+        write_whole(path, data)
+    every = slice(None, None, 1 if as_json else 10)
+    columns = {curves.x: curves.xs, **dict(zip(curves.labels, curves.ys, strict=True))}
+    answer: dict[str, Any] = {"x": curves.x, "y": curves.y, "held": curves.held}
+    answer |= {
+        "values": {n: _numbers(v[every]) for n, v in columns.items()},
+        "spread": _numbers(curves.spread[every]),
+    }
+    if law:
+        answer["fit"] = {
+            key: getattr(law, key) for key in ("equation", "coefficient", "exponents", "error")
+        }
+    if as_json:
+        click.echo(json.dumps(answer))
+        return
+    held = ", ".join(f"{name} = {value:g}" for name, value in curves.held.items())
+    click.echo(
+        f"{curves.y} ({spec.variables[curves.y].unit}) against {curves.x} ({spec.variables[curves.x].unit}) at {held}".replace(
+            " ()", ""
+        ).removesuffix(" at ")
+    )
+    cells = [[name, *map(_cell, values)] for name, values in answer["values"].items()]
+    _print_columns([*cells, ["spread", *(_cell(share, True) for share in answer["spread"])]])
+    if law:
+        click.echo(f"\n{law.equation}, within {percent(law.error)} of the mean")
+    for path in files:
+        click.echo(path)
+
+
+def _laws(arguments: list[str], settings: options.Settings) -> list["Law"]:
+    """A shared --set applies to each law that has the constant."""
+    from nomogram.chart import Chart
+    from nomogram.spec.changes import adjusted
+    from nomogram.spec.files import locate, read_spec
+    from nomogram.spec.parts import value_range
+    from nomogram.studies.compare import Law
+
+    if not arguments:
+        raise NomogramError("name at least one chart")
+    limits.at_most(len(arguments), _MOST_LAWS, "laws")
+    laws, unused = list[Law](), set(settings["constants"])
+    for argument in dict.fromkeys(arguments):
+        name, *changes = re.split(r":(?=[^:/\\=]+=)", argument)
+        own, spec = options.assignments(changes), read_spec(locate(name))
+        shared = {
+            k: v
+            for k, v in settings["constants"].items()
+            if typed.find_name(k, [*spec.constants, *spec.variables])
+        }
+        unused -= shared.keys()
+        constants = shared | {key: value for key, value in own.items() if ".." not in value}
+        # The first law's units and ranges are those of the comparison.
+        spec = adjusted(spec, **({} if laws else settings) | {"constants": constants})
+        first = laws[0].chart.spec if laws else spec
+        spec = adjusted(
+            spec,
+            units={
+                n: v.unit
+                for n, v in first.variables.items()
+                if n in spec.variables and v.unit and spec.variables[n].unit
+            },
+        )
+        confined = {
+            typed.choose(k, spec.variables, "variable"): v for k, v in own.items() if ".." in v
+        }
+        ranges = {
+            key: value_range(ends, spec.variables[key].unit) for key, ends in confined.items()
+        }
+        label = ", ".join([Path(name).stem, *(f"{key} = {value}" for key, value in own.items())])
+        label = argument if any(law.label == label for law in laws) else label
+        laws.append(Law(label, Chart(spec, Path(name).stem), ranges))
+    if unused:
+        raise NomogramError(f"none of the charts has a constant {min(unused)!r}")
+    return laws
+
+
+def _at_one_point(laws: list["Law"], given: dict[str, str], as_json: bool) -> None:
+    import numpy as np
+
+    from nomogram.spec.model import values_of
+    from nomogram.studies.compare import evaluate, spread
+
+    variables = laws[0].chart.spec.variables
+    results = evaluate(laws, {n: np.array([v]) for n, v in values_of(given, variables).items()})
+    values = {name: _numbers(rows[:, 0]) for name, rows in results.items()}
+    spreads = {name: _numbers(spread(rows))[0] for name, rows in results.items()}
+    if as_json:
+        by_law = {
+            law.label: {name: v[i] for name, v in values.items()} for i, law in enumerate(laws)
+        }
+        click.echo(
+            json.dumps(
+                {"laws": by_law, "spread": spreads, "units": {n: variables[n].unit for n in values}}
+            )
+        )
+        return
+    columns = [
+        [f"{n} {variables[n].unit}", *map(_cell, v), _cell(spreads[n], True)]
+        for n, v in values.items()
+    ]
+    _print_columns([["", *(law.label for law in laws), "spread"], *columns])
+
+
+def _numbers(values: Any) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def _cell(value: float | None, is_share: bool = False) -> str:
+    return "–" if value is None else f"{value:.1%}" if is_share else rounded(value)
+
+
+def _print_columns(columns: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in columns]
+    for cells in zip(*columns, strict=True):
+        click.echo("  ".join(map(str.rjust, cells, widths)))

@@ -1,0 +1,197 @@
+"""Several laws side by side, and Sonier's monomial through their mean (1917)."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nomogram import typed, units
+from nomogram.chart import Chart, press_of
+from nomogram.errors import NomogramError, about
+from nomogram.formula.solutions import solve_rows
+from nomogram.geometry.span import Array, Span
+from nomogram.notation.tree import names_in
+from nomogram.spec.model import Spec, trees, values_of
+
+_POINTS = 81
+
+
+@dataclass(frozen=True)
+class Law:
+    """A chart's equations. It counts only within `ranges`, as Sonier uses Darcy's two laws."""
+
+    label: str
+    chart: Chart
+    ranges: Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Curves:
+    """y against x, in the units of the first law."""
+
+    spec: Spec
+    x: str
+    y: str
+    held: Mapping[str, float]
+    xs: Array
+    labels: Sequence[str]
+    ys: Array  # by law and point; NaN where a law does not count
+
+    @property
+    def mean(self) -> Array:
+        counted = np.isfinite(self.ys)
+        return np.where(counted, self.ys, 0).sum(axis=0) / np.where(
+            counted.any(axis=0), counted.sum(axis=0), np.nan
+        )
+
+    @property
+    def spread(self) -> Array:
+        return spread(self.ys)
+
+
+@dataclass(frozen=True)
+class MeanLaw:
+    """y = coefficient · Π name^exponent, in the units that the first law's equations take."""
+
+    y: str
+    coefficient: float
+    exponents: Mapping[str, float]
+    error: float  # the worst difference from the mean, along the curves
+    ys: Array
+
+    @property
+    def equation(self) -> str:
+        over = "".join(f" * {name}^{p:g}" for name, p in self.exponents.items() if p > 0)
+        under = "".join(f" / {name}^{-p:g}" for name, p in self.exponents.items() if p < 0)
+        return f"{self.y} = {self.coefficient:g}{over}{under}"
+
+
+def spread(values: Array) -> Array:
+    """The greatest less the least, as a share of the mean, along the first axis."""
+    counted = np.isfinite(values)
+    with np.errstate(all="ignore"):
+        mean = np.where(counted, values, 0).sum(axis=0) / counted.sum(axis=0)
+        return (np.fmax.reduce(values) - np.fmin.reduce(values)) / np.abs(mean)
+
+
+def evaluate(laws: Sequence[Law], givens: Mapping[str, Array]) -> dict[str, Array]:
+    """The variables that all the laws share, by law and point, in the units of the first."""
+    first = laws[0].chart.spec.variables
+    shared = [name for name in first if all(name in law.chart.spec.variables for law in laws)]
+    results: dict[str, list[Array]] = {name: [] for name in shared if name not in givens}
+    for law in laws:
+        own, domain = law.chart.spec.variables, press_of(law.chart).domain
+        with about(law.label), np.errstate(all="ignore"):
+            if len(givens) != domain.system.freedom or not givens.keys() <= own.keys():
+                raise NomogramError(
+                    f"it needs {domain.system.freedom} of {', '.join(own)}, not {', '.join(givens)}"
+                )
+            changes = {n: units.conversion(first[n].unit, own[n].unit) for n in (*givens, *results)}
+            solved = solve_rows(
+                domain, {name: changes[name].apply(v) for name, v in givens.items()}
+            )
+            counts = np.all(
+                [Span.between(*ends).holds(solved[n]) for n, ends in law.ranges.items()], axis=0
+            )
+            for name, rows in results.items():
+                rows.append(np.where(counts, changes[name].undo(solved[name]), np.nan))
+    if not results:
+        raise NomogramError("the charts have no other variable in common to compare")
+    return {name: np.array(rows) for name, rows in results.items()}
+
+
+def curves(laws: Sequence[Law], given: Mapping[str, str], x: str | None, y: str | None) -> Curves:
+    """By default x is the first free variable, y is the last variable, and the rest are held at 1."""
+    spec, domain = laws[0].chart.spec, press_of(laws[0].chart).domain
+    held = values_of(given, spec.variables)
+    free = [name for name in domain.bases[0] if name not in held]
+    x = typed.choose(x, spec.variables, "variable") if x else next(iter(free), None)
+    if x is None or x in held:
+        raise NomogramError("leave one variable without a value, to plot along")
+    for name in [name for name in free if name != x][
+        : max(domain.system.freedom - 1 - len(held), 0)
+    ]:
+        span = domain.spans[name]
+        with np.errstate(all="ignore"):
+            held[name] = 1.0 if span.holds(1.0) else float(f"{span.at(0.5):.2g}")
+    given_range = spec.variables[x].range
+    xs = (Span.between(*given_range) if given_range else domain.spans[x]).spread(_POINTS)
+    results = evaluate(laws, _along(x, xs, held))
+    y = typed.choose(y, results, "variable") if y else list(results)[-1]
+    if not np.isfinite(results[y]).any():
+        raise NomogramError(f"no law gives a value of {y} there")
+    return Curves(spec, x, y, held, xs, [law.label for law in laws], results[y])
+
+
+def _along(x: str, xs: Array, held: Mapping[str, float]) -> dict[str, Array]:
+    return {x: xs, **{name: np.full(len(xs), value) for name, value in held.items()}}
+
+
+def mean_law(laws: Sequence[Law], plotted: Curves) -> MeanLaw:
+    """The straight line on log paper through the means at the two ends of the range.
+
+    Each held variable takes the exponent that most of the laws have for it, as Sonier kept U².
+    """
+    mean, variables = plotted.mean, plotted.spec.variables
+    if not ((mean > 0).all() and plotted.xs[0] > 0 and all(v > 0 for v in plotted.held.values())):
+        raise NomogramError("a monomial needs positive values, and some law at every point")
+
+    def in_equation(name: str, values: Array | float) -> Array:
+        return np.asarray(
+            units.conversion(variables[name].unit, variables[name].equation_unit).apply(values)
+        )
+
+    xs, ys = in_equation(plotted.x, plotted.xs), in_equation(plotted.y, mean)
+    exponents = {}
+    for name, value in plotted.held.items():
+        nudged = evaluate(
+            laws, _along(plotted.x, plotted.xs, {**plotted.held, name: value * 1.001})
+        )
+        exponents[name] = round(
+            float(np.nanmedian(np.log(nudged[plotted.y] / plotted.ys)) / np.log(1.001)), 3
+        )
+    exponents[plotted.x] = round(float(np.log(ys[-1] / ys[0]) / np.log(xs[-1] / xs[0])), 3)
+    powers = xs ** exponents[plotted.x]
+    for name, value in plotted.held.items():
+        powers = powers * in_equation(name, value) ** exponents[name]
+    coefficient = float(f"{np.sqrt(np.prod((ys / powers)[[0, -1]])):.4g}")
+    ratios = coefficient * powers / ys
+    return MeanLaw(
+        plotted.y, coefficient, exponents, float(np.abs(ratios - 1).max()), mean * ratios
+    )
+
+
+def mean_spec(law: MeanLaw, plotted: Curves) -> str:
+    """The first law's spec, as TOML, with the monomial in place of its law."""
+    spec = plotted.spec
+
+    def quoted(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    kept = {
+        text: set(names_in(tree)) for text, tree in zip(spec.equations, trees(spec), strict=True)
+    }
+    kept = {text: names for text, names in kept.items() if law.y not in names}
+    used = {law.y, *(name for name, p in law.exponents.items() if p)}.union(*kept.values())
+    lines = [
+        'title = "Monomial through the mean"',
+        f"source = {quoted(', '.join(plotted.labels)[:900])}",
+        f"equations = {quoted([law.equation, *kept])}",
+    ]
+    for table, entries in (("constants", spec.constants), ("variables", spec.variables)):
+        for name in (name for name in entries if name in used):
+            part = vars(entries[name])
+            lines += [
+                "",
+                f"[{table}.{name if re.fullmatch('[A-Za-z0-9_]+', name) else quoted(name)}]",
+            ]
+            lines += [
+                f"label.{quoted(code)} = {quoted(text)}" for code, text in part["label"].items()
+            ]
+            keys = ("value", "unit", "equation_unit", "range")
+            lines += [
+                f"{key} = {quoted(part[key])}" for key in keys if part.get(key) not in (None, "")
+            ]
+    return "\n".join(lines) + "\n"

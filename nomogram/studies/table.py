@@ -1,0 +1,143 @@
+"""Look-up tables of exact values."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nomogram import limits, typed, units
+from nomogram.chart import Chart, press_of
+from nomogram.errors import NomogramError, about
+from nomogram.formula.solutions import solve_rows
+from nomogram.geometry.span import Array, Span
+from nomogram.spec import parts
+from nomogram.spec.model import Spec
+from nomogram.spec.series import find_series
+
+_DECADE_STEPS = (
+    (1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9),
+    (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 5),
+    (1,),
+)
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    values: tuple[float, ...]
+    nominals: tuple[str, ...] = ()  # where the values are commercial sizes
+
+
+@dataclass(frozen=True)
+class Table:
+    spec: Spec
+    axes: tuple[Axis, ...]  # the rows, then the columns if there are any
+    held: dict[str, float]
+    results: dict[str, Array]  # by row and column; NaN where the formula has no value
+
+    def records(self) -> Iterator[Sequence[str | float]]:
+        """A header, then a row for each cell, as `verify --against` reads them."""
+        names = [*(axis.name for axis in self.axes), *self.held, *self.results]
+        sized = [axis for axis in self.axes if axis.nominals]
+        yield [*(heading(self.spec, name) for name in names), *("nominal size" for _ in sized)]
+        for index in np.ndindex(*(len(axis.values) for axis in self.axes)):
+            places = list(zip(self.axes, index, strict=True))
+            yield [
+                *(axis.values[i] for axis, i in places),
+                *self.held.values(),
+                *(float(values[index]) for values in self.results.values()),
+                *(axis.nominals[i] for axis, i in places if axis.nominals),
+            ]
+
+
+def heading(spec: Spec, name: str) -> str:
+    unit = spec.variables[name].unit
+    return f"{name} ({unit})" if unit else name
+
+
+def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ()) -> Table:
+    """Each request is NAME, NAME=LOW..HIGH, NAME=LOW..HIGH:STEP or NAME=A;B;C."""
+    spec, domain = chart.spec, press_of(chart).domain
+    with about(chart.name or "spec"), np.errstate(all="ignore"):
+        asked = [
+            _axis(spec, domain.spans, request, 14 if i else 45)
+            for i, request in enumerate(requests)
+        ]
+        names = [axis.name for axis in asked]
+        if len(set(names)) < len(names):
+            raise NomogramError("a variable is given twice")
+        for name in domain.bases[0]:
+            if len(asked) < domain.system.freedom and name not in names:
+                asked.append(_axis(spec, domain.spans, name, 14 if asked else 45))
+        if len(asked) > domain.system.freedom:
+            raise NomogramError(f"give at most {domain.system.freedom} variables; the rest follow")
+        singles = [axis for axis in asked if len(axis.values) == 1][: max(len(asked) - 2, 0)]
+        axes = [axis for axis in asked if axis not in singles]
+        if len(axes) > 2:
+            raise NomogramError(
+                f"a table runs over two variables; hold the others, as in {axes[2].name}=VALUE"
+            )
+        unknowns = [name for name in spec.variables if name not in (axis.name for axis in asked)]
+        wanted = [typed.choose(name, unknowns, "result") for name in shown] or unknowns
+        cells = math.prod(len(axis.values) for axis in axes) * len(wanted)
+        limits.at_most(cells, limits.TABLE_CELLS, "table cells")
+        held = {axis.name: axis.values[0] for axis in singles}
+        grids = np.meshgrid(*(axis.values for axis in axes), indexing="ij")
+        givens = {axis.name: grid.ravel() for axis, grid in zip(axes, grids, strict=True)}
+        solved = solve_rows(
+            domain, givens | {n: np.full(grids[0].size, v) for n, v in held.items()}
+        )
+    return Table(
+        spec, tuple(axes), held, {name: solved[name].reshape(grids[0].shape) for name in wanted}
+    )
+
+
+def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axis:
+    key, _, text = (piece.strip() for piece in request.partition("="))
+    name = typed.choose(key, spec.variables, "variable")
+    variable, span = spec.variables[name], spans[name]
+    with about(name):
+        if text and ".." not in text:
+            return Axis(
+                name, tuple(units.number_in(value, variable.unit) for value in typed.several(text))
+            )
+        if text:
+            ends, _, step = text.partition(":")
+            span = Span.between(*parts.value_range(ends, variable.unit))
+            if step:
+                return Axis(name, _even(span, units.number_in(step, variable.unit), span.low))
+        if not variable.series:
+            return Axis(name, round_steps(span, most))
+        sizes = [s for s in find_series(variable.series, variable.unit).sizes if span.holds(s[1])]
+        if not sizes:
+            raise NomogramError(f"no size of {variable.series} lies in its range")
+        return Axis(name, tuple(size for _, size in sizes), tuple(nominal for nominal, _ in sizes))
+
+
+def _even(span: Span, step: float, start: float) -> tuple[float, ...]:
+    if step <= 0:
+        raise NomogramError("the step must be above zero")
+    count = math.floor((span.high - start) / step + 1e-9) + 1
+    limits.at_most(count, limits.TABLE_CELLS, "table cells")
+    size = max(abs(start), abs(span.high))
+    digits = 12 - math.floor(math.log10(size))
+    return tuple(round(start + index * step, digits) + 0.0 for index in range(count))
+
+
+def round_steps(span: Span, most: int) -> tuple[float, ...]:
+    """The finest round values, of which there are no more than `most`, within the span."""
+    if span.low > 0 and span.high > 8 * span.low:
+        powers = range(math.floor(math.log10(span.low)), math.ceil(math.log10(span.high)) + 1)
+        for steps in _DECADE_STEPS:
+            values = [v for p in powers for step in steps if span.holds(v := float(f"{step}e{p}"))]
+            if len(values) <= most:
+                break
+        return tuple(values)
+    least = (span.high - span.low) / (most - 1)
+    step = next(
+        s for m in (1, 2, 5, 10) if (s := m * 10.0 ** math.floor(math.log10(least))) >= least
+    )
+    return _even(span, step, math.ceil(span.low / step - 1e-9) * step)

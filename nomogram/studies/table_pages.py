@@ -1,0 +1,136 @@
+"""A look-up table as text for a terminal, or as pages in the style of the sheets."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+from nomogram import limits, units
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Drawing, Group, Item, line
+from nomogram.errors import NomogramError
+from nomogram.lettering import fonts, numbers
+from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, symbol, word
+from nomogram.sheet.header import header, title_of
+from nomogram.sheet.style import Style
+from nomogram.studies.table import Axis, Table, heading
+
+_SIZE_PT = 8.0
+_ROW_MM = 4.0
+_PAD_MM = 3.0
+_DIGITS = 4
+Grid = list[list[str]]
+
+
+def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[str, Grid]]:
+    """Each result's name and cells, with the headings in the first row and the first column."""
+
+    def labels(axis: Axis) -> list[str]:
+        values = [numbers.exact(float(f"{value:.6g}"), decimal_mark) for value in axis.values]
+        return [f"{n}: {v}" for n, v in zip(axis.nominals, values, strict=False)] or values
+
+    def cells(values: Sequence[float]) -> list[str]:
+        return ["–" if math.isnan(v) else numbers.rounded(v, _DIGITS, decimal_mark) for v in values]
+
+    rows, *columns = table.axes
+    corner = f"{size_word}: {rows.name}" if rows.nominals else rows.name
+    for name, values in table.results.items():
+        top = labels(columns[0]) if columns else [name]
+        body = values.reshape(len(rows.values), -1).tolist()
+        yield (
+            name,
+            [
+                [corner, *top],
+                *([label, *cells(r)] for label, r in zip(labels(rows), body, strict=True)),
+            ],
+        )
+
+
+def as_text(table: Table) -> str:
+    blocks = []
+    over = " and ".join(heading(table.spec, axis.name) for axis in table.axes)
+    held = "".join(
+        f", {heading(table.spec, name)} = {value:g}" for name, value in table.held.items()
+    )
+    for name, grid in _grids(table, ".", "Size"):
+        grid[0][0] += "".join(f" \\ {axis.name}" for axis in table.axes[1:])
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        lines = ("  ".join(map(str.rjust, cells, widths)) for cells in grid)
+        blocks.append("\n".join([f"{heading(table.spec, name)} by {over}{held}", *lines]))
+    return "\n\n".join(blocks)
+
+
+def as_pages(table: Table, style: Style) -> list[Drawing]:
+    """Every page repeats the title, the equations and the headings of rows and columns."""
+    language, area = style.language, style.printed_area
+    top = header(table.spec, style, area.width)
+    pages: list[list[Item]] = []
+    for name, grid in _grids(table, language.decimal_mark, language["nominal"]):
+        head = stack([top, _caption(table, name, style)], 3)
+        stub, *widths = (
+            max(fonts.width_mm(cell, fonts.BOLD, _SIZE_PT) for cell in column) + _PAD_MM
+            for column in zip(*grid, strict=True)
+        )
+        across = int((area.width - stub) / max(widths))
+        down = int((area.height - head.height - 10) / _ROW_MM) - 1
+        if min(across, down) < 1:
+            raise NomogramError(f"{style.paper.name} is too small for this table")
+        down -= down % 5 if down > 5 else 0
+        across = math.ceil(len(widths) / math.ceil(len(widths) / across))
+        pitch = min((area.width - stub) / across, 1.6 * max(widths))
+        starts = list(
+            itertools.product(range(1, len(widths) + 1, across), range(1, len(grid), down))
+        )
+        limits.at_most(len(pages) + len(starts), limits.PAGES, "pages")
+        for column, first in starts:
+            part = [
+                [r[0], *r[column : column + across]] for r in (grid[0], *grid[first : first + down])
+            ]
+            body = _body(part, area.left, area.top - head.height - 3, stub, pitch)
+            pages.append([*head.at(area.left, area.top), *body])
+    drawings = []
+    for number, items in enumerate(pages, 1):
+        source = language.pick(table.spec.source)
+        foot = paragraph(fill(language["source"], text=[source]) * bool(source), area.width - 20)
+        count = word(f"{number}/{len(pages)}")
+        items += [
+            *foot.at(area.left, area.bottom + 3),
+            *count.at(area.right - count.width, area.bottom + 3),
+        ]
+        title, groups = title_of(table.spec, language), (Group("table", tuple(items)),)
+        drawings.append(Drawing(style.page.width, style.page.height, title, groups, language.code))
+    return drawings
+
+
+def _caption(table: Table, name: str, style: Style) -> Block:
+    language = style.language
+
+    def described(name: str) -> list[str | Block]:
+        variable = table.spec.variables[name]
+        unit = f" ({units.pretty(variable.unit)})" if variable.unit else ""
+        return [f"{language.pick(variable.label)} ", symbol(name, 11), unit]
+
+    parts = described(name)
+    if len(table.axes) == 2:
+        rows, columns = (described(axis.name) for axis in table.axes)
+        parts = fill(language["table_of"], name=parts, rows=rows, columns=columns)
+    else:
+        parts += ["; ", *described(table.axes[0].name)]
+    for held, value in table.held.items():
+        parts += ["; ", *described(held), f" = {numbers.exact(value, language.decimal_mark)}"]
+    series = [
+        language.pick({"en": table.spec.variables[a.name].series}) for a in table.axes if a.nominals
+    ]
+    return paragraph([*parts, *(f"; {each}" for each in series)], style.printed_area.width, 9)
+
+
+def _body(grid: Grid, left: float, top: float, stub: float, pitch: float) -> Iterator[Item]:
+    right = left + stub + pitch * (len(grid[0]) - 1)
+    for index, cells in enumerate(grid):
+        y = top - index * _ROW_MM
+        if index == 0 or index % 5 == 1:
+            yield line(left, y, right, y, MEDIUM_MM if index < 2 else HAIRLINE_MM)
+        for column, cell in enumerate(cells):
+            text = row([word(cell, _SIZE_PT, fonts.SANS if index and column else fonts.BOLD)])
+            yield from text.at(left + stub + column * pitch - 1.5 - text.width, y - 0.7)
+    bottom = top - len(grid) * _ROW_MM
+    yield line(left, bottom, right, bottom, MEDIUM_MM)
+    yield line(left + stub, top, left + stub, bottom, HAIRLINE_MM)
