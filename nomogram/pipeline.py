@@ -162,7 +162,7 @@ class Press:
 
     def _finish(self, placed: Geometry, page: Page, style: Style) -> Plate:
         naming = Naming(self.spec, placed, style)
-        bounds = page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3)
+        bounds = page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3.8)
         graduated = graduate(
             placed, naming.captions(), style.language.decimal_mark, page.scales, bounds
         )
@@ -184,7 +184,7 @@ class Press:
 
 
 def _headroom(naming: Naming) -> float:
-    return max(caption.heading(30).height for caption in naming.captions().values()) + 5.2
+    return max(caption.heading(30).height for caption in naming.captions().values()) + 6
 
 
 def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:
@@ -196,7 +196,7 @@ def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> 
         or geometry.is_fitted
         or not all(carrier.is_rail for carrier in geometry.carriers)
     )
-    foot = headroom + 8 if geometry.grids else (6 if may_slant else 3.5) * roominess
+    foot = headroom + 8 if geometry.grids else (7 if may_slant else 5.2) * roominess
     side = max(band_mm, 9) + 0.5
     area = page.scales
     box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)

@@ -14,7 +14,7 @@ from nomogram.construction.describe import describe
 from nomogram.construction.double import double_scales
 from nomogram.construction.fitted import fitted_charts
 from nomogram.construction.grid import cartesian_charts
-from nomogram.construction.links import Link, Workspace
+from nomogram.construction.links import Link, Pair, Workspace
 from nomogram.errors import NomogramError
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry, Quantity
@@ -64,12 +64,15 @@ def _two_free(domain: Domain, work: Workspace, wanted: str) -> Iterator[Rivals]:
     # The reader must add terms, so only the sums of 1915 come before a fit; but where an exact
     # line exists and cannot be drawn, a fitted one will fare no better.
     sums = [found for found in by_terms if found.sums and wanted == "auto"]
+    sums = [found for found in sums if any(not isinstance(ways[0], Pair) for ways in found.links)]
     early = [found for found in sums if found.is_natural(is_single) or one_line]
     yield from (_aligned(found, domain) for found in early)
     if monomials and not is_single:
         yield chains
     yield from ([chart] for chart in fitted_charts(domain, work))
     yield from (_aligned(found, domain) for found in sums if is_single and not early)
+    if wanted == "auto" and len(domain.system.equations) > 2 and not monomials:
+        yield _chains(domain, work, grids=True)  # a line for each equation and named intermediate
 
 
 def _many_free(domain: Domain, work: Workspace) -> Iterator[Rivals]:

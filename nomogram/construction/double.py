@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from nomogram.construction.links import Workspace
-from nomogram.formula.algebra import Expr
+from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.roots import roots, single_root
 from nomogram.geometry.model import Carrier, Coincidence, Geometry
 from nomogram.geometry.span import Array, Span
@@ -70,7 +70,12 @@ def _spine(equation: Expr, spans: dict[str, Span], spine: int) -> list[Carrier]:
         return np.stack([even_span.share(values), np.ones_like(values)], axis=-1)
 
     def facing(values: Array) -> Array:
-        return rail(single_root(equation, even, {other: values}, even_span))
+        found = single_root(equation, even, {other: values}, even_span)
+        # At a fold the root is double, so no change of sign shows it.
+        ends = even_span.spread(2)
+        misfits = np.abs(evaluate(equation, {even: ends, other: values[..., None]}))
+        is_lost = other_span.holds(values) & ~even_span.holds(found, 1e-3)
+        return rail(np.where(is_lost, ends[np.nan_to_num(misfits, nan=0).argmin(axis=-1)], found))
 
     return [
         Carrier((even,), (even_span,), rail, spine, is_rail=True),

@@ -69,7 +69,9 @@ def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
         )
 
     held, offered = [], 0
-    for opening in _OPENINGS:
+    for opening in _OPENINGS[
+        : {3: None, 4: 3}.get(len(names), 1)
+    ]:  # each costs more as scales grow
         series = start
         for stage in (*opening, *_FREER):
             fit = Fit(spans, measures, triples, series, stage)
@@ -84,7 +86,8 @@ def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
                 return
             if stage in _FREER and after > 0.5:
                 break
-    for after, series in sorted(held, key=lambda entry: entry[0])[:2]:
+    held.sort(key=lambda entry: entry[0])
+    for after, series in held[: 2 if held and held[0][0] < 0.05 else 1]:
         yield chart(series, after)
 
 

@@ -40,7 +40,8 @@ def cartesian_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
         raise NomogramError(
             f"the cartesian form needs two free variables, and there are {system.freedom}; {way}"
         )
-    for basis in domain.bases[:2]:
+    pairs = dict.fromkeys([*domain.bases, *itertools.combinations(system.variables, 2)])
+    for basis in itertools.islice(pairs, 4):
         for upright, across in itertools.permutations(basis):
             yield _cartesian(domain, work, across, upright)
 

@@ -18,6 +18,7 @@ from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 from nomogram.lettering import fonts
 
+_ENOUGH_CURVES, _FEWEST_CURVES = 12, 7
 _ALONG = 120  # points on each curve
 
 
@@ -44,7 +45,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        np.quantile(row[ok], 0.55) if ok.any() else np.nan
+        np.quantile(row[ok], 0.9 if window else 0.55) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
@@ -64,10 +65,13 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
         centres = np.stack([0 * values, spine.length_at(values)], axis=1)
         return Numbers(centres, np.full_like(centres, 1.6), np.zeros(len(values)))
 
-    for finest in (2.3, 1.5, 1.0):
-        if len(steps := choose_steps(spine, Spacing(finest, 14, 9), numbers)) >= 7:
-            return steps
-    raise NoRoomError("its curves are too close together")
+    for finest in (4.0, 2.3, 1.5, 1.0)[0 if window else 1 :]:
+        steps = choose_steps(spine, Spacing(finest, 18, max(9, 3 * finest)), numbers)
+        if len(steps) >= _ENOUGH_CURVES:
+            break
+    if len(steps) < _FEWEST_CURVES:
+        raise NoRoomError("its curves are too close together")
+    return steps
 
 
 def net_families(carrier: Carrier) -> list[Family]:

@@ -67,7 +67,10 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
         usable &= nodes * (spine.span.low + spine.span.high) >= 0
     points = np.where(usable, points, np.nan)
     first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
-    jump_from, jump_to, jump_cost = _jumps(nodes, points, spacing)
+    single_steps = zip(
+        _jumps(nodes, points, spacing), _last_resorts(spine, nodes, points, spacing), strict=True
+    )
+    jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
     starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
     placed = numbers(np.where(np.isfinite(points), nodes, spine.span.low))
     apart = np.abs(placed.centres[ends] - placed.centres[starts]).T
@@ -97,13 +100,21 @@ def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
     sizes = np.abs(spine.values[spine.values != 0])
     squeezed = np.arange(int(3 * np.log10(sizes.min())) - 3, int(3 * np.log10(largest)) + 4)
     extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 0, 1)]
-    for end in (spine.span.low, spine.span.high):
-        order = int(np.floor(np.log10(abs(end) or 1))) - 1
-        extra += [(3 * order, int(np.floor(end / 10.0**order + 1e-9)) + up) for up in (0, 1)]
+    extra += _near_ends(spine)
     keys = np.r_[(orders[..., None] * 2**50 + multiples).ravel(), [o * 2**50 + m for o, m in extra]]
     unique = np.unique(keys)
     orders = (unique + 2**49) // 2**50
     return orders, unique - orders * 2**50
+
+
+def _near_ends(spine: Spine) -> list[tuple[int, int]]:
+    """Each end rounded down and up, to from two to five digits, as orders and multiples."""
+    return [
+        (3 * power, int(np.floor(end / 10.0**power + 1e-9)) + up)
+        for end in (spine.span.low, spine.span.high)
+        for power in (int(np.floor(np.log10(abs(end) or 1))) - np.arange(1, 5)).tolist()
+        for up in (0, 1)
+    ]
 
 
 def _even_edges(
@@ -147,6 +158,15 @@ def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array,
     start, end, gap = start[kept], end[kept], gap[kept]
     oddness = 8 + 4 * (leading[start] > 1) + 4 * (leading[end] > 1)
     return start, end, gap * np.log(gap / spacing.finest_mm) + _pitch_cost(gap, spacing) + oddness
+
+
+def _last_resorts(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
+    """One odd step to an end that no even step reaches, such as the turning point of a fold."""
+    ends = np.isin(nodes, [round_value(multiple, order) for order, multiple in _near_ends(spine)])
+    gaps = np.abs(points[ends, None] - points)
+    rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
+    start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)
+    return start, end, 190 + gaps[rows, others]
 
 
 def _end_costs(spine: Spine, nodes: Array, points: Array, lengths: Array) -> list[Array]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.model import Graduated, Mesh
+from nomogram.graduation.model import Graduated
+from nomogram.reading.surfaces import surface
 
 _STENCIL = 8
 _FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
@@ -37,7 +38,7 @@ def locators(graduated: Graduated) -> list[Locator]:
     levels = {grid.family: found[grid.across] for grid in placed.grids}
     for mesh in graduated.meshes:
         spans = [placed.quantities[name].span for name in placed.carriers[mesh.carrier].quantities]
-        found[mesh.carrier] = _surface(mesh, spans, levels.get(mesh.carrier))
+        found[mesh.carrier] = surface(mesh, spans, levels.get(mesh.carrier))
     return [found[index] for index in range(len(placed.carriers))]
 
 
@@ -119,34 +120,3 @@ def _polynomial(nodes: Array, heights: Array, cell: Array, at: Array) -> tuple[A
     for order in range(size - 2, -1, -1):
         found = found * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
     return found, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
-
-
-def _lagrange(nodes: Array, at: Array, size: int) -> tuple[Array, Array]:
-    """The indices of the nearest nodes, and their weights."""
-    size = min(size, len(nodes))
-    first = np.clip(np.searchsorted(nodes, at) - size // 2, 0, len(nodes) - size)
-    indices = first[:, None] + np.arange(size)
-    xs = nodes[indices]
-    factors = (at[:, None, None] - xs[:, None, :]) / (xs[:, :, None] - xs[:, None, :])
-    factors[:, np.arange(size), np.arange(size)] = 1
-    return indices, factors.prod(axis=2)
-
-
-def _surface(mesh: Mesh, spans: list[Span], level: Locator | None) -> Locator:
-    """A point among the crossings of a net. On a grid, the level scale's ticks give its x."""
-    nodes = [span.measure(values) for span, values in zip(spans, mesh.values, strict=True)]
-    if level:
-        nodes[0] = np.nanmedian(mesh.nodes.real, axis=1)
-
-    def locate(first: Array, second: Array) -> Array:
-        first = level(first).real if level else first
-        found = np.full(len(first), np.nan, complex)
-        for size in (7, 4, 2):  # fewer crossings where some are missing
-            rows = np.flatnonzero(np.isnan(found))
-            i, by_i = _lagrange(nodes[0], first[rows], size)
-            j, by_j = _lagrange(nodes[1], second[rows], size)
-            crossings = mesh.nodes[i[:, :, None], j[:, None, :]]
-            found[rows] = (crossings * by_i[:, :, None] * by_j[:, None, :]).sum(axis=(1, 2))
-        return found
-
-    return locate

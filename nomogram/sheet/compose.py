@@ -77,7 +77,7 @@ def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawi
     scales = list(_scale_groups(naming, edge.graduated))
     texts = frames(item for group in scales for item in group.items if isinstance(item, Text))
     dashes = [
-        stroke(piece, MEDIUM_MM, _DASH_MM)
+        stroke(piece, 0.5 if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
         for example in findings.examples[: 1 if style.is_card else None]
         if example.position
         for relation in example.position.relations

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, THIN_MM, Item, Path, line
+from nomogram.drawing import MEDIUM_MM, THIN_MM, Item, Path, Text, line
+from nomogram.graduation.space import resampled
+from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import outline
-from nomogram.lettering.blocks import Block, row, word
+from nomogram.lettering import fonts
+from nomogram.lettering.blocks import Block, row
 from nomogram.sheet.captions import Naming
 
 _HEIGHT_MM = 15.0
@@ -33,19 +36,24 @@ def key_diagram(naming: Naming, width_mm: float) -> Block:
         items.append(line(x, 0, x, -height, MEDIUM_MM))
         dot = tuple((x + point.real, ys[member] + point.imag) for point in _DOT)
         items.append(Path(dot, THIN_MM, closed=True, filled=True))
-    taken: list[complex] = []
-    for number, alignment in enumerate(geometry.alignments, 1):
-        ends = sorted(alignment.members, key=xs.__getitem__)
-        start, end = (complex(xs[m], ys[m]) for m in (ends[0], ends[-1]))
+    lines = []
+    for alignment in geometry.alignments:
+        first, *_, last = sorted(alignment.members, key=xs.__getitem__)
+        lines.append(np.array([complex(xs[m], ys[m]) for m in (first, last)]))
+    numbers: list[Text] = []
+    for number, (start, end) in enumerate(lines, 1):
         bays = np.arange(0.5, round((end - start).real / pitch)) * pitch / (end - start).real
-        places = start + bays * (end - start)
-        place = max(places, key=lambda p: min((abs(p - other) for other in taken), default=0))
-        taken.append(place)
-        label = word(str(number), naming.style.text_pt)
-        clear = (end - start) / abs(end - start) * min(2.0 * scale, pitch / 2)
-        for a, b in ((start, place - clear), (place + clear, end)):
-            items.append(Path(((a.real, a.imag), (b.real, b.imag)), THIN_MM))
-        items += label.at(place.real - label.width / 2, place.imag + label.height / 2 - 0.2)
+        others = [resampled(points, 1) for points in lines if points is not lines[number - 1]]
+        obstacles = np.r_[*others, [complex(text.x, text.y) for text in numbers]]
+        place = max(start + bays * (end - start), key=lambda p: np.abs(obstacles - p).min())
+        size = naming.style.text_pt
+        numbers.append(
+            Text(place.real, place.imag - 0.13 * size, str(number), fonts.SANS, size, 0.5)
+        )
+    items += numbers
+    items += [
+        stroke(part, THIN_MM) for ends in lines for part in around(ends, frames(numbers), 0.3)
+    ]
     return Block(tuple(items), width_mm, ascent, height)
 
 

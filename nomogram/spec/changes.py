@@ -33,8 +33,8 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
             marks=tuple(Mark(convert(mark.value), mark.label) for mark in old.marks),
         )
         for example in examples:
-            if name in example:
-                example[name] = convert(example[name])
+            if name in example and unit != old.unit:  # an example should stay round
+                example[name] = float(f"{convert(example[name]):.3g}")
     return replace(spec, variables=variables, examples=tuple(examples))
 
 
