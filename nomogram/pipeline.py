@@ -18,6 +18,7 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, choose_examples, planned, work_out
 from nomogram.reading.verdict import check_accuracy, check_legibility
 from nomogram.reading.verify import Verification, verify
+from nomogram.replay import Replay
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, compose, divide_page
 from nomogram.sheet.legend import Findings
@@ -54,13 +55,9 @@ class Press:
         return choose_examples(self.domain, self.spec.examples)
 
     @cached_property
-    def _constructions(self) -> Iterator[Rivals]:
+    def _constructions(self) -> Replay[Rivals]:
         two_sided = frozenset(n for n, v in self.spec.variables.items() if v.also)
-        return constructions(self.domain, self.spec.construction, two_sided)
-
-    def _each_construction(self) -> Iterator[Rivals]:
-        self._constructions, again = itertools.tee(self._constructions)
-        return again
+        return Replay(constructions(self.domain, self.spec.construction, two_sided))
 
     def notices(self, plate: Plate) -> list[str]:
         notices = list(self._examples[1])
@@ -103,7 +100,7 @@ class Press:
 
     def _on_paper(self, style: Style) -> Plate:
         refusals: list[NomogramError] = []
-        for rivals in self._each_construction():
+        for rivals in self._constructions:
             try:
                 return self._best_of(rivals, style)
             except NoRoomError as error:

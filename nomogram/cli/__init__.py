@@ -1,5 +1,6 @@
 """The command line. It only parses arguments and prints; heavy modules load inside each command."""
 
+import gc
 import io
 import os
 import signal
@@ -54,6 +55,8 @@ for _command in (
 def main() -> None:
     # The matrices are tiny: more threads only cost time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes many small objects and few cycles, so collect seldom.
+    gc.set_threshold(200_000)
     # Unwind on termination too, so that no partial file stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -113,7 +113,8 @@ def _jobs(charts: tuple[str, ...], each: str | None, settings: options.Settings)
             typed.amount(v)[1] for v in values[:-1]
         ):
             values[:-1] = [f"{value} {unit}" for value in values[:-1]]
-        variants = [{name: value} for value in values]
+        amounts = map(typed.amount, values)
+        variants = [{name: f"{number:.12g} {unit or ''}".strip()} for number, unit in amounts]
     limits.at_most(len(charts) * len(variants), limits.PAGES, "pages")
     jobs = []
     for chart in charts:

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from nomogram.construction.exact import exact_links
 from nomogram.construction.links import Link, Pair, Parallel, Workspace, log_size
 from nomogram.construction.monomials import Monomial, as_monomial, parallel_link
 from nomogram.construction.terms import Sum, introduce_terms, sums_for
-from nomogram.formula.algebra import add, evaluate, number, substitute, symbol
+from nomogram.formula.algebra import Expr, add, evaluate, number, substitute, symbol
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Addition
+from nomogram.replay import Replay
 
 
 @dataclass
@@ -57,12 +59,18 @@ class Aligned:
 def aligned_points(domain: Domain, work: Workspace) -> Iterator[Aligned]:
     """One solution for each pair of variables that can serve as the frame."""
     pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
+    sums = cache(lambda equation, owner: Replay(sums_for(equation, owner, work)))
     for frame in itertools.islice(dict.fromkeys(pairs), 20):
-        if found := _in_frame(domain, work.copy(), frame):
+        if found := _in_frame(domain, work.copy(), frame, sums):
             yield found
 
 
-def _in_frame(domain: Domain, work: Workspace, frame: tuple[str, ...]) -> Aligned | None:
+def _in_frame(
+    domain: Domain,
+    work: Workspace,
+    frame: tuple[str, ...],
+    sums: Callable[[Expr, str], Replay[Sum]],
+) -> Aligned | None:
     found = Aligned(work, frame)
     pending = []
     for name in [*frame, *(n for n in domain.system.variables if n not in frame)]:
@@ -76,7 +84,7 @@ def _in_frame(domain: Domain, work: Workspace, frame: tuple[str, ...]) -> Aligne
             (equation, total)
             for equation in equations
             if len(owners := equation.names.intersection(pending)) == 1
-            for total in sums_for(equation, min(owners), work)
+            for total in sums(equation, min(owners))
         )
         for equation, total in steps:
             if _add_sum(found, total):
@@ -84,7 +92,6 @@ def _in_frame(domain: Domain, work: Workspace, frame: tuple[str, ...]) -> Aligne
                 equations.remove(equation)
                 known = {total.left: add(*total.terms, number(total.constant))}
                 equations = [substitute(other, known) for other in equations]
-                work = found.work
                 break
         else:
             return None

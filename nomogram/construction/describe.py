@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nomogram.construction.links import affine_fit, log_size
-from nomogram.formula.algebra import Expr, evaluate
+from nomogram.formula.algebra import Expr, evaluate, symbol
 from nomogram.geometry.model import Addition, Alignment, Carrier, Coincidence, Geometry, Relation
 
 
@@ -46,7 +46,7 @@ def _graduation(carrier: Carrier, equations: Sequence[Expr]) -> str:
     name = carrier.quantities[0]
     values = carrier.spans[0].at(np.linspace(0.02, 0.98, 15))
     heights = carrier.curve(values)[:, 0]
-    parts = {part for e in equations for part in e.walk() if part.names == {name}}
+    parts = {symbol(name), *(p for e in equations for p in e.walk() if p.names == {name})}
     for part in sorted(parts, key=lambda part: (len(str(part)), str(part))):
         inner = evaluate(part, {name: values})
         guesses = {"{}": inner, "log({})": log_size(inner), "1/({})": 1 / inner}

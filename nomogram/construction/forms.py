@@ -9,6 +9,7 @@ from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, add, evaluate, magnitude
 from nomogram.formula.rewrite import cleared, expand, opened
 from nomogram.geometry.span import count, select
+from nomogram.replay import Replay
 
 _MOST_FORMS = 30
 _MOST_NODES = 600
@@ -16,6 +17,14 @@ _MOST_NODES = 600
 
 def forms_of(equation: Expr, work: Workspace) -> Iterator[Expr]:
     """The equation itself first. Every other form is checked against the sample states."""
+    if any(work.quantities[name].compute for name in equation.names):
+        return _search(equation, work)  # another trial may give a turning line the same name
+    if equation not in work.forms:
+        work.forms[equation] = Replay(_search(equation, work))
+    return iter(work.forms[equation])
+
+
+def _search(equation: Expr, work: Workspace) -> Iterator[Expr]:
     positive = [name for name in equation.names if work.span(name).low >= 0]
     probe = select(work.states, slice(None, None, max(1, count(work.states) // 200)))
     queue, seen = [equation], {equation}

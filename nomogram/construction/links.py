@@ -1,6 +1,6 @@
 """A link is one way to draw one small equation. Links are joined into a chart."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -72,9 +72,10 @@ class Workspace:
     quantities: dict[str, Quantity]
     states: dict[str, Array]
     has_second_unit: frozenset[str] = field(default_factory=frozenset)
+    forms: dict[Expr, Iterable[Expr]] = field(default_factory=dict)  # found once for all copies
 
     def copy(self) -> "Workspace":
-        return Workspace(dict(self.quantities), dict(self.states), self.has_second_unit)
+        return Workspace(dict(self.quantities), dict(self.states), self.has_second_unit, self.forms)
 
     def span(self, name: str) -> Span:
         return self.quantities[name].span

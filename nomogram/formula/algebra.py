@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,13 @@ class Expr:
     value: float = 0.0
     name: str = ""
     names: frozenset[str] = field(default=frozenset(), compare=False)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.parts, self.value, self.name))
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @property
     def is_number(self) -> bool:
@@ -75,7 +83,11 @@ class Expr:
         if self.head == "+":
             return " + ".join(map(str, self.parts)).replace("+ -", "- ")
         if self.head == "*":
-            return "*".join(bracketed(part, "+") for part in self.parts).replace("-1*", "-")
+            under = [part**-1 for part in self.parts if base_and_exponent(part)[1] < 0]
+            over = [part for part in self.parts if base_and_exponent(part)[1] > 0] or [ONE]
+            text = "*".join(bracketed(part, "+") for part in over)
+            text = "-" + text[3:] if text.startswith("-1*") else text
+            return text + "".join(f"/{bracketed(part, '+*')}" for part in under)
         if self.head == "^":
             return f"{bracketed(self.parts[0], '+*^')}^{bracketed(self.parts[1], '+*')}"
         return f"{self.head}({self.parts[0]})"

@@ -10,7 +10,7 @@ from nomogram import units
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Text, Tick
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Geometry, Grid
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.span import Span
 from nomogram.graduation import meshes
 from nomogram.graduation.headings import Head, place_heading, place_headings
 from nomogram.graduation.marks import marks_width, place_marks

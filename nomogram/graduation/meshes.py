@@ -18,7 +18,7 @@ from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 from nomogram.lettering import fonts
 
-_ENOUGH_CURVES, _FEWEST_CURVES = 12, 7
+_FEWEST_CURVES = 7
 _ALONG = 120  # points on each curve
 
 
@@ -67,7 +67,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
 
     for finest in (4.0, 2.3, 1.5, 1.0)[0 if window else 1 :]:
         steps = choose_steps(spine, Spacing(finest, 18, max(9, 3 * finest)), numbers)
-        if len(steps) >= _ENOUGH_CURVES:
+        if len(steps) >= _FEWEST_CURVES * (2 if window else 1):
             break
     if len(steps) < _FEWEST_CURVES:
         raise NoRoomError("its curves are too close together")

@@ -18,6 +18,7 @@ from nomogram.graduation.spine import Spine
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
 _MANTISSAS = np.array([1, 2, 5])
 _FORBIDDEN = 1e6
+_NUMBER_MM = 1.8  # no two numbers can stand closer
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,38 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     orders, multiples = _candidates(spine, spacing)
     values = np.array(list(map(round_value, multiples.tolist(), orders.tolist())))
     nodes, node_of = np.unique(values, return_inverse=True)
-    points, lengths = spine.locate(nodes), spine.length_at(nodes)
-    reach = 1e-9 * np.abs(nodes)
+    points = _reachable_points(spine, nodes)
+    first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
+    single_steps = zip(
+        _jumps(nodes, points, spacing), _last_resorts(spine, nodes, points, spacing), strict=True
+    )
+    jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
+    starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
+    numberable = np.zeros(len(nodes), bool)
+    numberable[starts] = numberable[ends] = True
+    if not numberable.any():
+        return []
+    placed, row = numbers(nodes[numberable]), np.cumsum(numberable) - 1
+    apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
+    room = (placed.halves[row[ends]] + placed.halves[row[starts]]).T
+    cost = (
+        np.r_[cost, jump_cost] + placed.costs[row[ends]] + _FORBIDDEN * (apart < room).all(axis=0)
+    )
+    at_start, at_end = _end_costs(spine, nodes, points)
+    path = _cheapest_path(starts, ends, cost, at_start + placed.costs[row], at_end)
+    steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
+    for edge in path:
+        if edge < len(first):
+            between = range(first[edge] + 1, first[edge] + count[edge])
+            every = 2 if orders[first[edge]] % 3 == 2 else 5
+            steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
+        steps.append(Step(float(nodes[ends[edge]]), 0))
+    return steps
+
+
+def _reachable_points(spine: Spine, nodes: Array) -> Array:
+    """NaN for each node that lies beyond the traced spine."""
+    points, reach = spine.locate(nodes), 1e-9 * np.abs(nodes)
     usable = (nodes >= spine.values[0] - reach) & (nodes <= spine.values[-1] + reach)
     # Where the curve stops at a round value, the trace stops just short of it.
     for end in (0, -1):
@@ -65,27 +96,7 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
         usable |= close & (np.abs(points - spine.points[end]) < 3)
     if spine.span.low * spine.span.high == 0:  # never on to the other side of zero
         usable &= nodes * (spine.span.low + spine.span.high) >= 0
-    points = np.where(usable, points, np.nan)
-    first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
-    single_steps = zip(
-        _jumps(nodes, points, spacing), _last_resorts(spine, nodes, points, spacing), strict=True
-    )
-    jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
-    starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
-    placed = numbers(np.where(np.isfinite(points), nodes, spine.span.low))
-    apart = np.abs(placed.centres[ends] - placed.centres[starts]).T
-    room = (placed.halves[ends] + placed.halves[starts]).T
-    cost = np.r_[cost, jump_cost] + placed.costs[ends] + _FORBIDDEN * (apart < room).all(axis=0)
-    at_start, at_end = _end_costs(spine, nodes, points, lengths)
-    path = _cheapest_path(starts, ends, cost, at_start + placed.costs, at_end)
-    steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
-    for edge in path:
-        if edge < len(first):
-            between = range(first[edge] + 1, first[edge] + count[edge])
-            every = 2 if orders[first[edge]] % 3 == 2 else 5
-            steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
-        steps.append(Step(float(nodes[ends[edge]]), 0))
-    return steps
+    return np.where(usable, points, np.nan)
 
 
 def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
@@ -141,7 +152,8 @@ def _even_edges(
     oddness += 12 * (~is_round & (width > 10))
     span = length[last] - length[first]
     cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + oddness
-    return first, last, count, cost + 0.2 * span * (count > 10)
+    fits = (span > _NUMBER_MM) & (span < 12 * spacing.pitch_mm)
+    return tuple(a[fits] for a in (first, last, count, cost + 0.2 * span * (count > 10)))
 
 
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
@@ -169,12 +181,12 @@ def _last_resorts(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -
     return start, end, 190 + gaps[rows, others]
 
 
-def _end_costs(spine: Spine, nodes: Array, points: Array, lengths: Array) -> list[Array]:
+def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
     costs = []
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
         short = np.maximum(inward * (spine.span.measure(nodes) - spine.span.measure(end)), -3)
-        distance = np.abs(lengths - spine.length_at(np.array(end)))
+        distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
         cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
         cost += 6 * (np.abs(short) > 1e-9)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))

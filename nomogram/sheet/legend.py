@@ -23,7 +23,7 @@ from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.key import key_diagram
 
-_COLUMN_MM = 56.0
+_COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
 
 

@@ -8,7 +8,7 @@ from nomogram import limits, units
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Drawing, Group, Item, line
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, symbol, word
+from nomogram.lettering.blocks import Block, fill, paragraph, symbol, word
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.style import Style
 from nomogram.studies.table import Axis, Table, heading
@@ -63,14 +63,15 @@ def as_pages(table: Table, style: Style) -> list[Drawing]:
     language, area = style.language, style.printed_area
     top = header(table.spec, style, area.width)
     pages: list[list[Item]] = []
+    free_from = 0.0  # the height below which the last page is empty
     for name, grid in _grids(table, language.decimal_mark, language["nominal"]):
-        head = stack([top, _caption(table, name, style)], 3)
+        caption = _caption(table, name, style)
         stub, *widths = (
             max(fonts.width_mm(cell, fonts.BOLD, _SIZE_PT) for cell in column) + _PAD_MM
             for column in zip(*grid, strict=True)
         )
         across = int((area.width - stub) / max(widths))
-        down = int((area.height - head.height - 10) / _ROW_MM) - 1
+        down = int((area.height - top.height - caption.height - 14) / _ROW_MM) - 1
         if min(across, down) < 1:
             raise NomogramError(f"{style.paper.name} is too small for this table")
         down -= down % 5 if down > 5 else 0
@@ -84,8 +85,13 @@ def as_pages(table: Table, style: Style) -> list[Drawing]:
             part = [
                 [r[0], *r[column : column + across]] for r in (grid[0], *grid[first : first + down])
             ]
-            body = _body(part, area.left, area.top - head.height - 3, stub, pitch)
-            pages.append([*head.at(area.left, area.top), *body])
+            height = caption.height + 6 + len(part) * _ROW_MM
+            if free_from - height < area.bottom + 8:
+                pages.append(list(top.at(area.left, area.top)))
+                free_from = area.top - top.height
+            pages[-1] += caption.at(area.left, free_from - 4)
+            pages[-1] += _body(part, area.left, free_from - caption.height - 6, stub, pitch)
+            free_from -= height
     drawings = []
     for number, items in enumerate(pages, 1):
         source = language.pick(table.spec.source)
@@ -129,7 +135,7 @@ def _body(grid: Grid, left: float, top: float, stub: float, pitch: float) -> Ite
         if index == 0 or index % 5 == 1:
             yield line(left, y, right, y, MEDIUM_MM if index < 2 else HAIRLINE_MM)
         for column, cell in enumerate(cells):
-            text = row([word(cell, _SIZE_PT, fonts.SANS if index and column else fonts.BOLD)])
+            text = word(cell, _SIZE_PT, fonts.SANS if index and column else fonts.BOLD)
             yield from text.at(left + stub + column * pitch - 1.5 - text.width, y - 0.7)
     bottom = top - len(grid) * _ROW_MM
     yield line(left, bottom, right, bottom, MEDIUM_MM)

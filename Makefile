@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+CHARTS := $(basename $(notdir $(sort $(wildcard charts/*.toml))))
+OUT := build/charts
+
+.PHONY: charts test lint docs bench fuzz clean
+
+charts: $(VENV)/.base
+	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/
+	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format svg
+	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/book.pdf
+	$(BIN)/nomogram draw flamant hazen-williams manning colebrook-white --card --on A4 -o $(OUT)/cards.pdf
+
+test: $(VENV)/.test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+
+lint: $(VENV)/.test $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/.test
+	$(BIN)/python docs/pictures.py
+
+fuzz: $(VENV)/.test
+	FUZZ_EXAMPLES=60000 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto tests/test_fuzz.py
+
+# Both programs are installed the same way, each with only what it needs.
+bench:
+	command -v tex || { apt-get update && apt-get install -y --no-install-recommends texlive-latex-base texlive-fonts-recommended; }
+	$(PYTHON) -m venv .venv-pynomo && .venv-pynomo/bin/pip install -q pynomo==0.3.6 pyx scipy six
+	$(PYTHON) -m venv .venv-bench && .venv-bench/bin/pip install -q .
+	$(PYTHON) benchmarks/run.py .venv-bench/bin/nomogram .venv-pynomo/bin/python
+
+clean:
+	rm -rf build .venv .venv-bench .venv-pynomo
+
+$(VENV)/.base: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@

@@ -1,0 +1,120 @@
+"""Whole-process time and peak memory, against the targets. Usage: run.py NOMOGRAM PYNOMO_PYTHON."""
+
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROUNDS = 9
+GIGABYTE = 2**30
+RANGES = "\n[variables]\nx = { range = [1, 10] }\ny = { range = [1, 10] }\n"
+OVERSIZED_SPECS = {
+    "an equation of 40 000 characters": f'equations = ["z = {"x + " * 10_000}y"]{RANGES}',
+    "brackets 400 deep": f'equations = ["z = {"(" * 400}x*y{")" * 400}"]{RANGES}',
+    "lists 40 000 deep": "equations = " + "[" * 40_000 + "]" * 40_000,
+    "a key of 40 000 parts": "a." * 40_000 + "a = 1",
+    "100 variables": f'equations = ["z = {"+".join(f"a{i}" for i in range(100))}"]',
+    "9^9^9^9": f'equations = ["z = x*y*9^9^9^9"]{RANGES}',
+    "x^9^9": f'equations = ["z = y*x^9^9"]{RANGES}',
+    "a unit of 9^9^9^9": f'equations = ["z = x*y"]{RANGES}z = {{ unit = "9^9^9^9 m", also = "m" }}',
+    "an infinite range": f'equations = ["z = x*y"]{RANGES}z = {{ range = [1, inf] }}',
+    "a range of 600 decades": f'equations = ["z = x*y"]{RANGES}z = {{ range = [1e-300, 1e300] }}',
+    "a pole": f'equations = ["z = 1/(x - y)"]{RANGES}',
+}
+OVERSIZED_COMMANDS = {
+    "paper 1 km wide": "draw flamant --paper 1000000x1000000",
+    "5000 pages": "draw flamant --each alpha=" + ";".join(["0.001"] * 5000),
+    "a table of 10^9 rows": "table flamant D=50..3000:0.000003",
+    "a table of 10^7 cells": "table flamant D=50..3000:1 U=0.2..4:0.001",
+    "a spec of 50 MB": "draw big.csv",
+    "a CSV of 50 MB": "verify flamant --against big.csv",
+}
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(*command, status=0, memory_cap=None):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
+
+    with tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=memory_cap and cap)
+        _, ended, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(ended)
+        if process.returncode != status:
+            log.seek(0)
+            sys.exit(
+                f"{command[:4]} ended with {process.returncode}:\n{log.read().decode()[-999:]}"
+            )
+    return Run(seconds, usage.ru_maxrss / 1024)
+
+
+def report(name, run, target="", is_met=True):
+    verdict = f"{target}: {'met' if is_met else 'MISSED'}" if target else ""
+    print(f"{name:<36}{run.seconds:7.2f} s {run.megabytes:5.0f} MB  {verdict}", flush=True)
+    return is_met
+
+
+def sheets(nomogram, python, script):
+    commands = {
+        "PyNomo, six scales": (python, script, "pynomo.pdf"),
+        "draw lang-1915": (nomogram, "draw", "lang-1915"),
+        "draw colebrook-white": (nomogram, "draw", "colebrook-white"),
+        "list": (nomogram, "list"),
+    }
+    rounds = [[measure(*command) for command in commands.values()] for _ in range(ROUNDS + 1)][1:]
+    runs = [
+        Run(statistics.median(run.seconds for run in each), max(run.megabytes for run in each))
+        for each in zip(*rounds, strict=True)
+    ]
+    for name, run, least in zip(commands, runs, (None, 3, 1.5, None), strict=True):
+        ratio = runs[0].seconds / run.seconds
+        target = least and f"{ratio:.1f} times faster (target {least}, under 150 MB)"
+        yield report(name, run, target, not least or (ratio >= least and run.megabytes < 150))
+
+
+def books(nomogram):
+    def book(pages):
+        values = ";".join(f"{0.01 + 2.9 * page / pages:.4f}" for page in range(pages))
+        return measure(nomogram, "draw", "colebrook-white", "--each", f"k={values}", "-o", "b.pdf")
+
+    small, large = book(20), book(200)
+    ratio = large.seconds / small.seconds
+    yield report("book of 20", small)
+    target = f"{ratio:.1f} times as long (target 11, under 400 MB)"
+    yield report("book of 200", large, target, ratio <= 11 and large.megabytes < 400)
+
+
+def refusals(nomogram):
+    Path("big.csv").write_text("D,U,Q\n" + "100,1,8\n" * 6_000_000)
+    commands = {name: command.split() for name, command in OVERSIZED_COMMANDS.items()}
+    for index, (name, text) in enumerate(OVERSIZED_SPECS.items()):
+        Path(f"{index}.toml").write_text(text)
+        commands[name] = ["draw", f"{index}.toml"]
+    for name, arguments in commands.items():
+        run = measure(nomogram, *arguments, status=2, memory_cap=GIGABYTE)
+        print(f"refuse {name:<33}{run.seconds:4.2f} s  {'met' if run.seconds < 2 else 'MISSED'}")
+        yield run.seconds < 2
+
+
+def main():
+    nomogram, python = (os.path.abspath(path) for path in sys.argv[1:])
+    script = Path(__file__).resolve().with_name("pynomo_sheet.py")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        met = [*sheets(nomogram, python, script), *books(nomogram), *refusals(nomogram)]
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+import csv
+import itertools
+from functools import cache
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+import nomogram
+from nomogram.chart import plate_of, style_of
+from tests.printed import Page, Scale, faults
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+CATALOGUE = sorted(path.stem for path in (ROOT / "charts").glob("*.toml"))
+CONTINUITY = "Q = pi/4 * D^2 * U"
+SVG = "{http://www.w3.org/2000/svg}"
+
+catalogue_chart = cache(nomogram.load)
+
+
+def chart_of(equations, construction="auto", /, **ranges):
+    return nomogram.load(nomogram.Spec(equations, ranges, construction=construction))
+
+
+def pipe_chart(law, construction="auto"):
+    return chart_of([law, CONTINUITY], construction, D=(0.05, 3), U=(0.2, 4))
+
+
+def plate(chart):
+    return plate_of(chart, style_of(chart.spec))
+
+
+def geometry(chart):
+    return plate(chart).edge.graduated.placed
+
+
+def rows(name):
+    with (DATA / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def sheet_faults(chart, folder, **options):
+    chart.save(folder / "sheet.pdf", **options)
+    return faults(Page(folder / "sheet.pdf"))
+
+
+def svg_scales(path):
+    """Each graduation of an SVG: its group's attributes, and its ticks."""
+    found = []
+    for group in ElementTree.parse(path).getroot().iterfind(f"{SVG}g[@class='scale']"):
+        ticks = [line.attrib for line in group.iterfind(f"{SVG}line[@class='tick']")]
+        feet, tips = (
+            np.array([complex(float(t[f"x{end}"]), float(t[f"y{end}"])) for t in ticks])
+            for end in "12"
+        )
+        values = {index: float(tick["data-value"]) for index, tick in enumerate(ticks)}
+        found.append((group.attrib, Scale(feet, tips, values)))
+    return found
+
+
+def worst_of_twelve(scales, states):
+    """The worst error, over states that solve a law, in reading one scale from two others."""
+    return max(
+        abs(scales[c].crossing(scales[a].point(state[a]), scales[b].point(state[b])) / state[c] - 1)
+        for state in states
+        for a, b in itertools.combinations(scales, 2)
+        for c in scales.keys() - {a, b}
+    )
