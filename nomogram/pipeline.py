@@ -11,7 +11,8 @@ from nomogram.errors import NomogramError, NoRoomError
 from nomogram.formula.domain import Domain, find_domain
 from nomogram.formula.system import build_system
 from nomogram.geometry.model import Geometry
-from nomogram.graduation.graduate import bands_of, graduate
+from nomogram.graduation.faces import bands_of
+from nomogram.graduation.graduate import graduate
 from nomogram.layout.arrange import layouts
 from nomogram.paper import parse_paper
 from nomogram.reading.edge import Edge
@@ -73,7 +74,7 @@ class Press:
                 < 0.9 * replace(span, low=variable.range[0], high=variable.range[1]).extent
             ):
                 notices.append(
-                    f"{name} is clipped to {span.low:.4g}..{span.high:.4g}, where all the ranges hold"
+                    f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
                 )
         placed = plate.edge.graduated.placed
         if self.spec.construction == "classical" and placed.alignments and placed.fixed_map is None:

@@ -51,11 +51,42 @@ def test_all_of_a_charts_text_has_a_spanish_translation(name):
 @pytest.mark.parametrize(
     ("givens", "unknown", "exact"),
     [
-        ({"Q": 500, "J": 0.3}, "D", {"flamant": 1072, "masoni": 1168, "mougnie": 1168, "levy": 1145, "hazen-williams": 1147}),
-        ({"D": 500, "J": 1}, "Q", {"flamant": 125.5, "levy": 100.6, "mougnie": 98.5, "lang": 127.8, "hazen-williams": 107.9}),
-        ({"D": 1000, "Q": 500}, "J", {"flamant": 0.417, "masoni": 0.626, "levy": 0.618, "mougnie": 0.677, "lang": 0.460, "hazen-williams": 0.585}),
+        (
+            {"Q": 500, "J": 0.3},
+            "D",
+            {
+                "flamant": 1072,
+                "masoni": 1168,
+                "mougnie": 1168,
+                "levy": 1145,
+                "hazen-williams": 1147,
+            },
+        ),
+        (
+            {"D": 500, "J": 1},
+            "Q",
+            {
+                "flamant": 125.5,
+                "levy": 100.6,
+                "mougnie": 98.5,
+                "lang": 127.8,
+                "hazen-williams": 107.9,
+            },
+        ),
+        (
+            {"D": 1000, "Q": 500},
+            "J",
+            {
+                "flamant": 0.417,
+                "masoni": 0.626,
+                "levy": 0.618,
+                "mougnie": 0.677,
+                "lang": 0.460,
+                "hazen-williams": 0.585,
+            },
+        ),
     ],
-)  # fmt: skip
+)
 def test_the_courses_three_comparisons(givens, unknown, exact):
     assert {name: catalogue_chart(name).read(givens)[unknown] for name in exact} == approx(
         exact, rel=0.002

@@ -141,7 +141,8 @@ def _verdict(result: dict[str, Any]) -> str:
 def _table_verdict(result: dict[str, Any]) -> str:
     wrong = result["disagreements"]
     lines = [
-        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, {result['rows']} rows read, "
+        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, "
+        f"{result['rows']} rows read, "
         f"{len(wrong)} cells disagree; worst {percent(result['worst'])} beyond the last digit "
         f"(tolerance {percent(result['tolerance'])})"
     ]
@@ -149,7 +150,8 @@ def _table_verdict(result: dict[str, Any]) -> str:
     lines += [f"  {result[key]} rows skipped: {why}" for key, why in skipped.items() if result[key]]
     lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
     lines += [
-        f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table and reads {cell['reading']:.5g}"
+        f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table "
+        f"and reads {cell['reading']:.5g}"
         for cell in wrong[:_MOST_LISTED]
     ]
     return "\n".join(lines)

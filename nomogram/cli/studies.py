@@ -98,6 +98,7 @@ def compare(
     bazin:gamma=0.16 or darcy:c=0.5:D=500..3000.
     """
     from nomogram.studies import compare as study
+    from nomogram.studies.table import heading
 
     is_value = [bool(re.match(r"[^:/\\]*=", a)) and not os.path.isfile(a) for a in arguments]
     given = options.assignments(a for a, value in zip(arguments, is_value, strict=True) if value)
@@ -134,12 +135,8 @@ def compare(
     if as_json:
         click.echo(json.dumps(answer))
         return
-    held = ", ".join(f"{name} = {value:g}" for name, value in curves.held.items())
-    click.echo(
-        f"{curves.y} ({spec.variables[curves.y].unit}) against {curves.x} ({spec.variables[curves.x].unit}) at {held}".replace(
-            " ()", ""
-        ).removesuffix(" at ")
-    )
+    held = "".join(f", {name} = {value:g}" for name, value in curves.held.items())
+    click.echo(f"{heading(spec, curves.y)} against {heading(spec, curves.x)}{held}")
     cells = [[name, *map(_cell, values)] for name, values in answer["values"].items()]
     _print_columns([*cells, ["spread", *(_cell(share, True) for share in answer["spread"])]])
     if law:

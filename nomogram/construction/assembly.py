@@ -70,14 +70,14 @@ def quantities_of(link: Link) -> set[str]:
 def _joining_order(chain: Sequence[Sequence[Link]]) -> Iterator[Sequence[Link]]:
     """Each link next to one already placed; a double scale or a grid once it has a spine."""
     pending, placed = list(chain), set[str]()
+
+    def wait(ways: Sequence[Link]) -> int:
+        touches = bool(quantities_of(ways[0]) & placed)
+        if isinstance(ways[0], Pair):
+            return 0 if touches else 3
+        return 4 if isinstance(ways[0], Family) else 1 if touches else 2
+
     while pending:
-
-        def wait(ways: Sequence[Link]) -> int:
-            touches = bool(quantities_of(ways[0]) & placed)
-            if isinstance(ways[0], Pair):
-                return 0 if touches else 3
-            return 4 if isinstance(ways[0], Family) else 1 if touches else 2
-
         ways = pending.pop(pending.index(min(pending, key=wait)))
         placed |= quantities_of(ways[0])
         yield ways

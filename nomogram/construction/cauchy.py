@@ -129,7 +129,11 @@ def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterat
     vectors = [[frame[:, 0] for frame in _frames(corner)] for corner in corners]
     frames = [np.stack(pair, axis=1) for pair in zip(*vectors, strict=True)]
     core = np.einsum("abk,ai,bj->ijk", parts.core, *frames)
-    sides = [np.linalg.inv(frames[0]), np.linalg.inv(frames[1])[::-1], [-core[0, 1], core[1, 0]]]
+    sides = [
+        np.linalg.inv(frames[0]),
+        np.linalg.inv(frames[1])[::-1],
+        np.array([-core[0, 1], core[1, 0]]),
+    ]
     names = [group[0] for group in parts.groups]
 
     def factor(axis: int, turned: bool) -> Function:

@@ -50,7 +50,8 @@ def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
     def chart(series: Array, after: float) -> Geometry:
         outcome = (
             f"x and y of every scale are Chebyshev series of degree {series.shape[1] - 1}, fitted "
-            f"at {count(states)} points. Worst reading there: {before:.2%} before, {after:.3%} after."
+            f"at {count(states)} points. Worst reading there: "
+            f"{before:.2%} before, {after:.3%} after."
         )
         carriers = tuple(
             Carrier((name,), (span,), _curve(span, series[index]), index, is_rail=True)

@@ -15,7 +15,7 @@ from nomogram.geometry.span import Array
 
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
-    """The turning line stands upright, and the variable that moves it most evenly gets the curves."""
+    """The turning line stands upright; the variable that moves it most evenly gets the curves."""
     *others, upright = work.ordered(equation.names)
     if work.quantities[upright].role != "pivot":
         return []

@@ -43,7 +43,7 @@ class Separation:
 def separate(form: Expr, groups: Sequence[Group], work: Workspace) -> Separation | None:
     """None unless two or three functions of each group are enough, as a straight edge needs."""
     nodes = []
-    env = {}
+    env: dict[str, Array] = {}
     for axis, group in enumerate(groups):
         shares = [_NODES, np.roll(_NODES[[0, 3, 6, 1, 4, 7, 2, 5]], 3)]
         nodes.append({name: work.span(name).at(shares[i]) for i, name in enumerate(group)})

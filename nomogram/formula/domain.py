@@ -39,7 +39,7 @@ def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Do
     _check_decades(given)
     bases = _bases(system, given)
     random = np.random.default_rng(0)
-    states = _joined(list(_scatter(system, bases, given, _SAMPLES, random)))
+    states: States = _joined(list(_scatter(system, bases, given, _SAMPLES, random)))
     if not count(states):
         raise NomogramError(_why_empty(system, bases[0], given))
     states, tend_to_zero = _widened(system, bases, given, states, random)

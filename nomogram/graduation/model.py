@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from nomogram.drawing import Box, Item, Tick
+from nomogram.drawing import Item, Tick
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.lettering.blocks import Block
@@ -27,6 +27,9 @@ class Caption:
     marks_title: str = ""
 
 
+Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
+
+
 @dataclass(frozen=True)
 class Graduation:
     """One side of a spine, over a stretch where the values run one way."""
@@ -46,7 +49,6 @@ class Mesh:
     values: tuple[Array, Array]
     nodes: Array
     items: tuple[Item, ...]
-    window: Box | None = None
 
 
 @dataclass(frozen=True)

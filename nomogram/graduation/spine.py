@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
     if len(turns) > 1:
         raise NomogramError("its scale turns back on itself more than once")
     cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
-    pieces = [replace(span, low=low, high=high) for low, high in zip(cuts, cuts[1:], strict=False)]
+    pieces = [replace(span, low=low, high=high) for low, high in pairwise(cuts)]
     return [_traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
 
 

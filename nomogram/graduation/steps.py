@@ -147,8 +147,9 @@ def _even_edges(
     is_round = np.isin(width, (1, 2, 5, 10, 20, 50, 100))
     oddness = np.where(is_round, np.where(start % width == 0, 0, 5), 7)
     # A rounder value than either end should not be passed without its number.
-    rounder = np.where(width < 10, 10, np.where(width < 100, 100, 1000))
-    oddness += 25 * (start // rounder < (start + width - 1) // rounder)
+    for rounder in (10, 100, 1000):
+        passes = start // rounder < (start + width - 1) // rounder
+        oddness += 25 * (passes & ((start % rounder > 0) | ((start + width) % rounder > 0)))
     oddness += 12 * (~is_round & (width > 10))
     span = length[last] - length[first]
     cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + oddness

@@ -53,7 +53,7 @@ class Cost:
         # A net is drawn whole, even where the ranges of other variables clip it.
         self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
         self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
-        self.may_lean = False
+        self.leaning = 0.0  # what it costs for every scale to lie level
         are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
@@ -91,9 +91,9 @@ class Cost:
         squared_speed = dx * dx + dy * dy + 1e-18
         eye = self.weights @ (EYE_MM**2 / squared_speed).T  # by state, reading and map
         worst = np.log(eye.max(axis=0) + 1e-30) / 2
-        cost = 0.5 * worst.max(axis=0) + 0.35 * worst.mean(axis=0)
+        cost = 0.9 * worst.max(axis=0) + 0.05 * worst.mean(axis=0)
         lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
-        cost -= (0.9 if self.nets else 0.15) * np.log(lengths).mean(axis=1)
+        cost -= (0.9 if self.nets else 0.07) * np.log(lengths).mean(axis=1)
         cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
         speed = np.sqrt(squared_speed)
         cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
@@ -106,8 +106,8 @@ class Cost:
             cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
         if self.may_converge and self.ends:
             cost += self._hemming(x, y)
-        if self.may_lean:
-            cost += 0.6 * (dx * dx / squared_speed).mean(axis=(1, 2))
+        if self.leaning:
+            cost += self.leaning * (dx * dx / squared_speed).mean(axis=(1, 2))
         return cost
 
     def _cramping(self, x: Array) -> Array:

@@ -53,7 +53,7 @@ def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
     """With no straight line to lay, each spine takes the whole height."""
     indices = projected(geometry)
     spines = list(dict.fromkeys(geometry.carriers[index].spine for index in indices))
-    curves = {}
+    curves: dict[int, Curve] = {}
     for order, spine in enumerate(spines):
         sharing = [index for index in indices if geometry.carriers[index].spine == spine]
         ends = outline(geometry.carriers[sharing[0]])

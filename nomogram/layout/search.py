@@ -4,6 +4,7 @@ A map is given by where it sends a basis of points on the scales: x, y and the l
 weight for each. The signs of the weights, which turn scales over, are fixed within a run.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,23 +46,37 @@ def best_maps(
     runs = _upright_starts(geometry, random) if upright else _leaning_starts(geometry, random)
     if runs is None:
         return []
-    costs = np.concatenate([cost(part) for part in _batches(runs.maps(runs.means[:, None]))])
     size = runs.means[0].size
-    hard = not upright or size > 6
-    plan = [(12, 8), (4, size + 8), (2, 2 * size)] if hard else [(4, 5), (1, 22)]
-    runs = runs.only(np.argsort(costs, kind="stable")[: plan[0][0]])
-    spreads = np.tile(
-        np.diag(np.resize([0.15, 0.15, 0.3 if upright else 0.6], size) ** 2), (plan[0][0], 1, 1)
-    )
-    best_costs, best = np.sort(costs)[: plan[0][0]], runs.means.copy()
+    is_hard = not upright or size > 6
+    plan = [(12, 8), (4, size + 8), (2, 2 * size)] if is_hard else [(6, 7), (1, 18)]
+    return _evolved(runs, cost, plan, (0.15, 0.15, 0.3 if upright else 0.6), random)
+
+
+def eased(matrix: Array, points: Array, cost: Cost) -> tuple[float, Array]:
+    """The best map near an upright one, free to lean. `points` lie all over the chart."""
+    images = points @ matrix.T
+    low, high = (pick(images[:, :2] / images[:, 2:], axis=0) for pick in (np.min, np.max))
+    corners = np.array([[low[0], high[0], low[0]], [low[1], low[1], high[1]], [1, 1, 1]])
+    means = np.array([[[0.0, 0, 0], [1, 0, 0], [0, 1, 0]]])
+    runs = _Runs(np.linalg.solve(corners, matrix)[None], np.ones((1, 3)), means, upright=False)
+    return _evolved(runs, cost, [(1, 45)], (0.04, 0.04, 0.08), np.random.default_rng(0))[0]
+
+
+def _evolved(
+    runs: _Runs,
+    cost: Cost,
+    plan: Sequence[tuple[int, int]],
+    first_steps: Sequence[float],
+    random: np.random.Generator,
+) -> list[tuple[float, Array]]:
+    """`plan` says how many runs go on at each stage, and for how many generations."""
+    best_costs = np.concatenate([cost(part) for part in _batches(runs.maps(runs.means[:, None]))])
+    spread = np.diag(np.resize(first_steps, runs.means[0].size) ** 2)
+    spreads, best = np.broadcast_to(spread, (len(best_costs), *spread.shape)), runs.means
     for survivors, generations in plan:
         keep = np.argsort(best_costs, kind="stable")[:survivors]
-        runs, spreads, best_costs, best = (
-            runs.only(keep),
-            spreads[keep],
-            best_costs[keep],
-            best[keep],
-        )
+        runs, spreads = runs.only(keep), spreads[keep]
+        best_costs, best = best_costs[keep], best[keep]
         for _ in range(generations):
             runs, spreads, costs, trials = _generation(runs, spreads, cost, random)
             better = costs < best_costs

@@ -45,6 +45,7 @@ class _Setter:
     decimal_mark: str
     slashes: bool  # fractions as a/b
     breakable: bool  # brackets and roots may be broken across lines
+    is_nested: bool = False  # within a fraction, where a simple one is set as a/b
 
     @property
     def em(self) -> float:
@@ -73,8 +74,9 @@ class _Setter:
             case Operation("*", left, right):
                 dot = _starts_with_digit(right) or (self.slashes and _is(left, "/"))
                 sign = self.upright("·", 0.12) if dot else space(0.16 * self.em)
-                factor = self.operand(right, _is_sum(right))
-                return [*self.operand(left, _is(left, "+-")), sign, *factor]
+                slashed = "/" if self.is_nested else ""  # a/b c would be ambiguous
+                factor = self.operand(right, _is_sum(right) or _is(right, slashed))
+                return [*self.operand(left, _is(left, "+-" + slashed)), sign, *factor]
             case Operation("/", left, right) if self.slashes:
                 under = self.operand(right, _is_sum(right) or _is(right, "*/"))
                 return [*self.operand(left, _is(left, "+-")), self.upright("/", 0.05), *under]
@@ -128,7 +130,10 @@ class _Setter:
         # a*(b + c)*d/e reads better with the bracket before the fraction than on top of it.
         if isinstance(over, Operation) and over.operator == "*" and self.is_tall(over.left):
             return self.pieces(Operation("*", over.left, Operation("/", over.right, under)))
-        top, bottom = self.block(over), self.block(under)
+        if self.is_nested and isinstance(over, Name | Number) and isinstance(under, Name | Number):
+            return [row([self.block(over), self.upright("/", 0.05), self.block(under)])]
+        inner = replace(self, is_nested=True)
+        top, bottom = inner.block(over), inner.block(under)
         width, bar, gap = max(top.width, bottom.width) + 0.3 * self.em, _AXIS * self.em, 0.3
         top, bottom = top.raised(bar + gap + top.descent), bottom.raised(bar - gap - bottom.ascent)
         items = (

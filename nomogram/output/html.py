@@ -14,7 +14,10 @@ from nomogram.output.svg import svg_element
 from nomogram.sheet.captions import Naming
 
 _HERE = Path(__file__).parent
-_POLICY = "default-src 'none'; font-src data:; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+_POLICY = (
+    "default-src 'none'; font-src data:; img-src data:; "
+    "style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+)
 
 
 def write_html(drawing: Drawing, naming: Naming, examples: Sequence[Mapping[str, float]]) -> bytes:
@@ -49,7 +52,8 @@ def _panel(naming: Naming) -> str:
         )
     freedom = len(naming.spec.variables) - len(naming.spec.equations)
     hint = "".join(map(str, fill(language["screen_hint"], count=[str(freedom)])))
-    return f'<aside>{"".join(rows)}<p id="status" role="status"></p><p id="hint">{escape(hint)}</p></aside>'
+    rows.append(f'<p id="status" role="status"></p><p id="hint">{escape(hint)}</p>')
+    return f"<aside>{''.join(rows)}</aside>"
 
 
 def _model(naming: Naming, example: Mapping[str, float]) -> dict[str, Any]:

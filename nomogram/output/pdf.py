@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
@@ -15,7 +16,8 @@ from nomogram.lettering import fonts
 def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
     buffer = io.BytesIO()
     # With no initial font of ours, an unembedded Helvetica would be listed.
-    canvas = Canvas(buffer, invariant=1, pageCompression=1, initialFontName=_registered(fonts.SANS))
+    settings: dict[str, Any] = {"initialFontName": _registered(fonts.SANS)}
+    canvas = Canvas(buffer, invariant=1, pageCompression=1, **settings)
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("")

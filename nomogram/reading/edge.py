@@ -103,7 +103,8 @@ class Edge:
             )
             if not on_scale and (ends or np.isnan(span.measure(value))):
                 raise NomogramError(
-                    f"{name} = {value:g} is off the {name} scale, which runs from {low:g} to {high:g}"
+                    f"{name} = {value:g} is off the {name} scale, "
+                    f"which runs from {low:g} to {high:g}"
                 )
 
     def _on(self, branch: tuple[Relation, ...], givens: Mapping[str, float]) -> list[Position]:

@@ -61,7 +61,7 @@ def _with_terms(geometry: Geometry, exact: Values) -> Values:
 
 def choose_examples(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Values], list[str]]:
     """The spec's examples that lie on the chart, or else one of round values; and notices."""
-    chosen, notices = [], []
+    chosen, notices = list[Values](), []
     for number, example in enumerate(wanted, 1):
         givens = dict(list(example.items())[: domain.system.freedom])
         if len(givens) < domain.system.freedom:

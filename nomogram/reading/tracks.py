@@ -49,7 +49,7 @@ def _along(measures: Array, points: Array) -> Locator:
     )
     measures = np.r_[measures[0] - reach, measures, measures[-1] + reach]
     points = np.r_[points[0] - before, points, points[-1] + after]
-    return lambda measure: np.interp(measure, measures, points)
+    return lambda measure: np.asarray(np.interp(measure, measures, points))
 
 
 def track(values: Array, points: Array, span: Span) -> Locator:

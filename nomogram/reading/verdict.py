@@ -20,9 +20,10 @@ def check_legibility(edge: Edge, domain: Domain) -> None:
     worth, name, value = worst_blot(edge, domain)
     if worth > _BLOT:
         span = domain.spans[name]
+        middle = float(f"{span.at(0.5):.1g}")
         raise NomogramError(
             f"the {name} scale would shrink to a blot near {value:.3g}. Split the range of {name}, "
-            f"{span.low:.3g} to {span.high:.3g}, at about {float(f'{span.at(0.5):.1g}'):g} and draw a chart for "
+            f"{span.low:.3g} to {span.high:.3g}, at about {middle:g} and draw a chart for "
             'each part, or use construction = "cartesian"'
         )
 
@@ -37,7 +38,8 @@ def check_accuracy(verification: Verification, domain: Domain, is_fitted: bool) 
     size = f"by {worst.chart_error:.3%}" if math.isfinite(worst.chart_error) else "altogether"
     error = MisreadError(
         f"the {'fitted ' * is_fitted}chart would misread {size}, over the tolerance of "
-        f"{100 * verification.tolerance:g}%. The error is worst at {place}, reading {worst.unknown} "
+        f"{100 * verification.tolerance:g}%. The error is worst at {place}, "
+        f"reading {worst.unknown} "
         f"from {' and '.join(worst.givens)}. Narrow the range of {name} from its "
         f"{'high' if shares[name] > 0.5 else 'low'} end, raise the tolerance, or use "
         'construction = "cartesian"'

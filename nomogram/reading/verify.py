@@ -108,7 +108,7 @@ def _errors(
 
 
 def worst_blot(edge: Edge, domain: Domain) -> tuple[float, str, float]:
-    """Where 0.1 mm is worth most of a variable that can fairly be read there: share, name, value."""
+    """The most that 0.1 mm is worth where a variable can fairly be read; its name and value."""
     placed = edge.graduated.placed
     states = domain.sample(_POINTS // 3, _SEED)
     fair = {name: np.zeros(count(states), bool) for name in states}

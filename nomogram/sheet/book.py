@@ -22,7 +22,7 @@ def contents(entries: Sequence[str], style: Style) -> list[Drawing]:
             top = area.top - 2.2 * title.height
         pages[-1].append((number, text, top))
         top -= text.height + 0.22 * size
-    drawings = []
+    drawings: list[Drawing] = []
     for page in pages:
         items: list[Item] = list(title.at(area.left, area.top))
         links = []

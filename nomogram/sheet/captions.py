@@ -98,7 +98,9 @@ class Naming:
         def heading(width_mm: float) -> Block:
             texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
             measure = paragraph([units.pretty(unit)], 60, size)
-            mark = row([self.symbol(name, (1.5 if style.is_card else 1.8) * size)])
+            mark = self.symbol(name, (1.5 if style.is_card else 1.8) * size)
+            if unit and mark.width + measure.width + 1.2 <= width_mm:
+                mark, measure = row([mark, measure], 1.2), Block()
             return stack([mark, *texts, measure], 0.35, align=0.5)
 
         return heading

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Drawing, Group, Item, Text, line
+from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, Text, line
 from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Alignment, Coincidence, Grid, Relation
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import Graduated
 from nomogram.graduation.strokes import around, frames, stroke
-from nomogram.lettering.blocks import Block, fill, paragraph, word
+from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, word
 from nomogram.reading.edge import Edge, Position
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
@@ -19,7 +19,6 @@ from nomogram.sheet.header import header, title_of
 from nomogram.sheet.legend import Findings, legend
 from nomogram.sheet.style import Style
 
-_BAR_HEIGHT_MM = 3.4
 _DASH_MM = (2.2, 1.1)
 
 
@@ -46,34 +45,33 @@ def divide_page(naming: Naming, findings: Findings) -> Page:
     if band.width < 60 or band.height < 50:
         raise NoRoomError("there is no room for the title and the legend")
     top = header(naming.spec, style, area.width)
-    gap = 1.2 if style.is_card else 2 * style.enlargement
-    bar = _check_bar(style, band.width)
-    band = band._replace(
-        top=band.bottom + bar.height + gap + legend(naming, findings, band.width).height
-    )
+    foot = _foot(naming, findings, band.width)
+    band, gap = band._replace(top=band.bottom + foot.height), 1.5 * style.enlargement
     scales = area._replace(
-        bottom=max(band.top, lowest) + 2 * gap, top=area.top - top.height - 1.5 * gap
+        bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
     )
     return Page(top, scales, band)
 
 
-def _check_bar(style: Style, width_mm: float) -> Block:
+def _foot(naming: Naming, findings: Findings, width_mm: float) -> Block:
+    """The check bar, which also rules off the scales, and the legend under it."""
+    style = naming.style
     length = 50 if style.is_card or width_mm < 140 else 100
     items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
-    items += [line(x, 0, x, 1.2 if x % 50 else 2.4, MEDIUM_MM) for x in range(0, length + 1, 10)]
+    items += [line(x, 0, x, 1.2 if x % 50 else 2.2, MEDIUM_MM) for x in range(0, length + 1, 10)]
     words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
-    caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 14)
-    items += caption.at(length + 2, caption.height - 0.5)
-    return Block(tuple(items), width_mm, max(caption.height, _BAR_HEIGHT_MM) - 0.6, 0.6)
+    caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 2)
+    bar = row([Block(tuple(items), length, 2.2, 0), caption], 2)
+    gap = 0.6 if style.is_card else 1.3 * style.enlargement
+    return stack([bar, legend(naming, findings, width_mm)], gap)
 
 
 def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawing:
     style, band = naming.style, page.band
     area = style.printed_area
-    notes, bar = legend(naming, findings, band.width), _check_bar(style, band.width)
-    if notes.height + bar.height > band.height or page.header.width > area.width + 0.1:
+    foot = _foot(naming, findings, band.width)
+    if foot.height > band.height + 0.1 or page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
-    rule = page.scales.bottom - (1.2 if style.is_card else 2 * style.enlargement)
     scales = list(_scale_groups(naming, edge.graduated))
     texts = frames(item for group in scales for item in group.items if isinstance(item, Text))
     dashes = [
@@ -88,11 +86,7 @@ def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawi
         Group("title", page.header.at(area.left, area.top)),
         *scales,
         Group("example", tuple(dashes)),
-        Group(
-            "legend",
-            (line(area.left, rule, area.right, rule, THIN_MM), *notes.at(band.left, band.top)),
-        ),
-        Group("check-bar", bar.at(band.left, band.bottom + bar.height)),
+        Group("legend", foot.at(band.left, band.top)),
     )
     title = title_of(naming.spec, style.language)
     return Drawing(style.page.width, style.page.height, title, groups, style.language.code)
@@ -108,7 +102,7 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
         defaults = {"title": title, "type": style.language["default_type"], "sheet": sheet}
         return office.frame_and_block(style, defaults | fields)
     label, area = word(sheet), style.printed_area
-    items = label.at(area.right - label.width, area.bottom + label.height) if total > 1 else ()
+    items = label.at(area.right - label.width, area.top) if total > 1 else ()
     return Group("sheet-number", items)
 
 

@@ -11,6 +11,8 @@ from nomogram.notation.tree import Name, Negation, Number, Operation
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec, trees
 
+_SHEET_NUMBER_MM = 13.0  # kept free at the top right
+
 
 def title_of(spec: Spec, language: Language) -> str:
     return language.pick(spec.title) or language["untitled"]
@@ -19,9 +21,10 @@ def title_of(spec: Spec, language: Language) -> str:
 def header(spec: Spec, style: Style, width_mm: float) -> Block:
     language, scale = style.language, style.enlargement
     title = title_of(spec, language)
+    room = width_mm - _SHEET_NUMBER_MM
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
-    fitting = (s for s in sizes if fonts.width_mm(title, fonts.BOLD, s * scale) <= width_mm)
-    heading = paragraph([title], width_mm, next(fitting, sizes[-1]) * scale, fonts.BOLD)
+    fitting = (s for s in sizes if fonts.width_mm(title, fonts.BOLD, s * scale) <= room)
+    heading = paragraph([title], room, next(fitting, sizes[-1]) * scale, fonts.BOLD)
     size = (9 if style.is_card else 10.5) * scale
     formulas = [typeset(tree, size, language.decimal_mark, width_mm) for tree in trees(spec)]
     for name, constant in spec.constants.items():
@@ -33,5 +36,5 @@ def header(spec: Spec, style: Style, width_mm: float) -> Block:
         unit = word(units.pretty(constant.unit), 0.9 * size, fonts.SERIF)
         formulas.append(row([typeset(statement, 0.9 * size, language.decimal_mark, 99), unit], 0.8))
 
-    gap = (3.5 if style.is_card else 6) * scale
-    return stack([heading, *flow(formulas, width_mm, gap)], (1 if style.is_card else 1.6) * scale)
+    gap = (3.5 if style.is_card else 5) * scale
+    return stack([heading, *flow(formulas, width_mm, gap)], (1 if style.is_card else 1.3) * scale)

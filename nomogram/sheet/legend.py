@@ -22,6 +22,7 @@ from nomogram.lettering.blocks import (
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.key import key_diagram
+from nomogram.spec.model import named_parts
 
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
@@ -212,19 +213,18 @@ class _Writer:
                 [value, paragraph([self.words.pick(choice.label)], room, self.style.text_pt)]
                 for value, choice in zip(values, constant.choices, strict=True)
             ]
-            title = [f"{label} ", sign, f" ({unit})" * bool(unit)]
+            title: Parts = [f"{label} ", sign, f" ({unit})" * bool(unit)]
             yield self.titled(title, table(rows, (0, 0)))
 
     def equation_units(self) -> Parts:
         """Said only where the equations and the scales differ."""
-        parts = {**self.spec.variables, **self.spec.constants}
         entries = [
             fill(
                 self.words["in_unit"],
                 name=[symbol(name, 1.22 * self.style.text_pt)],
                 unit=[units.pretty(part.equation_unit)],
             )
-            for name, part in parts.items()
+            for name, part in named_parts(self.spec).items()
             if part.unit != part.equation_unit
         ]
         listed = [

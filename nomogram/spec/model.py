@@ -68,6 +68,10 @@ class Spec:
             object.__setattr__(self, key, value)
 
 
+def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
+    return {**spec.variables, **spec.constants}
+
+
 def trees(spec: Spec) -> list[Operation]:
     return [parse_equation(text, [*spec.variables, *spec.constants]) for text in spec.equations]
 

@@ -10,6 +10,7 @@ from nomogram import typed, units
 from nomogram.chart import Chart, plate_of, style_of
 from nomogram.errors import NomogramError, about
 from nomogram.spec.changes import with_constants
+from nomogram.spec.model import named_parts
 from nomogram.studies.spreadsheet import Spreadsheet, read_spreadsheet
 
 _FLAGS = ("misprint", "skip", "ignore")
@@ -44,7 +45,7 @@ def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
     A cell may differ by the tolerance plus one unit of its last digit.
     """
     spec = chart.spec
-    parts = {**spec.variables, **spec.constants}
+    parts = named_parts(spec)
     sheet = read_spreadsheet(
         path, {name: list(part.label.values()) for name, part in parts.items()}
     )
@@ -84,7 +85,7 @@ def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
 
 
 def _check_columns(sheet: Spreadsheet, chart: Chart, freedom: int) -> None:
-    parts = {**chart.spec.variables, **chart.spec.constants}
+    parts = named_parts(chart.spec)
     names = [column.name for column in sheet.columns if column.name]
     for column in sheet.columns:
         with about(f"column {column.heading}"):

@@ -103,7 +103,7 @@ def evaluate(laws: Sequence[Law], givens: Mapping[str, Array]) -> dict[str, Arra
 
 
 def curves(laws: Sequence[Law], given: Mapping[str, str], x: str | None, y: str | None) -> Curves:
-    """By default x is the first free variable, y is the last variable, and the rest are held at 1."""
+    """By default x is the first free variable, y is the last one, and the rest are held at 1."""
     spec, domain = laws[0].chart.spec, press_of(laws[0].chart).domain
     held = values_of(given, spec.variables)
     free = [name for name in domain.bases[0] if name not in held]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import nomogram
+from nomogram.layout.place import outline
 from tests.printed import Page
 from tests.support import catalogue_chart, geometry, pipe_chart, svg_scales, worst_of_twelve
 
@@ -18,6 +19,11 @@ def colebrook(k):
     return lambda d, u: (
         fluids.friction.Colebrook(u * d / 1.31e-6, k / 1000 / d) * u**2 / (2 * G * d)
     )
+
+
+def eye_error_by_height(chart):
+    heights = np.concatenate([outline(carrier).imag for carrier in geometry(chart).carriers])
+    return chart.verify().eye_error * np.ptp(heights)
 
 
 CATALOGUE_LAWS = [
@@ -38,7 +44,11 @@ def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials
     chart = nomogram.load(name, constants=constants)
     chart.save(tmp_path / "a.svg")
     scales = {data["data-variable"]: scale for data, scale in svg_scales(tmp_path / "a.svg")}
-    grid = list(itertools.product(np.geomspace(0.0505, 2.97, 9), np.geomspace(0.202, 3.96, 9)))
+    grid = list(
+        itertools.product(
+            np.geomspace(0.0505, 2.97, 9).tolist(), np.geomspace(0.202, 3.96, 9).tolist()
+        )
+    )
     states = [
         {"D": 1e3 * d, "U": u, "Q": 250 * math.pi * d * d * u, "J": 1e3 * law(d, u)}
         for d, u in grid
@@ -50,18 +60,20 @@ def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials
     logs = np.log([(d, u, math.e, law(d, u)) for d, u in grid])
     p, q, c = np.linalg.lstsq(logs[:, :3], logs[:, 3])[0]
     closest = pipe_chart(f"J = {math.exp(c):.6f} * D^({p:.3f}) * U^{q:.3f}")
-    assert chart.verify().eye_error < 1.15 * closest.verify().eye_error
+    # Its title and legend are smaller, so both are brought to the same height of scales.
+    assert eye_error_by_height(chart) < 1.15 * eye_error_by_height(closest)
 
 
 @pytest.mark.parametrize(
     "law",
     [
-        "J = 0.25/log10(0.0001/(3.7*D) + 5.74/(U*D/1e-6)^0.9)^2 * U^2/(2*9.81*D)",  # Swamee and Jain
-        "U = sqrt(2*9.81*D*J) * -1.8*log10((0.0005/3.7/D)^1.11 + 6.9e-6/(U*D))",  # Haaland
+        "J = 0.25/log10(0.0001/(3.7*D) + 5.74/(U*D/1e-6)^0.9)^2 * U^2/(2*9.81*D)",
+        "U = sqrt(2*9.81*D*J) * -1.8*log10((0.0005/3.7/D)^1.11 + 6.9e-6/(U*D))",
         "U = 100*(D/4)/(0.2 + sqrt(D/4))*sqrt(J)",
     ],
 )
 def test_other_laws_are_fitted_unasked(law):
+    """Those of Swamee and Jain (1976), Haaland (1983), and Kutter for another wall."""
     chart = pipe_chart(law)
     assert geometry(chart).is_fitted
     assert chart.verify().chart_error < 0.0025

@@ -59,7 +59,7 @@ def test_svg_dxf_and_png_have_the_geometry_of_the_pdf(tmp_path):
 
     grey = imread(tmp_path / "a.png")[..., 0]
     pixels = (printed.conj() + 297j) * len(grey) / 297
-    assert grey[pixels.imag.astype(int), pixels.real.astype(int)].max() < 0.7 < grey.mean()
+    assert grey[pixels.imag.astype(int), pixels.real.astype(int)].mean() < 0.1 < 0.9 < grey.mean()
 
 
 def test_markup_stays_text(tmp_path):

@@ -39,7 +39,7 @@ def test_any_usual_encoding(encoding, line_end, tmp_path):
         ('"Caída"', "“Caída”"),
         ('"mm"', "‘mm’"),
         ("Caída", "Cai\u0301da"),
-        (" = ", "\u00a0=\u00a0"),
+        ("alpha = ", "\u00a0alpha\u00a0=\u00a0"),
         ("0.00092", "0,00092"),
         ("0.00092", '"9,2×10⁻⁴"'),
         ("0.00092", "9.2×10⁻⁴  # pasted"),

@@ -10,7 +10,7 @@ SONIERS_LAWS = "darcy:D=100..500 darcy:c=0.5:D=500..1000 levy masoni U=1 --range
 
 def test_soniers_procedure_gives_back_his_formula(run):
     result = json.loads(run(f"compare {SONIERS_LAWS} --fit mean.toml -o one.pdf --json").stdout)
-    # He averages values rounded to three digits, so the third digit of his mean is good to one unit.
+    # He averages values rounded to three digits, so his third digit is good to one unit.
     assert result["fit"]["coefficient"] == approx(0.00132, abs=0.00001)
     assert result["fit"]["exponents"] == approx({"D": -1.3, "U": 2}, abs=0.005)
     at_100_mm = [values[0] for values in result["values"].values()]

@@ -1,4 +1,4 @@
-"""Nets and grids: choose round curves, number them, and break the lines around the numbers."""
+"""Families of curves, for nets and grids: choose round levels, number them and draw them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, MM_PER_PT, THICK_MM, Box, Item, Path, Text
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, MM_PER_PT, THICK_MM, Box, Path, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Carrier, cross
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.model import Mesh
 from nomogram.graduation.side import SIZE_PT, Numerals, centres_beyond
-from nomogram.graduation.space import Space, boxes_about, line_boxes, resampled
+from nomogram.graduation.space import Space, boxes_about, resampled
 from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
@@ -29,8 +28,12 @@ class Family(NamedTuple):
     steps: list[Step]
     curves: list[list[Array]]  # each in its visible parts
 
+    @property
+    def values(self) -> Array:
+        return np.array([step.value for step in self.steps])
 
-def _points(carrier: Carrier, slot: int, levels: Array, others: Array) -> Array:
+
+def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Array:
     """By level of quantity `slot`, and value of the other quantity."""
     own, other = np.broadcast_arrays(levels[:, None], others[None, :])
     return carrier.at(other, own) if slot else carrier.at(own, other)
@@ -40,7 +43,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
     shares = np.linspace(0, 1, 41)
-    points = _points(carrier, slot, span.at(shares), carrier.spans[1 - slot].spread(41))
+    points = crossings(carrier, slot, span.at(shares), carrier.spans[1 - slot].spread(41))
     along = np.diff(points, axis=1)[:-1]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
@@ -81,7 +84,7 @@ def net_families(carrier: Carrier) -> list[Family]:
         ends = replace(
             carrier.spans[1 - slot], low=levels[1 - slot][0].value, high=levels[1 - slot][-1].value
         )
-        curves = _points(carrier, slot, np.array([s.value for s in steps]), ends.spread(_ALONG))
+        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.spread(_ALONG))
         parts = [list(runs(curve, np.isfinite(curve))) for curve in curves]
         families.append(Family(carrier.spans[slot], steps, parts))
     return families
@@ -89,14 +92,10 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 def grid_family(carrier: Carrier, window: Box) -> Family:
     steps = choose_levels(carrier, 1, window)
-    curves = _points(
+    curves = crossings(
         carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].spread(_ALONG)
     )
     return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
-
-
-def family_boxes(family: Family) -> list[Array]:
-    return [line_boxes(part) for parts in family.curves for part in parts]
 
 
 def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text]:
@@ -118,7 +117,7 @@ def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text
         outward /= np.abs(outward)
         edge = np.gradient(tips) * 1j if len(tips) > 1 else outward
         edge *= np.where((edge * outward.conj()).real < 0, -1, 1) / np.abs(edge)
-        texts, own = dict[int, Text](), Space(space.area)
+        texts, own = dict[np.intp, Text](), Space(space.area)
         for direction in (outward, (outward + edge) / np.abs(outward + edge), edge):
             centres = centres_beyond(tips + 0.5 * direction, direction, halves)
             boxes = boxes_about(centres, halves)
@@ -168,17 +167,3 @@ def drawn(
         for part in parts
         for piece in around(part, text_frames, 0.25)
     ]
-
-
-def mesh(
-    index: int,
-    carrier: Carrier,
-    values: tuple[Array, Array],
-    items: Sequence[Item],
-    window: Box | None = None,
-) -> Mesh:
-    return Mesh(index, values, _points(carrier, 0, *values), tuple(items), window)
-
-
-def values_of(family: Family) -> Array:
-    return np.array([step.value for step in family.steps])

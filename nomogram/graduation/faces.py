@@ -1,0 +1,121 @@
+"""The runs of ticks that each spine carries, and the side on which each stands."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.errors import NomogramError, about
+from nomogram.geometry.model import Carrier, Geometry
+from nomogram.geometry.span import Array, Span
+from nomogram.graduation.marks import marks_width
+from nomogram.graduation.model import Caption, Captions
+from nomogram.graduation.side import band_width, number_band
+from nomogram.graduation.space import Space, overlapping
+from nomogram.graduation.spine import Spine, trace
+
+_NET_BAND_MM = 8.0
+_BEAM = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    carrier: int
+    name: str
+    caption: Caption
+    spine: Spine
+    shared: int  # faces with the same number are the two sides of one spine
+    is_second_unit: bool = False
+    flank: int = 1  # its side, times the side of the first face on its spine
+
+
+def _second_span(span: Span, caption: Caption) -> Span:
+    ends = (float(f"{caption.from_also.undo(end):.12g}") for end in (span.low, span.high))
+    return Span.between(*ends)
+
+
+def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, float]]:
+    """The room that each spine needs on its wider and its narrower side."""
+    widths: dict[int, list[float]] = {}
+    for index, carrier in enumerate(geometry.carriers):
+        name, span = carrier.quantities[0], carrier.spans[0]
+        sides, caption = widths.setdefault(carrier.spine, [0.0, 0.0]), captions[index, name]
+        if carrier.is_net:
+            sides += [_NET_BAND_MM] * 2
+        elif geometry.quantities[name].role != "pivot":
+            behind = band_width(_second_span(span, caption)) if caption.also else 0
+            behind += marks_width(caption.marks) if caption.marks else 0
+            sides += [band_width(span), behind]
+    return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
+
+
+def faces_of(
+    placed: Geometry, scales: Sequence[int], captions: Captions, bounds: Box
+) -> list[Face]:
+    by_spine: dict[int, list[Face]] = {}
+    for index in scales:
+        carrier = placed.carriers[index]
+        (name,) = carrier.quantities
+        with about(name):
+            sharing = by_spine.setdefault(carrier.spine, [])
+            sharing += _own_faces(index, carrier, captions[index, name], bounds)
+            if len(sharing) > 2:
+                raise NomogramError("both sides of its spine are taken; drop a second unit")
+    faces = []
+    for first, *others in by_spine.values():
+        faces.append(first)
+        for other in others:
+            runs = [face.spine.points[-1] - face.spine.points[0] for face in (first, other)]
+            faces.append(replace(other, flank=-1 if (runs[0] / runs[1]).real > 0 else 1))
+    return faces
+
+
+def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> Iterator[Face]:
+    def in_second_unit(values: Array) -> Array:
+        return carrier.at(caption.from_also.apply(values))
+
+    (name,), (span,) = carrier.quantities, carrier.spans
+    for spine in trace(carrier.at, span, bounds):
+        yield Face(index, name, caption, spine, carrier.spine)
+    for spine in trace(in_second_unit, _second_span(span, caption), bounds) if caption.also else ():
+        yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
+
+
+def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
+    """The sides on which numbers meet the fewest obstacles, and outward where that is a tie."""
+    spines = list(dict.fromkeys(face.shared for face in faces))
+    bands, own = {}, {}
+    for choice in itertools.product(spines, (1, -1)):
+        sharing = [face for face in faces if face.shared == choice[0]]
+        bands[choice], own[choice] = _band_and_cost(sharing, choice[1], space)
+    clashes = {
+        (a, b): overlapping(bands[a], bands[b] + [-0.6, 0, 0.6, 0]).sum()
+        for a, b in itertools.combinations(bands, 2)
+        if a[0] != b[0]
+    }
+    beam: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]
+    for spine in spines:
+        beam = sorted(
+            (cost + own[new] + sum(clashes[old, new] for old in chosen), (*chosen, new))
+            for cost, chosen in beam
+            for new in ((spine, 1), (spine, -1))
+        )[:_BEAM]
+    sides = dict(beam[0][1])
+    return [sides[face.shared] * face.flank for face in faces]
+
+
+def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
+    boxes = [number_band(face.spine, side * face.flank) for face in sharing]
+    spine, first = sharing[0].spine, boxes[0]
+    if marks := sharing[0].caption.marks:
+        spare = marks_width(marks) / 2 * np.array([-1, 0, 1, 0])
+        behind = number_band(spine, -side)
+        boxes.append(behind + spare + np.sign(behind[:, :1] - first[:, :1]) * np.abs(spare))
+    blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
+    x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2
+    is_inward = (first[:, [0, 2]].mean() - x) * (x - middle) < 0
+    return np.concatenate(boxes), sum(
+        b.sum() + 4 * b[[0, -1]].sum() for b in blocked
+    ) + 0.3 * is_inward

@@ -1,0 +1,78 @@
+"""Graduate every scale of a chart, each clear of those before it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from nomogram import units
+from nomogram.drawing import THICK_MM, Item
+from nomogram.errors import NoRoomError, about
+from nomogram.graduation.faces import Face, choose_sides
+from nomogram.graduation.headings import Head
+from nomogram.graduation.marks import place_marks
+from nomogram.graduation.model import Graduation
+from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
+from nomogram.graduation.space import Space, line_boxes
+from nomogram.graduation.strokes import stroke
+from nomogram.lettering import fonts
+from nomogram.lettering.blocks import Block, paragraph
+
+_RETRIES = 4
+
+
+def graduate_scales(
+    faces: Sequence[Face], decimal_mark: str, space: Space
+) -> tuple[list[Graduation], list[Head], Space]:
+    """A scale that finds no room is tried first, then on its other side, then last."""
+    sides = dict(zip(faces, choose_sides(faces, space), strict=True))
+    order, failures = list(faces), list[Face]()
+    while True:
+        trial, done = space.copy(), {}
+        for face, side in sides.items():
+            trial.put(face, *tick_band(face.spine, side))
+            trial.wanted[face] = number_band(face.spine, side, ends_only=True)
+        try:
+            for face in order:
+                behind = next((f for f in faces if f.shared == face.shared and f is not face), None)
+                with about(face.name):
+                    done[face] = _graduation(face, sides[face], behind, decimal_mark, trial)
+        except NoRoomError:
+            failures.append(face)
+            if len(failures) > _RETRIES:
+                raise
+            order.remove(face)
+            order.insert(0 if failures.count(face) < 3 else len(order), face)
+            if failures.count(face) == 2:
+                sides |= {f: -side for f, side in sides.items() if f.shared == face.shared}
+        else:
+            return [done[f][0] for f in faces], [h for f in faces for h in done[f][1]], trial
+
+
+def _graduation(
+    face: Face, side: int, behind: Face | None, decimal_mark: str, space: Space
+) -> tuple[Graduation, list[Head]]:
+    caption, band = face.caption, space.obstacles.pop(face)
+    del space.wanted[face]
+    marks: list[Item] = []
+    if caption.marks and not face.is_second_unit:
+        clear_mm = band_width(behind.spine.span) if behind else 0
+        marks = place_marks(face.spine, -side, caption.marks, clear_mm, space)
+    ticks, texts = graduate_side(face.spine, side, decimal_mark, space)
+    points = face.spine.between(ticks[0].value, ticks[-1].value)
+    long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
+    space.add(band, line_boxes(points), *long_ticks, np.array([fonts.bounds(t) for t in texts]))
+    space.numbers += texts
+
+    unit = caption.also if face.is_second_unit else caption.unit
+    middle = ticks[len(ticks) // 2]
+    lean = int(np.sign(middle.end[0] - middle.start[0])) if behind or caption.marks_title else 0
+    heading = _plain_heading(units.pretty(unit)) if face.is_second_unit else caption.heading
+    heads = [Head(face.name, heading, points, lean)]
+    if marks and caption.marks_title:
+        heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))
+    items = (stroke(points, THICK_MM), *texts, *marks)
+    return Graduation(face.carrier, unit, tuple(ticks), items, face.is_second_unit), heads
+
+
+def _plain_heading(text: str) -> Callable[[float], Block]:
+    return lambda width_mm: paragraph([text], width_mm, align=0.5)
