@@ -17,6 +17,7 @@ from nomogram.formula.solutions import exact_solutions
 from nomogram.geometry.model import Addition
 from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_whole
+from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
 from nomogram.pipeline import Plate, Press
 from nomogram.reading.examples import Worked, work_out
@@ -32,7 +33,6 @@ from nomogram.spec.files import locate, read_spec, read_table
 from nomogram.spec.model import Spec, values_of
 from nomogram.spec.series import find_series
 
-FORMATS = (".pdf", ".svg", ".png", ".dxf", ".html")
 PathLike = str | os.PathLike[str]
 
 
@@ -147,7 +147,8 @@ class Chart:
         with self._working():
             drawing = stamped(plate.drawing, style, 1, 1)
             pages = impose([drawing], parse_paper(on), style.language) if on else [drawing]
-            data, notices = _encoded(pages, plate, suffix), self._press.notices(plate)
+            data = encoded(pages, suffix, plate.naming, plate.examples)
+            notices = self._press.notices(plate)
         write_whole(path, data)
         return notices
 
@@ -242,25 +243,3 @@ def next_size_up(
         )
         return name, larger[0][0], {name: larger[0][1], **{n: values[n] for n in order[:-1]}}
     return None
-
-
-def _encoded(pages: list[Drawing], plate: Plate, suffix: str) -> bytes:
-    if suffix == ".pdf":
-        from nomogram.output.pdf import write_pdf
-
-        return write_pdf(pages, pages[0].title)
-    if suffix == ".svg":
-        from nomogram.output.svg import write_svg
-
-        return write_svg(pages[0])
-    if suffix == ".png":
-        from nomogram.output.png import write_png
-
-        return write_png(pages[0])
-    if suffix == ".dxf":
-        from nomogram.output.dxf import write_dxf
-
-        return write_dxf(pages[0])
-    from nomogram.output.html import write_html
-
-    return write_html(pages[0], plate.naming, plate.examples)

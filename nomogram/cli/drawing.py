@@ -65,8 +65,9 @@ def draw(
 ) -> None:
     """Write a sheet. Several into one .pdf make a book; into a folder, a file each."""
     from nomogram import batch
-    from nomogram.chart import FORMATS, office_fields
+    from nomogram.chart import office_fields
     from nomogram.output.files import check_writable, suffix_of
+    from nomogram.output.formats import FORMATS
 
     if card:
         settings["paper"] = settings["paper"] or "A6"

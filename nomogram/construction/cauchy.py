@@ -17,7 +17,6 @@ from nomogram.construction.links import (
     Link,
     Parallel,
     Workspace,
-    affine_fit,
     log_size,
     scaled,
 )
@@ -119,9 +118,7 @@ def _sum(parts: Separation, meeting: Array, work: Workspace) -> Iterator[Link]:
     if not all(_is_bounded(f, name, work) for name, f in zip(names, functions, strict=True)):
         yield replace(_one_curve(parts, 2, meeting, work), kind="concurrent scales")
         return
-    values = [function(work.states[name]) for name, function in zip(names, functions, strict=True)]
-    if affine_fit(values[2], *values[:2], within=1e-6) is not None:
-        yield Parallel(dict(zip(names, functions, strict=True)))
+    yield Parallel(dict(zip(names, functions, strict=True)))
 
 
 def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterator[Link]:

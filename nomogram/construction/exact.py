@@ -2,10 +2,12 @@
 
 import itertools
 
+import numpy as np
+
 from nomogram.construction.cauchy import cauchy_links
 from nomogram.construction.determinant import determinant_links
 from nomogram.construction.forms import forms_of
-from nomogram.construction.links import Determinant, Link, Pair, Workspace
+from nomogram.construction.links import Cauchy, Determinant, Link, Pair, Parallel, Workspace
 from nomogram.construction.monomials import as_monomial, parallel_link
 from nomogram.construction.separation import Group, separate
 from nomogram.formula.algebra import Expr
@@ -28,9 +30,23 @@ def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     fallback: list[Link] = []
     for form, groups in ((f, g) for f in forms_of(equation, work) for g in groupings):
         if parts := separate(form, groups, work):
-            found = list(cauchy_links(parts, work))
+            found = [link for link in cauchy_links(parts, work) if _holds(link, work)]
             if any(not isinstance(link, Determinant) for link in found):
                 return links + [f for f in found if not (links and f.kind == links[0].kind)]
             if alone and not fallback:
                 fallback = found or list(determinant_links(parts))
     return links or fallback
+
+
+def _holds(link: Link, work: Workspace) -> bool:
+    """Over wide ranges a small term can pass for rounding error, so try the link on the states."""
+    if not isinstance(link, Parallel | Cauchy):
+        return True
+    heights = np.array([function(work.states[name]) for name, function in link.rails.items()])
+    factors, rest = np.ones_like(heights), np.zeros(1)
+    if isinstance(link, Cauchy):
+        abc = link.coefficients(*(work.states[name] for name in link.others)).T
+        factors, rest = abc[:2], abc[2]
+    lengths = [np.ptp(row[np.isfinite(row)]) for row in heights]
+    misses = np.abs((heights * factors).sum(axis=0) + rest) / (lengths @ np.abs(factors))
+    return bool(np.all((misses < 1e-6) | ~np.isfinite(misses)))

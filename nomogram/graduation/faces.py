@@ -117,5 +117,5 @@ def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Ar
     x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2
     is_inward = (first[:, [0, 2]].mean() - x) * (x - middle) < 0
     return np.concatenate(boxes), sum(
-        b.sum() + 4 * b[[0, -1]].sum() for b in blocked
+        b.sum() + 12 * b[[0, -1]].sum() for b in blocked
     ) + 0.3 * is_inward

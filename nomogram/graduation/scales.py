@@ -66,7 +66,7 @@ def _graduation(
     unit = caption.also if face.is_second_unit else caption.unit
     middle = ticks[len(ticks) // 2]
     lean = int(np.sign(middle.end[0] - middle.start[0])) if behind or caption.marks_title else 0
-    heading = _plain_heading(units.pretty(unit)) if face.is_second_unit else caption.heading
+    heading = _plain_heading(f"({units.pretty(unit)})") if face.is_second_unit else caption.heading
     heads = [Head(face.name, heading, points, lean)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))

@@ -14,7 +14,7 @@ from nomogram.layout.place import outline, place, place_side_by_side, projected
 from nomogram.layout.search import best_maps, eased
 
 # Upright scales are easier to read, so leaning must gain at least this much.
-_LEANING_HANDICAP = 0.2
+_LEANING_HANDICAP = 0.35
 
 
 class Layout(NamedTuple):
@@ -30,12 +30,11 @@ def layouts(geometry: Geometry, domain: Domain, box: Box, bands: Bands, seed: in
         return [Layout(0, place(geometry, _sheared(geometry, geometry.fixed_map), box))]
     cost = Cost(geometry, domain, box, bands)
     maps = best_maps(geometry, cost, True, seed) if geometry.can_stand else []
+    cost.may_lean = True
     if geometry.is_fitted and maps:  # its scales lean a little whatever is done
-        cost.leaning = 0.25
         points = np.concatenate([outline(carrier) for carrier in geometry.carriers])
         maps.append(eased(min(maps, key=lambda found: found[0])[1], points, cost))
     if geometry.may_lean and not _is_evenly_graduated(geometry):
-        cost.leaning = 0.6
         leaning = best_maps(geometry, cost, False, seed)
         maps += [(value + _LEANING_HANDICAP, matrix) for value, matrix in leaning]
     handicap = math.log1p(geometry.handicap)

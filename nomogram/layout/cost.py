@@ -19,6 +19,7 @@ _CLEARANCE_MM = 1.5
 _SHORTEST_MM = 25.0
 _NET_MM = 40.0  # curves spread over less than this are hard to tell apart
 _GRAZING_SINE = 0.33
+_LEANING = 0.55  # just outweighs the length that scales would gain by all slanting one way
 
 Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
 
@@ -53,7 +54,7 @@ class Cost:
         # A net is drawn whole, even where the ranges of other variables clip it.
         self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
         self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
-        self.leaning = 0.0  # what it costs for every scale to lie level
+        self.may_lean = False
         are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
@@ -106,8 +107,8 @@ class Cost:
             cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
         if self.may_converge and self.ends:
             cost += self._hemming(x, y)
-        if self.leaning:
-            cost += self.leaning * (dx * dx / squared_speed).mean(axis=(1, 2))
+        if self.may_lean:
+            cost += _LEANING * (dx * dx / squared_speed).mean(axis=(1, 2))
         return cost
 
     def _cramping(self, x: Array) -> Array:
@@ -156,7 +157,7 @@ class Cost:
             sines = np.abs(along_x[:, slots[1:]] * rise - along_y[:, slots[1:]] * run)
             sines /= np.sqrt(run * run + rise * rise) + 1e-9
             cost += np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0).mean(axis=(1, 2))
-        return 1.5 * cost
+        return 2.5 * cost
 
 
 def _unit(points: Array) -> Array:

@@ -97,7 +97,7 @@ class Naming:
         @cache
         def heading(width_mm: float) -> Block:
             texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
-            measure = paragraph([units.pretty(unit)], 60, size)
+            measure = paragraph([f"({units.pretty(unit)})"] * bool(unit), 60, size)
             mark = self.symbol(name, (1.5 if style.is_card else 1.8) * size)
             if unit and mark.width + measure.width + 1.2 <= width_mm:
                 mark, measure = row([mark, measure], 1.2), Block()

@@ -1,0 +1,72 @@
+"""Redraw the pictures of the manual from the package and from the manual's own specs."""
+
+import contextlib
+import re
+import shlex
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from nomogram.cli import commands
+
+DOCS = Path(__file__).resolve().parent
+GALLERY = re.findall(r"pictures/([\w-]+)\.png", (DOCS / "gallery.md").read_text("utf-8"))
+COMMANDS = {name: f"draw {name}" for name in GALLERY} | {
+    "weir": "draw weir.toml",
+    "office": "draw colebrook-white --set k=0.6mm --series 'ductile iron' --office office.toml",
+    "sonier": "compare darcy:D=100..500 darcy:c=0.5:D=500..1000 levy masoni U=1 "
+    "--range D=100..1000 --fit mean.toml",
+}
+
+
+def coincidence(path):
+    """With D's scale fixed and U's axis in its place, only one power matches U's graduation."""
+    figure = Figure((9, 3.6), 150, layout="constrained")
+    for axes, (n, name) in zip(
+        figure.subplots(1, 3), [(1, "1"), (3 / 7, "3/7"), (1 / 4, "1/4")], strict=True
+    ):
+        # J′^n·D^n = U^2n, so U has the modulus 2n/(1 + n), and J′ stands 2(1 + n)/5 from D.
+        scales = [
+            ("J′", 1 - 0.4 * (1 + n), n, [0.1, 1, 10], -1),
+            ("U", 0.6, 2 * n / (1 + n), [0.2, 0.5, 1, 2, 5], -1),
+            ("", 0.6, 3 / 5, [0.2, 0.5, 1, 2, 5], 1),
+            ("D", 1, 1, [0.2, 0.5, 1, 2, 5], 1),
+        ]
+        for symbol, x, modulus, values, side in scales:
+            colour = "black" if symbol else "0.45"
+            heights = modulus * np.log10(values)
+            axes.plot([x, x], heights[[0, -1]], color=colour, lw=1)
+            axes.text(x, 1.12, symbol, ha="center", style="italic", size=11)
+            for value, y in zip(values, heights, strict=True):
+                axes.plot([x, x + 0.02 * side], [y, y], color=colour, lw=0.8)
+                align = "left" if side > 0 else "right"
+                axes.text(
+                    x + 0.03 * side, y, f"{value:g}", ha=align, va="center", size=7, color=colour
+                )
+        axes.set(title=f"n = {name}", xlim=(0.05, 1.15), ylim=(-1.1, 1.3))
+        axes.set_axis_off()
+    figure.supxlabel(
+        "Black: the chart of J′ to the power n. Grey: the U scale drawn for J″.", size=9
+    )
+    figure.savefig(path)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for page, name in (("first-chart.md", "weir.toml"), ("printing.md", "office.toml")):
+            text = re.search(r"```toml\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)[1]
+            Path(name).write_text(text, "utf-8")
+        for name, line in COMMANDS.items():
+            commands([*shlex.split(line), "-o", f"{name}.png"], standalone_mode=False)
+        coincidence("coincidence.png")
+        (DOCS / "pictures").mkdir(exist_ok=True)
+        for path in Path().glob("*.png"):
+            greys = Image.open(path).convert("L").quantize(8)
+            greys.save(DOCS / "pictures" / path.name, optimize=True)
+
+
+if __name__ == "__main__":
+    main()

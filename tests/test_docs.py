@@ -1,0 +1,41 @@
+"""The manual's examples run, and print what it says they print."""
+
+import doctest
+import re
+
+import pytest
+
+from tests.support import CATALOGUE, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_EXAMPLES = [
+    page for page in PAGES if re.search("```(toml|console|python)", page.read_text("utf-8"))
+]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_the_examples_of_a_page(page, run, tmp_path):
+    text = page.read_text("utf-8")
+    for block in re.finditer(r"```(toml|console)\n(.*?)```", text, re.DOTALL):
+        if block[1] == "console":
+            for command, output in re.findall(r"\$ nomogram (.*)\n([^$]*)", block[2]):
+                printed = run(command).stdout
+                assert printed == (output or printed), command
+        elif named := re.search(r"this as\s+`(\S+)`", text[: block.start()]):
+            (tmp_path / named[1]).write_text(block[2], "utf-8")
+        else:
+            (tmp_path / "example.toml").write_text(block[2], "utf-8")
+            assert run("draw example.toml").stderr == ""
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_pictures_exist(page):
+    targets = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_catalogue_page_lists_every_chart():
+    listed = re.findall(r"^\| `([\w-]+)`", (ROOT / "docs/catalogue.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == CATALOGUE
