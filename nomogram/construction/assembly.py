@@ -247,12 +247,16 @@ class _Draft:
         )
         lines = sum(isinstance(relation, Alignment) for relation in self.relations)
         kinds = list(dict.fromkeys(link.kind for link in self.links))
+        # Leaning an N chart helps only its worst corner, and starves the values near zero.
+        is_upright_n = any(
+            isinstance(link, Cauchy) and link.kind == "N chart" for link in self.links
+        )
         return Geometry(
             kind=("chain of " if lines > 1 else "") + ", ".join(kinds),
             quantities=quantities,
             carriers=carriers,
             branches=((*self.relations, *additions),),
-            may_lean=self.dimensions == 3 and lines == 1 and not in_grids,
+            may_lean=self.dimensions == 3 and lines == 1 and not in_grids and not is_upright_n,
             can_stand=not isinstance(self.links[0], Determinant),
             handicap=sum(link.handicap for link in self.links),
         )

@@ -94,8 +94,7 @@ def _chains(domain: Domain, work: Workspace, grids: bool, nets: bool = True) -> 
         links += chain
     charts = assemble(links, work)[: 8 if len(links) == 1 else _MOST_RIVALS]
     if charts and not charts[0].handicap:
-        # Parallel scales lose only to a single N chart, and never to a leaning one.
-        charts[1:] = [replace(chart, may_lean=False) for chart in charts[1:] if len(links) == 1]
+        charts = charts if len(links) == 1 else charts[:1]  # no chain of N charts beats it
     elif len(links) > 1:  # parallel scales throughout, at the price of carrying a value across
         plainest = assemble([ways[:1] for ways in links], work)
         charts += [

@@ -70,7 +70,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
 
     for finest in (4.0, 2.3, 1.5, 1.0)[0 if window else 1 :]:
         steps = choose_steps(spine, Spacing(finest, 18, max(9, 3 * finest)), numbers)
-        if len(steps) >= _FEWEST_CURVES * (2 if window else 1):
+        if len(steps) >= (14 if window else 8):
             break
     if len(steps) < _FEWEST_CURVES:
         raise NoRoomError("its curves are too close together")

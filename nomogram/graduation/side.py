@@ -77,7 +77,9 @@ def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.
     corner = np.where(np.abs(along) > 0.7, np.clip(corner + np.sign(along), -1, 1), corner)
     offset = corner * halves
     reach = (np.abs(directions) * halves).sum(axis=1) - (offset * directions).sum(axis=1)
-    centres = as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset
+    centres = (
+        as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset + 0.5 * along
+    )
     return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP])
 
 
