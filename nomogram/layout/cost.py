@@ -102,7 +102,7 @@ class Cost:
             area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
             for other, extent in zip((slot + 1, slot), extents, strict=True):
                 breadth = area / speed[:, other] * extent
-                cost += 0.7 * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
+                cost += 1.3 * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
         for side, row in enumerate(self.grid_rails):
             cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
         if self.may_converge and self.ends:
