@@ -134,10 +134,13 @@ def scales_of(strokes, runs):
     for start, end in itertools.pairwise([*spines, len(strokes)]):
         thin = [s.points for s in strokes[start + 1 : end] if len(s.points) == 2 and s.width < 0.2]
         ticks = np.array([p for p in thin if 1.1 < abs(p[1] - p[0]) < 11.5]).reshape(-1, 2)
-        gaps, lengths, _ = along(strokes[start].points, ticks[:, 0])
-        if np.sum(gaps < 0.03) < 3:
+        gaps, lengths, runs_along = along(strokes[start].points, ticks[:, 0])
+        own = gaps < 0.03
+        if own.sum() < 3:
             continue
-        scale = Scale(*ticks[gaps < 0.03][np.argsort(lengths[gaps < 0.03])].T)
+        sides = np.sign(((ticks[:, 1] - ticks[:, 0]) / runs_along).imag)
+        own &= sides == np.median(sides[own])  # a grid's ruling starts on the other side
+        scale = Scale(*ticks[own][np.argsort(lengths[own])].T)
         for index in np.flatnonzero(np.abs(scale.tips - scale.feet) > 2.9):
             tip, foot = scale.tips[index], scale.feet[index]
             probes = np.array(

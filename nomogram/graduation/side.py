@@ -7,7 +7,7 @@ import numpy as np
 from nomogram.drawing import HAIRLINE_MM, MM_PER_PT, THIN_MM, Text, Tick
 from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, TICK_MM
+from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, resampled
 from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, Spacing, choose_steps
@@ -168,8 +168,8 @@ def _check_cover(spine: Spine, values: Array, points: Array) -> None:
     start, end = spine.span.ends
     first, last = spine.span.measure(values[[0, -1]])
     for is_short, value in (
-        (first > start + 3e-4, spine.span.low),
-        (last < end - 3e-4, spine.span.high),
+        (first > start + SHORTFALL, spine.span.low),
+        (last < end - SHORTFALL, spine.span.high),
     ):
         if is_short:
             raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")

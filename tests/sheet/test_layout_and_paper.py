@@ -57,7 +57,7 @@ def test_any_paper_either_way_up(paper, size, tmp_path):
     assert sheet_faults(catalogue_chart("flamant"), tmp_path, paper=paper) == []
     page = Page(tmp_path / "sheet.pdf")
     assert (page.width, page.height) == approx(size, abs=0.01)
-    bars = [abs(s.points[-1] - s.points[0]) for s in page.strokes if s.points[0].imag < 20]
+    bars = [abs(s.points[-1] - s.points[0]) for s in page.strokes if np.ptp(s.points.imag) == 0]
     assert approx(50 if paper == "A5" else 100, abs=0.001) in bars
 
 

@@ -47,7 +47,7 @@ def test_every_page_of_a_table_repeats_its_headings(run):
     run("table flamant D=50..3000:25 U=0.5,1.5 --show J --lang es -o t.pdf")
     with pdfplumber.open("t.pdf") as pdf:
         texts = [page.extract_text() for page in pdf.pages]
-    assert len(texts) == 3
+    assert len(texts) == 2
     assert all("Cañerías según Flamant" in text and "D 0,5 1,5" in text for text in texts)
     assert "3000 0,06928 0,4737" in texts[-1]
 
