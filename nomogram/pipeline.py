@@ -87,7 +87,9 @@ class Press:
         except NoRoomError as cramped:
             for paper in style.paper.larger():
                 try:
-                    self._on_paper(replace(style, paper=paper))
+                    # Large sheets are slow to graduate, and there the best layouts are telling.
+                    tries = 2 * _LAYOUTS_TRIED if _A4 in (paper, *paper.larger()) else 2
+                    self._on_paper(replace(style, paper=paper), tries)
                 except NoRoomError:
                     continue
                 raise NomogramError(
@@ -99,11 +101,11 @@ class Press:
                 "ranges, or hold a variable constant with --set"
             ) from None
 
-    def _on_paper(self, style: Style) -> Plate:
+    def _on_paper(self, style: Style, tries: int = 2 * _LAYOUTS_TRIED) -> Plate:
         refusals: list[NomogramError] = []
         for rivals in self._constructions:
             try:
-                return self._best_of(rivals, style)
+                return self._best_of(rivals, style, tries)
             except NoRoomError as error:
                 refusals.append(error)
                 # Small paper must not change the construction that A4 would have.
@@ -117,14 +119,14 @@ class Press:
 
     def _fits(self, rivals: Rivals, style: Style) -> bool:
         try:
-            self._best_of(rivals, style)
+            self._best_of(rivals, style, 2 * _LAYOUTS_TRIED)
         except NomogramError:
             return False
         return True
 
-    def _best_of(self, rivals: Rivals, style: Style) -> Plate:
+    def _best_of(self, rivals: Rivals, style: Style, tries: int) -> Plate:
         refusals, passable = [], []
-        for placed, page in itertools.islice(self._layouts(rivals, style), 2 * _LAYOUTS_TRIED):
+        for placed, page in itertools.islice(self._layouts(rivals, style), tries):
             try:
                 plate = self._finish(placed, page, style)
             except NomogramError as error:

@@ -143,7 +143,7 @@ def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterat
     def keeps_sign(axis: int) -> bool:
         values = factor(axis, False)(work.span(names[axis]).spread(201))
         steps = np.abs(np.diff(log_size(values)))
-        return bool((values * values[0] > 0).all() and steps.max() < 8)
+        return bool((values * values[0] > 0).all() and steps.max() < 13)  # no zero at an end
 
     if all(map(keeps_sign, range(3))):
         yield Parallel({name: logarithm(axis) for axis, name in enumerate(names)})

@@ -121,8 +121,13 @@ def _affine_cut(core: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) 
     def fixed(expr: Expr, names: frozenset[str], index: int) -> Expr:
         return substitute(expr, {symbol(n): number(points[n][index]) for n in names})
 
-    terms = [t for t in fixed(core, core.names - pair, 0).operands("+") if not t.is_number]
-    definition = algebra.add(*(t / algebra.coefficient(terms[0])[0] for t in terms))
+    def of_pair(index: int) -> Expr:
+        terms = [t for t in fixed(core, core.names - pair, index).operands("+") if not t.is_number]
+        return algebra.add(*(t / algebra.coefficient(terms[0])[0] for t in terms))
+
+    definition = of_pair(0)
+    if str(definition) != str(of_pair(1)):  # it would print the accidents of this sample
+        return None
     start, end = (fixed(definition, pair, index).value for index in (0, 1))
     slope = (fixed(core, pair, 1) - fixed(core, pair, 0)) / (end - start)
     return definition, slope * pivot + (fixed(core, pair, 0) - slope * start)

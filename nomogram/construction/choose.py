@@ -96,10 +96,12 @@ def _chains(domain: Domain, work: Workspace, grids: bool, nets: bool = True) -> 
     if charts and not charts[0].handicap:
         charts = charts if len(links) == 1 else charts[:1]  # no chain of N charts beats it
     elif len(links) > 1:  # parallel scales throughout, at the price of carrying a value across
-        plainest = assemble([ways[:1] for ways in links], work)
+        *firsts, last = links
+        endings = last if last[0].kind == "net" else last[:1]
         charts += [
             replace(c, handicap=_CARRYING)
-            for c in plainest
+            for ending in endings
+            for c in assemble([*(ways[:1] for ways in firsts), [ending]], work)
             if len(c.carriers) > len(charts[0].carriers)
         ]
     return [replace(chart, steps=tuple(describe(chart, equations))) for chart in charts]

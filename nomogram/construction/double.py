@@ -74,7 +74,7 @@ def _spine(equation: Expr, spans: dict[str, Span], spine: int) -> list[Carrier]:
         # At a fold the root is double, so no change of sign shows it.
         ends = even_span.spread(2)
         misfits = np.abs(evaluate(equation, {even: ends, other: values[..., None]}))
-        is_lost = other_span.holds(values) & ~even_span.holds(found, 1e-3)
+        is_lost = other_span.holds(values, 1e-5) & ~even_span.holds(found, 1e-3)
         return rail(np.where(is_lost, ends[np.nan_to_num(misfits, nan=0).argmin(axis=-1)], found))
 
     return [

@@ -28,13 +28,14 @@ def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     ):
         links.append(parallel_link(names[2], monomial))
     fallback: list[Link] = []
-    for form, groups in ((f, g) for f in forms_of(equation, work) for g in groupings):
-        if parts := separate(form, groups, work):
-            found = [link for link in cauchy_links(parts, work) if _holds(link, work)]
-            if any(not isinstance(link, Determinant) for link in found):
-                return links + [f for f in found if not (links and f.kind == links[0].kind)]
-            if alone and not fallback:
-                fallback = found or list(determinant_links(parts))
+    for form in forms_of(equation, work):
+        separations = list(filter(None, (separate(form, groups, work) for groups in groupings)))
+        found = [k for parts in separations for k in cauchy_links(parts, work) if _holds(k, work)]
+        if any(not isinstance(link, Determinant) for link in found):
+            found = [link for link in found if alone or not isinstance(link, Determinant)]
+            return links + [f for f in found if not (links and f.kind == links[0].kind)]
+        if alone and not fallback:
+            fallback = found or [k for parts in separations for k in determinant_links(parts)]
     return links or fallback
 
 

@@ -48,6 +48,7 @@ def graduate(
     for _, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
         meshes += draw_grid(placed, list(sharing), graduations, captions, decimal_mark, space)
     _check_clear(graduations, headings)
+    _check_owners(graduations, space.numbers)
     turning_lines = {index: (stroke(ends, MEDIUM_MM),) for index, ends in pivots.items()}
     return Graduated(placed, tuple(graduations), tuple(meshes), turning_lines, headings)
 
@@ -74,3 +75,14 @@ def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) ->
     )
     if is_struck.any() or meets.sum() > len(numbers):
         raise NoRoomError("the numbers of its scales would touch")
+
+
+def _check_owners(graduations: Sequence[Graduation], numbers: Sequence[Text]) -> None:
+    """The number nearest to the end of a long tick must be its own."""
+    ticks = [tick for graduation in graduations for tick in graduation.ticks if tick.label]
+    tips = np.array([tick.end for tick in ticks])[:, None]
+    boxes = np.array([fonts.bounds(text) for text in numbers])
+    gaps = np.linalg.norm(np.maximum(boxes[:, :2] - tips, tips - boxes[:, 2:]).clip(0), axis=2)
+    for tick, nearest in zip(ticks, gaps.argmin(axis=1), strict=True):
+        if numbers[nearest].text != tick.label:
+            raise NoRoomError(f"the number {numbers[nearest].text} would stand at another's tick")

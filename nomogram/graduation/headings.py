@@ -44,14 +44,23 @@ def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
 
 
 def place_heading(
-    heading: Callable[[float], Block], points: Array, width_mm: float, space: Space, where: Where
+    heading: Callable[[float], Block],
+    points: Array,
+    width_mm: float,
+    space: Space,
+    where: Where,
+    rivals: Array | None = None,
 ) -> tuple[Item, ...]:
+    """It stands nearer to its own `points` than to `rivals`, which it would seem to name."""
     options = []
     for block in {block.width: block for block in map(heading, (width_mm, *_WIDTHS_MM))}.values():
         half = np.array([block.width, block.height]) / 2
         centres, costs = map(np.concatenate, zip(*_places(points, half, where), strict=True))
         boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)
         costs += 0.8 * max(block.width - width_mm, 0) + 0.5 * block.height
+        if rivals is not None:
+            own, other = (np.abs(centres[:, None] - p).min(axis=1) for p in (points, rivals))
+            costs += 60 * (other < 1.2 * own)
         costs[space.blocked(boxes)] = np.inf
         options.append((costs.min(), boxes[np.argmin(costs)], block))
     least, box, block = min(options, key=lambda option: option[0])

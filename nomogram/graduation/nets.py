@@ -52,9 +52,9 @@ def draw_net(
         *texts,
         *(path for family in both for path in families.drawn(family, texts)),
     ]
-    for name, own in zip(carrier.quantities, numbers, strict=True):
-        places = np.array([complex(text.x, text.y) for text in own])
+    places = [np.array([complex(text.x, text.y) for text in own]) for own in numbers]
+    for name, own, rivals in zip(carrier.quantities, places, places[::-1], strict=True):
         with about(name):
-            items += place_heading(captions[index, name].heading, places, 30, space, "beside")
+            items += place_heading(captions[index, name].heading, own, 30, space, "beside", rivals)
     values = both[0].values, both[1].values
     return Mesh(index, values, families.crossings(carrier, 0, *values), tuple(items))

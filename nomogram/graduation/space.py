@@ -6,7 +6,7 @@ from nomogram.drawing import Box, Text
 from nomogram.geometry.span import Array
 
 _DOT_MM = 0.35  # lines are held as a row of small boxes
-_AT_ONCE = 60
+_PAIRS_AT_ONCE = 20_000
 
 
 def boxes_about(centres: Array, halves: Array) -> Array:
@@ -32,17 +32,18 @@ def line_boxes(points: Array) -> Array:
 
 def overlapping(boxes: Array, obstacles: Array) -> Array:
     """Which of `boxes` touch any obstacle. Neighbours are taken together, to prune the rest."""
-    hits = np.zeros(len(boxes), bool)
-    for start in range(0, len(boxes), _AT_ONCE):
-        some = boxes[start : start + _AT_ONCE]
-        low, high = np.fmin.reduce(some[:, :2]), np.fmax.reduce(some[:, 2:])
-        near = obstacles[((obstacles[:, :2] < high) & (obstacles[:, 2:] > low)).all(axis=1)]
-        if len(near):
-            left, bottom, right, top = some.T[..., None]
-            touch = (left < near[:, 2]) & (right > near[:, 0])
-            touch &= (bottom < near[:, 3]) & (top > near[:, 1])
-            hits[start : start + _AT_ONCE] = touch.any(axis=1)
-    return hits
+    if not len(boxes):
+        return np.zeros(0, bool)
+    near = obstacles[_touch(np.r_[np.fmin.reduce(boxes)[:2], np.fmax.reduce(boxes)[2:]], obstacles)]
+    if len(boxes) > 1 and len(boxes) * len(near) > _PAIRS_AT_ONCE:
+        return np.concatenate([overlapping(half, near) for half in np.array_split(boxes, 2)])
+    return _touch(boxes.T[..., None], near).any(axis=1)
+
+
+def _touch(sides: Array, others: Array) -> Array:
+    left, bottom, right, top = sides
+    across = (left < others[:, 2]) & (right > others[:, 0])
+    return across & (bottom < others[:, 3]) & (top > others[:, 1])
 
 
 class Space:

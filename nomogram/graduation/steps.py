@@ -57,7 +57,10 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     nodes, node_of = np.unique(values, return_inverse=True)
     points = _reachable_points(spine, nodes)
     first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
-    jump_from, jump_to, jump_cost = _jumps(nodes, points, spacing)
+    single_steps = zip(
+        _jumps(nodes, points, spacing), _to_folds(spine, nodes, points, spacing), strict=True
+    )
+    jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
     starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
     numberable = np.zeros(len(nodes), bool)
     numberable[starts] = numberable[ends] = True
@@ -170,6 +173,26 @@ def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array,
     return start, end, gap * np.log(gap / spacing.finest_mm) + _pitch_cost(gap, spacing) + oddness
 
 
+def _at_fold(spine: Spine, nodes: Array) -> Array:
+    """Which nodes lie at an end where the value turns back, and so hardly changes."""
+    found = np.zeros(len(nodes), bool)
+    for shares in np.array([[0, 1e-3], [1, 1 - 1e-3]]):
+        values = spine.span.at(shares)
+        if np.ptp(spine.length_at(values)) > 0.004 * spine.lengths[-1]:
+            found |= np.abs(spine.span.measure(nodes) - spine.span.measure(values[0])) < SHORTFALL
+    return found
+
+
+def _to_folds(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
+    """One odd step, as a last resort, to a turning point that no even step reaches."""
+    ends = np.isin(nodes, [round_value(multiple, order) for order, multiple in _near_ends(spine)])
+    ends &= _at_fold(spine, nodes)
+    gaps = np.abs(points[ends, None] - points)
+    rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
+    start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)
+    return start, end, 190 + gaps[rows, others]
+
+
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
     costs = []
@@ -177,9 +200,7 @@ def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
         short = np.maximum(inward * (spine.span.measure(nodes) - spine.span.measure(end)), -3)
         distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
         cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
-        # Near the turning point of a fold the value hardly changes, so a round one may end it.
-        is_still = short / spine.span.extent < 0.1 * distance / spine.lengths[-1]
-        cost = np.where(is_still & (short > 0) & (short < SHORTFALL), 1.5 * distance, cost)
+        cost = np.where(_at_fold(spine, nodes) & (short < SHORTFALL), 1.5 * distance, cost)
         cost += 6 * (np.abs(short) > 1e-9)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
     return costs

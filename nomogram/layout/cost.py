@@ -17,6 +17,7 @@ IMPOSSIBLE = 1e3
 _MOST_QUESTIONS = 20
 _CLEARANCE_MM = 1.5
 _SHORTEST_MM = 25.0
+_STARVED = 0.5  # of the height that the scales may take
 _NET_MM = 40.0  # curves spread over less than this are hard to tell apart
 _GRAZING_SINE = 0.33
 _LEANING = 0.55  # just outweighs the length that scales would gain by all slanting one way
@@ -35,6 +36,7 @@ class Cost:
         points = [_unit(carrier.at_states(states)) for carrier in carriers]
         slots = [(i, name) for i in indices for name in geometry.carriers[i].quantities]
         self.slot_carrier = [indices.index(index) for index, _ in slots]
+        self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in slots])
         tangents = []
         for (_, name), row in zip(slots, self.slot_carrier, strict=True):
             span = geometry.quantities[name].span
@@ -97,6 +99,9 @@ class Cost:
         cost -= (0.9 if self.nets else 0.07) * np.log(lengths).mean(axis=1)
         cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
         speed = np.sqrt(squared_speed)
+        if len(self.lines) > 1:  # one hard reading must not leave the other lines starved
+            moduli = np.log(speed).mean(axis=2) + self.log_extents
+            cost += np.maximum(np.log(_STARVED * self.box.height) - moduli, 0).sum(axis=1) * 0.6
         cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
         for slot, extents in zip(self.nets, self.net_extents, strict=True):
             area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
