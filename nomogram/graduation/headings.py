@@ -37,10 +37,12 @@ def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
 
     for index in sorted(range(len(heads)), key=room):
         name, heading, points, lean = heads[index]
+        spine = resampled(points, 1)
         sides: tuple[Where, ...] = ("left", "head", "right")
         where = "below" if np.ptp(points.imag) < 1 else sides[lean + 1]
+        others = [top for top in tops if np.abs(spine - top).min() > 3 and not lean]
         with about(name):
-            yield from place_heading(heading, resampled(points, 1), room(index), space, where)
+            yield from place_heading(heading, spine, room(index), space, where, others)
 
 
 def place_heading(
@@ -49,7 +51,7 @@ def place_heading(
     width_mm: float,
     space: Space,
     where: Where,
-    rivals: Array | None = None,
+    rivals: Sequence[complex] = (),
 ) -> tuple[Item, ...]:
     """It stands nearer to its own `points` than to `rivals`, which it would seem to name."""
     options = []
@@ -58,9 +60,9 @@ def place_heading(
         centres, costs = map(np.concatenate, zip(*_places(points, half, where), strict=True))
         boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)
         costs += 0.8 * max(block.width - width_mm, 0) + 0.5 * block.height
-        if rivals is not None:
+        if rivals:
             own, other = (np.abs(centres[:, None] - p).min(axis=1) for p in (points, rivals))
-            costs += 60 * (other < 1.2 * own)
+            costs += (60 if where == "beside" else 14) * (other < 1.2 * own)
         costs[space.blocked(boxes)] = np.inf
         options.append((costs.min(), boxes[np.argmin(costs)], block))
     least, box, block = min(options, key=lambda option: option[0])

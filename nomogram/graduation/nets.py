@@ -55,6 +55,7 @@ def draw_net(
     places = [np.array([complex(text.x, text.y) for text in own]) for own in numbers]
     for name, own, rivals in zip(carrier.quantities, places, places[::-1], strict=True):
         with about(name):
-            items += place_heading(captions[index, name].heading, own, 30, space, "beside", rivals)
+            heading = captions[index, name].heading
+            items += place_heading(heading, own, 30, space, "beside", list(rivals))
     values = both[0].values, both[1].values
     return Mesh(index, values, families.crossings(carrier, 0, *values), tuple(items))

@@ -37,7 +37,7 @@ def overlapping(boxes: Array, obstacles: Array) -> Array:
     near = obstacles[_touch(np.r_[np.fmin.reduce(boxes)[:2], np.fmax.reduce(boxes)[2:]], obstacles)]
     if len(boxes) > 1 and len(boxes) * len(near) > _PAIRS_AT_ONCE:
         return np.concatenate([overlapping(half, near) for half in np.array_split(boxes, 2)])
-    return _touch(boxes.T[..., None], near).any(axis=1)
+    return np.asarray(_touch(boxes.T[..., None], near).any(axis=1))
 
 
 def _touch(sides: Array, others: Array) -> Array:

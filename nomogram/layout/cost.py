@@ -99,9 +99,10 @@ class Cost:
         cost -= (0.9 if self.nets else 0.07) * np.log(lengths).mean(axis=1)
         cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
         speed = np.sqrt(squared_speed)
-        if len(self.lines) > 1:  # one hard reading must not leave the other lines starved
-            moduli = np.log(speed).mean(axis=2) + self.log_extents
-            cost += np.maximum(np.log(_STARVED * self.box.height) - moduli, 0).sum(axis=1) * 0.6
+        if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others
+            log_lengths = np.log(speed).mean(axis=2) + self.log_extents
+            hunger = np.maximum(np.log(_STARVED * self.box.height) - log_lengths, 0).sum(axis=1)
+            cost += (0.25 if self.nets else 0.6) * hunger
         cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
         for slot, extents in zip(self.nets, self.net_extents, strict=True):
             area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])

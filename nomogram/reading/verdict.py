@@ -1,7 +1,5 @@
 """Refuse a chart that reads wrong, or cannot be read, and say which range to change."""
 
-import math
-
 from nomogram.errors import NomogramError
 from nomogram.formula.domain import Domain
 from nomogram.reading.edge import Edge
@@ -35,7 +33,7 @@ def check_accuracy(verification: Verification, domain: Domain, is_fitted: bool) 
     place = ", ".join(f"{name} = {value:.3g}" for name, value in worst.worst_at.items())
     shares = {n: float(domain.spans[n].share(worst.worst_at[n])) for n in domain.bases[0]}
     name = max(shares, key=lambda n: abs(shares[n] - 0.5) * domain.spans[n].extent)
-    size = f"by {worst.chart_error:.3%}" if math.isfinite(worst.chart_error) else "altogether"
+    size = f"by {worst.chart_error:.3%}" if worst.chart_error < 1 else "altogether"
     error = MisreadError(
         f"the {'fitted ' * is_fitted}chart would misread {size}, over the tolerance of "
         f"{100 * verification.tolerance:g}%. The error is worst at {place}, "

@@ -9,6 +9,8 @@ from nomogram import typed, units
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.graduation.model import Caption
 from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
+from nomogram.lettering.typeset import typeset
+from nomogram.notation.parser import parse_equation
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
@@ -77,8 +79,9 @@ class Naming:
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
         if (has_sum_scale or quantity.role == "carried") and len(quantity.definition) < 40:
             written = re.sub(r"#\d+", lambda found: self.plain(found[0]), quantity.definition)
-            signs = {"*": "·", "-": "−", ".": language.decimal_mark}
-            lines.append([written.translate(str.maketrans(signs))])
+            tree = parse_equation(f"0 = {written}", self.spec.variables).right
+            size = 1.15 * min(self.style.text_pt, 10)
+            lines.append([typeset(tree, size, language.decimal_mark, 24)])
         on_lines = [
             (number, member)
             for number, line in enumerate(self.geometry.alignments, 1)

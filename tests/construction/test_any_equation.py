@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import nomogram
-from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults
+from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, svg_scales
 
 CASES = sorted((ROOT / "tests" / "cases").glob("*.toml"))
 FITTED = {"annuity", "sewer-capacity"}
@@ -48,6 +48,21 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             [2.5],
         ),
         ("F = 9/5*C + 32", {"C": (-40, 100)}, "double scale", {"F": 98.6}, [37]),
+        ("y = x^2 - 4*x + 1", {"x": (-1, 6)}, "double scale", {"y": -2}, [1, 3]),
+        (
+            "p = q*k/(1 - q + q*k)",
+            {"q": (0.001, 0.99), "k": (0.001, 1000)},
+            "parallel",
+            {"q": 0.2, "k": 4},
+            [0.5],
+        ),
+        (
+            "w = (a*x + b*y)/(a + b)",
+            {"a": (1, 10), "b": (1, 10), "x": (0, 100), "y": (0, 100)},
+            "net",
+            {"a": 1, "b": 3, "x": 20, "y": 60},
+            [50],
+        ),
         ("y = sin(x*deg)", {"x": (0, 360)}, "double scale", {"y": -0.5}, [210, 330]),
         (
             "R*(a*b + b*c + c*a) = a*b*c",
@@ -119,6 +134,12 @@ def test_a_classical_axis_at_infinity_or_on_another_is_drawn_too(other, tmp_path
 def test_a_subtracted_term_is_reported_with_its_sign():
     chart = chart_of(["J = U^2/D - 0.1*U*D", CONTINUITY], D=(0.1, 1), U=(1, 4))
     assert chart.read(D=0.5, U=2).terms["J"] == approx((8, -0.1))
+
+
+def test_no_scale_of_a_chain_is_starved(tmp_path):
+    chart_of("A = P*(1 + r/100)^n", P=(100, 1e4), r=(1, 15), n=(1, 40)).save(tmp_path / "a.svg")
+    scales = {data["data-variable"]: scale for data, scale in svg_scales(tmp_path / "a.svg")}
+    assert all(abs(scales[name].point(2) - scales[name].point(4)) > 10 for name in "rn")
 
 
 def test_the_cartesian_form_reads_in_any_direction():
