@@ -22,14 +22,17 @@ from nomogram.reading.verify import Verification, verify
 from nomogram.replay import Replay
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, compose, divide_page
-from nomogram.sheet.legend import Findings
+from nomogram.sheet.legend import Findings, panels
 from nomogram.sheet.style import Style
+from nomogram.sheet.voids import find_voids, may_have_voids
 from nomogram.spec.model import Spec
 
 _EXACT = 5e-4  # the chart error within which an exact construction should read
 _LAYOUTS_TRIED = 5
 _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
+_WORTH_MOVING_MM = 6.0
 _A4 = parse_paper("A4")
+_Option = tuple[float, Geometry, Page]  # a layout, after its cost
 
 
 @dataclass(frozen=True)
@@ -144,27 +147,41 @@ class Press:
     def _layouts(self, rivals: Rivals, style: Style) -> Iterator[tuple[Geometry, Page]]:
         """The best first; then, if those fail, more with wider margins round the numbers."""
         for seed, roominess in enumerate((1.0, 1.3)):
-            found = []
-            for geometry in rivals:
-                naming = Naming(self.spec, geometry, style)
-                examples = [planned(self.domain, geometry, givens) for givens in self._examples[0]]
-                page = divide_page(
-                    naming, Findings(examples, 1e-6, _WIDEST, _WIDEST, self.domain.has_gaps)
-                )
-                bands = bands_of(geometry, naming.captions())
-                bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
-                box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
-                found += [
-                    (*layout, page) for layout in layouts(geometry, self.domain, box, bands, seed)
-                ]
+            found = [
+                option
+                for geometry in rivals
+                for option in self._on_page(Naming(self.spec, geometry, style), roominess, seed)
+            ]
             found.sort(key=lambda option: option[0])
             yield from ((placed, page) for _, placed, page in found[:_LAYOUTS_TRIED])
+
+    def _on_page(self, naming: Naming, roominess: float, seed: int) -> list[_Option]:
+        """The tables of the legend go between the scales, if that pays and they find room."""
+        geometry, domain = naming.geometry, self.domain
+        examples = [planned(domain, geometry, givens) for givens in self._examples[0]]
+        findings = Findings(examples, 1e-6, _WIDEST, _WIDEST, domain.has_gaps)
+        bands = bands_of(geometry, naming.captions())
+        bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
+
+        def laid_out(page: Page) -> list[_Option]:
+            box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
+            return [(*layout, page) for layout in layouts(geometry, domain, box, bands, seed)]
+
+        plain = divide_page(naming, findings)
+        if roominess == 1 and may_have_voids(geometry):
+            page = divide_page(naming, findings, has_panels=True)
+            if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
+                tables = panels(naming, findings)
+                for cost, placed, _ in sorted(laid_out(page), key=lambda option: option[0])[:1]:
+                    if voids := find_voids(placed, domain, bands, page.scales, tables):
+                        return [(cost, placed, replace(page, voids=voids))]
+        return laid_out(plain)
 
     def _finish(self, placed: Geometry, page: Page, style: Style) -> Plate:
         naming = Naming(self.spec, placed, style)
         bounds = page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3.8)
         graduated = graduate(
-            placed, naming.captions(), style.language.decimal_mark, page.scales, bounds
+            placed, naming.captions(), style.language.decimal_mark, page.scales, bounds, page.voids
         )
         edge = Edge(graduated)
         verification = verify(edge, self.domain, self.spec.tolerance)
@@ -191,11 +208,7 @@ def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> 
     """Where the spines may run, leaving room for headings, outer numbers and round ends."""
     headroom = _headroom(naming) * roominess
     geometry = naming.geometry
-    may_slant = (
-        geometry.may_lean
-        or geometry.is_fitted
-        or not all(carrier.is_rail for carrier in geometry.carriers)
-    )
+    may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
     foot = headroom + 8 if geometry.grids else (7 if may_slant else 5.2) * roominess
     side = max(band_mm, 9) + 0.5
     area = page.scales

@@ -22,9 +22,14 @@ from nomogram.lettering import fonts
 
 
 def graduate(
-    placed: Geometry, captions: Captions, decimal_mark: str, area: Box, bounds: Box
+    placed: Geometry,
+    captions: Captions,
+    decimal_mark: str,
+    area: Box,
+    bounds: Box,
+    reserved: Sequence[Box],
 ) -> Graduated:
-    """Text stays within `area`, and spines within `bounds`."""
+    """Text stays within `area` and off the `reserved` boxes, and spines within `bounds`."""
     carriers, space = placed.carriers, Space(area)
     names = {i: carrier.quantities[0] for i, carrier in enumerate(carriers) if not carrier.is_net}
     pivots = {
@@ -37,7 +42,7 @@ def graduate(
     spines = (face.spine.between(face.spine.span.low, face.spine.span.high) for face in faces)
     space.add(*map(line_boxes, (*spines, *pivots.values())))
     nets = {i: reserve_net(i, carriers[i], space) for i in projected(placed) if carriers[i].is_net}
-    space.add(np.array([window_of(placed, grid) for grid in placed.grids]))
+    space.add(np.array([window_of(placed, grid) for grid in placed.grids]), np.array(reserved))
 
     graduations, heads, space = graduate_scales(faces, decimal_mark, space)
     meshes = [

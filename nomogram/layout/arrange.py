@@ -15,6 +15,7 @@ from nomogram.layout.search import best_maps, eased
 
 # Upright scales are easier to read, so leaning must gain at least this much.
 _LEANING_HANDICAP = 0.35
+_LEANING = 0.55  # just outweighs the length that scales would gain by all slanting a little
 
 
 class Layout(NamedTuple):
@@ -30,11 +31,12 @@ def layouts(geometry: Geometry, domain: Domain, box: Box, bands: Bands, seed: in
         return [Layout(0, place(geometry, _sheared(geometry, geometry.fixed_map), box))]
     cost = Cost(geometry, domain, box, bands)
     maps = best_maps(geometry, cost, True, seed) if geometry.can_stand else []
-    cost.may_lean = True
     if geometry.is_fitted and maps:  # its scales lean a little whatever is done
+        cost.leaning = 2 * _LEANING
         points = np.concatenate([outline(carrier) for carrier in geometry.carriers])
         maps.append(eased(min(maps, key=lambda found: found[0])[1], points, cost))
     if geometry.may_lean and not _is_evenly_graduated(geometry):
+        cost.leaning = _LEANING
         leaning = best_maps(geometry, cost, False, seed)
         maps += [(value + _LEANING_HANDICAP, matrix) for value, matrix in leaning]
     handicap = math.log1p(geometry.handicap)

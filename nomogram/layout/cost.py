@@ -20,7 +20,6 @@ _SHORTEST_MM = 25.0
 _STARVED = 0.5  # of the height that the scales may take
 _NET_MM = 40.0  # curves spread over less than this are hard to tell apart
 _GRAZING_SINE = 0.33
-_LEANING = 0.55  # just outweighs the length that scales would gain by all slanting one way
 
 Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
 
@@ -56,7 +55,7 @@ class Cost:
         # A net is drawn whole, even where the ranges of other variables clip it.
         self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
         self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
-        self.may_lean = False
+        self.leaning = 0.0  # what it costs to lay the scales level
         are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
@@ -113,9 +112,7 @@ class Cost:
             cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
         if self.may_converge and self.ends:
             cost += self._hemming(x, y)
-        if self.may_lean:
-            cost += _LEANING * (dx * dx / squared_speed).mean(axis=(1, 2))
-        return cost
+        return cost + self.leaning * (dx * dx / squared_speed).mean(axis=(1, 2))
 
     def _cramping(self, x: Array) -> Array:
         """From left to right, each scale puts its numbers on its left if there is room."""

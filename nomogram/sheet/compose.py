@@ -16,7 +16,7 @@ from nomogram.reading.edge import Edge, Position
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.header import header, title_of
-from nomogram.sheet.legend import Findings, legend
+from nomogram.sheet.legend import Findings, legend, panels
 from nomogram.sheet.style import Style
 
 _DASH_MM = (2.2, 1.1)
@@ -29,9 +29,10 @@ class Page:
     header: Block
     scales: Box
     band: Box
+    voids: tuple[Box, ...] = ()  # between the scales, for the tables of the legend
 
 
-def divide_page(naming: Naming, findings: Findings) -> Page:
+def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) -> Page:
     style = naming.style
     area = band = style.printed_area
     lowest = area.bottom
@@ -45,7 +46,7 @@ def divide_page(naming: Naming, findings: Findings) -> Page:
     if band.width < 60 or band.height < 50:
         raise NoRoomError("there is no room for the title and the legend")
     top = header(naming.spec, style, area.width)
-    foot = _foot(naming, findings, band.width)
+    foot = _foot(naming, findings, band.width, has_panels)
     band, gap = band._replace(top=band.bottom + foot.height), 1.5 * style.enlargement
     scales = area._replace(
         bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
@@ -53,7 +54,7 @@ def divide_page(naming: Naming, findings: Findings) -> Page:
     return Page(top, scales, band)
 
 
-def _foot(naming: Naming, findings: Findings, width_mm: float) -> Block:
+def _foot(naming: Naming, findings: Findings, width_mm: float, has_panels: bool) -> Block:
     """The check bar, which also rules off the scales, and the legend under it."""
     style = naming.style
     length = 50 if style.is_card or width_mm < 140 else 100
@@ -63,13 +64,13 @@ def _foot(naming: Naming, findings: Findings, width_mm: float) -> Block:
     caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 2)
     bar = row([Block(tuple(items), length, 2.2, 0), caption], 2)
     gap = 0.6 if style.is_card else 1.3 * style.enlargement
-    return stack([bar, legend(naming, findings, width_mm)], gap)
+    return stack([bar, legend(naming, findings, width_mm, has_panels)], gap)
 
 
 def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawing:
     style, band = naming.style, page.band
     area = style.printed_area
-    foot = _foot(naming, findings, band.width)
+    foot = _foot(naming, findings, band.width, bool(page.voids))
     if foot.height > band.height + 0.1 or page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(_scale_groups(naming, edge.graduated))
@@ -82,11 +83,13 @@ def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawi
         for points in _laid(edge, example.position, relation)
         for piece in around(points, texts, 0.5)
     ]
+    tables = zip(panels(naming, findings), page.voids, strict=False)
+    in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     groups = (
         Group("title", page.header.at(area.left, area.top)),
         *scales,
         Group("example", tuple(dashes)),
-        Group("legend", foot.at(band.left, band.top)),
+        Group("legend", (*foot.at(band.left, band.top), *in_voids)),
     )
     title = title_of(naming.spec, style.language)
     return Drawing(style.page.width, style.page.height, title, groups, style.language.code)

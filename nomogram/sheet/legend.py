@@ -39,12 +39,21 @@ class Findings:
     is_clipped: bool
 
 
-def legend(naming: Naming, findings: Findings, width_mm: float) -> Block:
+def panels(naming: Naming, findings: Findings) -> list[Block]:
+    """The tables of the legend, for a sheet that has room for them between its scales."""
+    scale = naming.style.enlargement
+    writer = _Writer(naming, findings, _COLUMN_MM * scale)
+    columns = (writer.coefficients(), map(writer.example, findings.examples))
+    stacks = (stack([b for b in blocks if b.items], 1.3 * scale) for blocks in columns)
+    return [block for block in stacks if block.items]
+
+
+def legend(naming: Naming, findings: Findings, width_mm: float, has_panels: bool) -> Block:
     scale = naming.style.enlargement
     gutter = _GUTTER_MM * scale
     columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
     column_mm = (width_mm + gutter) / columns - gutter
-    blocks = [b for b in _Writer(naming, findings, column_mm).blocks() if b.items]
+    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_panels) if b.items]
     gap = 0.5 if naming.style.is_card else 1.3 * scale
 
     def height(cuts: Sequence[int]) -> tuple[float, float]:
@@ -75,18 +84,19 @@ class _Writer:
     def titled(self, title: Parts, *body: Block) -> Block:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, has_panels: bool) -> Iterator[Block]:
         is_card = self.style.is_card
         how = self.text([part for sentence in self.instructions() for part in (*sentence, " ")])
         yield how if is_card else self.titled([self.words["how_to_read"]], how)
         if len(self.geometry.alignments) > 1:
             yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
         yield self.text(self.accuracy())
-        for example in self.findings.examples[: 1 if is_card else None]:
-            yield self.short_example(example) if is_card else self.example(example)
-        if not is_card:
+        if is_card:
+            yield from map(self.short_example, self.findings.examples[:1])
+        elif not has_panels:
+            yield from map(self.example, self.findings.examples)
             yield from self.coefficients()
-            yield self.text([self.words.pick(self.spec.notes)])
+        yield self.text([self.words.pick(self.spec.notes)] * (not is_card))
         yield self.text(self.equation_units())
         for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
             if wording:

@@ -25,13 +25,13 @@ def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[st
 
     def labels(axis: Axis) -> list[str]:
         values = [numbers.exact(float(f"{value:.6g}"), decimal_mark) for value in axis.values]
-        return [f"{n}: {v}" for n, v in zip(axis.nominals, values, strict=False)] or values
+        return [f"{n} ({v})" for n, v in zip(axis.nominals, values, strict=False)] or values
 
     def cells(values: Sequence[float]) -> list[str]:
         return ["–" if math.isnan(v) else numbers.rounded(v, _DIGITS, decimal_mark) for v in values]
 
     rows, *columns = table.axes
-    corner = f"{size_word}: {rows.name}" if rows.nominals else rows.name
+    corner = f"{size_word} ({rows.name})" if rows.nominals else rows.name
     for name, values in table.results.items():
         top = labels(columns[0]) if columns else [name]
         body = values.reshape(len(rows.values), -1).tolist()

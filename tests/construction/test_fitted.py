@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import nomogram
-from nomogram.layout.place import outline
 from tests.printed import Page
 from tests.support import catalogue_chart, geometry, pipe_chart, svg_scales, worst_of_twelve
 
@@ -19,11 +18,6 @@ def colebrook(k):
     return lambda d, u: (
         fluids.friction.Colebrook(u * d / 1.31e-6, k / 1000 / d) * u**2 / (2 * G * d)
     )
-
-
-def eye_error_by_height(chart):
-    heights = np.concatenate([outline(carrier).imag for carrier in geometry(chart).carriers])
-    return chart.verify().eye_error * np.ptp(heights)
 
 
 CATALOGUE_LAWS = [
@@ -60,8 +54,7 @@ def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials
     logs = np.log([(d, u, math.e, law(d, u)) for d, u in grid])
     p, q, c = np.linalg.lstsq(logs[:, :3], logs[:, 3])[0]
     closest = pipe_chart(f"J = {math.exp(c):.6f} * D^({p:.3f}) * U^{q:.3f}")
-    # Its title and legend are smaller, so both are brought to the same height of scales.
-    assert eye_error_by_height(chart) < 1.15 * eye_error_by_height(closest)
+    assert chart.verify().eye_error < 1.15 * closest.verify().eye_error
 
 
 @pytest.mark.parametrize(

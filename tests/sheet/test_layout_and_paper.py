@@ -61,6 +61,23 @@ def test_any_paper_either_way_up(paper, size, tmp_path):
     assert approx(50 if paper == "A5" else 100, abs=0.001) in bars
 
 
+def test_fitted_scales_stay_upright_on_wide_paper(tmp_path):
+    catalogue_chart("colebrook-white").save(tmp_path / "a.svg", paper="A3 landscape", frame=True)
+    runs = [scale.feet[-1] - scale.feet[0] for _, scale in svg_scales(tmp_path / "a.svg")]
+    assert all(abs(run.real) < 0.2 * abs(run.imag) for run in runs)
+
+
+def test_the_tables_of_the_legend_stand_where_no_line_of_a_reader_passes(tmp_path):
+    catalogue_chart("hazen-williams").save(tmp_path / "a.pdf")
+    page = Page(tmp_path / "a.pdf")
+    diameter, velocity = page.scale("Diameter"), page.scale("Velocity")
+    (table,) = (run for run in page.runs if run.text.startswith("Coefficient"))
+    assert table.box[1] > diameter.feet.imag.min()
+    start, through = diameter.point(50), velocity.point(0.2)
+    lowest_line = np.interp(table.box[0], [start.real, through.real], [start.imag, through.imag])
+    assert table.box[3] < lowest_line
+
+
 def test_a_larger_sheet_gets_more_ticks_not_longer_ones(tmp_path):
     found = []
     for paper in ("A4", "A1"):

@@ -40,7 +40,7 @@ def test_table_reproduces_vallots_levy_table(run):
 
 def test_a_table_runs_over_commercial_sizes(run):
     text = run("table flamant --series 'PE100 SDR17' D=150..250 U=1..2:0.5 --show Q").stdout
-    assert text.splitlines()[-1].split() == ["250:", "220.4", "38.15", "57.23", "76.30"]
+    assert text.splitlines()[-1].split() == ["250", "(220.4)", "38.15", "57.23", "76.30"]
 
 
 def test_every_page_of_a_table_repeats_its_headings(run):

@@ -1,0 +1,66 @@
+"""Find places between the scales that no line of a reader crosses, for parts of the legend."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.formula.domain import Domain, extremes
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array, count, select
+from nomogram.graduation.space import Space, as_pairs, resampled
+from nomogram.layout.cost import Bands
+from nomogram.layout.place import outline
+from nomogram.lettering.blocks import Block
+
+_CLEAR_MM = 2.0
+_HEADING_MM = (-16.0, 0.0, 16.0, 18.0)  # about the top of a scale
+_LINES = 60
+
+
+def may_have_voids(geometry: Geometry) -> bool:
+    """The lines of three scales sweep nearly all the space between them; a fourth confines them."""
+    lines = geometry.alignments
+    return len(lines) == 1 and len(lines[0].members) > 3 and not geometry.grids
+
+
+def find_voids(
+    placed: Geometry, domain: Domain, bands: Bands, area: Box, blocks: Sequence[Block]
+) -> tuple[Box, ...] | None:
+    """A box for each block, as near the foot or the head of `area` as may be; or None."""
+    space, found = Space(area), []
+    space.add(*_taken(placed, domain, bands))
+    for block in blocks:
+        width, height = block.width, block.height
+        xs = np.arange(area.left + 1, area.right - width, 2.0)
+        ys = np.arange(area.bottom + 3, area.top - height - 2, 2.0)
+        for y in sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8)):
+            boxes = np.stack([xs, 0 * xs + y, xs + width, 0 * xs + y + height], axis=1)
+            if len(free := boxes[~space.blocked(boxes)]):
+                found.append(Box(*free[len(free) // 2].tolist()))
+                space.add(np.array(found[-1].grown(2 * _CLEAR_MM)))
+                break
+        else:
+            return None
+    return tuple(found)
+
+
+def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
+    def around(points: Array, sides: Sequence[float]) -> Array:
+        return np.tile(as_pairs(points), 2) + sides
+
+    boxes = []
+    for carrier in placed.carriers:
+        spine, band = resampled(outline(carrier), 4), bands[carrier.spine][0] + _CLEAR_MM
+        boxes += [
+            around(spine, (-band, -8, band, 8)),
+            around(spine[[np.argmax(spine.imag)]], _HEADING_MM),
+        ]
+    rows = np.random.default_rng(0).permutation(count(domain.states))[:_LINES]
+    states = placed.complete(select(domain.states, np.union1d(rows, extremes(domain.states))))
+    for line in placed.alignments:
+        for points in np.transpose([placed.carriers[m].at_states(states) for m in line.members]):
+            ends = points[[np.argmin(points.real), np.argmax(points.real)]]
+            if np.isfinite(ends).all():
+                boxes.append(around(resampled(ends, 4), [-_CLEAR_MM] * 2 + [_CLEAR_MM] * 2))
+    return boxes
