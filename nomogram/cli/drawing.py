@@ -69,8 +69,8 @@ def draw(
     from nomogram.output.files import check_writable, suffix_of
     from nomogram.output.formats import FORMATS
 
-    if card:
-        settings["paper"] = settings["paper"] or "A6"
+    if card and settings["paper"] in (None, "landscape"):
+        settings["paper"] = f"A6 {settings['paper'] or ''}"
     look["office"] = {**office_fields(office), **office_fields(options.assignments(fields))}
     jobs = _jobs(charts, each, settings)
     target = Path(output or ".")

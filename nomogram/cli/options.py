@@ -61,7 +61,7 @@ def chart_options(command: Callable[..., None]) -> Callable[..., None]:
         others = ("us", "series", "construction", "tolerance", "paper")
         settings |= {key: arguments.pop(key) for key in others}
         if arguments.pop("landscape"):
-            settings["paper"] = f"{settings['paper'] or 'A4'} landscape"  # type: ignore[assignment]
+            settings["paper"] = f"{settings['paper'] or ''} landscape".strip()  # type: ignore[assignment]
         command(settings=settings, **arguments)
 
     return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)

@@ -197,7 +197,8 @@ def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
     costs = []
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
-        short = np.maximum(inward * (spine.span.measure(nodes) - spine.span.measure(end)), -3)
+        short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
+        short[np.isneginf(short)] = -3  # zero is a good end, though infinitely far in logarithms
         distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
         cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
         cost = np.where(_at_fold(spine, nodes) & (short < SHORTFALL), 1.5 * distance, cost)

@@ -115,5 +115,7 @@ def adjusted(spec: Spec, **changes: Any) -> Spec:
     }
     for key, step in steps.items():
         spec = step(spec, changes[key]) if changes.get(key) else spec
+    if changes.get("paper") == "landscape":
+        changes["paper"] = f"{spec.paper.removesuffix(' landscape')} landscape"
     keys = [key for key in ("construction", "tolerance", "paper") if changes.get(key) is not None]
     return replace(spec, **{key: changes[key] for key in keys}) if keys else spec

@@ -61,6 +61,14 @@ def test_any_paper_either_way_up(paper, size, tmp_path):
     assert approx(50 if paper == "A5" else 100, abs=0.001) in bars
 
 
+def test_landscape_turns_a_card_or_the_specs_own_paper(run, tmp_path):
+    (tmp_path / "a.toml").write_text('paper = "A3"\nequations = ["y = 2*x"]\nvariables.x = [0, 5]')
+    for option, size in (("", (420, 297)), ("--card", (148, 105))):
+        run(f"draw a.toml --landscape {option}")
+        page = Page("a.pdf")
+        assert (page.width, page.height) == approx(size, abs=0.01)
+
+
 def test_fitted_scales_stay_upright_on_wide_paper(tmp_path):
     catalogue_chart("colebrook-white").save(tmp_path / "a.svg", paper="A3 landscape", frame=True)
     runs = [scale.feet[-1] - scale.feet[0] for _, scale in svg_scales(tmp_path / "a.svg")]
