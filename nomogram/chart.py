@@ -65,6 +65,8 @@ def load(
 
     Units change first, so a bare number in `ranges` is in the new unit.
     """
+    if not isinstance(chart, str | os.PathLike | Spec):
+        raise NomogramError(f"expected a name, a path or a Spec, not {type(chart).__name__}")
     name, spec = "", chart
     if not isinstance(spec, Spec):
         name, spec = locate(spec).stem, read_spec(locate(spec))
@@ -96,7 +98,7 @@ class Chart:
     def read(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
         """Lay a straight edge on the drawn graduations. A value may carry a unit: D="12 in"."""
         with self._working():
-            values = values_of({**(givens or {}), **more}, self.spec.variables)
+            values = self._values({**(givens or {}), **more})
             exact_solutions(self._press.domain, values)  # refuses a bad question before any drawing
             worked = work_out(self._own.edge, self._press.domain, values)
         return _first_of([self._solution(each) for each in worked])
@@ -104,7 +106,7 @@ class Chart:
     def solve(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
         """The exact solution, which may lie beyond the ranges."""
         with self._working():
-            values = values_of({**(givens or {}), **more}, self.spec.variables)
+            values = self._values({**(givens or {}), **more})
             found = exact_solutions(self._press.domain, values)
             if not found:
                 raise NomogramError("the equations have no solution for these values")
@@ -166,6 +168,14 @@ class Chart:
         # Where a formula has no value, NaN is the answer, and each stage checks for it.
         with np.errstate(all="ignore"), about(self.name or "spec"):
             yield
+
+    def _values(self, givens: Mapping[str, Any]) -> dict[str, float]:
+        if held := givens.keys() & self.spec.constants.keys():
+            name = min(held)
+            raise NomogramError(
+                f"{name} is a constant of this chart; change it with --set {name}={givens[name]}"
+            )
+        return values_of(givens, self.spec.variables)
 
     def _solution(self, worked: Worked) -> Solution:
         names = [n for n in self.spec.variables if n in worked.read and n not in worked.givens]

@@ -11,6 +11,7 @@ from pathlib import Path
 from nomogram import limits
 from nomogram.errors import NomogramError
 
+RATIO = "m/m"  # the unit of a slope written 1:200
 MINUS_SIGNS = "−–‐‑‒﹣－"
 FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
@@ -103,6 +104,8 @@ def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str |
     if not isinstance(value, str):
         return finite(value), None
     limits.at_most(len(value), 100, "characters in a number")
+    if (ratio := re.fullmatch(r"1 ?(?::|in) ?([0-9.,]+)", plain(value))) and amount(ratio[1])[0]:
+        return 1 / amount(ratio[1], decimal_mark)[0], RATIO
     found = _AMOUNT.fullmatch(plain(value))
     if not found:
         raise NomogramError(f"{shown(value)} is not a number")
@@ -143,7 +146,10 @@ def spelling(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    return re.sub(r"[-_ ]", "", spelling(name).casefold())
+    """No letter case or separators, and Greek letters spelt out."""
+    bare = re.sub(r"[-_ ]", "", spelling(name).casefold())
+    spelt = re.sub("[α-ω]", lambda found: unicodedata.name(found[0]).split()[-1].lower(), bare)
+    return spelt.replace("lamda", "lambda")
 
 
 def find_name(name: str, known: Iterable[str]) -> str | None:

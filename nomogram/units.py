@@ -1,7 +1,7 @@
 """Units as engineers write them. pint knows their sizes, and is loaded only to convert."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from nomogram import typed
@@ -13,6 +13,7 @@ _ALIASES = {
     "cfs": "ft3/s",
     "cfm": "ft3/min",
     "mgd": "1000000 gal/day",
+    "mld": "Ml/day",
     "lps": "l/s",
     "lpm": "l/min",
     "fps": "ft/s",
@@ -26,14 +27,31 @@ _ALIASES = {
     "°": "degree",
     "°c": "degC",
     "°f": "degF",
+    "°r": "degR",
     "cv": "metric_horsepower",
 }
 _FACTOR = re.compile(
     r"(?P<number>[0-9]+(?:\.[0-9]+)?)|(?P<name>[^\W\d]+(?:2O)?)(?:\^?(?P<power>-?[1-9])(?![0-9]))?"
 )
-_US_UNITS = {"mm": "in", "cm": "in", "m": "ft", "km": "mi", "m/s": "ft/s", "m2": "ft2"}
-_US_BY_KIND = ("gpm", "ft/s", "psi", "hp", "ft3", "lb", "lbf", "°F")
+_US_PARTS = {
+    **dict.fromkeys(("mm", "cm"), "in"),
+    "m": "ft",
+    "km": "mi",
+    "ha": "acre",
+    "kg": "lb",
+    "N": "lbf",
+    "kN": "kip",
+}
+_US_BY_KIND = ("gpm", "psi", "hp", "lb", "°F")
 _SLOPES = ("m/m", "mm/m", "m/km", "cm/m", "m/100m", "‰", "thousandths", "ft/ft", "ft/1000ft")
+
+
+class Difference(str):
+    """The unit of a difference of temperatures, which converts with no offset."""
+
+
+def difference(unit: str) -> str:
+    return Difference(unit.lstrip("Δ∆ "))
 
 
 class Conversion(NamedTuple):
@@ -55,8 +73,8 @@ def _written(unit: str) -> str:
 
 def pretty(unit: str) -> str:
     """m3/s as m³/s."""
-    raised = str.maketrans("23", "²³")
-    return re.sub(r"(?<=[a-z])\^?([23])(?!\w)", lambda found: found[1].translate(raised), unit)
+    raised = str.maketrans("234", "²³⁴")
+    return re.sub(r"(?<=[a-z])\^?([234])(?!\w)", lambda found: found[1].translate(raised), unit)
 
 
 @cache
@@ -87,9 +105,11 @@ def _parse(unit: str) -> tuple[float, Any]:
     return multiplier, product
 
 
-@cache
+@lru_cache(maxsize=None, typed=True)
 def conversion(source: str, target: str) -> Conversion:
     """How a number in `source` units becomes one in `target` units."""
+    if isinstance(source, Difference) or isinstance(target, Difference):
+        return Conversion(conversion(source.lstrip("Δ∆ "), target.lstrip("Δ∆ ")).factor)
     written = _written(source), _written(target)
     if written[0] == written[1]:
         return Conversion()
@@ -127,7 +147,13 @@ def convertible(source: str, target: str) -> bool:
 def number_in(value: object, unit: str, decimal_mark: str | None = None) -> float:
     """A number that may carry its own unit, in `unit`."""
     number, own = typed.amount(value, decimal_mark)
-    if own is None:
+    is_fraction = own is None and re.fullmatch(r" *[0-9]+[/⁄][0-9]{2,} *", str(value))
+    if is_fraction and convertible(unit, typed.RATIO) and conversion(unit, typed.RATIO).factor != 1:
+        raise NomogramError(
+            f"{value} is ambiguous: write {re.sub('[/⁄]', ':', str(value))} for the ratio, "
+            f"or {number:g} for {number:g} {unit}"
+        )
+    if own is None or (own == typed.RATIO and not unit):
         return number
     if not unit:
         raise NomogramError(
@@ -141,6 +167,10 @@ def customary(unit: str) -> str:
     written = _written(unit).replace(" ", "").replace("^", "")
     if written in _SLOPES:
         return "ft/100 ft"
-    if written in _US_UNITS:
-        return _US_UNITS[written]
-    return next((us for us in _US_BY_KIND if unit and convertible(unit, us)), unit)
+    if written == "K" and not isinstance(unit, Difference):
+        return "°R"  # right even if it is a difference and does not say so
+    if written.lower() == "l":
+        return "gal"
+    by_parts = re.sub(r"[^\W\d]+", lambda found: _US_PARTS.get(found[0], found[0]), _written(unit))
+    choices = (*_US_BY_KIND, *[by_parts] * (by_parts != _written(unit)))
+    return next((us for us in choices if unit and convertible(unit, us)), unit)

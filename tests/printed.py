@@ -178,6 +178,10 @@ def faults(page):
             for i in np.flatnonzero(meets)
             if upright[i] is not run
         ]
+    numbers = [run for run in plain if run.value is not None]
+    for first, second in itertools.combinations(sorted(numbers, key=lambda run: run.box[0]), 2):
+        if abs(first.box[1] - second.box[1]) < 1 and second.box[0] - first.box[2] < 1:
+            found.append(f"{first.text!r} and {second.text!r} read as one number")
     ink = np.concatenate([dots(stroke.points) for stroke in page.strokes])
     ink = ink[np.argsort(ink.imag)]
     for run in plain:

@@ -143,7 +143,8 @@ def _table_verdict(result: dict[str, Any]) -> str:
     lines = [
         f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, "
         f"{result['rows']} rows read, "
-        f"{len(wrong)} cells disagree; worst {percent(result['worst'])} beyond the last digit "
+        f"{len(wrong)} {'cell disagrees' if len(wrong) == 1 else 'cells disagree'}; "
+        f"worst {percent(result['worst'])} beyond the last digit "
         f"(tolerance {percent(result['tolerance'])})"
     ]
     skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}

@@ -85,7 +85,7 @@ def _bases(system: System, given: Spans) -> tuple[Basis, ...]:
         )
     raise NomogramError(
         f"too few ranges: {system.freedom} variables need one and {len(given)} have one. "
-        f"Give a range to, or check the spelling of: {lacking}"
+        f"Give a range to, give a value under [constants] to, or check the spelling of: {lacking}"
     )
 
 

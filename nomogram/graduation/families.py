@@ -11,7 +11,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Carrier, cross
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.side import SIZE_PT, Numerals, centres_beyond
-from nomogram.graduation.space import Space, boxes_about, resampled
+from nomogram.graduation.space import Space, boxes_about, resampled, word_spaced
 from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
@@ -123,7 +123,7 @@ def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text
             boxes = boxes_about(centres, halves)
             for row in sorted(np.flatnonzero(~space.blocked(boxes)), key=ranks.__getitem__):
                 if row not in texts and not own.blocked(boxes[[row]])[0]:
-                    own.add(boxes[row])
+                    own.add(word_spaced(boxes[row]))
                     texts[row] = numerals.at(values[row], centres[row], direction[row])
         best = max(best, list(texts.values()), key=len)
     return best if len(best) >= max(2, 0.6 * np.sum(ranks == 0)) else []

@@ -13,6 +13,7 @@ FINEST_MM = 0.8
 BAREST_MM = 8.0
 TICK_MM = (3.0, 2.0, 1.2)
 LABEL_GAP_MM = 0.6
+WORD_SPACE_MM = 1.0  # numbers side by side that stand closer read as one
 SHORTFALL = 3e-4  # the most, in its measure, by which a scale may stop short of its range
 
 

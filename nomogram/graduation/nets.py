@@ -11,7 +11,7 @@ from nomogram.graduation import families
 from nomogram.graduation.families import Family
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Captions, Mesh
-from nomogram.graduation.space import Space, line_boxes
+from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.spine import inside
 from nomogram.lettering import fonts
 
@@ -45,7 +45,7 @@ def draw_net(
                 found = families.number_on_curves(
                     family, decimal_mark, among_curves, 0.3 + 0.4 * slot
                 )
-        space.add(np.array([fonts.bounds(text) for text in found]))
+        space.add(word_spaced([fonts.bounds(text) for text in found]))
         numbers.append(found)
     texts = [*numbers[0], *numbers[1]]
     items: list[Item] = [

@@ -12,7 +12,7 @@ from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
 from nomogram.graduation.model import Graduation
 from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
-from nomogram.graduation.space import Space, line_boxes
+from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
@@ -60,7 +60,7 @@ def _graduation(
     ticks, texts = graduate_side(face.spine, side, decimal_mark, space)
     points = face.spine.between(ticks[0].value, ticks[-1].value)
     long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
-    space.add(band, line_boxes(points), *long_ticks, np.array([fonts.bounds(t) for t in texts]))
+    space.add(band, line_boxes(points), *long_ticks, word_spaced([fonts.bounds(t) for t in texts]))
     space.numbers += texts
 
     unit = caption.also if face.is_second_unit else caption.unit

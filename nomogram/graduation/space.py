@@ -1,9 +1,11 @@
 """What is already on the paper, so that new text can keep clear of it."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from nomogram.drawing import Box, Text
 from nomogram.geometry.span import Array
+from nomogram.graduation.model import WORD_SPACE_MM
 
 _DOT_MM = 0.35  # lines are held as a row of small boxes
 _PAIRS_AT_ONCE = 20_000
@@ -12,6 +14,10 @@ _PAIRS_AT_ONCE = 20_000
 def boxes_about(centres: Array, halves: Array) -> Array:
     """Rows of (left, bottom, right, top) from rows of (x, y) and of half sizes."""
     return np.concatenate([centres - halves, centres + halves], axis=-1)
+
+
+def word_spaced(boxes: ArrayLike) -> Array:
+    return np.reshape(boxes, (-1, 4)) + WORD_SPACE_MM * np.array([-1, 0, 1, 0])
 
 
 def as_pairs(points: Array) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.geometry.span import Array
-from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL
+from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
 from nomogram.graduation.spine import Spine
 
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
@@ -68,7 +68,7 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
         return []
     placed, row = numbers(nodes[numberable]), np.cumsum(numberable) - 1
     apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
-    room = (placed.halves[row[ends]] + placed.halves[row[starts]]).T
+    room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
     cost = (
         np.r_[cost, jump_cost] + placed.costs[row[ends]] + _FORBIDDEN * (apart < room).all(axis=0)
     )

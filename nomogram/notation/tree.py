@@ -39,13 +39,19 @@ class Operation:
 Node = Number | Name | Call | Negation | Operation
 
 
-def names_in(node: Node) -> Iterator[str]:
-    """The user's names, from left to right."""
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all within it, from left to right."""
+    yield node
     match node:
-        case Name(name) if name not in BUILT_IN:
-            yield name
         case Call(_, inner) | Negation(inner):
-            yield from names_in(inner)
+            yield from walk(inner)
         case Operation(_, left, right):
-            yield from names_in(left)
-            yield from names_in(right)
+            yield from walk(left)
+            yield from walk(right)
+
+
+def names_in(node: Node) -> list[str]:
+    """The user's names."""
+    return [
+        each.name for each in walk(node) if isinstance(each, Name) and each.name not in BUILT_IN
+    ]

@@ -104,8 +104,13 @@ class Edge:
             if not on_scale and (ends or np.isnan(span.measure(value))):
                 raise NomogramError(
                     f"{name} = {value:g} is off the {name} scale, "
-                    f"which runs from {low:g} to {high:g}"
+                    f"which runs from {low:g} to {high:g}{self._unit(name)}"
                 )
+
+    def _unit(self, name: str) -> str:
+        carriers, graduations = self.graduated.placed.carriers, self.graduated.graduations
+        own = (g.unit for g in graduations if carriers[g.carrier].quantities == (name,))
+        return f" {next(own, '')}".rstrip()
 
     def _on(self, branch: tuple[Relation, ...], givens: Mapping[str, float]) -> list[Position]:
         placed = self.graduated.placed
@@ -153,7 +158,8 @@ class Edge:
             if not (over < _OVER_THE_END or (over_mm < _OVER_THE_END_MM and over < 0.01)):
                 way = "above" if position.values[name] > high else "below"
                 misses.append(
-                    f"the line runs off the {name} scale, {way} its range of {low:g} to {high:g}"
+                    f"the line runs off the {name} scale, "
+                    f"{way} its range of {low:g} to {high:g}{self._unit(name)}"
                 )
         for carrier in members.intersection(self.graduated.turning_lines):
             (name,) = self.graduated.placed.carriers[carrier].quantities

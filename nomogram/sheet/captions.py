@@ -60,7 +60,7 @@ class Naming:
                 (size, nominal)
                 for nominal, size in find_series(variable.series, variable.unit).sizes
             ]
-            title = language.pick({"en": variable.series})
+            title = language["sizes"].replace("{series}", language.pick({"en": variable.series}))
         if name not in self.spec.variables:
             marks, title = [], ""
         change = units.conversion(variable.also or variable.unit, variable.unit)

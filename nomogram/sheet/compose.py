@@ -3,23 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, Text, line
+from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
 from nomogram.errors import NoRoomError
-from nomogram.geometry.model import Alignment, Coincidence, Grid, Relation
-from nomogram.geometry.span import Array
 from nomogram.graduation.model import Graduated
-from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, word
-from nomogram.reading.edge import Edge, Position
+from nomogram.reading.edge import Edge
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.header import header, title_of
+from nomogram.sheet.laid import example_lines
 from nomogram.sheet.legend import Findings, legend, panels
 from nomogram.sheet.style import Style
-
-_DASH_MM = (2.2, 1.1)
 
 
 @dataclass(frozen=True)
@@ -74,21 +68,15 @@ def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawi
     if foot.height > band.height + 0.1 or page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(_scale_groups(naming, edge.graduated))
-    texts = frames(item for group in scales for item in group.items if isinstance(item, Text))
-    dashes = [
-        stroke(piece, 0.5 if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
-        for example in findings.examples[: 1 if style.is_card else None]
-        if example.position
-        for relation in example.position.relations
-        for points in _laid(edge, example.position, relation)
-        for piece in around(points, texts, 0.5)
-    ]
+    examples = findings.examples[: 1 if style.is_card else None]
+    positions = [example.position for example in examples if example.position]
+    drawn = [item for group in scales for item in group.items]
     tables = zip(panels(naming, findings), page.voids, strict=False)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     groups = (
         Group("title", page.header.at(area.left, area.top)),
         *scales,
-        Group("example", tuple(dashes)),
+        Group("example", example_lines(edge, positions, drawn, page.scales)),
         Group("legend", (*foot.at(band.left, band.top), *in_voids)),
     )
     title = title_of(naming.spec, style.language)
@@ -128,18 +116,3 @@ def _scale_groups(naming: Naming, graduated: Graduated) -> Iterator[Group]:
         names = map(naming.plain, placed.carriers[mesh.carrier].quantities)
         yield Group("net", mesh.items, {"variables": " ".join(names)})
     yield Group("headings", graduated.headings)
-
-
-def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
-    """The lines that a reader follows for one relation."""
-    points = np.array([edge.point(member, position.values) for member in relation.members])
-    if isinstance(relation, Alignment):
-        yield (
-            points[[np.argmin(points.real), np.argmax(points.real)]]
-            if np.ptp(points.real) > 1
-            else points
-        )
-    elif isinstance(relation, Grid):
-        yield points
-    elif isinstance(relation, Coincidence) and not edge.graduated.placed.alignments:
-        yield points[0] + np.array([-18, 18])

@@ -19,23 +19,26 @@ def key_diagram(naming: Naming, width_mm: float) -> Block:
     members = list(dict.fromkeys(m for line in geometry.alignments for m in line.members))
     if np.iscomplexobj(outline(geometry.carriers[members[0]])):  # before layout, any order will do
         members.sort(key=lambda member: outline(geometry.carriers[member]).real.mean())
-    pitch, height = (width_mm - 4) / len(members), _HEIGHT_MM * scale
-    xs = {member: pitch * (order + 0.5) for order, member in enumerate(members)}
+    spines = list(dict.fromkeys(geometry.carriers[member].spine for member in members))
+    pitch, height = (width_mm - 4) / len(spines), _HEIGHT_MM * scale
+    xs = {m: pitch * (spines.index(geometry.carriers[m].spine) + 0.5) for m in members}
     ys = _heights(naming, xs)
     low, high = min(ys.values()), max(ys.values())
     ys = {m: -height + 2 + (height - 4) * (y - low) / (high - low) for m, y in ys.items()}
     items: list[Item] = []
     ascent = 0.0
-    for member, x in xs.items():
-        names = geometry.carriers[member].quantities
+    for x in dict.fromkeys(xs.values()):
+        sharing = [member for member in members if xs[member] == x]
+        names = [name for member in sharing for name in geometry.carriers[member].quantities]
         label = row((naming.symbol(name) for name in names), 0.6)
         if label.width > pitch:
             label = naming.symbol(names[0][:2])
         items += label.at(x - label.width / 2, label.height + 0.5)
         ascent = max(ascent, label.height + 0.5)
         items.append(line(x, 0, x, -height, MEDIUM_MM))
-        dot = tuple((x + point.real, ys[member] + point.imag) for point in _DOT)
-        items.append(Path(dot, THIN_MM, closed=True, filled=True))
+        for member in sharing:
+            dot = tuple((x + point.real, ys[member] + point.imag) for point in _DOT)
+            items.append(Path(dot, THIN_MM, closed=True, filled=True))
     lines = []
     for alignment in geometry.alignments:
         first, *_, last = sorted(alignment.members, key=xs.__getitem__)
@@ -64,7 +67,7 @@ def _heights(naming: Naming, xs: dict[int, float]) -> dict[int, float]:
         known = [member for member in alignment.members if member in ys] or [alignment.members[0]]
         first, base = known[0], ys.get(known[0], 0.0)
         if len(known) > 1:
-            slope = (ys[known[1]] - base) / (xs[known[1]] - xs[first])
+            slope = (ys[known[1]] - base) / (xs[known[1]] - xs[first] or 1)
         else:
             offsets = [xs[member] - xs[first] for member in alignment.members]
             slope = (1 + 0.4 * order) * (-1) ** order / max(offsets, key=abs)

@@ -134,14 +134,13 @@ class _Writer:
         if len(geometry.branches) > 1:
             yield [words["folded"]]
             return
-        for name in geometry.quantities:
-            homes = [
-                c
-                for i, c in enumerate(geometry.carriers)
-                if i not in in_grids or c.quantities[1] == name
-            ]
-            if sum(name in carrier.quantities for carrier in homes) > 1:
-                yield fill(words["carried"], name=[naming.symbol(name)])
+        homes = [
+            name
+            for index, carrier in enumerate(geometry.carriers)
+            for name in carrier.quantities[index in in_grids :]
+        ]
+        if twice := [name for name in geometry.quantities if homes.count(name) > 1]:
+            yield fill(words["carried"], names=naming.symbols(twice))
 
     def sum(self, addition: Addition) -> Parts:
         parts: list[str | Block] = [self.naming.symbol(addition.total), " = "]

@@ -1,5 +1,6 @@
 """A spec with other constants, ranges or units: what --set, --range and --unit do."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -55,12 +56,22 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
             held = variables.pop(name)
             constants[name] = Constant(0, held.label, held.unit, held.equation_unit)
         with about(name):
-            number = units.number_in(value, constants[name].unit)
+            number = _chosen(constants[name], value)
         constants[name] = replace(constants[name], value=number)
     free = len(variables) - len(spec.equations)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)
     return replace(spec, variables=variables, constants=constants, examples=examples)
+
+
+def _chosen(constant: Constant, value: object) -> float:
+    """A number, or the name of one of the constant's usual values."""
+    usual = {label: choice.values for choice in constant.choices for label in choice.label.values()}
+    if not (label := typed.find_name(str(value), usual)) or not re.match(r"[^\W\d]", label):
+        return units.number_in(value, constant.unit)
+    if len(usual[label]) > 1:
+        raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))
+    return usual[label][0]
 
 
 def with_ranges(spec: Spec, ranges: Changes) -> Spec:

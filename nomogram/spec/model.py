@@ -11,6 +11,7 @@ from nomogram.notation.parser import parse_equation
 from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Operation, names_in
 from nomogram.paper import parse_paper
 from nomogram.spec import parts
+from nomogram.spec.angles import DEGREES, check_angles
 from nomogram.spec.parts import Constant, Variable, Wording
 
 FORMAT = 1
@@ -66,6 +67,10 @@ class Spec:
             checked["examples"] = _examples(given.get("examples", ()), checked["variables"])
         for key, value in checked.items():
             object.__setattr__(self, key, value)
+        angles = [n for n, part in named_parts(self).items() if part.equation_unit in DEGREES]
+        for number, tree in enumerate(trees(self) if angles else (), 1):
+            with about(f"equation {number}"):
+                check_angles(tree, angles)
 
 
 def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
@@ -93,6 +98,8 @@ def _formula(equations: Any, variables: Any, constants: Any) -> dict[str, Any]:
         if other_case := typed.find_name(name, undeclared):
             undeclared.remove(other_case)
             return other_case
+        if joined := next((u for u in undeclared if set(u) <= taken and name in u), None):
+            raise NomogramError(f"{joined} is read as one name; write {'*'.join(joined)}")
         if (close := typed.nearest(name, undeclared)) or what == "variable":
             hint = f"did you mean {close!r}?" if close else f"they use {', '.join(used)}"
             raise NomogramError(f"{what} {typed.shown(name)} is in no equation; {hint}")
@@ -113,7 +120,9 @@ def _formula(equations: Any, variables: Any, constants: Any) -> dict[str, Any]:
     }
 
 
-def _entries(data: object, what: str, read: Callable[[Any], Part], most: int) -> dict[str, Part]:
+def _entries(
+    data: object, what: str, read: Callable[[Any, str], Part], most: int
+) -> dict[str, Part]:
     if data is None:
         return {}
     if not isinstance(data, Mapping):
@@ -127,7 +136,7 @@ def _entries(data: object, what: str, read: Callable[[Any], Part], most: int) ->
                 raise NomogramError("this name is built in; leave it out or choose another")
             if typed.spelling(name) in map(typed.spelling, entries):
                 raise NomogramError("it is given twice")
-            entries[name] = read(value)
+            entries[name] = read(value, name)
     return entries
 
 
@@ -161,7 +170,7 @@ def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, floa
     values = {}
     for name, value in parts.table(data, variables, "variable").items():
         with about(name):
-            values[name] = units.number_in(value, variables[name].unit)
+            values[name] = parts.value_of(value, variables[name])
     return values
 
 

@@ -109,18 +109,20 @@ def value_range(data: object, unit: str) -> tuple[float, float]:
     return low, high
 
 
-def _units(fields: Mapping[str, Any], carried: object) -> tuple[str, str]:
+def _units(fields: Mapping[str, Any], carried: object, name: str) -> tuple[str, str]:
     """`unit` and `equation_unit`. Each defaults to the other, or to the unit a number carries."""
     unit, equation_unit = text(fields.get("unit", "")), text(fields.get("equation_unit", ""))
     if not unit and not equation_unit and isinstance(carried, str):
         unit = typed.amount(carried)[1] or ""
     unit, equation_unit = unit or equation_unit, equation_unit or unit
+    if re.match("Δ|∆|delta", name, re.IGNORECASE) or unit.startswith(("Δ", "∆")):
+        unit, equation_unit = units.difference(unit), units.difference(equation_unit)
     units.conversion(unit, equation_unit)
     return unit, equation_unit
 
 
 def second_unit(data: object, unit: str) -> str:
-    other = text(data)
+    other = units.difference(text(data)) if isinstance(unit, units.Difference) else text(data)
     if other and not unit:
         raise NomogramError(f"there is no unit to convert to {other}; give the variable a unit")
     if other:
@@ -128,14 +130,27 @@ def second_unit(data: object, unit: str) -> str:
     return other
 
 
-def variable(data: object) -> Variable:
+def value_of(data: object, variable: Variable) -> float:
+    """A number in the variable's unit, or DN and a nominal size of its series."""
+    named = re.fullmatch(r"(?:DN|NPS) ?(.+)", str(data).strip(), re.IGNORECASE)
+    if not (named and variable.series):
+        return units.number_in(data, variable.unit)
+    series = find_series(variable.series, variable.unit)
+    for nominal, size in series.sizes:
+        if typed.amount(nominal)[0] == typed.amount(named[1])[0]:
+            return size
+    listed = ", ".join(nominal for nominal, _ in series.sizes)
+    raise NomogramError(f"{series.name} has no size {named[1]}; choose from {listed}")
+
+
+def variable(data: object, name: str) -> Variable:
     if isinstance(data, Variable):
         return data
     if isinstance(data, list | tuple):
         data = {"range": data}
     fields = table(data, Variable.__dataclass_fields__)
     ends = fields.get("range")
-    unit, equation_unit = _units(fields, ends[0] if isinstance(ends, list) and ends else None)
+    unit, equation_unit = _units(fields, ends[0] if isinstance(ends, list) and ends else None, name)
     readers: dict[str, Any] = {
         "label": wording,
         "range": lambda data: value_range(data, unit),
@@ -166,14 +181,14 @@ def _marks(data: object, unit: str) -> tuple[Mark, ...]:
     return tuple(Mark(units.number_in(v, unit), label) for label, v in _labelled(data, "marks"))
 
 
-def constant(data: object) -> Constant:
+def constant(data: object, name: str) -> Constant:
     if isinstance(data, Constant):
         return data
     given = data if isinstance(data, Mapping) else {"value": data}
     fields = table(given, Constant.__dataclass_fields__)
     if "value" not in fields:
         raise NomogramError("a constant needs a value")
-    unit, equation_unit = _units(fields, fields["value"])
+    unit, equation_unit = _units(fields, fields["value"], name)
     with about("choices"):
         choices = tuple(
             Choice(

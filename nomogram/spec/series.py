@@ -32,7 +32,9 @@ def find_series(name: str, unit: str) -> Series:
     """The series of this name, or the only one whose name holds these words, in `unit`."""
     words = set(name.casefold().replace("-", " ").split())
     holding = [n for n in _bores_mm() if words <= set(n.casefold().replace("-", " ").split())]
-    found = holding[0] if len(holding) == 1 else typed.choose(name, _bores_mm(), "series")
+    if len(holding) > 1:
+        raise NomogramError(f"{typed.shown(name)} may be any of {', '.join(holding)}; say which")
+    found = holding[0] if holding else typed.choose(name, _bores_mm(), "series")
     if not unit:
         raise NomogramError("a variable needs a unit of length to carry a series of sizes")
     convert = units.conversion("mm", unit).apply

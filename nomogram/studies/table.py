@@ -102,7 +102,7 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
     with about(name):
         if text and ".." not in text:
             return Axis(
-                name, tuple(units.number_in(value, variable.unit) for value in typed.several(text))
+                name, tuple(parts.value_of(value, variable) for value in typed.several(text))
             )
         if text:
             ends, _, step = text.partition(":")

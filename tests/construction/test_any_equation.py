@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import nomogram
+from tests.printed import Page
 from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, svg_scales
 
 CASES = sorted((ROOT / "tests" / "cases").glob("*.toml"))
@@ -140,6 +141,11 @@ def test_no_scale_of_a_chain_is_starved(tmp_path):
     chart_of("A = P*(1 + r/100)^n", P=(100, 1e4), r=(1, 15), n=(1, 40)).save(tmp_path / "a.svg")
     scales = {data["data-variable"]: scale for data, scale in svg_scales(tmp_path / "a.svg")}
     assert all(abs(scales[name].point(2) - scales[name].point(4)) > 10 for name in "rn")
+
+
+def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
+    nomogram.load("pump-power").save(tmp_path / "a.pdf")
+    assert {"①", "②"} <= {run.text for run in Page(tmp_path / "a.pdf").runs}
 
 
 def test_the_cartesian_form_reads_in_any_direction():

@@ -186,3 +186,66 @@ def test_a_spec_of_format_1_still_opens_whole(tmp_path):
     chart.save(tmp_path / "a.svg", lang="es")
     text = (tmp_path / "a.svg").read_text("utf-8")
     assert all(f">{words}<" in text for words in ("Caudal", "límite", "H-1", "smooth", "A note."))
+
+
+@pytest.mark.parametrize(("name", "unit"), [("ΔT", "°C"), ("deltaT", "K"), ("rise", "Δ°C")])
+def test_a_difference_of_temperatures_converts_with_no_offset(name, unit):
+    spec = nomogram.Spec([f"P = m*{name}"], {"m": [1, 9], name: {"unit": unit, "range": [5, 50]}})
+    assert nomogram.load(spec).solve({"m": 1, name: "54°F"})["P"] == approx(30)
+    assert nomogram.load(spec).solve({"m": 1, name: "20 K"})["P"] == approx(20)
+    assert nomogram.load(spec, us=True).spec.variables[name].range == approx((9, 90))
+
+
+@pytest.mark.parametrize(
+    ("metric", "us"),
+    [
+        ("mm/h", "in/h"),
+        ("ha", "acre"),
+        ("kN/m", "kip/ft"),
+        ("cm4", "in4"),
+        ("m³/h", "gpm"),
+        ("°C", "°F"),
+        ("K", "°R"),
+        ("Ω", "Ω"),
+    ],
+)
+def test_the_us_unit_is_of_a_like_size(metric, us):
+    assert units.customary(metric) == us
+
+
+def test_a_slope_is_a_ratio_only_where_that_is_certain():
+    assert units.number_in("1:200", "m/km") == units.number_in("1 in 200", "‰") == 5
+    assert units.number_in("1/200", "m/m") == units.number_in("1:200", "") == 0.005
+    with pytest.raises(nomogram.NomogramError, match="ambiguous: write 1:200"):
+        units.number_in("1/200", "m/km")
+
+
+@pytest.mark.parametrize("equation", ["h = sin(a)", "h = tan(a/2)", "a = atan(h)"])
+def test_degrees_are_never_taken_for_radians(equation):
+    with pytest.raises(nomogram.NomogramError, match="a is in degrees"):
+        nomogram.Spec([equation], {"a": {"unit": "°", "range": [1, 80]}})
+
+
+@pytest.mark.parametrize(
+    ("equation", "taken_in"),
+    [("h = sin(a)", "rad"), ("h = sin(a*pi/180)", "°"), ("a = 57.29578*asin(h)", "°")],
+)
+def test_degrees_may_be_converted_in_any_way(equation, taken_in):
+    angle = {"unit": "°", "equation_unit": taken_in, "range": [1, 80]}
+    assert nomogram.load(nomogram.Spec([equation], {"a": angle})).solve(a=30)["h"] == approx(0.5)
+
+
+def test_names_run_together_are_pointed_out():
+    with pytest.raises(nomogram.NomogramError, match=r"LC is read as one name; write L\*C"):
+        nomogram.Spec(["f = 1/√(LC)"], {"L": [1, 2], "C": [1, 2]})
+
+
+def test_a_value_by_its_name():
+    chart = nomogram.load("hazen-williams", constants={"C": "Riveted steel"}, series="sdr17")
+    assert chart.spec.constants["C"].value == 95
+    assert chart.solve(D="DN110", U=1) == chart.solve(D=96.8, U=1)
+    assert (
+        nomogram.load("colebrook-white", constants={"ν": 1e-6}).spec.constants["nu"].value == 1e-6
+    )
+    with pytest.raises(nomogram.NomogramError, match="change it with --set C=130"):
+        chart.read(D=200, Q=30, C=130)

@@ -1,0 +1,72 @@
+"""The dashed lines of the worked examples."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from nomogram.drawing import MEDIUM_MM, Box, Item, Path, Text
+from nomogram.geometry.model import Alignment, Coincidence, Grid, Relation
+from nomogram.geometry.span import Array
+from nomogram.graduation.space import Space, line_boxes, resampled
+from nomogram.graduation.strokes import around, frames, stroke
+from nomogram.lettering import fonts
+from nomogram.reading.edge import Edge, Position
+
+_DASH_MM = (2.2, 1.1)
+_CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩"
+
+
+def example_lines(
+    edge: Edge, positions: Sequence[Position], scales: Sequence[Item], area: Box
+) -> tuple[Item, ...]:
+    """They break around the text of the `scales`. In a chain, the first example's are numbered."""
+    texts = [item for item in scales if isinstance(item, Text)]
+    numbers = []
+    if positions and len(edge.graduated.placed.alignments) > 1:
+        numbers = list(_line_numbers(edge, positions[0], scales, area))
+    text_frames = frames([*texts, *numbers])
+    dashes = (
+        stroke(piece, 0.5 if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
+        for position in positions
+        for relation in position.relations
+        for points in _laid(edge, position, relation)
+        for piece in around(points, text_frames, 0.5)
+    )
+    return (*dashes, *numbers)
+
+
+def _line_numbers(
+    edge: Edge, position: Position, scales: Sequence[Item], area: Box
+) -> Iterator[Text]:
+    """Each stands on its line, in the middle of the longest stretch that nothing else touches."""
+    space = Space(area)
+    for item in scales:
+        if isinstance(item, Text):
+            space.add(np.array(fonts.bounds(item)))
+        else:
+            points = item.points if isinstance(item, Path) else (item.start, item.end)
+            space.add(line_boxes(np.array(points) @ [1, 1j]))
+    lines = [next(_laid(edge, position, line)) for line in edge.graduated.placed.alignments]
+    for label, line in zip(_CIRCLED, lines, strict=False):
+        others = space.copy()
+        others.add(*(line_boxes(other) for other in lines if other is not line))
+        places = resampled(line, 1)
+        texts = [Text(p.real, p.imag - 1.3, label, fonts.SANS, 10, 0.5) for p in places.tolist()]
+        blocked = others.blocked(np.array([fonts.bounds(text).grown(0.8) for text in texts]))
+        blocked[[0, -1]] = True
+        clearance = np.abs(places[:, None] - places[blocked]).min(axis=1)
+        if clearance.any():
+            yield (text := texts[int(np.argmax(clearance))])
+            space.add(np.array(fonts.bounds(text)))
+
+
+def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
+    """The lines that a reader follows for one relation."""
+    points = np.array([edge.point(member, position.values) for member in relation.members])
+    if isinstance(relation, Alignment):
+        ends = [np.argmin(points.real), np.argmax(points.real)]
+        yield points[ends] if np.ptp(points.real) > 1 else points
+    elif isinstance(relation, Grid):
+        yield points
+    elif isinstance(relation, Coincidence) and not edge.graduated.placed.alignments:
+        yield points[0] + np.array([-18, 18])
