@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from numpy.linalg import LinAlgError
+
 from nomogram.construction.choose import Rivals, constructions
 from nomogram.drawing import Box, Drawing
 from nomogram.errors import NomogramError, NoRoomError
@@ -44,6 +46,7 @@ class Plate:
     verification: Verification
     naming: Naming
     examples: Sequence[Values]
+    squeezes: Sequence[str]  # a notice for each scale whose end cannot be read
 
 
 class Press:
@@ -64,7 +67,7 @@ class Press:
         return Replay(constructions(self.domain, self.spec.construction, two_sided))
 
     def notices(self, plate: Plate) -> list[str]:
-        notices = list(self._examples[1])
+        notices = [*self._examples[1], *plate.squeezes]
         if self.domain.has_gaps:
             notices.append(
                 "the formula has no real value in part of the ranges; the chart is clipped"
@@ -106,9 +109,13 @@ class Press:
 
     def _on_paper(self, style: Style, tries: int = 2 * _LAYOUTS_TRIED) -> Plate:
         refusals: list[NomogramError] = []
+        squeezed = []
         for rivals in self._constructions:
             try:
-                return self._best_of(rivals, style, tries)
+                plate = self._best_of(rivals, style, tries)
+                if not plate.squeezes:
+                    return plate
+                squeezed.append(plate)
             except NoRoomError as error:
                 refusals.append(error)
                 # Small paper must not change the construction that A4 would have.
@@ -116,16 +123,19 @@ class Press:
                     break
             except NomogramError as error:
                 refusals.append(error)
+            except LinAlgError:
+                refusals.append(NomogramError("its scales are degenerate; narrow the ranges"))
+        if squeezed:
+            return squeezed[0]
         if not refusals:
             raise NomogramError(_no_chart(self.domain))
         raise next((error for error in refusals if isinstance(error, NoRoomError)), refusals[0])
 
     def _fits(self, rivals: Rivals, style: Style) -> bool:
         try:
-            self._best_of(rivals, style, 2 * _LAYOUTS_TRIED)
+            return not self._best_of(rivals, style, 2 * _LAYOUTS_TRIED).squeezes
         except NomogramError:
             return False
-        return True
 
     def _best_of(self, rivals: Rivals, style: Style, tries: int) -> Plate:
         refusals, passable = [], []
@@ -137,11 +147,14 @@ class Press:
                 if placed.is_fitted and not isinstance(error, NoRoomError):
                     raise
                 continue
-            if placed.is_fitted or plate.verification.chart_error <= _EXACT:
+            is_exact = plate.verification.chart_error <= _EXACT and not plate.squeezes
+            if placed.is_fitted or is_exact:
                 return plate
             passable.append(plate)
         if passable:
-            return min(passable, key=lambda plate: plate.verification.chart_error)
+            return min(
+                passable, key=lambda p: (len(p.squeezes), max(p.verification.chart_error, _EXACT))
+            )
         raise refusals[0] if refusals else NomogramError(_no_chart(self.domain))
 
     def _layouts(self, rivals: Rivals, style: Style) -> Iterator[tuple[Geometry, Page]]:
@@ -185,7 +198,7 @@ class Press:
         )
         edge = Edge(graduated)
         verification = verify(edge, self.domain, self.spec.tolerance)
-        check_legibility(edge, self.domain)
+        squeezes = check_legibility(edge, self.domain)
         check_accuracy(verification, self.domain, placed.is_fitted)
         examples = [work_out(edge, self.domain, givens)[0] for givens in self._examples[0]]
         findings = Findings(
@@ -195,9 +208,8 @@ class Press:
             verification.typical_eye_error,
             self.domain.has_gaps,
         )
-        return Plate(
-            compose(naming, findings, page, edge), edge, verification, naming, self._examples[0]
-        )
+        drawing = compose(naming, findings, page, edge)
+        return Plate(drawing, edge, verification, naming, self._examples[0], squeezes)
 
 
 def _headroom(naming: Naming) -> float:

@@ -20,7 +20,7 @@ def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
     for even, other in itertools.permutations(work.quantities):
         grid = work.span(even).at(np.linspace(1e-9, 1 - 1e-9, 2001))
         rows, found = roots(equation, other, {even: grid}, len(grid), work.span(other))
-        inside = work.span(other).holds(found, 1e-6)
+        inside = work.span(other).holds(found, 1e-4)
         rows, found = rows[inside], found[inside]
         if len(rows) < 10 or len(np.unique(rows)) < len(rows):
             continue
@@ -28,11 +28,17 @@ def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
         pieces = _monotone_pieces(rows[order], found[order])
         if not 0 < len(pieces) <= _MOST_FOLDS + 1:
             continue
+        heights = dict(zip(rows.tolist(), found.tolist(), strict=True))
+        for before, after in itertools.pairwise(pieces):
+            if (fold := before[1]) == after[0]:
+                near = grid[fold - 1], grid[fold + 1]
+                grid[fold], heights[fold] = _turning_point(equation, even, other, near, work)
         grid[[0, -1]] = work.span(even).low, work.span(even).high
         carriers: list[Carrier] = []
-        for spine, (start, end, low, high) in enumerate(pieces):
+        for spine, (start, end) in enumerate(pieces):
             even_span = replace(work.span(even), low=grid[start], high=grid[end])
-            reached = np.r_[low, high, work.states[other][even_span.holds(work.states[even])]]
+            within = work.states[other][even_span.holds(work.states[even])]
+            reached = np.r_[heights[start], heights[end], within]
             low, high = (_snapped(end, work.span(other)) for end in (reached.min(), reached.max()))
             other_span = replace(work.span(other), low=low, high=high)
             carriers += _spine(equation, {even: even_span, other: other_span}, spine)
@@ -43,6 +49,19 @@ def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
         yield Geometry("double scale", work.quantities, tuple(carriers), branches, steps)
 
 
+def _turning_point(
+    equation: Expr, even: str, other: str, near: tuple[float, float], work: Workspace
+) -> tuple[float, float]:
+    """Both values where `other` turns back, which it does once between the `near` values."""
+    for _ in range(4):
+        grid = np.linspace(*near, 61)
+        values = single_root(equation, other, {even: grid}, work.span(other))
+        is_peak = 2 * values[30] > values[0] + values[-1]
+        best = 1 + int(np.argmax(values[1:-1]) if is_peak else np.argmin(values[1:-1]))
+        near = grid[best - 1], grid[best + 1]
+    return grid[best], values[best]
+
+
 def _snapped(value: float, span: Span) -> float:
     return next(
         (end for end in (span.low, span.high) if abs(span.share(value) - span.share(end)) < 1e-4),
@@ -50,15 +69,14 @@ def _snapped(value: float, span: Span) -> float:
     )
 
 
-def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int, float, float]]:
-    """Runs of rows over which `values` goes one way, with its least and greatest value."""
+def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int]]:
+    """The first and last row of each run over which `values` goes one way."""
     directions = np.sign(np.diff(values)) * (np.diff(rows) == 1)
     pieces, start = [], 0
     for direction, run in itertools.groupby(directions):
         end = start + len(list(run))
         if direction and end - start > 2:
-            low, high = sorted((values[start], values[end]))
-            pieces.append((rows[start], rows[end], low, high))
+            pieces.append((int(rows[start]), int(rows[end])))
         start = end
     return pieces
 

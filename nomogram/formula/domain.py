@@ -165,7 +165,7 @@ def _extremes_at_corners(states: States, given: Spans, freedom: int) -> bool:
     outermost = select(states, extremes(states))
     at_ends = sum(np.isin(outermost[name], (span.low, span.high)) for name, span in given.items())
     # A variable's own extreme needs only itself at an end.
-    return bool(np.sum(at_ends < freedom) <= 2 * len(given))
+    return bool(np.all(at_ends) and np.sum(at_ends < freedom) <= 2 * len(given))
 
 
 def _covered(name: str, values: Array, given: Span | None) -> Span:

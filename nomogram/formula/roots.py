@@ -39,6 +39,9 @@ def _nodes(span: Span | None, beyond: bool, fine: bool) -> Array:
     if span:
         # The outermost nodes stand a little outside, to catch a root at the very end.
         nodes.append(span.at(np.r_[-1e-7, np.linspace(0, 1, 2000 if fine else 40), 1 + 1e-7]))
+    if span and beyond:
+        margins = np.geomspace(1e-3, 0.3, 6)
+        nodes.append(span.at(np.r_[-margins, 1 + margins]))
     if beyond or not span:
         sizes = np.logspace(-15, 15, 1500 if fine else 76)
         nodes += [-sizes, np.zeros(1), sizes]

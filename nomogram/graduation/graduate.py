@@ -72,7 +72,9 @@ def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) ->
         return np.array([fonts.bounds(item) for item in items if isinstance(item, Text)])
 
     numbers = boxes([item for graduation in graduations for item in graduation.items])
-    ends = np.array([(tick.start, tick.end) for g in graduations for tick in g.ticks])
+    ticks = [(tick.start, tick.end) for g in graduations for tick in g.ticks]
+    spines = [(a.start, b.start) for g in graduations for a, b in itertools.pairwise(g.ticks)]
+    ends = np.array([*ticks, *spines])
     dots = ends[:, :1] + np.linspace(0, 1, 7)[:, None] * (ends[:, 1:] - ends[:, :1])
     is_struck = overlapping(np.r_[numbers, boxes(headings)], np.tile(dots.reshape(-1, 2), 2))
     meets = ((numbers[:, None, :2] < numbers[:, 2:]) & (numbers[:, None, 2:] > numbers[:, :2])).all(

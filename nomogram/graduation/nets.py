@@ -18,7 +18,7 @@ from nomogram.lettering import fonts
 
 def reserve_net(index: int, carrier: Carrier, space: Space) -> list[Family]:
     """Choose its curves, and keep the scales' numbers off them."""
-    with about(f"the net of {' and '.join(carrier.quantities)}"):
+    with about(f"the net of {' and '.join(carrier.quantities)}".replace("#", "T")):
         both = families.net_families(carrier)
         parts = [part for family in both for curve in family.curves for part in curve]
         if not all(inside(part, space.area).all() for part in parts):

@@ -31,7 +31,7 @@ class Spine:
     def tangent_at(self, values: Array) -> Array:
         lengths = self.length_at(values)
         ahead, behind = (np.interp(lengths + d, self.lengths, self.points) for d in (0.4, -0.4))
-        return (ahead - behind) / np.abs(ahead - behind)
+        return np.exp(1j * np.angle(ahead - behind))
 
     def between(self, low: float, high: float) -> Array:
         inner = self.points[(self.values > low) & (self.values < high)]
@@ -54,7 +54,7 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
     moving = np.flatnonzero(np.abs(moves) > 1e-4)
     turns = moving[1:][(moves[moving[1:]] * moves[moving[:-1]].conj()).real < 0]
     if len(turns) > 1:
-        raise NomogramError("its scale turns back on itself more than once")
+        raise NomogramError("its scale turns back on itself more than once; narrow its range")
     cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
     pieces = [replace(span, low=low, high=high) for low, high in pairwise(cuts)]
     return [_traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]

@@ -146,6 +146,7 @@ def _leaning_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | 
     """The basis is the two ends of one scale, and an end of another."""
     ends = [outline(carrier)[[0, -1]] for carrier in geometry.carriers]
     ends = [pair / np.linalg.norm(pair, axis=1, keepdims=True) for pair in ends]
+    ends = [pair for pair in ends if np.isfinite(pair).all()]
     bases = [
         _independent([*own, point])
         for own in ends

@@ -19,7 +19,7 @@ def surface(mesh: Mesh, spans: list[Span], level: Locator | None) -> Locator:
     in_measures = [span.measure(values) for span, values in zip(spans, mesh.values, strict=True)]
     systems = [in_measures, list(mesh.values)]
     if level:
-        systems = [[np.nanmedian(mesh.nodes.real, axis=1), nodes[1]] for nodes in systems]
+        systems = [[np.fmax.reduce(mesh.nodes.real, axis=1), nodes[1]] for nodes in systems]
 
     def locate(*measures: Array) -> Array:
         places = [list(measures), [span.value(m) for span, m in zip(spans, measures, strict=True)]]

@@ -60,7 +60,7 @@ def track(values: Array, points: Array, span: Span) -> Locator:
     slopes = np.diff(points) / np.diff(measures)
     if np.abs(slopes - slopes[0]).max() < 1e-8 * abs(slopes[0]):
         return _along(measures, points)
-    parts = np.clip(np.ceil(np.diff(measures) / 1e-3), 16, 300).astype(int)
+    parts = np.clip(np.ceil(np.diff(measures) / 1e-3), 16, 3000).astype(int)
     cell = np.repeat(np.arange(len(parts)), parts)
     share = (np.arange(len(cell)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[cell]
     between = span.value(measures[cell] + share * np.diff(measures)[cell])

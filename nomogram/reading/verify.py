@@ -1,6 +1,6 @@
 """Prove a chart: read it at many points, for every choice of givens, and compare."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -36,6 +36,7 @@ class Verification:
 
     chart_error: float
     eye_error: float
+    typical_eye_error: float  # the median, over all points and kinds of reading
     tolerance: float
     points: int
     checks: tuple[Check, ...]
@@ -43,11 +44,6 @@ class Verification:
     @property
     def ok(self) -> bool:
         return self.chart_error <= self.tolerance
-
-    @property
-    def typical_eye_error(self) -> float:
-        """The median over the kinds of reading."""
-        return float(np.median([check.eye_error for check in self.checks]))
 
     @property
     def worst(self) -> Check:
@@ -63,12 +59,13 @@ def verify(edge: Edge, domain: Domain, tolerance: float) -> Verification:
     linear = [
         linearise(placed, b, edge.locators, m) for (b, _), m in zip(branches, exact, strict=True)
     ]
-    checks = []
+    checks, eyes = [], [np.zeros(1)]
     for question in islice(questions(domain, states), _MOST_QUESTIONS):
         errors = np.full(question.is_fair.shape, np.inf)
         eye = np.zeros(question.is_fair.shape)
         for (branch, rows), measures, linearised in zip(branches, exact, linear, strict=True):
             errors[rows], eye[rows] = _errors(edge, branch, question, measures, linearised)
+        eyes.append(np.nan_to_num(eye[question.is_fair]))
         for column, unknown in enumerate(question.unknowns):
             fair, error = question.is_fair[:, column], errors[:, column]
             if domain.spans[unknown].is_logarithmic:
@@ -87,7 +84,8 @@ def verify(edge: Edge, domain: Domain, tolerance: float) -> Verification:
             )
     chart_error = max((check.chart_error for check in checks), default=np.inf)
     eye_error = max((check.eye_error for check in checks), default=np.inf)
-    return Verification(chart_error, eye_error, tolerance, count(states), tuple(checks))
+    typical = float(np.median(np.concatenate(eyes)))
+    return Verification(chart_error, eye_error, typical, tolerance, count(states), tuple(checks))
 
 
 def _errors(
@@ -107,15 +105,14 @@ def _errors(
     return np.nan_to_num(errors, nan=np.inf), linear.eye_errors(unknowns)[:, : errors.shape[1]]
 
 
-def worst_blot(edge: Edge, domain: Domain) -> tuple[float, str, float]:
-    """The most that 0.1 mm is worth where a variable can fairly be read; its name and value."""
+def resolutions(edge: Edge, domain: Domain) -> Iterator[tuple[str, Array, Array]]:
+    """For each scale: its variable, values that can fairly be read, and what 0.1 mm is worth."""
     placed = edge.graduated.placed
     states = domain.sample(_POINTS // 3, _SEED)
     fair = {name: np.zeros(count(states), bool) for name in states}
     for question in islice(questions(domain, states), _MOST_QUESTIONS):
         for column, name in enumerate(question.unknowns):
             fair[name] |= question.is_fair[:, column]
-    blots = [(0.0, "", 0.0)]
     for index, carrier in enumerate(placed.carriers):
         name = carrier.quantities[0]
         if not carrier.is_net and name in states:
@@ -123,7 +120,4 @@ def worst_blot(edge: Edge, domain: Domain) -> tuple[float, str, float]:
             measures, locate = domain.spans[name].measure(states[name][rows]), edge.locators[index]
             worth = EYE_MM * 2e-3 / np.abs(locate(measures + 1e-3) - locate(measures - 1e-3))
             if rows.any():
-                # A lone point, such as a fold, is no blot.
-                row = np.argsort(worth)[int(0.96 * len(worth))]
-                blots.append((float(worth[row]), name, float(states[name][rows][row])))
-    return max(blots)
+                yield name, states[name][rows], worth

@@ -64,6 +64,21 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             {"a": 1, "b": 3, "x": 20, "y": 60},
             [50],
         ),
+        ("y = 2*x + 3/x", {"x": (0.01, 100)}, "double scale", {"y": 7}, [0.5, 3]),
+        (
+            "y = cos(x/2)",
+            {"x": (1, 10)},
+            "double scale",
+            {"y": -0.5},
+            [4 * math.pi / 3, 8 * math.pi / 3],
+        ),
+        (
+            "z = y*x*atan(ln(x))",
+            {"x": (0.01, 100), "y": (-2, 3)},
+            "N chart",
+            {"x": math.e, "y": 2},
+            [math.e * math.pi / 2],
+        ),
         ("y = sin(x*deg)", {"x": (0, 360)}, "double scale", {"y": -0.5}, [210, 330]),
         (
             "R*(a*b + b*c + c*a) = a*b*c",
@@ -146,6 +161,12 @@ def test_no_scale_of_a_chain_is_starved(tmp_path):
 def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
     nomogram.load("pump-power").save(tmp_path / "a.pdf")
     assert {"①", "②"} <= {run.text for run in Page(tmp_path / "a.pdf").runs}
+
+
+def test_an_exact_chart_with_a_squeezed_end_is_drawn_with_a_notice(tmp_path):
+    chart = chart_of("s = a + b + c", **dict.fromkeys("abc", (1, 1000)))
+    assert "a is too squeezed to read near 1. Split" in " ".join(chart.save(tmp_path / "a.svg"))
+    assert chart.read(a=1, b=20, c=300)["s"] == approx(321, rel=5e-4)
 
 
 def test_the_cartesian_form_reads_in_any_direction():
