@@ -8,33 +8,28 @@ from functools import cached_property
 from numpy.linalg import LinAlgError
 
 from nomogram.construction.choose import Rivals, constructions
-from nomogram.drawing import Box, Drawing
+from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, NoRoomError
 from nomogram.formula.domain import Domain, find_domain
 from nomogram.formula.system import build_system
 from nomogram.geometry.model import Geometry
-from nomogram.graduation.faces import bands_of
 from nomogram.graduation.graduate import graduate
-from nomogram.layout.arrange import layouts
 from nomogram.paper import parse_paper
 from nomogram.reading.edge import Edge
-from nomogram.reading.examples import Values, choose_examples, planned, work_out
+from nomogram.reading.examples import Values, choose_examples, work_out
 from nomogram.reading.verdict import check_accuracy, check_legibility
 from nomogram.reading.verify import Verification, verify
 from nomogram.replay import Replay
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.compose import Page, compose, divide_page
-from nomogram.sheet.legend import Findings, panels
+from nomogram.sheet.compose import Page, compose
+from nomogram.sheet.legend import Findings
+from nomogram.sheet.room import Arrangement, arrangements, spine_bounds
 from nomogram.sheet.style import Style
-from nomogram.sheet.voids import find_voids, may_have_voids
 from nomogram.spec.model import Spec
 
 _EXACT = 5e-4  # the chart error within which an exact construction should read
-_LAYOUTS_TRIED = 5
-_WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
-_WORTH_MOVING_MM = 6.0
+_TRIES = 10  # layouts, for each set of rivals
 _A4 = parse_paper("A4")
-_Option = tuple[float, Geometry, Page]  # a layout, after its cost
 
 
 @dataclass(frozen=True)
@@ -94,7 +89,7 @@ class Press:
             for paper in style.paper.larger():
                 try:
                     # Large sheets are slow to graduate, and there the best layouts are telling.
-                    tries = 2 * _LAYOUTS_TRIED if _A4 in (paper, *paper.larger()) else 2
+                    tries = _TRIES if _A4 in (paper, *paper.larger()) else 2
                     self._on_paper(replace(style, paper=paper), tries)
                 except NoRoomError:
                     continue
@@ -107,7 +102,7 @@ class Press:
                 "ranges, or hold a variable constant with --set"
             ) from None
 
-    def _on_paper(self, style: Style, tries: int = 2 * _LAYOUTS_TRIED) -> Plate:
+    def _on_paper(self, style: Style, tries: int = _TRIES) -> Plate:
         refusals: list[NomogramError] = []
         squeezed = []
         for rivals in self._constructions:
@@ -133,13 +128,13 @@ class Press:
 
     def _fits(self, rivals: Rivals, style: Style) -> bool:
         try:
-            return not self._best_of(rivals, style, 2 * _LAYOUTS_TRIED).squeezes
+            return not self._best_of(rivals, style, _TRIES).squeezes
         except NomogramError:
             return False
 
     def _best_of(self, rivals: Rivals, style: Style, tries: int) -> Plate:
         refusals, passable = [], []
-        for placed, page in itertools.islice(self._layouts(rivals, style), tries):
+        for _, placed, page in itertools.islice(self._arrangements(rivals, style), tries):
             try:
                 plate = self._finish(placed, page, style)
             except NomogramError as error:
@@ -157,42 +152,18 @@ class Press:
             )
         raise refusals[0] if refusals else NomogramError(_no_chart(self.domain))
 
-    def _layouts(self, rivals: Rivals, style: Style) -> Iterator[tuple[Geometry, Page]]:
+    def _arrangements(self, rivals: Rivals, style: Style) -> Iterator[Arrangement]:
         """The best first; then, if those fail, more with wider margins round the numbers."""
         for seed, roominess in enumerate((1.0, 1.3)):
-            found = [
-                option
-                for geometry in rivals
-                for option in self._on_page(Naming(self.spec, geometry, style), roominess, seed)
-            ]
-            found.sort(key=lambda option: option[0])
-            yield from ((placed, page) for _, placed, page in found[:_LAYOUTS_TRIED])
-
-    def _on_page(self, naming: Naming, roominess: float, seed: int) -> list[_Option]:
-        """The tables of the legend go between the scales, if that pays and they find room."""
-        geometry, domain = naming.geometry, self.domain
-        examples = [planned(domain, geometry, givens) for givens in self._examples[0]]
-        findings = Findings(examples, 1e-6, _WIDEST, _WIDEST, domain.has_gaps)
-        bands = bands_of(geometry, naming.captions())
-        bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
-
-        def laid_out(page: Page) -> list[_Option]:
-            box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
-            return [(*layout, page) for layout in layouts(geometry, domain, box, bands, seed)]
-
-        plain = divide_page(naming, findings)
-        if roominess == 1 and may_have_voids(geometry):
-            page = divide_page(naming, findings, has_panels=True)
-            if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
-                tables = panels(naming, findings)
-                for cost, placed, _ in sorted(laid_out(page), key=lambda option: option[0])[:1]:
-                    if voids := find_voids(placed, domain, bands, page.scales, tables):
-                        return [(cost, placed, replace(page, voids=voids))]
-        return laid_out(plain)
+            found: list[Arrangement] = []
+            for geometry in rivals:
+                naming = Naming(self.spec, geometry, style)
+                found += arrangements(naming, self.domain, self._examples[0], roominess, seed)
+            yield from sorted(found, key=lambda each: each.cost)[: _TRIES // 2]
 
     def _finish(self, placed: Geometry, page: Page, style: Style) -> Plate:
         naming = Naming(self.spec, placed, style)
-        bounds = page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3.8)
+        bounds = spine_bounds(naming, page)
         graduated = graduate(
             placed, naming.captions(), style.language.decimal_mark, page.scales, bounds, page.voids
         )
@@ -210,24 +181,6 @@ class Press:
         )
         drawing = compose(naming, findings, page, edge)
         return Plate(drawing, edge, verification, naming, self._examples[0], squeezes)
-
-
-def _headroom(naming: Naming) -> float:
-    return max(caption.heading(30).height for caption in naming.captions().values()) + 6
-
-
-def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:
-    """Where the spines may run, leaving room for headings, outer numbers and round ends."""
-    headroom = _headroom(naming) * roominess
-    geometry = naming.geometry
-    may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-    foot = headroom + 8 if geometry.grids else (7 if may_slant else 5.2) * roominess
-    side = max(band_mm, 9) + 0.5
-    area = page.scales
-    box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
-    if box.height < 25 or box.width < 25:
-        raise NoRoomError("the title and the legend leave no room for the scales")
-    return box
 
 
 def _no_chart(domain: Domain) -> str:

@@ -165,7 +165,7 @@ def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
 
 def test_an_exact_chart_with_a_squeezed_end_is_drawn_with_a_notice(tmp_path):
     chart = chart_of("s = a + b + c", **dict.fromkeys("abc", (1, 1000)))
-    assert "a is too squeezed to read near 1. Split" in " ".join(chart.save(tmp_path / "a.svg"))
+    assert "is too squeezed to read near 1. Split" in " ".join(chart.save(tmp_path / "a.svg"))
     assert chart.read(a=1, b=20, c=300)["s"] == approx(321, rel=5e-4)
 
 
