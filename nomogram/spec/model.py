@@ -55,7 +55,7 @@ class Spec:
 
     def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
         given = parts.table(others, KEYS)
-        if given.get("format", FORMAT) != FORMAT:
+        if given.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
             raise NomogramError(
                 f"format {typed.shown(given['format'])} is unknown: this release reads {FORMAT}"
             )
