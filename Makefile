@@ -25,7 +25,7 @@ docs: $(VENV)/.test
 	$(BIN)/python docs/pictures.py
 
 fuzz: $(VENV)/.test
-	FUZZ_EXAMPLES=60000 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto tests/test_fuzz.py
+	FUZZ_EXAMPLES=90000 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto tests/test_fuzz.py
 
 # Both programs are installed the same way, each with only what it needs.
 bench:
