@@ -173,5 +173,6 @@ def _check_cover(spine: Spine, values: Array, points: Array) -> None:
     ):
         if is_short:
             raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")
-    if np.abs(np.diff(points)).max() > BAREST_MM:
+    gaps = np.abs(np.diff(points))
+    if gaps.max() > BAREST_MM or (len(gaps) < 5 and gaps.mean() > BAREST_MM / 2):
         raise NoRoomError("a stretch of its scale is left bare")

@@ -187,7 +187,9 @@ class _Writer:
         ]
         return {
             name: tuple(
-                numbers.rounded(v[name], digits, self.mark) for v in (example.read, example.exact)
+                # Rounding twice keeps a tie such as 1.275 from falling two ways.
+                numbers.rounded(float(f"{v[name]:.7g}"), digits, self.mark)
+                for v in (example.read, example.exact)
             )
             for name in names
         }

@@ -101,6 +101,10 @@ def test_small_paper_is_refused_with_the_smallest_that_will_do(run):
     assert "smallest size that will do is A6" in run("draw flamant --paper 60x60", status=2).stderr
 
 
+def test_a_card_with_a_scale_of_a_few_bare_numbers_is_refused(run):
+    assert "smallest size that will do is A5" in run("draw lang-1915 --card", status=2).stderr
+
+
 def test_an_office_file_fills_the_title_block_and_options_win(run, tmp_path):
     (tmp_path / "office.toml").write_text(
         'owner = "Water works"\nrevision = "A"\ndate = 2026-01-31'
