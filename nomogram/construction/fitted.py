@@ -9,9 +9,9 @@ from numpy.polynomial import chebyshev
 from nomogram.construction.bending import Fit, Stage, Triple
 from nomogram.construction.links import Workspace
 from nomogram.formula.conditioning import WORST_CONDITION
-from nomogram.formula.domain import Domain, equation_slopes, extremes
+from nomogram.formula.domain import Domain, equation_slopes, thinned
 from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
-from nomogram.geometry.span import Array, Span, States, count, select
+from nomogram.geometry.span import Array, Span, States, count
 
 _POINTS = 500
 _WIDTH = 4.0
@@ -32,8 +32,7 @@ _OPENINGS = (
 
 def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
     """Each fit that is good enough as soon as it is found, and then the best of the others."""
-    rows = np.random.default_rng(0).permutation(count(work.states))[:_POINTS]
-    states = select(work.states, np.union1d(rows, extremes(work.states)))
+    states = thinned(work.states, _POINTS)
     frame = domain.bases[0]
     names = [*frame, *(name for name in work.quantities if name not in frame)]
     spans = [work.span(name) for name in names]

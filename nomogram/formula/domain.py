@@ -117,6 +117,12 @@ def extremes(states: States) -> Array:
     )
 
 
+def thinned(states: States, size: int) -> dict[str, Array]:
+    """The extremes of every quantity, and `size` states from all over."""
+    rows = np.random.default_rng(0).permutation(count(states))[:size]
+    return select(states, np.union1d(rows, extremes(states)))
+
+
 def _widened(
     system: System,
     bases: Sequence[Basis],

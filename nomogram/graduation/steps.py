@@ -195,13 +195,13 @@ def _to_folds(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tu
 
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
-    costs = []
+    costs, at_fold = [], _at_fold(spine, nodes)
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
         short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
         short[np.isneginf(short)] = -3  # zero is a good end, though infinitely far in logarithms
         distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
         cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
-        cost = np.where(_at_fold(spine, nodes) & (short < SHORTFALL), 1.5 * distance, cost)
+        cost = np.where(at_fold & (short < SHORTFALL), 1.5 * distance, cost)
         cost += 6 * (np.abs(short) > 1e-9)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
     return costs

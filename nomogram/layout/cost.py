@@ -7,10 +7,10 @@ import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.formula.conditioning import questions
-from nomogram.formula.domain import Domain, extremes
+from nomogram.formula.domain import Domain, thinned
 from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, measures_of
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.span import Array, select
 from nomogram.layout.place import core_box, outline, place, projected
 
 IMPOSSIBLE = 1e3
@@ -169,14 +169,13 @@ def _unit(points: Array) -> Array:
 
 
 def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
-    """The extremes of every quantity, and a few states from all over."""
+    """The more a geometry can bend, the more states it takes to judge it."""
     states = geometry.complete(domain.states)
     are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
     size = 12 if are_rails and not geometry.is_fitted else 36
     if any(carrier.is_net for carrier in geometry.carriers):
         size = 90
-    rows = np.random.default_rng(0).permutation(count(states))[:size]
-    return select(states, np.union1d(rows, extremes(states)))
+    return thinned(states, size)
 
 
 def _eye_weights(

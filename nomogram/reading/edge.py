@@ -11,13 +11,12 @@ from nomogram.geometry.linearised import Locator, linearise, names_of
 from nomogram.geometry.model import Alignment, Relation
 from nomogram.geometry.numerics import distinct, newton, reachable
 from nomogram.geometry.span import Array, States
-from nomogram.graduation.model import Graduated
+from nomogram.graduation.model import SHORTFALL, Graduated
 from nomogram.reading.tracks import locators
 
 _STARTS = 120
 _MOST_SOLUTIONS = 12
 _OVER_THE_END_MM = 0.2  # the width of the last tick
-_OVER_THE_END = 3e-4
 
 
 @dataclass(frozen=True)
@@ -97,9 +96,9 @@ class Edge:
             ends = [e for (_, on), ends in self.drawn_ranges.items() if on == name for e in ends]
             low, high = min(ends, default=span.low), max(ends, default=span.high)
             on_scale = (
-                span.measure(low) - _OVER_THE_END
+                span.measure(low) - SHORTFALL
                 <= span.measure(value)
-                <= span.measure(high) + _OVER_THE_END
+                <= span.measure(high) + SHORTFALL
             )
             if not on_scale and (ends or np.isnan(span.measure(value))):
                 raise NomogramError(
@@ -155,7 +154,7 @@ class Edge:
             at_end = {**position.values, name: min(max(position.values[name], low), high)}
             over = abs(self.measures(position.values)[name] - self.measures(at_end)[name])[0]
             over_mm = abs(self.point(carrier, position.values) - self.point(carrier, at_end))
-            if not (over < _OVER_THE_END or (over_mm < _OVER_THE_END_MM and over < 0.01)):
+            if not (over < SHORTFALL or (over_mm < _OVER_THE_END_MM and over < 0.01)):
                 way = "above" if position.values[name] > high else "below"
                 misses.append(
                     f"the line runs off the {name} scale, "

@@ -71,7 +71,7 @@ def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawi
     examples = findings.examples[: 1 if style.is_card else None]
     positions = [example.position for example in examples if example.position]
     drawn = [item for group in scales for item in group.items]
-    tables = zip(panels(naming, findings), page.voids, strict=False)
+    tables = zip(panels(naming, findings) if page.voids else (), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     groups = (
         Group("title", page.header.at(area.left, area.top)),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.formula.domain import Domain, extremes
+from nomogram.formula.domain import Domain, thinned
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, resampled
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import outline
@@ -56,8 +56,7 @@ def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
             around(spine, (-band, -8, band, 8)),
             around(spine[[np.argmax(spine.imag)]], _HEADING_MM),
         ]
-    rows = np.random.default_rng(0).permutation(count(domain.states))[:_LINES]
-    states = placed.complete(select(domain.states, np.union1d(rows, extremes(domain.states))))
+    states = placed.complete(thinned(domain.states, _LINES))
     for line in placed.alignments:
         for points in np.transpose([placed.carriers[m].at_states(states) for m in line.members]):
             ends = points[[np.argmin(points.real), np.argmax(points.real)]]
