@@ -104,8 +104,9 @@ def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str |
     if not isinstance(value, str):
         return finite(value), None
     limits.at_most(len(value), 100, "characters in a number")
-    if (ratio := re.fullmatch(r"1 ?(?::|in) ?([0-9.,]+)", plain(value))) and amount(ratio[1])[0]:
-        return 1 / amount(ratio[1], decimal_mark)[0], RATIO
+    ratio = re.fullmatch(r"1 ?(?::|in) ?([0-9.,]+)", plain(value))
+    if ratio and (run := amount(ratio[1], decimal_mark)[0]):
+        return 1 / run, RATIO
     found = _AMOUNT.fullmatch(plain(value))
     if not found:
         raise NomogramError(f"{shown(value)} is not a number")

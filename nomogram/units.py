@@ -147,10 +147,10 @@ def convertible(source: str, target: str) -> bool:
 def number_in(value: object, unit: str, decimal_mark: str | None = None) -> float:
     """A number that may carry its own unit, in `unit`."""
     number, own = typed.amount(value, decimal_mark)
-    is_fraction = own is None and re.fullmatch(r" *[0-9]+[/⁄][0-9]{2,} *", str(value))
+    is_fraction = number and re.fullmatch(r" *[0-9]+[/⁄][0-9]{2,} *", str(value))
     if is_fraction and convertible(unit, typed.RATIO) and conversion(unit, typed.RATIO).factor != 1:
         raise NomogramError(
-            f"{value} is ambiguous: write {re.sub('[/⁄]', ':', str(value))} for the ratio, "
+            f"{value} is ambiguous: write 1:{1 / number:g} for the ratio, "
             f"or {number:g} for {number:g} {unit}"
         )
     if own is None or (own == typed.RATIO and not unit):

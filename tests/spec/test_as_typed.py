@@ -218,6 +218,9 @@ def test_a_slope_is_a_ratio_only_where_that_is_certain():
     assert units.number_in("1/200", "m/m") == units.number_in("1:200", "") == 0.005
     with pytest.raises(nomogram.NomogramError, match="ambiguous: write 1:200"):
         units.number_in("1/200", "m/km")
+    with pytest.raises(nomogram.NomogramError, match="write 1:50 for the ratio"):
+        units.number_in("4/200", "%")
+    assert units.number_in("1:1,000", "m/km", decimal_mark=".") == 1
 
 
 @pytest.mark.parametrize("equation", ["h = sin(a)", "h = tan(a/2)", "a = atan(h)"])
