@@ -15,8 +15,6 @@ from nomogram.lettering.numbers import percent, rounded
 if TYPE_CHECKING:
     from nomogram.chart import Chart, Solution
 
-_MOST_LISTED = 20
-
 
 @click.command()
 @click.argument("chart")
@@ -92,7 +90,7 @@ def verify(
     charts: tuple[str, ...], against: Path | None, as_json: bool, settings: options.Settings
 ) -> None:
     """Measure chart error and eye error over the whole chart."""
-    from nomogram.studies.against import check_against
+    from nomogram.studies.against import check_against, table_verdict
 
     results, refusals = [], []
     for name in charts:
@@ -109,7 +107,7 @@ def verify(
             continue
         results.append({"chart": chart.name, **result})
         if not as_json:
-            click.echo((_table_verdict if against else _verdict)(results[-1]))
+            click.echo((table_verdict if against else _verdict)(results[-1]))
     if as_json and results:
         click.echo(
             json.dumps(results[0] if len(charts) == 1 else results).replace(": Infinity", ": null")
@@ -136,26 +134,6 @@ def _verdict(result: dict[str, Any]) -> str:
             f"\n  worst at {place}, reading {worst['unknown']} from {' and '.join(worst['givens'])}"
         )
     return text
-
-
-def _table_verdict(result: dict[str, Any]) -> str:
-    wrong = result["disagreements"]
-    lines = [
-        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, "
-        f"{result['rows']} rows read, "
-        f"{len(wrong)} {'cell disagrees' if len(wrong) == 1 else 'cells disagree'}; "
-        f"worst {percent(result['worst'])} beyond the last digit "
-        f"(tolerance {percent(result['tolerance'])})"
-    ]
-    skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}
-    lines += [f"  {result[key]} rows skipped: {why}" for key, why in skipped.items() if result[key]]
-    lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
-    lines += [
-        f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table "
-        f"and reads {cell['reading']:.5g}"
-        for cell in wrong[:_MOST_LISTED]
-    ]
-    return "\n".join(lines)
 
 
 @click.command()

@@ -5,14 +5,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from nomogram import typed, units
 from nomogram.chart import Chart, plate_of, style_of
 from nomogram.errors import NomogramError, about
+from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
 from nomogram.spec.model import named_parts
 from nomogram.studies.spreadsheet import Spreadsheet, read_spreadsheet
 
+_MOST_LISTED = 20
 _FLAGS = ("misprint", "skip", "ignore")
 _UNSET = ("", "no", "n", "false", "0", "-")
 _BLANKS = ("", "-", "—", "n/a")
@@ -138,3 +141,23 @@ def _check_row(
         result.worst = max(result.worst, excess)
         if excess > result.tolerance:
             result.disagreements.append(Disagreement(line, name, expected, reading))
+
+
+def table_verdict(result: dict[str, Any]) -> str:
+    wrong = result["disagreements"]
+    lines = [
+        f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, "
+        f"{result['rows']} rows read, "
+        f"{len(wrong)} {'cell disagrees' if len(wrong) == 1 else 'cells disagree'}; "
+        f"worst {percent(result['worst'])} beyond the last digit "
+        f"(tolerance {percent(result['tolerance'])})"
+    ]
+    skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}
+    lines += [f"  {result[key]} rows skipped: {why}" for key, why in skipped.items() if result[key]]
+    lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
+    lines += [
+        f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table "
+        f"and reads {cell['reading']:.5g}"
+        for cell in wrong[:_MOST_LISTED]
+    ]
+    return "\n".join(lines)
