@@ -136,6 +136,15 @@ def _convert(source: str, target: str) -> Conversion:
     return Conversion(typed.finite(f"{(thousand - zero) / 1000:.14g}"), float(f"{zero:.14g}"))
 
 
+def coherent(unit: str) -> str:
+    """The SI unit of the same kind."""
+    if not unit or re.fullmatch(r"(?:(?:m|s|kg|N|Pa|W|J|K|rad|Hz|V|A)[234]?(?:[/*·]|$))+|1", unit):
+        return unit
+    base = _registry().Quantity(1.0, _parse(_written(unit))[1]).to_base_units()
+    name = f"{base.units:~C}".replace("**", "") or "1"
+    return Difference(name) if isinstance(unit, Difference) else name
+
+
 def convertible(source: str, target: str) -> bool:
     try:
         conversion(source, target)

@@ -15,7 +15,8 @@ from nomogram.spec.angles import DEGREES, check_angles
 from nomogram.spec.parts import Constant, Variable, Wording
 
 FORMAT = 1
-CONSTRUCTIONS = ("auto", "classical", "fitted", "cartesian")
+CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian")
+EQUATION_UNITS = ("SI", "as shown")
 Part = TypeVar("Part")
 
 _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
@@ -28,7 +29,15 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "paper": (lambda name: parse_paper(name).name, "A4"),
     "office": (parts.office, {}),
 }
-KEYS = ("equations", "variables", "constants", "examples", "format", *_SIMPLE_KEYS)
+KEYS = (
+    "equations",
+    "equation_units",
+    "variables",
+    "constants",
+    "examples",
+    "format",
+    *_SIMPLE_KEYS,
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -41,6 +50,7 @@ class Spec:
     """
 
     equations: tuple[str, ...]
+    equation_units: str  # empty if the spec does not say
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
     examples: tuple[Mapping[str, float], ...]
@@ -59,7 +69,11 @@ class Spec:
             raise NomogramError(
                 f"format {typed.shown(given['format'])} is unknown: this release reads {FORMAT}"
             )
-        checked = _formula(equations, variables, given.get("constants"))
+        system = given.get("equation_units")
+        system = (
+            "" if system in (None, "") else typed.choose(system, EQUATION_UNITS, "equation_units")
+        )
+        checked = _formula(equations, variables, given.get("constants"), system)
         for key, (read, default) in _SIMPLE_KEYS.items():
             with about(key):
                 checked[key] = read(default if given.get(key) is None else given[key])
@@ -77,17 +91,22 @@ def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
     return {**spec.variables, **spec.constants}
 
 
+def freedom(spec: Spec) -> int:
+    """How many variables must be given to fix the rest."""
+    return len(spec.variables) - len(spec.equations)
+
+
 def trees(spec: Spec) -> list[Operation]:
     return [parse_equation(text, [*spec.variables, *spec.constants]) for text in spec.equations]
 
 
-def _formula(equations: Any, variables: Any, constants: Any) -> dict[str, Any]:
+def _formula(equations: Any, variables: Any, constants: Any, system: str) -> dict[str, Any]:
     if not equations:
         raise NomogramError('a spec needs equations, such as equations = ["z = x * y"]')
     listed = [equations] if isinstance(equations, str) else equations
     texts = tuple(parts.items(listed, limits.VARIABLES, "equations"))
-    declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES)
-    declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS)
+    declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES, system)
+    declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS, system)
     used = _names_used(texts, [*declared_variables, *declared_constants])
     taken = {typed.spelling(name) for name in (*declared_variables, *declared_constants)}
     undeclared = [name for name in used if typed.spelling(name) not in taken]
@@ -112,16 +131,18 @@ def _formula(equations: Any, variables: Any, constants: Any) -> dict[str, Any]:
         raise NomogramError(f"{min(both)} is both a variable and a constant")
     free |= dict.fromkeys(undeclared, Variable())
     limits.at_most(len(free), limits.VARIABLES, "variables")
-    _check_carried_units(constants or {}, declared_variables)
+    if not system:
+        _check_carried_units(constants or {}, declared_variables)
     return {
         "equations": texts,
+        "equation_units": system,
         "variables": MappingProxyType(free),
         "constants": MappingProxyType(held),
     }
 
 
 def _entries(
-    data: object, what: str, read: Callable[[Any, str], Part], most: int
+    data: object, what: str, read: Callable[[Any, str, bool], Part], most: int, system: str
 ) -> dict[str, Part]:
     if data is None:
         return {}
@@ -136,7 +157,7 @@ def _entries(
                 raise NomogramError("this name is built in; leave it out or choose another")
             if typed.spelling(name) in map(typed.spelling, entries):
                 raise NomogramError("it is given twice")
-            entries[name] = read(value, name)
+            entries[name] = read(value, name, system == "SI")
     return entries
 
 

@@ -33,6 +33,7 @@ class Variable:
     us_unit: str = ""
     marks: tuple[Mark, ...] = ()
     series: str = ""
+    drawn: bool = True
 
 
 @dataclass(frozen=True)
@@ -109,12 +110,19 @@ def value_range(data: object, unit: str) -> tuple[float, float]:
     return low, high
 
 
-def _units(fields: Mapping[str, Any], carried: object, name: str) -> tuple[str, str]:
+def flag(data: object) -> bool:
+    if not isinstance(data, bool):
+        raise NomogramError(f"expected true or false, not {typed.shown(data)}")
+    return data
+
+
+def _units(fields: Mapping[str, Any], carried: object, name: str, si: bool) -> tuple[str, str]:
     """`unit` and `equation_unit`. Each defaults to the other, or to the unit a number carries."""
     unit, equation_unit = text(fields.get("unit", "")), text(fields.get("equation_unit", ""))
     if not unit and not equation_unit and isinstance(carried, str):
         unit = typed.amount(carried)[1] or ""
-    unit, equation_unit = unit or equation_unit, equation_unit or unit
+    unit = unit or equation_unit
+    equation_unit = equation_unit or (units.coherent(unit.lstrip("Δ∆ ")) if si else unit)
     if re.match("Δ|∆|delta", name, re.IGNORECASE) or unit.startswith(("Δ", "∆")):
         unit, equation_unit = units.difference(unit), units.difference(equation_unit)
     units.conversion(unit, equation_unit)
@@ -143,14 +151,16 @@ def value_of(data: object, variable: Variable) -> float:
     raise NomogramError(f"{series.name} has no size {named[1]}; choose from {listed}")
 
 
-def variable(data: object, name: str) -> Variable:
+def variable(data: object, name: str, si: bool = False) -> Variable:
     if isinstance(data, Variable):
         return data
     if isinstance(data, list | tuple):
         data = {"range": data}
     fields = table(data, Variable.__dataclass_fields__)
     ends = fields.get("range")
-    unit, equation_unit = _units(fields, ends[0] if isinstance(ends, list) and ends else None, name)
+    unit, equation_unit = _units(
+        fields, ends[0] if isinstance(ends, list) and ends else None, name, si
+    )
     readers: dict[str, Any] = {
         "label": wording,
         "range": lambda data: value_range(data, unit),
@@ -158,6 +168,7 @@ def variable(data: object, name: str) -> Variable:
         "us_unit": lambda data: second_unit(data, unit),
         "marks": lambda data: _marks(data, unit),
         "series": lambda data: find_series(text(data), unit).name,
+        "drawn": flag,
     }
     checked = {}
     for key, read in readers.items():
@@ -181,14 +192,14 @@ def _marks(data: object, unit: str) -> tuple[Mark, ...]:
     return tuple(Mark(units.number_in(v, unit), label) for label, v in _labelled(data, "marks"))
 
 
-def constant(data: object, name: str) -> Constant:
+def constant(data: object, name: str, si: bool = False) -> Constant:
     if isinstance(data, Constant):
         return data
     given = data if isinstance(data, Mapping) else {"value": data}
     fields = table(given, Constant.__dataclass_fields__)
     if "value" not in fields:
         raise NomogramError("a constant needs a value")
-    unit, equation_unit = _units(fields, fields["value"], name)
+    unit, equation_unit = _units(fields, fields["value"], name, si)
     with about("choices"):
         choices = tuple(
             Choice(

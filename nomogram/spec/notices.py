@@ -1,0 +1,23 @@
+"""What a user should know about a spec that is not wrong enough to refuse."""
+
+from collections.abc import Iterator
+
+from nomogram.spec.model import Spec
+
+
+def notices_of(spec: Spec) -> list[str]:
+    return [*_marks_outside(spec)]
+
+
+def _marks_outside(spec: Spec) -> Iterator[str]:
+    for name, variable in spec.variables.items():
+        if not variable.range:
+            continue
+        low, high = variable.range
+        slack = 1e-9 * max(abs(low), abs(high))
+        for mark in variable.marks:
+            if not low - slack <= mark.value <= high + slack:
+                yield (
+                    f"the mark {next(iter(mark.label.values()))!r} at {name} = {mark.value:g} is "
+                    f"outside the range of {low:g} to {high:g}; widen the range to show it"
+                )

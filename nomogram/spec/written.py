@@ -1,0 +1,37 @@
+"""A spec as plain data, which a saved sheet carries, and back again."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from nomogram import units
+from nomogram.errors import NomogramError
+from nomogram.spec import parts
+from nomogram.spec.model import FORMAT, KEYS, Spec
+
+
+def spec_as_data(spec: Spec) -> dict[str, Any]:
+    """The keys of a spec file, fit for JSON. It names no file."""
+    return {"format": FORMAT, **_plain(spec)}
+
+
+def spec_from_data(data: object) -> Spec:
+    """The inverse of `spec_as_data`. The data may come from anywhere, so it opens no file."""
+    try:
+        return Spec(**parts.table(data, KEYS))
+    except RecursionError:
+        raise NomogramError("its lists or tables are nested beyond the limit") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, units.Difference):
+        return f"Δ{value}"
+    if isinstance(value, parts.Choice):
+        ends = list(value.values)
+        return {"label": dict(value.label), "value": ends if len(ends) > 1 else ends[0]}
+    if is_dataclass(value):
+        every = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {key: _plain(part) for key, part in every.items() if part not in (None, "", (), {})}
+    if isinstance(value, Mapping):
+        return {key: _plain(part) for key, part in value.items()}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value
