@@ -36,8 +36,15 @@ _OPTIONS = (
     ),
     click.option("--also", multiple=True, metavar="NAME=UNIT", help="Add a second graduation."),
     click.option("--us", is_flag=True, help="Use US units: in, ft/s, gpm, ft/100 ft."),
-    click.option("--series", metavar="NAME", help="Commercial pipe sizes; see `list --series`."),
-    click.option("--construction", metavar="KIND", help="auto, classical, fitted or cartesian."),
+    click.option(
+        "--series",
+        multiple=True,
+        metavar="NAME",
+        help="Commercial pipe sizes; see `list --series`.",
+    ),
+    click.option(
+        "--construction", metavar="KIND", help="auto, exact, classical, fitted or cartesian."
+    ),
     click.option("--tolerance", metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."),
     click.option(
         "--paper", metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."

@@ -20,6 +20,16 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "asin": np.arcsin,
     "acos": np.arccos,
     "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "asinh": np.arcsinh,
+    "acosh": np.arccosh,
+    "atanh": np.arctanh,
+    "erf": np.vectorize(math.erf, otypes=[float]),
+    "min": np.minimum,
+    "max": np.maximum,
+    "where": lambda test, a, b: np.where(test > 0, a, np.where(test <= 0, b, np.nan)),
     "abs": np.abs,
     "sign": np.sign,
     "^": np.power,
@@ -28,7 +38,10 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True)
 class Expr:
-    """`head` is "number", "name", "+", "*", "^" or a function. Build with the functions below."""
+    """`head` is "number", "name", "+", "*", "^" or a function. Build with the functions below.
+
+    "where" has three parts: it is the second if the first is above zero, and else the third.
+    """
 
     head: str
     parts: tuple["Expr", ...] = ()
@@ -90,7 +103,8 @@ class Expr:
             return text + "".join(f"/{bracketed(part, '+*')}" for part in under)
         if self.head == "^":
             return f"{bracketed(self.parts[0], '+*^')}^{bracketed(self.parts[1], '+*')}"
-        return f"{self.head}({self.parts[0]})"
+        first, *rest = map(str, self.parts)
+        return f"{self.head}({', '.join([first + ' > 0' * (self.head == 'where'), *rest])})"
 
 
 def number(value: float) -> Expr:
@@ -180,20 +194,38 @@ def power(base: Expr, exponent: Expr) -> Expr:
     return _node("^", base, exponent)
 
 
-def call(function: str, argument: Expr) -> Expr:
+def call(function: str, argument: Expr, *more: Expr) -> Expr:
+    if function == "where" and (argument.is_number or more[0] == more[1]):
+        return more[argument.value <= 0]
+    if function in ("min", "max") and len(more) > 1:
+        return call(function, call(function, argument, more[0]), *more[1:])
     if function == "sqrt":
         return argument**0.5
     if function == "log10":
         return call("ln", argument) / math.log(10)
-    if argument.is_number:
+    if all(part.is_number for part in (argument, *more)):
         with np.errstate(all="ignore"):
-            return number(_FUNCTIONS[function](argument.value))
-    return _node(function, argument)
+            return number(_FUNCTIONS[function](argument.value, *(part.value for part in more)))
+    return _node(function, argument, *more)
+
+
+def pieces(expr: Expr) -> tuple[Expr, Expr, Expr] | None:
+    """For a function in pieces: a test, its value where that is above zero, and elsewhere."""
+    match expr.head, expr.parts:
+        case "where", (test, above, below):
+            return test, above, below
+        case "max", (first, second):
+            return first - second, first, second
+        case "min", (first, second):
+            return first - second, second, first
+        case "abs", (inner,):
+            return inner, inner, -inner
+    return None
 
 
 def rebuild(head: str, parts: list[Expr]) -> Expr:
     builders: dict[str, Callable[..., Expr]] = {"+": add, "*": multiply, "^": power}
-    return builders[head](*parts) if head in builders else call(head, parts[0])
+    return builders[head](*parts) if head in builders else call(head, *parts)
 
 
 def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
@@ -220,6 +252,9 @@ def magnitude(expr: Expr, values: Mapping[str, Any]) -> Array:
     if expr.head in ("+", "*"):
         sizes = [magnitude(part, values) for part in expr.parts]
         return np.asarray(sum(sizes) if expr.head == "+" else math.prod(sizes))
+    if len(expr.parts) > 1 and (split := pieces(expr)):
+        sizes = [magnitude(part, values) for part in split[1:]]
+        return _FUNCTIONS["where"](evaluate(split[0], values), *sizes)
     base, exponent = base_and_exponent(expr)
     if base is not expr and exponent > 0:
         return magnitude(base, values) ** exponent

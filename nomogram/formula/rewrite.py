@@ -21,6 +21,7 @@ from nomogram.formula.algebra import (
 
 _MOST_TERMS = 40
 _INVERSES = {"exp": "ln", "ln": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
+_INVERSES |= {"sinh": "asinh", "tanh": "atanh", "asinh": "sinh", "acosh": "cosh", "atanh": "tanh"}
 _PRINCIPAL_INVERSES = {"sin": "asin", "cos": "acos", "tan": "atan"}
 
 
@@ -59,6 +60,8 @@ def _undo(expr: Expr, inner: Expr, side: Expr, principal: bool) -> list[Expr]:
         return [root, -root] if exponent.is_number and exponent.value % 2 == 0 else [root]
     if expr.head == "abs":
         return [side, -side]
+    if expr.head == "cosh":
+        return [call("acosh", side), -call("acosh", side)]
     inverse = (_INVERSES | _PRINCIPAL_INVERSES if principal else _INVERSES).get(expr.head)
     return [call(inverse, side)] if inverse else []
 

@@ -71,8 +71,16 @@ def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
             return meanings[typed.spelling(name)]
         case Negation(operand):
             return -_translate(operand, meanings)
-        case Call(function, argument):
-            return algebra.call(function, _translate(argument, meanings))
+        case Call("where", (Operation(sign, left, right), then, otherwise)):
+            # a ≥ b is the opposite of b > a, so one strict test serves all four.
+            test = _translate(left, meanings) - _translate(right, meanings)
+            test = test if sign in ">≤" else -test
+            branches = (then, otherwise) if sign in "<>" else (otherwise, then)
+            if test.is_number:  # the other branch may have no value
+                return _translate(branches[test.value <= 0], meanings)
+            return algebra.call("where", test, *(_translate(b, meanings) for b in branches))
+        case Call(function, arguments):
+            return algebra.call(function, *(_translate(each, meanings) for each in arguments))
         case Operation(operator, left, right):
             method = {
                 "+": Expr.__add__,

@@ -12,7 +12,8 @@ _GREEK_NAMES = (
     "- sigma tau upsilon phi chi psi omega"
 )
 _GREEK = {name: chr(ord("α") + index) for index, name in enumerate(_GREEK_NAMES.split())}
-_GREEK |= {name.capitalize(): letter.upper() for name, letter in _GREEK.items()}
+# A capital that looks like a Latin one stays a word: Nu is the Nusselt number, not N.
+_GREEK |= {name.capitalize(): c.upper() for name, c in _GREEK.items() if c in "γδθλξπσφψω"}
 
 
 @dataclass(frozen=True)

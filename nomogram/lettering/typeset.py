@@ -9,11 +9,20 @@ from dataclasses import dataclass, replace
 
 from nomogram.drawing import MM_PER_PT, THIN_MM, Path, line, moved
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block, flow, row, script_size, space, stack, symbol, word
-from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
+from nomogram.lettering.blocks import (
+    Block,
+    flow,
+    row,
+    script_size,
+    space,
+    stack,
+    symbol,
+    table,
+    word,
+)
+from nomogram.notation.tree import OPPOSITE, Call, Name, Negation, Node, Number, Operation
 
 _AXIS = 0.26  # the height of a fraction bar, in ems
-_SIGNS = {"+": "+", "-": "−", "=": "="}
 
 
 def typeset(equation: Node, size_pt: float, decimal_mark: str, width_mm: float) -> Block:
@@ -37,6 +46,22 @@ def _starts_with_digit(node: Node) -> bool:
     while isinstance(node, Operation) and node.operator in "*^":
         node = node.left
     return isinstance(node, Number)
+
+
+def _cases(node: Node) -> list[tuple[Node, Node]]:
+    """The values and conditions of a `where`. Steps along one quantity make one list."""
+    assert isinstance(node, Call)
+    test, then, otherwise = node.arguments
+    assert isinstance(test, Operation)
+    rest = Operation(OPPOSITE[test.operator], test.left, test.right)
+    match test.right, otherwise:
+        case Number(bound), Call("where", (Operation(sign, left, Number(further)), _, _)) if (
+            left == test.left and (sign in "<≤") == (test.operator in "<≤") == (bound < further)
+        ):
+            (value, step), *later = _cases(otherwise)
+            turned = rest.operator.translate(str.maketrans("<≤>≥", ">≥<≤"))
+            return [(then, test), (value, Operation(turned, test.right, step)), *later]
+    return [(then, test), (otherwise, rest)]
 
 
 @dataclass(frozen=True)
@@ -69,8 +94,12 @@ class _Setter:
                 return [symbol(name, self.size_pt)]
             case Negation(operand):
                 return [self.upright("−", 0.04), *self.operand(operand, _is_sum(operand))]
-            case Call(function, argument):
+            case Call("where", _):
+                return [self.cases(node)]
+            case Call(function, (argument,)):
                 return self.call(function, argument)
+            case Call(function, arguments):
+                return [self.upright(function), *self.bracketed(self.listed(arguments))]
             case Operation("*", left, right):
                 dot = _starts_with_digit(right) or (self.slashes and _is(left, "/"))
                 sign = self.upright("·", 0.12) if dot else space(0.16 * self.em)
@@ -85,13 +114,38 @@ class _Setter:
             case Operation("^", left, right):
                 return self.power(left, right)
             case Operation(operator, left, right):
-                term = self.operand(right, operator != "=" and _is_sum(right))
-                return [*self.pieces(left), self.upright(_SIGNS[operator], 0.25), *term]
+                term = self.operand(right, operator in "+-" and _is_sum(right))
+                return [*self.pieces(left), self.upright(operator.replace("-", "−"), 0.25), *term]
 
     def operand(self, node: Node, bracketed: bool) -> list[Block]:
-        if not bracketed:
-            return self.pieces(node)
-        inner = self.pieces(node)
+        return self.bracketed(self.pieces(node)) if bracketed else self.pieces(node)
+
+    def listed(self, nodes: tuple[Node, ...]) -> list[Block]:
+        comma = row([self.upright(";" if self.decimal_mark == "," else ","), space(0.3 * self.em)])
+        return [piece for node in nodes for piece in (comma, *self.pieces(node))][1:]
+
+    def cases(self, node: Node) -> Block:
+        """Each value beside its condition, between braces. No word needs translating."""
+        inner = replace(self, slashes=True)
+        rows = [[inner.block(value), inner.block(test)] for value, test in _cases(node)]
+        body = table(rows, (0, 0), self.em)
+        body = body.raised(body.height / 2 - body.ascent + _AXIS * self.em)
+        return row([self.brace(body, 1), body, self.brace(body, -1)])
+
+    def brace(self, inner: Block, direction: int) -> Block:
+        width, middle, half = 0.7 * self.em, (inner.ascent - inner.descent) / 2, inner.height / 2
+        radius = 0.2 * self.em
+        arc = [
+            (radius * math.sin(t * math.pi / 8), radius * math.cos(t * math.pi / 8))
+            for t in range(5)
+        ]
+        upper = [(x - radius, radius - y) for x, y in arc]
+        upper += [(radius - y, half - radius + x) for x, y in arc]
+        outline = [*upper[::-1], *((x, -y) for x, y in upper[1:])]
+        points = tuple((width / 2 + direction * x, middle + y) for x, y in outline)
+        return Block((Path(points, THIN_MM),), width, inner.ascent, inner.descent)
+
+    def bracketed(self, inner: list[Block]) -> list[Block]:
         whole = row(inner)
         if self.breakable or whole.height < 1.45 * self.em:
             pieces = [self.upright("(", 0.02), *inner, self.upright(")", 0.02)]

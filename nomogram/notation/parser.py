@@ -9,6 +9,9 @@ from nomogram.notation.tokens import Token, pointed, tokenize
 from nomogram.notation.tree import (
     BUILT_IN,
     FUNCTIONS,
+    IN_PIECES,
+    MORE_FUNCTIONS,
+    OPPOSITE,
     Call,
     Name,
     Negation,
@@ -49,9 +52,12 @@ class _Parser:
     def refusal(self, cause: str, token: Token | None = None) -> NomogramError:
         return pointed(self.source, (token or self.next).column, cause)
 
-    def join(self, operator: str, left: Node, right: Node) -> Operation:
+    def count_operation(self) -> None:
         self.operations += 1
         limits.at_most(self.operations, limits.EQUATION_OPERATIONS, "operations in an equation")
+
+    def join(self, operator: str, left: Node, right: Node) -> Operation:
+        self.count_operation()
         return Operation(operator, left, right)
 
     def equation(self) -> Operation:
@@ -65,6 +71,8 @@ class _Parser:
                 return Operation("=", left, right)
         if self.next.kind == "=":
             raise self.refusal("a second = sign; write two equations")
+        if self.next.kind in OPPOSITE:
+            raise self.refusal("a comparison belongs in where(condition, a, b)")
         raise self.refusal(f"unexpected {self.next.text!r}")
 
     def sum(self) -> Node:
@@ -118,7 +126,9 @@ class _Parser:
             square = self.take().kind == "√"
             radicand = self.operand() if self.next.kind == "(" else self.signed()
             third = Operation("/", _whole(1), _whole(3))
-            node = self.power(Call("sqrt", radicand) if square else self.join("^", radicand, third))
+            node = self.power(
+                Call("sqrt", (radicand,)) if square else self.join("^", radicand, third)
+            )
         else:
             node = self.power(self.operand())
         self.nesting -= 1
@@ -155,25 +165,60 @@ class _Parser:
             found = repr(token.text) if token.text else "the end"
             raise self.refusal(f"expected a number, a name or a bracket, not {found}", token)
         node = self.sum()
-        if self.next.kind != ")":
-            raise self.refusal("this bracket is never closed", token)
-        self.take()
+        self.close(token)
         return node
+
+    def close(self, bracket: Token) -> None:
+        if self.next.kind in OPPOSITE:
+            raise self.refusal("one comparison belongs first in where(); for more, nest them")
+        if self.next.kind == ";":
+            raise self.refusal("only min, max and where take several arguments")
+        if self.next.kind != ")":
+            raise self.refusal("this bracket is never closed", bracket)
+        self.take()
+
+    def has_several_arguments(self) -> bool:
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += (token.kind == "(") - (token.kind == ")")
+            if depth < 1 or (depth == 1 and token.kind == ";"):
+                return depth == 1
+        return False
+
+    def in_pieces(self, function: str, token: Token) -> Call:
+        bracket, arguments = self.take(), [self.sum()]
+        if function == "where":
+            if self.next.kind not in OPPOSITE:
+                raise self.refusal("expected one of < <= > >=, as in where(x > 0, a, b)")
+            arguments = [self.join(self.take().kind, arguments[0], self.sum())]
+        while self.next.kind == ";":
+            self.take()
+            self.count_operation()
+            arguments.append(self.sum())
+        self.close(bracket)
+        if function == "where" and len(arguments) != IN_PIECES[function]:
+            raise self.refusal("where takes a condition and two values", token)
+        if len(arguments) < IN_PIECES[function]:
+            raise self.refusal(f"{function} takes two or more values", token)
+        return Call(function, tuple(arguments))
 
     def name_or_call(self, token: Token) -> Node:
         spelt = typed.spelling(token.text)
-        if spelt in self.declared:
-            return Name(token.text)
         bracket = self.next.kind == "("
         function = _OTHER_NAMES.get(spelt.lower(), spelt.lower())
+        may_multiply = spelt in self.declared or self.next.spaced
+        if function in IN_PIECES and bracket and (self.has_several_arguments() or not may_multiply):
+            return self.in_pieces(function, token)
+        if spelt in self.declared:
+            return Name(token.text)
         if function == "log":
             raise self.refusal("log is ambiguous: write ln or log10", token)
-        if function in FUNCTIONS and bracket:
-            return Call(function, self.operand())
+        if function in FUNCTIONS + MORE_FUNCTIONS and bracket:
+            return Call(function, (self.operand(),))
         if spelt in FUNCTIONS:
             raise self.refusal(f"{spelt} needs brackets: {spelt}(x)", token)
         if bracket and not self.next.spaced:
-            close = typed.nearest(spelt, FUNCTIONS)
+            close = typed.nearest(spelt, [*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES])
             hint = f"did you mean {close}?" if close else f"to multiply, write {token.text}*(...)"
             raise self.refusal(f"unknown function {typed.shown(token.text)}; {hint}", token)
         return Name(token.text)

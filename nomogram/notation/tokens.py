@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from nomogram import typed
 from nomogram.errors import NomogramError
+from nomogram.notation.tree import IN_PIECES
 
 _SIGNS = (
     dict.fromkeys(typed.MINUS_SIGNS, "-")
@@ -13,7 +14,7 @@ _SIGNS = (
     | dict.fromkeys("÷∕⁄", "/")
     | dict.fromkeys("[{", "(")
     | dict.fromkeys("]}", ")")
-    | {"＝": "=", "ˆ": "^"}
+    | {"ˆ": "^", "**": "^", "==": "=", "<=": "≤", ">=": "≥", "⩽": "≤", "⩾": "≥"}
 )
 _NOT_IN_NAMES = f"π{typed.SUPERSCRIPTS}{typed.FRACTIONS}ˆ"
 _TOKEN = re.compile(
@@ -24,7 +25,7 @@ _TOKEN = re.compile(
         (?:[eE][-+−]?[0-9]+)?)
     | (?P<raised>[⁺⁻]?[⁰¹²³⁴-⁹]+(?:[.˙][⁰¹²³⁴-⁹]+)?)
     | (?P<name>π|[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*['′’″]*[0-9₀-₉]*)
-    | (?P<sign>\*\*|==|.)""",
+    | (?P<sign>\*\*|[=<>]=|.)""",
     re.VERBOSE | re.DOTALL,
 )
 
@@ -43,9 +44,34 @@ def pointed(source: str, column: int, cause: str) -> NomogramError:
     return NomogramError(f"{cause} (column {column + 1})\n  {excerpt}\n  {' ' * (column - start)}^")
 
 
+def _separated(source: str) -> str:
+    """Semicolons for the commas between arguments, so that any other comma is a decimal mark."""
+    letters = list(source)
+    for call in re.finditer(rf"(?<![^\W\d])({'|'.join(IN_PIECES)})\s*[(\[{{]", source, re.I):
+        depth, marks = 1, []
+        for index in range(call.end(), len(source)):
+            depth += (source[index] in "([{") - (source[index] in ")]}")
+            if not depth:
+                break
+            marks += [index] * (depth == 1 and source[index] in ",;")
+        needed = IN_PIECES.get(call[1].lower(), 2) - 1
+        if any(source[index] == ";" for index in marks):
+            continue
+        for index in marks:
+            if len(marks) > needed and re.fullmatch("[0-9],[0-9]", source[index - 1 : index + 2]):
+                raise pointed(
+                    source,
+                    index,
+                    "ambiguous: is this a decimal comma? Write decimals with points and put a "
+                    "space after each comma, or separate the arguments with ;",
+                )
+            letters[index] = ";"
+    return "".join(letters)
+
+
 def tokenize(source: str) -> list[Token]:
     tokens, spaced = [], False
-    for found in _TOKEN.finditer(source):
+    for found in _TOKEN.finditer(_separated(source.translate(typed.FROM_FULL_WIDTH))):
         kind, text = found.lastgroup or "", found[0]
         if kind == "space":
             spaced = True
@@ -73,8 +99,8 @@ def _standard(kind: str, text: str) -> tuple[str, str]:
         return kind, digits
     if kind != "sign":
         return kind, "pi" if text == "π" else text
-    sign = {"**": "^", "==": "="}.get(text) or _SIGNS.get(text, text)
-    if sign not in "+-*/^=()√∛°":
+    sign = _SIGNS.get(text, text)
+    if sign not in "+-*/^=()√∛°;<≤>≥":
         described = unicodedata.name(text, f"U+{ord(text):04X}").lower()
         raise NomogramError(f"{text!r} ({described}) has no meaning in an equation")
     return sign, text

@@ -4,6 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
+# These came later, so a spec may also use them as names.
+MORE_FUNCTIONS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf")
+IN_PIECES = {"min": 2, "max": 2, "where": 3}  # the least number of arguments
+OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
 BUILT_IN = ("pi", "deg")
 
 
@@ -21,7 +25,7 @@ class Name:
 @dataclass(frozen=True)
 class Call:
     function: str
-    argument: "Node"
+    arguments: tuple["Node", ...]
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Negation:
 
 @dataclass(frozen=True)
 class Operation:
-    operator: str  # one of + - * / ^ =
+    operator: str  # one of + - * / ^ =, or of < ≤ > ≥ in the condition of `where`
     left: "Node"
     right: "Node"
 
@@ -43,7 +47,10 @@ def walk(node: Node) -> Iterator[Node]:
     """The node and all within it, from left to right."""
     yield node
     match node:
-        case Call(_, inner) | Negation(inner):
+        case Call(_, arguments):
+            for argument in arguments:
+                yield from walk(argument)
+        case Negation(inner):
             yield from walk(inner)
         case Operation(_, left, right):
             yield from walk(left)

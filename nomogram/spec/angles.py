@@ -16,11 +16,11 @@ def check_angles(equation: Node, in_degrees: Collection[str]) -> None:
         is_inverse = call.function in ("asin", "acos", "atan")
         if not is_inverse and call.function not in ("sin", "cos", "tan"):
             continue
-        scope = equation if is_inverse else call.argument
+        scope = equation if is_inverse else call.arguments[0]
         names = set(map(typed.spelling, names_in(scope)))
         angles = names & spellings
         if is_inverse:
-            angles -= set(map(typed.spelling, names_in(call.argument)))
+            angles -= set(map(typed.spelling, names_in(call.arguments[0])))
         if angles and (is_inverse or names == angles) and not any(map(_may_convert, walk(scope))):
             raise NomogramError(
                 f"{min(angles)} is in degrees, but {call.function} works in radians; write "

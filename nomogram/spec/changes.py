@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from nomogram import typed, units
+from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
-from nomogram.spec.model import Spec
-from nomogram.spec.parts import Constant, Mark, Variable
+from nomogram.spec.model import Spec, freedom
+from nomogram.spec.parts import Choice, Constant, Mark, Variable
 from nomogram.spec.series import find_series
 
 Changes = Mapping[str, Any]
@@ -32,6 +32,7 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
             also=old.unit if old.also == unit else old.also,
             range=old.range and (convert(old.range[0]), convert(old.range[1])),
             marks=tuple(Mark(convert(mark.value), mark.label) for mark in old.marks),
+            choices=tuple(Mark(convert(each.value), each.label) for each in old.choices),
         )
         for example in examples:
             if name in example and unit != old.unit:  # an example should stay round
@@ -54,11 +55,15 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     for name, value in parts.table(values, [*constants, *variables], "constant").items():
         if name in variables:
             held = variables.pop(name)
-            constants[name] = Constant(0, held.label, held.unit, held.equation_unit)
+            usual = tuple(Choice(choice.label, (choice.value,)) for choice in held.choices)
+            constants[name] = Constant(0, held.label, held.unit, held.equation_unit, usual)
         with about(name):
-            number = _chosen(constants[name], value)
+            if name in spec.variables:
+                number = parts.value_of(value, spec.variables[name])
+            else:
+                number = _chosen(constants[name], value)
         constants[name] = replace(constants[name], value=number)
-    free = len(variables) - len(spec.equations)
+    free = freedom(spec) - len(spec.variables) + len(variables)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)
     return replace(spec, variables=variables, constants=constants, examples=examples)
@@ -67,7 +72,10 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
 def _chosen(constant: Constant, value: object) -> float:
     """A number, or the name of one of the constant's usual values."""
     usual = {label: choice.values for choice in constant.choices for label in choice.label.values()}
-    if not (label := typed.find_name(str(value), usual)) or not re.match(r"[^\W\d]", label):
+    holding = [label for label in usual if str(value).strip().casefold() in label.casefold()]
+    begun = [label for label in holding if label.casefold().startswith(f"{value} ".casefold())]
+    label = typed.find_name(str(value), usual) or (begun[0] if begun and len(holding) == 1 else "")
+    if not re.match(r"[^\W\d]", label):
         return units.number_in(value, constant.unit)
     if len(usual[label]) > 1:
         raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))
@@ -98,20 +106,43 @@ def with_second_units(spec: Spec, second_units: Changes) -> Spec:
     return replace(spec, variables=variables)
 
 
-def with_series(spec: Spec, series: str) -> Spec:
-    """`series` is NAME or VARIABLE=NAME. It goes on D, or on the only length, by default."""
-    key, _, title = series.rpartition("=")
+def with_series(spec: Spec, series: object) -> Spec:
+    """One or more of NAME or VARIABLE=NAME. By default they go on the diameter."""
+    titles: dict[str, list[str]] = {}
+    for each in parts.items(
+        [series] if isinstance(series, str) else series, limits.SERIES, "series"
+    ):
+        key, _, title = parts.text(each).rpartition("=")
+        name = typed.choose(key.strip(), spec.variables, "variable") if key else _bore(spec, title)
+        titles.setdefault(name, []).append(
+            find_series(title.strip(), spec.variables[name].unit).name
+        )
     variables = dict(spec.variables)
-    if key:
-        name = typed.choose(key.strip(), variables, "variable")
-    else:
-        lengths = [n for n, v in variables.items() if v.unit and units.convertible(v.unit, "mm")]
-        if "D" not in lengths and len(lengths) != 1:
-            raise NomogramError(f"say which variable the sizes are for: VARIABLE={title}")
-        name = "D" if "D" in lengths else lengths[0]
-    found = find_series(title.strip(), variables[name].unit)
-    variables[name] = replace(variables[name], series=found.name)
+    for name, names in titles.items():
+        first, *more = dict.fromkeys(names)
+        variables[name] = replace(variables[name], series=first, more_series=tuple(more))
     return replace(spec, variables=variables)
+
+
+def _bore(spec: Spec, title: str) -> str:
+    """A head or a depth is a length too, so a length is not enough to go by."""
+
+    def is_bore(name: str, variable: Variable) -> bool:
+        label = " ".join(variable.label.values())
+        if variable.series or re.search("di[aáà]m|bore|calibre|durchmesser", label, re.I):
+            return True
+        is_other = re.search("depth|head|height|length|dist|draw|spac|thick", label, re.I)
+        return not is_other and bool(re.match("[DdØøφΦ]|phi|ID|bore", name))
+
+    found = [
+        n for n, v in spec.variables.items() if is_bore(n, v) and units.convertible(v.unit, "mm")
+    ]
+    if "D" not in found and len(found) != 1:
+        raise NomogramError(
+            f"{'several variables are' if found else 'no variable is'} plainly a pipe's diameter; "
+            f"say which the sizes are for: VARIABLE={title}"
+        )
+    return "D" if "D" in found else found[0]
 
 
 def adjusted(spec: Spec, **changes: Any) -> Spec:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from nomogram.spec.model import Spec
+from nomogram.spec.series import find_series
 
 
 def notices_of(spec: Spec) -> list[str]:
@@ -15,9 +16,12 @@ def _marks_outside(spec: Spec) -> Iterator[str]:
             continue
         low, high = variable.range
         slack = 1e-9 * max(abs(low), abs(high))
-        for mark in variable.marks:
+        for mark in (*variable.marks, *variable.choices):
             if not low - slack <= mark.value <= high + slack:
                 yield (
                     f"the mark {next(iter(mark.label.values()))!r} at {name} = {mark.value:g} is "
                     f"outside the range of {low:g} to {high:g}; widen the range to show it"
                 )
+        for title in filter(None, (variable.series, *variable.more_series)):
+            if not any(low <= size <= high for _, size in find_series(title, variable.unit).sizes):
+                yield f"no size of {title} lies in the range of {name}, {low:g} to {high:g}"

@@ -34,6 +34,8 @@ class Variable:
     marks: tuple[Mark, ...] = ()
     series: str = ""
     drawn: bool = True
+    choices: tuple[Mark, ...] = ()  # if there are any, the scale shows these names
+    more_series: tuple[str, ...] = ()  # drawn too; sizes are named and chosen from `series`
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,17 @@ def second_unit(data: object, unit: str) -> str:
 
 
 def value_of(data: object, variable: Variable) -> float:
-    """A number in the variable's unit, or DN and a nominal size of its series."""
+    """A number in the variable's unit, a choice or mark by name, or DN and a size of its series."""
+    if isinstance(data, str):
+        marks = [m for m in variable.marks if all(w[0].isalpha() for w in m.label.values())]
+        names = {w: mark.value for mark in (*marks, *variable.choices) for w in mark.label.values()}
+        # Separators are ignored in names, but -5 is not 5.
+        if data.strip()[:1].isalpha() and (name := typed.find_name(data, names)):
+            return names[name]
+        if typed.plain(data) in names:
+            return names[typed.plain(data)]
+        if variable.choices and data.strip()[:1].isalpha() and not variable.series:
+            typed.choose(data, names, "choice")
     named = re.fullmatch(r"(?:DN|NPS) ?(.+)", str(data).strip(), re.IGNORECASE)
     if not (named and variable.series):
         return units.number_in(data, variable.unit)
@@ -156,7 +168,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         return data
     if isinstance(data, list | tuple):
         data = {"range": data}
-    fields = table(data, Variable.__dataclass_fields__)
+    fields = table(data, (key for key in Variable.__dataclass_fields__ if key != "more_series"))
     ends = fields.get("range")
     unit, equation_unit = _units(
         fields, ends[0] if isinstance(ends, list) and ends else None, name, si
@@ -167,7 +179,8 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         "also": lambda data: second_unit(data, unit),
         "us_unit": lambda data: second_unit(data, unit),
         "marks": lambda data: _marks(data, unit),
-        "series": lambda data: find_series(text(data), unit).name,
+        "series": lambda data: _series(data, unit),
+        "choices": lambda data: _choices(data, unit),
         "drawn": flag,
     }
     checked = {}
@@ -175,7 +188,28 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         if fields.get(key) is not None:
             with about(key):
                 checked[key] = read(fields[key])
+    if values := [choice.value for choice in checked.get("choices", ())]:
+        checked.setdefault("range", value_range([min(values), max(values)], unit))
+    if names := checked.pop("series", ()):
+        checked |= {"series": names[0], "more_series": names[1:]}
     return Variable(unit=unit, equation_unit=equation_unit, **checked)
+
+
+def _series(data: object, unit: str) -> tuple[str, ...]:
+    names = items(data if isinstance(data, list | tuple) else [data], limits.SERIES, "series")
+    return tuple(dict.fromkeys(find_series(text(name), unit).name for name in names))
+
+
+def _choices(data: object, unit: str) -> tuple[Mark, ...]:
+    choices = tuple(Mark(units.number_in(v, unit), name) for name, v in _labelled(data, "choices"))
+    if len({choice.value for choice in choices}) < 2:
+        raise NomogramError("a scale of names needs two different values; make it a constant")
+    meanings: dict[str, float] = {}
+    for choice in choices:
+        for name in choice.label.values():
+            if meanings.setdefault(name, choice.value) != choice.value:
+                raise NomogramError(f"{typed.shown(name)} is given twice")
+    return choices
 
 
 def _labelled(data: object, what: str) -> list[tuple[Wording, Any]]:
