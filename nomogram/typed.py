@@ -16,7 +16,6 @@ MINUS_SIGNS = "−–‐‑‒﹣－"
 FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
-FROM_FULL_WIDTH = {0xFF01 + index: 0x21 + index for index in range(94)}
 INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"
 _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(INVISIBLE, ""))
 
@@ -59,14 +58,55 @@ def decode(data: bytes) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (odd := _not_western(text)):
+            raise NomogramError(
+                f"line {text.count(chr(10), 0, odd.start()) + 1} is not UTF-8, and as Windows-1252 "
+                f"it would read {shown(odd[0])}. The file may be in a code page such as GBK, "
+                "CP949, Shift JIS or Windows-1251; save it as UTF-8"
+            )
         if "\0" not in text:
             return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     raise NomogramError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
+def _not_western(text: str) -> re.Match[str] | None:
+    """Other scripts come out as runs of accented letters and signs that no word has."""
+    marks = "\xa0“”„‘’«»–—…·×•°²³µ±‰ªº½¼¾€£Øø"
+    word = r"[¿¡]?(?:[ß-ÿœšž]{1,3}|[À-Þ]{1,2}|[À-Þ][ß-ÿ])"
+    for run in re.finditer(r"[^\0-\x7f]{2,}|(?:[ƒ‚†‡ˆ‹˜›Œ¤¥¦¨¬¯¶¸].){2}|[a-z][¹³¿][a-z]{3}", text):
+        letters = run[0].strip(marks)
+        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+        in_word = re.search("[A-Za-z]", beside) and re.fullmatch(word, letters)
+        is_short = len(run[0]) < 4 and (
+            (len(letters) < 2 and letters not in "¡¢¤¥¦¨¬¯´¶¸¹") or not letters
+        )
+        is_rule = not letters and len(set(run[0]) - set("\xa0“”«»")) < 4
+        if not (in_word or is_short or is_rule or re.fullmatch("[ß-ÿ]{2}", run[0])):
+            return run
+    return None
+
+
+def standard(text: str) -> str:
+    """Compatibility characters as what they stand for: ㎡, ℃, ﬁ, full-width and bold letters.
+
+    Unlike NFKC it keeps superscripts and fractions, which mean something else when flattened.
+    """
+
+    def meant(found: re.Match[str]) -> str:
+        tag, *codes = unicodedata.decomposition(found[0]).split() or [""]
+        if found[0].isdecimal():
+            return str(int(found[0]))
+        is_styled = tag in ("<wide>", "<square>", "<font>") and found[0] != "ℓ"
+        if is_styled or found[0] in "℃℉ﬀﬁﬂﬃﬄ":
+            return "".join(chr(int(code, 16)) for code in codes)
+        return found[0]
+
+    return re.sub(r"[^\0-\u03ff]", meant, unicodedata.normalize("NFC", text))
+
+
 def plain(text: str) -> str:
-    """One kind of space and of minus sign, and no invisible characters."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN).split())
+    """One kind of space and of minus sign, and no invisible or compatibility characters."""
+    return " ".join((text if text.isascii() else standard(text).translate(_PLAIN)).split())
 
 
 def shown(text: object) -> str:
@@ -108,6 +148,8 @@ def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str |
     ratio = re.fullmatch(r"1 ?(?::|in) ?([0-9.,]+)", plain(value))
     if ratio and (run := amount(ratio[1], decimal_mark)[0]):
         return 1 / run, RATIO
+    if in_parts := _in_parts(plain(value), decimal_mark):
+        return in_parts
     found = _AMOUNT.fullmatch(plain(value))
     if not found:
         raise NomogramError(f"{shown(value)} is not a number")
@@ -124,6 +166,24 @@ def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str |
             raise NomogramError(f"{shown(value)} is not a number")
         number = float(f"{decimal_digits(found['digits'] or '1', decimal_mark)}e{power}")
     return finite(-number if found["sign"] == "-" else number), found["unit"]
+
+
+def _in_parts(text: str, decimal_mark: str | None) -> tuple[float, str] | None:
+    """40°30′15″, 5′ 6½″ and 5 ft 6 in."""
+    part, minutes, seconds = rf"([0-9][0-9.,/ {FRACTIONS}]*?)", "['′’]", """(?:["″”]|''|′′)"""
+    for pattern, unit, sizes in (
+        (rf"[°º] ?{part} ?{minutes}(?: ?{part} ?{seconds})?", "°", (60, 60)),
+        (rf"(?:{minutes}|ft)[ -]*{part} ?(?:{seconds}|in)", "ft", (12,)),
+    ):
+        if found := re.fullmatch(rf"([-+]?)([0-9]+) ?{pattern}", text):
+            total, share = float(found[2]), 1.0
+            for digits, size in zip(found.groups()[2:], sizes, strict=True):
+                number, share = amount(digits or 0, decimal_mark)[0], share / size
+                if number >= size:
+                    raise NomogramError(f"in {shown(text)}, {digits} should be under {size}")
+                total += number * share
+            return finite(-total if found[1] == "-" else total), unit
+    return None
 
 
 def finite(value: object) -> float:

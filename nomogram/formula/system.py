@@ -44,7 +44,7 @@ def build_system(spec: Spec) -> System:
         meanings[typed.spelling(name)] = number(change.apply(constant.value))
     for name, variable in spec.variables.items():
         change = units.conversion(variable.unit, variable.equation_unit)
-        meanings[typed.spelling(name)] = change.apply(symbol(name))
+        meanings[typed.spelling(name)] = converted(symbol(name), change)
     equations = []
     for index, tree in enumerate(trees(spec), 1):
         with about(f"equation {index}"):
@@ -61,6 +61,14 @@ def build_system(spec: Spec) -> System:
             "to chart; remove an equation"
         )
     return system
+
+
+def converted(value: Expr, change: units.Conversion) -> Expr:
+    if change.level > 0:
+        return algebra.call("exp", value * (math.log(10) / change.level)) * change.factor
+    if change.level < 0:
+        return algebra.call("log10", value * change.factor) * -change.level
+    return change.apply(value)
 
 
 def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:

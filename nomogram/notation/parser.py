@@ -27,7 +27,7 @@ _OTHER_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 def parse_equation(source: str, declared: Collection[str] = ()) -> Operation:
     """`declared` names may multiply a bracket, as in a(b + c); others there are functions."""
     limits.at_most(len(source), limits.EQUATION_CHARACTERS, "characters in an equation")
-    return _Parser(unicodedata.normalize("NFC", source), declared).equation()
+    return _Parser(typed.standard(source), declared).equation()
 
 
 def _whole(number: int) -> Number:

@@ -71,7 +71,7 @@ def _separated(source: str) -> str:
 
 def tokenize(source: str) -> list[Token]:
     tokens, spaced = [], False
-    for found in _TOKEN.finditer(_separated(source.translate(typed.FROM_FULL_WIDTH))):
+    for found in _TOKEN.finditer(_separated(source)):
         kind, text = found.lastgroup or "", found[0]
         if kind == "space":
             spaced = True

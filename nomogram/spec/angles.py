@@ -5,8 +5,13 @@ from collections.abc import Collection
 from nomogram import typed
 from nomogram.errors import NomogramError
 from nomogram.notation.tree import BUILT_IN, Call, Name, Node, Number, names_in, walk
+from nomogram.units.systems import usual_measure
 
-DEGREES = ("°", "º", "deg", "degree", "degrees", "grados")
+
+def is_degrees(unit: str) -> bool:
+    """Degrees, or their like: gons and minutes of arc."""
+    measure = usual_measure(unit)
+    return measure.kind == {("rad", 1)} and measure.size < 1 and "rad" not in unit
 
 
 def check_angles(equation: Node, in_degrees: Collection[str]) -> None:

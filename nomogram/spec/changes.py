@@ -8,9 +8,10 @@ from typing import Any
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
-from nomogram.spec.model import Spec, freedom
+from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Choice, Constant, Mark, Variable
 from nomogram.spec.series import find_series
+from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
 
@@ -24,6 +25,8 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
         change = units.conversion(unit, old.unit)
 
         def convert(value: float, change: units.Conversion = change) -> float:
+            if change.level > 0 and value <= 0:
+                raise NomogramError(f"a scale that reaches {value:g} cannot be put in decibels")
             return float(f"{change.undo(value):.13g}")
 
         variables[name] = replace(
@@ -41,8 +44,13 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
 
 
 def in_us_units(spec: Spec) -> Spec:
+    # Horsepower is for shafts and pumps, not for circuits or heat.
+    bases = {b for part in named_parts(spec).values() for b, _ in usual_measure(part.unit).kind}
+
     def customary(name: str, variable: Variable) -> str:
         unit = variable.us_unit or units.customary(variable.unit)
+        if unit == "hp" and not variable.us_unit and "W" in variable.unit and bases & {"A", "K"}:
+            return variable.unit
         is_bore = not variable.us_unit and (variable.series or name in ("D", "d"))
         return "in" if unit == "ft" and is_bore else unit
 
@@ -56,7 +64,9 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
         if name in variables:
             held = variables.pop(name)
             usual = tuple(Choice(choice.label, (choice.value,)) for choice in held.choices)
-            constants[name] = Constant(0, held.label, held.unit, held.equation_unit, usual)
+            constants[name] = Constant(
+                0, held.label, held.unit, held.equation_unit, usual, held.states_equation_unit
+            )
         with about(name):
             if name in spec.variables:
                 number = parts.value_of(value, spec.variables[name])
@@ -89,7 +99,12 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
     for name, ends in parts.table(ranges, [*variables, *constants], "variable").items():
         if name in constants:
             freed = constants.pop(name)
-            variables[name] = Variable(freed.label, freed.unit, freed.equation_unit)
+            variables[name] = Variable(
+                freed.label,
+                freed.unit,
+                freed.equation_unit,
+                states_equation_unit=freed.states_equation_unit,
+            )
             examples = tuple({**example, name: freed.value} for example in examples)
         with about(f"range of {name}"):
             checked = parts.value_range(ends, variables[name].unit)

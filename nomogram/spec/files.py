@@ -80,7 +80,7 @@ def _mended(text: str) -> str:
 
 
 def _mended_code(code: str) -> str:
-    code = re.sub(f"[{typed.MINUS_SIGNS}]", "-", re.sub(r"[^\S\n\t]", " ", code))
+    code = re.sub(f"[{typed.MINUS_SIGNS}]", "-", re.sub(r"[^\S\n\t]", " ", typed.standard(code)))
     code = _NUMBER_LIST.sub(_mended_list, re.sub(f"[{typed.INVISIBLE}]", "", code))
     code = _SCALAR.sub(lambda found: found[1] + _quoted(found[2]), code)
     return _KEY.sub(r'\1\2"\3"', code)

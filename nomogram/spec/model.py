@@ -1,7 +1,7 @@
 """The spec: equations, their variables and constants, and the words for the sheet."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -11,8 +11,9 @@ from nomogram.notation.parser import parse_equation
 from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Operation, names_in
 from nomogram.paper import parse_paper
 from nomogram.spec import parts
-from nomogram.spec.angles import DEGREES, check_angles
+from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
+from nomogram.spec.temperatures import doubtful
 
 FORMAT = 1
 CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian")
@@ -81,10 +82,25 @@ class Spec:
             checked["examples"] = _examples(given.get("examples", ()), checked["variables"])
         for key, value in checked.items():
             object.__setattr__(self, key, value)
-        angles = [n for n, part in named_parts(self).items() if part.equation_unit in DEGREES]
+        angles = [n for n, part in named_parts(self).items() if is_degrees(part.equation_unit)]
         for number, tree in enumerate(trees(self) if angles else (), 1):
             with about(f"equation {number}"):
                 check_angles(tree, angles)
+        object.__setattr__(self, "variables", MappingProxyType(_with_doubts(self)))
+
+
+def _with_doubts(spec: Spec) -> dict[str, Variable]:
+    variables = dict(spec.variables)
+    for name, variable in variables.items():
+        change = units.conversion(variable.unit, variable.also or variable.unit)
+        if change.level < 0 and variable.range and variable.range[0] <= 0:
+            raise NomogramError(
+                f"variable {name}: its range reaches zero, which has no value in {variable.also}"
+            )
+    taken_in = {name: part.equation_unit for name, part in named_parts(spec).items()}
+    for name in doubtful(trees(spec), taken_in) & variables.keys():
+        variables[name] = replace(variables[name], unit=units.Doubtful(variables[name].unit))
+    return variables
 
 
 def named_parts(spec: Spec) -> dict[str, Variable | Constant]:

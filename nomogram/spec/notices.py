@@ -2,12 +2,31 @@
 
 from collections.abc import Iterator
 
+from nomogram import units
+from nomogram.spec.balance import unit_notices
 from nomogram.spec.model import Spec
 from nomogram.spec.series import find_series
 
 
 def notices_of(spec: Spec) -> list[str]:
-    return [*_marks_outside(spec)]
+    return [*unit_notices(spec), *_doubtful_temperatures(spec), *_marks_outside(spec)]
+
+
+def _doubtful_temperatures(spec: Spec) -> Iterator[str]:
+    shifted = [
+        name
+        for name, v in spec.variables.items()
+        if isinstance(v.unit, units.Doubtful)
+        and any(
+            units.conversion(v.unit, other).offset for other in (v.equation_unit, v.also) if other
+        )
+    ]
+    if shifted:
+        unit = spec.variables[shifted[0]].equation_unit
+        yield (
+            f"{', '.join(shifted)}: converted as temperatures, but the equations suggest a "
+            f'difference; give any difference a unit with Δ, such as "Δ{unit}"'
+        )
 
 
 def _marks_outside(spec: Spec) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The parts of a spec, each checked as it is built from plain data."""
 
+import dataclasses
 import datetime
 import re
 import unicodedata
@@ -11,9 +12,11 @@ from typing import Any
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.spec.series import find_series
+from nomogram.spec.temperatures import is_difference
 
 Wording = Mapping[str, str]  # one text, by language code
 NO_WORDS: Wording = MappingProxyType({})
+_DERIVED = {"derived": True}  # a field that is no key of a spec
 OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "approved_by", "type")
 
 
@@ -35,7 +38,9 @@ class Variable:
     series: str = ""
     drawn: bool = True
     choices: tuple[Mark, ...] = ()  # if there are any, the scale shows these names
-    more_series: tuple[str, ...] = ()  # drawn too; sizes are named and chosen from `series`
+    # These are drawn too, but sizes are named and chosen from `series`.
+    more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
+    states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class Constant:
     unit: str = ""
     equation_unit: str = ""
     choices: tuple[Choice, ...] = ()
+    states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
 
 
 def table(data: object, keys: Iterable[str], what: str = "key") -> dict[str, Any]:
@@ -118,21 +124,40 @@ def flag(data: object) -> bool:
     return data
 
 
-def _units(fields: Mapping[str, Any], carried: object, name: str, si: bool) -> tuple[str, str]:
+def _units(fields: Mapping[str, Any], carried: object, name: str, si: bool) -> dict[str, Any]:
     """`unit` and `equation_unit`. Each defaults to the other, or to the unit a number carries."""
-    unit, equation_unit = text(fields.get("unit", "")), text(fields.get("equation_unit", ""))
-    if not unit and not equation_unit and isinstance(carried, str):
+    unit, stated = (typed.standard(text(fields.get(key, ""))) for key in ("unit", "equation_unit"))
+    if not unit and not stated and isinstance(carried, str):
         unit = typed.amount(carried)[1] or ""
-    unit = unit or equation_unit
-    equation_unit = equation_unit or (units.coherent(unit.lstrip("Δ∆ ")) if si else unit)
-    if re.match("Δ|∆|delta", name, re.IGNORECASE) or unit.startswith(("Δ", "∆")):
-        unit, equation_unit = units.difference(unit), units.difference(equation_unit)
-    units.conversion(unit, equation_unit)
-    return unit, equation_unit
+    unit = unit or stated
+    with about("label"):
+        labels = list(wording(fields.get("label") or "").values())
+    if stated.startswith(("Δ", "∆")) or is_difference(name, labels, unit):
+        unit = units.difference(unit)
+    taken = stated or unit
+    if si and not stated:
+        try:
+            taken = units.coherent(unit)
+        except NomogramError as error:
+            raise NomogramError(
+                f"it has no certain SI unit: {error}. Or give it an equation_unit of its own"
+            ) from None
+    if taken == "1" and unit != "1" and units.convertible(unit, "rad"):
+        taken = "rad"
+    taken = units.difference(taken) if isinstance(unit, units.Difference) else taken
+    units.conversion(unit, taken)
+    return {"unit": unit, "equation_unit": taken, "states_equation_unit": bool(stated)}
+
+
+def _keys(part: type) -> list[str]:
+    return [each.name for each in dataclasses.fields(part) if not each.metadata.get("derived")]
 
 
 def second_unit(data: object, unit: str) -> str:
-    other = units.difference(text(data)) if isinstance(unit, units.Difference) else text(data)
+    other = typed.standard(text(data))
+    if other.startswith(("Δ", "∆")) and not isinstance(unit, units.Difference):
+        raise NomogramError(f'{other} is a difference; give the variable unit = "Δ{unit}" too')
+    other = units.difference(other) if isinstance(unit, units.Difference) else other
     if other and not unit:
         raise NomogramError(f"there is no unit to convert to {other}; give the variable a unit")
     if other:
@@ -168,11 +193,10 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         return data
     if isinstance(data, list | tuple):
         data = {"range": data}
-    fields = table(data, (key for key in Variable.__dataclass_fields__ if key != "more_series"))
+    fields = table(data, _keys(Variable))
     ends = fields.get("range")
-    unit, equation_unit = _units(
-        fields, ends[0] if isinstance(ends, list) and ends else None, name, si
-    )
+    measured = _units(fields, ends[0] if isinstance(ends, list) and ends else None, name, si)
+    unit = measured["unit"]
     readers: dict[str, Any] = {
         "label": wording,
         "range": lambda data: value_range(data, unit),
@@ -192,7 +216,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         checked.setdefault("range", value_range([min(values), max(values)], unit))
     if names := checked.pop("series", ()):
         checked |= {"series": names[0], "more_series": names[1:]}
-    return Variable(unit=unit, equation_unit=equation_unit, **checked)
+    return Variable(**measured, **checked)
 
 
 def _series(data: object, unit: str) -> tuple[str, ...]:
@@ -230,10 +254,11 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
     if isinstance(data, Constant):
         return data
     given = data if isinstance(data, Mapping) else {"value": data}
-    fields = table(given, Constant.__dataclass_fields__)
+    fields = table(given, _keys(Constant))
     if "value" not in fields:
         raise NomogramError("a constant needs a value")
-    unit, equation_unit = _units(fields, fields["value"], name, si)
+    measured = _units(fields, fields["value"], name, si)
+    unit = measured["unit"]
     with about("choices"):
         choices = tuple(
             Choice(
@@ -242,7 +267,7 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
             for label, v in _labelled(fields.get("choices", []), "choices")
         )
     value = units.number_in(fields["value"], unit)
-    return Constant(value, wording(fields.get("label", "")), unit, equation_unit, choices)
+    return Constant(value, wording(fields.get("label", "")), choices=choices, **measured)
 
 
 def office(data: object) -> Mapping[str, Wording]:

@@ -31,6 +31,7 @@ def _plain(value: Any) -> Any:
         return {"label": dict(value.label), "value": ends if len(ends) > 1 else ends[0]}
     if is_dataclass(value):
         every = {field.name: getattr(value, field.name) for field in fields(value)}
+        every.pop("states_equation_unit", None)
         if more := every.pop("more_series", ()):
             every["series"] = (every["series"], *more)
         return {key: _plain(part) for key, part in every.items() if part not in (None, "", (), {})}

@@ -1,0 +1,222 @@
+"""The dimension check: an equation whose dimensions balance must agree in the size of its units."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from nomogram import typed
+from nomogram.notation.tree import (
+    IN_PIECES,
+    Call,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Operation,
+    names_in,
+    walk,
+)
+from nomogram.spec.model import Spec, named_parts, trees
+from nomogram.units.measures import Measure, product
+from nomogram.units.systems import usual_measure
+
+_MOST_SIZES = 200
+_CLOSE = 0.003  # 57.3 is taken for 180/π, and 9550 for 30 000/π
+_ACCELERATION = Measure(1.0, frozenset({("m", 1), ("s", -2)}))
+_ANGLE = Measure(1.0, frozenset({("rad", 1)}))
+
+
+class _UnbalancedError(Exception):
+    """The formula is empirical: its numbers have units of their own."""
+
+
+class _Term(NamedTuple):
+    measure: Measure = Measure()
+    # Any number may be there to convert, as in D/1000: the logarithms of the sizes it could give.
+    sizes: tuple[float, ...] = (0.0,)
+    value: float | None = None  # of a plain number
+
+
+@dataclass
+class _Check:
+    terms: Mapping[str, _Term]
+    sees_gravity: bool = False  # a bare 9.81 is in m/s²
+    factors: list[float] = field(default_factory=list)
+
+    def term(self, node: Node) -> _Term:
+        match node:
+            case Number(value, _):
+                return self.number(value)
+            case Name("pi" | "deg" as name):
+                return self.number(math.pi / (180 if name == "deg" else 1))
+            case Name(name):
+                found = self.terms[typed.spelling(name)]
+                return found if found.value is None else self.number(found.value)
+            case Negation(operand):
+                inner = self.term(operand)
+                return inner._replace(value=inner.value and -inner.value)
+            case Call("sqrt", (argument,)):
+                return _times((self.term(argument), 0.5))
+            case Call(function, arguments) if function in (*IN_PIECES, "abs"):
+                first, *rest = [self.term(argument) for argument in arguments][
+                    function == "where" :
+                ]
+                for other in rest:
+                    first = self.alike(first, other)
+                return first._replace(value=None)
+            case Call(_, arguments):
+                return self.alike(_Term(), self.term(arguments[0]))
+            case Operation("*" | "/" as sign, left, right):
+                return _times((self.term(left), 1), (self.term(right), 1 if sign == "*" else -1))
+            case Operation("^", left, right):
+                base, exponent = self.term(left), self.term(right)
+                if exponent.value is not None:
+                    return _times((base, exponent.value))
+                return self.alike(self.alike(_Term(), base), exponent)
+            case Operation(sign, left, right):
+                first, second = self.term(left), self.term(right)
+                if sign in "+-" and first.value is not None and second.value is not None:
+                    return self.number(first.value + second.value * (1 if sign == "+" else -1))
+                for bare, other in ((first, second), (second, first)):
+                    if bare.value is not None and (sign not in "+-" or bare.value != 1):
+                        # In 90 - a or x > 5, the number is in the unit of its neighbour.
+                        if sign in "+-" and _kind(other):
+                            raise _UnbalancedError
+                        return other
+                return self.alike(first, second)
+
+    def number(self, value: float) -> _Term:
+        if self.sees_gravity and (9.78 < value < 9.83 or 19.56 < value < 19.66):
+            return _Term(_ACCELERATION)
+        # A round number may hide a power of ten: r/1200 is a month's share of r in %.
+        hidden = [10**k for k in range(2, 10) if value and not value % (10**k / 2)]
+        return _Term(sizes=(0.0, *(-math.log(abs(n) or 1) for n in (value, *hidden))), value=value)
+
+    def alike(self, first: _Term, second: _Term) -> _Term:
+        if second.value == 0 or first.value == 0:
+            return second if first.value == 0 else first
+        if _kind(first) != _kind(second):
+            raise _UnbalancedError
+        shared = tuple(a for a in first.sizes if any(abs(a - b) < _CLOSE for b in second.sizes))
+        # Degrees beside a plain number, as in 23.45*sin(x), are the author's own affair.
+        is_angle = {first.measure.kind, second.measure.kind} == {_ANGLE.kind, frozenset()}
+        if not shared and not (is_angle and max(len(first.sizes), len(second.sizes)) > 1):
+            ratio = first.measure.size / second.measure.size
+            self.factors.append(max(ratio, 1 / ratio))
+        return _Term(first.measure, shared or first.sizes)
+
+
+def _kind(term: _Term) -> set[tuple[str, float]]:
+    return {(base, round(power, 3)) for base, power in term.measure.kind if base != "rad"}
+
+
+def _times(*factors: tuple[_Term, float]) -> _Term:
+    sizes, value = [0.0], 1.0
+    for term, power in factors:
+        sizes = list(dict.fromkeys(round(a + power * b, 9) for a in sizes for b in term.sizes))
+        value *= math.nan if term.value is None else math.pow(term.value, power)
+    measure = product((term.measure, power) for term, power in factors)
+    return _Term(measure, tuple(sizes[:_MOST_SIZES]), None if math.isnan(value) else value)
+
+
+def _factors(tree: Node, terms: Mapping[str, _Term]) -> list[float] | None:
+    """By how much its units disagree, in each place where they do. None if it does not balance."""
+    for sees_gravity in (False, True):
+        check = _Check(terms, sees_gravity)
+        try:
+            check.term(tree)
+        except (_UnbalancedError, ArithmeticError, ValueError):
+            continue
+        return check.factors
+    return None
+
+
+def _terms(spec: Spec) -> dict[str, _Term]:
+    terms = {}
+    for name, part in named_parts(spec).items():
+        measure = product([(usual_measure(part.equation_unit), 1)])
+        is_plain = name in spec.constants and not part.equation_unit
+        value = spec.constants[name].value if is_plain else None
+        size = math.log(measure.size) if 0 < measure.size < math.inf else math.nan
+        terms[typed.spelling(name)] = _Term(measure, (size,), value)
+    # A step in the algebra, such as R = D/4, has the unit of its definition.
+    steps = {typed.spelling(n) for n, v in spec.variables.items() if not v.equation_unit}
+    for tree in trees(spec) * 2:
+        if isinstance(tree.left, Name) and (name := typed.spelling(tree.left.name)) in steps:
+            try:
+                defined = _Check(terms).term(tree.right)
+            except (_UnbalancedError, ArithmeticError, ValueError):
+                continue
+            if _kind(defined):
+                terms[name] = defined._replace(value=None)
+    return terms
+
+
+def unit_notices(spec: Spec) -> Iterator[str]:
+    terms = _terms(spec)
+    parts = {typed.spelling(name): part for name, part in named_parts(spec).items()}
+    unsaid = [
+        name
+        for name, part in parts.items()
+        if not (spec.equation_units or part.states_equation_unit)
+        and abs(terms[name].sizes[0]) > 1e-9
+    ]
+    for number, tree in enumerate(trees(spec), 1):
+        names = list(dict.fromkeys(map(typed.spelling, names_in(tree))))
+        factors = _factors(tree, terms)
+        is_step = any(not parts[name].unit and _kind(terms[name]) for name in names)
+        if factors and (suspects := [name for name in unsaid if name in names or is_step]):
+            taken = ", ".join(f"{name} in {parts[name].equation_unit}" for name in suspects)
+            yield (
+                f"equation {number} balances in its dimensions, but its units disagree by a factor "
+                f"of {float(f'{factors[0]:.4g}'):.12g}: it takes {taken}. If it is written for "
+                'consistent units, add equation_units = "SI" at the top of the spec; if its '
+                'numbers already convert, add equation_units = "as shown"'
+            )
+        if spec.equation_units != "SI":
+            continue
+        converted = [
+            n
+            for n in names
+            if not parts[n].states_equation_unit and parts[n].unit != parts[n].equation_unit
+        ]
+        for name in converted:
+            unit, taken = parts[name].unit, parts[name].equation_unit
+            if ("rad", 1) in terms[name].measure.kind and _is_turned(tree, name):
+                meant_unit = "rev/s" if "/" in taken else unit
+                yield (
+                    f"equation {number} multiplies {name} by pi or deg, but SI has already put it "
+                    f'in {taken}; if that converts it twice, give it equation_unit = "{meant_unit}"'
+                )
+        masses = [
+            name
+            for name in names
+            if ("kg", 1) in terms[name].measure.kind and "kg" in parts[name].equation_unit
+        ]
+        weights = {n: _times((terms[n], 1), (_Term(_ACCELERATION), 1)) for n in masses}
+        trials = [*({name: weight} for name, weight in weights.items()), weights]
+        if factors is None and (
+            meant := next((t for t in trials if _factors(tree, terms | t) == []), None)
+        ):
+            yield (
+                f"equation {number} balances only if {min(meant)} is a weight, but SI takes "
+                f"{parts[min(meant)].unit} for a mass; for a force write lbf, kgf or tf"
+            )
+
+
+def _is_turned(tree: Node, name: str) -> bool:
+    """Whether some product has the name and π, or deg, on one side of its fraction bar."""
+
+    def powers(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
+        if isinstance(node, Operation) and node.operator in "*/":
+            yield from powers(node.left, sign)
+            yield from powers(node.right, sign if node.operator == "*" else -sign)
+        else:
+            yield node, sign
+
+    for node in walk(tree):
+        found = {(typed.spelling(n.name), s) for n, s in powers(node, 1) if isinstance(n, Name)}
+        if (name, 1) in found and found & {("pi", 1), ("deg", 1)}:
+            return True
+    return False

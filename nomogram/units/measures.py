@@ -1,0 +1,145 @@
+"""The size and kind of a unit. Common names come from our table, which is tested against pint.
+
+pint takes longer to import than a small sheet takes to draw, and reads several names in ways that
+no engineer means, so it is asked only about the rest.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from nomogram import typed
+from nomogram.errors import NomogramError
+from nomogram.units.spelling import Spelt, spelt
+
+_PREFIXES = {"p": -12, "n": -9, "µ": -6, "m": -3, "c": -2, "d": -1, "da": 1, "h": 2, "k": 3}
+_PREFIXES |= {"M": 6, "G": 9, "T": 12, "P": 15, "E": 18}
+_ZEROS = {"°C": 273.15, "°F": 459.67}  # absolute zero, in degrees below their own
+_LEVELS = {"dBW": 10, "dBm": 10, "dBV": 20, "dBmV": 20, "dBµV": 20}  # decibels to a decade
+_PINT_BASES = {"meter": "m", "gram": "kg", "second": "s", "kelvin": "K", "ampere": "A"}
+_PINT_BASES |= {"mole": "mol", "radian": "rad", "candela": "cd"}
+_METRIC = (
+    "meter gram second liter kelvin mole molar ampere volt ohm siemens coulomb farad henry weber "
+    "tesla gauss watt joule newton pascal bar hertz radian candela lumen lux becquerel curie gray "
+    "sievert rem electron_volt dalton katal bit byte year poise stokes torr darcy equivalent"
+)
+Kind = frozenset[tuple[str, float]]  # the power of each base unit
+
+
+class Measure(NamedTuple):
+    size: float = 1.0  # in base units
+    kind: Kind = frozenset()
+    zero: float = 0.0
+    level: int = 0
+
+
+class Meaning(NamedTuple):
+    text: str  # a way to write it that has no other meaning
+    measure: Measure
+
+
+def product(factors: Iterable[tuple[Measure, float]], multiplier: float = 1.0) -> Measure:
+    """Within a product, a degree is a difference of temperatures."""
+    powers: dict[str, float] = defaultdict(float)
+    for measure, power in factors:
+        try:
+            multiplier *= measure.size**power
+        except ArithmeticError:
+            multiplier = math.inf
+        for base, own in (*measure.kind, *[("level", 1)] * bool(measure.level)):
+            powers[base] += own * power
+    return Measure(
+        multiplier, frozenset((b, round(p, 5)) for b, p in powers.items() if abs(p) > 1e-4)
+    )
+
+
+def measure_of(unit: Spelt, meanings: Mapping[str, Meaning]) -> Measure:
+    if unit.multiplier == 1 and [power for _, power in unit.powers] == [1]:
+        return meanings[unit.powers[0][0]].measure
+    return product(
+        ((meanings[name].measure, power) for name, power in unit.powers), unit.multiplier
+    )
+
+
+@cache
+def table() -> tuple[dict[str, tuple[str, str]], dict[str, list[str]]]:
+    """Each name's first spelling and definition; and the names, by their letters in any case."""
+    exact, folded = {}, defaultdict(list)
+    text = Path(__file__).with_name("names.txt").read_text("utf-8")
+    for spellings, definition, prefixes in re.findall(
+        r"(?m)^([^#\n]+) = (.+?)(?: \[(.+)\])?$", text
+    ):
+        first = spellings.split()[0].rstrip("*")
+        entries = dict.fromkeys(spellings.split(), (first, definition))
+        for prefix in prefixes.split():
+            entries[prefix + first] = (prefix + first, f"1e{_PREFIXES[prefix]} {first}")
+        for name, entry in entries.items():
+            exact[name.rstrip("*")] = entry
+            if not name.endswith("*"):
+                folded[name.casefold()].append(name)
+    return exact, dict(folded)
+
+
+@cache
+def _defined(name: str) -> tuple[tuple[Meaning, ...], ...]:
+    """The usual meanings of a name in the table, and then any others."""
+    first, definition = table()[0][name]
+    if definition == "!":
+        return ((Meaning(first, Measure(1.0, frozenset({(first, 1)}))),),)
+
+    def meaning(text: str) -> Meaning:
+        unit = spelt(text)
+        measure = measure_of(unit, {part: _defined(part)[0][0] for part, _ in unit.powers})
+        if first in _ZEROS or first in _LEVELS:
+            measure = measure._replace(zero=_ZEROS.get(first, 0), level=_LEVELS.get(first, 0))
+        return Meaning(text if "|" in definition else name, measure)
+
+    return tuple(tuple(map(meaning, tier.split(" | "))) for tier in definition.split(" ; "))
+
+
+def known(name: str, any_case: bool = False) -> list[Meaning]:
+    """What a name usually means, by our table alone."""
+    exact, folded = table()
+    alike = [other for other in folded.get(name.casefold(), []) if other != name]
+    if name in exact:
+        names = [name, *alike] if any_case else [name]
+    else:  # in Mpa or Mw, the capital was meant
+        names = [n for n in alike if n[0] == name[0] and name.istitle() and name[0] == "M"] or alike
+    return [meaning for each in names for meaning in _defined(each)[0]]
+
+
+def unusual(name: str) -> list[Meaning]:
+    """What else it may mean, where the usual meaning does not convert."""
+    others = [n for n in (name, *table()[1].get(name.casefold(), [])) if n in table()[0]]
+    return [meaning for each in others for tier in _defined(each) for meaning in tier]
+
+
+@cache
+def registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@cache
+def from_pint(name: str) -> list[Meaning]:
+    """pint puts any prefix on any unit. It would take ppt for picopints, and Mlb for 10⁶ lb."""
+    try:
+        prefix, stem, _ = registry().parse_unit_name(name)[0]
+        points = [registry().Quantity(x, prefix + stem).to_root_units() for x in (0.0, 1.0, 2.0)]
+    except Exception:  # pint has several exceptions for a name that it cannot use
+        return []
+    zero, one, two = (float(point.magnitude) for point in points)
+    if prefix != "kilo" and not name.startswith(prefix) and stem not in _METRIC.split():
+        return []
+    if not math.isclose(two - one, one - zero):
+        raise NomogramError(
+            f"{typed.shown(name)} is logarithmic; of such units only decibels convert"
+        )
+    powers = {_PINT_BASES.get(b, b): p for b, p in points[0].unit_items() if b != "count"}
+    size = (one - zero) / 1000 ** powers.get("kg", 0)
+    return [Meaning(name, Measure(size, frozenset(powers.items()), zero / (one - zero)))]

@@ -1,0 +1,126 @@
+"""The text of a unit, cut into a multiplier and names with their powers."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from nomogram import typed
+from nomogram.errors import NomogramError
+
+_LONGEST = 80
+_ALONE, _END = r"(?<![^\W\d])(?<!°)", r"(?![^\W\d])"
+_PLAIN = str.maketrans("ℓº˚μΩ″”“′’·⋅∙•×∕⁄₂", 'l°°µΩ"""\'\'*****//2')
+# Spellings that mean one thing to an engineer and another, or nothing, name by name.
+_REWRITTEN = (
+    (r"\s+(?:per|por)\s+|\s*/\s*", "/"),
+    (r"(?<=[0-9]) (?=000)", ""),
+    (r"''", '"'),
+    (rf"(?i){_ALONE}(?:°|deg(?:rees?)?)[ .]?(C|F|R|K)(?:elsius|ahrenheit)?{_END}", r" °\1"),
+    (rf"(?i){_ALONE}(?:delta_deg|[Δ∆] *°)([CF])", r" °\1"),
+    (rf"(?i){_ALONE}(imp|imperial|US|UK|short|long|metric|nautical)\.? +(?=\w)", r"\1_"),
+    (rf"(?i){_ALONE}(?:sq\.? ?|square )([^\W\d]+)", r"\g<1>2"),
+    (rf"(?i){_ALONE}(?:cu\.? |cubic |cu(?=ft|yd|in))([^\W\d]+)", r"\g<1>3"),
+    (rf"(?i){_ALONE}(m|mm|cm|in|ft)\.? ?(H2O|Hg|c\.? ?a|w\.?[cgs]|c\.?e){_END}\.?", None),
+    (rf"(?i){_ALONE}(r\.p\.m|c\.v|g\.p\.m|p\.s\.i)\.?", None),
+    (r"(?i) ?\(g\)", " gauge"),
+    (r"(?i) ?\((?:a|abs)\)", ""),
+    (rf"{_ALONE}N ?m\^?3(?<! m3)(?<! m\^3)|{_ALONE}NM\^?3", "normal_m3"),
+    (rf"{_ALONE}S[mM]\^?3", "standard_m3"),
+    (rf"{_ALONE}Mm\^?3", "million_m3"),
+    (rf"{_ALONE}MM\^?3", "Mm^3"),
+    (rf"{_ALONE}((?:[kKMm]|da)?N|kgf?|kp|tf?|Ω|ohm)(m|mm|cm){_END}", r"\1*\2"),
+    (rf"{_ALONE}KN(M|MM){_END}", r"kN*\1"),
+    (rf"{_ALONE}(m?Pa|N|k?W|V|J)s{_END}", r"\1*s"),
+    (rf"{_ALONE}(ft|in)(lbf?)s?{_END}|{_ALONE}(lbf?|kip)(ft|in){_END}", r"\1\3*\2\4"),
+    (rf"(?<=[/(])(m|kg|g|k?mol)([KC]){_END}|^(m)(K)(?=/W)", r"\1\3*\2\4"),
+    (r"^ms(?=\^?-[12]$)", "m*s"),
+    (rf"^(?!MPa)(?i:mpa)[*. -]?[sS]{_END}", "mPa*s"),
+    (r"^M[Ll]/D(?:AY)?$", "Ml/d"),
+    (r"^MG/L$", "mg/l"),
+    (r"^T(?=/(?i:h|d|yr|m\^?3))", "t"),
+    (r"(?<=/)S(?![\w])", "s"),
+    (r"(?<=/)H(?![\w])", "h"),
+    (rf"(?i)^(kg|t|lb)s?/(?=(?:cm|mm|in)\^?2{_END}$)", r"\1f/"),
+    (rf"{_ALONE}u(?=(?:m|s|g|l|L|A|V|W|F|H|S|T|M|Pa|mol|rad){_END})|(?<=dB)u(?=V)", "µ"),
+)
+_TOKEN = re.compile(
+    r"""(?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2})?)
+    | (?P<name>°?(?:[^\W\d]|(?<=_m)3|(?<=[Hh])2(?=[Oo]))+|[°%‰'"$€£])
+    | (?P<sign>[()/]) | [ *.] | -(?=[^\W\d]|°)""",
+    re.VERBOSE,
+)
+_POWER = re.compile(r"\^\((-?[0-9])/([1-9])\)|\^\(?(-?[0-9]{1,2}(?:\.[0-9]+)?)\)?|(-[1-9]|[2-9])")
+
+
+class Spelt(NamedTuple):
+    multiplier: float
+    powers: tuple[tuple[str, float], ...]
+
+
+def pretty(unit: str) -> str:
+    """m3/s as m³/s."""
+    raised = str.maketrans("234", "²³⁴")
+    return re.sub(r"(?<=[a-z])\^?([234])(?![\w.])", lambda found: found[1].translate(raised), unit)
+
+
+def plain(unit: str) -> str:
+    text = typed.plain(unit).translate(_PLAIN).replace("**", "^")
+    return re.sub(f"[{typed.SUPERSCRIPTS}]+", r"^\g<0>", text).translate(typed.FROM_SUPERSCRIPT)
+
+
+@cache
+def written(unit: str) -> str:
+    """One spelling for the many."""
+    text = plain(unit)
+    if re.fullmatch(r"(?:[mck]?m|l|ft|in)[23]?(?:/(?:k?m|s|h))?|%|", text):
+        return text  # compiling the patterns takes longer than the rest of a conversion
+    for pattern, standard in _REWRITTEN:
+        text = re.sub(pattern, _run_together if standard is None else standard, text)
+    return text.strip()
+
+
+def _run_together(found: re.Match[str]) -> str:
+    return re.sub("[. ]", "", found[0])
+
+
+def spelt(text: str) -> Spelt:
+    """All that follows a slash divides, to the end of its bracket, as in W/m·K and ft/100 ft."""
+    unknown = NomogramError(f"unknown unit {typed.shown(text)}")
+    # For each open bracket: its factors so far, and whether a slash has been passed.
+    groups: list[list[tuple[str | float, float]]] = [[]]
+    signs, place = [1], 0
+    while place < len(text):
+        token = _TOKEN.match(text, place)
+        if not token or len(text) > _LONGEST:
+            raise unknown
+        place = token.end()
+        factors: list[tuple[str | float, float]]
+        if token[0] == "(":
+            groups.append([])
+            signs.append(1)
+        if token[0] == "/":
+            signs[-1] = -1
+        if token[0] == ")" and len(groups) > 1:
+            factors, _ = groups.pop(), signs.pop()
+        elif token["name"] or (token["number"] and float(token[0])):
+            factors = [(token["name"] or float(token[0]), 1)]
+        elif token[0] == ")" or token["number"]:
+            raise unknown
+        else:
+            continue
+        power = 1.0
+        if raised := _POWER.match(text, place):
+            # The closing bracket of (m^2) is not the exponent's.
+            place = raised.end() - (raised[0].endswith(")") and "(" not in raised[0])
+            power = int(raised[1]) / int(raised[2]) if raised[1] else float(raised[3] or raised[4])
+        if re.match("[0-9]|[.,][0-9]", text[place:]):
+            raise unknown
+        groups[-1] += [(factor, own * power * signs[-1]) for factor, own in factors]
+    if len(groups) > 1 or not groups[0] or text.endswith("/") or "//" in text:
+        raise unknown
+    multiplier = 1.0
+    for factor, power in groups[0]:
+        if abs(power) > 30 or (isinstance(factor, float) and abs(power) > 1 and factor != 10):
+            raise unknown
+        multiplier *= factor**power if isinstance(factor, float) else 1
+    return Spelt(multiplier, tuple((f, p) for f, p in groups[0] if isinstance(f, str)))

@@ -1,0 +1,88 @@
+"""The SI unit, and the US unit, for the same kind of quantity as a given unit."""
+
+import math
+import re
+from collections import defaultdict
+
+from nomogram.errors import NomogramError
+from nomogram.units import measures
+from nomogram.units.convert import Difference, ambiguity, convertible, readings
+from nomogram.units.measures import Meaning, Measure, measure_of
+from nomogram.units.spelling import spelt, written
+
+_NAMED = ("N", "Pa", "J", "W", "V", "Ω", "S", "H", "T", "Wb", "farad", "coulomb")
+_US_PARTS = {
+    **dict.fromkeys(("mm", "cm"), "in"),
+    "m": "ft",
+    "km": "mi",
+    "ha": "acre",
+    "kg": "lb",
+    "N": "lbf",
+    "kN": "kip",
+    "kgf": "lbf",
+    "mca": "ftH2O",
+    "mmca": "inH2O",
+}
+_US_BY_KIND = ("gpm", "psi", "hp", "lb", "°F")
+_SLOPES = ("m/m", "mm/m", "m/km", "cm/m", "m/100m", "‰", "thousandths", "ft/ft", "ft/1000ft")
+
+
+def usual_measure(unit: str) -> Measure:
+    """By our table alone: a word that is not there is a kind of its own, such as $ or people."""
+    try:
+        cut = spelt(written(unit))
+    except NomogramError:
+        return Measure(1.0, frozenset({(unit, 1)} if unit else ()))
+    own = {name: Meaning(name, Measure(1.0, frozenset({(name, 1)}))) for name, _ in cut.powers}
+    return measure_of(cut, {name: (measures.known(name) or [own[name]])[0] for name in own})
+
+
+def coherent(unit: str) -> str:
+    """The SI unit. Money and the like stay as they are, and a ratio becomes a plain number."""
+    if not unit or unit in "$€£":
+        return unit
+    cut, ways = spelt(written(unit)), next(readings(unit))
+    if len({measure_of(cut, way) for way in ways}) > 1:
+        raise ambiguity(ways)
+    whole = measure_of(cut, ways[0])
+    if whole.level or {"gauge", "level"} & dict(whole.kind).keys():
+        raise NomogramError(f"{unit} is counted from a zero of its own")
+    if math.isclose(whole.size, 1, rel_tol=1e-12) and not whole.zero:
+        return unit
+    named = {measures.known(name)[0].measure.kind: name for name in _NAMED}
+    powers: dict[str, float] = defaultdict(float)
+    for name, power in cut.powers:
+        kind = ways[0][name].measure.kind
+        own = "Hz" if "hz" in name.lower() else named.get(kind)
+        for base, times in [(own, 1.0)] if own else sorted(kind):
+            powers[base] += times * power
+
+    def joined(sign: int) -> list[str]:
+        raised = {name: round(sign * power, 5) for name, power in powers.items()}
+        return [
+            n + (f"^{p:g}" if p % 1 or "_" in n else f"{p:g}") * (p != 1)
+            for n, p in raised.items()
+            if p > 0
+        ]
+
+    over, under = "·".join(joined(1)), "·".join(joined(-1))
+    if not over and not under:
+        return "m/m" if "m" in powers else "1"
+    return (over or "1") + (f"/({under})" if "·" in under else f"/{under}" * bool(under))
+
+
+def customary(unit: str) -> str:
+    """The US unit, or `unit` itself. Watts are watts there too."""
+    text, kind = written(unit), usual_measure(unit).kind
+    if text.replace(" ", "").replace("^", "") in _SLOPES:
+        return "ft/100 ft"
+    if text == "K" and not isinstance(unit, Difference):
+        return "°R"  # right even if it is a difference and does not say so
+    if text.lower() == "l":
+        return "gal"
+    if re.fullmatch("[nµm]?W|[MG]W|.?(?i:VAr?)|dB.*", text):
+        return unit
+    by_parts = re.sub(r"[^\W\d]+", lambda found: _US_PARTS.get(found[0], found[0]), text)
+    by_kind = [us for us in _US_BY_KIND if usual_measure(us).kind == kind and "H2O" not in by_parts]
+    choices = (*by_kind, *[by_parts] * (by_parts != text))
+    return next((us for us in choices if unit and convertible(unit, us)), unit)
