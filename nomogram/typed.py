@@ -12,6 +12,7 @@ from nomogram import limits
 from nomogram.errors import NomogramError
 
 RATIO = "m/m"  # the unit of a slope written 1:200
+EITHER_MARK = "?"  # the decimal mark of a file that may have either
 MINUS_SIGNS = "−–‐‑‒﹣－"
 FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
@@ -33,6 +34,10 @@ _AMOUNT = re.compile(
 
 
 def read_text(path: Path, most_bytes: int) -> str:
+    return decode(read_bytes(path, most_bytes))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -40,7 +45,7 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise NomogramError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(data) > most_bytes:
         raise NomogramError(f"the file is larger than the limit of {most_bytes} bytes")
-    return decode(data)
+    return data
 
 
 def decode(data: bytes) -> str:
@@ -123,8 +128,8 @@ def decimal_digits(digits: str, decimal_mark: str | None = None) -> str:
     bare = re.sub(r"[ '’]", "", digits)
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", digits):
         mark = digits[-4]
-        if mark == "," and decimal_mark == ".":
-            return bare.replace(",", "")
+        if {mark, decimal_mark} == {",", "."}:
+            return bare.replace(mark, "")
         if mark != (decimal_mark or "."):
             raise NomogramError(
                 f"{digits} is ambiguous: write {digits.replace(mark, '')} for thousands, "
@@ -208,8 +213,10 @@ def spelling(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    """No letter case or separators, and Greek letters spelt out."""
-    bare = re.sub(r"[-_ ]", "", spelling(name).casefold())
+    """No letter case, accents or separators, and Greek letters spelt out."""
+    bare = re.sub(
+        "[-_ \u0300-\u0303\u0308]", "", unicodedata.normalize("NFD", spelling(name).casefold())
+    )
     spelt = re.sub("[α-ω]", lambda found: unicodedata.name(found[0]).split()[-1].lower(), bare)
     return spelt.replace("lamda", "lambda")
 

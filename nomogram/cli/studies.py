@@ -15,6 +15,7 @@ from nomogram.cli import options
 from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent, rounded
 from nomogram.output.files import suffix_of, write_whole
+from nomogram.spec.model import freedom
 
 if TYPE_CHECKING:
     from nomogram.studies.compare import Law
@@ -45,6 +46,7 @@ def table(
     NAME=LOW..HIGH:STEP or NAME=A,B,C.
     """
     from nomogram.chart import style_of
+    from nomogram.lettering.language import load_language
     from nomogram.studies.spreadsheet import write_csv
     from nomogram.studies.table import make_table
     from nomogram.studies.table_pages import as_pages, as_text
@@ -55,7 +57,7 @@ def table(
         click.echo(as_text(made))
         return
     if suffix == ".csv":
-        write_whole(output, write_csv(made.records()))
+        write_whole(output, write_csv(made.records(), load_language(lang).decimal_mark))
     else:
         from nomogram.output.pdf import write_pdf
         from nomogram.sheet.style import Style
@@ -104,7 +106,7 @@ def compare(
     given = options.assignments(a for a, value in zip(arguments, is_value, strict=True) if value)
     laws = _laws([a for a, value in zip(arguments, is_value, strict=True) if not value], settings)
     spec = laws[0].chart.spec
-    if len(given) >= len(spec.variables) - len(spec.equations) and not (output or fit):
+    if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return
     curves = study.curves(laws, given, x, y)

@@ -45,7 +45,10 @@ def space(width_mm: float) -> Block:
 
 
 def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) -> Block:
-    face, em = fonts.face_for(text, face), size_pt * MM_PER_PT
+    (text, face), *more = pieces = fonts.runs(text, face)
+    if more:
+        return row(word(piece, size_pt, own) for piece, own in pieces)
+    em = size_pt * MM_PER_PT
     ink = text.strip(" ")
     indent = fonts.width_mm(text[: text.find(ink)], face, size_pt)
     items = (Text(indent, 0, ink, face, size_pt),) if ink else ()

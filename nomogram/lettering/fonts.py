@@ -1,23 +1,34 @@
-"""The four faces of a sheet and their true metrics. The files come with matplotlib."""
+"""The four faces of a sheet, which come with matplotlib, a user's own, and their metrics."""
 
+import io
+import itertools
 import math
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from nomogram import typed
+from nomogram import limits, typed
 from nomogram.drawing import MM_PER_PT, Box, Text
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, about
 
 SANS, BOLD, SERIF, ITALIC = "DejaVuSans", "DejaVuSans-Bold", "STIXGeneral", "STIXGeneralItalic"
+FACES = (SANS, BOLD, SERIF, ITALIC)
+UNSEEN = "unseen"  # a further face that has everything, for a sheet that is read but not printed
 SMALLEST_PT = 7.0
 # In ems: the box that PDF readers give a glyph, and the height of a digit or capital.
 ASCENT, DESCENT, CAPITAL = 0.76, 0.24, 0.73
+_LOADED: dict[str, tuple[Path, Any]] = {}
+_FURTHER = ContextVar("further_face", default="")
 
 
 def font_file(face: str) -> Path:
+    if face in _LOADED:
+        return _LOADED[face][0]
     # Importing matplotlib would take longer than drawing the whole sheet.
     package = find_spec("matplotlib")
     if package is None or package.origin is None:
@@ -29,31 +40,98 @@ def font_file(face: str) -> Path:
 def font(face: str) -> Any:
     from reportlab.pdfbase.ttfonts import TTFont
 
-    return TTFont(face, str(font_file(face)))
+    return _LOADED[face][1] if face in _LOADED else TTFont(face, str(font_file(face)))
+
+
+def load_font(path: Path) -> str:
+    """The face of a user's TrueType font. It is named by its bytes, so two are never confused."""
+    import hashlib
+
+    from reportlab.pdfbase.ttfonts import TTFont
+
+    with about(str(path)):
+        data = typed.read_bytes(path, limits.FONT_BYTES)
+        face = f"Font-{hashlib.sha256(data).hexdigest()[:12]}"
+        if face not in _LOADED:
+            try:
+                loaded = TTFont(face, io.BytesIO(data))
+            except Exception:  # reportlab meets a damaged font with many kinds of error
+                raise NomogramError(
+                    "this is no TrueType font that may be embedded; give a .ttf file, "
+                    "not one with PostScript outlines as most .otf files have"
+                ) from None
+            loaded.face.name = face.encode()  # reportlab takes fonts of one name for one font
+        _LOADED[face] = path.absolute(), _LOADED[face][1] if face in _LOADED else loaded
+    return face
+
+
+@contextmanager
+def falling_back(face: str) -> Iterator[None]:
+    """Within this, what our faces lack is set in one from `load_font`, or in UNSEEN."""
+    token = _FURTHER.set(face)
+    try:
+        yield
+    finally:
+        _FURTHER.reset(token)
+
+
+def _has(face: str, text: str) -> bool:
+    glyphs = font(face).face.charToGlyph
+    return all(glyphs.get(ord(character)) and _printable(character) for character in text)
 
 
 def face_for(text: str, wanted: str) -> str:
     """The wanted face if it has every character, else one that does. None is ever dropped."""
-    for face in (wanted, SANS, SERIF):
-        glyphs = font(face).face.charToGlyph
-        if all(glyphs.get(ord(character)) and _printable(character) for character in text):
+    further = _FURTHER.get()
+    for face in (wanted, SANS, SERIF, *[further] * (further in _LOADED)):
+        if _has(face, text):
             return face
-    glyphs = font(SANS).face.charToGlyph
-    lacking = next(c for c in text if not (glyphs.get(ord(c)) and _printable(c)))
+    if further == UNSEEN:
+        return wanted
+    lacking = next((c for c in text if not _has(SANS, c)), text[0])
+    if not _printable(lacking):
+        way_out = "scripts that run from right to left or join their letters cannot be set"
+    elif further:
+        way_out = "the one given with --font lacks it too"
+    else:
+        way_out = "give a TrueType font that has it with --font FILE, or write it another way"
     raise NomogramError(
-        f"the fonts cannot set {lacking!r} (U+{ord(lacking):04X}) in {typed.shown(text)}; "
-        "write it another way"
+        f"the fonts cannot set {lacking!r} (U+{ord(lacking):04X}) in {typed.shown(text)}; {way_out}"
     )
 
 
+def runs(text: str, wanted: str) -> list[tuple[str, str]]:
+    """The text in pieces, each with a face that has it: one piece, unless scripts are mixed."""
+    for face in (wanted, SANS, SERIF):
+        if _has(face, text):
+            return [(text, face)]
+    letters = []
+    for letter in text:
+        for form in (letter, typed.standard(letter)):  # ㎡ as m², if no face has it
+            with suppress(NomogramError):
+                letters.append((form, face_for(form, wanted)))
+                break
+        else:
+            face_for(text[text.index(letter) :], wanted)  # refuses, and names the letter
+    pieces = itertools.groupby(letters, key=lambda letter: letter[1])
+    return [("".join(form for form, _ in piece), face) for face, piece in pieces]
+
+
 def _printable(character: str) -> bool:
-    # Right-to-left scripts have glyphs, but would come out unjoined and backwards.
-    return character >= " " and unicodedata.bidirectional(character) not in ("R", "AL")
+    # These scripts have glyphs, but would come out backwards, unjoined or with vowels misplaced.
+    is_shaped = "\u0900" <= character <= "\u0dff" or "\u0f00" <= character <= "\u109f"
+    is_shaped = is_shaped or "\u1780" <= character <= "\u18af"
+    return (
+        character >= " "
+        and not is_shaped
+        and unicodedata.bidirectional(character) not in ("R", "AL")
+    )
 
 
 @lru_cache(maxsize=20_000)
 def width_mm(text: str, face: str, size_pt: float) -> float:
-    widths = font(face).face.charWidths
+    # A saved sheet may name a face that is not here. Ideographs are 1 em wide in any.
+    widths = font(face if face in _LOADED or face in FACES else SANS).face.charWidths
     return sum(widths.get(ord(character), 1000) for character in text) * size_pt * MM_PER_PT / 1000
 
 

@@ -1,6 +1,7 @@
 """DXF for CAD: millimetres, a layer for each scale and part of the sheet, and real text."""
 
 import io
+import itertools
 import re
 from typing import Any
 
@@ -14,9 +15,24 @@ _SERIF_CAPITAL = 0.66
 
 def write_dxf(drawing: Drawing) -> bytes:
     try:
-        from ezdxf.filemanagement import new
+        import ezdxf
     except ImportError:
         raise NomogramError('DXF needs ezdxf: in the checkout, run pip install ".[dxf]"') from None
+
+    # Otherwise each file gets the time and two random identifiers.
+    options = ezdxf.options
+    before, options.write_fixed_meta_data_for_testing = (
+        options.write_fixed_meta_data_for_testing,
+        True,
+    )
+    try:
+        return _written(drawing)
+    finally:
+        options.write_fixed_meta_data_for_testing = before
+
+
+def _written(drawing: Drawing) -> bytes:
+    from ezdxf.filemanagement import new
 
     document = new("R2013", units=4)
     document.header["$MEASUREMENT"] = document.header["$LWDISPLAY"] = 1
@@ -24,9 +40,10 @@ def write_dxf(drawing: Drawing) -> bytes:
     space.reset_limits((0, 0), (drawing.width_mm, drawing.height_mm))
     document.set_modelspace_vport(drawing.height_mm, (drawing.width_mm / 2, drawing.height_mm / 2))
     for face in dict.fromkeys(text.face for text in drawing.texts()):
-        document.styles.add(face, font=f"{face}.ttf")
+        document.styles.add(face, font=fonts.font_file(face).name)
+    layers: dict[tuple[str, ...], str] = {}
     for group in drawing.groups:
-        layer = _layer(group)
+        layer = _layer(group, layers)
         if group.items and layer not in document.layers:
             document.layers.add(layer)
         for item in group.items:
@@ -34,14 +51,20 @@ def write_dxf(drawing: Drawing) -> bytes:
                 _text(space, item, layer)
             else:
                 _stroke(document, item, layer)
+    # ezdxf would add these in the order of a set, which differs from run to run.
+    for kind in sorted(document.entitydb.dxf_types_in_use()):
+        document.classes.add_class(kind)
     stream = io.StringIO()
     document.write(stream)
     return document.encode(stream.getvalue())
 
 
-def _layer(group: Group) -> str:
-    parts = (group.role, group.data.get("variable"), group.data.get("term"))
-    return re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)).upper())
+def _layer(group: Group, layers: dict[tuple[str, ...], str]) -> str:
+    """CAD ignores letter case, so after SCALE-D the layer of d is SCALE-D_2."""
+    parts = tuple(filter(None, (group.role, group.data.get("variable"), group.data.get("term"))))
+    stem = re.sub(r"[^\w-]", "_", "-".join(parts).upper())
+    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    return layers.setdefault(parts, next(name for name in names if name not in layers.values()))
 
 
 def _stroke(document: Any, item: Path | Tick, layer: str) -> None:

@@ -1,25 +1,36 @@
 """Check a chart's readings against a table from elsewhere."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from nomogram import typed, units
-from nomogram.chart import Chart, plate_of, style_of
+from nomogram.chart import Chart, Solution, plate_of, press_of, style_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
-from nomogram.spec.model import named_parts
-from nomogram.studies.spreadsheet import Spreadsheet, read_spreadsheet
+from nomogram.spec.model import Spec, freedom, named_parts
+from nomogram.spec.parts import Variable, value_of
+from nomogram.studies.spreadsheet import Spreadsheet, labels_of, read_spreadsheet
+from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
+from nomogram.tables.digits import last_digits
 
 _MOST_LISTED = 20
-_FLAGS = ("misprint", "skip", "ignore")
-_UNSET = ("", "no", "n", "false", "0", "-")
-_BLANKS = ("", "-", "—", "n/a")
-Cell = tuple[float, float]  # a value, and one unit of its last printed digit
+
+
+class Cell(NamedTuple):
+    """A value, and the least and the greatest that would be printed as it is."""
+
+    value: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -40,107 +51,154 @@ class Comparison:
     off_chart: int = 0
     worst: float = 0.0  # as a share, beyond the last printed digit
     disagreements: list[Disagreement] = field(default_factory=list)
+    skipped_lines: dict[str, list[int]] = field(default_factory=dict)
+
+    def skip(self, why: str, line: int) -> None:
+        setattr(self, why, getattr(self, why) + 1)
+        self.skipped_lines.setdefault(why, []).append(line)
 
 
 def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
     """In each row the first variables are given and the rest are read. A constant's column sets it.
 
-    A cell may differ by the tolerance plus one unit of its last digit.
+    A cell may differ by the tolerance plus what rounding, or truncation, does to its last digit.
     """
     spec = chart.spec
-    parts = named_parts(spec)
-    sheet = read_spreadsheet(
-        path, {name: list(part.label.values()) for name, part in parts.items()}
-    )
-    flags = [i for i, column in enumerate(sheet.columns) if column.heading.lower() in _FLAGS]
+    sheet = read_spreadsheet(path, labels_of(spec))
+    flags = [i for i, column in enumerate(sheet.columns) if column.text.lower() in FLAGS]
     ignored = [
-        c.heading
-        for i, c in enumerate(sheet.columns)
-        if c.heading and not c.name and i not in flags
+        c.text for i, c in enumerate(sheet.columns) if c.text and not c.name and i not in flags
     ]
-    result, freedom = Comparison(tolerance, ignored), len(spec.variables) - len(spec.equations)
+    result, free = Comparison(tolerance, ignored), freedom(spec)
 
     @lru_cache(maxsize=8)
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:
         changed = {name: v for name, v in constants if v != spec.constants[name].value}
         own = Chart(with_constants(spec, changed), chart.name) if changed else chart
-        plate_of(
-            own, style_of(own.spec)
-        )  # refused here, so that its rows are not counted as missed
+        plate_of(own, style_of(own.spec))  # refused here, so that its rows do not count as missed
         return own
 
     with about(str(path)):
-        _check_columns(sheet, chart, freedom)
+        _check_columns(sheet, chart, free)
+        rows = []
         for line, cells in sheet.rows:
-            if any(cells[index].lower() not in _UNSET for index in flags):
-                result.flagged += 1
-                continue
-            values = dict(_values(sheet, line, cells, {n: p.unit for n, p in parts.items()}))
+            is_comment = cells[0].startswith("#") and not is_blank(cells[0])
+            if any(is_set(cells[index]) for index in flags) or (
+                is_comment and sheet.columns[0].name
+            ):
+                result.skip("flagged", line)
+            elif sum(map(bool, cells)) < 2:  # a note, or a heading within the table
+                result.skip("incomplete", line)
+            else:
+                rows.append((line, cells))
+        columns = {
+            column.name: _cells(spec, sheet, index, rows)
+            for index, column in enumerate(sheet.columns)
+            if column.name
+        }
+        for line, _ in rows:
+            values = {name: column[line] for name, column in columns.items() if line in column}
             names = [name for name in values if name in spec.variables]
-            if len(names) <= freedom:
-                result.incomplete += 1
+            constants = [name for name in values if name in spec.constants]
+            if len(names) <= free:
+                result.skip("incomplete", line)
                 continue
-            own = chart_with(tuple((n, values[n][0]) for n in values if n in spec.constants))
-            _check_row(own, line, values, names[:freedom], result)
+            own = chart_with(tuple((name, values[name].value) for name in constants))
+            _check_row(own, line, {name: values[name] for name in names}, names[:free], result)
         if not result.rows:
             raise NomogramError("no row of the table lies on the chart; check its units and ranges")
     return result
 
 
-def _check_columns(sheet: Spreadsheet, chart: Chart, freedom: int) -> None:
+def _check_columns(sheet: Spreadsheet, chart: Chart, free: int) -> None:
     parts = named_parts(chart.spec)
     names = [column.name for column in sheet.columns if column.name]
     for column in sheet.columns:
-        with about(f"column {column.heading}"):
-            if names.count(column.name) > 1:
+        with about(f"column {column.text}"):
+            if column.name and names.count(column.name) > 1:
                 raise NomogramError(f"{column.name} has two columns")
             if column.name and column.unit and parts[column.name].unit:
                 units.conversion(column.unit, parts[column.name].unit)
-    if sum(name in chart.spec.variables for name in names) <= freedom:
-        raise NomogramError(
-            f"it needs columns for {freedom + 1} of {', '.join(chart.spec.variables)}"
-        )
+    if sum(name in chart.spec.variables for name in names) <= free:
+        raise NomogramError(f"it needs columns for {free + 1} of {', '.join(chart.spec.variables)}")
 
 
-def _values(
-    sheet: Spreadsheet, line: int, cells: tuple[str, ...], chart_units: Mapping[str, str]
-) -> Iterator[tuple[str, Cell]]:
-    for column, cell in zip(sheet.columns, cells, strict=True):
-        if column.name and cell.lower() not in _BLANKS:
-            with about(f"line {line}, column {column.heading}"):
-                number, own = typed.amount(cell.removeprefix("'"), sheet.decimal_mark)
-                unit = chart_units[column.name]
-                change = units.conversion(own or (unit and column.unit) or unit, unit)
-                last_digit = _last_digit(cell, number)
-            yield column.name, (change.apply(number), last_digit * change.factor)
+def _cells(spec: Spec, sheet: Spreadsheet, index: int, rows: Sequence[Row]) -> dict[int, Cell]:
+    """One column, by line."""
+    column = sheet.columns[index]
+    part = named_parts(spec)[column.name]
+    found, printed = {}, {}
+    for line, text in ((line, cells[index]) for line, cells in rows if not is_blank(cells[index])):
+        with about(f"line {line}, column {column.text}"):
+            if isinstance(part, Variable) and text[0].isalpha():
+                found[line] = Cell(*[value_of(text, part)] * 3)
+                continue
+            number, own = typed.amount(text, sheet.decimal_mark)
+            change = units.conversion(own or (part.unit and column.unit) or part.unit, part.unit)
+            printed[line] = _as_printed(text, number), change
+    steps = last_digits([number for number, _ in printed.values()])
+    # With one digit, truncation would excuse half the value. Only the small end of a column whose
+    # other cells are printed to the same place, with three digits, is taken to be truncated.
+    fine = {
+        step for (n, _), step in zip(printed.values(), steps, strict=True) if abs(n) >= 100 * step
+    }
+    for (line, (digits, change)), step in zip(printed.items(), steps, strict=True):
+        number = float(digits)
+        outward = step if abs(number) > 9.5 * step or step in fine else step / 2
+        below, above = (outward, step / 2) if number < 0 else (step / 2, outward)
+        found[line] = Cell(*(float(change.apply(number + by)) for by in (0, -below, above)))
+    return found
 
 
-def _last_digit(cell: str, number: float) -> float:
-    digits = re.sub(r"[ '.,]", "", re.match(r"['+-]*([\d .,']*)", cell)[1]).lstrip("0")  # type: ignore[index]
-    return abs(number) / int(digits) if digits.isdecimal() and "/" not in cell[:4] else 0.0
+def _as_printed(text: str, number: float) -> Decimal:
+    """The number with the final zeros that it was written with. A fraction or ratio is exact."""
+    digits = re.sub(r"\D", "", re.split(r"[^-+\d .,'’]", text)[0])
+    if not number:
+        return Decimal(0).scaleb(1 - len(digits))
+    is_exact = not digits.lstrip("0") or re.search(
+        rf"[{typed.FRACTIONS}]|\d ?(?:[/⁄:°'′]|in|ft) ?\d|^10[\^⁻]", text
+    )
+    return Decimal(f"{number:.{14 if is_exact else len(digits.lstrip('0')) - 1}e}")
+
+
+def _every(first: Solution) -> list[Solution]:
+    return [first, *first.others]
 
 
 def _check_row(
     chart: Chart, line: int, values: Mapping[str, Cell], givens: list[str], result: Comparison
 ) -> None:
-    given = {name: values[name][0] for name in givens}
-    try:
-        first = chart.read(given)
-    except NomogramError:
-        result.off_chart += 1
+    given = {name: values[name].value for name in givens}
+    found: list[Solution] = []
+    with suppress(NomogramError):
+        found = _every(chart.read(given))
+    is_read = bool(found)
+    if not is_read:
+        # The table may put on the chart a point that the formula puts off it, and so be wrong.
+        spans = press_of(chart).domain.spans
+        with suppress(NomogramError), np.errstate(all="ignore"):
+            if all(spans[name].holds(cell.value) for name, cell in values.items()):
+                found = _every(chart.solve(given))
+
+    def excess(name: str, reading: float) -> float:
+        cell, ends = values[name], chart.spec.variables[name].range
+        reaches_zero = ends and ends[0] <= 0 <= ends[1]
+        size = ends[1] - ends[0] if ends and reaches_zero else abs(cell.value or reading or 1)
+        return max(cell.low - reading, reading - cell.high, 0) / size
+
+    # All of a row must agree with one and the same solution.
+    misses = min(
+        ([(excess(n, each[n]), n, each[n]) for n in values if n in each] for each in found),
+        key=lambda misses: max(misses, default=(0.0,))[0],
+        default=[],
+    )
+    wrong = [(name, reading) for share, name, reading in misses if share > result.tolerance]
+    if not misses or not (is_read or wrong):
+        result.skip("incomplete" if is_read else "off_chart", line)
         return
     result.rows += 1
-    for name in (name for name in values if name in first):
-        expected, last_digit = values[name]
-        reading = min((s[name] for s in (first, *first.others)), key=lambda r: abs(r - expected))
-        ends = chart.spec.variables[name].range
-        size = (
-            ends[1] - ends[0] if ends and ends[0] <= 0 <= ends[1] else abs(expected or reading or 1)
-        )
-        excess = max(abs(reading - expected) - last_digit, 0) / size
-        result.worst = max(result.worst, excess)
-        if excess > result.tolerance:
-            result.disagreements.append(Disagreement(line, name, expected, reading))
+    result.worst = max(result.worst, max(misses)[0])
+    result.disagreements += [Disagreement(line, n, values[n].value, read) for n, read in wrong]
 
 
 def table_verdict(result: dict[str, Any]) -> str:
@@ -153,11 +211,16 @@ def table_verdict(result: dict[str, Any]) -> str:
         f"(tolerance {percent(result['tolerance'])})"
     ]
     skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}
-    lines += [f"  {result[key]} rows skipped: {why}" for key, why in skipped.items() if result[key]]
+    for key, where in result["skipped_lines"].items():
+        listed = ", ".join(map(str, sorted(where)[:8])) + ", ..." * (len(where) > 8)
+        lines.append(f"  {len(where)} rows skipped: {skipped[key]} (line {listed})")
     lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
     lines += [
         f"  line {cell['line']}: {cell['variable']} is {cell['table']:.5g} in the table "
         f"and reads {cell['reading']:.5g}"
         for cell in wrong[:_MOST_LISTED]
     ]
+    lines += [f"  and {len(wrong) - _MOST_LISTED} more; --json lists all"] * (
+        len(wrong) > _MOST_LISTED
+    )
     return "\n".join(lines)

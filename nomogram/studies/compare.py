@@ -191,6 +191,8 @@ def mean_spec(law: MeanLaw, plotted: Curves) -> str:
                 f"label.{quoted(code)} = {quoted(text)}" for code, text in part["label"].items()
             ]
             keys = ("value", "unit", "equation_unit", "range")
+            if isinstance(part["unit"], units.Difference) and part["unit"]:
+                part = part | {"unit": f"Δ{part['unit']}"}
             lines += [
                 f"{key} = {quoted(part[key])}" for key in keys if part.get(key) not in (None, "")
             ]

@@ -28,7 +28,7 @@ _DECADE_STEPS = (
 class Axis:
     name: str
     values: tuple[float, ...]
-    nominals: tuple[str, ...] = ()  # where the values are commercial sizes
+    nominals: tuple[str, ...] = ()  # where the values are commercial sizes or named choices
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,13 @@ class Table:
         """A header, then a row for each cell, as `verify --against` reads them."""
         names = [*(axis.name for axis in self.axes), *self.held, *self.results]
         sized = [axis for axis in self.axes if axis.nominals]
-        yield [*(heading(self.spec, name) for name in names), *("nominal size" for _ in sized)]
+        yield [
+            *(heading(self.spec, name) for name in names),
+            *(
+                "nominal size" if self.spec.variables[axis.name].series else "name"
+                for axis in sized
+            ),
+        ]
         for index in np.ndindex(*(len(axis.values) for axis in self.axes)):
             places = list(zip(self.axes, index, strict=True))
             yield [
@@ -109,6 +115,9 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
             span = Span.between(*parts.value_range(ends, variable.unit))
             if step:
                 return Axis(name, _even(span, units.number_in(step, variable.unit), span.low))
+        if variable.choices and not text:
+            listed = sorted((c.value, next(iter(c.label.values()))) for c in variable.choices)
+            return Axis(name, tuple(value for value, _ in listed), tuple(n for _, n in listed))
         if not variable.series:
             return Axis(name, round_steps(span, most))
         sizes = [s for s in find_series(variable.series, variable.unit).sizes if span.holds(s[1])]

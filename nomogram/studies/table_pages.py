@@ -31,7 +31,11 @@ def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[st
         return ["–" if math.isnan(v) else numbers.rounded(v, _DIGITS, decimal_mark) for v in values]
 
     rows, *columns = table.axes
-    corner = f"{size_word} ({rows.name})" if rows.nominals else rows.name
+    corner = (
+        f"{size_word} ({rows.name})"
+        if table.spec.variables[rows.name].series and rows.nominals
+        else rows.name
+    )
     for name, values in table.results.items():
         top = labels(columns[0]) if columns else [name]
         body = values.reshape(len(rows.values), -1).tolist()
@@ -125,7 +129,9 @@ def _caption(table: Table, name: str, style: Style) -> Block:
     series = [
         language.pick({"en": table.spec.variables[a.name].series}) for a in table.axes if a.nominals
     ]
-    return paragraph([*parts, *(f"; {each}" for each in series)], style.printed_area.width, 9)
+    return paragraph(
+        [*parts, *(f"; {each}" for each in series if each)], style.printed_area.width, 9
+    )
 
 
 def _body(grid: Grid, left: float, top: float, stub: float, pitch: float) -> Iterator[Item]:

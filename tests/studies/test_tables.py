@@ -94,3 +94,52 @@ def test_a_table_as_spreadsheets_save_it(data, run, tmp_path):
 def test_a_wrong_table_fails_with_its_cause(text, status, message, run, tmp_path):
     (tmp_path / "t.csv").write_text(text)
     assert message in run("verify flamant --against t.csv", status).output
+
+
+def against(run, folder, text, status=0):
+    (folder / "t.csv").write_text(text, "utf-8")
+    return json.loads(run("verify flamant --against t.csv --json", status).stdout)
+
+
+@pytest.mark.parametrize(
+    ("velocities", "wrong_lines"),
+    [
+        (("1", "2", "1"), [2, 3]),
+        (("2", "3", "1"), []),
+        (("1.9", "2.8", "1.2"), []),  # 1.273 truncated
+        (("2.0", "2.8", "1.3"), [2]),
+        (("2", "2.83", "1.27"), [2]),
+    ],
+)
+def test_a_cell_may_be_rounded_or_truncated_but_no_more(velocities, wrong_lines, run, tmp_path):
+    text = "D (mm),Q (l/s),U (m/s)\n200,60,{}\n300,200,{}\n100,10,{}".format(*velocities)
+    result = against(run, tmp_path, text, status=bool(wrong_lines))
+    assert [cell["line"] for cell in result["disagreements"]] == wrong_lines
+
+
+def test_a_wrong_row_cannot_hide_off_the_chart(run, tmp_path):
+    result = against(run, tmp_path, "D,Q,U\n200,60,1.91\n200,600,1.91\n200,600,19.1", status=1)
+    assert [cell["line"] for cell in result["disagreements"]] == [3]
+    assert result["skipped_lines"] == {"off_chart": [4]}
+
+
+def test_every_row_is_accounted_for(run, tmp_path):
+    text = (
+        "# D, Q and U\n# D,Q,U\n200,60,1.91\n#N/A,60,1\n#200,60,5\n300,#¡VALOR!,1\nSource: a book"
+    )
+    result = against(run, tmp_path, text)
+    assert (result["rows"], result["flagged"], result["incomplete"]) == (1, 1, 3)
+    assert against(run, tmp_path, "#,D,Q,U\n#1,200,60,1.91")["rows"] == 1
+
+
+def test_headings_may_be_in_another_of_the_charts_languages(run, tmp_path):
+    text = "Diámetro (mm);Caudal (l/s);VELOCIDAD\n200;60;1,91\n1.000;785,4;1"
+    assert against(run, tmp_path, text.replace("á", "a"))["rows"] == 2
+    assert against(run, tmp_path, text)["ignored_columns"] == []
+
+
+def test_a_spanish_table_opens_in_a_spanish_excel_and_reads_back(run, tmp_path):
+    run("table flamant D=800 U=1.125 --show Q --unit Q=m³/s --lang es -o t.csv")
+    written = (tmp_path / "t.csv").read_bytes().decode()
+    assert written == "\ufeffD (mm);U (m/s);Q (m³/s)\r\n800;1,1250;0,5654866776\r\n"
+    assert against(run, tmp_path, written)["rows"] == 1
