@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from nomogram.chart import Chart, Solution, load
+    from nomogram.chart import Chart, Solution, load, verify
     from nomogram.errors import NomogramError
     from nomogram.spec.model import Spec
 
-__all__ = ["Chart", "NomogramError", "Solution", "Spec", "load"]
+__all__ = ["Chart", "NomogramError", "Solution", "Spec", "load", "verify"]
 
 _HOMES = {"NomogramError": "errors", "Spec": "spec.model"}
 

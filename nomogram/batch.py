@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from nomogram import limits
-from nomogram.chart import Chart, plate_of, press_of, stamped, style_of
+from nomogram.chart import Chart, notices_about, plate_of, stamped, style_of
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import make_folder, write_whole
@@ -67,8 +65,7 @@ def write_book(jobs: Iterable[Job], path: Path, options: Mapping[str, Any]) -> O
         except NomogramError as error:
             outcome.refusals.append(f"{job.variant}: {error}" if job.variant else str(error))
             continue
-        with np.errstate(all="ignore"):
-            outcome.notices += [f"{chart.name}: {n}" for n in press_of(chart).notices(plate)]
+        outcome.notices += [f"{chart.name}: {n}" for n in notices_about(chart, plate)]
         variant = job.variant.replace(".", style.language.decimal_mark)
         entry = f"{plate.drawing.title}, {variant}" if variant else plate.drawing.title
         sheets.append((replace(plate.drawing, bookmark=entry), style))

@@ -1,12 +1,12 @@
 """The Python API: load a chart, then read, solve, verify and save it."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,12 +19,13 @@ from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_whole
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
-from nomogram.pipeline import Plate, Press
+from nomogram.pipeline.notices import sheet_notices
+from nomogram.pipeline.press import Press
+from nomogram.pipeline.proving import MisreadError, Plate
+from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Worked, work_out
-from nomogram.reading.explain import explanation
-from nomogram.reading.verdict import MisreadError
-from nomogram.reading.verify import Verification
 from nomogram.sheet.compose import stamp
+from nomogram.sheet.explain import explanation
 from nomogram.sheet.impose import impose
 from nomogram.sheet.style import Style
 from nomogram.spec import parts
@@ -32,6 +33,9 @@ from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec, read_table
 from nomogram.spec.model import Spec, values_of
 from nomogram.spec.series import find_series
+
+if TYPE_CHECKING:
+    from nomogram.reading.saved.verify import FileVerification
 
 PathLike = str | os.PathLike[str]
 
@@ -56,7 +60,7 @@ def load(
     units: Mapping[str, str] | None = None,
     also: Mapping[str, str] | None = None,
     us: bool = False,
-    series: str | None = None,
+    series: str | Sequence[str] | None = None,
     construction: str | None = None,
     tolerance: float | str | None = None,
     paper: str | None = None,
@@ -86,6 +90,15 @@ def load(
     return Chart(spec, name)
 
 
+def verify(path: PathLike) -> "FileVerification":
+    """Read a saved PDF or SVG off its ink, and hold it against the spec that it carries."""
+    from nomogram.reading.saved.verify import verify_file
+
+    if not isinstance(path, str | os.PathLike):
+        raise NomogramError(f"expected the path of a PDF or an SVG, not {type(path).__name__}")
+    return verify_file(Path(path))
+
+
 class Chart:
     """A spec with its scales. The sheet is drawn and proved when it is first needed."""
 
@@ -100,7 +113,10 @@ class Chart:
         with self._working():
             values = self._values({**(givens or {}), **more})
             exact_solutions(self._press.domain, values)  # refuses a bad question before any drawing
-            worked = work_out(self._own.edge, self._press.domain, values)
+            plate = self._own
+            if undrawn := values.keys() - plate.domain.spans.keys():
+                raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
+            worked = work_out(plate.edge, plate.naming.geometry, plate.domain, values)
         return _first_of([self._solution(each) for each in worked])
 
     def solve(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
@@ -126,7 +142,9 @@ class Chart:
     def explain(self) -> str:
         """The construction, step by step."""
         with self._working():
-            return explanation(self.spec, self._own.edge.graduated, self._own.verification)
+            return explanation(
+                self.spec, self._own.graduated, self._own.verification, self._own.rivals
+            )
 
     def save(
         self,
@@ -150,7 +168,7 @@ class Chart:
             drawing = stamped(plate.drawing, style, 1, 1)
             pages = impose([drawing], parse_paper(on), style.language) if on else [drawing]
             data = encoded(pages, suffix, plate.naming, plate.examples)
-            notices = self._press.notices(plate)
+            notices = notices_about(self, plate)
         write_whole(path, data)
         return notices
 
@@ -178,7 +196,8 @@ class Chart:
         return values_of(givens, self.spec.variables)
 
     def _solution(self, worked: Worked) -> Solution:
-        names = [n for n in self.spec.variables if n in worked.read and n not in worked.givens]
+        drawn = (name for name, variable in self.spec.variables.items() if variable.drawn)
+        names = [name for name in drawn if name in worked.read and name not in worked.givens]
         solution = Solution({name: worked.read[name] for name in names})
         solution.exact = {name: worked.exact[name] for name in names}
         solution.terms = {
@@ -220,6 +239,11 @@ def office_fields(office: PathLike | Mapping[str, Any] | None) -> Mapping[str, p
 def plate_of(chart: Chart, style: Style) -> Plate:
     with chart._working():
         return chart._plate(style)
+
+
+def notices_about(chart: Chart, plate: Plate) -> list[str]:
+    with chart._working():
+        return [*chart._press.candidates.examples[1], *sheet_notices(plate)]
 
 
 def press_of(chart: Chart) -> Press:

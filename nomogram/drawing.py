@@ -5,7 +5,7 @@ Every output format is a thin writer over this, so all have the same geometry.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 MM_PER_PT = 25.4 / 72
 HAIRLINE_MM = 0.13
@@ -74,12 +74,18 @@ Item = Path | Tick | Text
 
 @dataclass(frozen=True)
 class Group:
-    """Items that belong together. `role` is the SVG class and the DXF layer."""
+    """Items that belong together. `role` is the SVG class and the DXF layer.
+
+    `tags` tell the reader which scale the ink belongs to, and never a value. A group that
+    `continues` the one before shares its SVG element.
+    """
 
     role: str
     items: tuple[Item, ...]
     data: Mapping[str, str] = field(default_factory=dict)
     clip: Box | None = None
+    tags: Mapping[str, Any] = field(default_factory=dict)
+    continues: bool = False
 
     def moved(self, dx: float, dy: float) -> "Group":
         return replace(self, items=moved(self.items, dx, dy))

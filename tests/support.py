@@ -32,7 +32,7 @@ def plate(chart):
 
 
 def geometry(chart):
-    return plate(chart).edge.graduated.placed
+    return plate(chart).naming.geometry
 
 
 def rows(name):

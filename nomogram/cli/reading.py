@@ -89,35 +89,47 @@ def _lines(solution: dict[str, dict[str, Any]]) -> str:
 def verify(
     charts: tuple[str, ...], against: Path | None, as_json: bool, settings: options.Settings
 ) -> None:
-    """Measure chart error and eye error over the whole chart."""
-    from nomogram.studies.against import check_against, table_verdict
+    """Measure chart error and eye error over a whole chart, or a saved .pdf or .svg."""
+    from nomogram.studies.against import table_verdict
 
     results, refusals = [], []
     for name in charts:
         try:
-            chart = nomogram.load(name, **settings)
-            if against:
-                checked = check_against(chart, against, chart.spec.tolerance)
-                result = {"ok": not checked.disagreements, **asdict(checked)}
-            else:
-                proof = chart.verify()
-                result = {"ok": proof.ok, **asdict(proof)}
+            found = _verified(name, against, settings)
         except NomogramError as error:
             refusals.append(str(error))
             continue
-        results.append({"chart": chart.name, **result})
-        if not as_json:
-            click.echo((table_verdict if against else _verdict)(results[-1]))
+        results += found
+        for result in () if as_json else found:
+            click.echo(_verdict(result) if "checks" in result else table_verdict(result))
     if as_json and results:
-        click.echo(
-            json.dumps(results[0] if len(charts) == 1 else results).replace(": Infinity", ": null")
-        )
+        answer = results[0] if len(charts) == len(results) == 1 else results
+        click.echo(json.dumps(answer).replace(": Infinity", ": null"))
     options.report((), refusals)
     if not all(result["ok"] for result in results):
         raise SystemExit(1)
 
 
+def _verified(name: str, against: Path | None, settings: options.Settings) -> list[dict[str, Any]]:
+    from nomogram.studies.against import check_against
+
+    if Path(name).suffix.lower() in (".pdf", ".svg"):
+        if against or any(settings.values()):
+            raise NomogramError(f"{name}: a saved sheet is read as it is, with no options")
+        sheets = nomogram.verify(name).sheets
+        names = [f"{name}, sheet {n}" for n in range(1, len(sheets) + 1)] if sheets[1:] else [name]
+        return [{"chart": n, "ok": s.ok, **asdict(s)} for n, s in zip(names, sheets, strict=True)]
+    chart = nomogram.load(name, **settings)
+    if against:
+        checked = check_against(chart, against, chart.spec.tolerance)
+        return [{"chart": chart.name, "ok": not checked.disagreements, **asdict(checked)}]
+    proof = chart.verify()
+    return [{"chart": chart.name, "ok": proof.ok, **asdict(proof)}]
+
+
 def _verdict(result: dict[str, Any]) -> str:
+    if result["faults"]:
+        return "\n  ".join([f"{result['chart']}: FAULTY", *result["faults"]])
     text = (
         f"{result['chart']}: {'ok' if result['ok'] else 'OUT OF TOLERANCE'}, chart error "
         f"{percent(result['chart_error'])} (tolerance {percent(result['tolerance'])}), "
@@ -128,7 +140,7 @@ def _verdict(result: dict[str, Any]) -> str:
     ]:
         text += f"\n  ill-conditioned readings, not held to the tolerance: {percent(max(unfair))}"
     if not result["ok"]:
-        worst = max(result["checks"], key=lambda check: check["chart_error"])
+        worst = next(c for c in result["checks"] if c["chart_error"] == result["chart_error"])
         place = ", ".join(f"{name} = {value:.3g}" for name, value in worst["worst_at"].items())
         text += (
             f"\n  worst at {place}, reading {worst['unknown']} from {' and '.join(worst['givens'])}"

@@ -3,19 +3,26 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
+from nomogram.construction.assembly import assemble
+from nomogram.construction.coincidence import Spacing, classical_spacing, derivation
+from nomogram.construction.describe import describe
 from nomogram.construction.exact import exact_links
 from nomogram.construction.links import Link, Pair, Parallel, Workspace, log_size
 from nomogram.construction.monomials import Monomial, as_monomial, parallel_link
 from nomogram.construction.terms import Sum, introduce_terms, sums_for
 from nomogram.formula.algebra import Expr, add, evaluate, number, substitute, symbol
 from nomogram.formula.domain import Domain
-from nomogram.geometry.model import Addition
+from nomogram.geometry.model import Addition, Geometry
+from nomogram.geometry.span import Array
 from nomogram.replay import Replay
+
+_MOST_RIVALS = 4
+_ASKED_FOR = 1e-3
 
 
 @dataclass
@@ -29,16 +36,6 @@ class Aligned:
     additions: list[Addition] = field(default_factory=list)
     sums: list[Sum] = field(default_factory=list)
     is_one_line: bool = True
-
-    def is_natural(self, is_single_equation: bool) -> bool:
-        """Two monomials, or two other terms that are added, much as the spec writes them."""
-        if any(len(total.terms) > 2 for total in self.sums):
-            return False
-        is_plain = all(total.is_plain for total in self.sums)
-        if self.is_one_line:
-            return is_plain or is_single_equation
-        only_adds = all(sign > 0 for addition in self.additions for _, sign in addition.terms)
-        return is_single_equation and only_adds
 
     def add_monomial(self, name: str, monomial: Monomial) -> None:
         """A monomial whose axis falls on another's is graduated on the other side of it."""
@@ -56,13 +53,52 @@ class Aligned:
             self.links.append([parallel_link(name, monomial)])
 
 
-def aligned_points(domain: Domain, work: Workspace) -> Iterator[Aligned]:
-    """One solution for each pair of variables that can serve as the frame."""
+def aligned_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+    """In the first pair of variables that can serve as the frame."""
     pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
     sums = cache(lambda equation, owner: Replay(sums_for(equation, owner, work)))
-    for frame in itertools.islice(dict.fromkeys(pairs), 20):
-        if found := _in_frame(domain, work.copy(), frame, sums):
-            yield found
+    frames = itertools.islice(dict.fromkeys(pairs), 20 if domain.system.freedom == 2 else 0)
+    found = next(filter(None, (_in_frame(domain, work.copy(), f, sums) for f in frames)), None)
+    if found and not (found.sums and work.wanted == "fitted"):
+        yield [chart for each in _charts(found, domain) for chart in _variants(*each, work.wanted)]
+
+
+def _charts(found: Aligned, domain: Domain) -> Iterator[tuple[Geometry, Array | None]]:
+    """Each with the map that gives it the 1915 spacing, if there is one."""
+    terms = [name for name in found.monomials if found.work.quantities[name].role == "term"]
+    spacing = classical_spacing(found.monomials, terms) if len(found.monomials) > 2 else None
+    for chart in assemble(found.links, found.work, found.additions)[:_MOST_RIVALS]:
+        steps = describe(chart, domain.system.equations)
+        if spacing and found.is_one_line:
+            steps = [*steps[:-1], *derivation(found.monomials, spacing)]
+        fixed_map = _fixed_map(chart, found, spacing) if spacing else None
+        yield replace(chart, steps=tuple(steps), may_lean=False), fixed_map
+
+
+def _variants(chart: Geometry, fixed_map: Array | None, wanted: str) -> Iterator[Geometry]:
+    """Whoever asks for the classical chart gets it if it can be drawn at all."""
+    if wanted != "classical":
+        yield chart
+        return
+    yield replace(chart, handicap=_ASKED_FOR)
+    if fixed_map is not None:
+        yield replace(chart, handicap=_ASKED_FOR**2, fixed_map=fixed_map)
+
+
+def _fixed_map(chart: Geometry, found: Aligned, spacing: Spacing) -> Array | None:
+    """The projection that puts the frame's two axes where the 1915 method has them."""
+    sources, images = [np.eye(3)[0]], [np.eye(3)[1]]
+    for name in found.frame:
+        rail = next((c for c in chart.carriers if c.quantities == (name,) and c.is_rail), None)
+        if rail is None or not found.is_one_line:
+            return None
+        low, high = rail.at(rail.spans[0].spread(2))
+        if len(low) != 3:
+            return None
+        axis = spacing.axes[name]
+        sources.append(low * np.sign(rail.spans[0].low) * rail.spans[0].extent / (high - low)[0])
+        images.append(np.array([float(axis.place), 0, 1]) / float(axis.modulus))
+    return np.linalg.solve(np.stack(sources), np.stack(images)).T
 
 
 def _in_frame(

@@ -6,11 +6,13 @@ independent rail takes a new coordinate for its base, and the rest follow by lin
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from nomogram.construction.links import (
+    Bent,
     Cauchy,
     Determinant,
     Family,
@@ -30,12 +32,13 @@ from nomogram.geometry.model import (
     Curve,
     Geometry,
     Grid,
+    Level,
     Relation,
 )
 from nomogram.geometry.span import Array, count, select
 
 _BEAM = 12
-_MOST_GRIDS = 2
+_MOST_SIDES = 2  # rails that have a grid or a level scale beside them
 _UP = np.eye(1, 64)[0]
 
 
@@ -49,6 +52,8 @@ def assemble(
     chain: Sequence[Sequence[Link]], work: Workspace, additions: Sequence[Addition] = ()
 ) -> list[Geometry]:
     """The geometries that graduate the fewest quantities twice, plainest first."""
+    if not all(chain):
+        return []
     probe = work.copy()
     probe.states = select(work.states, slice(None, None, max(1, count(work.states) // 60)))
     drafts = [_Draft(probe)]
@@ -64,6 +69,8 @@ def quantities_of(link: Link) -> set[str]:
         return set(link.equation.names)
     if isinstance(link, Determinant):
         return {name for group in link.curves for name in group}
+    if isinstance(link, Bent):
+        return {*link.rails, *link.points}
     return {*link.rails, *(link.others if isinstance(link, Cauchy) else ())}
 
 
@@ -75,12 +82,17 @@ def _joining_order(chain: Sequence[Sequence[Link]]) -> Iterator[Sequence[Link]]:
         touches = bool(quantities_of(ways[0]) & placed)
         if isinstance(ways[0], Pair):
             return 0 if touches else 3
-        return 4 if isinstance(ways[0], Family) else 1 if touches else 2
+        return 4 if isinstance(ways[0], Family | Bent) else 1 if touches else 2
 
     while pending:
         ways = pending.pop(pending.index(min(pending, key=wait)))
         placed |= quantities_of(ways[0])
         yield ways
+
+
+def _turns(values: Array) -> int:
+    moves = np.diff(values)
+    return int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 1e-9 * np.abs(values[1:])]))))
 
 
 @dataclass
@@ -114,10 +126,13 @@ class _Draft:
                 draft.add_pair(link)
             case Family():
                 draft.add_family(link)
+            case Bent():
+                draft.add_bent(link)
             case Determinant():
                 draft.dimensions = 3
                 draft.align([draft.carry(names, curve) for names, curve in link.curves.items()])
-        if sum(isinstance(link, Family) for link in draft.links) <= _MOST_GRIDS:
+        sides = {r.members[-1] for r in draft.relations if isinstance(r, Grid | Level)}
+        if len(sides) <= _MOST_SIDES:
             yield draft
 
     def carry(
@@ -190,6 +205,21 @@ class _Draft:
 
         self.align([*(rail.carrier for rail in rails), self.carry(link.others, curve)])
 
+    def add_bent(self, link: Bent) -> None:
+        ((name, height),) = link.rails.items()
+        rail = self.matching_rail(name, height) or self.new_rail(name, height)
+        far = np.roll(_UP, self.dimensions)
+        self.dimensions += 1
+
+        def curve(points: Function, values: Array) -> Array:
+            at = points(values)[..., None]
+            return (at.imag * _UP + (1 - at.real) * rail.base + at.real * far)[
+                ..., : self.dimensions
+            ]
+
+        bent = [self.carry((n,), partial(curve, f), is_rail=True) for n, f in link.points.items()]
+        self.align([rail.carrier, *bent])
+
     def has_free_side(self, index: int) -> bool:
         carrier = self.carriers[index]
         quantity = self.work.quantities[carrier.quantities[0]]
@@ -198,12 +228,23 @@ class _Draft:
         return alone and not busy and not carrier.is_net
 
     def add_pair(self, link: Pair) -> None:
+        """On the other side of a spine; or beside a rail, where sides run out or it folds."""
         names = self.work.ordered(link.equation.names)
-        hosts = [i for i, c in enumerate(self.carriers) if c.quantities[0] in names]
+        hosts = [
+            i for i, c in enumerate(self.carriers) if c.quantities[0] in names and not c.is_net
+        ]
+        first, second = (self.work.states[name] for name in names)
+        turns = _turns(first[np.argsort(second)]), _turns(second[np.argsort(first)])
+        if any(turns):  # the one that is a function of the other gets the rail
+            self.add_level(link, names[int(np.argmin(turns))])
+            return
         host = next((index for index in hosts if self.has_free_side(index)), None)
+        if host is None and (rail := next((r for r in self.rails if r.carrier in hosts), None)):
+            self.add_level(link, self.carriers[rail.carrier].quantities[0])
+            return
         if host is None:
-            name = self.carriers[hosts[0]].quantities[0] if hosts else names[0]
-            host = self.new_rail(name, self.work.span(name).measure).carrier
+            carried = [name for name in names if any(name in c.quantities for c in self.carriers)]
+            host = self.rail_of([*carried, *names][0]).carrier
         carrier = self.carriers[host]
         own, span = carrier.quantities[0], carrier.spans[0]
         (other,) = link.equation.names - {own}
@@ -213,17 +254,31 @@ class _Draft:
 
         if rail := next((rail for rail in self.rails if rail.carrier == host), None):
             function = rail.function
-            guest = self.new_rail(other, lambda v: function(convert(v)), rail.base, carrier.spine)[
-                0
-            ]
+            facing = self.new_rail(other, lambda v: function(convert(v)), rail.base, carrier.spine)
+            guest = facing.carrier
         else:
             guest = self.carry((other,), lambda v: carrier.curve(convert(v)), carrier.spine)
         self.relations.append(Coincidence((host, guest)))
 
+    def rail_of(self, name: str) -> _Rail:
+        own = (r for r in self.rails if self.carriers[r.carrier].quantities == (name,))
+        return next(own, None) or self.new_rail(name, self.work.span(name).measure)
+
+    def add_level(self, link: Pair, upright: str) -> None:
+        (other,), rail = link.equation.names - {upright}, self.rail_of(upright)
+        span, height = self.work.span(other), partial(single_root, link.equation, upright)
+        is_folded = bool(_turns(height({other: span.spread(60)}, self.work.span(upright))))
+
+        def curve(values: Array) -> Array:
+            across = span.share(values) if is_folded else 0 * values + 0.5
+            return np.stack([across, height({other: values}, self.work.span(upright))], axis=-1)
+
+        scale = self.carry((other,), curve)
+        self.carriers[scale] = replace(self.carriers[scale], steepness=0.6 * is_folded)
+        self.relations.append(Level((scale, rail.carrier)))
+
     def add_family(self, link: Family) -> None:
-        span = self.work.span(link.upright)
-        own = (r for r in self.rails if self.carriers[r.carrier].quantities == (link.upright,))
-        rail = next(own, None) or self.new_rail(link.upright, span.measure)
+        span, rail = self.work.span(link.upright), self.rail_of(link.upright)
         across = self.carry((link.across,), self.work.span(link.across).share)
 
         def height(along: Array, level: Array) -> Array:
@@ -231,16 +286,22 @@ class _Draft:
             return single_root(link.equation, link.upright, givens, span)
 
         family = self.carry((link.across, link.level), height)
+        nodes = np.meshgrid(*(self.work.span(n).spread(9) for n in (link.across, link.level)))
+        heights = np.nan_to_num(rail.function(height(*nodes).clip(span.low, span.high)))
+        rise = np.median(np.ptp(heights, axis=1)) / np.ptp(rail.function(span.spread(9)))
+        self.carriers[across] = replace(self.carriers[across], steepness=float(rise) + 1e-3)
         self.repeats -= 1  # the curves stand over the level scale, which is no second graduation
-        self.relations.append(Grid(across, family, rail.carrier))
+        self.relations.append(Grid((across, family, rail.carrier)))
 
     def finished(self, additions: Sequence[Addition]) -> Geometry:
         quantities = dict(self.work.quantities)
         for name, quantity in quantities.items():
             homes = [carrier for carrier in self.carriers if name in carrier.quantities]
-            if quantity.role == "pivot" and (len(homes) > 1 or homes[0].is_net):
+            if quantity.role == "pivot" and (len(homes) > 1 or not self.is_line(homes[0])):
                 quantities[name] = replace(quantity, role="carried")
-        in_grids = {m for r in self.relations if isinstance(r, Grid) for m in (r.across, r.family)}
+        in_grids = {
+            m for r in self.relations if isinstance(r, Grid | Level) for m in r.members[:-1]
+        }
         carriers = tuple(
             carrier if index in in_grids else replace(carrier, curve=self.padded(carrier.curve))
             for index, carrier in enumerate(self.carriers)
@@ -251,6 +312,7 @@ class _Draft:
         is_upright_n = any(
             isinstance(link, Cauchy) and link.kind == "N chart" for link in self.links
         )
+        misfits = [link.misfit for link in self.links if isinstance(link, Bent)]
         return Geometry(
             kind=("chain of " if lines > 1 else "") + ", ".join(kinds),
             quantities=quantities,
@@ -258,8 +320,17 @@ class _Draft:
             branches=((*self.relations, *additions),),
             may_lean=self.dimensions == 3 and lines == 1 and not in_grids and not is_upright_n,
             can_stand=not isinstance(self.links[0], Determinant),
-            handicap=sum(link.handicap for link in self.links),
+            is_fitted=bool(misfits),
+            handicap=1 + sum(link.handicap for link in self.links),
+            misfit=sum(misfits),
         )
+
+    def is_line(self, carrier: Carrier) -> bool:
+        """A turning line needs no numbers, but a curve or a scale beside a rail does."""
+        beside = (
+            self.carriers[r.members[0]] for r in self.relations if isinstance(r, Grid | Level)
+        )
+        return not carrier.is_net and not any(carrier is other for other in beside)
 
     def padded(self, curve: Curve) -> Curve:
         """A curve made before later links added their coordinates."""

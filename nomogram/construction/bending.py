@@ -4,8 +4,7 @@ x and y of each scale are Chebyshev series in its measure. The residual is the e
 read, because a residual in millimetres would let the scales shrink to blots.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,52 +14,48 @@ from nomogram.geometry.model import cross
 from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array, Span
 
-
-class Stage(NamedTuple):
-    degree: int
-    pull: float  # toward the chart that the stage starts from
-    reweightings: int = 0  # how often the worst points are given more weight
-    centre: tuple[float, float] = (0.5, 0.5)
-    radius: float = 1.0  # only points this near the centre count, in shares of the two ranges
+Series = list[Array]  # for each scale, x + iy by term
+_FIXED = np.inf
 
 
-@dataclass(frozen=True)
-class Triple:
+class Bendable(NamedTuple):
+    """A scale's terms at each state, and their slopes by the measure that is read on it."""
+
+    values: Array
+    slopes: Array
+    stiffness: Array  # of each term's x and y
+
+    def held(self, x: bool = True, y: bool = True) -> "Bendable":
+        return self._replace(stiffness=np.where([[x], [y]], _FIXED, self.stiffness))
+
+
+class Triple(NamedTuple):
     """Three scales that a reading uses."""
 
     scales: tuple[int, ...]
     weights: Array  # by state and scale: 1 for a fair reading of that scale, less if not
 
 
-class Fit:
-    """One stage. A series is complex, x + iy, by scale and degree."""
+def bendable(span: Span, values: Array, degree: int) -> Bendable:
+    """Higher terms are stiffer, which keeps the scale from rippling or folding."""
+    terms = chebyshev.chebvander(2 * span.share(values) - 1, degree)
+    derivative = np.vstack([chebyshev.chebder(np.eye(degree + 1)), np.zeros(degree + 1)])
+    stiffness = np.tile(1.0 + np.arange(degree + 1), (2, 1))
+    return Bendable(terms, terms @ derivative * 2 / span.extent, stiffness)
 
-    def __init__(
-        self,
-        spans: list[Span],
-        measures: list[Array],
-        triples: list[Triple],
-        start: Array,
-        stage: Stage,
-    ) -> None:
-        size = stage.degree + 1
-        self.triples, self.stage = triples, stage
-        self.start = np.pad(start, ((0, 0), (0, size - start.shape[1])))
-        shares = [(m - span.ends[0]) / span.extent for span, m in zip(spans, measures, strict=True)]
-        self.values = [chebyshev.chebvander(2 * share - 1, stage.degree) for share in shares]
-        derivative = np.vstack([chebyshev.chebder(np.eye(size)), np.zeros(size)])
-        self.slopes = [
-            v @ derivative * 2 / s.extent for v, s in zip(self.values, spans, strict=True)
-        ]
-        # Higher terms are pulled harder, which keeps the scales from rippling or folding.
-        self.pull = stage.pull * np.tile(1.0 + np.arange(size), 2 * len(spans))
-        counts = np.abs(np.stack(shares[:2], axis=1) - stage.centre).max(axis=1) <= stage.radius
-        self.emphasis = [counts * 1.0 for _ in triples]
 
-    def errors(self, series: Array, triple: Triple) -> tuple[Array, Callable[[], Array]]:
+def points_of(span: Span, series: Array, values: Array) -> Array:
+    return chebyshev.chebval(2 * span.share(values) - 1, series)
+
+
+class Fit(NamedTuple):
+    scales: Sequence[Bendable]
+    triples: Sequence[Triple]
+
+    def errors(self, series: Series, triple: Triple) -> tuple[Array, Callable[[], Array]]:
         """The worst of the triple's three readings at each state, and its slopes on request."""
-        points = [self.values[s] @ series[s] for s in triple.scales]
-        tangents = [self.slopes[s] @ series[s] for s in triple.scales]
+        points = [self.scales[s].values @ series[s] for s in triple.scales]
+        tangents = [self.scales[s].slopes @ series[s] for s in triple.scales]
         sides = [points[(k + 1) % 3] - points[(k + 2) % 3] for k in range(3)]
         rates = np.stack([cross(tangents[k], sides[k]) for k in range(3)], axis=1)
         read = np.argmax(triple.weights / np.abs(rates), axis=1)
@@ -68,48 +63,80 @@ class Fit:
         errors = weight * cross(points[1] - points[0], points[2] - points[0]) / rate
 
         def jacobian() -> Array:
-            slopes = np.zeros((len(read), *series.shape), complex)
-            for k, scale in enumerate(triple.scales):
-                after, before = (k + 1) % 3, (k + 2) % 3
+            slopes = [np.zeros(scale.values.shape, complex) for scale in self.scales]
+            for k, index in enumerate(triple.scales):
+                after, before, scale = (k + 1) % 3, (k + 2) % 3, self.scales[index]
                 turning = (read == after) * tangents[after] - (read == before) * tangents[before]
                 by_point = (weight * sides[k] - errors * turning) / rate
                 by_tangent = -errors * (read == k) * sides[k] / rate
-                slopes[:, scale] = by_point[:, None] * self.values[scale]
-                slopes[:, scale] += by_tangent[:, None] * self.slopes[scale]
-            flat = slopes.reshape(len(read), -1)
+                slopes[index] = (
+                    by_point[:, None] * scale.values + by_tangent[:, None] * scale.slopes
+                )
+            flat = np.hstack(slopes)
             return np.hstack([flat.imag, -flat.real])
 
         return errors, jacobian
 
-    def worst(self, series: Array) -> float:
-        errors = [self.errors(series, triple)[0] for triple in self.triples]
+    def padded(self, series: Series) -> Series:
+        sizes = (scale.values.shape[1] for scale in self.scales)
+        return [
+            np.pad(own + 0j, (0, size - len(own))) for own, size in zip(series, sizes, strict=True)
+        ]
+
+    def worst(self, series: Series) -> float:
+        errors = [self.errors(self.padded(series), triple)[0] for triple in self.triples]
         return float(np.nan_to_num(np.abs(errors), nan=np.inf).max())
 
-    def solved(self) -> Array:
-        def flat(series: Array) -> Array:
-            return np.concatenate([series.real.ravel(), series.imag.ravel()])
+    def solved(
+        self, start: Series, pull: float, reweightings: int, counts: Array | float = 1.0
+    ) -> Series:
+        """`pull` is toward the start. The worst points get more weight `reweightings` times."""
+        whole = np.concatenate(start := self.padded(start))
+        origin, ends = np.r_[whole.real, whole.imag], np.cumsum([len(own) for own in start])[:-1]
+        stiffness = np.hstack([scale.stiffness for scale in self.scales]).ravel()
+        free = np.isfinite(stiffness)
+        pulls = pull * stiffness[free]
+        emphasis = np.ones((len(self.triples), len(self.scales[0].values))) * counts
 
-        def unflat(numbers: Array) -> Array:
-            real, imaginary = numbers.reshape(2, *self.start.shape)
-            return real + 1j * imaginary
+        def series_of(moves: Array) -> Series:
+            numbers = origin.copy()
+            numbers[free] += moves
+            return np.split([1, 1j] @ numbers.reshape(2, -1), ends)
 
-        def linearised(numbers: Array) -> tuple[Array, Callable[[], Array]]:
-            parts = [self.errors(unflat(numbers), triple) for triple in self.triples]
-            weighted = list(zip(self.emphasis, parts, strict=True))
-            residual = [weight * errors for weight, (errors, _) in weighted]
-            residual.append(self.pull * (numbers - flat(self.start)))
-            return np.concatenate(residual), lambda: np.vstack(
-                [
-                    *(weight[:, None] * slopes() for weight, (_, slopes) in weighted),
-                    np.diag(self.pull),
-                ]
+        def linearised(moves: Array) -> tuple[Array, Callable[[], Array]]:
+            series = series_of(moves)
+            errors, slopes = zip(*(self.errors(series, t) for t in self.triples), strict=True)
+            weights = emphasis.reshape(-1, 1)
+            return np.r_[(emphasis * errors).ravel(), pulls * moves], lambda: np.vstack(
+                [weights * np.vstack([each() for each in slopes])[:, free], np.diag(pulls)]
             )
 
-        best = series = self.start
-        for rounds in (40, *[6] * self.stage.reweightings):
-            series = unflat(least_squares(linearised, flat(series), rounds))
-            best = series if best is self.start else min(best, series, key=self.worst)
-            errors = np.abs([self.errors(series, triple)[0] for triple in self.triples])
-            emphasis = self.emphasis * np.sqrt(0.3 + errors / (errors.mean() + 1e-12))
-            self.emphasis = list(emphasis / np.sqrt(np.mean(emphasis**2)))
-        return best
+        found, moves = [], np.zeros(free.sum())
+        for rounds in (40, *[6] * reweightings):
+            found.append(series_of(moves := least_squares(linearised, moves, rounds)))
+            errors = np.abs([self.errors(found[-1], triple)[0] for triple in self.triples])
+            emphasis = emphasis * np.sqrt(0.3 + errors / (errors.mean() + 1e-12))
+            emphasis /= np.sqrt(np.mean(emphasis**2))
+        return min(found, key=self.worst)
+
+
+def closest_law(design: Array, target: Array) -> Array:
+    """The linear law with the least worst error (Lawson's reweighting)."""
+    weights = np.ones(len(target))
+    for _ in range(30):
+        law = np.linalg.lstsq(design * weights[:, None], target * weights)[0]
+        errors = np.abs(design @ law - target)
+        if errors.max() < 1e-9:
+            break
+        weights = weights * np.sqrt(errors / errors.max()) + 1e-9
+        weights /= weights.max()
+    return law
+
+
+def three_rails(spans: Sequence[Span], law: Array) -> Series:
+    """Upright scales at x = 0 and 1, each 1 long, and between them one for their linear `law`."""
+    sizes = np.abs(law[:2]) * [span.extent for span in spans[:2]]
+    middles = [np.mean(span.ends) for span in spans]
+    inner = np.array([middles[2] - law @ [*middles[:2], 1], spans[2].extent / 2]) / sizes.sum()
+    outer = [np.array([x, 0.5j * np.sign(slope)]) for x, slope in zip((0, 1), law, strict=False)]
+    return [*outer, 1j * inner + [sizes[1] / sizes.sum(), 0]]

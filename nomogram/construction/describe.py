@@ -24,7 +24,7 @@ def describe(geometry: Geometry, equations: Sequence[Expr]) -> list[str]:
     ]
     if rails:
         steps.append(f"The straight scales are graduated: {'; '.join(rails)}.")
-    return [step.replace("#", "T") for step in steps]
+    return steps
 
 
 def _relation(geometry: Geometry, relation: Relation) -> str:
@@ -38,7 +38,7 @@ def _relation(geometry: Geometry, relation: Relation) -> str:
         return f"One straight line meets {', '.join(names)}."
     if isinstance(relation, Coincidence):
         return f"{names[1]} faces {names[0]} on one spine."
-    return f"No straight line relates {names[1]} to {names[2]}, so a grid of curves does."
+    return f"{names[-2]} is read level across to {names[-1]}."
 
 
 def _graduation(carrier: Carrier, equations: Sequence[Expr]) -> str:

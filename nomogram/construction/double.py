@@ -8,14 +8,21 @@ import numpy as np
 
 from nomogram.construction.links import Workspace
 from nomogram.formula.algebra import Expr, evaluate
+from nomogram.formula.domain import Domain
 from nomogram.formula.roots import roots, single_root
 from nomogram.geometry.model import Carrier, Coincidence, Geometry
 from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5
+_LENGTHS = (1, 2, 3, 4, 6)  # into which the scale may be cut, to use the paper
 
 
-def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
+def double_scales(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+    if len(domain.spans) == 2:
+        yield list(_either_way(domain.system.equations[0], work))
+
+
+def _either_way(equation: Expr, work: Workspace) -> Iterator[Geometry]:
     """Either variable may be the evenly graduated one, if the other is a function of it."""
     for even, other in itertools.permutations(work.quantities):
         grid = work.span(even).at(np.linspace(1e-9, 1 - 1e-9, 2001))
@@ -34,19 +41,41 @@ def double_scales(equation: Expr, work: Workspace) -> Iterator[Geometry]:
                 near = grid[fold - 1], grid[fold + 1]
                 grid[fold], heights[fold] = _turning_point(equation, even, other, near, work)
         grid[[0, -1]] = work.span(even).low, work.span(even).high
-        carriers: list[Carrier] = []
-        for spine, (start, end) in enumerate(pieces):
-            even_span = replace(work.span(even), low=grid[start], high=grid[end])
-            within = work.states[other][even_span.holds(work.states[even])]
-            reached = np.r_[heights[start], heights[end], within]
-            low, high = (_snapped(end, work.span(other)) for end in (reached.min(), reached.max()))
-            other_span = replace(work.span(other), low=low, high=high)
-            carriers += _spine(equation, {even: even_span, other: other_span}, spine)
-        branches = tuple((Coincidence((i, i + 1)),) for i in range(0, len(carriers), 2))
         folds = ", ".join(f"{even} = {grid[piece[0]]:.4g}" for piece in pieces[1:])
         step = f"{even} is graduated evenly, and {other} faces it on the same spine."
         steps = (step, f"The scale is folded at {folds}.") if folds else (step,)
-        yield Geometry("double scale", work.quantities, tuple(carriers), branches, steps)
+        runs = [{float(grid[row]): heights[row] for row in piece} for piece in pieces]
+        for lengths in dict.fromkeys(max(count, len(pieces)) for count in _LENGTHS):
+            carriers: list[Carrier] = []
+            for ends in (ends for run in runs for ends in _cut(run, lengths, equation, even, work)):
+                even_span = replace(work.span(even), low=min(ends), high=max(ends))
+                within = work.states[other][even_span.holds(work.states[even])]
+                reached = np.r_[list(ends.values()), within]
+                low, high = (
+                    _snapped(end, work.span(other)) for end in (reached.min(), reached.max())
+                )
+                other_span = replace(work.span(other), low=low, high=high)
+                carriers += _spine(equation, {even: even_span, other: other_span}, len(carriers))
+            branches = tuple((Coincidence((i, i + 1)),) for i in range(0, len(carriers), 2))
+            yield Geometry("double scale", work.quantities, tuple(carriers), branches, steps)
+
+
+def _cut(
+    run: dict[float, float], lengths: int, equation: Expr, even: str, work: Workspace
+) -> Iterator[dict[float, float]]:
+    """A run's share of the lengths, cut at round values. Each is both variables at both ends."""
+    span, (other,) = work.span(even), equation.names - {even}
+    start, end = span.share(np.array(sorted(run)))
+    parts = max(round((end - start) * lengths), 1)
+    for value in span.at(np.linspace(start, end, parts + 1)[1:-1]).tolist():
+        near = (
+            float(f"{round(value * 2 / 10.0**p) / 2 * 10.0**p:.12g}") for p in range(61, -70, -1)
+        )
+        cut = next(v for v in near if abs(span.share(v) - span.share(value)) < 0.15 / lengths)
+        run = run | {
+            cut: float(single_root(equation, other, {even: np.array(cut)}, work.span(other)))
+        }
+    return map(dict, itertools.pairwise(sorted(run.items())))
 
 
 def _turning_point(

@@ -15,6 +15,10 @@ from nomogram.formula.algebra import Expr
 
 def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     """For two, three or four quantities. A link in a chain (not `alone`) must have rails."""
+    return work.once(f"links {alone}", equation, lambda: _links(equation, work, alone))
+
+
+def _links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     names = work.ordered(equation.names)
     if len(names) == 2:
         return [Pair(equation)]

@@ -2,20 +2,30 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from nomogram.construction.bending import Fit, Stage, Triple
+from nomogram.construction.bending import Fit, Series, Triple, bendable, closest_law, points_of
 from nomogram.construction.links import Workspace
 from nomogram.formula.conditioning import WORST_CONDITION
 from nomogram.formula.domain import Domain, equation_slopes, thinned
 from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
 from nomogram.geometry.span import Array, Span, States, count
 
+
+class Stage(NamedTuple):
+    degree: int
+    pull: float  # toward the chart that the stage starts from
+    reweightings: int = 0
+    centre: tuple[float, float] = (0.5, 0.5)
+    radius: float = 1.0  # only points this near the centre count, in shares of the two ranges
+
+
 _POINTS = 500
 _WIDTH = 4.0
 _GOOD_ENOUGH = 0.0018
+_PASSABLE = 0.006
 _TAME = Stage(6, 1e-2, 3)
 _FREER = (Stage(8, 1e-3, 3), Stage(10, 1e-4, 6), Stage(12, 2e-5, 8))
 # The fit has local minima. After the tame one, which serves pipe laws, these openings lead into
@@ -30,78 +40,73 @@ _OPENINGS = (
 )
 
 
-def fitted_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
-    """Each fit that is good enough as soon as it is found, and then the best of the others."""
+def fitted_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+    """A round ends as soon as a fit is good enough, or with the best that some openings gave."""
+    if domain.system.freedom != 2:
+        return
     states = thinned(work.states, _POINTS)
     frame = domain.bases[0]
     names = [*frame, *(name for name in work.quantities if name not in frame)]
     spans = [work.span(name) for name in names]
     measures = [span.measure(states[name]) for name, span in zip(names, spans, strict=True)]
     design = np.stack([*measures[:2], np.ones(count(states))], axis=1)
-    laws = np.stack([_minimax(design, measure) for measure in measures])
-    triples, start = _triples(domain, states, names), _starting_chart(laws, spans)
-    before = Fit(spans, measures, triples, start, Stage(1, 0)).worst(start)
-    steps = [
-        _law_step(names[i], frame, laws[i], spans, measures[i] - design @ laws[i])
-        for i in range(2, len(names))
-    ]
+    laws = np.stack([closest_law(design, measure) for measure in measures])
+    misses = measures - laws @ design.T
+    if np.abs(misses).max() < 1e-8:
+        return  # there is nothing to bend
+    triples, start = _triples(domain, states, names), list(_starting_chart(laws, spans))
+    shares = np.transpose([spans[i].share(states[names[i]]) for i in (0, 1)])
 
-    def chart(series: Array, after: float) -> Geometry:
-        outcome = (
-            f"x and y of every scale are Chebyshev series of degree {series.shape[1] - 1}, fitted "
+    def fit_of(degree: int) -> Fit:
+        return Fit(
+            [bendable(s, states[n], degree) for n, s in zip(names, spans, strict=True)], triples
+        )
+
+    def chart(series: Series, after: float) -> Geometry:
+        steps = [
+            _law_step(names[i], frame, laws[i], spans, misses[i]) for i in range(2, len(names))
+        ]
+        steps.append(
+            f"x and y of every scale are Chebyshev series of degree {len(series[0]) - 1}, fitted "
             f"at {count(states)} points. Worst reading there: "
-            f"{before:.2%} before, {after:.3%} after."
+            f"{fit_of(1).worst(start):.2%} before, {after:.3%} after."
         )
         carriers = tuple(
             Carrier((name,), (span,), _curve(span, series[index]), index, is_rail=True)
             for index, (name, span) in enumerate(zip(names, spans, strict=True))
         )
-        branches = ((Alignment(tuple(range(len(names)))),),)
-        may_lean = series.shape[1] - 1 > _TAME.degree
         return Geometry(
             "fitted scales",
             work.quantities,
             carriers,
-            branches,
-            (*steps, outcome),
-            may_lean,
+            ((Alignment(tuple(range(len(names)))),),),
+            tuple(steps),
+            may_lean=len(series[0]) - 1 > _TAME.degree,
             is_fitted=True,
+            misfit=after,
         )
 
-    held, offered = [], 0
-    for opening in _OPENINGS[
-        : {3: None, 4: 3}.get(len(names), 1)
-    ]:  # each costs more as scales grow
+    held = []
+    openings = _OPENINGS[: {3: None, 4: 3}.get(len(names), 1)]  # each costs more as scales grow
+    for number, opening in enumerate(openings, 1):
         series = start
         for stage in (*opening, *_FREER):
-            fit = Fit(spans, measures, triples, series, stage)
-            series = fit.solved()
-            after = fit.worst(series)
+            fit, near = (
+                fit_of(stage.degree),
+                np.abs(shares - stage.centre).max(axis=1) <= stage.radius,
+            )
+            after = fit.worst(series := fit.solved(series, stage.pull, stage.reweightings, near))
+            held += [(after, series)] * bool(stage.reweightings)
             if stage.reweightings and after <= _GOOD_ENOUGH:
-                yield chart(series, after)
-                offered += 1
-            elif stage.reweightings:
-                held.append((after, series))
-            if offered == 5:
-                return
+                # A tamer fit that is nearly as true may well read better.
+                yield [chart(own, error) for error, own in held if error < _PASSABLE][-3:]
+                held = []
             if stage in _FREER and after > 0.5:
                 break
-    held.sort(key=lambda entry: entry[0])
-    for after, series in held[: 2 if held and held[0][0] < 0.05 else 1]:
-        yield chart(series, after)
-
-
-def _minimax(design: Array, target: Array) -> Array:
-    """The linear law with the least worst error (Lawson's reweighting)."""
-    weights = np.ones(len(target))
-    for _ in range(30):
-        law = np.linalg.lstsq(design * weights[:, None], target * weights)[0]
-        errors = np.abs(design @ law - target)
-        if errors.max() < 1e-9:
-            break
-        weights = weights * np.sqrt(errors / errors.max()) + 1e-9
-        weights /= weights.max()
-    return law
+        if held and number in (1, 4, len(openings)):
+            held.sort(key=lambda entry: entry[0])
+            yield [chart(own, error) for error, own in held[: 1 + (held[0][0] < 0.05)]]
+            held = []
 
 
 def _law_step(
@@ -149,7 +154,7 @@ def _starting_chart(laws: Array, spans: list[Span]) -> Array:
 
 def _curve(span: Span, series: Array) -> Curve:
     def curve(values: Array) -> Array:
-        point = chebyshev.chebval(2 * span.share(values) - 1, series)
+        point = points_of(span, series, values)
         return np.stack([point.imag, point.real, np.ones_like(point.real)], axis=-1)
 
     return curve

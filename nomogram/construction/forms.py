@@ -17,11 +17,7 @@ _MOST_NODES = 600
 
 def forms_of(equation: Expr, work: Workspace) -> Iterator[Expr]:
     """The equation itself first. Every other form is checked against the sample states."""
-    if any(work.quantities[name].compute for name in equation.names):
-        return _search(equation, work)  # another trial may give a turning line the same name
-    if equation not in work.forms:
-        work.forms[equation] = Replay(_search(equation, work))
-    return iter(work.forms[equation])
+    return iter(work.once("forms", equation, lambda: Replay(_search(equation, work.copy()))))
 
 
 def _search(equation: Expr, work: Workspace) -> Iterator[Expr]:

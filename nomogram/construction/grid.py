@@ -13,12 +13,12 @@ from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.model import Carrier, Curve, Geometry, Grid
 from nomogram.geometry.span import Array
 
+_CURVES_HANDICAP = 3.2  # a straight edge is quicker than a grid, and needs no curves followed
+
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
-    """The turning line stands upright; the variable that moves it most evenly gets the curves."""
-    *others, upright = work.ordered(equation.names)
-    if work.quantities[upright].role != "pivot":
-        return []
+    """A turning line stands upright; the variable that moves it most evenly gets the curves."""
+    names = work.ordered(equation.names)
 
     def slope(name: str) -> Array:
         span, values = work.span(name), work.states[name]
@@ -26,24 +26,31 @@ def family_links(equation: Expr, work: Workspace) -> list[Link]:
         moved = {**work.states, name: span.value(span.measure(values) + step)}
         return (evaluate(equation, moved) - evaluate(equation, work.states)) / step * span.extent
 
-    across, level = sorted(
-        others, key=lambda n: np.nanpercentile(abs(slope(n) / slope(upright)), 5)
-    )
-    return [Family(equation, across, upright, level)]
+    links: list[Link] = []
+    pivots = [name for name in names if work.quantities[name].role == "pivot"]
+    for upright in (pivots or names[-1:]) if len(names) == 3 else ():
+        evenness = {n: np.nanpercentile(abs(slope(n) / slope(upright)), 5) for n in names}
+        across, level = sorted((n for n in names if n != upright), key=evenness.__getitem__)
+        links.append(Family(equation, across, upright, level))
+    if len(pivots) > 1:  # both may be carried to a grid of their own
+        links += [Family(equation, pivots[0], n, pivots[1]) for n in names if n not in pivots]
+    return links
 
 
-def cartesian_charts(domain: Domain, work: Workspace) -> Iterator[Geometry]:
+def cartesian_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
     """Two variables along the edges, and a family of curves for each of the others."""
     system = domain.system
-    if system.freedom != 2:
+    if system.freedom != 2 and work.wanted == "cartesian":
         way = "hold variables constant with --set" if system.freedom > 2 else 'use "auto"'
         raise NomogramError(
             f"the cartesian form needs two free variables, and there are {system.freedom}; {way}"
         )
-    pairs = dict.fromkeys([*domain.bases, *itertools.combinations(system.variables, 2)])
-    for basis in itertools.islice(pairs, 4):
-        for upright, across in itertools.permutations(basis):
-            yield _cartesian(domain, work, across, upright)
+    if system.freedom == 2:
+        pairs = list(dict.fromkeys([*domain.bases, *itertools.combinations(system.variables, 2)]))
+        # Whoever asks for a grid expects the variables that they gave ranges along its edges.
+        for some in [pairs[:1], pairs[1:4]] if work.wanted == "cartesian" else [pairs[:4]]:
+            axes = (order for pair in some for order in itertools.permutations(pair))
+            yield [_cartesian(domain, work, across, upright) for upright, across in axes]
 
 
 def _cartesian(domain: Domain, work: Workspace, across: str, upright: str) -> Geometry:
@@ -61,13 +68,20 @@ def _cartesian(domain: Domain, work: Workspace, across: str, upright: str) -> Ge
         return height
 
     carriers = [
-        Carrier((across,), (work.span(across),), work.span(across).share, 0),
+        Carrier((across,), (work.span(across),), work.span(across).share, 0, steepness=1),
         Carrier((upright,), (span,), rail, 1, is_rail=True),
     ]
     levels = [name for name in work.quantities if name not in (across, upright)]
     for spine, level in enumerate(levels, 2):
         spans = (work.span(across), work.span(level))
         carriers.append(Carrier((across, level), spans, family(level), spine))
-    grids = tuple(Grid(0, index, 1) for index in range(2, len(carriers)))
+    grids = tuple(Grid((0, index, 1)) for index in range(2, len(carriers)))
     step = f"{across} runs across and {upright} up; there are curves of {', '.join(levels)}."
-    return Geometry("cartesian grid", work.quantities, tuple(carriers), (grids,), (step,))
+    return Geometry(
+        "cartesian grid",
+        work.quantities,
+        tuple(carriers),
+        (grids,),
+        (step,),
+        handicap=_CURVES_HANDICAP,
+    )

@@ -1,15 +1,19 @@
 """A link is one way to draw one small equation. Links are joined into a chart."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
+from nomogram import typed
 from nomogram.formula.algebra import Expr
 from nomogram.geometry.model import Curve, Quantity
 from nomogram.geometry.span import Array, Span, States
 
 Function = Callable[[Array], Array]
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Cauchy:
     others: tuple[str, ...]
     coefficients: Curve
     kind: str
-    handicap: float = 0.15
+    handicap: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Determinant:
 
     curves: Mapping[tuple[str, ...], Curve]
     kind: str
-    handicap: float = 0.3
+    handicap: float = 0.2
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,18 @@ class Family:
     handicap: float = 0.0
 
 
-Link = Parallel | Cauchy | Determinant | Pair | Family
+@dataclass(frozen=True)
+class Bent:
+    """A rail at x = 0 that `rails` gives the heights of, and two fitted scales as x + iy."""
+
+    rails: Mapping[str, Function]
+    points: Mapping[str, Function]
+    misfit: float
+    kind: str = "fitted scales"
+    handicap: float = 0.0
+
+
+Link = Parallel | Cauchy | Determinant | Pair | Family | Bent
 
 
 @dataclass
@@ -71,11 +86,27 @@ class Workspace:
 
     quantities: dict[str, Quantity]
     states: dict[str, Array]
-    has_second_unit: frozenset[str] = field(default_factory=frozenset)
-    forms: dict[Expr, Iterable[Expr]] = field(default_factory=dict)  # found once for all copies
+    further: dict[str, Array]  # more states, which an introduced quantity's span must hold too
+    wanted: str = "auto"  # the spec's `construction`
+    has_second_unit: frozenset[str] = frozenset()
+    reserved: frozenset[str] = frozenset()  # the spec's other names
+    found: dict[object, Any] = field(default_factory=dict)  # shared by all copies
+
+    def once(self, what: str, equation: Expr, find: Callable[[], Found]) -> Found:
+        """Another copy may give another turning line the same name, so definitions count."""
+        is_own = any(self.quantities[name].compute for name in equation.names)
+        key = what, equation, *(q.definition for q in self.quantities.values() if is_own)
+        if key not in self.found:
+            self.found[key] = find()
+        return self.found[key]
 
     def copy(self) -> "Workspace":
-        return Workspace(dict(self.quantities), dict(self.states), self.has_second_unit, self.forms)
+        return replace(
+            self,
+            quantities=dict(self.quantities),
+            states=dict(self.states),
+            further=dict(self.further),
+        )
 
     def span(self, name: str) -> Span:
         return self.quantities[name].span
@@ -83,13 +114,21 @@ class Workspace:
     def ordered(self, names: frozenset[str]) -> list[str]:
         return [name for name in self.quantities if name in names]
 
+    def turning_name(self) -> str:
+        """T1, T2 and so on, or with another letter if those are the user's."""
+        own = [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
+        taken = {typed.spelling(name).rstrip("0123456789_") for name in (*own, *self.reserved)}
+        letter = next(c for c in "TRXYZWVKMNPSABCEFGHLOU" if c not in taken)
+        return next(n for i in itertools.count(1) if (n := f"{letter}{i}") not in self.quantities)
+
     def introduce(self, name: str, compute: Callable[[States], Array], **about: object) -> bool:
         """Add a quantity, unless it is infinite somewhere or the same everywhere."""
         values = compute(self.states)
         if not np.isfinite(values).all() or np.ptp(values) <= 1e-9 * np.abs(values).max():
             return False
-        self.states[name] = values
-        self.quantities[name] = Quantity(Span.of(values), compute=compute, **about)  # type: ignore[arg-type]
+        self.states[name], self.further[name] = values, (more := compute(self.further))
+        span = Span.of(np.r_[values, more[np.isfinite(more)]])
+        self.quantities[name] = Quantity(span, compute=compute, **about)  # type: ignore[arg-type]
         return True
 
 

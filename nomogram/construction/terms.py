@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from nomogram import typed
 from nomogram.construction.forms import forms_of
 from nomogram.construction.links import Link, Pair, Workspace
 from nomogram.errors import NomogramError
@@ -26,12 +27,11 @@ class Sum:
     left: Expr
     terms: tuple[Expr, ...]
     constant: float
-    is_plain: bool  # it needed no more than multiplying out
 
 
 def sums_for(equation: Expr, owner: str, work: Workspace) -> Iterator[Sum]:
     positive = [name for name in work.quantities if work.span(name).low >= 0]
-    for index, form in enumerate(islice(forms_of(equation, work), 12)):
+    for form in islice(forms_of(equation, work), 12):
         groups: dict[Expr, list[Expr]] = {}
         try:
             for term in expand(form, positive).operands("+"):
@@ -50,7 +50,7 @@ def sums_for(equation: Expr, owner: str, work: Workspace) -> Iterator[Sum]:
         terms = tuple(term for term in quotients if term.names)
         constant = sum(term.value for term in quotients if term.is_number)
         if 0 < len(terms) <= _MOST_TERMS:
-            yield Sum(owner, single_own / other_own, terms, constant, index == 0)
+            yield Sum(owner, single_own / other_own, terms, constant)
 
 
 def introduce_terms(
@@ -60,7 +60,8 @@ def introduce_terms(
     definitions, signed = {}, []
     for number, term in enumerate(found.terms, 1):
         name = found.owner + "′″‴⁗"[number - 1]
-        name += "#" * (name in work.quantities)
+        if typed.spelling(name) in map(typed.spelling, work.quantities):
+            name = work.turning_name()
         sign = -1 if Span.of(np.nan_to_num(evaluate(term, work.states))).high <= 0 else 1
         about = {"role": "term", "owner": found.owner, "number": number}
         definitions[name] = term * sign

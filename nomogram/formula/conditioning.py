@@ -2,16 +2,24 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.formula.domain import Basis, Domain, equation_slopes
+from nomogram.errors import NomogramError
+from nomogram.formula.domain import Basis, Domain, equation_slopes, thinned
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, States
 
 # 0.1% in a given moves the answer by 2%.
 WORST_CONDITION = 20.0
+COARSE = 0.05  # the eye error past which a sheet prints a caution; twice this on a card
+TIMES_FORWARD = 3.0  # a coarse reading is offered only within this many times the forward one
+_FORWARD_WEIGHT = 0.55
+_POINTS = 700
+_MOST_QUESTIONS = 120
+_SEED = 1915  # constructions and fits sample with other seeds
 
 
 class Question(NamedTuple):
@@ -21,14 +29,57 @@ class Question(NamedTuple):
 
 
 def questions(domain: Domain, states: States) -> Iterator[Question]:
-    """Every choice of givens that fixes the other variables."""
+    """Every choice of givens that fixes the other variables. The forward reading is the first."""
     variables = domain.system.variables
     slopes, secants = equation_slopes(domain, states), equation_slopes(domain, states, 1e-3)
     # At a singular point of the formula a slope says nothing of a change of 0.1%.
     is_regular = np.abs(slopes - secants).max(axis=1) <= 0.5 * np.abs(secants).max(axis=1)
-    for chosen in itertools.combinations(range(len(variables)), domain.system.freedom):
-        others = [index for index in range(len(variables)) if index not in chosen]
+    for wanted in itertools.combinations(domain.results, len(domain.system.equations)):
+        others = sorted(map(variables.index, wanted))
+        chosen = [index for index in range(len(variables)) if index not in others]
         condition = np.abs(solve_each(slopes[..., others], slopes[..., chosen])).max(axis=-1)
         if (condition.max(axis=1) < 1e4).any():
             givens, unknowns = (tuple(variables[i] for i in group) for group in (chosen, others))
             yield Question(givens, unknowns, (condition <= WORST_CONDITION) & is_regular[:, others])
+
+
+def influences(domain: Domain) -> dict[str, float]:
+    """How far each variable, over its whole range, moves the equation that it moves most."""
+    slopes = np.abs(equation_slopes(domain, thinned(domain.states, 60)))
+    slopes *= [domain.spans[name].extent for name in domain.system.variables]
+    shares = np.median(np.nan_to_num(slopes / slopes.sum(axis=2, keepdims=True)), axis=0)
+    return dict(zip(domain.system.variables, shares.max(axis=0).tolist(), strict=True))
+
+
+def least_error(domain: Domain, miss: float) -> float:
+    """The blended error if each variable were missed by this share of its range, and no more."""
+    states, asked = survey(domain)
+    variables, slopes = domain.system.variables, equation_slopes(domain, states)
+    extents, errors = np.array([domain.spans[name].extent for name in variables]), []
+    for givens, unknowns, is_fair in asked[:16]:
+        chosen, others = (list(map(variables.index, names)) for names in (givens, unknowns))
+        effects = solve_each(slopes[..., others], slopes[..., chosen]) * extents[chosen]
+        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[is_fair]
+        # An uneven graduation can spare the worst points, but only at the cost of the rest.
+        errors.append(miss * np.quantile(worth, 0.7) if len(worth) else np.inf)
+    return float(np.nan_to_num(blended(np.array(errors)), posinf=0))
+
+
+def blended(errors: Array) -> Array:
+    """One figure for the errors of all questions, which run along the first axis.
+
+    The rest count as their worse ones do, but none for more than it could be offered with.
+    """
+    capped = np.fmin(errors, np.maximum(COARSE, TIMES_FORWARD * errors[0]))
+    rest = np.mean(capped**4, axis=0) ** 0.25
+    return errors[0] ** _FORWARD_WEIGHT * rest ** (1 - _FORWARD_WEIGHT)
+
+
+@lru_cache(maxsize=4)
+def survey(domain: Domain) -> tuple[States, list[Question]]:
+    """The points at which a sheet is proved, and what is asked there."""
+    states = domain.sample(_POINTS, _SEED)
+    asked = list(itertools.islice(questions(domain, states), _MOST_QUESTIONS))
+    if not asked:
+        raise NomogramError("no choice of its variables fixes the others; check the equations")
+    return states, asked

@@ -3,13 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nomogram import limits
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import evaluate
+from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.system import Spans, System, UndeterminedError, solve
 from nomogram.geometry.span import Array, Span, States, count, select
 
@@ -18,26 +18,53 @@ _SAMPLES = 1500
 Basis = tuple[str, ...]  # as many variables as are free, which fix all the others
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Domain:
     system: System
     spans: Spans
     bases: tuple[Basis, ...]  # those whose ranges were given, in the spec's order
     states: States  # a sample that includes the extremes of every variable
     has_gaps: bool  # the formula has no real value in part of the given ranges
+    results: tuple[str, ...] = ()  # the variables, those that it is solved for first
+    # Where some variables are not drawn: the domain that has them, and each in terms of the rest.
+    whole: "Domain | None" = None
+    undrawn: Mapping[str, Expr] = field(default_factory=dict)
 
     def sample(self, size: int, seed: int) -> dict[str, Array]:
-        """Fresh points, with edges and corners among them."""
-        random = np.random.default_rng(seed)
-        found = _joined(list(_scatter(self.system, self.bases, self.spans, size, random)))
-        fresh = select(found, random.permutation(count(found))[:size])
-        return _joined([select(self.states, extremes(self.states)), fresh])
+        """Fresh points all along every scale, with edges and corners among them."""
+        if self.whole:
+            return {n: v for n, v in self.whole.sample(size, seed).items() if n in self.spans}
+        random, basis = np.random.default_rng(seed), self.bases[0]
+        outermost = select(self.states, extremes(self.states))
+        found = _joined([outermost, *_scatter(self.system, self.bases, self.spans, size, random)])
+        # Chance seldom reaches the tail of a scale, so go there on purpose.
+        starts, ends = (
+            np.stack([self.spans[name].share(states[name]) for name in basis], axis=1)[
+                random.integers(count(states), size=size)
+            ]
+            for states in (found, outermost)
+        )
+        toward = starts + (ends - starts) * np.sqrt(random.random((size, 1)))
+        pool = _joined([found, _solved(self.system, basis, self.spans, toward.clip(0, 1))])
+        rows = [np.arange(count(outermost)), random.permutation(count(found))[: size // 2]]
+        for name, span in self.spans.items():
+            order = np.argsort(pool[name])
+            evenly = span.spread(max(size // len(self.spans), 50))
+            rows.append(order[np.searchsorted(pool[name][order], evenly).clip(0, len(order) - 1)])
+        return select(pool, np.unique(np.concatenate(rows)))
+
+    def admits(self, states: States) -> Array:
+        """Whether the variables that are not drawn lie within their ranges."""
+        inside = np.ones(count(states), bool)
+        for name, form in self.undrawn.items() if self.whole else ():
+            inside &= self.whole.spans[name].holds(evaluate(form, states), 1e-6)  # type: ignore[union-attr]
+        return inside
 
 
 def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Domain:
     given = {name: Span.between(*ends) for name, ends in ranges.items()}
     _check_decades(given)
-    bases = _bases(system, given)
+    bases = bases_among(system, given)
     random = np.random.default_rng(0)
     states: States = _joined(list(_scatter(system, bases, given, _SAMPLES, random)))
     if not count(states):
@@ -64,7 +91,7 @@ def _check_decades(spans: Spans) -> None:
             )
 
 
-def _bases(system: System, given: Spans) -> tuple[Basis, ...]:
+def bases_among(system: System, given: Spans) -> tuple[Basis, ...]:
     def determines(basis: Basis) -> bool:
         try:
             solve(
@@ -217,3 +244,20 @@ def equation_slopes(domain: Domain, states: States, reach: float = 1e-6) -> Arra
             there = {**states, name: span.value(span.measure(states[name]) + step)}
             slopes[:, row, system.variables.index(name)] = (evaluate(equation, there) - here) / step
     return slopes
+
+
+def departure(domain: Domain, states: States) -> Array:
+    """To first order, by what share the variables must all move to solve the equations."""
+
+    def at(points: States) -> Array:
+        misfits = np.stack([evaluate(e, points) for e in domain.system.equations], axis=1)
+        slopes = np.nansum(np.abs(equation_slopes(domain, points)), axis=-1)
+        return np.where(misfits == 0, 0, np.abs(misfits) / slopes).max(axis=1)
+
+    found = at(states)
+    # Just beyond where the formula is real is no further from it than just within.
+    for name, step in itertools.product(domain.spans, (3e-3, -3e-3)):
+        if (lost := np.isnan(found)).any():
+            span, some = domain.spans[name], select(states, lost)
+            found[lost] = at(some | {name: span.value(span.measure(some[name]) + step)})
+    return np.nan_to_num(found, nan=np.inf)

@@ -6,65 +6,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.geometry.model import Addition, Alignment, Geometry, Grid, Relation, cross
+from nomogram.geometry.model import (
+    Addition,
+    Alignment,
+    Coincidence,
+    Geometry,
+    Grid,
+    Relation,
+    cross,
+)
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, States
 
 EYE_MM = 0.1
 _STEP = 1e-6
+_LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
 
 Locator = Callable[..., Array]  # a carrier's point on the paper, from its quantities' measures
 Slot = tuple[int, str]  # a carrier, and one of its quantities
+Pulls = Mapping[int, Array]  # moving a carrier's point by d adds d × pull to a misfit
 
 
-class _Row(NamedTuple):
-    relation: int
-    residual: Array
-    slopes: list[tuple[int | None, str, Array]]  # by carrier (none for a sum) and quantity
+class Miss(NamedTuple):
+    """One point that the eye misses, on `carrier`."""
+
+    carrier: int
+    line: tuple[int, ...] = ()  # the members of the line that it is missed across, if any
+    serial: int = -1  # tells apart the misses that cost the same as one on `carrier`
 
 
 @dataclass(frozen=True)
 class Linearised:
-    rows: list[_Row]
-    tangents: dict[Slot, Array]  # millimetres on the paper per unit of measure
+    """Each array is by state and row. A relation has a row for each value that it fixes."""
 
-    @property
-    def residual(self) -> Array:
-        return np.stack([row.residual for row in self.rows], axis=-1)
+    residual: Array
+    slopes: Mapping[str, Array]  # by the measure of each quantity
+    misses: Mapping[Miss, Array]  # by a miss of 1 mm
+    rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
-        matrix = np.zeros((len(self.rows[0].residual), len(self.rows), len(unknowns)))
-        for index, row in enumerate(self.rows):
-            for _, name, slope in row.slopes:
-                if name in unknowns:
-                    matrix[:, index, unknowns.index(name)] += slope
-        return matrix
+        return np.stack([self.slopes[name] for name in unknowns], axis=-1)
 
-    def miss_weights(self, unknowns: Sequence[str]) -> dict[Slot, Array]:
-        """For each slot, the squared effect on each unknown of a miss of one unit of measure.
-
-        A turning line is met by two lines, so it is missed twice.
-        """
-        misses: dict[tuple[int, int, str], Array] = {}
-        shape = (len(self.rows[0].residual), len(self.rows))
-        for index, row in enumerate(self.rows):
-            for carrier, name, slope in row.slopes:
-                if carrier is not None:
-                    key = (row.relation, carrier, name)
-                    misses.setdefault(key, np.zeros(shape))[:, index] = slope
-        effects = solve_each(self.jacobian(unknowns), np.stack(list(misses.values()), axis=-1))
-        weights: dict[Slot, Array] = {}
-        for column, (_, carrier, name) in enumerate(misses):
-            weights[carrier, name] = weights.get((carrier, name), 0) + effects[..., column] ** 2
-        return weights
-
-    def eye_errors(self, unknowns: Sequence[str]) -> Array:
-        """The cost to each unknown of missing every point by 0.1 mm, added in quadrature."""
-        squares = [
-            weight * (EYE_MM / np.maximum(np.abs(self.tangents[slot]), 1e-12))[:, None] ** 2
-            for slot, weight in self.miss_weights(unknowns).items()
-        ]
-        return np.sqrt(np.sum(squares, axis=0))
+    def effects(self, unknowns: Sequence[str], *causes: Array) -> Array:
+        """By state, unknown and cause: how far each change of the residual moves the answers."""
+        return solve_each(self.jacobian(unknowns), np.stack(causes, axis=-1))
 
 
 def measures_of(geometry: Geometry, states: States) -> dict[str, Array]:
@@ -82,13 +67,6 @@ def exact_locators(placed: Geometry) -> list[Locator]:
         )
 
     return [locator(index) for index in range(len(placed.carriers))]
-
-
-def names_of(geometry: Geometry, relation: Relation) -> list[str]:
-    if isinstance(relation, Addition):
-        return [relation.total, *(name for name, _ in relation.terms)]
-    names = (name for member in relation.members for name in geometry.carriers[member].quantities)
-    return list(dict.fromkeys(names))
 
 
 def linearise(
@@ -109,37 +87,87 @@ def linearise(
             there = [*here[:slot], here[slot] + step, *here[slot + 1 :]]
             tangents[index, name] = (locators[index](*there) - points[index]) / step
 
-    def row(number: int, residual: Array, pulls: Mapping[int, Array]) -> _Row:
-        """`pulls` are such that moving a carrier's point by d adds d × pull to the residual."""
-        slopes: list[tuple[int | None, str, Array]] = [
-            (index, name, cross(tangents[index, name], pull))
-            for index, pull in pulls.items()
-            for name in geometry.carriers[index].quantities
-        ]
-        return _Row(number, residual, slopes)
+    def tangents_of(index: int) -> list[Array]:
+        return [tangents[index, name] for name in geometry.carriers[index].quantities]
 
-    def rows_of(number: int, relation: Relation) -> Iterator[_Row]:
+    size = len(next(iter(measures.values()))), sum(relation.fixes for relation in relations)
+    residual, slopes = np.zeros(size), {name: np.zeros(size) for name in measures}
+    misses: dict[Miss, Array] = {}
+    rates: dict[Miss, Array] = {}
+    touched = {m for r in relations if not isinstance(r, Coincidence) for m in r.members}
+    row = 0
+    for relation in relations:
         if isinstance(relation, Addition):
-            yield _addition(number, relation, geometry, measures)
-        elif isinstance(relation, Alignment):
-            first, second, *others = relation.members
-            for third in others:
-                a, b, c = points[first], points[second], points[third]
-                yield row(number, cross(b - a, c - a), {first: b - c, second: c - a, third: a - b})
-        else:
-            first, second = relation.members[-2:]
-            along = tangents[first, geometry.carriers[first].quantities[0]]
-            square = np.array(-1 + 0j) if isinstance(relation, Grid) else 1j * along / np.abs(along)
-            gap = cross(points[first] - points[second], square)
-            yield row(number, gap, {first: square, second: -square})
+            residual[:, row], by_name = _addition(relation, geometry, measures)
+            for name, slope in by_name.items():
+                slopes[name][:, row] = slope
+            row += 1
+            continue
+        missed = list(_misses(relation, points, tangents_of, touched))
+        for miss, _, across in missed:
+            crossings = [cross(tangent, 1j * across) for tangent in tangents_of(miss.carrier)]
+            rates[miss] = np.sqrt(np.sum(np.square(crossings), axis=0))
+        for residual[:, row], pulls in _misfits(relation, points, tangents_of):
+            for index, pull in pulls.items():
+                for name in geometry.carriers[index].quantities:
+                    slopes[name][:, row] += cross(tangents[index, name], pull)
+            for miss, moved, across in missed:
+                if moved in pulls:
+                    misses.setdefault(miss, np.zeros(size))[:, row] = cross(across, pulls[moved])
+            row += 1
+        if isinstance(relation, Grid):
+            # A miss across the upright line slides the point along its curve.
+            level, family = relation.members[:2]
+            along = tangents_of(family)[0]
+            for miss in (Miss(level), Miss(level, serial=family)):
+                misses.setdefault(miss, np.zeros(size))[:, row - 1] = along.imag / along.real
+                rates[miss] = np.abs(along.real)
+    return Linearised(residual, slopes, misses, rates)
 
-    rows = [row for number, relation in enumerate(relations) for row in rows_of(number, relation)]
-    return Linearised(rows, tangents)
+
+def _misfits(
+    relation: Relation, points: Mapping[int, Array], tangents_of: Callable[[int], list[Array]]
+) -> Iterator[tuple[Array, Pulls]]:
+    if isinstance(relation, Alignment):
+        first, second, *others = relation.members
+        for third in others:
+            a, b, c = points[first], points[second], points[third]
+            yield cross(b - a, c - a), {first: b - c, second: c - a, third: a - b}
+        return
+    first, second = relation.members[-2:]
+    along = tangents_of(first)[0]
+    square = 1j * along / np.abs(along) if isinstance(relation, Coincidence) else _LEVEL
+    yield cross(points[first] - points[second], square), {first: square, second: -square}
+
+
+def _misses(
+    relation: Relation,
+    points: Mapping[int, Array],
+    tangents_of: Callable[[int], list[Array]],
+    touched: set[int],
+) -> Iterator[tuple[Miss, int, Array]]:
+    """Each miss, the carrier whose point it moves, and its direction.
+
+    A turning point lies on two lines, so it is missed twice.
+    """
+    members = relation.members
+    if isinstance(relation, Alignment):
+        on_line = np.array([points[member] for member in members])
+        runs = on_line - on_line[0]
+        run = np.take_along_axis(runs, np.abs(np.nan_to_num(runs)).argmax(axis=0)[None], 0)[0]
+        yield from ((Miss(member, members), member, 1j * run / np.abs(run)) for member in members)
+    elif not isinstance(relation, Coincidence):
+        curve, rail = members[-2:]
+        yield Miss(rail), rail, np.array(1j)
+        yield Miss(rail, serial=curve), curve, np.array(1j)
+    elif not touched.intersection(members):  # else one point serves the line and both scales
+        along = tangents_of(members[0])[0]
+        yield from ((Miss(member), member, along / np.abs(along)) for member in members)
 
 
 def _addition(
-    number: int, relation: Addition, geometry: Geometry, measures: Mapping[str, Array]
-) -> _Row:
+    relation: Addition, geometry: Geometry, measures: Mapping[str, Array]
+) -> tuple[Array, dict[str, Array]]:
     """In the logarithm of the ratio of the two sides, which is close to linear."""
     parts = {}
     for name, sign in (*relation.terms, (relation.total, -1)):
@@ -149,8 +177,5 @@ def _addition(
     values = [value for value, _ in parts.values()]
     plus = sum(np.maximum(value, 0) for value in values) + max(relation.constant, 0)
     minus = sum(np.maximum(-value, 0) for value in values) + max(-relation.constant, 0)
-    slopes: list[tuple[int | None, str, Array]] = [
-        (None, name, slope / np.where(value > 0, plus, minus))
-        for name, (value, slope) in parts.items()
-    ]
-    return _Row(number, np.log(plus / minus), slopes)
+    slopes = {n: slope / np.where(value > 0, plus, minus) for n, (value, slope) in parts.items()}
+    return np.log(plus / minus), slopes

@@ -41,6 +41,7 @@ class Carrier:
     curve: Curve
     spine: int  # scales on the two sides of one spine have the same number
     is_rail: bool = False  # it is upright, so layout may choose its place and modulus
+    steepness: float = 0.0  # beside a rail: the share of the rail that its curves climb
 
     @property
     def is_net(self) -> bool:
@@ -67,12 +68,17 @@ class Alignment:
 
     members: tuple[int, ...]
 
+    @property
+    def fixes(self) -> int:
+        return len(self.members) - 2
+
 
 @dataclass(frozen=True)
 class Coincidence:
     """Two scales on one spine are read at the same point."""
 
     members: tuple[int, ...]
+    fixes = 1
 
 
 @dataclass(frozen=True)
@@ -83,13 +89,32 @@ class Grid:
     value on the upright scale.
     """
 
-    across: int
-    family: int
-    upright: int
+    members: tuple[int, ...]
+    fixes = 1
 
     @property
-    def members(self) -> tuple[int, ...]:
-        return self.across, self.family, self.upright
+    def across(self) -> int:
+        return self.members[0]
+
+    @property
+    def family(self) -> int:
+        return self.members[1]
+
+    @property
+    def upright(self) -> int:
+        return self.members[2]
+
+
+@dataclass(frozen=True)
+class Level:
+    """A scale that stands beside a rail, and is read level across to it.
+
+    Before layout, it gives a share of its width, and the value on the rail. Where that value turns
+    back, the scale is a curve.
+    """
+
+    members: tuple[int, ...]
+    fixes = 1
 
 
 @dataclass(frozen=True)
@@ -100,9 +125,10 @@ class Addition:
     terms: tuple[tuple[str, int], ...]
     constant: float = 0.0
     members: tuple[int, ...] = ()
+    fixes = 1
 
 
-Relation = Alignment | Coincidence | Grid | Addition
+Relation = Alignment | Coincidence | Grid | Level | Addition
 
 
 @dataclass(frozen=True)
@@ -116,7 +142,8 @@ class Geometry:
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
     is_fitted: bool = False
-    handicap: float = 0.0  # the share of eye error by which a plainer chart may lose to this
+    handicap: float = 1.0  # multiplies its score
+    misfit: float = 0.0  # the chart error that a fit expects
     fixed_map: Array | None = field(default=None, compare=False)  # the 1915 spacing
 
     @property
@@ -132,8 +159,48 @@ class Geometry:
         return [relation for relation in self.relations if isinstance(relation, Grid)]
 
     @property
+    def beside(self) -> list[Grid | Level]:
+        return [relation for relation in self.relations if isinstance(relation, Grid | Level)]
+
+    @property
+    def moves(self) -> list[Relation]:
+        """What the instructions number: the lines, and the level ways that lead to them."""
+        return [*self.alignments, *self.beside] if self.alignments else []
+
+    @property
     def variables(self) -> list[str]:
         return [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
+
+    @property
+    def outline(self) -> str:
+        """The quantities of each relation."""
+        return " | ".join(" ".join(self.names_in(relation)) for relation in self.relations)
+
+    @property
+    def likeness(self) -> tuple[object, ...]:
+        """What two geometries share if they are the same chart."""
+
+        def graduation(carrier: Carrier) -> object:
+            points = carrier.at(*(span.at(np.array([0.1, 0.3, 0.9])) for span in carrier.spans))
+            if not carrier.is_rail:
+                return str(np.round(points, 3))
+            rises = np.diff(points[:, 0])
+            return round(float(rises[0] / rises[1]), 4)
+
+        def names(relation: Relation) -> frozenset[object]:
+            own = [self.carriers[member] for member in relation.members]
+            return frozenset(
+                (self.quantities[c.quantities[-1]].role == "pivot" or c.quantities, graduation(c))
+                for c in own
+            )
+
+        shape = frozenset(map(names, self.relations))
+        return shape, len(self.carriers), self.handicap, self.misfit, self.fixed_map is None
+
+    def names_in(self, relation: Relation) -> list[str]:
+        if isinstance(relation, Addition):
+            return [relation.total, *(name for name, _ in relation.terms)]
+        return list(dict.fromkeys(n for m in relation.members for n in self.carriers[m].quantities))
 
     def complete(self, states: States) -> dict[str, Array]:
         """Values of the variables, with those of the terms and turning lines added."""

@@ -61,6 +61,27 @@ def least_squares(
     return point
 
 
+def sign_changes(
+    misfit: Callable[[Array, Array], Array], nodes: Array, table: Array
+) -> tuple[Array, Array]:
+    """The row and the place of each root that `table`, by row and node, shows.
+
+    `misfit` takes rows and places. Each root is closed in on by the Illinois rule.
+    """
+    above = table > 0
+    rows, cells = np.nonzero((above[:, :-1] != above[:, 1:]) & np.isfinite(np.diff(table)))
+    a, b, at_a, at_b = nodes[cells], nodes[cells + 1], table[rows, cells], table[rows, cells + 1]
+    for _ in range(30):
+        if not (np.abs(at_b) > 1e-7).any():
+            break
+        place = np.where(at_a == at_b, b, (a * at_b - b * at_a) / (at_b - at_a))
+        here = misfit(rows, place)
+        crossed = here * at_b < 0
+        a, at_a, b, at_b = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2), place, here
+    found = np.abs(at_b) < 0.05  # not a pole
+    return rows[found], b[found]
+
+
 def distinct(points: Array, apart: float) -> list[int]:
     """The first of each cluster of rows."""
     kept: list[int] = []

@@ -31,6 +31,12 @@ class Span:
             low, high = (0.0 if abs(end) < 1e-11 * typical else end for end in (low, high))
         return Span.between(low, high)
 
+    def holding(self, values: Array) -> "Span":
+        """From the least of `values` to the greatest, in this measure. Zero has no logarithm."""
+        far = self.value(np.add(self.ends, (-9, 9)))
+        ends = np.clip([values.min(), values.max()], *far) if self.is_logarithmic else values
+        return Span(float(ends.min()), float(ends.max()), self.whole)
+
     @property
     def is_logarithmic(self) -> bool:
         return not self.whole

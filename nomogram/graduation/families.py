@@ -1,4 +1,4 @@
-"""Families of curves, for nets and grids: choose round levels, number them and draw them."""
+"""Families of curves, for nets and grids: choose round levels, and draw them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, MM_PER_PT, THICK_MM, Box, Path, Text
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THIN_MM, Box, Path, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Carrier, cross
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.side import SIZE_PT, Numerals, centres_beyond
-from nomogram.graduation.space import Space, boxes_about, resampled, word_spaced
 from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
-from nomogram.lettering import fonts
 
 _FEWEST_CURVES = 7
-_ALONG = 120  # points on each curve
+_FINEST_MM = (1.8, 1.4, 1.0)  # between curves: on a net, on a grid, and at a pinch
+_ALONG = 240  # points on each curve
 
 
 class Family(NamedTuple):
@@ -48,7 +46,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        np.quantile(row[ok], 0.9 if window else 0.55) if ok.any() else np.nan
+        np.quantile(row[ok], 0.35) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
@@ -68,9 +66,9 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
         centres = np.stack([0 * values, spine.length_at(values)], axis=1)
         return Numbers(centres, np.full_like(centres, 1.6), np.zeros(len(values)))
 
-    for finest in (4.0, 2.3, 1.5, 1.0)[0 if window else 1 :]:
-        steps = choose_steps(spine, Spacing(finest, 18, max(9, 3 * finest)), numbers)
-        if len(steps) >= (14 if window else 8):
+    for finest in _FINEST_MM[bool(window) :]:
+        steps = choose_steps(spine, Spacing(finest, 14, 9), numbers)
+        if len(steps) >= 10:
             break
     if len(steps) < _FEWEST_CURVES:
         raise NoRoomError("its curves are too close together")
@@ -98,72 +96,17 @@ def grid_family(carrier: Carrier, window: Box) -> Family:
     return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
 
 
-def number_at_ends(family: Family, decimal_mark: str, space: Space) -> list[Text]:
-    """At whichever end of the curves has room for more of the numbers."""
-    numerals = Numerals(family.span, decimal_mark)
-    is_sparse = len(family.steps) <= 16
-    drawn_steps = zip(family.steps, family.curves, strict=True)
-    chosen = [
-        (step, curve) for step, curve in drawn_steps if curve and (is_sparse or not step.rank)
-    ]
-    numbered = [(step.value, curve) for step, curve in chosen]
-    ranks = np.array([step.rank for step, _ in chosen])
-    values = np.array([value for value, _ in numbered])
-    halves, best = numerals.halves(values), list[Text]()
-    for end in (0, -1):
-        parts = [resampled(curve[end], 0.5)[:: 1 if end else -1] for _, curve in numbered]
-        tips = np.array([part[-1] for part in parts])
-        outward = np.array([part[-1] - part[-2] for part in parts])
-        outward /= np.abs(outward)
-        edge = np.gradient(tips) * 1j if len(tips) > 1 else outward
-        edge *= np.where((edge * outward.conj()).real < 0, -1, 1) / np.abs(edge)
-        texts, own = dict[np.intp, Text](), Space(space.area)
-        for direction in (outward, (outward + edge) / np.abs(outward + edge), edge):
-            centres = centres_beyond(tips + 0.5 * direction, direction, halves)
-            boxes = boxes_about(centres, halves)
-            for row in sorted(np.flatnonzero(~space.blocked(boxes)), key=ranks.__getitem__):
-                if row not in texts and not own.blocked(boxes[[row]])[0]:
-                    own.add(word_spaced(boxes[row]))
-                    texts[row] = numerals.at(values[row], centres[row], direction[row])
-        best = max(best, list(texts.values()), key=len)
-    return best if len(best) >= max(2, 0.6 * np.sum(ranks == 0)) else []
-
-
-def number_on_curves(family: Family, decimal_mark: str, space: Space, share: float) -> list[Text]:
-    """Along each curve, about `share` of the way from its start."""
-    numerals, texts = Numerals(family.span, decimal_mark), []
-    for step, parts in zip(family.steps, family.curves, strict=True):
-        if step.rank or not parts:
-            continue
-        points = resampled(max(parts, key=len), 1.0)
-        label, face = numerals.text(step.value), numerals.face(step.value)
-        half = int(fonts.width_mm(label, face, SIZE_PT) / 2) + 2
-        places = sorted(range(half, len(points) - half), key=lambda i: abs(i - share * len(points)))
-        for index in places[:60]:
-            direction = points[index + 1] - points[index - 1]
-            direction *= (1 if direction.real > 0 else -1) / abs(direction)
-            foot = points[index] - 1j * direction * fonts.CAPITAL * SIZE_PT * MM_PER_PT / 2
-            text = Text(
-                foot.real, foot.imag, label, face, SIZE_PT, 0.5, np.angle(direction, deg=True)
-            )
-            box = np.array([fonts.bounds(text).grown(0.1)])
-            if not space.blocked(box)[0]:
-                space.add(box)
-                texts.append(text)
-                break
-    if len(texts) < 2:
-        raise NoRoomError("there is no room for the numbers of its curves")
-    return texts
-
-
 def drawn(
     family: Family, texts: Sequence[Text], dash_mm: tuple[float, ...] = (), heavy: bool = False
-) -> list[Path]:
+) -> tuple[tuple[Path, ...], ...]:
+    """Each curve in its pieces, broken around the texts."""
     text_frames = frames(texts)
-    widths = (THICK_MM, 0.18) if heavy else (MEDIUM_MM, HAIRLINE_MM)
-    return [
-        stroke(piece, widths[bool(step.rank)], dash_mm)
+    widths = (0.3, THIN_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
+    return tuple(
+        tuple(
+            stroke(piece, widths[bool(step.rank)], dash_mm)
+            for part in parts
+            for piece in around(part, text_frames, 0.25)
+        )
         for step, parts in zip(family.steps, family.curves, strict=True)
-        for part in parts
-        for piece in around(part, text_frames, 0.25)
-    ]
+    )

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,15 +11,17 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
-from nomogram.graduation.grids import draw_grid, window_of
+from nomogram.graduation.grids import draw_grid, level_guides, window_of
 from nomogram.graduation.headings import Head, place_headings
-from nomogram.graduation.model import Captions, Graduated, Graduation
+from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
 from nomogram.graduation.nets import draw_net, reserve_net
 from nomogram.graduation.scales import graduate_scales
 from nomogram.graduation.space import Space, line_boxes, overlapping
 from nomogram.graduation.strokes import stroke
-from nomogram.layout.place import outline, projected
+from nomogram.layout.place import UNDER_GRID_MM, outline, projected
 from nomogram.lettering import fonts
+
+_OVERRUN_MM = 2.0  # of a turning line
 
 
 def graduate(
@@ -44,25 +47,38 @@ def graduate(
     nets = {i: reserve_net(i, carriers[i], space) for i in projected(placed) if carriers[i].is_net}
     space.add(np.array([window_of(placed, grid) for grid in placed.grids]), np.array(reserved))
 
+    # Headings must leave the ends of a grid's curves to their numbers.
+    windows = [window_of(placed, grid) for grid in placed.grids]
+    space.put("over grids", np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
     graduations, heads, space = graduate_scales(faces, decimal_mark, space)
     meshes = [
         draw_net(i, carriers[i], both, captions, decimal_mark, space) for i, both in nets.items()
     ]
-    heads += [Head(names[i], captions[i, names[i]].heading, ends) for i, ends in pivots.items()]
-    headings = tuple(place_headings(heads, space))
+    heads += [[Head(names[i], captions[i, names[i]].heading, ends)] for i, ends in pivots.items()]
+    blocks = iter(place_headings([head for own in heads for head in own], space))
+    headings = [tuple(item for _ in own for item in next(blocks)) for own in heads]
+    del space.obstacles["over grids"]
     for _, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
         meshes += draw_grid(placed, list(sharing), graduations, captions, decimal_mark, space)
-    _check_clear(graduations, headings)
-    _check_owners(graduations, space.numbers)
-    turning_lines = {index: (stroke(ends, MEDIUM_MM),) for index, ends in pivots.items()}
-    return Graduated(placed, tuple(graduations), tuple(meshes), turning_lines, headings)
+    _check_clear(graduations, [item for heading in headings for item in heading])
+    turning_lines = [
+        TurningLine(index, (stroke(points, MEDIUM_MM),), heading)
+        for (index, points), heading in zip(pivots.items(), headings[len(faces) :], strict=True)
+    ]
+    lettered = [
+        *(i for g in graduations for i in (*g.items, *g.marks)),
+        *itertools.chain(*headings),
+    ]
+    guides = tuple(level_guides(placed, [item for item in lettered if isinstance(item, Text)]))
+    headed = (replace(g, heading=h) for g, h in zip(graduations, headings, strict=False))
+    return Graduated(placed, tuple(headed), tuple(meshes), tuple(turning_lines), guides)
 
 
 def _turning_line(carrier: Carrier) -> Array:
     points = outline(carrier)
     low, high = points[np.argmin(points.imag)], points[np.argmax(points.imag)]
     overrun = (high - low) / abs(high - low)
-    return np.array([low - overrun, high + overrun])
+    return np.array([low - _OVERRUN_MM * overrun, high + _OVERRUN_MM * overrun])
 
 
 def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) -> None:
@@ -71,7 +87,9 @@ def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) ->
     def boxes(items: Sequence[Item]) -> Array:
         return np.array([fonts.bounds(item) for item in items if isinstance(item, Text)])
 
-    numbers = boxes([item for graduation in graduations for item in graduation.items])
+    numbers = boxes(
+        [item for graduation in graduations for item in (*graduation.items, *graduation.marks)]
+    )
     ticks = [(tick.start, tick.end) for g in graduations for tick in g.ticks]
     spines = [(a.start, b.start) for g in graduations for a, b in itertools.pairwise(g.ticks)]
     ends = np.array([*ticks, *spines])
@@ -82,14 +100,3 @@ def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) ->
     )
     if is_struck.any() or meets.sum() > len(numbers):
         raise NoRoomError("the numbers of its scales would touch")
-
-
-def _check_owners(graduations: Sequence[Graduation], numbers: Sequence[Text]) -> None:
-    """The number nearest to the end of a long tick must be its own."""
-    ticks = [tick for graduation in graduations for tick in graduation.ticks if tick.label]
-    tips = np.array([tick.end for tick in ticks])[:, None]
-    boxes = np.array([fonts.bounds(text) for text in numbers])
-    gaps = np.linalg.norm(np.maximum(boxes[:, :2] - tips, tips - boxes[:, 2:]).clip(0), axis=2)
-    for tick, nearest in zip(ticks, gaps.argmin(axis=1), strict=True):
-        if numbers[nearest].text != tick.label:
-            raise NoRoomError(f"the number {numbers[nearest].text} would stand at another's tick")

@@ -4,22 +4,27 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, THICK_MM, Box, Item, Text, Tick
+from nomogram.drawing import HAIRLINE_MM, Box, Item, Text, Tick
 from nomogram.errors import about
-from nomogram.geometry.model import Geometry, Grid
+from nomogram.geometry.lines import resampled
+from nomogram.geometry.model import Geometry, Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
-from nomogram.graduation.model import Captions, Graduation, Mesh
-from nomogram.graduation.space import Space, resampled
+from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
+from nomogram.graduation.numbering import Numbering
+from nomogram.graduation.space import Space
 from nomogram.graduation.strokes import around, frames, stroke
-from nomogram.layout.place import outline
+from nomogram.layout.place import GRID_MARGIN_MM, outline
+from nomogram.lettering import fonts
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
+_GUIDE_MM = (0.3, 0.7)  # dotted, so that no guide is taken for a level curve
 
 
 def window_of(placed: Geometry, grid: Grid) -> Box:
     across, upright = (outline(placed.carriers[index]) for index in (grid.across, grid.upright))
-    return Box(across.real.min(), upright.imag.min(), across.real.max(), upright.imag.max())
+    bottom, top = upright.imag.min() - GRID_MARGIN_MM, upright.imag.max() + GRID_MARGIN_MM
+    return Box(across.real.min(), bottom, across.real.max(), top)
 
 
 def draw_grid(
@@ -33,29 +38,36 @@ def draw_grid(
     """`grids` share their two axes. Each family has its own kind of line, shown above the grid."""
     window = window_of(placed, grids[0])
     carriers = [placed.carriers[grid.family] for grid in grids]
-    within, curves, texts = Space(window), [], list[Text]()
+    within, numberings = Space(window), []
     for order, carrier in enumerate(carriers):
         with about(carrier.quantities[1]):
-            curves.append(families.grid_family(carrier, window))
-            share = (order + 1) / (len(grids) + 1) if len(grids) > 1 else 0.6
-            texts += families.number_on_curves(curves[-1], decimal_mark, within, share)
+            family = families.grid_family(carrier, window)
+            numberings.append(numbering := Numbering(family, decimal_mark, space, within))
+            if len(grids) > 1:  # at the edge, nothing would say which family a number is of
+                numbering.on_curves((order + 1) / (len(grids) + 1))
+            numbering.at_ends()
+            numbering.on_curves(0.6)
+            if len(grids) == 1:
+                numbering.further()
+    texts = [text for numbering in numberings for text in numbering.texts.values()]
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
         for index in (grids[0].across, grids[0].upright)
     )
     rail = outline(placed.carriers[grids[0].upright])[0].real
-    items: list[Item] = [*_ruling(window, across, upright, rail, texts), *texts]
-    for order, (grid, carrier, family) in enumerate(zip(grids, carriers, curves, strict=True)):
-        dash, name = _DASHES[order % len(_DASHES)], carrier.quantities[1]
-        middle = complex(window.left + window.width * (order + 0.5) / len(grids), window.top + 2)
+    ruling = _ruling(window, across, upright, rail, texts)
+    top = max(window.top, *(fonts.bounds(text).top for text in texts))
+    for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=True)):
+        dash, name = _DASHES[order % len(_DASHES)], placed.carriers[grid.family].quantities[1]
+        middle = complex(window.left + window.width * (order + 0.5) / len(grids), top + 2)
         sample = middle + np.array([-6, 6])
-        items += [*families.drawn(family, texts, dash, heavy=True), stroke(sample, THICK_MM, dash)]
         with about(name):
-            heading = captions[grid.family, name].heading
-            items += place_heading(heading, resampled(sample, 1) + 0.5j, 42, space, "above")
-        values = np.array([tick.value for tick in across]), family.values
-        yield Mesh(grid.family, values, families.crossings(carrier, 0, *values), tuple(items))
-        items = []
+            curves = families.drawn(numbering.countable(), texts, dash, heavy=True)
+            caption = captions[grid.family, name].heading
+            heading = place_heading(caption, resampled(sample, 1) + 0.5j, 42, space, "above")
+        own = Curves(name, curves, tuple(numbering.texts.values()), heading)
+        yield Mesh(grid.family, (own,), (*ruling, stroke(sample, 0.3, dash)))
+        ruling = []
 
 
 def _ruling(
@@ -63,6 +75,7 @@ def _ruling(
 ) -> list[Item]:
     """A line from each numbered tick; from a turning line, guides at even steps."""
     heights = [tick.start[1] for tick in upright if tick.label]
+    dots = () if heights else _GUIDE_MM
     heights = heights or list(np.linspace(window.bottom, window.top, int(window.height / 5) + 1))
     left, right = min(window.left, rail), max(window.right, rail)
     lines = [
@@ -77,6 +90,24 @@ def _ruling(
     ]
     text_frames = frames(texts)
     pieces = [
-        stroke(piece, HAIRLINE_MM) for line in lines for piece in around(line, text_frames, 0.25)
+        stroke(piece, HAIRLINE_MM, dots if line[0].imag == line[1].imag else ())
+        for line in lines
+        for piece in around(line, text_frames, 0.25)
     ]
     return [*pieces, window.outline(HAIRLINE_MM)]
+
+
+def level_guides(placed: Geometry, texts: Sequence[Text]) -> Iterator[Item]:
+    """From each rail out to the furthest scale that is read level to it."""
+    levels = [relation for relation in placed.beside if isinstance(relation, Level)]
+    for rail in dict.fromkeys(level.members[1] for level in levels):
+        members = [
+            member for level in levels if level.members[1] == rail for member in level.members
+        ]
+        points = np.concatenate([outline(placed.carriers[member]) for member in members])
+        ends = np.array([points.real.min(), points.real.max()])
+        for y in np.linspace(
+            points.imag.min(), points.imag.max(), int(np.ptp(points.imag) / 8) + 1
+        ):
+            for piece in around(ends + 1j * y, frames(texts), 0.5):
+                yield stroke(piece, HAIRLINE_MM, _GUIDE_MM)

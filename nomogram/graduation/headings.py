@@ -8,8 +8,9 @@ import numpy as np
 
 from nomogram.drawing import Item
 from nomogram.errors import NoRoomError, about
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import Space, as_pairs, boxes_about, resampled
+from nomogram.graduation.space import Space, as_pairs, boxes_about
 from nomogram.lettering.blocks import Block
 
 _WIDTHS_MM = (42.0, 26.0, 15.0)
@@ -25,7 +26,7 @@ class Head(NamedTuple):
     lean: int = 0  # -1 or 1 keeps it to the left or right of a spine that has two sides
 
 
-def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
+def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]]:
     """Each is set to the width that its neighbours leave it. The most crowded goes first."""
     tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
 
@@ -35,6 +36,7 @@ def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
         gaps = np.abs(offsets[(np.abs(offsets) > 0.5) & (offsets * lean >= 0)])
         return float(np.clip(gaps.min(initial=90) * (0.55 if lean else 1) - 2.5, 10, 42))
 
+    placed: list[tuple[Item, ...]] = [()] * len(heads)
     for index in sorted(range(len(heads)), key=room):
         name, heading, points, lean = heads[index]
         spine = resampled(points, 1)
@@ -42,7 +44,8 @@ def place_headings(heads: Sequence[Head], space: Space) -> Iterator[Item]:
         where = "below" if np.ptp(points.imag) < 1 else sides[lean + 1]
         others = [top for top in tops if np.abs(spine - top).min() > 3 and not lean]
         with about(name):
-            yield from place_heading(heading, spine, room(index), space, where, others)
+            placed[index] = place_heading(heading, spine, room(index), space, where, others)
+    return placed
 
 
 def place_heading(

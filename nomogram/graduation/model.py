@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from nomogram.drawing import Item, Tick
+from nomogram.drawing import Item, Path, Text, Tick
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.span import Array
 from nomogram.lettering.blocks import Block
 from nomogram.units import Conversion
 
@@ -39,18 +38,34 @@ class Graduation:
     carrier: int
     unit: str
     ticks: tuple[Tick, ...]
-    items: tuple[Item, ...]  # the spine, the numbers and any marks
+    items: tuple[Item, ...]  # the spine and the numbers
     is_second_unit: bool = False
+    marks: tuple[Item, ...] = ()
+    heading: tuple[Item, ...] = ()
+
+
+@dataclass(frozen=True)
+class Curves:
+    """One family of a net or a grid."""
+
+    name: str
+    curves: tuple[tuple[Path, ...], ...]
+    numbers: tuple[Text, ...]
+    heading: tuple[Item, ...]
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """The curves of a net or a grid, and where they cross: `nodes[i, j]` is at values i and j."""
-
     carrier: int
-    values: tuple[Array, Array]
-    nodes: Array
+    families: tuple[Curves, ...]
+    ruling: tuple[Item, ...] = ()
+
+
+@dataclass(frozen=True)
+class TurningLine:
+    carrier: int
     items: tuple[Item, ...]
+    heading: tuple[Item, ...]
 
 
 @dataclass(frozen=True)
@@ -58,5 +73,5 @@ class Graduated:
     placed: Geometry
     graduations: tuple[Graduation, ...]
     meshes: tuple[Mesh, ...]
-    turning_lines: Mapping[int, tuple[Item, ...]]
-    headings: tuple[Item, ...]
+    turning_lines: tuple[TurningLine, ...]
+    guides: tuple[Item, ...]  # from a rail to the scales that are read level to it

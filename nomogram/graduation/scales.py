@@ -22,7 +22,7 @@ _RETRIES = 4
 
 def graduate_scales(
     faces: Sequence[Face], decimal_mark: str, space: Space
-) -> tuple[list[Graduation], list[Head], Space]:
+) -> tuple[list[Graduation], list[list[Head]], Space]:
     """A scale that finds no room is tried first, then on its other side, then last."""
     sides = dict(zip(faces, choose_sides(faces, space), strict=True))
     order, failures = list(faces), list[Face]()
@@ -45,7 +45,7 @@ def graduate_scales(
             if failures.count(face) == 2:
                 sides |= {f: -side for f, side in sides.items() if f.shared == face.shared}
         else:
-            return [done[f][0] for f in faces], [h for f in faces for h in done[f][1]], trial
+            return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
 
 
 def _graduation(
@@ -70,8 +70,11 @@ def _graduation(
     heads = [Head(face.name, heading, points, lean)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))
-    items = (stroke(points, THICK_MM), *texts, *marks)
-    return Graduation(face.carrier, unit, tuple(ticks), items, face.is_second_unit), heads
+    items = (stroke(points, THICK_MM), *texts)
+    graduation = Graduation(
+        face.carrier, unit, tuple(ticks), items, face.is_second_unit, tuple(marks)
+    )
+    return graduation, heads
 
 
 def _plain_heading(text: str) -> Callable[[float], Block]:

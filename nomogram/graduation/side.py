@@ -6,9 +6,10 @@ import numpy as np
 
 from nomogram.drawing import HAIRLINE_MM, MM_PER_PT, THIN_MM, Text, Tick
 from nomogram.errors import NoRoomError
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
-from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, resampled
+from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nomogram.drawing import Box, Text
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import WORD_SPACE_MM
 
@@ -22,11 +23,6 @@ def word_spaced(boxes: ArrayLike) -> Array:
 
 def as_pairs(points: Array) -> Array:
     return np.stack([points.real, points.imag], axis=-1)
-
-
-def resampled(points: Array, every_mm: float) -> Array:
-    lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]
-    return np.interp(np.linspace(0, lengths[-1], int(lengths[-1] / every_mm) + 2), lengths, points)
 
 
 def line_boxes(points: Array) -> Array:

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from nomogram.drawing import Box, Path, Text
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import as_pairs, resampled
+from nomogram.graduation.space import as_pairs
 from nomogram.graduation.spine import inside
 from nomogram.lettering import fonts
 
-_TRUE_TO_MM = 0.004
+_TRUE_TO_MM = 0.002
 
 
 def stroke(points: Array, width_mm: float, dash_mm: tuple[float, ...] = ()) -> Path:

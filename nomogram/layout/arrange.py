@@ -1,49 +1,61 @@
-"""The layouts of a geometry that are worth graduating, each with its cost."""
+"""The layouts of a geometry that are worth graduating."""
 
-import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import Bands, Cost
+from nomogram.layout.eye import Eye
 from nomogram.layout.place import outline, place, place_side_by_side, projected
 from nomogram.layout.search import best_maps, eased
 
 # Upright scales are easier to read, so leaning must gain at least this much.
-_LEANING_HANDICAP = 0.35
+_LEANING_HANDICAP = 0.3
 _LEANING = 0.55  # just outweighs the length that scales would gain by all slanting a little
+_SPINE_MM = 38.0  # of width, for each of several double scales with their headings
 
 
 class Layout(NamedTuple):
-    cost: float
-    placed: Geometry
+    within: Callable[[Box], Geometry]  # the geometry placed, stretched to a box
+    cost: float = 0.0
+    bother: float = 0.0  # the part of the cost that no eye error shows
 
 
-def layouts(geometry: Geometry, domain: Domain, box: Box, bands: Bands, seed: int) -> list[Layout]:
+def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
+    """Where there is no map to choose."""
     if not geometry.alignments:
-        placed = place_side_by_side(geometry, box)
-        return [Layout(_unevenness(placed), placed)]
+        spines = {geometry.carriers[index].spine for index in projected(geometry)}
+        crowding = np.log(len(spines) * _SPINE_MM / box.width)
+        return Layout(partial(place_side_by_side, geometry), bother=8 * max(crowding, 0))
     if geometry.fixed_map is not None:
-        return [Layout(0, place(geometry, _sheared(geometry, geometry.fixed_map), box))]
-    cost = Cost(geometry, domain, box, bands)
-    maps = best_maps(geometry, cost, True, seed) if geometry.can_stand else []
-    if geometry.is_fitted and maps:  # its scales lean a little whatever is done
+        return Layout(partial(place, geometry, _sheared(geometry, geometry.fixed_map)))
+    return None
+
+
+def layouts(eye: Eye, bands: Bands, seed: int) -> list[Layout]:
+    """The cheapest first."""
+    geometry, cost, found = eye.geometry, Cost(eye, bands), []
+
+    def keep(maps: list[tuple[float, Array]], handicap: float = 0.0) -> None:
+        for value, matrix in maps:
+            within = partial(place, geometry, _oriented(geometry, matrix))
+            bother = float(cost.parts(matrix[None])[1][0])
+            found.append(Layout(within, value + handicap, bother + handicap / 2))
+
+    keep(maps := best_maps(geometry, cost, True, seed) if geometry.can_stand else [])
+    if geometry.is_fitted and maps and len(geometry.moves) == 1:  # its scales lean a little anyway
         cost.leaning = 2 * _LEANING
         points = np.concatenate([outline(carrier) for carrier in geometry.carriers])
-        maps.append(eased(min(maps, key=lambda found: found[0])[1], points, cost))
+        keep([eased(min(maps, key=lambda each: each[0])[1], points, cost)])
     if geometry.may_lean and not _is_evenly_graduated(geometry):
         cost.leaning = _LEANING
-        leaning = best_maps(geometry, cost, False, seed)
-        maps += [(value + _LEANING_HANDICAP, matrix) for value, matrix in leaning]
-    handicap = math.log1p(geometry.handicap)
-    return [
-        Layout(value + handicap, place(geometry, _oriented(geometry, matrix), box))
-        for value, matrix in maps
-    ]
+        keep(best_maps(geometry, cost, False, seed), _LEANING_HANDICAP)
+    return sorted(found, key=lambda layout: layout.cost)
 
 
 def _is_evenly_graduated(geometry: Geometry) -> bool:
@@ -52,12 +64,6 @@ def _is_evenly_graduated(geometry: Geometry) -> bool:
         return False
     steps = (np.diff(outline(carrier)[:, 0]) for carrier in geometry.carriers)
     return all(np.ptp(step) < 0.3 * np.abs(step).max() for step in steps)
-
-
-def _unevenness(placed: Geometry) -> float:
-    scales = (carrier for carrier in placed.carriers if not carrier.is_net)
-    coarseness = (c.spans[0].extent / (np.abs(np.diff(outline(c))) + 1e-3) for c in scales)
-    return float(sum(np.log(np.quantile(each, 0.9)) for each in coarseness))
 
 
 def _ends(geometry: Geometry, matrix: Array) -> Array:
@@ -71,9 +77,15 @@ def _ends(geometry: Geometry, matrix: Array) -> Array:
 def _oriented(geometry: Geometry, matrix: Array) -> Array:
     """Most scales grow upward, and the spec's first variable stands on the left."""
     ends = _ends(geometry, matrix)
-    rises = np.sign(ends[:, 1, 1] - ends[:, 0, 1])
+    roles = [
+        geometry.quantities[geometry.carriers[i].quantities[0]].role for i in projected(geometry)
+    ]
+    rises = np.sign(ends[:, 1, 1] - ends[:, 0, 1]) * np.where(np.array(roles) == "pivot", 0.1, 1)
     upward = rises.sum() + rises[0] / 2 > 0
-    from_left = bool(geometry.grids) or ends[0, :, 0].mean() < ends[..., 0].mean()
+    order = list(geometry.quantities)
+    ranks = [order.index(geometry.carriers[i].quantities[0]) for i in projected(geometry)]
+    places = ends[..., 0].mean(axis=1)
+    from_left = bool(geometry.beside) or places[np.argmin(ranks)] < places.mean()
     return matrix * [[1 if from_left else -1], [1 if upward else -1], [1]]
 
 

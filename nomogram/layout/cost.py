@@ -1,86 +1,130 @@
-"""What a projective map costs: eye error, cramped numbers, grazing lines and leaning scales."""
+"""What a projective map costs. One unit is a factor of e in eye error."""
 
 from collections.abc import Mapping
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import Box
-from nomogram.formula.conditioning import questions
-from nomogram.formula.domain import Domain, thinned
-from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, measures_of
-from nomogram.geometry.model import Geometry
-from nomogram.geometry.span import Array, select
-from nomogram.layout.place import core_box, outline, place, projected
+from nomogram.geometry.span import Array
+from nomogram.layout.eye import Eye
+from nomogram.layout.place import core_box, outline, sides_of
 
 IMPOSSIBLE = 1e3
-_MOST_QUESTIONS = 20
 _CLEARANCE_MM = 1.5
 _SHORTEST_MM = 25.0
-_STARVED = 0.5  # of the height that the scales may take
+_STARVED = 0.45  # of the height that the scales may take
 _NET_MM = 40.0  # curves spread over less than this are hard to tell apart
-_GRAZING_SINE = 0.33
+_GRAZING_SINE = 0.3
+
+# What each thing costs, beside the worst eye error.
+_TYPICAL = 0.15  # the typical eye error: most readings are not the worst
+_LENGTH = (
+    0.07  # for halving every scale, by e; the paper should be used even where it is not needed
+)
+_HUNGER = 0.3  # for each factor e by which a scale of a chain is starved
+_THIN_NET = 1.0
+_GRAZING = 1.5  # a grazing line is hard to lay, beyond what its miss costs
+_DOWNWARD = 0.25  # for each scale that runs against the others, which invites misreading
+_INTRUSION = 0.06  # for each scale that a line crosses without reading it
+_PER_MM = 0.22  # for each millimetre that numbers lack, or that a grid stands off its side
 
 Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
 
 
-class Cost:
-    """Call it with many maps at once. One unit is a factor of e in eye error."""
+class _Placed(NamedTuple):
+    """By map, carrier or slot, and state."""
 
-    def __init__(self, geometry: Geometry, domain: Domain, box: Box, bands: Bands) -> None:
-        self.box = core_box(geometry, box)
-        indices = projected(geometry)
-        carriers = [geometry.carriers[index] for index in indices]
-        states = _telling_states(geometry, domain)
-        points = [_unit(carrier.at_states(states)) for carrier in carriers]
-        slots = [(i, name) for i in indices for name in geometry.carriers[i].quantities]
-        self.slot_carrier = [indices.index(index) for index, _ in slots]
-        self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in slots])
-        tangents = []
-        for (_, name), row in zip(slots, self.slot_carrier, strict=True):
-            span = geometry.quantities[name].span
-            step = span.inward(states[name], 1e-6)
-            moved = {**states, name: span.value(span.measure(states[name]) + step)}
-            tangents.append((_unit(carriers[row].at_states(moved)) - points[row]) / step[:, None])
-        finite = np.isfinite([*points, *tangents]).all(axis=(0, 2))
-        self.points, self.tangents = np.array(points)[:, finite], np.array(tangents)[:, finite]
-        self.weights = _eye_weights(geometry, domain, select(states, finite), slots, box)
+    x: Array
+    y: Array
+    dx: Array
+    dy: Array
+
+
+class Cost:
+    """Call it with many maps at once."""
+
+    def __init__(self, eye: Eye, bands: Bands) -> None:
+        geometry, rows = eye.geometry, eye.carriers
+        self.eye, self.box = eye, core_box(geometry, eye.box)
+        carriers = [geometry.carriers[index] for index in rows]
+        self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in eye.slots])
         spines = [carrier.spine for carrier in carriers]
         self.spine_rows = [spines.index(spine) for spine in dict.fromkeys(spines)]
         self.bands = np.array([bands[spines[row]] for row in self.spine_rows])
-        self.lines = [[indices.index(m) for m in line.members] for line in geometry.alignments]
-        self.first_slot = np.array([self.slot_carrier.index(row) for row in range(len(indices))])
+        self.lines = [[rows.index(m) for m in line.members] for line in geometry.alignments]
+        self.first_slot = np.array([eye.slot_row.index(row) for row in range(len(rows))])
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
         self.net_extents = [[s.extent for s in c.spans] for c in carriers if c.is_net]
         # A net is drawn whole, even where the ranges of other variables clip it.
         self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
-        self.grid_rails = [indices.index(grid.upright) for grid in geometry.grids]
+        self.outer_rails = [rows.index(rail) for rail in sides_of(geometry)]
+        self.numbered = [
+            self.first_slot[row]
+            for row, c in enumerate(carriers)
+            if not c.is_net and geometry.quantities[c.quantities[0]].role in ("variable", "term")
+        ]
+        members = [line.members for line in geometry.alignments]
+        # By miss: its line (or none, which is last), and the first and last slot of its carrier.
+        self.miss_line = [members.index(m.line) if m.line else -1 for m in eye.misses]
+        self.miss_slot = self.first_slot[[rows.index(m.carrier) for m in eye.misses]]
+        self.on_nets = [i for i, m in enumerate(eye.misses) if geometry.carriers[m.carrier].is_net]
+        self.on_lines = np.array(self.miss_line) >= 0
         self.leaning = 0.0  # what it costs to lay the scales level
         are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
         self.ends = [
-            (row, int(pick(states[c.quantities[0]][finite])), bands[c.spine][0])
+            (row, int(pick(eye.states[c.quantities[0]])), bands[c.spine][0])
             for row, c in enumerate(carriers)
             for pick in (np.argmin, np.argmax)
             if not c.is_net and spines.count(c.spine) == 1
         ]
 
     def __call__(self, maps: Array) -> Array:
-        weights = np.tensordot(maps[:, 2], self.points, (1, 2))
+        weights = np.tensordot(maps[:, 2], self.eye.points, (1, 2))
         whole = (weights * weights[..., :1] > 0).all(axis=(1, 2))  # nothing passes infinity
         for rim in self.rims:
             weights = maps[:, 2] @ rim.T
             whole &= (weights * weights[:, :1] > 0).all(axis=1)
         costs = np.full(len(maps), IMPOSSIBLE)
         if whole.any():
-            costs[whole] = np.nan_to_num(self._of_finite(maps[whole]), nan=IMPOSSIBLE)
+            costs[whole] = np.nan_to_num(np.add(*self.parts(maps[whole])), nan=IMPOSSIBLE)
         return np.minimum(costs, IMPOSSIBLE)
 
-    def _of_finite(self, maps: Array) -> Array:
-        x, y, weight = np.tensordot(maps, self.points, (2, 2)).swapaxes(0, 1)
-        dx, dy, dweight = np.tensordot(maps, self.tangents, (2, 2)).swapaxes(0, 1)
-        x, y, rows = x / weight, y / weight, self.slot_carrier
+    def parts(self, maps: Array) -> tuple[Array, Array]:
+        """The cost of the errors and lengths, and that of all else that hinders a reader."""
+        placed = x, y, dx, dy = self._placed(maps)
+        speed = np.sqrt(dx * dx + dy * dy + 1e-18)
+        rates = self._squared_rates(placed)
+        worst, typical = self.eye.errors(rates)
+        lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
+        errors = (1 - _TYPICAL) * np.log(worst) + _TYPICAL * typical
+        errors -= (0.6 if self.nets else _LENGTH) * np.log(lengths).mean(axis=1)
+        bother = np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
+        if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others
+            log_lengths = np.log(speed).mean(axis=2) + self.log_extents
+            hunger = np.maximum(np.log(_STARVED * self.box.height) - log_lengths, 0)
+            errors += _HUNGER * hunger.sum(axis=1)
+        sines = np.sqrt(rates[:, self.on_lines]) / speed[:, self.miss_slot[self.on_lines]]
+        grazing = np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0)
+        bother += _GRAZING * grazing.mean(axis=2).sum(axis=1) + self._cramping(x)
+        for slot, extents in zip(self.nets, self.net_extents, strict=True):
+            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
+            for other, extent in zip((slot + 1, slot), extents, strict=True):
+                breadth = area / speed[:, other] * extent
+                bother += _THIN_NET * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
+        for side, row in enumerate(self.outer_rails):
+            bother += _PER_MM * np.abs(x[:, row, 0] - side * self.box.width)
+        if self.may_converge and self.ends:
+            bother += self._hemming(x, y)
+        rising = ((dy / speed)[:, self.numbered].mean(axis=2) > 0).sum(axis=1)
+        errors += _DOWNWARD * np.minimum(rising, len(self.numbered) - rising) ** 0.5
+        return errors, bother + self.leaning * ((dx / speed) ** 2).mean(axis=(1, 2))
+
+    def _placed(self, maps: Array) -> _Placed:
+        x, y, weight = np.tensordot(maps, self.eye.points, (2, 2)).swapaxes(0, 1)
+        dx, dy, dweight = np.tensordot(maps, self.eye.tangents, (2, 2)).swapaxes(0, 1)
+        x, y, rows = x / weight, y / weight, self.eye.slot_row
         rims = [maps @ rim.T for rim in self.rims]
         width, height = (
             np.ptp(np.hstack([v.reshape(len(v), -1), *(r[:, i] / r[:, 2] for r in rims)]), axis=1)
@@ -89,30 +133,26 @@ class Cost:
         across, up = self.box.width / width[:, None, None], self.box.height / height[:, None, None]
         dx = (dx - x[:, rows] * dweight) / weight[:, rows] * across
         dy = (dy - y[:, rows] * dweight) / weight[:, rows] * up
-        x, y = (x - x.min(axis=(1, 2), keepdims=True)) * across, y * up
-        squared_speed = dx * dx + dy * dy + 1e-18
-        eye = self.weights @ (EYE_MM**2 / squared_speed).T  # by state, reading and map
-        worst = np.log(eye.max(axis=0) + 1e-30) / 2
-        cost = 0.9 * worst.max(axis=0) + 0.05 * worst.mean(axis=0)
-        lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
-        cost -= (0.9 if self.nets else 0.07) * np.log(lengths).mean(axis=1)
-        cost += np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
-        speed = np.sqrt(squared_speed)
-        if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others
-            log_lengths = np.log(speed).mean(axis=2) + self.log_extents
-            hunger = np.maximum(np.log(_STARVED * self.box.height) - log_lengths, 0).sum(axis=1)
-            cost += (0.25 if self.nets else 0.6) * hunger
-        cost += self._cramping(x) + self._grazing(x, y, dx / speed, dy / speed)
-        for slot, extents in zip(self.nets, self.net_extents, strict=True):
-            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
-            for other, extent in zip((slot + 1, slot), extents, strict=True):
-                breadth = area / speed[:, other] * extent
-                cost += 1.3 * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
-        for side, row in enumerate(self.grid_rails):
-            cost += np.abs(x[:, row, 0] - side * self.box.width) / 5
-        if self.may_converge and self.ends:
-            cost += self._hemming(x, y)
-        return cost + self.leaning * (dx * dx / squared_speed).mean(axis=(1, 2))
+        return _Placed((x - x.min(axis=(1, 2), keepdims=True)) * across, y * up, dx, dy)
+
+    def _squared_rates(self, placed: _Placed) -> Array:
+        """Of each miss: how fast its scale runs across the line. With no line, it is level."""
+        x, y, dx, dy = placed
+        ways = [
+            [
+                v[:, line[-1]] - v[:, line[0]] + np.pi * (v[:, line[1]] - v[:, line[0]])
+                for v in (x, y)
+            ]
+            for line in self.lines
+        ]
+        run, rise = np.array([*ways, [1 + 0 * x[:, 0], 0 * x[:, 0]]]).transpose(1, 2, 0, 3)
+        length = np.sqrt(run * run + rise * rise) + 1e-12
+        run, rise = (run / length)[:, self.miss_line], (rise / length)[:, self.miss_line]
+        rates = (dx[:, self.miss_slot] * rise - dy[:, self.miss_slot] * run) ** 2
+        for miss in self.on_nets:
+            slot = self.miss_slot[miss] + 1
+            rates[:, miss] += (dx[:, slot] * rise[:, miss] - dy[:, slot] * run[:, miss]) ** 2
+        return rates
 
     def _cramping(self, x: Array) -> Array:
         """From left to right, each scale puts its numbers on its left if there is room."""
@@ -123,16 +163,19 @@ class Cost:
         narrowest = between.min(axis=2)
         # Slanting scales may touch at their ends, but not cross.
         gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * between.mean(axis=2)
-        cost = np.maximum(-narrowest - 0.5, 0).sum(axis=1) / 5
-        bands, taken = self.bands[order], self.bands[order[:, 0], 1]
+        lacking = np.maximum(-narrowest - 0.5, 0).sum(axis=1)
+        bands = self.bands[order]
+        taken = bands[:, 0, 0 if self.outer_rails else 1]  # a grid takes the first one's left
         for index in range(gaps.shape[1]):
             wide, narrow = bands[:, index + 1].T
+            if len(self.outer_rails) > 1 and index == gaps.shape[1] - 1:
+                narrow = wide
             free = gaps[:, index] - taken - _CLEARANCE_MM
-            on_left = free >= wide
-            cost += np.maximum(narrow - free, 0) / 4 + 0.03 * (12 / (gaps[:, index] + 3)) ** 2
-            taken = np.where(on_left, narrow, wide)
+            lacking += np.maximum(narrow - free, 0) + (6 / (gaps[:, index] + 3)) ** 2
+            taken = np.where(free >= wide, narrow, wide)
+        cost = _PER_MM * lacking
         if len(self.spine_rows) > len(self.lines[0]):
-            cost += 0.1 * self._intrusions(x.mean(axis=2), middles)
+            cost += _INTRUSION * self._intrusions(x.mean(axis=2), middles)
         return cost
 
     def _hemming(self, x: Array, y: Array) -> Array:
@@ -141,65 +184,13 @@ class Cost:
         dx, dy = (v[:, None] - v[:, rows, states][..., None, None] for v in (x, y))
         others = (rows[:, None] != np.arange(x.shape[1]))[..., None] & (np.abs(dy) < 22)
         left, right = (np.where(others & (d > -1), d, 99).min(axis=(2, 3)) for d in (-dx, dx))
-        return np.maximum(bands + _CLEARANCE_MM - np.maximum(left, right), 0).sum(axis=1) / 8
+        lacking = np.maximum(bands + _CLEARANCE_MM - np.maximum(left, right), 0)
+        return _PER_MM / 2 * lacking.sum(axis=1)
 
     def _intrusions(self, places: Array, spines: Array) -> Array:
-        """How many scales a line crosses without reading them."""
         crossed = np.zeros(len(places))
         for members in self.lines:
             left, right = places[:, members].min(axis=1), places[:, members].max(axis=1)
             inside = (spines > left[:, None] + 1e-6) & (spines < right[:, None] - 1e-6)
             crossed += inside.sum(axis=1) - (len(members) - 2)
         return crossed
-
-    def _grazing(self, x: Array, y: Array, along_x: Array, along_y: Array) -> Array:
-        cost = np.zeros(len(x))
-        for members in self.lines:
-            run, rise = (v[:, members[1:]] - v[:, members[:1]] for v in (x, y))
-            slots = self.first_slot[members]
-            sines = np.abs(along_x[:, slots[1:]] * rise - along_y[:, slots[1:]] * run)
-            sines /= np.sqrt(run * run + rise * rise) + 1e-9
-            cost += np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0).mean(axis=(1, 2))
-        return 2.5 * cost
-
-
-def _unit(points: Array) -> Array:
-    """Homogeneous coordinates may grow without bound where the point itself hardly moves."""
-    return points / np.linalg.norm(points, axis=-1, keepdims=True)
-
-
-def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
-    """The more a geometry can bend, the more states it takes to judge it."""
-    states = geometry.complete(domain.states)
-    are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
-    size = 12 if are_rails and not geometry.is_fitted else 36
-    if any(carrier.is_net for carrier in geometry.carriers):
-        size = 90
-    return thinned(states, size)
-
-
-def _eye_weights(
-    geometry: Geometry,
-    domain: Domain,
-    states: dict[str, Array],
-    slots: list[tuple[int, str]],
-    box: Box,
-) -> Array:
-    """By state, reading and slot. They come from the relations, so any map serves to find them."""
-    some = geometry.carriers[slots[0][0]]
-    matrix = np.random.default_rng(1).uniform(0.5, 1.5, (3, some.at_states(states).shape[-1]))
-    matrix[:, 0] = 0, 1, 0
-    placed = place(geometry, matrix, box)
-    linear = linearise(
-        placed, placed.relations, exact_locators(placed), measures_of(placed, states)
-    )
-    columns = []
-    for question in islice(questions(domain, states), _MOST_QUESTIONS):
-        hidden = [name for name in geometry.quantities if name not in domain.system.variables]
-        weights = linear.miss_weights([*question.unknowns, *hidden])
-        by_slot = np.stack([weights.get(slot, 0 * weights[slots[0]]) for slot in slots], axis=-1)
-        fair = np.where(question.is_fair[..., None], by_slot[:, : len(question.unknowns)], 0)
-        columns.append(np.nan_to_num(fair, posinf=0))
-    joined = np.concatenate(columns, axis=1)
-    used = joined.any(axis=(0, 2))
-    return joined[:, used] if used.any() else np.ones_like(joined)

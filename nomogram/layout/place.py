@@ -1,4 +1,4 @@
-"""Apply a projective map, and stretch the result to fill a box."""
+"""Apply a projective map, stretch the result to fill a box, and stand the grids beside it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,16 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.geometry.model import Carrier, Curve, Geometry, Grid
+from nomogram.geometry.model import Carrier, Curve, Geometry, Grid, Level
 from nomogram.geometry.span import Array
 
-_GRID_GAP_MM = 3.0
+_GAP_MM = 3.0  # between a grid and its rail
+GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
+UNDER_GRID_MM = 4.5  # for numbers, above the level scale
+_NARROWEST_GRID_MM = 30.0
+_WIDEST_SIDE = (0.55, 0.34)  # of the box, where one side or both are taken
+_LEVEL_SCALE_MM = 21.0
 
 
 def projected(geometry: Geometry) -> list[int]:
-    """The carriers that the map places. A grid's own are placed beside its rail."""
-    in_grids = {index for grid in geometry.grids for index in (grid.across, grid.family)}
-    return [index for index in range(len(geometry.carriers)) if index not in in_grids]
+    """The carriers that the map places. The rest stand beside a rail, and are read level to it."""
+    beside = {index for relation in geometry.beside for index in relation.members[:-1]}
+    return [index for index in range(len(geometry.carriers)) if index not in beside]
 
 
 def outline(carrier: Carrier) -> Array:
@@ -25,11 +30,30 @@ def outline(carrier: Carrier) -> Array:
     return points[np.isfinite(points).reshape(len(points), -1).all(axis=1)]
 
 
+def sides_of(geometry: Geometry) -> list[int]:
+    """The rails that must stand outermost: the first on the left, and a second on the right."""
+    return list(dict.fromkeys(relation.members[-1] for relation in geometry.beside))
+
+
 def core_box(geometry: Geometry, box: Box) -> Box:
-    """What the grids leave: the first takes the left of the box, and a second the right."""
-    grids = len({grid.across for grid in geometry.grids})
-    share = (0.0, 0.55, 0.36)[grids] * box.width
-    return box._replace(left=box.left + share, right=box.right - share * (grids > 1))
+    """What the grids leave."""
+    left, right, *_ = [sum(_widths(geometry, r, box).values()) for r in sides_of(geometry)] + [0, 0]
+    return box._replace(left=box.left + left, right=box.right - right)
+
+
+def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
+    """Of what stands beside a rail, from the inside out. Curves should not climb too steeply."""
+    wanted = {}
+    for relation in (r for r in geometry.beside if r.members[-1] == rail):
+        steepness = geometry.carriers[relation.members[0]].steepness
+        wanted[relation.members[0]] = (
+            max(0.6 * steepness * box.height, _NARROWEST_GRID_MM) if steepness else _LEVEL_SCALE_MM
+        )
+    room = _WIDEST_SIDE[len(sides_of(geometry)) - 1] * box.width
+    factor = min(1, room / sum(wanted.values()))
+    if not geometry.alignments:
+        factor = box.width / sum(wanted.values())
+    return {index: width * factor for index, width in wanted.items()}
 
 
 def place(geometry: Geometry, matrix: Array, box: Box) -> Geometry:
@@ -46,7 +70,7 @@ def place(geometry: Geometry, matrix: Array, box: Box) -> Geometry:
         offset = raw(points) - corner
         return core.left + offset.real * stretch[0] + 1j * (core.bottom + offset.imag * stretch[1])
 
-    return _with_grids(geometry, {i: _then(geometry.carriers[i], on_paper) for i in indices}, box)
+    return _with_sides(geometry, {i: _then(geometry.carriers[i], on_paper) for i in indices}, box)
 
 
 def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
@@ -59,7 +83,7 @@ def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
         ends = outline(geometry.carriers[sharing[0]])
         weights = np.eye(ends.shape[1])[1 + np.argmax(np.abs(ends[0, 1:]))]
         start, end = (ends[:, 0] / (ends @ weights))[[0, -1]]
-        x = box.left if geometry.grids else box.left + box.width * (order + 0.5) / len(spines)
+        x = box.left if geometry.beside else box.left + box.width * (order + 0.5) / len(spines)
 
         def on_paper(points: Array, at: tuple = (x, weights, start, end)) -> Array:
             x, weights, start, end = at
@@ -67,36 +91,42 @@ def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
             return x + 1j * (box.bottom + box.height * share)
 
         curves |= {index: _then(geometry.carriers[index], on_paper) for index in sharing}
-    return _with_grids(geometry, curves, box)
+    return _with_sides(geometry, curves, box)
 
 
 def _then(carrier: Carrier, move: Callable[[Array], Array]) -> Curve:
     return lambda *values: move(carrier.curve(*values))
 
 
-def _with_grids(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geometry:
-    levels = list(dict.fromkeys(grid.across for grid in geometry.grids))
-    for grid in geometry.grids:
-        on_right = bool(levels.index(grid.across)) or not geometry.alignments
-        curves |= _grid_curves(geometry, grid, curves[grid.upright], box, on_right)
+def _with_sides(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geometry:
+    for side, rail in enumerate(sides_of(geometry)):
+        ends = outline(replace(geometry.carriers[rail], curve=curves[rail]))
+        way, inner = 1 if side or not geometry.alignments else -1, ends[0].real
+        for index, width in _widths(geometry, rail, box).items():
+            edges = sorted([inner + way * _GAP_MM, inner + way * width])
+            inner += way * width
+            for relation in (r for r in geometry.beside if r.members[0] == index):
+                curves |= _beside(geometry, relation, curves[rail], edges, ends.imag.min())
     carriers = tuple(replace(c, curve=curves[i]) for i, c in enumerate(geometry.carriers))
     return replace(geometry, carriers=carriers)
 
 
-def _grid_curves(
-    geometry: Geometry, grid: Grid, rail: Curve, box: Box, on_right: bool
+def _beside(
+    geometry: Geometry, relation: Grid | Level, rail: Curve, edges: list[float], foot: float
 ) -> dict[int, Curve]:
-    across, family, upright = (geometry.carriers[member] for member in grid.members)
-    ends = outline(replace(upright, curve=rail))
-    beside, bottom = ends[0].real, ends.imag.min() - _GRID_GAP_MM
-    left, right = (
-        (beside + _GRID_GAP_MM, box.right) if on_right else (box.left, beside - _GRID_GAP_MM)
-    )
+    own, (left, right) = [geometry.carriers[m].curve for m in relation.members], edges
+    if isinstance(relation, Level):
+
+        def scale(values: Array) -> Array:
+            across, height = np.moveaxis(own[0](values), -1, 0)
+            return left + 6 + (right - left - 12) * across + 1j * rail(height).imag
+
+        return {relation.members[0]: scale}
 
     def level(values: Array) -> Array:
-        return left + (right - left) * across.curve(values) + 1j * bottom
+        return left + (right - left) * own[0](values) + 1j * (foot - GRID_MARGIN_MM - UNDER_GRID_MM)
 
     def curves(along: Array, value: Array) -> Array:
-        return level(along).real + 1j * rail(family.curve(along, value)).imag
+        return level(along).real + 1j * rail(own[1](along, value)).imag
 
-    return {grid.across: level, grid.family: curves}
+    return {relation.across: level, relation.family: curves}

@@ -12,6 +12,7 @@ from nomogram.geometry.model import Addition, Alignment, Relation
 from nomogram.lettering.blocks import fill
 from nomogram.output.svg import svg_element
 from nomogram.sheet.captions import Naming
+from nomogram.spec.model import freedom
 
 _HERE = Path(__file__).parent
 _POLICY = (
@@ -44,14 +45,16 @@ def write_html(drawing: Drawing, naming: Naming, examples: Sequence[Mapping[str,
 def _panel(naming: Naming) -> str:
     language, rows = naming.style.language, []
     for name, variable in naming.spec.variables.items():
+        if not variable.drawn:
+            continue
         label, unit = language.pick(variable.label), units.pretty(variable.unit)
         rows.append(
             f"<label><span><i>{escape(name)}</i> {escape(label)}</span>"
             f'<input name="{escape(name)}" data-variable="{escape(name)}" inputmode="decimal" '
             f'autocomplete="off"><span>{escape(unit)}</span></label>'
         )
-    freedom = len(naming.spec.variables) - len(naming.spec.equations)
-    hint = "".join(map(str, fill(language["screen_hint"], count=[str(freedom)])))
+    count = freedom(naming.spec)
+    hint = "".join(map(str, fill(language["screen_hint"], count=[str(count)])))
     rows.append(f'<p id="status" role="status"></p><p id="hint">{escape(hint)}</p>')
     return f"<aside>{''.join(rows)}</aside>"
 
@@ -69,7 +72,7 @@ def _model(naming: Naming, example: Mapping[str, float]) -> dict[str, Any]:
         "quantities": [
             {
                 "name": name,
-                "shown": naming.plain(name),
+                "shown": name,
                 "role": quantity.role,
                 **vars(quantity.span),
             }

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from reportlab.lib.units import mm
-from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase import pdfdoc, pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
 from nomogram.drawing import Drawing, Group, Path, Text, Tick
 from nomogram.lettering import fonts
+from nomogram.reading.saved.manifest import attachment_name, manifest_of
 
 
 def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
@@ -23,6 +24,7 @@ def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
     canvas.setSubject("")
     canvas.setCreator("nomogram")
     canvas.setViewerPreference("PrintScaling", "None")
+    attachments: list[Any] = []
     for index, page in enumerate(pages):
         canvas.setPageSize((page.width_mm * mm, page.height_mm * mm))
         canvas.setLineJoin(1)
@@ -36,8 +38,25 @@ def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
             area = (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm)
             canvas.linkRect("", f"page{target}", area, thickness=0)
         canvas.showPage()
+        if manifest := manifest_of(page):
+            attachments += _attach(canvas, manifest, attachment_name(index))
+    if attachments:
+        names = pdfdoc.PDFDictionary({"Names": pdfdoc.PDFArray(attachments)})
+        canvas.setCatalogEntry("Names", pdfdoc.PDFDictionary({"EmbeddedFiles": names}))
     canvas.save()
     return buffer.getvalue()
+
+
+def _attach(canvas: Any, data: bytes, name: str) -> list[Any]:
+    """Make it a file of the last page. Returns its entry in the list of attachments."""
+    document, label = canvas._doc, pdfdoc.PDFString(name)
+    about = pdfdoc.PDFDictionary({"Type": pdfdoc.PDFName("EmbeddedFile")})
+    stream = document.Reference(pdfdoc.PDFStream(about, data, [pdfdoc.PDFZCompress]))
+    kinds = {"Type": pdfdoc.PDFName("Filespec"), "AFRelationship": pdfdoc.PDFName("Source")}
+    entries = {"F": label, "UF": label, "EF": pdfdoc.PDFDictionary({"F": stream})}
+    file, page = document.Reference(pdfdoc.PDFDictionary(kinds | entries)), document.Pages[-1]
+    page.AF, page.__NoDefault__ = pdfdoc.PDFArray([file]), [*page.__NoDefault__, "AF"]
+    return [label, file]
 
 
 def _registered(face: str) -> str:

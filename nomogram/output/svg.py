@@ -2,12 +2,14 @@
 
 import base64
 import io
+import itertools
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
 
 from nomogram.drawing import MM_PER_PT, Drawing, Item, Text, Tick
 from nomogram.lettering import fonts
+from nomogram.reading.saved.manifest import manifest_of
 
 # The family, what to fall back on where embedded fonts are ignored, the weight and the slant.
 _FACES = {
@@ -20,10 +22,10 @@ _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
 def write_svg(drawing: Drawing) -> bytes:
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{svg_element(drawing)}'.encode()
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{svg_element(drawing, carries_spec=True)}'.encode()
 
 
-def svg_element(drawing: Drawing) -> str:
+def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
     width, height = f"{drawing.width_mm:g}", f"{drawing.height_mm:g}"
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
@@ -32,12 +34,16 @@ def svg_element(drawing: Drawing) -> str:
         f"<style>{''.join(_style(drawing))}</style>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
-    for group in drawing.groups:
-        if group.items:
-            data = {f"data-{key}": value for key, value in group.data.items()}
-            lines.append(f"<g{_attributes({'class': group.role} | data)}>")
-            lines += [_element(item, drawing.height_mm) for item in group.items]
-            lines.append("</g>")
+    if manifest := carries_spec and manifest_of(drawing):
+        own = f'<manifest xmlns="urn:nomogram">{escape(manifest.decode(), quote=False)}</manifest>'
+        lines.insert(2, f"<metadata>{own}</metadata>")
+    starts = itertools.accumulate(not group.continues for group in drawing.groups)
+    for _, numbered in itertools.groupby(zip(starts, drawing.groups, strict=True), lambda g: g[0]):
+        groups = [group for _, group in numbered]
+        if items := [item for group in groups for item in group.items]:
+            data = {f"data-{key}": value for key, value in groups[0].data.items()}
+            lines.append(f"<g{_attributes({'class': groups[0].role} | data)}>")
+            lines += [*(_element(item, drawing.height_mm) for item in items), "</g>"]
     return "\n".join([*lines, "</svg>\n"])
 
 

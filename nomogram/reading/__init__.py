@@ -1,1 +1,1 @@
-"""Stage 6: lay a straight edge on the drawn graduations. No reading consults the formula."""
+"""The blind reader: lay a straight edge on a finished drawing, and hold it against the formula."""

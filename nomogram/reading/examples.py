@@ -28,8 +28,8 @@ class Worked:
         return self.position.values if self.position else self.exact
 
 
-def work_out(edge: Edge, domain: Domain, givens: Values) -> list[Worked]:
-    """Every reading, each with the exact solution nearest to it."""
+def work_out(edge: Edge, geometry: Geometry, domain: Domain, givens: Values) -> list[Worked]:
+    """Every reading, each with the exact solution nearest to it. `geometry` gives the exact terms."""
     solutions = exact_solutions(domain, givens, everywhere=True)
     positions = edge.read(givens)
     if not solutions:
@@ -43,13 +43,7 @@ def work_out(edge: Edge, domain: Domain, givens: Values) -> list[Worked]:
         return float(np.nan_to_num(gaps, nan=np.inf).max())
 
     matched = [(p, min(solutions, key=partial(distance, p))) for p in positions]
-    # Squaring an equation on the way to its chart can add crossings that are not solutions.
-    nearest = min(distance(*match) for match in matched)
-    return [
-        Worked(givens, _with_terms(edge.graduated.placed, exact), position)
-        for position, exact in matched
-        if distance(position, exact) <= nearest + 0.02
-    ]
+    return [Worked(givens, _with_terms(geometry, exact), position) for position, exact in matched]
 
 
 def _with_terms(geometry: Geometry, exact: Values) -> Values:
@@ -63,9 +57,13 @@ def choose_examples(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Valu
     """The spec's examples that lie on the chart, or else one of round values; and notices."""
     chosen, notices = list[Values](), []
     for number, example in enumerate(wanted, 1):
-        givens = dict(list(example.items())[: domain.system.freedom])
+        givens = dict(
+            [item for item in example.items() if item[0] in domain.spans][: domain.system.freedom]
+        )
         if len(givens) < domain.system.freedom:
-            raise NomogramError(f"example {number} needs {domain.system.freedom} values")
+            raise NomogramError(
+                f"example {number} needs {domain.system.freedom} values that are drawn"
+            )
         if _is_on_chart(domain, givens):
             chosen.append(givens)
         else:
@@ -88,16 +86,15 @@ def _is_on_chart(domain: Domain, givens: Values) -> bool:
 
 def _round_example(domain: Domain) -> list[Values]:
     states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
-    basis = domain.bases[0]
+    forward = next(questions(domain, states))
+    basis = forward.givens
     # Off centre, so that the line slopes.
     aims = dict(zip(basis, np.resize([0.6, 0.4], len(basis)), strict=True))
     distance = sum(
         (span.share(states[name]) - aims.get(name, 0.5)) ** 2 * (1 if name in aims else 0.5)
         for name, span in domain.spans.items()
     )
-    for question in questions(domain, states):
-        if question.givens == basis:
-            distance = distance + ~question.is_fair.all(axis=1)
+    distance = distance + ~forward.is_fair.all(axis=1)
     for digits in (1, 2, 3, 8):
         for row in np.argsort(distance)[:5]:
             givens = {name: float(f"{states[name][row]:.{digits}g}") for name in basis}

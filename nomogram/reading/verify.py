@@ -1,123 +1,121 @@
-"""Prove a chart: read it at many points, for every choice of givens, and compare."""
+"""Prove a sheet: read it at many points, for every choice of givens, and compare."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from nomogram.formula.conditioning import Question, questions
+from nomogram import units
+from nomogram.drawing import Group
+from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain
-from nomogram.geometry.linearised import EYE_MM, Linearised, linearise, measures_of
-from nomogram.geometry.model import Relation
+from nomogram.geometry.linearised import linearise, measures_of
 from nomogram.geometry.span import Array, States, count, select
-from nomogram.reading.edge import Edge
+from nomogram.geometry.steps import direct_steps
+from nomogram.reading.accuracy import Laid, Verification, measure
+from nomogram.reading.crossings import false_crossings
+from nomogram.reading.edge import Branch, Edge
+from nomogram.reading.ink.figures import IllegibleError
+from nomogram.reading.ink.sheet import read_sheet
+from nomogram.spec.model import Spec
+from nomogram.spec.parts import Variable
+from nomogram.spec.series import find_series
 
-_POINTS = 600
-_MOST_QUESTIONS = 120
-_SEED = 1915  # constructions and fits sample with other seeds
-
-
-@dataclass(frozen=True)
-class Check:
-    """The worst errors in reading `unknown` from `givens`, as shares."""
-
-    givens: tuple[str, ...]
-    unknown: str
-    chart_error: float
-    eye_error: float
-    ill_conditioned_error: float | None  # reported, but not held to the tolerance
-    worst_at: Mapping[str, float]
+_BESIDE_MM = 0.01  # as near as a saved file puts a mark, however squeezed its scale is
 
 
-@dataclass(frozen=True)
-class Verification:
-    """The two measures of accuracy, as shares: 0.01 is 1%."""
-
-    chart_error: float
-    eye_error: float
-    typical_eye_error: float  # the median, over all points and kinds of reading
-    tolerance: float
-    points: int
-    checks: tuple[Check, ...]
-
-    @property
-    def ok(self) -> bool:
-        return self.chart_error <= self.tolerance
-
-    @property
-    def worst(self) -> Check:
-        return max(self.checks, key=lambda check: check.chart_error)
+def verify_ink(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verification:
+    try:
+        edge = Edge(read_sheet(groups, domain.spans))
+    except IllegibleError as error:
+        return Verification(np.inf, np.inf, np.inf, spec.tolerance, 0, (), (str(error),))
+    proof = accuracy_of(edge, domain, spec.tolerance)
+    false = false_crossings(edge, domain, spec.tolerance) if proof.ok else ()
+    return replace(proof, faults=(*ink_faults(edge, groups, spec, domain), *false))
 
 
-def verify(edge: Edge, domain: Domain, tolerance: float) -> Verification:
-    placed = edge.graduated.placed
-    states = placed.complete(domain.sample(_POINTS, _SEED))
-    states = select(states, np.isfinite(list(measures_of(placed, states).values())).all(axis=0))
-    branches = [(branch, placed.on_branch(branch, states)) for branch in placed.branches]
-    exact = [measures_of(placed, select(states, rows)) for _, rows in branches]
-    linear = [
-        linearise(placed, b, edge.locators, m) for (b, _), m in zip(branches, exact, strict=True)
-    ]
-    checks, eyes = [], [np.zeros(1)]
-    for question in islice(questions(domain, states), _MOST_QUESTIONS):
-        errors = np.full(question.is_fair.shape, np.inf)
-        eye = np.zeros(question.is_fair.shape)
-        for (branch, rows), measures, linearised in zip(branches, exact, linear, strict=True):
-            errors[rows], eye[rows] = _errors(edge, branch, question, measures, linearised)
-        eyes.append(np.nan_to_num(eye[question.is_fair]))
-        for column, unknown in enumerate(question.unknowns):
-            fair, error = question.is_fair[:, column], errors[:, column]
-            if domain.spans[unknown].is_logarithmic:
-                error = np.expm1(error)
-            unfair = error[~fair & np.isfinite(error)]
-            worst = int(np.argmax(np.where(fair, error, -1)))
-            checks.append(
-                Check(
-                    question.givens,
-                    unknown,
-                    float(error[fair].max(initial=0)),
-                    float(np.nan_to_num(eye[fair, column]).max(initial=0)),
-                    float(unfair.max()) if len(unfair) else None,
-                    {name: float(states[name][worst]) for name in domain.system.variables},
-                )
+def accuracy_of(edge: Edge, domain: Domain, tolerance: float) -> Verification:
+    states, asked = survey(domain)
+    exact = measures_of(edge.geometry, states)
+    laid = [each for branch in edge.geometry.branches for each in _laid(edge, branch, exact)]
+    return measure(edge.geometry, laid, domain, states, asked, tolerance)
+
+
+def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
+    """What misleads though the scales read true: units and marks."""
+    yield from _unit_faults(edge, spec, domain)
+    yield from _mark_faults(edge, spec, domain, groups[0].tags["marks"])
+
+
+def _laid(edge: Edge, branch: Branch, exact: States) -> Iterator[Laid]:
+    """Turning points and carried values are found on the sheet, working in from either end."""
+    geometry, wanted = edge.geometry, np.arange(count(exact))
+    for order in (branch, branch[::-1]):
+        steps = direct_steps(geometry, order, exact)
+        if len(exact) + len(steps) < len(geometry.quantities) or not len(wanted):
+            return
+        rows, measures = edge.follow(steps, select(exact, wanted))
+        on_scales = np.all(list(edge.is_drawn(branch, measures).values()), axis=0)
+        rows, measures = wanted[rows[on_scales]], select(measures, on_scales)
+        persons = [seen.proportional for seen in edge.sheet.seen]
+        while len(rows):  # a state that gave two crossings is laid both ways
+            first = np.unique(rows, return_index=True)[1]
+            perfect, person = (
+                linearise(geometry, branch, locators, select(measures, first))
+                for locators in (edge.locators, persons)
             )
-    chart_error = max((check.chart_error for check in checks), default=np.inf)
-    eye_error = max((check.eye_error for check in checks), default=np.inf)
-    typical = float(np.median(np.concatenate(eyes)))
-    return Verification(chart_error, eye_error, typical, tolerance, count(states), tuple(checks))
+            yield Laid(rows[first], perfect, person.residual)
+            wanted, rest = np.setdiff1d(wanted, rows), np.delete(np.arange(len(rows)), first)
+            rows, measures = rows[rest], select(measures, rest)
 
 
-def _errors(
-    edge: Edge, branch: tuple[Relation, ...], question: Question, exact: States, linear: Linearised
-) -> tuple[Array, Array]:
-    """The exact values only say where to start sliding: the ticks say where the edge stops."""
-    unknowns = [
-        *question.unknowns,
-        *(n for n in exact if n not in (*question.givens, *question.unknowns)),
-    ]
-    read, settled = edge.settle(branch, exact, unknowns, 6)
-    errors = np.stack([np.abs(read[name] - exact[name]) for name in question.unknowns], axis=1)
-    if not settled.all():
-        again, _ = edge.settle(branch, select(read, ~settled), unknowns, 1)
-        for column, name in enumerate(question.unknowns):
-            errors[~settled, column] += np.abs(again[name] - read[name][~settled])
-    return np.nan_to_num(errors, nan=np.inf), linear.eye_errors(unknowns)[:, : errors.shape[1]]
+def _is_astray(edge: Edge, carrier: int, values: Array, points: Array, tolerance: float) -> Array:
+    """Whether each point is further from its value's place than the tolerance is worth there."""
+    (name,) = edge.geometry.carriers[carrier].quantities
+    measures = edge.geometry.quantities[name].span.measure(values)
+    here, *around = (edge.locators[carrier](measures + d) for d in (0, tolerance, -tolerance))
+    allowed = np.abs(np.array(around) - here).min(axis=0)
+    return ~(np.abs(points - here) <= np.maximum(allowed, _BESIDE_MM))
 
 
-def resolutions(edge: Edge, domain: Domain) -> Iterator[tuple[str, Array, Array]]:
-    """For each scale: its variable, values that can fairly be read, and what 0.1 mm is worth."""
-    placed = edge.graduated.placed
-    states = domain.sample(_POINTS // 3, _SEED)
-    fair = {name: np.zeros(count(states), bool) for name in states}
-    for question in islice(questions(domain, states), _MOST_QUESTIONS):
-        for column, name in enumerate(question.unknowns):
-            fair[name] |= question.is_fair[:, column]
-    for index, carrier in enumerate(placed.carriers):
+def _unit_faults(edge: Edge, spec: Spec, domain: Domain) -> Iterator[str]:
+    for name in domain.spans.keys() & edge.sheet.units.keys():
+        if edge.sheet.units[name] != spec.variables[name].unit:
+            yield f"{name}: its heading does not give its unit, {spec.variables[name].unit}"
+    for carrier, unit, numbers, points in edge.sheet.second_units:
+        (name,) = edge.geometry.carriers[carrier].quantities
+        variable = spec.variables[edge.geometry.quantities[name].owner or name]
+        values = units.conversion(variable.also, variable.unit).apply(np.asarray(numbers))
+        astray = _is_astray(edge, carrier, values, points, spec.tolerance)
+        astray &= edge.geometry.carriers[carrier].spans[0].holds(values)
+        if unit != variable.also or astray.any():
+            yield f"{name}: {numbers[int(astray.argmax())]:g} {unit} does not face its value"
+
+
+def marks_of(variable: Variable, labels: Sequence[str]) -> list[tuple[float, str]]:
+    """The value and name of each mark and commercial size."""
+    every = filter(None, (variable.series, *variable.more_series))
+    sizes = (size for series in every for size in find_series(series, variable.unit).sizes)
+    named = zip((mark.value for mark in (*variable.marks, *variable.choices)), labels, strict=False)
+    return [*named, *((size, nominal) for nominal, size in sizes)]
+
+
+def _mark_faults(
+    edge: Edge, spec: Spec, domain: Domain, labels: Mapping[str, Sequence[str]]
+) -> Iterator[str]:
+    """`labels` are the names of each variable's marks in the sheet's language."""
+    for index, carrier in enumerate(edge.geometry.carriers):
         name = carrier.quantities[0]
-        if not carrier.is_net and name in states:
-            rows = fair[name] & carrier.spans[0].holds(states[name])
-            measures, locate = domain.spans[name].measure(states[name][rows]), edge.locators[index]
-            worth = EYE_MM * 2e-3 / np.abs(locate(measures + 1e-3) - locate(measures - 1e-3))
-            if rows.any():
-                yield name, states[name][rows], worth
+        if carrier.is_net or name not in domain.spans:
+            continue
+        expected = marks_of(spec.variables[name], labels.get(name, ()))
+        asides = [aside for aside in edge.sheet.marks if aside.carrier == index]
+        printed = [mark for a in asides for mark in zip(a.labels, a.points, strict=True)]
+        for label, point in printed:
+            values = np.array([value for value, own in expected if own.split() == label.split()])
+            if _is_astray(edge, index, values, point, spec.tolerance).all():
+                yield f"{name}: the mark {label} does not stand at its value"
+        for value, label in expected:
+            is_due = domain.spans[name].holds(value) and carrier.spans[0].holds(value, -1e-3)
+            if is_due and label.split() not in [own.split() for own, _ in printed]:
+                yield f"{name}: the mark {label} is missing"

@@ -1,20 +1,19 @@
 """How the quantities of a chart are named on its sheet."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from nomogram import typed, units
+from nomogram import units
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.graduation.model import Caption
 from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
+from nomogram.reading.verify import marks_of
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
-from nomogram.spec.series import find_series
 
 
 @dataclass(frozen=True)
@@ -23,23 +22,22 @@ class Naming:
     geometry: Geometry
     style: Style
 
-    def plain(self, name: str) -> str:
-        """Turning lines are T1, T2 and so on, or take another letter if those are the user's."""
-        taken = {typed.spelling(n).rstrip("0123456789_") for n in self.spec.variables}
-        letter = next(letter for letter in "TRXYZWVKMNPSABCEFG" if letter not in taken)
-        return letter + name[1:] if name.startswith("#") else name.rstrip("#")
-
     def symbol(self, name: str, size_pt: float | None = None) -> Block:
-        return symbol(self.plain(name), size_pt or 1.22 * self.style.text_pt)
+        return symbol(name, size_pt or 1.22 * self.style.text_pt)
 
     def symbols(self, names: list[str]) -> Parts:
         return self.style.language.listed([self.symbol(name) for name in names])
 
     def variable(self, name: str) -> Variable:
         """The variable whose unit the quantity has: a term has that of its sum."""
-        quantity = self.geometry.quantities[name]
+        if not (quantity := self.geometry.quantities.get(name)):
+            return self.spec.variables[name]
         has_units = quantity.role == "term" and f"Σ{quantity.owner}" not in self.geometry.quantities
         return self.spec.variables.get(quantity.owner if has_units else name, Variable())
+
+    def labels(self, name: str) -> list[str]:
+        variable = self.variable(name)
+        return [self.style.language.pick(m.label) for m in (*variable.marks, *variable.choices)]
 
     def captions(self) -> dict[tuple[int, str], Caption]:
         return {
@@ -53,14 +51,11 @@ class Naming:
         heading = self._heading(name, self._description(index, name), variable.unit)
         if self.geometry.carriers[index].is_net:
             return Caption(heading, variable.unit)
-        marks = [(mark.value, language.pick(mark.label)) for mark in variable.marks]
-        title = ""
-        if variable.series:
-            marks += [
-                (size, nominal)
-                for nominal, size in find_series(variable.series, variable.unit).sizes
-            ]
-            title = language["sizes"].replace("{series}", language.pick({"en": variable.series}))
+        marks = marks_of(variable, self.labels(name))
+        series = ", ".join(
+            language.pick({"en": s}) for s in (variable.series, *variable.more_series)
+        )
+        title = language["sizes"].replace("{series}", series) if series else ""
         if name not in self.spec.variables:
             marks, title = [], ""
         change = units.conversion(variable.also or variable.unit, variable.unit)
@@ -78,8 +73,7 @@ class Naming:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
         if (has_sum_scale or quantity.role == "carried") and len(quantity.definition) < 40:
-            written = re.sub(r"#\d+", lambda found: self.plain(found[0]), quantity.definition)
-            tree = parse_equation(f"0 = {written}", self.spec.variables).right
+            tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
             size = 1.15 * min(self.style.text_pt, 10)
             lines.append([typeset(tree, size, language.decimal_mark, 24)])
         on_lines = [

@@ -1,6 +1,5 @@
 """Divide the page, and put the parts of a sheet together."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
@@ -8,12 +7,16 @@ from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
 from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, word
 from nomogram.reading.edge import Edge
+from nomogram.reading.ink.instructions import tags_for
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
+from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import Findings, legend, panels
+from nomogram.sheet.legend import legend, panels
 from nomogram.sheet.style import Style
+from nomogram.spec.written import spec_as_data
 
 
 @dataclass(frozen=True)
@@ -61,26 +64,41 @@ def _foot(naming: Naming, findings: Findings, width_mm: float, has_panels: bool)
     return stack([bar, legend(naming, findings, width_mm, has_panels)], gap)
 
 
-def compose(naming: Naming, findings: Findings, page: Page, edge: Edge) -> Drawing:
+def compose(
+    naming: Naming, findings: Findings, page: Page, graduated: Graduated, edge: Edge | None = None
+) -> Drawing:
+    """With an `edge`, the examples are laid on it."""
     style, band = naming.style, page.band
     area = style.printed_area
     foot = _foot(naming, findings, band.width, bool(page.voids))
-    if foot.height > band.height + 0.1 or page.header.width > area.width + 0.1:
+    if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
-    scales = list(_scale_groups(naming, edge.graduated))
+    scales = list(scale_groups(naming, graduated, findings.takes))
     examples = findings.examples[: 1 if style.is_card else None]
     positions = [example.position for example in examples if example.position]
     drawn = [item for group in scales for item in group.items]
     tables = zip(panels(naming, findings) if page.voids else (), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
+    takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
+    labels = {name: naming.labels(name) for name in naming.spec.variables}
     groups = (
+        Group("sheet", (), tags={"spec": spec_as_data(naming.spec), "marks": labels}),
         Group("title", page.header.at(area.left, area.top)),
         *scales,
-        Group("example", example_lines(edge, positions, drawn, page.scales)),
-        Group("legend", (*foot.at(band.left, band.top), *in_voids)),
+        Group("example", example_lines(edge, positions, drawn, page.scales) if edge else ()),
+        Group(
+            "legend",
+            (*foot.at(band.left, band.top), *in_voids),
+            tags=tags_for(graduated.placed.branches, takes),
+        ),
     )
     title = title_of(naming.spec, style.language)
     return Drawing(style.page.width, style.page.height, title, groups, style.language.code)
+
+
+def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
+    foot = _foot(naming, findings, page.band.width, bool(page.voids))
+    return foot.height <= page.band.height + 0.1
 
 
 def stamp(style: Style, title: str, number: int, total: int) -> Group:
@@ -95,24 +113,3 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
     label, area = word(sheet), style.printed_area
     items = label.at(area.right - label.width, area.top) if total > 1 else ()
     return Group("sheet-number", items)
-
-
-def _scale_groups(naming: Naming, graduated: Graduated) -> Iterator[Group]:
-    placed = graduated.placed
-    for graduation in graduated.graduations:
-        (name,) = placed.carriers[graduation.carrier].quantities
-        quantity = placed.quantities[name]
-        data = {"variable": naming.plain(name), "unit": graduation.unit}
-        if quantity.role == "term":
-            data |= {"variable": quantity.owner, "term": str(quantity.number)}
-        if not graduation.is_second_unit:
-            data["carrier"] = str(graduation.carrier)
-        role = "pivot" if quantity.role == "carried" else "scale"
-        yield Group(role, (*graduation.items, *graduation.ticks), data)
-    for index, items in graduated.turning_lines.items():
-        name = naming.plain(placed.carriers[index].quantities[0])
-        yield Group("pivot", items, {"variable": name, "carrier": str(index)})
-    for mesh in graduated.meshes:
-        names = map(naming.plain, placed.carriers[mesh.carrier].quantities)
-        yield Group("net", mesh.items, {"variables": " ".join(names)})
-    yield Group("headings", graduated.headings)

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from nomogram import limits
-from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, Text, Tick, line
+from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, line
 from nomogram.errors import NomogramError
-from nomogram.lettering import fonts
 from nomogram.lettering.blocks import fill, paragraph
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
+from nomogram.reading.saved.manifest import bounds
 
 MARGIN_MM = 10.0
 OVERLAP_MM = 15.0
@@ -94,12 +94,9 @@ def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing
         window = Box(left, top - step_y - OVERLAP_MM, left + step_x + OVERLAP_MM, top)
         dx, dy = MARGIN_MM - window.left, paper.height_mm - MARGIN_MM - window.top
         clip = Box(window.left + dx, window.bottom + dy, window.right + dx, window.top + dy)
-        groups = [
-            replace(
-                group, items=tuple(i for i in group.items if _meets(i, window)), clip=clip
-            ).moved(dx, dy)
-            for group in sheet.groups
-        ]
+        groups = [_part(group, window, clip).moved(dx, dy) for group in sheet.groups]
+        tile = {"tile": {"dx": dx, "dy": dy, "of": rows * columns}}
+        groups[0] = replace(groups[0], tags={**groups[0].tags, **tile})
         inner = clip.grown(-OVERLAP_MM / 2)
         marks = [mark for corner in inner.outline(0).points for mark in _cross(*corner)]
         words = fill(
@@ -114,6 +111,12 @@ def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing
         )
 
 
+def _part(group: Group, window: Box, clip: Box) -> Group:
+    orders = [order for order, item in enumerate(group.items) if _meets(item, window)]
+    items = tuple(group.items[order] for order in orders)
+    return replace(group, items=items, clip=clip, tags={**group.tags, "orders": orders})
+
+
 def _cross(x: float, y: float) -> list[Path]:
     turns = [math.tau * step / 24 for step in range(24)]
     ring = tuple((x + 2 * math.cos(turn), y + 2 * math.sin(turn)) for turn in turns)
@@ -125,14 +128,6 @@ def _cross(x: float, y: float) -> list[Path]:
 
 
 def _meets(item: Item, window: Box) -> bool:
-    if isinstance(item, Text):
-        points = tuple(fonts.corners(item))
-    else:
-        points = (item.start, item.end) if isinstance(item, Tick) else item.points
-    xs, ys = zip(*points, strict=True)
-    return (
-        min(xs) <= window.right
-        and max(xs) >= window.left
-        and min(ys) <= window.top
-        and max(ys) >= window.bottom
-    )
+    box = bounds(item)
+    across = box.left <= window.right and box.right >= window.left
+    return across and box.bottom <= window.top and box.top >= window.bottom

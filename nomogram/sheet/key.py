@@ -3,7 +3,7 @@
 import numpy as np
 
 from nomogram.drawing import MEDIUM_MM, THIN_MM, Item, Path, Text, line
-from nomogram.graduation.space import resampled
+from nomogram.geometry.lines import resampled
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import outline
 from nomogram.lettering import fonts

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nomogram.drawing import MEDIUM_MM, Box, Item, Path, Text
-from nomogram.geometry.model import Alignment, Coincidence, Grid, Relation
+from nomogram.geometry.lines import resampled
+from nomogram.geometry.model import Alignment, Coincidence, Grid, Level, Relation
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import Space, line_boxes, resampled
+from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import fonts
 from nomogram.reading.edge import Edge, Position
@@ -22,7 +23,7 @@ def example_lines(
     """They break around the text of the `scales`. In a chain, the first example's are numbered."""
     texts = [item for item in scales if isinstance(item, Text)]
     numbers = []
-    if positions and len(edge.graduated.placed.alignments) > 1:
+    if positions and len(edge.geometry.moves) > 1:
         numbers = list(_line_numbers(edge, positions[0], scales, area))
     text_frames = frames([*texts, *numbers])
     dashes = (
@@ -46,8 +47,10 @@ def _line_numbers(
         else:
             points = item.points if isinstance(item, Path) else (item.start, item.end)
             space.add(line_boxes(np.array(points) @ [1, 1j]))
-    lines = [next(_laid(edge, position, line)) for line in edge.graduated.placed.alignments]
-    for label, line in zip(_CIRCLED, lines, strict=False):
+    lines = [next(_laid(edge, position, move)) for move in edge.geometry.moves]
+    for label, line, move in zip(_CIRCLED, lines, edge.geometry.moves, strict=False):
+        if not isinstance(move, Alignment):  # its number would stand among the curves
+            continue
         others = space.copy()
         others.add(*(line_boxes(other) for other in lines if other is not line))
         places = resampled(line, 1)
@@ -62,11 +65,12 @@ def _line_numbers(
 
 def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
     """The lines that a reader follows for one relation."""
-    points = np.array([edge.point(member, position.values) for member in relation.members])
+    measures = edge.measures(position.values)
+    points = np.array([edge.point(member, measures)[0] for member in relation.members])
     if isinstance(relation, Alignment):
         ends = [np.argmin(points.real), np.argmax(points.real)]
         yield points[ends] if np.ptp(points.real) > 1 else points
-    elif isinstance(relation, Grid):
+    elif isinstance(relation, Grid | Level):
         yield points
-    elif isinstance(relation, Coincidence) and not edge.graduated.placed.alignments:
+    elif isinstance(relation, Coincidence) and not edge.geometry.alignments:
         yield points[0] + np.array([-18, 18])

@@ -2,10 +2,8 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from nomogram import units
-from nomogram.geometry.model import Addition, Coincidence, Grid
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import (
     Block,
@@ -21,22 +19,12 @@ from nomogram.lettering.blocks import (
 )
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.instructions import Findings, instructions
 from nomogram.sheet.key import key_diagram
 from nomogram.spec.model import named_parts
 
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
-
-
-@dataclass(frozen=True)
-class Findings:
-    """What was learnt by reading the chart."""
-
-    examples: Sequence[Worked]
-    chart_error: float
-    eye_error: float
-    typical_eye_error: float
-    is_clipped: bool
 
 
 def panels(naming: Naming, findings: Findings) -> list[Block]:
@@ -86,11 +74,19 @@ class _Writer:
 
     def blocks(self, has_panels: bool) -> Iterator[Block]:
         is_card = self.style.is_card
-        how = self.text([part for sentence in self.instructions() for part in (*sentence, " ")])
+        how = self.text(
+            [
+                part
+                for sentence in instructions(self.naming, self.findings)
+                for part in (*sentence, " ")
+            ]
+        )
         yield how if is_card else self.titled([self.words["how_to_read"]], how)
         if len(self.geometry.alignments) > 1:
             yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
         yield self.text(self.accuracy())
+        yield self.text(self.caution(), fonts.BOLD)
+        yield from map(self.text, self.limits())
         if is_card:
             yield from map(self.short_example, self.findings.examples[:1])
         elif not has_panels:
@@ -102,65 +98,32 @@ class _Writer:
             if wording:
                 yield self.text(fill(self.words[key], text=[self.words.pick(wording)]))
 
-    def instructions(self) -> Iterator[Parts]:
-        geometry, words, naming = self.geometry, self.words, self.naming
-
-        def on(members: Sequence[int]) -> Parts:
-            return naming.symbols([n for m in members for n in geometry.carriers[m].quantities])
-
-        in_grids = {grid.family for grid in geometry.grids}
-        nets = [i for i, c in enumerate(geometry.carriers) if c.is_net and i not in in_grids]
-        if len(geometry.alignments) == 1:
-            brief = self.style.is_card or nets or geometry.grids
-            names = on(geometry.alignments[0].members)
-            yield fill(words["one_line_short" if brief else "one_line"], names=names)
-        elif geometry.alignments:
-            for number, line in enumerate(geometry.alignments, 1):
-                yield fill(words["line_joins"], number=[str(number)], names=on(line.members))
-            yield [words["chain"]]
-        yield from (fill(words["net"], names=on([index])) for index in nets)
-        for relation in geometry.branches[0]:
-            if isinstance(relation, Coincidence):
-                yield fill(words["facing"], names=on(relation.members))
-            elif isinstance(relation, Grid):
-                across, level, upright = (
-                    [naming.symbol(geometry.carriers[m].quantities[-1])] for m in relation.members
-                )
-                yield fill(words["grid"], across=across, level=level, upright=upright)
-            elif isinstance(relation, Addition):
-                yield fill(words["addition"], sum=self.sum(relation))
-                if not self.style.is_card:
-                    yield fill(words["addition_given"], name=[naming.symbol(relation.total)])
-        if len(geometry.branches) > 1:
-            yield [words["folded"]]
-            return
-        homes = [
-            name
-            for index, carrier in enumerate(geometry.carriers)
-            for name in carrier.quantities[index in in_grids :]
-        ]
-        if twice := [name for name in geometry.quantities if homes.count(name) > 1]:
-            yield fill(words["carried"], names=naming.symbols(twice))
-
-    def sum(self, addition: Addition) -> Parts:
-        parts: list[str | Block] = [self.naming.symbol(addition.total), " = "]
-        for index, (name, sign) in enumerate(sorted(addition.terms, key=lambda term: -term[1])):
-            parts += [" − " if sign < 0 else " + " * bool(index), self.naming.symbol(name)]
-        if addition.constant:
-            size = numbers.exact(float(f"{abs(addition.constant):.6g}"), self.mark)
-            parts.append(f" {'−' if addition.constant < 0 else '+'} {size}")
-        return parts
-
     def accuracy(self) -> Parts:
-        chart, eye = self.findings.chart_error, self.findings.eye_error
+        proof = self.findings.proof
         errors = fill(
             self.words["errors_short" if self.style.is_card else "errors"],
-            chart=[numbers.percent(chart, self.mark)],
-            eye=[numbers.percent(eye, self.mark)],
-            typical=[numbers.percent(self.findings.typical_eye_error, self.mark)],
+            chart=[numbers.percent(proof.chart_error, self.mark)],
+            eye=[numbers.percent(proof.eye_error, self.mark)],
+            typical=[numbers.percent(proof.typical_eye_error, self.mark)],
         )
         fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
         return [*fitted, *errors, *[" ", self.words["clipped"]] * self.findings.is_clipped]
+
+    def caution(self) -> Parts:
+        proof = self.findings.proof
+        if proof.eye_error <= self.style.coarse_error or not proof.checks:
+            return []
+        eye, name = numbers.percent(proof.eye_error, self.mark), proof.coarsest.unknown
+        return fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
+
+    def limits(self) -> Iterator[Parts]:
+        """The ranges that clip the chart but have no scale to show them."""
+        for name, variable in self.spec.variables.items():
+            if variable.range and not variable.drawn:
+                low, high = (numbers.exact(float(f"{e:.4g}"), self.mark) for e in variable.range)
+                high = f"{high} {self.unit(name)}".rstrip()
+                symbol = self.naming.symbol(name)
+                yield fill(self.words["undrawn"], name=[symbol], low=[low], high=[high])
 
     def unit(self, name: str) -> str:
         return units.pretty(self.naming.variable(name).unit)
@@ -231,7 +194,7 @@ class _Writer:
         """Said only where the equations and the scales differ."""
         entries = [
             fill(
-                self.words["in_unit"],
+                self.words["as_ratio" if part.equation_unit == "1" else "in_unit"],
                 name=[symbol(name, 1.22 * self.style.text_pt)],
                 unit=[units.pretty(part.equation_unit)],
             )

@@ -1,77 +1,71 @@
-"""Lay a geometry out in the room that the title, the headings and the legend leave."""
+"""The room that the title, the headings and the legend leave for the scales."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 from nomogram.graduation.faces import bands_of
-from nomogram.layout.arrange import layouts
-from nomogram.reading.examples import Values, planned
+from nomogram.layout.arrange import Layout
+from nomogram.layout.cost import Bands
+from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, divide_page
-from nomogram.sheet.legend import Findings, panels
+from nomogram.sheet.instructions import Findings
+from nomogram.sheet.legend import panels
 from nomogram.sheet.voids import find_voids, may_have_voids
 
-_WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
 _WORTH_MOVING_MM = 6.0
+_LEVEL_SCALE_MM = 9.5  # its ticks and numbers
 
 
-class Arrangement(NamedTuple):
-    cost: float
-    placed: Geometry
-    page: Page
+class Room:
+    """`roominess` multiplies the margins that are kept for numbers and headings."""
 
+    def __init__(self, naming: Naming, roominess: float = 1.0) -> None:
+        self.naming, self.roominess, self.captions = naming, roominess, naming.captions()
+        bands = bands_of(naming.geometry, self.captions)
+        self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
+        self.headroom = max(caption.heading(30).height for caption in self.captions.values()) + 6
 
-def arrangements(
-    naming: Naming, domain: Domain, examples: Sequence[Values], roominess: float, seed: int
-) -> list[Arrangement]:
-    """The tables of the legend go between the scales, if that pays and they find room.
+    def scale_box(self, page: Page) -> Box:
+        """Where the spines may run, leaving room for headings, outer numbers and round ends."""
+        geometry, headroom = self.naming.geometry, self.headroom * self.roominess
+        may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
+        foot = (7 if may_slant else 5.2) * self.roominess
+        if geometry.grids:
+            heights = (
+                self.captions[g.across, geometry.carriers[g.across].quantities[0]]
+                .heading(42)
+                .height
+                for g in geometry.grids
+            )
+            foot = max(heights) + _LEVEL_SCALE_MM + GRID_MARGIN_MM + UNDER_GRID_MM
+            headroom += GRID_MARGIN_MM + 2
+        side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
+        area = page.scales
+        box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
+        if box.height < 25 or box.width < 25:
+            raise NoRoomError("the title and the legend leave no room for the scales")
+        return box
 
-    `roominess` multiplies the margins that are kept for numbers.
-    """
-    geometry = naming.geometry
-    worked = [planned(domain, geometry, givens) for givens in examples]
-    findings = Findings(worked, 1e-6, _WIDEST, _WIDEST, domain.has_gaps)
-    bands = bands_of(geometry, naming.captions())
-    bands = {spine: (a * roominess, b * roominess) for spine, (a, b) in bands.items()}
+    def likely_box(self, findings: Findings) -> Box:
+        naming = self.naming
+        return self.scale_box(divide_page(naming, findings, may_have_voids(naming.geometry)))
 
-    def laid_out(page: Page) -> list[Arrangement]:
-        box = _scale_box(naming, page, max(wide for wide, _ in bands.values()), roominess)
-        return [Arrangement(*each, page) for each in layouts(geometry, domain, box, bands, seed)]
+    def spine_bounds(self, page: Page) -> Box:
+        """How far a spine may run on, to end at a round number."""
+        return page.scales.grown(-1.4)._replace(top=page.scales.top - self.headroom + 3.8)
 
-    plain = divide_page(naming, findings)
-    if roominess == 1 and may_have_voids(geometry):
-        page = divide_page(naming, findings, has_panels=True)
-        is_worth_it = page.scales.height > plain.scales.height + _WORTH_MOVING_MM
-        if is_worth_it and (found := laid_out(page)):
-            best, tables = min(found, key=lambda each: each.cost), panels(naming, findings)
-            if voids := find_voids(best.placed, domain, bands, page.scales, tables):
-                return [best._replace(page=replace(page, voids=voids))]
-    return laid_out(plain)
-
-
-def spine_bounds(naming: Naming, page: Page) -> Box:
-    """How far a spine may run on, to end at a round number."""
-    return page.scales.grown(-1.4)._replace(top=page.scales.top - _headroom(naming) + 3.8)
-
-
-def _headroom(naming: Naming) -> float:
-    return max(caption.heading(30).height for caption in naming.captions().values()) + 6
-
-
-def _scale_box(naming: Naming, page: Page, band_mm: float, roominess: float) -> Box:
-    """Where the spines may run, leaving room for headings, outer numbers and round ends."""
-    headroom = _headroom(naming) * roominess
-    geometry = naming.geometry
-    may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-    foot = headroom + 8 if geometry.grids else (7 if may_slant else 5.2) * roominess
-    side = max(band_mm, 9) + 0.5
-    area = page.scales
-    box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
-    if box.height < 25 or box.width < 25:
-        raise NoRoomError("the title and the legend leave no room for the scales")
-    return box
+    def arranged(self, layout: Layout, findings: Findings, domain: Domain) -> tuple[Geometry, Page]:
+        """The tables of the legend go between the scales, if that pays and they find room."""
+        naming = self.naming
+        plain = divide_page(naming, findings)
+        if self.roominess == 1 and may_have_voids(naming.geometry):
+            page = divide_page(naming, findings, has_panels=True)
+            if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
+                placed, tables = layout.within(self.scale_box(page)), panels(naming, findings)
+                if voids := find_voids(placed, domain, self.bands, page.scales, tables):
+                    return placed, replace(page, voids=voids)
+        return layout.within(self.scale_box(plain)), plain

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from nomogram.drawing import Box
+from nomogram.formula.conditioning import COARSE
 from nomogram.lettering import fonts
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
@@ -20,6 +21,10 @@ class Style:
     @property
     def is_card(self) -> bool:
         return self.paper.is_card
+
+    @property
+    def coarse_error(self) -> float:
+        return COARSE * (2 if self.is_card else 1)
 
     @property
     def enlargement(self) -> float:

@@ -6,9 +6,10 @@ import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.formula.domain import Domain, thinned
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import Space, as_pairs, resampled
+from nomogram.graduation.space import Space, as_pairs
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import outline
 from nomogram.lettering.blocks import Block

@@ -1,17 +1,22 @@
 """The construction of a drawn chart, in words."""
 
+from collections.abc import Sequence
+
 from nomogram.geometry.span import Span
 from nomogram.graduation.model import Graduated, Graduation
 from nomogram.lettering import numbers
-from nomogram.reading.verify import Verification
+from nomogram.reading.accuracy import Verification
 from nomogram.spec.model import Spec
 
 
-def explanation(spec: Spec, graduated: Graduated, verification: Verification) -> str:
+def explanation(
+    spec: Spec, graduated: Graduated, verification: Verification, rivals: Sequence[str]
+) -> str:
     placed = graduated.placed
     lines = ["Equations", *(f"  {equation}" for equation in spec.equations), ""]
     lines.append(f"Construction: {placed.kind}")
     lines += [f"  {step}" for step in placed.steps]
+    lines += ["", "Candidates, by score: the errors of a reader, weighted for plainness", *rivals]
     how = (
         "at the 1915 spacing"
         if placed.fixed_map is not None
@@ -20,7 +25,7 @@ def explanation(spec: Spec, graduated: Graduated, verification: Verification) ->
     lines += ["", f"On {spec.paper}, {how}"]
     for graduation in sorted(graduated.graduations, key=lambda g: g.ticks[0].start[0]):
         (name,) = placed.carriers[graduation.carrier].quantities
-        lines.append(f"  {name.replace('#', 'T')}: {_scale(graduation)}")
+        lines.append(f"  {name}: {_scale(graduation)}")
     lines += [
         "",
         f"Chart error {numbers.percent(verification.chart_error)}, eye error "

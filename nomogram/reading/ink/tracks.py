@@ -1,8 +1,8 @@
-"""Where a value lies between the drawn ticks, as a perfect eye would judge it.
+"""Where a value lies between the drawn ticks, for a perfect eye and for a person.
 
-Between two ticks, a polynomial runs through the nearest few. Several coordinates are tried for it
-(the value, its logarithm, its inverse, the distance along the scale), and the one in which the
-ticks themselves lie most smoothly is kept.
+For the first, a polynomial runs through the nearest few. Several coordinates are tried for it (the
+value, its logarithm, its inverse, the distance along the scale), and the one in which the ticks
+themselves lie most smoothly is kept.
 """
 
 from collections.abc import Iterator
@@ -11,38 +11,22 @@ import numpy as np
 
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.model import Graduated
-from nomogram.reading.surfaces import surface
 
 _STENCIL = 8
+_EVEN_MM = 2e-4  # a saved file rounds its points by about this much
 _FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
 
 
-def locators(graduated: Graduated) -> list[Locator]:
-    placed = graduated.placed
-    found: dict[int, Locator] = {}
-    for index, carrier in enumerate(placed.carriers):
-        span = placed.quantities[carrier.quantities[0]].span
-        ticks = {
-            tick.value: complex(*tick.start)
-            for graduation in graduated.graduations
-            if graduation.carrier == index and not graduation.is_second_unit
-            for tick in graduation.ticks
-        }
-        if ticks:
-            values = np.array(sorted(ticks))
-            found[index] = track(values, np.array([ticks[v] for v in values.tolist()]), span)
-        elif index in graduated.turning_lines:
-            # Only the line matters: any way of numbering its points gives the same reading.
-            found[index] = _along(span.measure(span.spread(400)), carrier.at(span.spread(400)))
-    levels = {grid.family: found[grid.across] for grid in placed.grids}
-    for mesh in graduated.meshes:
-        spans = [placed.quantities[name].span for name in placed.carriers[mesh.carrier].quantities]
-        found[mesh.carrier] = surface(mesh, spans, levels.get(mesh.carrier))
-    return [found[index] for index in range(len(placed.carriers))]
+def proportional(values: Array, points: Array, span: Span) -> Locator:
+    """As a person reads: halfway between two ticks is halfway between their values."""
+    reach = _FAR * np.diff(values)[[0, -1]]
+    onward = _FAR * np.diff(points)[[0, -1]]
+    values = np.r_[values[0] - reach[0], values, values[-1] + reach[1]]
+    points = np.r_[points[0] - onward[0], points, points[-1] + onward[1]]
+    return lambda measure: np.asarray(np.interp(span.value(measure), values, points))
 
 
-def _along(measures: Array, points: Array) -> Locator:
+def along(measures: Array, points: Array) -> Locator:
     reach = _FAR * (measures[-1] - measures[0])
     before, after = (
         np.diff(points[ends]) / np.diff(measures[ends]) * reach for ends in ([0, 1], [-2, -1])
@@ -58,8 +42,8 @@ def track(values: Array, points: Array, span: Span) -> Locator:
     limits = span.ends[0] - 9, span.ends[1] + 9
     measures = np.clip(span.measure(values), *limits)
     slopes = np.diff(points) / np.diff(measures)
-    if np.abs(slopes - slopes[0]).max() < 1e-8 * abs(slopes[0]):
-        return _along(measures, points)
+    if np.abs((slopes - slopes.mean()) * np.diff(measures)).max() < _EVEN_MM:
+        return along(measures, points)
     parts = np.clip(np.ceil(np.diff(measures) / 1e-3), 16, 3000).astype(int)
     cell = np.repeat(np.arange(len(parts)), parts)
     share = (np.arange(len(cell)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[cell]
@@ -70,7 +54,7 @@ def track(values: Array, points: Array, span: Span) -> Locator:
         best = np.where(better, doubt, best)
         best_values = np.where(better[cell], tried_values, best_values)
         best_points = np.where(better[cell], tried_points, best_points)
-    return _along(
+    return along(
         np.r_[np.clip(span.measure(best_values), *limits), measures[-1]],
         np.r_[best_points, points[-1]],
     )
@@ -87,9 +71,9 @@ def _interpolations(
         found, doubt = _polynomial(coordinate(values), points, cell, coordinate(between))
         yield doubt, between, found
     lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]
-    along = lengths[cell] + share * np.diff(lengths)[cell]
-    found, doubt = _polynomial(lengths, points, cell, along)
-    found_values, value_doubt = _polynomial(lengths, values, cell, along)
+    reached = lengths[cell] + share * np.diff(lengths)[cell]
+    found, doubt = _polynomial(lengths, points, cell, reached)
+    found_values, value_doubt = _polynomial(lengths, values, cell, reached)
     rising = np.diff(np.r_[found_values, values[-1]]) > 0
     folded = np.bincount(cell, ~rising) > 0
     doubt = doubt + value_doubt * np.diff(lengths) / np.diff(values)

@@ -1,0 +1,146 @@
+"""Cut an equation into pieces: a pair that enters through one combination gets a turning line."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.construction.exact import exact_links
+from nomogram.construction.forms import divided_forms, forms_of
+from nomogram.construction.links import Link, Workspace
+from nomogram.construction.monomials import as_monomial
+from nomogram.errors import NomogramError
+from nomogram.formula import algebra
+from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
+
+_Cut = tuple[Expr, Expr]  # a turning line's definition, and the equation that remains
+_Cutter = Callable[[Expr, frozenset[str], Expr, Workspace], Iterator[_Cut]]
+
+
+class Piece(NamedTuple):
+    """An equation in two or three quantities, or four on a net, and the exact ways to draw it."""
+
+    equation: Expr
+    exact: list[Link]
+    is_awkward: bool  # it has three quantities and is no monomial, so a grid may serve better
+
+
+def pieces_of(
+    equation: Expr, work: Workspace, order: Sequence[str], alone: bool, nets: bool
+) -> list[Piece]:
+    """None if it cannot be cut. Its turning lines are added to `work`."""
+
+    def piece(part: Expr, is_whole: bool = False) -> Piece:
+        *bases, last = work.ordered(part.names)
+        is_awkward = len(bases) == 2 and not as_monomial(work.states[last], bases, work)
+        return Piece(part, exact_links(part, work, is_whole), is_awkward)
+
+    pieces: list[Piece] = []
+    equation = _plain_monomial(equation, work)
+    while len(equation.names) > 3:
+        name = work.turning_name()
+        names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
+        names = list(dict.fromkeys(names))
+        step = _first_cut(equation, names, name, work, _whole_pairs)
+        if (
+            nets
+            and not step
+            and len(names) == 4
+            and (net := piece(equation, alone and not pieces)).exact
+        ):
+            return [*pieces, net]
+        if not (step := step or _first_cut(equation, names, name, work, _shared_pairs)):
+            return []
+        pieces.append(piece(step[0] - symbol(name)))
+        equation, order = step[1], [name, *order]  # go on from the turning line where that works
+    return [*pieces, piece(equation, alone and not pieces)]
+
+
+def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
+    *bases, last = work.ordered(equation.names)
+    monomial = as_monomial(work.states[last], bases, work) if len(bases) > 2 else None
+    if not monomial or not all(monomial.exponents):
+        return equation
+    sizes = {name: symbol(name) * np.sign(work.span(name).low) for name in equation.names}
+    powers = (sizes[n] ** float(p) for n, p in zip(bases, monomial.exponents, strict=True))
+    return algebra.multiply(*powers) * np.exp(monomial.log_coefficient) - sizes[last]
+
+
+def _first_cut(
+    equation: Expr, names: list[str], name: str, work: Workspace, cuts: _Cutter
+) -> _Cut | None:
+    plain = list(itertools.islice(forms_of(equation, work), 10))
+    forms = [*plain, *(other for form in plain[:4] for other in divided_forms(form))]
+    for pair, form in itertools.product(itertools.combinations(names, 2), forms):
+        for definition, rest in cuts(form, frozenset(pair), symbol(name), work):
+            is_cut = len(rest.names) == len(names) - 1 and name in rest.names
+            compute = partial(evaluate, definition)
+            if is_cut and work.introduce(name, compute, role="pivot", definition=str(definition)):
+                return definition, rest
+    return None
+
+
+def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> Iterator[_Cut]:
+    """Cuts that take both variables out of the equation."""
+    for part in dict.fromkeys(form.walk()):
+        if part.names == pair:
+            size, definition = algebra.coefficient(part)
+            if not (rest := substitute(form, {part: pivot * size})).names & pair:
+                yield definition, rest
+                return
+    holder = form
+    while len(inner := [part for part in holder.parts if part.names & pair]) == 1:
+        holder = inner[0]
+    if not inner or not pair <= holder.names:
+        return
+    others = [part for part in holder.parts if not part.names & pair]
+    core = rebuild(holder.head, inner)
+    try:
+        cut = (core, pivot) if core.names == pair else _affine_cut(core, pair, pivot, work)
+        if cut:
+            rebuilt = rebuild(holder.head, [cut[1], *others]) if others else cut[1]
+            yield cut[0], substitute(form, {holder: rebuilt})
+    except NomogramError:
+        return
+
+
+def _affine_cut(core: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> _Cut | None:
+    """Where core = A·t + B, with t a function of the pair, and A and B of the others."""
+    shares = np.random.default_rng(0).uniform(0.2, 0.8, (len(core.names), 6))
+    points = {n: work.span(n).at(s) for n, s in zip(work.ordered(core.names), shares, strict=True)}
+    table = evaluate(core, {n: v[:, None] if n in pair else v for n, v in points.items()})
+    changes = table[1:] - table[0]
+    if not np.isfinite(changes).all():
+        return None
+    strengths = np.linalg.svd(changes, compute_uv=False)
+    if not strengths[1] < 1e-10 * strengths[0]:
+        return None
+
+    def fixed(expr: Expr, names: frozenset[str], index: int) -> Expr:
+        return substitute(expr, {symbol(n): number(points[n][index]) for n in names})
+
+    def of_pair(index: int) -> Expr:
+        terms = [t for t in fixed(core, core.names - pair, index).operands("+") if not t.is_number]
+        return algebra.add(*(t / algebra.coefficient(terms[0])[0] for t in terms))
+
+    definition = of_pair(0)
+    if str(definition) != str(of_pair(1)):  # it would print the accidents of this sample
+        return None
+    start, end = (fixed(definition, pair, index).value for index in (0, 1))
+    slope = (fixed(core, pair, 1) - fixed(core, pair, 0)) / (end - start)
+    return definition, slope * pivot + (fixed(core, pair, 0) - slope * start)
+
+
+def _shared_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> Iterator[_Cut]:
+    """Cuts that take one variable out, and leave the other to be met on a second line."""
+    for part in dict.fromkeys(form.walk()):
+        inner = [operand for operand in part.parts if operand.names and operand.names <= pair]
+        if part.names == pair:
+            yield part, substitute(form, {part: pivot})
+        elif part.head in ("+", "*") and len(inner) > 1:
+            core = rebuild(part.head, inner)
+            others = [operand for operand in part.parts if operand not in inner]
+            if core.names == pair:
+                yield core, substitute(form, {part: rebuild(part.head, [pivot, *others])})

@@ -1,0 +1,167 @@
+"""Three free variables with no exact chart: two grids that share one, and a scale between them.
+
+Each grid feeds an upright rail, whose height is a Chebyshev series in both of its variables. A
+further variable that follows from two of these gets a second line through the middle scale.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from nomogram.construction.bending import (
+    Bendable,
+    Fit,
+    Series,
+    Triple,
+    bendable,
+    closest_law,
+    points_of,
+    three_rails,
+)
+from nomogram.construction.links import Workspace
+from nomogram.formula.domain import Domain, thinned
+from nomogram.geometry.model import Alignment, Carrier, Geometry, Grid, Relation
+from nomogram.geometry.span import Array, Span, States, count
+
+_DEGREE = 5
+_POINTS = 900
+_PULLS = (4e-3, 1e-3, 2e-4)  # a weaker one fits closer, with wavier curves
+_INSIDE = 0.17  # how near a rail, in widths of the chart, the scales of a second line may stand
+
+
+def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+    if domain.system.freedom != 3 or len(domain.spans) > 5:
+        return
+    states = thinned(work.states, _POINTS)
+    thirds = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
+    plans = [_Plan(work, states, list(domain.spans), [])] if len(domain.spans) == 4 else []
+    line = next(iter(thirds), [])
+    for left_out in line[1:]:
+        four = [name for name in domain.spans if name != left_out]
+        plans.append(_Plan(work, states, four, [*(n for n in line if n != left_out), left_out]))
+    for pull in _PULLS:
+        yield [plan.fitted(pull) for plan in plans]
+
+
+class _Plan:
+    """`second` are the three variables of a second line, the last of which is on no other."""
+
+    def __init__(self, work: Workspace, states: States, four: list[str], second: list[str]) -> None:
+        self.work, self.states = work, states
+        slopes = np.r_[self.law(four[:3], four[3])[:3], 1]
+        weights = dict(zip(four, np.abs(slopes) * [work.span(n).extent for n in four], strict=True))
+        # The weakest variable runs across both grids, and the strongest stands in the middle.
+        self.shared = min((name for name in four if name not in second), key=weights.__getitem__)
+        middle = max(second[:2] or set(four) - {self.shared}, key=weights.__getitem__)
+        outer = [name for name in four if name not in (self.shared, middle)]
+        self.names = [*sorted(outer, key=lambda name: name not in second), middle]
+        self.names += [name for name in second if name != middle]
+        self.spans = [work.span(name) for name in self.names]
+        scales = [
+            bendable(s, states[n], _DEGREE) for n, s in zip(self.names, self.spans, strict=True)
+        ]
+        across = bendable(work.span(self.shared), states[self.shared], _DEGREE)
+        triples = [(0, 1, 2), (3, 4, 2)][: 1 + bool(second)]
+        self.fit = Fit(
+            [*(_surface(scale, across) for scale in scales[:2]), *scales[2:]],
+            [Triple(triple, np.ones((count(states), 3))) for triple in triples],
+        )
+        self.series = self.start()
+
+    def law(self, givens: list[str], result: str) -> Array:
+        measures = [self.work.span(name).measure(self.states[name]) for name in (*givens, result)]
+        return closest_law(
+            np.transpose([*measures[:-1], np.ones(count(self.states))]), measures[-1]
+        )
+
+    def start(self) -> Series:
+        """The chart of the closest monomial, with the shared variable's part split evenly."""
+        first, second, of_shared, constant = self.law([*self.names[:2], self.shared], self.names[2])
+        span = self.work.span(self.shared)
+        law = np.array([first, second, constant + of_shared * np.mean(span.ends)])
+        series = self.fit.padded(
+            [*three_rails(self.spans[:3], law), *[np.zeros(1)] * (len(self.names) - 3)]
+        )
+        middle, modulus = series[2][0], series[2][1].imag / (self.spans[2].extent / 2)
+        for rail in series[:2]:
+            rail[_DEGREE + 1] = 0.5j * of_shared * span.extent * modulus
+        if len(self.names) > 3:
+            law = self.law(self.names[3:], self.names[2])
+            *rails, inner = three_rails([*self.spans[3:], self.spans[2]], law)
+            share, stretch = inner[0].real, series[2][1].imag / inner[1].imag
+            width = min((middle.real - _INSIDE) / share, (1 - _INSIDE - middle.real) / (1 - share))
+            for own, rail in zip(series[3:], rails, strict=True):
+                x = middle.real + max(width, 0.3) * (rail[0].real - share)
+                own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
+        return series
+
+    def fitted(self, pull: float) -> Geometry:
+        self.series = series = self.fit.solved(self.series, pull, 4)
+        work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
+        carriers: list[Carrier] = []
+        grids: list[Relation] = []
+        for name, span, own in zip(self.names[:2], self.spans, series, strict=False):
+            height = partial(_height, across, span, own.imag.reshape(_DEGREE + 1, -1))
+            pivot = work.turning_name()
+            work.introduce(pivot, partial(_at_states, height, shared, name), role="pivot")
+            heights = height(*np.meshgrid(across.spread(9), span.spread(9)))
+            steepness = float(np.median(np.ptp(heights, axis=1)) / np.ptp(work.states[pivot]))
+            first = len(carriers)
+            carriers += [
+                Carrier((pivot,), (work.span(pivot),), partial(_rail, own[0].real), first, True),
+                Carrier((shared,), (across,), across.share, first + 1, steepness=steepness + 1e-3),
+                Carrier((shared, name), (across, span), height, first + 2),
+            ]
+            grids.append(Grid((first + 1, first + 2, first)))
+        for name, span, own in zip(self.names[2:], self.spans[2:], series[2:], strict=True):
+            carriers.append(
+                Carrier((name,), (span,), partial(_scale, span, own), len(carriers), True)
+            )
+        lines = [Alignment((0, 6, 3)), Alignment((7, 6, 8))][: len(self.fit.triples)]
+        misfit = self.fit.worst(series)
+        step = (
+            f"{self.names[0]} and {self.names[1]} each have a grid over {shared}, and {self.names[2]} "
+            f"stands between their turning lines. All are Chebyshev series of degree {_DEGREE}, "
+            f"fitted at {count(self.states)} points. Worst reading there: {misfit:.2%}."
+        )
+        branch = (*grids, *lines)
+        return Geometry(
+            "fitted grids",
+            work.quantities,
+            tuple(carriers),
+            (branch,),
+            (step,),
+            is_fitted=True,
+            misfit=misfit,
+        )
+
+
+def _surface(scale: Bendable, across: Bendable) -> Bendable:
+    """High degrees along the shared variable are the stiffest, or its curves come out as waves."""
+    values, slopes = (
+        (across.values[:, :, None] * own[:, None, :]).reshape(len(own), -1) for own in scale[:2]
+    )
+    degrees = np.array(list(itertools.product(range(_DEGREE + 1), repeat=2)))
+    stiffness = (1 + degrees[:, 1]) * np.maximum(degrees[:, 0], 1) ** 3.0
+    return Bendable(values, slopes, np.tile(stiffness, (2, 1))).held(y=False)
+
+
+def _height(across: Span, span: Span, series: Array, along: Array, values: Array) -> Array:
+    shares = np.broadcast_arrays(2 * across.share(along) - 1, 2 * span.share(values) - 1)
+    return chebyshev.chebval2d(shares[0], shares[1], series)
+
+
+def _at_states(height: partial[Array], shared: str, name: str, states: States) -> Array:
+    return height(states[shared], states[name])
+
+
+def _rail(x: float, heights: Array) -> Array:
+    return np.stack([heights, 0 * heights + x, np.ones_like(heights)], axis=-1)
+
+
+def _scale(span: Span, series: Array, values: Array) -> Array:
+    points = points_of(span, series, values)
+    return _rail(points.real, points.imag)  # type: ignore[arg-type]

@@ -1,0 +1,81 @@
+"""Monomial groups: many formulas relate only two or three products of their variables.
+
+The gradients of such an equation in the logarithms span as many dimensions as there are groups.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from nomogram.construction.chain import cut, joined
+from nomogram.construction.links import Workspace
+from nomogram.errors import NomogramError
+from nomogram.formula.algebra import ONE, Expr, evaluate, multiply, substitute, symbol, vanishes
+from nomogram.formula.domain import Domain, thinned
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array
+
+_RANK_CUT = 1e-6
+
+
+def grouped_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+    """Each group is a chain of parallel scales, and the groups meet on one small chart."""
+    equations, found = domain.system.equations, list[Geometry]()
+    for equation in (equation for equation in equations if len(equation.names) > 3):
+        names = [name for name in domain.results if name in equation.names]
+        for exponents in _bases(equation, names, work)[:3]:
+            own = work.copy()
+            if system := _in_groups(equation, names, exponents, own):
+                system += [other for other in equations if other is not equation]
+                for chain in itertools.islice(cut(system, domain, own), 3):
+                    found += joined(*chain, domain)
+    yield found
+
+
+def _bases(equation: Expr, names: list[str], work: Workspace) -> list[dict[str, Array]]:
+    """The exponents of each group, by the variable that is in it alone. The sparsest come first."""
+    states = thinned(work.states, 60)
+    slopes = np.transpose(
+        [
+            evaluate(equation, states | {name: states[name] * (1 + 1e-5)})
+            - evaluate(equation, states | {name: states[name] / (1 + 1e-5)})
+            for name in names
+        ]
+    )
+    slopes /= np.linalg.norm(slopes, axis=1, keepdims=True)
+    apart = np.eye(len(names))[[work.span(name).low <= 0 for name in names]]
+    _, strengths, axes = np.linalg.svd(np.r_[slopes[np.isfinite(slopes).all(axis=1)], apart])
+    rank = int(np.sum(strengths > _RANK_CUT * strengths.max(initial=0)))
+    found = []
+    for others in itertools.combinations(range(1, len(names)), rank - 1) if rank in (2, 3) else ():
+        if abs(np.linalg.det(square := axes[:rank, [0, *others]])) > 1e-4:
+            rows = np.linalg.solve(square, axes[:rank])
+            thirds = np.round(rows * 5040) / 5040
+            rows = np.where(np.abs(rows - thirds) < 1e-6, thirds, rows.round(6))
+            found.append({names[i]: row for i, row in zip((0, *others), rows, strict=True)})
+    return sorted(found, key=lambda basis: np.count_nonzero(list(basis.values())))
+
+
+def _in_groups(
+    equation: Expr, names: list[str], exponents: dict[str, Array], work: Workspace
+) -> list[Expr] | None:
+    """The definitions of the groups, and the equation in them: the other variables may be 1."""
+    system, meanings = [], {symbol(name): ONE for name in names}
+    for alone, row in exponents.items():
+        product = multiply(*(symbol(n) ** float(p) for n, p in zip(names, row, strict=True)))
+        meanings[symbol(alone)] = product
+        if len(product.names) > 1:
+            name = work.turning_name()
+            if not work.introduce(
+                name, partial(evaluate, product), role="pivot", definition=str(product)
+            ):
+                return None
+            system.append(product - symbol(name))
+            meanings[symbol(alone)] = symbol(name)
+    try:
+        core = substitute(equation, meanings)
+    except NomogramError:
+        return None
+    return [*system, core] if vanishes(core, work.states, 1e-5).mean() > 0.99 else None

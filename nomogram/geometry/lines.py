@@ -1,0 +1,15 @@
+"""Lines on the paper, as arrays of x + iy in millimetres."""
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+
+
+def lengths_along(points: Array) -> Array:
+    return np.r_[0, np.cumsum(np.abs(np.diff(points)))]
+
+
+def resampled(points: Array, every_mm: float = 1.0, count: int = 0) -> Array:
+    lengths = lengths_along(points)
+    even = np.linspace(0, lengths[-1], count or int(lengths[-1] / every_mm) + 2)
+    return np.interp(even, lengths, points)

@@ -1,0 +1,109 @@
+"""Number a family of curves, so that every curve has its number or can be counted from two."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from nomogram.drawing import MM_PER_PT, Text
+from nomogram.errors import NoRoomError
+from nomogram.geometry.lines import lengths_along, resampled
+from nomogram.geometry.span import Array
+from nomogram.graduation.families import Family
+from nomogram.graduation.side import SIZE_PT, Numerals
+from nomogram.graduation.space import Space, as_pairs, boxes_about, word_spaced
+from nomogram.lettering import fonts
+
+_SPARSE = 16  # with no more curves than this, each gets a number if there is room
+_LONG_MM = 45.0  # a longer curve is numbered at both ends
+_GAPS_MM = (0.7, 1.5, 2.5)
+
+
+class Numbering:
+    """`space` holds the curves too, and `among_curves` only what may not be broken for a number."""
+
+    def __init__(self, family: Family, mark: str, space: Space, among_curves: Space) -> None:
+        self.family, self.numerals = family, Numerals(family.span, mark)
+        self.space, self.among_curves = space, among_curves
+        self.texts: dict[tuple[int, int | None], Text] = {}  # by curve and end
+        visible = [index for index, parts in enumerate(family.curves) if parts]
+        if len(visible) < 3:
+            raise NoRoomError("its curves are too close together")
+        outer = [visible[0], visible[-1]]
+        self.due = list(dict.fromkeys(outer + [i for i in visible if not family.steps[i].rank]))
+        self.welcome = [i for i in visible if i not in self.due and len(visible) <= _SPARSE]
+
+    @property
+    def numbered(self) -> set[int]:
+        return {index for index, _ in self.texts}
+
+    def at_ends(self) -> None:
+        """At the end that has room for most, and the rest at the other."""
+        room = {e: sum(any(self._beyond(index, e)) for index in self.due) for e in (0, -1)}
+        for end, index in itertools.product(sorted(room, key=lambda e: -room[e]), self.due):
+            if index not in self.numbered:
+                self._put(index, end, next(self._beyond(index, end), None))
+
+    def on_curves(self, share: float) -> None:
+        """About `share` of the way along each curve that has no number yet."""
+        for index in self.due:
+            if index not in self.numbered:
+                self._put(index, None, next(self._along(index, share), None))
+
+    def further(self) -> None:
+        """At the other end of the long curves, and at each curve of a sparse family."""
+        ends = [end for _, end in self.texts]
+        for end in sorted((0, -1), key=lambda end: -ends.count(end)):
+            for index in (*self.due, *self.welcome):
+                is_long = sum(lengths_along(p)[-1] for p in self.family.curves[index]) > _LONG_MM
+                if (index, end) not in self.texts and (is_long or index not in self.numbered):
+                    self._put(index, end, next(self._beyond(index, end), None))
+
+    def countable(self) -> Family:
+        """Without the curves that no two numbers account for."""
+        if len(numbered := sorted(self.numbered)) < 2:
+            raise NoRoomError("there is no room for the numbers of its curves")
+        kept, values = [numbered[0]], self.family.values
+        for first, last in itertools.pairwise(numbered):
+            steps = np.diff(values[first : last + 1])
+            is_even = np.ptp(steps) < 1e-6 * steps[0] and all(self.family.curves[first:last])
+            kept += range(first + 1 if is_even else last, last + 1)
+        steps_kept = [self.family.steps[i] for i in kept]
+        steps_kept = [
+            s._replace(rank=s.rank or int(i not in numbered))
+            for i, s in zip(kept, steps_kept, strict=True)
+        ]
+        return Family(self.family.span, steps_kept, [self.family.curves[i] for i in kept])
+
+    def _put(self, index: int, end: int | None, text: Text | None) -> None:
+        if text:
+            self.texts[index, end] = text
+            box = np.array(fonts.bounds(text).grown(0.1))
+            for space in (self.space, self.among_curves):
+                space.add(word_spaced(box))
+
+    def _beyond(self, index: int, end: int) -> Iterator[Text]:
+        """Where the curve would run through it."""
+        value, part = self.family.steps[index].value, self.family.curves[index][end]
+        inner, tip = resampled(part, 0.5)[[-2, -1] if end else [1, 0]]
+        outward, half = (tip - inner) / abs(tip - inner), self.numerals.halves(np.array([value]))[0]
+        reach = (half / np.abs(as_pairs(outward))).min() + np.array(_GAPS_MM)
+        centres = as_pairs(tip + outward * reach)
+        for centre in centres[~self.space.blocked(boxes_about(centres, half))]:
+            yield self.numerals.at(value, centre, outward)
+
+    def _along(self, index: int, share: float) -> Iterator[Text]:
+        value = self.family.steps[index].value
+        points = resampled(max(self.family.curves[index], key=lambda p: lengths_along(p)[-1]), 1.0)
+        label, face = self.numerals.text(value), self.numerals.face(value)
+        half = int(fonts.width_mm(label, face, SIZE_PT) / 2) + 3
+        places = sorted(range(half, len(points) - half), key=lambda i: abs(i - share * len(points)))
+        for place in places[:80]:
+            direction = points[place + 1] - points[place - 1]
+            direction *= (1 if direction.real > 0 else -1) / abs(direction)
+            foot = points[place] - 1j * direction * fonts.CAPITAL * SIZE_PT * MM_PER_PT / 2
+            angle = float(np.angle(direction, deg=True))
+            text = Text(float(foot.real), float(foot.imag), label, face, SIZE_PT, 0.5, angle)
+            box: Array = np.array([fonts.bounds(text).grown(0.1)])
+            if not self.among_curves.blocked(box)[0]:
+                yield text

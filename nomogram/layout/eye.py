@@ -1,0 +1,97 @@
+"""The eye error of a geometry before it is placed, as far as that does not depend on the map."""
+
+from itertools import islice
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.formula.conditioning import blended, questions
+from nomogram.formula.domain import Domain, thinned
+from nomogram.geometry.linearised import EYE_MM, Miss, exact_locators, linearise, measures_of
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array, count, select
+from nomogram.layout.place import outline, place, projected
+
+_MOST_QUESTIONS = 16
+
+
+class Eye:
+    """A miss of d mm is worth d/rate in its carrier's measure, and only the rates need a map."""
+
+    def __init__(self, geometry: Geometry, domain: Domain, box: Box) -> None:
+        self.geometry, self.box, self.carriers = geometry, box, projected(geometry)
+        states = _telling_states(geometry, domain)
+        self.slots = [(i, n) for i in self.carriers for n in geometry.carriers[i].quantities]
+        self.slot_row = [self.carriers.index(index) for index, _ in self.slots]
+        points = [_unit(geometry.carriers[index].at_states(states)) for index in self.carriers]
+        tangents = []
+        for (index, name), row in zip(self.slots, self.slot_row, strict=True):
+            span = geometry.quantities[name].span
+            step = span.inward(states[name], 1e-6)
+            moved = {**states, name: span.value(span.measure(states[name]) + step)}
+            there = _unit(geometry.carriers[index].at_states(moved))
+            tangents.append((there - points[row]) / step[:, None])
+        finite = np.isfinite([*points, *tangents]).all(axis=(0, 2))
+        self.points, self.tangents = np.array(points)[:, finite], np.array(tangents)[:, finite]
+        self.states = select(states, finite)
+        self._weigh(domain)
+
+    def _weigh(self, domain: Domain) -> None:
+        """The weights come from the relations, so any map serves to find them."""
+        geometry, states = self.geometry, self.states
+        matrix = np.random.default_rng(1).uniform(0.5, 1.5, (3, self.points.shape[-1]))
+        matrix[:, 0] = 0, 1, 0
+        placed = place(geometry, matrix, self.box)
+        measures = measures_of(placed, states)
+        linear = linearise(placed, placed.relations, exact_locators(placed), measures)
+        hidden = [name for name in geometry.quantities if name not in domain.spans]
+        rates = np.stack([linear.rates[miss] for miss in linear.misses], axis=-1)[:, None]
+        columns, starts = list[Array](), list[int]()
+        for question in islice(questions(domain, states), _MOST_QUESTIONS):
+            if question.is_fair.any(axis=0).all() or not columns:
+                effects = linear.effects([*question.unknowns, *hidden], *linear.misses.values())
+                own = effects[:, : len(question.unknowns)] * EYE_MM * question.is_fair[..., None]
+                starts.append(sum(column.shape[1] for column in columns))
+                columns.append(np.nan_to_num(own**2, posinf=0))
+        squares = np.concatenate(columns, axis=1)  # by state, reading and miss
+        mapped = np.array([miss.carrier in self.carriers for miss in linear.misses])
+        self.misses: list[Miss] = [m for m in linear.misses if m.carrier in self.carriers]
+        self.weights = np.nan_to_num(squares * rates**2, posinf=0)[..., mapped]
+        self.unmapped = squares[..., ~mapped].sum(axis=-1, keepdims=True)
+        self.starts = np.array(starts)
+
+    def errors(self, squared_rates: Array) -> tuple[Array, Array]:
+        """The blended worst error, and the mean logarithm of all; from rates by map, miss, state."""
+        squares = self.weights @ (1 / (squared_rates + 1e-18)).T + self.unmapped + 1e-14
+        worst = np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
+        return blended(worst), np.log(squares.mean(axis=1)).mean(axis=0) / 2
+
+    def at_best(self) -> float:
+        """If every scale had the whole height, and every line met it squarely."""
+        rates = []
+        for miss in self.misses:
+            carrier = self.geometry.carriers[miss.carrier]
+            rate = np.full(count(self.states), 1 / min(span.extent for span in carrier.spans))
+            if carrier.is_rail:  # it keeps its own graduation, but for what leaning can mend
+                (span,), values = carrier.spans, self.states[carrier.quantities[0]]
+                step = span.inward(values, 1e-3)
+                rise = carrier.at(span.value(span.measure(values) + step)) - carrier.at(values)
+                own = np.fmin(np.abs(rise[:, 0] / step) / np.ptp(outline(carrier)[:, 0]), 9 * rate)
+                rate = np.sqrt(own * rate) if self.geometry.may_lean else own
+            rates.append(rate * self.box.height)
+        return float(self.errors(np.square(rates)[None])[0][0])
+
+
+def _unit(points: Array) -> Array:
+    """Homogeneous coordinates may grow without bound where the point itself hardly moves."""
+    return points / np.linalg.norm(points, axis=-1, keepdims=True)
+
+
+def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
+    """The more a geometry can bend, the more states it takes to judge it."""
+    states = geometry.complete(domain.states)
+    are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
+    size = 16 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 50
+    if any(geometry.carriers[index].is_net for index in projected(geometry)):
+        size = 90
+    return thinned(states, size)

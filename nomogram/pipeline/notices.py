@@ -1,0 +1,42 @@
+"""What the user should know about a sheet that was drawn."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from nomogram.formula.conditioning import influences
+from nomogram.lettering.numbers import percent
+from nomogram.pipeline.proving import Plate
+from nomogram.spec.notices import notices_of
+
+
+def sheet_notices(plate: Plate) -> Iterator[str]:
+    spec, domain, placed = plate.naming.spec, plate.domain, plate.naming.geometry
+    yield from notices_of(spec)
+    if domain.has_gaps:
+        yield "the formula has no real value in part of the ranges; the chart is clipped"
+    for name, span in domain.spans.items():
+        ends = spec.variables[name].range
+        if ends and span.extent < 0.9 * replace(span, low=ends[0], high=ends[1]).extent:
+            yield f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
+    if spec.construction != "classical":
+        yield from _coarseness(plate)
+    elif placed.alignments and placed.fixed_map is None:
+        yield "the 1915 spacing cannot show these scales, so they are rearranged"
+
+
+def _coarseness(plate: Plate) -> Iterator[str]:
+    """Misses are worth less in proportion to the size of the paper."""
+    proof, style, domain = plate.verification, plate.naming.style, plate.domain
+    if proof.eye_error <= style.coarse_error:
+        return
+    worst, weights = proof.coarsest, influences(domain)
+    ways = [f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}"]
+    for paper in style.paper.larger():
+        size = (paper.width_mm * paper.height_mm / style.page.width / style.page.height) ** 0.5
+        if proof.eye_error / size <= replace(style, paper=paper).coarse_error:
+            ways.insert(0, f"draw it on {paper.name} (about {percent(proof.eye_error / size)})")
+            break
+    yield (
+        f"read by eye, {worst.unknown} from {' and '.join(worst.givens)} can be out by "
+        f"{percent(proof.eye_error)}; to do better, {' or '.join(ways)}"
+    )

@@ -1,0 +1,106 @@
+"""Make the sheets of one spec; or refuse, with a way out that has been tried."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nomogram.errors import NomogramError, NoRoomError
+from nomogram.formula.conditioning import influences
+from nomogram.lettering.numbers import percent
+from nomogram.pipeline.contest import Outcome
+from nomogram.pipeline.proving import MisreadError, Plate
+from nomogram.pipeline.stages import QUICK, THOROUGH, Candidates
+from nomogram.sheet.style import Style
+from nomogram.spec.changes import adjusted
+from nomogram.spec.model import Spec
+
+_LARGER_PAPERS = 3
+_THIRDS = np.array([0.0, 0.5, 1.0])
+
+
+class Press:
+    def __init__(self, spec: Spec) -> None:
+        self.spec, self.candidates = spec, Candidates(spec)
+        self.domain = self.candidates.domain.whole or self.candidates.domain
+
+    def plate(self, style: Style) -> Plate:
+        outcome = self.candidates.compete(style, THOROUGH)
+        if outcome.winner and outcome.winner.prize:
+            return replace(outcome.winner.prize, rivals=list(_results(outcome)))
+        refusals = [loser.refusal for loser in outcome.losers if loser.refusal]
+        refusal = refusals[0] if refusals else NomogramError(self._no_chart())
+        refusal.args = (next(self._ways_out(refusal, refusals, style)),)
+        raise refusal
+
+    def _no_chart(self) -> str:
+        if self.domain.system.freedom == 1:
+            return "neither variable is a function of the other that a scale can follow"
+        kind = "" if self.spec.construction == "auto" else f"{self.spec.construction} "
+        return f"this has no {kind}alignment chart"
+
+    def _ways_out(
+        self, reason: NomogramError, refusals: list[NomogramError], style: Style
+    ) -> Iterator[str]:
+        if any(isinstance(refusal, NoRoomError) for refusal in refusals[:3]):
+            for paper in style.paper.larger()[:_LARGER_PAPERS]:
+                if self.candidates.compete(replace(style, paper=paper), QUICK).winner:
+                    yield (
+                        f"{style.paper.name} is too small for this chart ({reason}); "
+                        f"the smallest size that will do is {paper.name}"
+                    )
+        for advice, changes in self._changes(reason):
+            try:
+                if Candidates(adjusted(self.spec, **changes)).compete(style, QUICK).winner:
+                    yield f"{reason}. {advice}"
+            except NomogramError:
+                continue
+        yield f"{reason}. Narrower ranges and fewer variables were tried too, in vain"
+
+    def _changes(self, reason: NomogramError) -> Iterator[tuple[str, dict[str, object]]]:
+        """What to advise, and the settings that try it."""
+        domain, weights = self.candidates.domain, influences(self.candidates.domain)
+        if self.spec.construction != "auto":
+            yield "It can be drawn with --construction auto", {"construction": "auto"}
+        names = sorted(domain.bases[0], key=weights.__getitem__)
+        for count in range(1, len(names) - 1):
+            middles = {n: _round(domain.spans[n].at(0.5)) for n in names[:count]}
+            values = ",".join(f"{_round(v):g}" for v in domain.spans[names[0]].at(_THIRDS))
+            held = "".join(f" --set {name}={middles[name]:g}" for name in names[1:count])
+            advice = f"Draw a sheet for each value of {names[0]}: --each {names[0]}={values}{held}"
+            yield advice, {"constants": middles}
+        worst = {}
+        if isinstance(reason, MisreadError) and reason.verification.checks:
+            worst = dict(reason.verification.worst.worst_at)
+        for some in (names[-1:], names[-2:-1], names)[: 1 + 2 * (len(names) > 1)]:
+            ranges = {}
+            for name in some:
+                span = domain.spans[name]
+                start = 0.3 if name not in worst else 0.6 * (span.share(worst[name]) < 0.5)
+                ranges[name] = tuple(_round(span.at(start + share), 3) for share in (0, 0.4))
+            flags = " ".join(f"--range {n}={low:g}..{high:g}" for n, (low, high) in ranges.items())
+            yield (
+                f"Narrow the range of {' and '.join(some)}: {flags} can be drawn",
+                {"ranges": ranges},
+            )
+
+
+def _round(value: object, digits: int = 2) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _results(outcome: Outcome[Plate]) -> Iterator[str]:
+    """Each candidate once, as far as it got."""
+    verdicts = {
+        "not constructed": "could not win, so was not constructed",
+        "offered": "could not win, so was not laid out",
+        "laid out": "scored more",
+        "proved": "scored more once it was read",
+    }
+    named = set()
+    for entry in filter(None, (outcome.winner, *outcome.losers)):
+        if entry.name not in named:
+            named.add(entry.name)
+            is_bound = entry.stage in ("not constructed", "offered")
+            verdict = "drawn" if entry is outcome.winner else entry.refusal or verdicts[entry.stage]
+            yield f"{'≥ ' * is_bound + percent(entry.score):>9}  {entry.name}; {verdict}"

@@ -1,0 +1,135 @@
+"""The two measures of accuracy, for every choice of givens, and which choices are offered."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.formula.conditioning import COARSE, TIMES_FORWARD, Question
+from nomogram.formula.domain import Domain
+from nomogram.geometry.linearised import EYE_MM, Linearised
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array, States, count
+from nomogram.geometry.steps import found_directly
+
+
+@dataclass(frozen=True)
+class Check:
+    """The worst errors in reading `unknown` from `givens`, as shares."""
+
+    givens: tuple[str, ...]
+    unknown: str
+    chart_error: float
+    eye_error: float
+    ill_conditioned_error: float | None  # reported, but not held to the tolerance
+    worst_at: Mapping[str, float]
+    offered: bool = True
+    by_trial: bool = False
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The two measures of accuracy, as shares: 0.01 is 1%. `faults` are what cannot be read."""
+
+    chart_error: float
+    eye_error: float
+    typical_eye_error: float  # the median, over all points and offered readings
+    tolerance: float
+    points: int
+    checks: tuple[Check, ...]
+    faults: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.chart_error <= self.tolerance and not self.faults
+
+    @property
+    def worst(self) -> Check:
+        return min(self.checks, key=lambda check: abs(check.chart_error - self.chart_error) > 0)
+
+    @property
+    def coarsest(self) -> Check:
+        return max(self.checks, key=lambda check: (check.offered, check.eye_error))
+
+
+class Laid(NamedTuple):
+    """The lines of one branch, through some of the states."""
+
+    rows: Array
+    perfect: Linearised
+    in_proportion: Array  # the residual that a person's reading between ticks leaves
+
+
+class _Answer(NamedTuple):
+    checks: list[Check]
+    is_fair: list[bool]  # for each check: some state is well-conditioned
+    own_eye_error: float  # as it would be if the chart were true
+    eye_errors: Array
+
+
+def measure(
+    geometry: Geometry,
+    laid: Sequence[Laid],
+    domain: Domain,
+    states: States,
+    asked: Sequence[Question],
+    tolerance: float,
+) -> Verification:
+    """The first of the questions is the forward reading."""
+    answers = [_answer(geometry, laid, domain, states, question) for question in asked]
+    checks, held, eyes = list[Check](), list[float](), []
+    limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
+    for answer in answers:
+        is_forward, is_fair = answer is answers[0], all(answer.is_fair)
+        offered = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)
+        checks += [replace(check, offered=offered) for check in answer.checks]
+        eyes += [answer.eye_errors] * offered
+        # A reading must not escape the tolerance by being so wrong that it is not offered.
+        if offered or (is_fair and answer.own_eye_error <= limit):
+            held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
+    return Verification(
+        max(held, default=max(check.chart_error for check in answers[0].checks)),
+        max(check.eye_error for check in checks if check.offered),
+        float(np.median(np.concatenate(eyes))),
+        tolerance,
+        count(states),
+        tuple(checks),
+    )
+
+
+def _answer(
+    geometry: Geometry, laid: Sequence[Laid], domain: Domain, states: States, question: Question
+) -> _Answer:
+    """The exact values only say where to lay the edge: the ink says how far it must move."""
+    size = len(question.unknowns)
+    unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
+    chart, eye, own = np.full((3, *question.is_fair.shape), np.inf)
+    for rows, linear, in_proportion in laid:
+        causes = (linear.residual, in_proportion, *linear.misses.values())
+        effects = linear.effects(unknowns, *causes)[:, :size]
+        misses = EYE_MM * np.linalg.norm(effects[..., 2:], axis=-1)
+        chart[rows] = np.fmin(chart[rows], np.abs(effects[..., 0]))
+        eye[rows] = np.fmin(eye[rows], np.abs(effects[..., 1]) + misses)
+        own[rows] = np.fmin(own[rows], np.abs(effects[..., 1] - effects[..., 0]) + misses)
+    direct, checks = found_directly(geometry, question.givens), []
+    counts = question.is_fair | (~question.is_fair.any(axis=0) & np.isfinite(eye))
+    for column, unknown in enumerate(question.unknowns):
+        counted, error = counts[:, column], chart[:, column]
+        if domain.spans[unknown].is_logarithmic:
+            error = np.expm1(error)
+        unfair = error[~question.is_fair[:, column] & np.isfinite(error)]
+        worst = int(np.argmax(np.where(counted, error, -1)))
+        checks.append(
+            Check(
+                question.givens,
+                unknown,
+                float(error[worst]),
+                float(eye[counted, column].max()) if counted.any() else np.inf,
+                float(unfair.max()) if len(unfair) else None,
+                {name: float(states[name][worst]) for name in domain.system.variables},
+                by_trial=unknown not in direct,
+            )
+        )
+    is_fair = question.is_fair.any(axis=0).tolist()
+    return _Answer(checks, is_fair, float(own[counts].max(initial=0)), eye[counts])

@@ -1,0 +1,81 @@
+"""Lines that meet every scale at values that are no solution, and the rule that bars them.
+
+Squaring an equation on the way to its chart can add such lines.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.formula.conditioning import survey
+from nomogram.formula.domain import Domain, departure
+from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.steps import direct_steps
+from nomogram.reading.edge import Branch, Edge
+
+_LINES = 300
+_CLEARLY = 0.005  # nearer than this to a solution, a line is true, whatever the tolerance
+
+
+class _Lines(NamedTuple):
+    branch: Branch
+    measures: dict[str, Array]
+    departures: Array
+
+
+def false_crossings(edge: Edge, domain: Domain, tolerance: float) -> Iterator[str]:
+    for branch, measures, departures in _lines(edge, domain):
+        false = (departures > max(tolerance, _CLEARLY)) & edge.is_taken(
+            branch, measures, edge.sheet.takes
+        )
+        if false.any():
+            row = np.argmax(np.where(false, departures, 0))
+            place = (f"{n} = {s.value(measures[n][row]):.4g}" for n, s in domain.spans.items())
+            yield f"a line joins {', '.join(place)}, which do not solve the equations"
+            return
+
+
+def rule_for(edge: Edge, domain: Domain, tolerance: float) -> Mapping[str, str]:
+    """The crossing to take on one scale, if that bars every false line and no true one."""
+    lines = list(_lines(edge, domain))
+    for name, take in itertools.product(edge.geometry.variables, ("greater", "lesser")):
+        if all(
+            not np.where(
+                edge.is_taken(branch, measures, {name: take}),
+                departures > max(tolerance, _CLEARLY),
+                departures < _CLEARLY / 50,
+            ).any()
+            for branch, measures, departures in lines
+        ):
+            return {name: take}
+    return {}
+
+
+def _lines(edge: Edge, domain: Domain) -> Iterator[_Lines]:
+    """From anywhere on the given scales, whether or not the formula has an answer there.
+
+    A line is the same whichever values it is laid from, so one choice of givens shows them all.
+    """
+    geometry, random = edge.geometry, np.random.default_rng(0)
+    choices = [question.givens for question in survey(domain)[1]]
+    for branch in geometry.branches:
+        plans = ((givens, direct_steps(geometry, branch, givens)) for givens in choices)
+        givens, steps = max(plans, key=lambda plan: len(plan[1]))
+        if len(givens) + len(steps) < len(geometry.quantities):
+            continue
+        some = select(domain.states, random.integers(count(domain.states), size=_LINES))
+        start = {}
+        for name in givens:
+            ends = [nodes[[0, -1]] for slot, nodes in edge.nodes.items() if slot[1] == name]
+            span = domain.spans[name]
+            low, high = np.clip(
+                [np.min(ends or span.ends), np.max(ends or span.ends)], *np.add(span.ends, (-1, 1))
+            )
+            start[name] = np.r_[span.measure(some[name]), random.uniform(low, high, _LINES)]
+        measures = edge.follow(steps, start)[1]
+        values = {name: span.value(measures[name]) for name, span in domain.spans.items()}
+        yield _Lines(
+            branch, measures, np.where(domain.admits(values), departure(domain, values), 0)
+        )

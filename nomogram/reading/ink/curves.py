@@ -1,0 +1,106 @@
+"""A family of curves: follow each through its gaps, and find the number that is its own."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.drawing import Text
+from nomogram.geometry.lines import lengths_along, resampled
+from nomogram.geometry.model import cross
+from nomogram.geometry.span import Array
+from nomogram.lettering import fonts
+from nomogram.reading.ink.figures import IllegibleError, counted, distances, value_of
+
+_RUN_ON_MM = 8.0  # how far the eye carries a curve past its end
+_SAMPLE_MM = 6.0  # and how much of the curve it goes by
+_WIDEST_GAP_MM = 30.0
+_BESIDE_MM = 5.0
+
+
+class Curves(NamedTuple):
+    values: Array  # in rising order
+    runs: list[list[Array]]  # each curve's unbroken runs, carried on a little at both ends
+
+
+def read_curves(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> Curves:
+    """`curves` are the drawn pieces of each, in the order in which they lie side by side."""
+    curves = [own for pieces in curves if (own := [p for p in pieces if lengths_along(p)[-1] > 0])]
+    if len(curves) < 2 or not numbers:
+        raise IllegibleError("it has no curves or no numbers")
+    found: dict[int, float] = {}
+    for text, owner in zip(numbers, owners(curves, numbers).tolist(), strict=True):
+        if owner < 0:
+            raise IllegibleError(f"the number {text.text} stands at no curve")
+        if found.setdefault(owner, value_of(text)) != value_of(text):
+            raise IllegibleError(f"one curve is numbered both {found[owner]:g} and {text.text}")
+    values = counted(len(curves), found, "curve")
+    return Curves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
+
+
+def owners(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> Array:
+    """For each number, the curve that ends nearest to it and points at it; or -1."""
+    owner = np.repeat(np.arange(len(curves)), [2 * len(pieces) for pieces in curves])
+    ends = [piece[::way] for pieces in curves for piece in pieces for way in (1, -1)]
+    tips = np.array([end[0] for end in ends])
+    inner = np.array([np.interp(1.0, lengths_along(end), end) for end in ends])
+    centres = np.array([np.mean(fonts.corners(text), axis=0) for text in numbers]) @ [1, 1j]
+    aside = np.abs(cross(centres - tips[:, None], ((tips - inner) / np.abs(tips - inner))[:, None]))
+    gaps = distances(tips, numbers)
+    costs = np.where(gaps < _BESIDE_MM, gaps + 2 * np.nan_to_num(aside), np.inf)
+    return np.where(np.isfinite(costs.min(axis=0)), owner[costs.argmin(axis=0)], -1)
+
+
+def _followed(pieces: Sequence[Array]) -> list[Array]:
+    runs = [pieces[0]]
+    for before, after in itertools.pairwise(pieces):
+        gap = abs(after[0] - before[-1])
+        if gap > _WIDEST_GAP_MM:
+            runs.append(after)
+            continue
+        (back, behind), (on, ahead) = _start(runs[-1][::-1]), _start(after)
+        series = np.polyfit(np.r_[-back, gap + on], np.r_[behind, ahead], 3)
+        runs[-1] = np.r_[runs[-1], np.polyval(series, np.linspace(0, gap, 20)[1:-1]), after]
+    return [np.r_[_run_on(run)[::-1], run, _run_on(run[::-1])] for run in runs]
+
+
+def _start(points: Array) -> tuple[Array, Array]:
+    """Even points along the first few millimetres, and how far along each is."""
+    lengths = lengths_along(points)
+    along = np.linspace(0, min(lengths[-1], _SAMPLE_MM), 13)
+    return along, np.interp(along, lengths, points)
+
+
+def _run_on(points: Array) -> Array:
+    """On from the first point, away from the rest."""
+    along, near = _start(points)
+    series = np.polyfit(along / along[-1], near, 2 if along[-1] > 2 else 1)
+    beyond = -np.linspace(0, _RUN_ON_MM, 17)[1:] / along[-1]
+    return np.polyval(series, beyond) - series[-1] + points[0]
+
+
+def crossings(first: Curves, second: Curves) -> Array:
+    """Where each curve of one family cuts each of the other, or NaN."""
+    size, every = 1024, 33
+    a, b = (
+        np.array([resampled(max(runs, key=len), count=size) for runs in family.runs])
+        for family in (first, second)
+    )
+    rows, columns = np.indices((len(a), len(b)))
+    gaps = np.abs(a[:, None, ::every, None] - b[None, :, None, ::every])
+    nearest = np.unravel_index(gaps.reshape(len(a), len(b), -1).argmin(axis=-1), gaps.shape[2:])
+    s, t = (index * float(every) for index in nearest)
+
+    def at(curves: Array, which: Array, place: Array) -> tuple[Array, Array]:
+        cell = place.astype(int).clip(0, size - 2)
+        move = curves[which, cell + 1] - curves[which, cell]
+        return curves[which, cell] + (place - cell) * move, move
+
+    for _ in range(12):
+        (p, u), (q, v) = at(a, rows, s), at(b, columns, t)
+        s, t = (
+            (place + np.nan_to_num(cross(q - p, way) / cross(u, v)).clip(-60, 60)).clip(0, size - 1)
+            for place, way in ((s, v), (t, u))
+        )
+    return np.where(np.abs(p - q) < 0.01, p, np.nan)

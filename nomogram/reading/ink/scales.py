@@ -1,0 +1,73 @@
+"""One side of a spine: its ticks, the numbers beside them, and its named marks."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from nomogram.drawing import Item, Text, Tick
+from nomogram.geometry.span import Array
+from nomogram.reading.ink.figures import IllegibleError, counted, distances, value_of
+
+_ON_SPINE_MM = 0.15
+_LONG_MM = 2.5  # longer ticks are the numbered ones
+_BESIDE_MM = 2.2
+
+
+def strokes(items: Iterable[Item]) -> list[Array]:
+    """The points of each line. What a tick knows of its own value is not printed, so not used."""
+    return [
+        np.array((item.start, item.end) if isinstance(item, Tick) else item.points) @ [1, 1j]
+        for item in items
+        if not isinstance(item, Text)
+    ]
+
+
+def texts(items: Iterable[Item]) -> list[Text]:
+    return [item for item in items if isinstance(item, Text)]
+
+
+def read_ticks(items: Sequence[Item], numbers: Sequence[Text]) -> tuple[Array, Array]:
+    """The values of the ticks in rising order, and their feet.
+
+    A tick takes the nearest of all the sheet's `numbers`, whichever scale that was meant for.
+    """
+    lines = strokes(items)
+    if len(lines) < 3 or not numbers:
+        raise IllegibleError("it has no ticks or no numbers")
+    widths = [item.width_mm for item in items if not isinstance(item, Text)]
+    spine = lines.pop(int(np.argmax(widths)))
+    feet, tips = np.array([line[[0, -1]] for line in lines]).T
+    off, along = _along(spine, feet)
+    if not off.max() < _ON_SPINE_MM:
+        raise IllegibleError("a tick does not stand on its spine")
+    feet, tips = (points[np.argsort(along)] for points in (feet, tips))
+    long = np.flatnonzero(np.abs(tips - feet) > _LONG_MM)
+    gaps = distances(tips[long], numbers)
+    if not len(long) or gaps.min(axis=1).max() > _BESIDE_MM:
+        raise IllegibleError("a long tick has no number beside it")
+    found = [numbers[index] for index in gaps.argmin(axis=1)]
+    if stray := set(texts(items)).difference(found):
+        raise IllegibleError(f"the number {min(stray).text} stands at no tick of its own")
+    values = counted(len(feet), dict(zip(long.tolist(), map(value_of, found), strict=True)), "tick")
+    return np.sort(values), feet[np.argsort(values)]
+
+
+def read_marks(items: Sequence[Item]) -> list[tuple[str, complex]]:
+    """Each label, and the point on the spine that its leader comes from."""
+    leaders, labels = strokes(items), texts(items)
+    if len(leaders) != len(labels):
+        raise IllegibleError("a mark has lost its leader or its name")
+    if not labels:
+        return []
+    nearest = distances(np.array([leader[-1] for leader in leaders]), labels).argmin(axis=1)
+    return [(labels[i].text, complex(line[0])) for i, line in zip(nearest, leaders, strict=True)]
+
+
+def _along(spine: Array, points: Array) -> tuple[Array, Array]:
+    """How far each point is from the spine, and how far along it."""
+    moves = np.diff(spine)
+    shares = np.nan_to_num(((points[:, None] - spine[:-1]) / moves).real).clip(0, 1)
+    gaps = np.abs(spine[:-1] + shares * moves - points[:, None])
+    cells, lengths = gaps.argmin(axis=1), np.r_[0, np.cumsum(np.abs(moves))]
+    within = shares[np.arange(len(points)), cells] * np.abs(moves)[cells]
+    return gaps.min(axis=1), lengths[cells] + within

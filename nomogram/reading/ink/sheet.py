@@ -1,0 +1,173 @@
+"""Everything that a person can read off one sheet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram import units
+from nomogram.drawing import Group
+from nomogram.errors import about
+from nomogram.geometry.linearised import Locator
+from nomogram.geometry.lines import lengths_along
+from nomogram.geometry.model import Carrier, Geometry, Quantity
+from nomogram.geometry.span import Array, Span
+from nomogram.reading.ink import instructions, tracks
+from nomogram.reading.ink.curves import read_curves
+from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+from nomogram.reading.ink.scales import read_marks, read_ticks, strokes, texts
+from nomogram.reading.ink.surfaces import grid_locators, net_locators
+
+
+class Seen(NamedTuple):
+    """One scale, net or turning line."""
+
+    carrier: Carrier
+    perfect: Locator
+    proportional: Locator
+    values: tuple[Array, ...]  # of the ticks or curves, for each quantity
+    folds: tuple[float, ...] = ()
+
+
+class Aside(NamedTuple):
+    """What stands beside a scale's own ticks: a second unit, or marks."""
+
+    carrier: int
+    unit: str
+    labels: Sequence[str] | Array
+    points: Array
+
+
+@dataclass(frozen=True)
+class Sheet:
+    geometry: Geometry
+    seen: Sequence[Seen]
+    units: Mapping[str, str]  # as each quantity's heading gives it
+    takes: Mapping[str, str] = field(default_factory=dict)
+    second_units: Sequence[Aside] = ()
+    marks: Sequence[Aside] = ()
+
+
+def read_sheet(groups: Sequence[Group], variables: Mapping[str, Span]) -> Sheet:
+    """`variables` give the measure in which each one's errors count, and nothing else."""
+    return _Reader(groups, variables).sheet()
+
+
+def reread_legend(sheet: Sheet, groups: Sequence[Group]) -> tuple[object, Mapping[str, str]]:
+    """The relations and the rules that the legend among `groups` gives for the same scales."""
+    (legend,), carriers = (
+        (g for g in groups if g.tags.get("kind") == "legend"),
+        sheet.geometry.carriers,
+    )
+    return instructions.read_relations(legend, carriers), instructions.read_takes(legend, carriers)
+
+
+class _Reader:
+    def __init__(self, groups: Sequence[Group], variables: Mapping[str, Span]) -> None:
+        self.groups, self.variables = groups, variables
+        self.faces = self.tagged("scale", "turning line", "family")
+        numbers = [text for group in self.tagged("scale") for text in texts(group.items)]
+        self.ticks, self.curves = {}, {}
+        for face in self.faces:
+            key, kind = face.tags["face"], face.tags["kind"]
+            with about(face.tags["name"]):
+                self.check_heading(face)
+                if kind == "scale":
+                    self.ticks[key] = read_ticks(face.items, numbers)
+                elif kind == "family":
+                    curves = [strokes(curve.items) for curve in self.tagged("curve", face=key)]
+                    self.curves[key] = read_curves(curves, texts(face.items))
+        self.own = [face for face in self.faces if not face.tags.get("second")]
+        self.quantities = {name: Quantity(span) for name, span in variables.items()}
+        for face in self.own:
+            if face.tags["name"] not in self.quantities:
+                self.quantities[face.tags["name"]] = self.introduced(face)
+
+    def tagged(self, *kinds: str, face: object = None) -> list[Group]:
+        return [
+            group
+            for group in self.groups
+            if group.tags.get("kind") in kinds and face in (None, group.tags.get("face"))
+        ]
+
+    def check_heading(self, face: Group) -> None:
+        headings = self.tagged("heading", face=face.tags["face"])
+        printed = letters(item for heading in headings for item in heading.items)
+        if not face.tags.get("second") and not printed.startswith(
+            symbol_letters(face.tags["name"])
+        ):
+            raise IllegibleError("its heading does not name it")
+        unit = "".join(units.pretty(face.tags["unit"]).split())
+        if unit and f"({unit})" not in printed:
+            raise IllegibleError(f"its heading does not give its unit, {face.tags['unit']}")
+
+    def values(self, face: Group) -> Array:
+        key = face.tags["face"]
+        return self.ticks[key][0] if key in self.ticks else self.curves[key].values
+
+    def introduced(self, face: Group) -> Quantity:
+        """A turning line is measured along itself: any numbering gives the same readings."""
+        tags = face.tags
+        if tags["kind"] == "turning line":
+            return Quantity(Span.between(0, 1), "pivot")
+        homes = [self.values(other) for other in self.own if other.tags["name"] == tags["name"]]
+        ends = np.concatenate(homes)
+        return Quantity(Span.between(ends.min(), ends.max()), tags["role"], owner=tags["owner"])
+
+    def sheet(self) -> Sheet:
+        seen: list[Seen] = []
+        for index in range(len({face.tags["carrier"] for face in self.own})):
+            seen.append(self.carrier([f for f in self.own if f.tags["carrier"] == index], seen))
+        carriers = tuple(each.carrier for each in seen)
+        (legend,) = self.tagged("legend")
+        branches = instructions.read_relations(legend, carriers)
+        second_units = [
+            Aside(face.tags["carrier"], face.tags["unit"], *self.ticks[face.tags["face"]])
+            for face in self.faces
+            if face.tags.get("second")
+        ]
+        marks = [
+            Aside(group.tags["carrier"], "", [m[0] for m in found], np.array([m[1] for m in found]))
+            for group in self.tagged("marks")
+            if (found := read_marks(group.items))
+        ]
+        return Sheet(
+            Geometry("", self.quantities, carriers, branches),
+            seen,
+            {face.tags["name"]: face.tags["unit"] for face in self.own},
+            instructions.read_takes(legend, carriers),
+            second_units,
+            marks,
+        )
+
+    def carrier(self, faces: Sequence[Group], earlier: Sequence[Seen]) -> Seen:
+        tags, folds = faces[0].tags, tuple[float, ...]()
+        names, span = [tags["name"]], self.quantities[tags["name"]].span
+        if tags["kind"] == "turning line":
+            if len(lines := strokes(faces[0].items)) != 1:
+                raise IllegibleError(f"the turning line {tags['name']} is missing or broken")
+            values = [lengths_along(lines[0]) / lengths_along(lines[0])[-1]]
+            locators = (tracks.along(values[0], lines[0]),) * 2
+        elif tags["kind"] == "scale":
+            sides = [self.ticks[face.tags["face"]] for face in faces]
+            every, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
+            feet, values = np.concatenate([feet for _, feet in sides])[first], [every]
+            locators = tracks.track(every, feet, span), tracks.proportional(every, feet, span)
+            folds = tuple(float(end) for own, _ in sides for end in own[[0, -1]])
+        elif "across" in tags:
+            level, family = earlier[tags["across"]], self.curves[tags["face"]]
+            names, values = [*level.carrier.quantities, *names], [*level.values, family.values]
+            locators = grid_locators(family, span, (level.perfect, level.proportional))
+        else:
+            names, values = [face.tags["name"] for face in faces], list(map(self.values, faces))
+            families = [self.curves[face.tags["face"]] for face in faces]
+            locators = net_locators(families, [self.quantities[name].span for name in names])
+        spans = [self.quantities[name].span for name in names]
+        drawn = tuple(s.holding(own) for s, own in zip(spans, values, strict=True))
+
+        def curve(*at: Array) -> Array:
+            return locators[0](*(span.measure(v) for span, v in zip(spans, at, strict=True)))
+
+        carrier = Carrier(tuple(names), drawn, curve, tags["spine"])
+        return Seen(carrier, *locators, tuple(values), folds)

@@ -1,0 +1,111 @@
+"""Where a pair of values lies among the drawn curves of a net or a grid.
+
+A perfect eye runs polynomials through the nearest curves, in the measures or else in the values
+themselves, and keeps the surest. A person reads in proportion between two.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from nomogram.geometry.linearised import Locator
+from nomogram.geometry.span import Array, Span
+from nomogram.reading.ink.curves import Curves, crossings
+
+_SURE_MM = 2e-3
+_COLUMN_MM = 0.2
+_BEYOND = 1.5  # how many steps past the last curve a value can still be judged
+_Estimate = Callable[[Array, bool, int], Array]  # from rows, whether in measures, and a stencil
+
+
+def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Locator, Locator]:
+    """For a perfect eye, and for a person."""
+    points = crossings(*families)
+
+    def estimator(*measures: Array) -> _Estimate:
+        def estimate(rows: Array, in_measures: bool, size: int) -> Array:
+            (i, by_i), (j, by_j) = (
+                _lagrange(*_axis(family.values, span, at[rows], in_measures), size)
+                for family, span, at in zip(families, spans, measures, strict=True)
+            )
+            near = points[i[:, :, None], j[:, None, :]]
+            return np.einsum("nij,ni,nj->n", near, by_i, by_j)
+
+        return estimate
+
+    return _perfect(estimator), _proportional(estimator)
+
+
+def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple[Locator, Locator]:
+    """The `level` scale gives the point's x, and the curves above it give the height."""
+    xs = np.concatenate([run.real for runs in family.runs for run in runs])
+    columns = np.arange(xs.min(), xs.max() + _COLUMN_MM, _COLUMN_MM)
+    heights = np.full((len(columns), len(family.values)), np.nan)
+    for index, runs in enumerate(family.runs):
+        for run in (run[np.argsort(run.real)] for run in runs):
+            own = np.interp(columns, run.real, run.imag, np.nan, np.nan)
+            heights[:, index] = np.fmax(heights[:, index], own)
+    drawn = np.isfinite(heights[:-1] + heights[1:])
+    lowest, highest = drawn.argmax(axis=1), drawn.shape[1] - drawn[:, ::-1].argmax(axis=1)
+
+    def estimator(across: Locator) -> Callable[..., _Estimate]:
+        def at(along: Array, measure: Array) -> _Estimate:
+            x = across(along).real
+            place = np.nan_to_num((x - columns[0]) / _COLUMN_MM).clip(0, len(columns) - 1.001)
+
+            def estimate(rows: Array, in_measures: bool, size: int) -> Array:
+                cell = place[rows].astype(int)
+                nodes, wanted = _axis(family.values, span, measure[rows], in_measures)
+                j, weights = _lagrange(nodes, wanted, size, lowest[cell], highest[cell])
+                left, right = (heights[cell[:, None] + side, j] for side in (0, 1))
+                y = ((left + (right - left) * (place[rows] - cell)[:, None]) * weights).sum(axis=1)
+                return x[rows] + 1j * y
+
+            return estimate
+
+        return at
+
+    return _perfect(estimator(level[0])), _proportional(estimator(level[1]))
+
+
+def _axis(values: Array, span: Span, at: Array, in_measures: bool) -> tuple[Array, Array]:
+    return (span.measure(values), at) if in_measures else (values, span.value(at))
+
+
+def _proportional(estimator: Callable[..., _Estimate]) -> Locator:
+    return lambda *measures: estimator(*measures)(np.arange(len(measures[0])), False, 2)
+
+
+def _perfect(estimator: Callable[..., _Estimate]) -> Locator:
+    def locate(*measures: Array) -> Array:
+        estimate, size = estimator(*measures), len(measures[0])
+        found, doubt = estimate(np.arange(size), False, 2), np.full(size, np.inf)
+        # Fewer curves do better where they are uneven, or some are missing.
+        for count, in_measures in itertools.product((6, 4, 3), (True, False)):
+            if not len(rows := np.flatnonzero(doubt > _SURE_MM)):
+                break
+            fine = estimate(rows, in_measures, count)
+            change = np.abs(fine - estimate(rows, in_measures, count - 1))
+            better = change < doubt[rows]
+            found[rows[better]], doubt[rows[better]] = fine[better], change[better]
+        return found
+
+    return locate
+
+
+def _lagrange(
+    nodes: Array, at: Array, size: int, lowest: Array | int = 0, highest: Array | None = None
+) -> tuple[Array, Array]:
+    """The indices of the nearest nodes from `lowest` to before `highest`, and their weights."""
+    size = min(size, len(nodes))
+    last = (len(nodes) if highest is None else highest) - size
+    first = np.minimum(np.maximum(np.searchsorted(nodes, at) - size // 2, lowest), last).clip(0)
+    indices = first[:, None] + np.arange(size)
+    xs = nodes[indices]
+    factors = (at[:, None, None] - xs[:, None, :]) / (xs[:, :, None] - xs[:, None, :])
+    factors[:, np.arange(size), np.arange(size)] = 1
+    past = np.maximum(
+        (xs[:, 0] - at) / (xs[:, 1] - xs[:, 0]), (at - xs[:, -1]) / (xs[:, -1] - xs[:, -2])
+    )
+    return indices, np.where(past[:, None] > _BEYOND, np.nan, factors.prod(axis=2))

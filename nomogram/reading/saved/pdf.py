@@ -1,0 +1,236 @@
+"""The ink of each page of a PDF, whichever program saved it last."""
+
+import io
+import logging
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fontTools.misc.transform import Transform
+from pypdf import PdfReader
+from pypdf.generic import ContentStream
+
+from nomogram import limits
+from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
+from nomogram.lettering import fonts
+from nomogram.reading.saved.manifest import FACES, MOST_BYTES, Ink, attachment_name, bounds
+
+_DEEPEST_FORM = 8
+_ADJOINING_MM = 0.03
+_UNIT_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
+
+
+def pdf_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
+    """A manifest is both an attachment and a file of its page, since programs keep one or other."""
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    reader = PdfReader(io.BytesIO(data))
+    limits.at_most(len(reader.pages), limits.PAGES + 100, "pages")
+    attached = reader.attachments
+    for number, page in enumerate(reader.pages):
+        files = [each.get_object() for each in _got(page, "/AF", ())]
+        found = [
+            f["/EF"]["/F"].get_data() for f in files if str(f.get("/F")).startswith("nomogram-")
+        ]
+        if not found and attachment_name(number) in attached:
+            found = attached[attachment_name(number)]
+        if found:
+            painter = _Painter(reader)
+            state = _State(
+                Transform().scale(MM_PER_PT), Box(*(float(v) * MM_PER_PT for v in page.cropbox))
+            )
+            painter.paint(page.get_contents(), _got(page, "/Resources", {}), state, 0)
+            for note in (each.get_object() for each in _got(page, "/Annots", ())):
+                if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
+                    painter.ink.cover(Box(*(float(v) * MM_PER_PT for v in note["/Rect"])))
+            yield painter.ink, found[0]
+
+
+def _got(table: Any, key: str, default: Any) -> Any:
+    """Indexing follows a reference to another object, and `get` does not."""
+    return table[key] if key in table else default  # noqa: SIM401
+
+
+class _Font:
+    def __init__(self, font: Any) -> None:
+        name = str(font.get("/BaseFont", "")).rpartition("+")[2].replace("-", "").lstrip("/")
+        self.face = max(FACES, key=lambda face: name.startswith(face.replace("-", "")) * len(face))
+        self.code_bytes = 2 if font.get("/Subtype") == "/Type0" else 1
+        self.letters: dict[int, str] = {}
+        table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
+        for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
+            for line in re.findall(r"<(\w+)>\s*" * (2 + (kind == "range")), body):
+                first, last = int(line[0], 16), int(line[-2], 16)
+                text = bytes.fromhex(line[-1]).decode("utf-16-be", "replace")
+                for code in range(first, min(last, first + 255) + 1):
+                    self.letters[code] = text[:-1] + chr(ord(text[-1]) + code - first)
+        widths = enumerate(_got(font, "/Widths", ()), int(_got(font, "/FirstChar", 0)))
+        self.widths = {code: float(width) / 1000 for code, width in widths}
+
+    def glyphs(self, string: Any) -> Iterator[tuple[str, float]]:
+        """Each letter, and its width in ems."""
+        data = bytes(getattr(string, "original_bytes", string))
+        for start in range(0, len(data), self.code_bytes):
+            code = int.from_bytes(data[start : start + self.code_bytes])
+            text = self.letters.get(code, chr(code))
+            yield text, self.widths.get(code) or fonts.width_mm(text, self.face, 1 / MM_PER_PT)
+
+
+@dataclass
+class _State:
+    move: Transform
+    clip: Box
+    width: float = 1.0
+    is_dark: tuple[bool, bool] = (True, True)  # the stroke and the fill
+    is_faint: bool = False
+    font: _Font | None = None
+    size: float = 0.0
+    leading: float = 0.0
+    spacing: float = 0.0
+    is_shown: bool = True
+
+
+class _Painter:
+    def __init__(self, reader: PdfReader) -> None:
+        self.reader, self.ink, self.bytes_read = reader, Ink(), 0
+        self.pen: complex | None = None  # where a letter would carry on the last text
+        self.fonts: dict[int, _Font] = {}
+
+    def paint(self, stream: Any, resources: Any, state: _State, depth: int) -> None:
+        self.bytes_read += len(stream.get_data()) + 1000 if stream is not None else 0
+        limits.at_most(self.bytes_read, MOST_BYTES / 2, "bytes of drawing on a page")
+        limits.at_most(depth, _DEEPEST_FORM, "forms within forms")
+        saved, lines, clips = list[_State](), list[list[Point]](), False
+        line_start = text = Transform()
+        for operands, code in ContentStream(stream, self.reader).operations:
+            operator = code.decode("latin-1")
+            numbers = [float(each) for each in operands if isinstance(each, int | float)]
+            match operator:
+                case "q":
+                    saved.append(replace(state))
+                case "Q":
+                    state = saved.pop() if saved else state
+                case "m" | "l" | "c" | "v" | "y":
+                    lines += [[]] * (operator == "m" or not lines)
+                    lines[-1].append(state.move.transformPoint(numbers[-2:]))
+                case "re":
+                    square = state.move.translate(*numbers[:2]).scale(*numbers[2:])
+                    lines.append(square.transformPoints(_UNIT_SQUARE))
+                case "W" | "W*":
+                    clips = True
+                case "S" | "s" | "b" | "B" | "b*" | "B*" | "f" | "F" | "f*" | "n":
+                    self.draw(lines, operator, state, clips)
+                    lines, clips = [], False
+                case "BT":
+                    line_start = text = Transform()
+                case "Tm":
+                    line_start = text = Transform(*numbers)
+                case "Td" | "TD" | "T*":
+                    state.leading = -numbers[1] if operator == "TD" else state.leading
+                    line_start = text = line_start.translate(*numbers or (0, -state.leading))
+                case "'" | '"':
+                    line_start = line_start.translate(0, -state.leading)
+                    text = self.write(operands[-1:], line_start, state)
+                case "Tj" | "TJ":
+                    text = self.write(operands[0] if operator == "TJ" else operands, text, state)
+                case "Do":
+                    self.insert(resources["/XObject"][operands[0]], resources, state, depth)
+                case "INLINE IMAGE" | "sh":
+                    self.ink.cover(state.clip if operator == "sh" else _square(state.move))
+                case _:
+                    self.set(state, operator, operands, numbers, resources)
+
+    def set(
+        self, state: _State, operator: str, operands: Any, numbers: list[float], resources: Any
+    ) -> None:
+        match operator:
+            case "cm":
+                state.move = state.move.transform(numbers)
+            case "w":
+                state.width = numbers[0]
+            case "G" | "RG" | "K" | "SC" | "SCN" | "g" | "rg" | "k" | "sc" | "scn" if numbers:
+                dark = (
+                    sum(numbers) > 0.5 if len(numbers) == 4 else sum(numbers) < 0.5 * len(numbers)
+                )
+                stroke, fill = state.is_dark
+                state.is_dark = (dark, fill) if operator.isupper() else (stroke, dark)
+            case "gs":
+                extra = resources["/ExtGState"][operands[0]]
+                state.is_faint = min(float(_got(extra, key, 1)) for key in ("/CA", "/ca")) < 0.3
+            case "Tf":
+                font = resources["/Font"][operands[0]]
+                if id(font) not in self.fonts:
+                    self.fonts[id(font)] = _Font(font)
+                state.font, state.size = self.fonts[id(font)], numbers[0]
+            case "TL":
+                state.leading = numbers[0]
+            case "Tc":
+                state.spacing = numbers[0]
+            case "Tr":
+                state.is_shown = numbers[0] not in (3, 7)
+
+    def draw(self, lines: list[list[Point]], operator: str, state: _State, clips: bool) -> None:
+        width = state.width * math.hypot(state.move.xx, state.move.xy)
+        paths = [Path(tuple(line), width) for line in lines if len(line) > 1]
+        for path in paths if operator != "n" and not state.is_faint else ():
+            if operator[0] in "SsBb" and state.is_dark[0]:
+                self.add(path, state)
+            else:
+                self.ink.cover(bounds(path))
+        if clips and paths:
+            window = bounds(Path(tuple(point for path in paths for point in path.points)))
+            state.clip = Box(
+                *map(max, window[:2], state.clip[:2]), *map(min, window[2:], state.clip[2:])
+            )
+
+    def add(self, item: Path | Text, state: _State) -> None:
+        box, clip, self.pen = bounds(item).grown(0.5), state.clip, None
+        if (
+            box.left <= clip.right
+            and box.right >= clip.left
+            and box.bottom <= clip.top
+            and box.top >= clip.bottom
+        ):
+            self.ink.add(item)
+
+    def write(self, pieces: Any, text: Transform, state: _State) -> Transform:
+        """Letters that follow each other make one text, however the file breaks them up."""
+        font, size, items = state.font, state.size, self.ink.items
+        for piece in pieces if font else ():
+            if isinstance(piece, int | float):
+                text = text.translate(-float(piece) / 1000 * size, 0)
+                continue
+            glyphs = list(font.glyphs(piece))  # type: ignore[union-attr]
+            move, words = state.move.transform(text), "".join(letter for letter, _ in glyphs)
+            text = text.translate(sum(width * size + state.spacing for _, width in glyphs), 0)
+            if not (state.is_shown and state.is_dark[1]) or state.is_faint:
+                continue
+            points = size * math.hypot(move.xx, move.xy) / MM_PER_PT
+            angle = math.degrees(math.atan2(move.xy, move.xx))
+            last, count = items[-1] if items else None, len(items)
+            if (
+                isinstance(last, Text)
+                and self.pen
+                and abs(complex(move.dx, move.dy) - self.pen) < _ADJOINING_MM
+                and last.face == font.face
+            ):  # type: ignore[union-attr]
+                items[-1], count = last._replace(text=last.text + words), -1
+            else:
+                self.add(Text(move.dx, move.dy, words, font.face, points, 0, angle), state)  # type: ignore[union-attr]
+            if len(items) > count:
+                self.pen = complex(*state.move.transform(text)[4:])
+        return text
+
+    def insert(self, inserted: Any, resources: Any, state: _State, depth: int) -> None:
+        if inserted.get("/Subtype") != "/Form":
+            self.ink.cover(_square(state.move))
+            return
+        move = state.move.transform(list(map(float, _got(inserted, "/Matrix", Transform()))))
+        self.paint(
+            inserted, _got(inserted, "/Resources", resources), replace(state, move=move), depth + 1
+        )
+
+
+def _square(move: Transform) -> Box:
+    return bounds(Path(tuple(move.transformPoints(_UNIT_SQUARE))))

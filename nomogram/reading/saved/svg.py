@@ -1,0 +1,126 @@
+"""The ink of an SVG. Nothing that it refers to is opened."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from xml.etree import ElementTree
+
+from fontTools.misc.transform import Transform
+from fontTools.pens.recordingPen import RecordingPen
+from fontTools.svgLib.path import parse_path
+
+from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
+from nomogram.errors import NomogramError
+from nomogram.lettering import fonts
+from nomogram.reading.saved.manifest import FACES, Ink, bounds
+
+MANIFEST = "{urn:nomogram}manifest"
+_EVERYWHERE = Box(-1e9, -1e9, 1e9, 1e9)
+_UNSEEN = ("title", "desc", "metadata", "defs", "style", "script", "clipPath", "symbol", "mask")
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_BLACK = r"black|#[0-5]{3}|#(?:[0-5][0-9a-f]){3}|rgb\(0%?, ?0%?, ?0%?\)"
+_HIDING = r"display|visibility|opacity|transform|clip-path|mask|filter|fill\s*:|stroke\s*:"
+
+
+def svg_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
+    if b"<!ENTITY" in data.replace(b"\0", b""):
+        raise NomogramError("it declares entities, which no sheet of ours does")
+    root = ElementTree.fromstring(data)
+    if (manifest := root.find(f".//{MANIFEST}")) is None:
+        return
+    left, top, width, height = _numbers(root.attrib["viewBox"])
+    millimetres = _numbers(root.get("width", ""))[0] / width if "mm" in root.get("width", "") else 1
+    ink = Ink()
+    _paint(
+        root, Transform(millimetres, 0, 0, -millimetres).translate(-left, -top - height), {}, ink
+    )
+    if any(
+        re.search(_HIDING, re.sub(r"base64,[^)]*", "", s.text or ""))
+        for s in root.iterfind(".//{*}style")
+    ):
+        ink.cover(_EVERYWHERE)
+    yield ink, (manifest.text or "").encode()
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(number) for number in re.findall(_NUMBER, text)]
+
+
+def _paint(
+    element: ElementTree.Element, outer: Transform, inherited: Mapping[str, str], ink: Ink
+) -> None:
+    space, _, tag = element.tag.rpartition("}")
+    styles = (part.partition(":") for part in element.get("style", "").split(";"))
+    own = element.attrib | {key.strip(): value.strip() for key, _, value in styles}
+    look = {**inherited, **own}
+    is_hidden = own.get("display") == "none" or look.get("visibility") in ("hidden", "collapse")
+    is_faint = any(n < 0.3 for key in look if key.endswith("opacity") for n in _numbers(look[key]))
+    if tag in _UNSEEN or space not in ("", "{http://www.w3.org/2000/svg") or is_hidden or is_faint:
+        return
+    move = _moved(outer, own.get("transform", ""))
+
+    def number(key: str, default: float = 0.0) -> float:
+        return next(iter(_numbers(own.get(key, ""))), default)
+
+    def is_black(key: str, default: str) -> bool:
+        return bool(re.fullmatch(_BLACK, look.get(key, default).lower()))
+
+    size = math.hypot(move.xx, move.xy)
+    if tag in ("svg", "g", "a"):
+        for child in element:
+            _paint(child, move, look, ink)
+    elif tag == "text":
+        x, y = move.transformPoint((number("x"), number("y")))
+        face = next((f for f in FACES if f in own.get("class", "").split()), fonts.SANS)
+        points = _numbers(look.get("font-size", "16"))[0] * size / MM_PER_PT
+        anchor = {"middle": 0.5, "end": 1.0}.get(look.get("text-anchor", ""), 0.0)
+        words = "".join(element.itertext()).strip()
+        if words and is_black("fill", "black"):
+            ink.add(
+                Text(x, y, words, face, points, anchor, math.degrees(math.atan2(move.xy, move.xx)))
+            )
+    elif lines := [line for line in _lines(tag, own) if len(line) > 1]:
+        width = _numbers(look.get("stroke-width", "1"))[0] * size
+        for path in (Path(tuple(move.transformPoints(line)), width) for line in lines):
+            if is_black("stroke", "none") and width > 0:
+                ink.add(path)
+            if not is_black("stroke", "none") or (tag == "rect" and look.get("fill") != "none"):
+                ink.cover(bounds(path))
+    else:
+        ink.cover(_EVERYWHERE)
+
+
+def _lines(tag: str, own: Mapping[str, str]) -> Iterator[list[Point]]:
+    def numbers(*keys: str) -> list[float]:
+        return [_numbers(own.get(key, "0"))[0] for key in keys]
+
+    if tag in ("line", "polyline", "polygon"):
+        flat = numbers("x1", "y1", "x2", "y2") if tag == "line" else _numbers(own["points"])
+        yield list(zip(flat[::2], flat[1::2], strict=False))
+    elif tag in ("rect", "image"):
+        x, y, width, height = numbers("x", "y", "width", "height")
+        yield [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+    elif tag == "path":
+        parse_path(own["d"], pen := RecordingPen())
+        line: list[Point] = []
+        for verb, points in pen.value:
+            if verb == "moveTo":
+                yield line
+                line = []
+            line += points[-1:]
+        yield line
+
+
+def _moved(move: Transform, text: str) -> Transform:
+    for name, arguments in re.findall(r"(\w+)\s*\(([^)]*)\)", text):
+        first, *rest = _numbers(arguments)
+        if name == "matrix":
+            move = move.transform((first, *rest))
+        elif name == "rotate":
+            x, y = rest or (0, 0)
+            move = move.translate(x, y).rotate(math.radians(first)).translate(-x, -y)
+        elif name in ("skewX", "skewY"):
+            move = move.skew(**{name[-1].lower(): math.radians(first)})
+        else:
+            move = getattr(move, {"translate": "translate", "scale": "scale"}[name])(first, *rest)
+    return move

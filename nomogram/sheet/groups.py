@@ -1,0 +1,65 @@
+"""The graduated scales as groups of a drawing, each tagged with whose ink it is."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from nomogram.drawing import Group
+from nomogram.graduation.model import Graduated
+from nomogram.sheet.captions import Naming
+
+
+def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str]) -> Iterator[Group]:
+    placed, headings = graduated.placed, list[Group]()
+
+    def face(kind: str, carrier: int, name: str, unit: str, heading: Any) -> dict[str, Any]:
+        quantity, tags = placed.quantities[name], {"face": len(headings)}
+        headings.append(
+            Group("headings", heading, tags={**tags, "kind": "heading"}, continues=bool(headings))
+        )
+        whose = {"carrier": carrier, "spine": placed.carriers[carrier].spine, "name": name}
+        return (
+            tags
+            | whose
+            | {"kind": kind, "unit": unit, "role": quantity.role, "owner": quantity.owner}
+        )
+
+    for side in graduated.graduations:
+        (name,) = placed.carriers[side.carrier].quantities
+        quantity = placed.quantities[name]
+        data = {"variable": name, "unit": side.unit}
+        if quantity.role == "term":
+            data |= {"variable": quantity.owner, "term": str(quantity.number)}
+        if not side.is_second_unit:
+            data["carrier"] = str(side.carrier)
+        if name in takes:
+            data["take"] = takes[name]
+        role = "pivot" if quantity.role == "carried" else "scale"
+        tags = face("scale", side.carrier, name, side.unit, side.heading)
+        yield Group(
+            role, (*side.items, *side.ticks), data, tags=tags | {"second": side.is_second_unit}
+        )
+        if side.marks:
+            yield Group(
+                role, side.marks, data, None, {"kind": "marks", "carrier": side.carrier}, True
+            )
+    for line in graduated.turning_lines:
+        (name,) = placed.carriers[line.carrier].quantities
+        tags = face("turning line", line.carrier, name, "", line.heading)
+        yield Group(
+            "pivot", line.items, {"variable": name, "carrier": str(line.carrier)}, tags=tags
+        )
+    levels = {grid.family: {"across": grid.across} for grid in placed.grids}
+    for mesh in graduated.meshes:
+        names = placed.carriers[mesh.carrier].quantities
+        data = {"variables": " ".join(names), "carrier": str(mesh.carrier)}
+        yield Group("net", mesh.ruling, data)
+        for family in mesh.families:
+            unit = naming.variable(family.name).unit
+            tags = face("family", mesh.carrier, family.name, unit, family.heading)
+            yield Group(
+                "net", family.numbers, data, None, tags | levels.get(mesh.carrier, {}), True
+            )
+            for curve in family.curves:
+                yield Group("net", curve, data, None, {"kind": "curve", "face": tags["face"]}, True)
+    yield Group("guides", graduated.guides)
+    yield from headings
