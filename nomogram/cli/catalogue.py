@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -11,28 +13,36 @@ from nomogram.cli import options
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import write_whole
 from nomogram.spec.files import catalogue, locate, read_spec, read_table
+from nomogram.spec.model import Spec
+from nomogram.spec.notices import notices_of
 from nomogram.spec.series import series_names
 
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _GUIDE = """\
 # Draw this with: nomogram draw FILE
 # Only the equations and enough ranges are needed.
-# Equations may use + - * / ^, sqrt exp ln log10 sin cos tan asin acos atan abs, pi and deg.
-# unit is what a scale is graduated in; equation_unit is what the equations take, if that differs.
+# Equations may use + - * / ^, sqrt exp ln log10 sin cos tan asin acos atan abs, sinh cosh tanh,
+# erf, min max, where(x > 0, a, b), pi and deg.
+# unit is what a scale is graduated in. With equation_units = "SI" the equations take each variable
+# in m, kg, s and radians; with "as shown", in its unit. A variable's own equation_unit wins.
 
 """
 _STARTER = """\
 title = "Power of a water turbine"
 # source = "Who gave the formula, and when"
 # validity = "Where it holds"
-equations = ["P = eta * 9.81 * Q * H"]
-# construction = "auto"   # or "classical", "fitted", "cartesian"
+equations = ["P = eta * rho * g * Q * H"]
+equation_units = "SI"
+# construction = "auto"   # or "exact", "classical", "fitted", "cartesian"
 # tolerance = 0.01        # the largest chart error that may be drawn
 
 [constants]
 eta = 0.85
+rho = "1000 kg/m3"
+g = "9.81 m/s2"
 
 [variables]
-Q = { label = "Discharge", unit = "l/s", equation_unit = "m3/s", range = [10, 5000] }
+Q = { label = "Discharge", unit = "l/s", range = [10, 5000] }
 H = { label = "Head", unit = "m", range = [2, 200], also = "ft" }
 P = { label = "Power", unit = "kW" }   # its range follows from the others
 
@@ -58,15 +68,57 @@ def list_charts(series: bool, as_json: bool) -> None:
 
 @click.command()
 @click.argument("file", type=Path)
-@click.option("--from", "chart", metavar="CHART", help="Start from this chart.")
+@click.option(
+    "--from", "chart", metavar="CHART", help="Start from this chart, or from a .csv or .xlsx table."
+)
 def new(file: Path, chart: str | None) -> None:
     """Write a commented spec to start from."""
     if os.path.lexists(file):
         raise NomogramError(f"{file} exists already; choose another name")
-    text = _STARTER
-    if chart:
+    text = _GUIDE + _STARTER
+    notices = []
+    if chart and Path(chart).suffix.lower() in _TABLES:
+        spec = Spec(table=Path(chart))
+        text, notices = _for_table(spec, _relative(Path(chart), file)), notices_of(spec)
+    elif chart:
         read_spec(source := locate(chart))
         with about(str(source)):
-            text = typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
-    write_whole(file, (_GUIDE + text).encode())
+            text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
+        if isinstance(table := read_table(source).get("table"), str):
+            line = f"table = {_relative(source.parent / table, file)}"
+            text = re.sub(r"(?m)^\s*table\s*=.*", lambda _: line, text, count=1)
+    write_whole(file, text.encode())
     click.echo(file)
+    options.report(notices)
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _relative(table: Path, spec_file: Path) -> str:
+    path = table.resolve()
+    with suppress(ValueError):  # on another drive
+        path = Path(os.path.relpath(path, spec_file.resolve().parent))
+    return _quoted(path.as_posix())
+
+
+def _for_table(spec: Spec, path: str) -> str:
+    assert spec.table
+    lines = [
+        "# Draw this with: nomogram draw FILE",
+        f"title = {_quoted(Path(spec.table.name).stem.replace('_', ' '))}",
+        '# source = "Who published the table, and when"',
+        f"table = {path}",
+        f"result = {_quoted(spec.table.results[0].name)}   # or a list; the rest are givens",
+        '# equations = ["..."]   # may add variables; then say equation_units = "SI" or "as shown"',
+        "",
+        "[variables]   # a unit may be changed, and a range narrowed",
+    ]
+    for name, variable in spec.variables.items():
+        keys = [f"label = {_quoted(variable.label.get('en', ''))}"]
+        keys += [f"unit = {_quoted(variable.unit)}"] * bool(variable.unit)
+        ends = "   # range = [{:g}, {:g}]".format(*variable.range) if variable.range else ""
+        key = name if re.fullmatch("[A-Za-z0-9_]+", name) else _quoted(name)
+        lines.append(f"{key} = {{ {', '.join(keys)} }}{ends}")
+    return "\n".join(lines) + "\n"

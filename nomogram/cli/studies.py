@@ -16,6 +16,7 @@ from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent, rounded
 from nomogram.output.files import suffix_of, write_whole
 from nomogram.spec.model import freedom
+from nomogram.spec.notices import notices_of
 
 if TYPE_CHECKING:
     from nomogram.studies.compare import Law
@@ -30,6 +31,7 @@ _MOST_LAWS = 30
 @click.option(
     "-o", "--output", type=Path, metavar="FILE", help="A .csv or .pdf file. Default: the terminal."
 )
+@click.option("--font", type=Path, metavar="FILE", help="A TrueType font for what our fonts lack.")
 @options.language
 @options.chart_options
 def table(
@@ -37,6 +39,7 @@ def table(
     variables: tuple[str, ...],
     show: tuple[str, ...],
     output: Path | None,
+    font: Path | None,
     lang: str,
     settings: options.Settings,
 ) -> None:
@@ -53,17 +56,20 @@ def table(
 
     suffix = output and suffix_of(output, (".csv", ".pdf"))
     made = make_table(nomogram.load(chart, **settings), variables, show)
+    options.report(notices_of(made.spec))
     if output is None:
         click.echo(as_text(made))
         return
     if suffix == ".csv":
         write_whole(output, write_csv(made.records(), load_language(lang).decimal_mark))
     else:
+        from nomogram.lettering import fonts
         from nomogram.output.pdf import write_pdf
         from nomogram.sheet.style import Style
 
         style = style_of(made.spec, lang=lang)
-        pages = as_pages(made, Style(style.paper, style.language))
+        with fonts.falling_back(fonts.load_font(font) if font else ""):
+            pages = as_pages(made, Style(style.paper, style.language))
         write_whole(output, write_pdf(pages, pages[0].title))
     click.echo(output)
 
@@ -106,6 +112,9 @@ def compare(
     given = options.assignments(a for a, value in zip(arguments, is_value, strict=True) if value)
     laws = _laws([a for a, value in zip(arguments, is_value, strict=True) if not value], settings)
     spec = laws[0].chart.spec
+    options.report(
+        f"{law.label}: {notice}" for law in laws for notice in notices_of(law.chart.spec)
+    )
     if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return

@@ -36,6 +36,32 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+class Tabulated(str):
+    """The head of a function that a table gives. It equals no other, whatever its name.
+
+    "table" is a surface. "within" is its first part where the table covers the rest, and else NaN.
+    """
+
+    function: Callable[..., Any]
+
+    def __new__(cls, name: str, function: Callable[..., Any]) -> "Tabulated":
+        head = super().__new__(cls, name)
+        head.function = function
+        return head
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+    __hash__ = str.__hash__
+
+
+def _function(head: str) -> Callable[..., Any]:
+    return head.function if isinstance(head, Tabulated) else _FUNCTIONS[head]
+
+
 @dataclass(frozen=True)
 class Expr:
     """`head` is "number", "name", "+", "*", "^" or a function. Build with the functions below.
@@ -104,6 +130,8 @@ class Expr:
         if self.head == "^":
             return f"{bracketed(self.parts[0], '+*^')}^{bracketed(self.parts[1], '+*')}"
         first, *rest = map(str, self.parts)
+        if _is_bound(self):
+            return f"({first})"
         return f"{self.head}({', '.join([first + ' > 0' * (self.head == 'where'), *rest])})"
 
 
@@ -205,7 +233,9 @@ def call(function: str, argument: Expr, *more: Expr) -> Expr:
         return call("ln", argument) / math.log(10)
     if all(part.is_number for part in (argument, *more)):
         with np.errstate(all="ignore"):
-            return number(_FUNCTIONS[function](argument.value, *(part.value for part in more)))
+            return number(
+                float(_function(function)(argument.value, *(part.value for part in more)))
+            )
     return _node(function, argument, *more)
 
 
@@ -236,12 +266,22 @@ def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     return rebuild(expr.head, [substitute(part, replacements) for part in expr.parts])
 
 
+def _is_bound(expr: Expr) -> bool:
+    return isinstance(expr.head, Tabulated) and str(expr.head) == "within"
+
+
+def unbounded(expr: Expr) -> Expr:
+    """With each table's surface run on beyond its data: to search or construct by, not to read."""
+    bounds = {part: part.parts[0] for part in expr.walk() if _is_bound(part)}
+    return unbounded(substitute(expr, bounds)) if bounds else expr
+
+
 def evaluate(expr: Expr, values: Mapping[str, Any]) -> Array:
     if not expr.parts:
         return np.asarray(values[expr.name] if expr.name else expr.value, dtype=float)
     first, *rest = (evaluate(part, values) for part in expr.parts)
     if expr.head not in ("+", "*"):
-        return _FUNCTIONS[expr.head](first, *rest)
+        return _function(expr.head)(first, *rest)
     for part in rest:
         first = first + part if expr.head == "+" else first * part
     return first
@@ -252,6 +292,8 @@ def magnitude(expr: Expr, values: Mapping[str, Any]) -> Array:
     if expr.head in ("+", "*"):
         sizes = [magnitude(part, values) for part in expr.parts]
         return np.asarray(sum(sizes) if expr.head == "+" else math.prod(sizes))
+    if _is_bound(expr):
+        return magnitude(expr.parts[0], values)
     if len(expr.parts) > 1 and (split := pieces(expr)):
         sizes = [magnitude(part, values) for part in split[1:]]
         return _FUNCTIONS["where"](evaluate(split[0], values), *sizes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nomogram.formula.algebra import Expr, evaluate, vanishes
+from nomogram.formula.algebra import Expr, evaluate, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.span import Array, Span, States, select
 
@@ -18,6 +18,7 @@ def roots(
     Closed forms may give roots anywhere.
     """
     givens = {key: givens[key] for key in expr.names if key != name}
+    expr, bounded = unbounded(expr), expr
     if forms := isolate(expr, name, principal=span is None):
         found = np.stack([np.broadcast_to(evaluate(form, givens), size) for form in forms], axis=1)
         for later in range(1, len(forms)):
@@ -28,7 +29,7 @@ def roots(
         batches = np.array_split(np.arange(size), size * len(nodes) // _CELLS_AT_ONCE + 1)
         searched = [_search(expr, name, givens, batch, nodes) for batch in batches]
         rows, values = (np.concatenate(column) for column in zip(*searched, strict=True))
-    true = vanishes(expr, {**select(givens, rows), name: values})
+    true = vanishes(bounded, {**select(givens, rows), name: values})
     # An infinite closed form is kept: it shows a pole.
     kept = (true & np.isfinite(values)) | np.isinf(values)
     return rows[kept], values[kept]

@@ -1,7 +1,7 @@
 """A spec's equations in the units of its scales, and their exact solution."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from nomogram import typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.formula import algebra
-from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, vanishes
+from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import roots
+from nomogram.formula.tabulated import surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
-from nomogram.spec.model import Spec, trees
+from nomogram.spec.model import Spec, named_parts, written_trees
 
 _MOST_SOLUTIONS = 400_000
 _STARTS = 12
@@ -46,12 +47,13 @@ def build_system(spec: Spec) -> System:
         change = units.conversion(variable.unit, variable.equation_unit)
         meanings[typed.spelling(name)] = converted(symbol(name), change)
     equations = []
-    for index, tree in enumerate(trees(spec), 1):
+    for index, tree in enumerate(written_trees(spec), 1):
         with about(f"equation {index}"):
             equations.append(_translate(tree, meanings))
             if len(names := equations[-1].names) < 2:
                 hint = f"; if {min(names)} is fixed, put it under [constants]" if names else ""
                 raise NomogramError(f"it relates fewer than two variables{hint}")
+    equations += _from_table(spec)
     system = System(tuple(spec.variables), tuple(equations))
     if lost := set(system.variables).difference(*(equation.names for equation in equations)):
         raise NomogramError(f"{min(lost)} cancels out of the equations; remove it")
@@ -61,6 +63,32 @@ def build_system(spec: Spec) -> System:
             "to chart; remove an equation"
         )
     return system
+
+
+def _from_table(spec: Spec) -> Iterator[Expr]:
+    if not (table := spec.table):
+        return
+    values = []
+    for column in table.columns:
+        own = (
+            symbol(column.name)
+            if column.name in spec.variables
+            else number(spec.constants[column.name].value)
+        )
+        values.append(
+            converted(
+                own,
+                units.conversion(named_parts(spec)[column.name].unit or column.unit, column.unit),
+            )
+        )
+    givens = values[: len(table.givens)]
+    for result, fit in zip(values[len(givens) :], table.fits, strict=True):
+        equation = result - surface(fit, givens) if any(given.names for given in givens) else result
+        if len(equation.names) < 2:
+            raise NomogramError(
+                "with these values held, the table relates fewer than two variables"
+            )
+        yield equation
 
 
 def converted(value: Expr, change: units.Conversion) -> Expr:
@@ -108,7 +136,7 @@ def solve(
     Unless `beyond` is set, solutions outside `spans` are left out. An unknown with no span is
     taken as positive where it can be.
     """
-    rows, known, pending = np.arange(count(givens)), dict(givens), list(equations)
+    rows, known, pending = np.arange(count(givens)), dict(givens), list(map(unbounded, equations))
     while pending:
         pending.sort(key=lambda equation: len(equation.names - known.keys()))
         unknowns = sorted(pending[0].names - known.keys())

@@ -17,7 +17,7 @@ from nomogram.notation.tree import (
     names_in,
     walk,
 )
-from nomogram.spec.model import Spec, named_parts, trees
+from nomogram.spec.model import Spec, named_parts, written_trees
 from nomogram.units.measures import Measure, product
 from nomogram.units.systems import usual_measure
 
@@ -142,7 +142,7 @@ def _terms(spec: Spec) -> dict[str, _Term]:
         terms[typed.spelling(name)] = _Term(measure, (size,), value)
     # A step in the algebra, such as R = D/4, has the unit of its definition.
     steps = {typed.spelling(n) for n, v in spec.variables.items() if not v.equation_unit}
-    for tree in trees(spec) * 2:
+    for tree in written_trees(spec) * 2:
         if isinstance(tree.left, Name) and (name := typed.spelling(tree.left.name)) in steps:
             try:
                 defined = _Check(terms).term(tree.right)
@@ -162,7 +162,7 @@ def unit_notices(spec: Spec) -> Iterator[str]:
         if not (spec.equation_units or part.states_equation_unit)
         and abs(terms[name].sizes[0]) > 1e-9
     ]
-    for number, tree in enumerate(trees(spec), 1):
+    for number, tree in enumerate(written_trees(spec), 1):
         names = list(dict.fromkeys(map(typed.spelling, names_in(tree))))
         factors = _factors(tree, terms)
         is_step = any(not parts[name].unit and _kind(terms[name]) for name in names)

@@ -47,7 +47,10 @@ def read_table(path: Path) -> dict[str, Any]:
 def read_spec(path: Path) -> Spec:
     data = read_table(path)
     with about(str(path)):
-        return Spec(**parts.table(data, KEYS))
+        keys = parts.table(data, KEYS)
+        if isinstance(keys.get("table"), str):
+            keys["table"] = path.parent / keys["table"]
+        return Spec(**keys)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -8,12 +8,14 @@ from typing import Any, TypeVar
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.notation.parser import parse_equation
-from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Operation, names_in
+from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Call, Name, Operation, names_in
 from nomogram.paper import parse_paper
 from nomogram.spec import parts
 from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
+from nomogram.spec.tabled import read_table_of, settled, with_columns
 from nomogram.spec.temperatures import doubtful
+from nomogram.tables.table import Table
 
 FORMAT = 1
 CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian")
@@ -33,6 +35,8 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
 KEYS = (
     "equations",
     "equation_units",
+    "table",
+    "result",
     "variables",
     "constants",
     "examples",
@@ -52,6 +56,7 @@ class Spec:
 
     equations: tuple[str, ...]
     equation_units: str  # empty if the spec does not say
+    table: Table | None
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
     examples: tuple[Mapping[str, float], ...]
@@ -74,7 +79,9 @@ class Spec:
         system = (
             "" if system in (None, "") else typed.choose(system, EQUATION_UNITS, "equation_units")
         )
-        checked = _formula(equations, variables, given.get("constants"), system)
+        constants = given.get("constants")
+        table = read_table_of(given.get("table"), given.get("result"), variables, constants)
+        checked = _formula(equations, table, variables, constants, system)
         for key, (read, default) in _SIMPLE_KEYS.items():
             with about(key):
                 checked[key] = read(default if given.get(key) is None else given[key])
@@ -83,7 +90,7 @@ class Spec:
         for key, value in checked.items():
             object.__setattr__(self, key, value)
         angles = [n for n, part in named_parts(self).items() if is_degrees(part.equation_unit)]
-        for number, tree in enumerate(trees(self) if angles else (), 1):
+        for number, tree in enumerate(written_trees(self) if angles else (), 1):
             with about(f"equation {number}"):
                 check_angles(tree, angles)
         object.__setattr__(self, "variables", MappingProxyType(_with_doubts(self)))
@@ -98,7 +105,7 @@ def _with_doubts(spec: Spec) -> dict[str, Variable]:
                 f"variable {name}: its range reaches zero, which has no value in {variable.also}"
             )
     taken_in = {name: part.equation_unit for name, part in named_parts(spec).items()}
-    for name in doubtful(trees(spec), taken_in) & variables.keys():
+    for name in doubtful(written_trees(spec), taken_in) & variables.keys():
         variables[name] = replace(variables[name], unit=units.Doubtful(variables[name].unit))
     return variables
 
@@ -109,21 +116,38 @@ def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
 
 def freedom(spec: Spec) -> int:
     """How many variables must be given to fix the rest."""
-    return len(spec.variables) - len(spec.equations)
+    return len(spec.variables) - len(spec.equations) - len(spec.table.results if spec.table else ())
 
 
 def trees(spec: Spec) -> list[Operation]:
+    """The equations, and after them each result of a table, as J = f(D, Q)."""
+    results = spec.table.results if spec.table else ()
+    givens = tuple(Name(column.name) for column in (spec.table.givens if spec.table else ()))
+    tabled = (
+        Operation(
+            "=", Name(column.name), Call("f" + chr(0x2080 + n) * (1 < len(results) < 10), givens)
+        )
+        for n, column in enumerate(results, 1)
+    )
+    return [*written_trees(spec), *tabled]
+
+
+def written_trees(spec: Spec) -> list[Operation]:
     return [parse_equation(text, [*spec.variables, *spec.constants]) for text in spec.equations]
 
 
-def _formula(equations: Any, variables: Any, constants: Any, system: str) -> dict[str, Any]:
-    if not equations:
-        raise NomogramError('a spec needs equations, such as equations = ["z = x * y"]')
-    listed = [equations] if isinstance(equations, str) else equations
+def _formula(
+    equations: Any, table: Table | None, variables: Any, constants: Any, system: str
+) -> dict[str, Any]:
+    if not equations and not table:
+        raise NomogramError('a spec needs equations, such as equations = ["z = x * y"], or a table')
+    listed = [equations] if isinstance(equations, str) and equations else equations or ()
+    variables = with_columns(table, variables, constants) if table else variables
     texts = tuple(parts.items(listed, limits.VARIABLES, "equations"))
     declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES, system)
     declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS, system)
     used = _names_used(texts, [*declared_variables, *declared_constants])
+    used += [column.name for column in (table.columns if table else ())]
     taken = {typed.spelling(name) for name in (*declared_variables, *declared_constants)}
     undeclared = [name for name in used if typed.spelling(name) not in taken]
 
@@ -140,8 +164,12 @@ def _formula(equations: Any, variables: Any, constants: Any, system: str) -> dic
             raise NomogramError(f"{what} {typed.shown(name)} is in no equation; {hint}")
         return None  # a spare constant does no harm, and is not printed
 
-    free = {as_used(name, "variable"): part for name, part in declared_variables.items()}
-    held = {as_used(name, "constant"): part for name, part in declared_constants.items()}
+    free: dict[Any, Variable] = {
+        as_used(name, "variable"): part for name, part in declared_variables.items()
+    }
+    held: dict[Any, Constant] = {
+        as_used(name, "constant"): part for name, part in declared_constants.items()
+    }
     held.pop(None, None)
     if both := {typed.spelling(str(n)) for n in free} & {typed.spelling(str(n)) for n in held}:
         raise NomogramError(f"{min(both)} is both a variable and a constant")
@@ -152,6 +180,7 @@ def _formula(equations: Any, variables: Any, constants: Any, system: str) -> dic
     return {
         "equations": texts,
         "equation_units": system,
+        "table": table and settled(table, free, held),
         "variables": MappingProxyType(free),
         "constants": MappingProxyType(held),
     }

@@ -6,10 +6,12 @@ from nomogram import units
 from nomogram.spec.balance import unit_notices
 from nomogram.spec.model import Spec
 from nomogram.spec.series import find_series
+from nomogram.spec.tabled import table_notices
 
 
 def notices_of(spec: Spec) -> list[str]:
-    return [*unit_notices(spec), *_doubtful_temperatures(spec), *_marks_outside(spec)]
+    tabled = table_notices(spec.table, spec.variables, spec.tolerance) if spec.table else ()
+    return [*tabled, *unit_notices(spec), *_doubtful_temperatures(spec), *_marks_outside(spec)]
 
 
 def _doubtful_temperatures(spec: Spec) -> Iterator[str]:

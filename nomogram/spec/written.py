@@ -8,17 +8,22 @@ from nomogram import units
 from nomogram.errors import NomogramError
 from nomogram.spec import parts
 from nomogram.spec.model import FORMAT, KEYS, Spec
+from nomogram.tables.table import Table, table_as_data
 
 
 def spec_as_data(spec: Spec) -> dict[str, Any]:
     """The keys of a spec file, fit for JSON. It names no file."""
-    return {"format": FORMAT, **_plain(spec)}
+    results = {"result": [column.name for column in spec.table.results]} if spec.table else {}
+    return {"format": FORMAT, **_plain(spec), **results}
 
 
 def spec_from_data(data: object) -> Spec:
     """The inverse of `spec_as_data`. The data may come from anywhere, so it opens no file."""
     try:
-        return Spec(**parts.table(data, KEYS))
+        keys = parts.table(data, KEYS)
+        if not isinstance(keys.get("table", {}), Mapping):
+            raise NomogramError("a table must be carried as its cells")
+        return Spec(**keys)
     except RecursionError:
         raise NomogramError("its lists or tables are nested beyond the limit") from None
 
@@ -26,6 +31,8 @@ def spec_from_data(data: object) -> Spec:
 def _plain(value: Any) -> Any:
     if isinstance(value, units.Difference):
         return f"Δ{value}"
+    if isinstance(value, Table):
+        return table_as_data(value)
     if isinstance(value, parts.Choice):
         ends = list(value.values)
         return {"label": dict(value.label), "value": ends if len(ends) > 1 else ends[0]}

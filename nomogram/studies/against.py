@@ -136,7 +136,10 @@ def _cells(spec: Spec, sheet: Spreadsheet, index: int, rows: Sequence[Row]) -> d
             number, own = typed.amount(text, sheet.decimal_mark)
             change = units.conversion(own or (part.unit and column.unit) or part.unit, part.unit)
             printed[line] = _as_printed(text, number), change
-    steps = last_digits([number for number, _ in printed.values()])
+    numbers = [digits for digits, _ in printed.values()]
+    steps = last_digits(numbers, [range(len(numbers))])
+    if any(re.search(r"[.,]\d*0$", cells[index]) for _, cells in rows):  # it keeps its final zeros
+        steps = [10.0 ** int(digits.as_tuple().exponent) for digits in numbers]
     # With one digit, truncation would excuse half the value. Only the small end of a column whose
     # other cells are printed to the same place, with three digits, is taken to be truncated.
     fine = {

@@ -171,7 +171,7 @@ def mean_spec(law: MeanLaw, plotted: Curves) -> str:
         return json.dumps(value, ensure_ascii=False)
 
     kept = {
-        text: set(names_in(tree)) for text, tree in zip(spec.equations, trees(spec), strict=True)
+        text: set(names_in(tree)) for text, tree in zip(spec.equations, trees(spec), strict=False)
     }
     kept = {text: names for text, names in kept.items() if law.y not in names}
     used = {law.y, *(name for name, p in law.exponents.items() if p)}.union(*kept.values())

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from nomogram import limits, units
+from nomogram.errors import NomogramError
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
@@ -36,8 +37,12 @@ def plot(
     mark, variables = language.decimal_mark, curves.spec.variables
 
     def lettered(text: str) -> str:
-        fonts.face_for(text, fonts.SANS)  # refuses what would be drawn as an empty box
-        return text
+        try:  # or it would be drawn as an empty box
+            return "".join(piece for piece, _ in fonts.runs(text, fonts.SANS))
+        except NomogramError as error:
+            raise NomogramError(
+                f"{str(error).partition('; give')[0]}; write it another way"
+            ) from None
 
     def described(name: str) -> str:
         unit = f" ({units.pretty(variables[name].unit)})" if variables[name].unit else ""

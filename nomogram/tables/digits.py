@@ -1,20 +1,35 @@
 """How finely a column of numbers was printed."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from statistics import median_low
 
+_ENOUGH = 5  # numbers of one size, to show how such numbers are printed
 
-def last_digits(numbers: Sequence[Decimal]) -> list[float]:
-    """One unit of the last digit of each.
 
-    Spreadsheets drop final zeros, so a 2 among 1.91 and 2.83 stands for 2.00.
+def last_digits(numbers: Sequence[Decimal], lines: Iterable[Sequence[int]] = ()) -> list[float]:
+    """One unit of the last digit of each. `lines` are orders in which the numbers are neighbours.
+
+    Spreadsheets drop final zeros, so a 2 among 1.91 and 2.83 stands for 2.00. But three short
+    decimals side by side were printed so.
     """
     places = [int(number.as_tuple().exponent) for number in numbers]
-    counts = [n.adjusted() - place for n, place in zip(numbers, places, strict=True) if n]
-    usual_place, usual_count = median_low(places or [0]), -median_low([-c for c in counts] or [0])
-    return [
-        10.0
-        ** min(place, max(usual_place, number.adjusted() - usual_count) if number else usual_place)
-        for number, place in zip(numbers, places, strict=True)
-    ]
+    by_decade = defaultdict(list)
+    for number, place in set(zip(numbers, places, strict=True)):
+        if number:
+            by_decade[number.adjusted()].append(place)
+    # A column is printed to so many decimals or to so many digits, whichever is coarser.
+    decimals = median_low([place for own in by_decade.values() for place in own] or places or [0])
+    digits = median_low([p - decade for decade, own in by_decade.items() for p in own] or [0])
+    usual = {
+        decade: median_low(own) if len(own) >= _ENOUGH else max(decimals, decade + digits)
+        for decade, own in by_decade.items()
+    }
+    meant = [usual[number.adjusted()] if number else decimals for number in numbers]
+    for line in lines:
+        for a, b, c in zip(line, line[1:], line[2:], strict=False):
+            if (place := min(places[a], places[b], places[c])) < 0:
+                for index in (a, b, c):
+                    meant[index] = max(meant[index], place)
+    return [10.0 ** min(pair) for pair in zip(places, meant, strict=True)]

@@ -26,10 +26,13 @@ def test_every_spec_comes_back_the_same(us):
 
 
 def test_a_difference_of_temperatures_stays_one():
-    rise = {"unit": "Δ°C", "range": [5, 50], "drawn": False}
+    rise = {"unit": "Δ°C", "range": [5, 50]}
     spec = carried(nomogram.Spec(["P = m*r"], {"m": [1, 9], "r": rise}, equation_units="SI"))
     assert nomogram.load(spec).solve(m=1, r="54°F")["P"] == approx(30)
-    assert not spec.variables["r"].drawn
+
+
+def test_a_variable_that_is_not_drawn_stays_so():
+    assert not carried(nomogram.Spec(["z = x*y"], {"y": {"drawn": False}})).variables["y"].drawn
 
 
 @pytest.mark.parametrize("junk", [None, [], {"equations": 3}, {"equations": ["a=b"], "paper": []}])
