@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 CHARTS := $(basename $(notdir $(sort $(wildcard charts/*.toml))))
 OUT := build/charts
 
-.PHONY: charts test lint docs bench fuzz clean
+.PHONY: charts test floors lint docs bench fuzz clean
 
 charts: $(VENV)/.base
 	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/
@@ -21,6 +21,17 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The oldest releases that pyproject.toml allows must still draw every format, and read a workbook.
+floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	.venv-floors/bin/pip install -q ".[dxf]" $$($(PYTHON) .ci/floors.py)
+	for format in pdf svg png dxf html; do \
+	  .venv-floors/bin/nomogram draw flamant --format $$format -o build/floors/ || exit 1; \
+	done
+	.venv-floors/bin/nomogram verify build/floors/flamant.pdf
+	.venv-floors/bin/nomogram read flamant "D=1 furlong/1000" U=1
+	.venv-floors/bin/nomogram draw tests/cases/reports/pump.toml -o build/floors/
+
 docs: $(VENV)/.test
 	$(BIN)/python docs/pictures.py
 
@@ -35,7 +46,7 @@ bench:
 	$(PYTHON) benchmarks/run.py .venv-bench/bin/nomogram .venv-pynomo/bin/python
 
 clean:
-	rm -rf build .venv .venv-bench .venv-pynomo
+	rm -rf build .venv .venv-bench .venv-floors .venv-pynomo
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +34,8 @@ OVERSIZED_COMMANDS = {
     "a table of 10^7 cells": "table flamant D=50..3000:1 U=0.2..4:0.001",
     "a spec of 50 MB": "draw big.csv",
     "a CSV of 50 MB": "verify flamant --against big.csv",
+    "a table of 50 MB": "new big.toml --from big.csv",
+    "a workbook that unpacks to 500 MB": "new big.toml --from big.xlsx",
 }
 
 
@@ -95,7 +98,24 @@ def books(nomogram):
     yield report("book of 200", large, target, ratio <= 11 and large.megabytes < 400)
 
 
+def tables(nomogram):
+    cells = (
+        f"{bore},{flow},{8e7 * flow**2 / bore**5 * (1 + (bore / flow) ** 0.3):.4g}\n"
+        for bore in range(100, 500)
+        for flow in range(10, 260)
+    )
+    Path("cells.csv").write_text("D (mm),Q (l/s),J (m/km)\n" + "".join(cells))
+    Path("cells.toml").write_text('table = "cells.csv"')
+    run = measure(nomogram, "draw", "cells.toml")
+    is_met = run.seconds < 30 and run.megabytes < 500
+    yield report("a table of 100 000 cells", run, "target 30 s, under 500 MB", is_met)
+
+
 def refusals(nomogram):
+    workbook = zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED)
+    with workbook, workbook.open("xl/sharedStrings.xml", "w") as member:
+        for _ in range(500):
+            member.write(b" " * 1_000_000)
     Path("big.csv").write_text("D,U,Q\n" + "100,1,8\n" * 6_000_000)
     commands = {name: command.split() for name, command in OVERSIZED_COMMANDS.items()}
     for index, (name, text) in enumerate(OVERSIZED_SPECS.items()):
@@ -112,7 +132,12 @@ def main():
     script = Path(__file__).resolve().with_name("pynomo_sheet.py")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        met = [*sheets(nomogram, python, script), *books(nomogram), *refusals(nomogram)]
+        met = [
+            *sheets(nomogram, python, script),
+            *books(nomogram),
+            *tables(nomogram),
+            *refusals(nomogram),
+        ]
     sys.exit(not all(met))
 
 

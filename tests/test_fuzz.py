@@ -4,8 +4,11 @@ The run is short and seeded; `make fuzz` makes it long and random.
 """
 
 import contextlib
+import io
 import os
+import zipfile
 
+import openpyxl
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -15,15 +18,25 @@ from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
 from nomogram.spec.files import parse_toml
 from nomogram.spec.model import KEYS
+from nomogram.spec.notices import notices_of
 from nomogram.spec.parts import table
-from tests.support import DATA
+from nomogram.spec.written import spec_as_data, spec_from_data
+from nomogram.studies.spreadsheet import read_spreadsheet
+from tests.support import DATA, ROOT
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
 SPEC = (DATA / "format-1.toml").read_text("utf-8")
+LONG = (ROOT / "tests/cases/reports/takeoff.csv").read_text("utf-8")
+WIDE = "z (m)\nx (m) \\ y (s),1,2,3,4\n1,2,3,4,\n2,3,5,7,9\n3,4,7,10,13\n4,,9,13,17\n"
 PIECES = [
     *"xyz+-*/^()=.,; 0129eπ²⁻½√°−×'′\"“”[]{}#\n_%‰\u00a0",
     "sqrt(",
     "ln(",
+    "min(",
+    "where(x>",
+    "\\",
+    "#N/A",
+    "dBm",
     "10",
     "1e9",
     "mm",
@@ -64,9 +77,11 @@ expressions = st.recursive(
         st.builds("({} {} {})".format, inner, st.sampled_from("+-*/^"), inner)
         | st.builds(
             "{}({})".format,
-            st.sampled_from(["sqrt", "ln", "exp", "sin", "acos", "abs", "-"]),
+            st.sampled_from(["sqrt", "ln", "exp", "sin", "acos", "abs", "-", "tanh", "erf"]),
             inner,
         )
+        | st.builds("max({}, {})".format, inner, inner)
+        | st.builds("where({} < {}, {}, {})".format, inner, inner, inner, inner)
     ),
     max_leaves=6,
 )
@@ -87,20 +102,76 @@ def test_a_number_that_is_read_is_finite(text, unit):
         assert abs(units.number_in(f"1{text}", unit)) < float("inf")
 
 
-@fuzz()
-@given(
-    st.lists(
-        st.tuples(st.integers(0, len(SPEC)), st.integers(0, 6), scraps), min_size=1, max_size=2
-    ),
-    st.binary(max_size=2),
-)
-def test_a_damaged_file_opens_or_is_refused(edits, tail):
-    text = SPEC
-    for place, length, scrap in edits:
+@st.composite
+def damaged(draw, text):
+    edits = st.tuples(st.integers(0, len(text)), st.integers(0, 6), scraps)
+    for place, length, scrap in draw(st.lists(edits, min_size=1, max_size=3)):
         text = text[:place] + scrap + text[place + length :]
+    return text.encode(errors="replace") + draw(st.binary(max_size=2))
+
+
+@fuzz()
+@given(damaged(SPEC))
+def test_a_damaged_file_opens_or_is_refused(data):
     with refusable():
-        data = parse_toml(typed.decode(text.encode(errors="replace") + tail))
-        assert nomogram.Spec(**table(data, KEYS)).equations
+        spec = nomogram.Spec(**table(parse_toml(typed.decode(data)), KEYS))
+        assert spec.equations and all(notices_of(spec))
+
+
+@fuzz()
+@given(scraps, st.sampled_from(["", "/s", "2", "^-1", "*°C"]))
+def test_a_unit_with_an_si_unit_converts_to_it(text, tail):
+    with refusable():
+        si = units.coherent(text + tail)
+        assert units.conversion(text + tail, si).factor > 0
+
+
+def check_table(path):
+    with refusable():
+        assert read_spreadsheet(path, {name: [] for name in "HTxyz"}).columns
+    with refusable():
+        spec = nomogram.Spec(table=path)
+        assert all(notices_of(spec)) and all(fit.worst < 1 for fit in spec.table.fits)
+
+
+@fuzz(share=0.2)
+@given(damaged(LONG) | damaged(WIDE))
+def test_a_damaged_table_gives_a_surface_or_is_refused(tmp_path, data):
+    (tmp_path / "t.csv").write_bytes(data)
+    check_table(tmp_path / "t.csv")
+
+
+@fuzz(share=0.1)
+@given(st.data())
+def test_a_damaged_workbook_gives_a_surface_or_is_refused(tmp_path, data):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for line in WIDE.splitlines():
+        book.active.append([int(cell) if cell.isdigit() else cell for cell in line.split(",")])
+    book.save(saved)
+    with zipfile.ZipFile(saved) as whole, zipfile.ZipFile(tmp_path / "t.xlsx", "w") as spoilt:
+        chosen = data.draw(st.sampled_from([name for name in whole.namelist() if "xl/w" in name]))
+        for name in whole.namelist():
+            text = whole.read(name).decode()
+            spoilt.writestr(name, data.draw(damaged(text)) if name == chosen else text)
+    check_table(tmp_path / "t.xlsx")
+
+
+@fuzz(share=0.1)
+@given(st.lists(st.tuples(*[st.integers(-2, 6) | st.floats()] * 3), min_size=9, max_size=30))
+def test_any_columns_give_a_surface_or_are_refused(cells):
+    with refusable():
+        spec = nomogram.Spec(table=dict(zip("xyz", zip(*cells, strict=True), strict=True)))
+        assert all(fit.worst < 1 for fit in spec.table.fits)
+
+
+@fuzz(share=0.3)
+@given(st.data(), values)
+def test_a_damaged_carried_table_is_taken_or_refused(data, value):
+    whole = spec_as_data(nomogram.Spec(table={"x": [1, 2, 3, 4], "y": [1, 4, 9, 16]}))
+    holder = data.draw(st.sampled_from([whole, whole["table"], whole["table"]["cells"][0]]))
+    holder[data.draw(st.sampled_from(list(holder)))] = value
+    with refusable():
+        assert spec_from_data(whole).variables
 
 
 @fuzz()

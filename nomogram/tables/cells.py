@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -76,6 +75,8 @@ def read_source(path: Path) -> Source:
 
 
 def _workbook(data: bytes) -> Source:
+    import zipfile
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile gives no more of a member than the size that it states.

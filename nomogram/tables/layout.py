@@ -37,6 +37,12 @@ def _numbers(cells: Sequence[str]) -> int:
     return sum(_is_number(cell.rpartition("=")[2].strip()) for cell in cells)
 
 
+def _is_short_row(cells: Sequence[str]) -> bool:
+    """Numbers and gaps, as at the start of a ragged table, or along the top of a wide one."""
+    is_numeric = _numbers(cells) > 1 or (_is_number(cells[0]) and len(cells) > 1)
+    return is_numeric and all(is_blank(cell) or _numbers([cell]) for cell in cells[1:])
+
+
 def find_table(source: Source, labels: Labels, results: Sequence[str]) -> Found:
     """`labels` and `results` give a wide table the names that it does not hold itself."""
     scores = {
@@ -54,14 +60,7 @@ def find_table(source: Source, labels: Labels, results: Sequence[str]) -> Found:
         )
     margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows[start:])
     rows = [(line, cells[margin:] or ("",)) for line, cells in rows]
-    # Sparse first rows, as in a ragged table, are data too.
-    while (
-        start
-        and _numbers(rows[start - 1][1])
-        and all(is_blank(cell) or _numbers([cell]) for cell in rows[start - 1][1][1:])
-        and (_is_number(rows[start][1][0]) or _numbers(rows[start - 1][1]) > 1)
-        and (_is_number(rows[start - 1][1][0]) or _numbers(rows[start - 1][1]) > 1)
-    ):
+    while start and _is_short_row(rows[start - 1][1]):
         start -= 1
     reader = _Reader(decimal_mark((c for _, cells in rows[start:] for c in cells), delimiter), [])
     reader.remarks.extend(f"the worksheet {title!r} is not read" for title in source.unread)
@@ -96,7 +95,8 @@ class _Reader(NamedTuple):
         """The rows of data, as wide as the header. Notes and repeated headings are not data."""
         width, kept = len(header[1]), []
         for line, cells in rows:
-            if cells == header[1] or not any(map(_has_digit, cells[1:])):
+            is_note = sum(not is_blank(cell) for cell in cells) < 2
+            if is_note or cells == header[1] or not any(map(_is_number, cells)):
                 continue
             if _TOTALS.fullmatch(cells[0].rstrip(":")) or (
                 cells[0][:1] == "#" and not is_blank(cells[0]) and header[1][0] != "#"
@@ -133,7 +133,7 @@ class _Reader(NamedTuple):
                 "#",
                 "nominal size",
             )
-            if index in flags or not sample:
+            if index in flags or not (sample or text):
                 continue
             if is_data and not text:
                 raise NomogramError(f"column {index + 1} has numbers but no heading")
@@ -205,10 +205,6 @@ class _Reader(NamedTuple):
             [n for n, _ in body for _ in tops],
             self.remarks,
         )
-
-
-def _has_digit(cell: str) -> bool:
-    return bool(cell) and (cell[0].isdigit() or _is_number(cell))
 
 
 def _corner(text: str) -> tuple[str, str]:

@@ -163,7 +163,7 @@ def _between(
 def _radians_in_one(angular: Spelt, other: Spelt, way: dict[str, Meaning]) -> float | str:
     """What angle is meant by the unit that names none, or why that cannot be known."""
     kind = dict(measure_of(other, way).kind)
-    if not kind:
+    if not kind and dict(measure_of(angular, way).kind) == {"rad": 1}:
         return "a slope is the tangent of an angle, not the angle (45° is 100%); use tan or atan"
     if kind == {"s": -1} and dict(measure_of(angular, way).kind)["rad"] == 1:
         names = [name for name, power in other.powers if power < 0]

@@ -218,6 +218,7 @@ def test_a_table_that_gives_no_formula_is_refused_with_the_reason(columns, messa
         (LONG.replace("1075", "1O75"), "line 14, column roll"),
         (LONG.replace("1075", "1075,5"), "line 14 has more cells"),
         (LONG.replace(",", ";").replace("1075", "1.075"), "1.075 is ambiguous"),
+        ("a,z\n1,1\n2,4\n3,9\n4,about 16\n5,25", "line 5, column z"),
         (LONG.partition("\n")[2], "row of headings"),
         (f",0,10,20,30,40\n{BODY}", "name the side and the top"),
     ],

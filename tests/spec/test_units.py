@@ -41,7 +41,7 @@ def test_the_table_differs_from_pint_only_on_purpose():
         name for name in measures.table()[0] if name.startswith(("dB", "decibel", "Np", "neper"))
     }
     differing = {name for name in measures.table()[0].keys() - levels if not agrees(name)}
-    trade = "mil mils bbl bbls barrel barrels kbbl MG MT mt mb mca cp cfm kmph pct TR PS"
+    trade = "mil mils bbl bbls barrel barrels kbbl MG MT mt mb mca cp cfm kmph pct TR PS G gauss"
     assert differing <= set(trade.split())
 
 
@@ -66,6 +66,7 @@ def test_common_units_do_not_load_pint():
         ("3 gr", "kg", "gram or grain"),
         ("3 Mm", "m", "ambiguous"),
         ("3 MM3", "m3", "ambiguous"),
+        ("3 MA", "A", "ambiguous"),
         ("3 mw", "W", "mW or MW"),
         ("3 ML/MIN", "l/s", "ambiguous"),
         ("3 MBtu", "J", "kBtu or MMBtu"),
