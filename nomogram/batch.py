@@ -9,6 +9,7 @@ from nomogram import limits
 from nomogram.chart import Chart, notices_about, plate_of, stamped, style_of
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, about
+from nomogram.lettering import fonts
 from nomogram.output.files import make_folder, write_whole
 from nomogram.paper import parse_paper
 from nomogram.sheet.book import contents
@@ -74,7 +75,8 @@ def write_book(jobs: Iterable[Job], path: Path, options: Mapping[str, Any]) -> O
         if options.get("on"):
             pages = impose(pages, parse_paper(options["on"]), style.language)
         else:
-            pages = [*contents([page.bookmark for page in pages], style), *pages]
+            with fonts.falling_back(style.font):
+                pages = [*contents([page.bookmark for page in pages], style), *pages]
         limits.at_most(len(pages), limits.PAGES + 100, "pages")
         write_whole(path, write_pdf(pages, path.stem))
         outcome.written.append(path)

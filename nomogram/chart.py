@@ -15,6 +15,7 @@ from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, about
 from nomogram.formula.solutions import exact_solutions
 from nomogram.geometry.model import Addition
+from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_whole
 from nomogram.output.formats import FORMATS, encoded
@@ -155,6 +156,7 @@ class Chart:
         frame: bool = False,
         office: PathLike | Mapping[str, Any] | None = None,
         on: str | None = None,
+        font: PathLike | None = None,
     ) -> list[str]:
         """Write the sheet, and return any notices about it. The suffix picks the format.
 
@@ -162,9 +164,9 @@ class Chart:
         """
         path = Path(path)
         suffix = suffix_of(path, (".pdf",) if on else FORMATS)
-        style = style_of(self.spec, paper, lang, frame, office)
+        style = style_of(self.spec, paper, lang, frame, office, font)
         plate = plate_of(self, style)
-        with self._working():
+        with self._working(), fonts.falling_back(style.font):
             drawing = stamped(plate.drawing, style, 1, 1)
             pages = impose([drawing], parse_paper(on), style.language) if on else [drawing]
             data = encoded(pages, suffix, plate.naming, plate.examples)
@@ -174,11 +176,12 @@ class Chart:
 
     @cached_property
     def _own(self) -> Plate:
-        return self._plate(style_of(self.spec))
+        return self._plate(replace(style_of(self.spec), font=fonts.UNSEEN))
 
     def _plate(self, style: Style) -> Plate:
-        if self._last is None or self._last.naming.style != style:
-            self._last = self._press.plate(style)
+        if self._last is None or not self._last.serves(style):
+            with fonts.falling_back(style.font):
+                self._last = self._press.plate(style)
         return self._last
 
     @contextmanager
@@ -221,10 +224,15 @@ def style_of(
     lang: str = "en",
     frame: bool = False,
     office: PathLike | Mapping[str, Any] | None = None,
+    font: PathLike | None = None,
 ) -> Style:
     fields = {**spec.office, **office_fields(office)}
     return Style(
-        parse_paper(paper or spec.paper), load_language(lang), frame or bool(fields), fields
+        parse_paper(paper or spec.paper),
+        load_language(lang),
+        frame or bool(fields),
+        fields,
+        fonts.load_font(Path(font)) if font else "",
     )
 
 
@@ -251,7 +259,10 @@ def press_of(chart: Chart) -> Press:
 
 
 def stamped(drawing: Drawing, style: Style, number: int, total: int) -> Drawing:
-    return replace(drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total)))
+    with fonts.falling_back(style.font):
+        return replace(
+            drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total))
+        )
 
 
 def next_size_up(

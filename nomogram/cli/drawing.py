@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     metavar="NAME=TEXT",
     help="Fill one of: owner, title, number, revision, date, drawn_by, approved_by, type.",
 )
+@click.option("--font", type=Path, metavar="FILE", help="A TrueType font for what ours lack.")
 @options.language
 @options.chart_options
 def draw(

@@ -96,6 +96,8 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
     if not inner or not pair <= holder.names:
         return
     others = [part for part in holder.parts if not part.names & pair]
+    if others and holder.head not in ("+", "*"):
+        return
     core = rebuild(holder.head, inner)
     try:
         cut = (core, pivot) if core.names == pair else _affine_cut(core, pair, pivot, work)

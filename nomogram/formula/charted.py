@@ -1,4 +1,7 @@
-"""From a spec to the domain that its chart shows: without the variables that are not drawn."""
+"""From a spec to the domain that its chart shows, without the variables that are not drawn.
+
+A table's surface runs on there beyond its data, as its scales must.
+"""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -7,10 +10,11 @@ import numpy as np
 
 from nomogram import typed
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import Expr, evaluate, substitute, symbol
+from nomogram.formula.algebra import Expr, evaluate, substitute, symbol, unbounded
 from nomogram.formula.domain import Domain, bases_among, find_domain
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.system import System, build_system
+from nomogram.geometry.span import Span
 from nomogram.notation.tree import Node, names_in
 from nomogram.spec.model import Spec, trees
 
@@ -18,7 +22,7 @@ from nomogram.spec.model import Spec, trees
 def charted_domain(spec: Spec) -> Domain:
     ranges = {name: v.range for name, v in spec.variables.items() if v.range}
     whole = find_domain(build_system(spec), ranges)
-    equations, undrawn, spent = list(whole.system.equations), dict[str, Expr](), []
+    equations, undrawn, spent = list(map(unbounded, whole.system.equations)), dict[str, Expr](), []
     for name in (name for name, variable in spec.variables.items() if not variable.drawn):
         equation, form = _definition(name, equations, whole)
         equations.remove(equation)
@@ -28,7 +32,7 @@ def charted_domain(spec: Spec) -> Domain:
             name: form
         }
     whole = replace(whole, results=tuple(dict.fromkeys(_results(spec, spent))))
-    if not undrawn:
+    if tuple(equations) == whole.system.equations:
         return whole
     spans = {name: span for name, span in whole.spans.items() if name not in undrawn}
     if loose := spans.keys() - {name for equation in equations for name in equation.names}:
@@ -47,6 +51,7 @@ def charted_domain(spec: Spec) -> Domain:
         tuple(name for name in whole.results if name in spans),
         whole,
         undrawn,
+        {name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
     )
 
 

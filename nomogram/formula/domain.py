@@ -9,7 +9,7 @@ import numpy as np
 
 from nomogram import limits
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import Expr, evaluate
+from nomogram.formula.algebra import Expr, evaluate, unbounded
 from nomogram.formula.system import Spans, System, UndeterminedError, solve
 from nomogram.geometry.span import Array, Span, States, count, select
 
@@ -26,9 +26,10 @@ class Domain:
     states: States  # a sample that includes the extremes of every variable
     has_gaps: bool  # the formula has no real value in part of the given ranges
     results: tuple[str, ...] = ()  # the variables, those that it is solved for first
-    # Where some variables are not drawn: the domain that has them, and each in terms of the rest.
+    # For a chart: the formula's own domain if that differs, and each variable that is not drawn.
     whole: "Domain | None" = None
     undrawn: Mapping[str, Expr] = field(default_factory=dict)
+    limits: Spans = field(default_factory=dict)  # the ranges that were given to those
 
     def sample(self, size: int, seed: int) -> dict[str, Array]:
         """Fresh points all along every scale, with edges and corners among them."""
@@ -54,10 +55,14 @@ class Domain:
         return select(pool, np.unique(np.concatenate(rows)))
 
     def admits(self, states: States) -> Array:
-        """Whether the variables that are not drawn lie within their ranges."""
+        """Whether what is not drawn lies within its range, and a table has data there."""
         inside = np.ones(count(states), bool)
-        for name, form in self.undrawn.items() if self.whole else ():
-            inside &= self.whole.spans[name].holds(evaluate(form, states), 1e-6)  # type: ignore[union-attr]
+        if whole := self.whole:
+            undrawn = {name: evaluate(form, states) for name, form in self.undrawn.items()}
+            for name, span in self.limits.items():
+                inside &= span.holds(undrawn[name], 1e-6)
+            for equation in (e for e in whole.system.equations if unbounded(e) != e):
+                inside &= np.isfinite(evaluate(equation, {**states, **undrawn}))
         return inside
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import (
     Addition,
     Alignment,
@@ -20,6 +21,8 @@ from nomogram.geometry.span import Array, States
 
 EYE_MM = 0.1
 _STEP = 1e-6
+_SMALL = 0.01
+_NEARBY_MM = 3.0
 _LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
 
 Locator = Callable[..., Array]  # a carrier's point on the paper, from its quantities' measures
@@ -35,6 +38,31 @@ class Miss(NamedTuple):
     serial: int = -1  # tells apart the misses that cost the same as one on `carrier`
 
 
+class Stretch(NamedTuple):
+    """A scale about each state."""
+
+    locate: Locator
+    ends: tuple[float, float]
+    measures: Array
+    speeds: Array
+
+    def worth(self, errors: Array) -> Array:
+        """First-order errors as they come out on the scale, which near a flat end is far less."""
+        start, end = self.ends
+        if not (large := np.flatnonzero(errors > _SMALL * min(1, end - start))).size:
+            return errors
+        nodes = np.linspace(start, end, 500)
+        lengths = lengths_along(self.locate(nodes))
+        here, moves = self.measures[large], errors[large] * self.speeds[large]
+        at = np.interp(here, nodes, lengths)
+        read = np.max(
+            [np.abs(np.interp(at + d, lengths, nodes) - here) for d in (moves, -moves)], 0
+        )
+        found = errors.copy()
+        found[large] = np.where(moves < _NEARBY_MM, np.fmin(read, errors[large]), errors[large])
+        return found
+
+
 @dataclass(frozen=True)
 class Linearised:
     """Each array is by state and row. A relation has a row for each value that it fixes."""
@@ -43,6 +71,7 @@ class Linearised:
     slopes: Mapping[str, Array]  # by the measure of each quantity
     misses: Mapping[Miss, Array]  # by a miss of 1 mm
     rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
+    stretches: Mapping[str, "Stretch"]  # for each quantity that is read on a scale
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
         return np.stack([self.slopes[name] for name in unknowns], axis=-1)
@@ -122,7 +151,14 @@ def linearise(
             for miss in (Miss(level), Miss(level, serial=family)):
                 misses.setdefault(miss, np.zeros(size))[:, row - 1] = along.imag / along.real
                 rates[miss] = np.abs(along.real)
-    return Linearised(residual, slopes, misses, rates)
+    stretches = {
+        name: Stretch(
+            locators[index], geometry.carriers[index].spans[0].ends, measures[name], np.abs(tangent)
+        )
+        for (index, name), tangent in tangents.items()
+        if not geometry.carriers[index].is_net and sum(name == other for _, other in tangents) == 1
+    }
+    return Linearised(residual, slopes, misses, rates, stretches)
 
 
 def _misfits(

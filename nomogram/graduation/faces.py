@@ -33,7 +33,7 @@ class Face:
 
 def _second_span(span: Span, caption: Caption) -> Span:
     ends = (float(f"{caption.from_also.undo(end):.12g}") for end in (span.low, span.high))
-    return Span.between(*ends)
+    return Span.between(*sorted(ends))
 
 
 def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, float]]:

@@ -11,7 +11,7 @@ from nomogram.geometry.model import Geometry, Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
-from nomogram.graduation.numbering import Numbering
+from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import GRID_MARGIN_MM, outline
@@ -49,7 +49,7 @@ def draw_grid(
             numbering.on_curves(0.6)
             if len(grids) == 1:
                 numbering.further()
-    texts = [text for numbering in numberings for text in numbering.texts.values()]
+    texts = sifted(numberings)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
         for index in (grids[0].across, grids[0].upright)

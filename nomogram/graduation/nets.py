@@ -10,7 +10,7 @@ from nomogram.graduation import families
 from nomogram.graduation.families import Family
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Captions, Curves, Mesh
-from nomogram.graduation.numbering import Numbering
+from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.spine import inside
 
@@ -44,8 +44,9 @@ def draw_net(
         places = [np.array([complex(t.x, t.y) for t in n.texts.values()]) for n in numberings]
         for numbering in numberings:
             numbering.further()
+        texts = sifted(numberings)
         kept = [numbering.countable() for numbering in numberings]
-    texts, found = [text for numbering in numberings for text in numbering.texts.values()], []
+    found = []
     for slot, name in enumerate(carrier.quantities):
         with about(name):
             own, rivals = places[slot], list(places[1 - slot])

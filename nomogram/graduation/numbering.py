@@ -12,11 +12,14 @@ from nomogram.geometry.span import Array
 from nomogram.graduation.families import Family
 from nomogram.graduation.side import SIZE_PT, Numerals
 from nomogram.graduation.space import Space, as_pairs, boxes_about, word_spaced
+from nomogram.graduation.strokes import around, frames
 from nomogram.lettering import fonts
+from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _GAPS_MM = (0.7, 1.5, 2.5)
+_CLEARLY_MM = 0.5  # by which its own curve must be nearer to a number than any other
 
 
 class Numbering:
@@ -29,6 +32,7 @@ class Numbering:
         visible = [index for index, parts in enumerate(family.curves) if parts]
         if len(visible) < 3:
             raise NoRoomError("its curves are too close together")
+        self.visible, self.ends = visible, CurveEnds(family.curves)
         outer = [visible[0], visible[-1]]
         self.due = list(dict.fromkeys(outer + [i for i in visible if not family.steps[i].rank]))
         self.welcome = [i for i in visible if i not in self.due and len(visible) <= _SPARSE]
@@ -49,6 +53,32 @@ class Numbering:
         for index in self.due:
             if index not in self.numbered:
                 self._put(index, None, next(self._along(index, share), None))
+        self.outermost(share)
+
+    def outermost(self, share: float) -> None:
+        """Curves beyond the last number cannot be counted, so that stands as far out as it can."""
+        for inward in (self.visible, self.visible[::-1]):
+            for index in itertools.takewhile(lambda index: index not in self.numbered, inward):
+                for end in (0, -1, None):
+                    places = self._along(index, share) if end is None else self._beyond(index, end)
+                    if index not in self.numbered:
+                        self._put(index, end, next(places, None))
+                if index in self.numbered:
+                    break
+
+    def sift(self, texts: list[Text]) -> bool:
+        """Drop each number that, once the curves are broken around `texts`, seems another's."""
+        breaks = frames(texts)
+        pieces = [
+            [p for part in parts for p in around(part, breaks, 0.25)]
+            for parts in self.family.curves
+        ]
+        keys = list(self.texts)
+        owners = CurveEnds(pieces).owners(list(self.texts.values()), 0.1) if keys else []
+        self.texts = {
+            key: self.texts[key] for key, o in zip(keys, owners, strict=True) if o == key[0]
+        }
+        return len(self.texts) < len(keys)
 
     def further(self) -> None:
         """At the other end of the long curves, and at each curve of a sparse family."""
@@ -90,7 +120,9 @@ class Numbering:
         reach = (half / np.abs(as_pairs(outward))).min() + np.array(_GAPS_MM)
         centres = as_pairs(tip + outward * reach)
         for centre in centres[~self.space.blocked(boxes_about(centres, half))]:
-            yield self.numerals.at(value, centre, outward)
+            text = self.numerals.at(value, centre, outward)
+            if self.ends.owners([text], _CLEARLY_MM)[0] == index:
+                yield text
 
     def _along(self, index: int, share: float) -> Iterator[Text]:
         value = self.family.steps[index].value
@@ -107,3 +139,11 @@ class Numbering:
             box: Array = np.array([fonts.bounds(text).grown(0.1)])
             if not self.among_curves.blocked(box)[0]:
                 yield text
+
+
+def sifted(numberings: list[Numbering]) -> list[Text]:
+    """All the numbers of a net or a grid, each of which is plainly its own curve's."""
+    while True:
+        texts = [text for numbering in numberings for text in numbering.texts.values()]
+        if not sum(numbering.sift(texts) for numbering in numberings):
+            return texts

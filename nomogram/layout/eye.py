@@ -7,7 +7,14 @@ import numpy as np
 from nomogram.drawing import Box
 from nomogram.formula.conditioning import blended, questions
 from nomogram.formula.domain import Domain, thinned
-from nomogram.geometry.linearised import EYE_MM, Miss, exact_locators, linearise, measures_of
+from nomogram.geometry.linearised import (
+    EYE_MM,
+    Linearised,
+    Miss,
+    exact_locators,
+    linearise,
+    measures_of,
+)
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, count, select
 from nomogram.layout.place import outline, place, projected
@@ -51,6 +58,9 @@ class Eye:
             if question.is_fair.any(axis=0).all() or not columns:
                 effects = linear.effects([*question.unknowns, *hidden], *linear.misses.values())
                 own = effects[:, : len(question.unknowns)] * EYE_MM * question.is_fair[..., None]
+                own *= np.transpose([_flatness(linear, name) for name in question.unknowns])[
+                    ..., None
+                ]
                 starts.append(sum(column.shape[1] for column in columns))
                 columns.append(np.nan_to_num(own**2, posinf=0))
         squares = np.concatenate(columns, axis=1)  # by state, reading and miss
@@ -80,6 +90,15 @@ class Eye:
                 rate = np.sqrt(own * rate) if self.geometry.may_lean else own
             rates.append(rate * self.box.height)
         return float(self.errors(np.square(rates)[None])[0][0])
+
+
+def _flatness(linear: Linearised, name: str) -> Array:
+    """How much less than to first order a miss is worth, where a scale slows to a stop."""
+    if name not in linear.stretches:
+        return np.ones(len(linear.residual))
+    locate, (start, end), here, speeds = linear.stretches[name]
+    step = np.where(2 * here < start + end, 0.03, -0.03) * min(1, end - start)
+    return np.fmin(2 * speeds / np.abs((locate(here + step) - locate(here)) / step), 1)
 
 
 def _unit(points: Array) -> Array:

@@ -88,7 +88,8 @@ def _element(item: Item, height: float) -> str:
 def _style(drawing: Drawing) -> Iterator[str]:
     yield "text{font-kerning:none;font-variant-ligatures:none;text-rendering:geometricPrecision}"
     yield "polyline,polygon{stroke-linejoin:round}"
-    for face, (family, fallback, weight, slant) in _FACES.items():
+    for face in dict.fromkeys([*_FACES, *(text.face for text in drawing.texts())]):
+        family, fallback, weight, slant = _FACES.get(face, (face, "sans-serif", "normal", "normal"))
         used = {c for text in drawing.texts() if text.face == face for c in text.text}
         if used:
             look = f"font-weight:{weight};font-style:{slant}"
@@ -104,7 +105,7 @@ def _subset(face: str, characters: str) -> str:
 
     options = subset.Options(layout_features=[], hinting=False, glyph_names=False)
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    with TTFont(fonts.font_file(face), recalcTimestamp=False) as font:
+    with TTFont(fonts.font_file(face), recalcTimestamp=False, fontNumber=0) as font:
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=characters)
         subsetter.subset(font)

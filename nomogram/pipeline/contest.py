@@ -2,7 +2,8 @@
 
 import heapq
 import itertools
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -12,6 +13,9 @@ from numpy.linalg import LinAlgError
 from nomogram.errors import NomogramError
 
 Prize = TypeVar("Prize")
+# Candidates of one kind fare alike, so each that is tried makes the rest less worth trying.
+_AFTER_TRIAL = 1.06
+_AFTER_REFUSAL = 1.3
 
 
 @dataclass(eq=False)
@@ -24,6 +28,7 @@ class Entry(Generic[Prize]):
     advance: Callable[[], Iterable["Entry[Prize]"]] = tuple
     prize: Prize | None = None
     refusal: NomogramError | None = None
+    kind: str = ""
 
 
 @dataclass
@@ -36,8 +41,13 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
     """`most` says how many entries may go on from each stage, which bounds the time."""
     serial, taken, outcome = itertools.count(), Counter[str](), Outcome[Prize]()
     queue = sorted((entry.score, next(serial), entry) for entry in entries)
+    doubts: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)  # by stage and likeness
     while queue and not outcome.winner:
-        *_, entry = heapq.heappop(queue)
+        rank, _, entry = heapq.heappop(queue)
+        likenesses = (entry.stage, entry.name), (entry.stage, entry.kind)
+        if (due := entry.score * math.prod(doubts[like] for like in likenesses)) > rank:
+            heapq.heappush(queue, (due, next(serial), entry))
+            continue
         taken[entry.stage] += 1
         if entry.prize is not None:
             outcome.winner = entry
@@ -47,6 +57,8 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
             for successor in _advanced(entry):
                 heapq.heappush(queue, (successor.score, next(serial), successor))
             outcome.losers += [entry] * bool(entry.refusal)
+            for like in likenesses if entry.kind else ():
+                doubts[like] *= _AFTER_REFUSAL if entry.refusal else _AFTER_TRIAL
     outcome.losers += [entry for *_, entry in sorted(queue)]
     return outcome
 

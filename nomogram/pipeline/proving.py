@@ -15,11 +15,13 @@ from nomogram.reading.crossings import false_crossings, rule_for
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
+from nomogram.reading.saved.manifest import FACES
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose, has_room
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.room import Room
+from nomogram.sheet.style import Style
 
 _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
 _MARGIN = 1.15  # by which the true eye error may exceed the one foreseen
@@ -37,6 +39,12 @@ class Plate:
     domain: Domain
     examples: Sequence[Values]
     rivals: Sequence[str] = ()  # each candidate, with its score and why it lost
+
+    def serves(self, style: Style) -> bool:
+        """A further font makes no difference to a sheet that needs none."""
+        own = self.naming.style
+        is_plain = all(text.face in FACES for text in self.drawing.texts())
+        return own == style or (is_plain and replace(own, font=style.font) == style)
 
 
 class MisreadError(NomogramError):

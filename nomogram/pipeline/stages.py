@@ -122,17 +122,29 @@ class _Stages:
                 # Layout's own order stands: it weighs more than the errors.
                 figure = max([figure, *(1.02 * entry.score for entry in entries)])
                 advance = partial(self.finish, name, room, layout, proof, plainness, figure)
-                entries.append(Entry(name, "laid out", figure, advance))
+                entries.append(Entry(name, "laid out", figure, advance, kind=geometry.kind))
             yield from entries
             if roominess == 1:
-                yield Entry(name, "offered", 1.25 * entries[0].score, partial(lay_out, _ROOMIER))
+                yield Entry(
+                    name,
+                    "offered",
+                    1.25 * entries[0].score,
+                    partial(lay_out, _ROOMIER),
+                    kind=geometry.kind,
+                )
 
         hope = 0.0
         if geometry.alignments:
             box = self.style.printed_area
             box = box._replace(top=box.bottom + _SCALES_SHARE * self.style.paper.height_mm)
             hope = _UNAVOIDABLE * Eye(geometry, self.domain, box).at_best() + geometry.misfit
-        return Entry(name, "offered", plainness * (hope + score.FINE_ENOUGH), partial(lay_out, 1.0))
+        return Entry(
+            name,
+            "offered",
+            plainness * (hope + score.FINE_ENOUGH),
+            partial(lay_out, 1.0),
+            kind=geometry.kind,
+        )
 
     def finish(
         self,

@@ -104,14 +104,18 @@ def _answer(
     """The exact values only say where to lay the edge: the ink says how far it must move."""
     size = len(question.unknowns)
     unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
-    chart, eye, own = np.full((3, *question.is_fair.shape), np.inf)
+    chart, eye, own = errors = np.full((3, *question.is_fair.shape), np.inf)
     for rows, linear, in_proportion in laid:
         causes = (linear.residual, in_proportion, *linear.misses.values())
         effects = linear.effects(unknowns, *causes)[:, :size]
         misses = EYE_MM * np.linalg.norm(effects[..., 2:], axis=-1)
-        chart[rows] = np.fmin(chart[rows], np.abs(effects[..., 0]))
-        eye[rows] = np.fmin(eye[rows], np.abs(effects[..., 1]) + misses)
-        own[rows] = np.fmin(own[rows], np.abs(effects[..., 1] - effects[..., 0]) + misses)
+        perfect, person = effects[..., 0], effects[..., 1]
+        found = np.abs([perfect, person, person - perfect])
+        found[1:] += misses
+        for column, name in enumerate(question.unknowns):
+            if name in linear.stretches:
+                found[..., column] = list(map(linear.stretches[name].worth, found[..., column]))
+        errors[:, rows] = np.fmin(errors[:, rows], found)
     direct, checks = found_directly(geometry, question.givens), []
     counts = question.is_fair | (~question.is_fair.any(axis=0) & np.isfinite(eye))
     for column, unknown in enumerate(question.unknowns):

@@ -43,7 +43,18 @@ def work_out(edge: Edge, geometry: Geometry, domain: Domain, givens: Values) -> 
         return float(np.nan_to_num(gaps, nan=np.inf).max())
 
     matched = [(p, min(solutions, key=partial(distance, p))) for p in positions]
-    return [Worked(givens, _with_terms(geometry, exact), position) for position, exact in matched]
+    held = [(position, exact) for position, exact in matched if _holds(domain, exact)]
+    if not held:
+        limits = [f"{n} from {s.low:.4g} to {s.high:.4g}" for n, s in domain.limits.items()]
+        raise NomogramError(
+            f"the chart holds only for {' and '.join(limits) or 'the data of its table'}"
+        )
+    return [Worked(givens, _with_terms(geometry, exact), position) for position, exact in held]
+
+
+def _holds(domain: Domain, exact: Values) -> bool:
+    arrays = {name: np.array([value]) for name, value in exact.items()}
+    return arrays.keys() < domain.spans.keys() or bool(domain.admits(arrays)[0])
 
 
 def _with_terms(geometry: Geometry, exact: Values) -> Values:
@@ -81,7 +92,8 @@ def _is_on_chart(domain: Domain, givens: Values) -> bool:
         solutions = exact_solutions(domain, givens)
     except NomogramError:
         return False
-    return any(all(domain.spans[n].holds(v, 1e-6) for n, v in s.items()) for s in solutions)
+    within = (s for s in solutions if all(domain.spans[n].holds(v, 1e-6) for n, v in s.items()))
+    return any(_holds(domain, solution) for solution in within)
 
 
 def _round_example(domain: Domain) -> list[Values]:

@@ -17,6 +17,7 @@ class Style:
     language: Language
     is_framed: bool = False
     office: Mapping[str, Wording] = field(default_factory=dict)
+    font: str = ""  # a further face, for what ours lack
 
     @property
     def is_card(self) -> bool:

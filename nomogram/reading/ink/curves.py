@@ -10,13 +10,13 @@ from nomogram.drawing import Text
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
-from nomogram.lettering import fonts
-from nomogram.reading.ink.figures import IllegibleError, counted, distances, value_of
+from nomogram.lettering.belonging import CurveEnds
+from nomogram.reading.ink.figures import IllegibleError, counted, value_of
 
 _RUN_ON_MM = 8.0  # how far the eye carries a curve past its end
+_TOUCHING = 0.01  # the sine of an angle too small to show where two curves cross
 _SAMPLE_MM = 6.0  # and how much of the curve it goes by
 _WIDEST_GAP_MM = 30.0
-_BESIDE_MM = 5.0
 
 
 class Curves(NamedTuple):
@@ -30,26 +30,13 @@ def read_curves(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> C
     if len(curves) < 2 or not numbers:
         raise IllegibleError("it has no curves or no numbers")
     found: dict[int, float] = {}
-    for text, owner in zip(numbers, owners(curves, numbers).tolist(), strict=True):
+    for text, owner in zip(numbers, CurveEnds(curves).owners(numbers).tolist(), strict=True):
         if owner < 0:
             raise IllegibleError(f"the number {text.text} stands at no curve")
         if found.setdefault(owner, value_of(text)) != value_of(text):
             raise IllegibleError(f"one curve is numbered both {found[owner]:g} and {text.text}")
     values = counted(len(curves), found, "curve")
     return Curves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
-
-
-def owners(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> Array:
-    """For each number, the curve that ends nearest to it and points at it; or -1."""
-    owner = np.repeat(np.arange(len(curves)), [2 * len(pieces) for pieces in curves])
-    ends = [piece[::way] for pieces in curves for piece in pieces for way in (1, -1)]
-    tips = np.array([end[0] for end in ends])
-    inner = np.array([np.interp(1.0, lengths_along(end), end) for end in ends])
-    centres = np.array([np.mean(fonts.corners(text), axis=0) for text in numbers]) @ [1, 1j]
-    aside = np.abs(cross(centres - tips[:, None], ((tips - inner) / np.abs(tips - inner))[:, None]))
-    gaps = distances(tips, numbers)
-    costs = np.where(gaps < _BESIDE_MM, gaps + 2 * np.nan_to_num(aside), np.inf)
-    return np.where(np.isfinite(costs.min(axis=0)), owner[costs.argmin(axis=0)], -1)
 
 
 def _followed(pieces: Sequence[Array]) -> list[Array]:
@@ -103,4 +90,18 @@ def crossings(first: Curves, second: Curves) -> Array:
             (place + np.nan_to_num(cross(q - p, way) / cross(u, v)).clip(-60, 60)).clip(0, size - 1)
             for place, way in ((s, v), (t, u))
         )
-    return np.where(np.abs(p - q) < 0.01, p, np.nan)
+    is_clear = (np.abs(p - q) < 0.01) & (np.abs(cross(u, v)) > _TOUCHING * np.abs(u * v))
+    return _filled(np.where(is_clear, p, np.nan), second.values)
+
+
+def _filled(points: Array, values: Array) -> Array:
+    """Where two curves only touch, the point is judged from the crossings on either side."""
+    for row in points:
+        known = np.flatnonzero(np.isfinite(row))
+        for lost in np.flatnonzero(np.isnan(row)) if len(known) > 3 else ():
+            near = known[np.argsort(np.abs(known - lost), kind="stable")[:4]]
+            if abs(near[0] - lost) <= 2:
+                row[lost] = np.polyfit(
+                    (values[near] - values[lost]) / np.ptp(values[near]), row[near], 3
+                )[-1]
+    return points

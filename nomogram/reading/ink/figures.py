@@ -1,7 +1,7 @@
 """Printed words and numbers, and the counting between two numbers."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -34,14 +34,6 @@ def value_of(text: Text) -> float:
     if rest:
         raise IllegibleError(f"{typed.shown(text.text)} is no number")
     return number
-
-
-def distances(points: Array, texts: Sequence[Text]) -> Array:
-    """By point and text: how far the point is from the letters."""
-    corners = np.array([fonts.corners(text) for text in texts]).reshape(-1, 4, 2) @ [1, 1j]
-    along, up = corners[:, 1] - corners[:, 0], np.abs(corners[:, 3] - corners[:, 0])
-    local = (points[:, None] - corners[:, 0]) * np.abs(along) / along
-    return np.abs(local - local.real.clip(0, np.abs(along)) - 1j * local.imag.clip(0, up))
 
 
 def counted(size: int, numbers: Mapping[int, float], what: str) -> Array:

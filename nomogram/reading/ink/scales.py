@@ -6,7 +6,8 @@ import numpy as np
 
 from nomogram.drawing import Item, Text, Tick
 from nomogram.geometry.span import Array
-from nomogram.reading.ink.figures import IllegibleError, counted, distances, value_of
+from nomogram.lettering.belonging import distances
+from nomogram.reading.ink.figures import IllegibleError, counted, value_of
 
 _ON_SPINE_MM = 0.15
 _LONG_MM = 2.5  # longer ticks are the numbered ones
