@@ -76,7 +76,8 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     free = freedom(spec) - len(spec.variables) + len(variables)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)
-    return replace(spec, variables=variables, constants=constants, examples=examples)
+    order = tuple(name for name in spec.order if name in variables)
+    return replace(spec, variables=variables, constants=constants, examples=examples, order=order)
 
 
 def _chosen(constant: Constant, value: object) -> float:

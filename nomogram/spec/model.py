@@ -40,6 +40,7 @@ KEYS = (
     "variables",
     "constants",
     "examples",
+    "order",
     "format",
     *_SIMPLE_KEYS,
 )
@@ -60,6 +61,7 @@ class Spec:
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
     examples: tuple[Mapping[str, float], ...]
+    order: tuple[str, ...]  # some or all of the drawn variables, from the left
     title: Wording
     source: Wording
     validity: Wording
@@ -87,6 +89,8 @@ class Spec:
                 checked[key] = read(default if given.get(key) is None else given[key])
         with about("examples"):
             checked["examples"] = _examples(given.get("examples", ()), checked["variables"])
+        with about("order"):
+            checked["order"] = _order(given.get("order") or (), checked["variables"])
         for key, value in checked.items():
             object.__setattr__(self, key, value)
         angles = [n for n, part in named_parts(self).items() if is_degrees(part.equation_unit)]
@@ -238,6 +242,17 @@ def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, floa
         with about(name):
             values[name] = parts.value_of(value, variables[name])
     return values
+
+
+def _order(data: object, variables: Mapping[str, Variable]) -> tuple[str, ...]:
+    listed = parts.items(data, limits.VARIABLES, "variables")
+    names = tuple(typed.choose(name, variables, "variable") for name in listed)
+    for name in names:
+        if names.count(name) > 1 or not variables[name].drawn:
+            raise NomogramError(
+                f"{name} is {'given twice' if variables[name].drawn else 'not drawn'}"
+            )
+    return names
 
 
 def _examples(data: object, variables: Mapping[str, Variable]) -> tuple[Mapping[str, float], ...]:

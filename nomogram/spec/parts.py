@@ -37,6 +37,7 @@ class Variable:
     marks: tuple[Mark, ...] = ()
     series: str = ""
     drawn: bool = True
+    direction: str = ""  # "up" or "down": the way that its values must grow
     choices: tuple[Mark, ...] = ()  # if there are any, the scale shows these names
     # These are drawn too, but sizes are named and chosen from `series`.
     more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
@@ -206,6 +207,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         "series": lambda data: _series(data, unit),
         "choices": lambda data: _choices(data, unit),
         "drawn": flag,
+        "direction": lambda data: typed.choose(data, ("up", "down"), "direction"),
     }
     checked = {}
     for key, read in readers.items():
