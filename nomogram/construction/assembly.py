@@ -35,7 +35,7 @@ from nomogram.geometry.model import (
     Level,
     Relation,
 )
-from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.span import Array, States, count, select
 
 _BEAM = 12
 _MOST_SIDES = 2  # rails that have a grid or a level scale beside them
@@ -56,7 +56,7 @@ def assemble(
         return []
     probe = work.copy()
     probe.states = select(work.states, slice(None, None, max(1, count(work.states) // 60)))
-    drafts = [_Draft(probe)]
+    drafts = [_Draft(probe, work.states)]
     for ways in _joining_order(chain):
         grown = [new for draft in drafts for link in ways for new in draft.with_link(link)]
         drafts = sorted(grown, key=lambda draft: draft.cost)[:_BEAM]
@@ -98,6 +98,7 @@ def _turns(values: Array) -> int:
 @dataclass
 class _Draft:
     work: Workspace
+    all_states: States
     carriers: list[Carrier] = field(default_factory=list)
     rails: list[_Rail] = field(default_factory=list)
     relations: list[Relation] = field(default_factory=list)
@@ -132,7 +133,8 @@ class _Draft:
                 draft.dimensions = 3
                 draft.align([draft.carry(names, curve) for names, curve in link.curves.items()])
         sides = {r.members[-1] for r in draft.relations if isinstance(r, Grid | Level)}
-        if len(sides) <= _MOST_SIDES:
+        spines = [carrier.spine for carrier in draft.carriers]
+        if len(sides) <= _MOST_SIDES and max(map(spines.count, spines)) <= 2:
             yield draft
 
     def carry(
@@ -233,7 +235,7 @@ class _Draft:
         hosts = [
             i for i, c in enumerate(self.carriers) if c.quantities[0] in names and not c.is_net
         ]
-        first, second = (self.work.states[name] for name in names)
+        first, second = (self.all_states[name] for name in names)
         turns = _turns(first[np.argsort(second)]), _turns(second[np.argsort(first)])
         if any(turns):  # the one that is a function of the other gets the rail
             self.add_level(link, names[int(np.argmin(turns))])
@@ -267,10 +269,10 @@ class _Draft:
     def add_level(self, link: Pair, upright: str) -> None:
         (other,), rail = link.equation.names - {upright}, self.rail_of(upright)
         span, height = self.work.span(other), partial(single_root, link.equation, upright)
-        is_folded = bool(_turns(height({other: span.spread(60)}, self.work.span(upright))))
+        is_folded = bool(_turns(height({other: span.spread(400)}, self.work.span(upright))))
 
         def curve(values: Array) -> Array:
-            across = span.share(values) if is_folded else 0 * values + 0.5
+            across = (values - span.low) / (span.high - span.low) if is_folded else 0 * values + 0.5
             return np.stack([across, height({other: values}, self.work.span(upright))], axis=-1)
 
         scale = self.carry((other,), curve)

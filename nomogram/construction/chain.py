@@ -56,7 +56,10 @@ def _systems(domain: Domain) -> Iterator[Sequence[Expr]]:
         ):
             known = {symbol(min(own)): forms[0]}
             try:
-                direct = tuple(e if e is equation else substitute(e, known) for e in equations)
+                direct = tuple(
+                    e if e is equation or len(e.names) < 3 else substitute(e, known)
+                    for e in equations
+                )
             except NomogramError:
                 continue
             if direct != equations:
@@ -74,6 +77,8 @@ def cut(equations: Sequence[Expr], domain: Domain, work: Workspace) -> Iterator[
                 break
             pieces += more
         else:
+            if len(pieces) > len(domain.spans) + 1:
+                continue  # no one would follow so many lines
             shape = sorted(sorted(piece.equation.names & domain.spans.keys()) for piece in pieces)
             if shape not in seen:
                 seen.append(shape)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nomogram import limits
 from nomogram.construction.exact import exact_links
 from nomogram.construction.forms import divided_forms, forms_of
 from nomogram.construction.links import Link, Workspace
@@ -15,6 +16,7 @@ from nomogram.errors import NomogramError
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
 
+_MOST_PIECES = 4  # where a cut leaves its variables in the equation too
 _Cut = tuple[Expr, Expr]  # a turning line's definition, and the equation that remains
 _Cutter = Callable[[Expr, frozenset[str], Expr, Workspace], Iterator[_Cut]]
 
@@ -37,13 +39,15 @@ def pieces_of(
         is_awkward = len(bases) == 2 and not as_monomial(work.states[last], bases, work)
         return Piece(part, exact_links(part, work, is_whole), is_awkward)
 
-    pieces: list[Piece] = []
+    pieces, shares = list[Piece](), False
     equation = _plain_monomial(equation, work)
     while len(equation.names) > 3:
         name = work.turning_name()
         names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
         names = list(dict.fromkeys(names))
-        step = _first_cut(equation, names, name, work, _whole_pairs)
+        forms = list(itertools.islice(forms_of(equation, work), 10))
+        divided = [] if shares else [other for form in forms[:4] for other in divided_forms(form)]
+        step = _first_cut([*forms, *divided], names, name, work, _whole_pairs, -1)
         if (
             nets
             and not step
@@ -51,7 +55,11 @@ def pieces_of(
             and (net := piece(equation, alone and not pieces)).exact
         ):
             return [*pieces, net]
-        if not (step := step or _first_cut(equation, names, name, work, _shared_pairs)):
+        shares |= not step
+        step = step or _first_cut([*forms, *divided], names, name, work, _shared_pairs, -1)
+        for more in (0, 1) if len(pieces) + len(names) < _MOST_PIECES + 2 else ():
+            step = step or _first_cut(forms[:1], names, name, work, _shared_pairs, more)
+        if not step or len(pieces) > limits.VARIABLES:
             return []
         pieces.append(piece(step[0] - symbol(name)))
         equation, order = step[1], [name, *order]  # go on from the turning line where that works
@@ -69,13 +77,12 @@ def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
 
 
 def _first_cut(
-    equation: Expr, names: list[str], name: str, work: Workspace, cuts: _Cutter
+    forms: list[Expr], names: list[str], name: str, work: Workspace, cuts: _Cutter, more: int
 ) -> _Cut | None:
-    plain = list(itertools.islice(forms_of(equation, work), 10))
-    forms = [*plain, *(other for form in plain[:4] for other in divided_forms(form))]
+    """One that leaves so many `more` names in the equation."""
     for pair, form in itertools.product(itertools.combinations(names, 2), forms):
         for definition, rest in cuts(form, frozenset(pair), symbol(name), work):
-            is_cut = len(rest.names) == len(names) - 1 and name in rest.names
+            is_cut = len(rest.names) == len(names) + more and name in rest.names
             compute = partial(evaluate, definition)
             if is_cut and work.introduce(name, compute, role="pivot", definition=str(definition)):
                 return definition, rest
@@ -136,7 +143,7 @@ def _affine_cut(core: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) 
 
 
 def _shared_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> Iterator[_Cut]:
-    """Cuts that take one variable out, and leave the other to be met on a second line."""
+    """Cuts that leave one variable or both to be met again on another line."""
     for part in dict.fromkeys(form.walk()):
         inner = [operand for operand in part.parts if operand.names and operand.names <= pair]
         if part.names == pair:

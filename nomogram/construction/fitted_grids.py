@@ -28,7 +28,7 @@ from nomogram.geometry.span import Array, Span, States, count
 
 _DEGREE = 5
 _POINTS = 900
-_PULLS = (4e-3, 1e-3, 2e-4)  # a weaker one fits closer, with wavier curves
+_PULLS = (6e-3, 1.5e-3, 3e-4, 5e-5)  # a weaker one fits closer, with wavier curves
 _INSIDE = 0.17  # how near a rail, in widths of the chart, the scales of a second line may stand
 
 
@@ -37,11 +37,13 @@ def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
         return
     states = thinned(work.states, _POINTS)
     thirds = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
-    plans = [_Plan(work, states, list(domain.spans), [])] if len(domain.spans) == 4 else []
+    middles = ("", domain.results[0]) if len(domain.spans) == 4 else ()
+    plans = [_Plan(work, states, list(domain.spans), [], middle) for middle in middles]
     line = next(iter(thirds), [])
     for left_out in line[1:]:
         four = [name for name in domain.spans if name != left_out]
         plans.append(_Plan(work, states, four, [*(n for n in line if n != left_out), left_out]))
+    plans = list({tuple(plan.names): plan for plan in plans}.values())
     for pull in _PULLS:
         yield [plan.fitted(pull) for plan in plans]
 
@@ -49,13 +51,17 @@ def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
 class _Plan:
     """`second` are the three variables of a second line, the last of which is on no other."""
 
-    def __init__(self, work: Workspace, states: States, four: list[str], second: list[str]) -> None:
+    def __init__(
+        self, work: Workspace, states: States, four: list[str], second: list[str], middle: str = ""
+    ) -> None:
         self.work, self.states = work, states
         slopes = np.r_[self.law(four[:3], four[3])[:3], 1]
         weights = dict(zip(four, np.abs(slopes) * [work.span(n).extent for n in four], strict=True))
         # The weakest variable runs across both grids, and the strongest stands in the middle.
-        self.shared = min((name for name in four if name not in second), key=weights.__getitem__)
-        middle = max(second[:2] or set(four) - {self.shared}, key=weights.__getitem__)
+        self.shared = min(
+            (name for name in four if name not in (*second, middle)), key=weights.__getitem__
+        )
+        middle = middle or max(second[:2] or set(four) - {self.shared}, key=weights.__getitem__)
         outer = [name for name in four if name not in (self.shared, middle)]
         self.names = [*sorted(outer, key=lambda name: name not in second), middle]
         self.names += [name for name in second if name != middle]
@@ -145,7 +151,7 @@ def _surface(scale: Bendable, across: Bendable) -> Bendable:
         (across.values[:, :, None] * own[:, None, :]).reshape(len(own), -1) for own in scale[:2]
     )
     degrees = np.array(list(itertools.product(range(_DEGREE + 1), repeat=2)))
-    stiffness = (1 + degrees[:, 1]) * np.maximum(degrees[:, 0], 1) ** 3.0
+    stiffness = (1 + degrees[:, 1]) * np.maximum(degrees[:, 0], 1) ** 4.0
     return Bendable(values, slopes, np.tile(stiffness, (2, 1))).held(y=False)
 
 

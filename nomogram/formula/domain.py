@@ -15,7 +15,16 @@ from nomogram.geometry.span import Array, Span, States, count, select
 
 _MOST_BASES = 16
 _SAMPLES = 1500
+_TAIL = 0.03  # the share of the points that are given up where a variable runs to infinity
 Basis = tuple[str, ...]  # as many variables as are free, which fix all the others
+
+
+class TailError(NomogramError):
+    """A variable with no range runs to infinity at one end. `ends` would keep most of the chart."""
+
+    def __init__(self, name: str, ends: tuple[float, float]) -> None:
+        super().__init__(f"{name} grows without bound; give it a range")
+        self.name, self.ends = name, ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,6 +194,13 @@ def _widened(
         if name not in given and not np.ptp(values) <= 1.25 * before < np.inf:
             worst = int(np.argmax(np.abs(values)))
             place = ", ".join(f"{other} = {states[other][worst]:.4g}" for other in bases[0])
+            inner = np.all([np.abs(s.share(states[n]) - 0.5) < 0.499 for n, s in given.items()], 0)
+            low, high = np.quantile(np.r_[values[inner], np.median(values)], (_TAIL, 1 - _TAIL))
+            is_above, is_below = (
+                not e < 30 * max(-low, high) for e in (values.max(), -values.min())
+            )
+            if is_above != is_below:
+                raise TailError(name, (values.min(), high) if is_above else (low, values.max()))
             raise NomogramError(
                 f"{name} grows without bound near {place}: the formula has a pole there or "
                 f"overflows. Narrow the ranges, or give {name} a range to clip the chart"

@@ -15,8 +15,9 @@ from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 7
+_WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
 _FINEST_MM = (1.8, 1.4, 1.0)  # between curves: on a net, on a grid, and at a pinch
-_ALONG = 240  # points on each curve
+_ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
 
 
 class Family(NamedTuple):
@@ -46,13 +47,13 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        np.quantile(row[ok], 0.35) if ok.any() else np.nan
+        max(np.quantile(row[ok], (0.35, 0.95)) * (1, 0.5)) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
     if not len(known):
         raise NoRoomError("its curves cannot be traced")
-    widths = np.interp(np.arange(40), known, np.array(typical)[known]) + 1e-3
+    widths = np.interp(np.arange(40), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
     lengths = np.r_[0, np.cumsum(widths)]
     overrun = 7 if window else 2  # a grid clips its curves, but a net does not
     far = (np.r_[-1, shares, 2], np.r_[-40 * widths[0], lengths, lengths[-1] + 40 * widths[-1]])
@@ -64,7 +65,11 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
 
     def numbers(values: Array) -> Numbers:
         centres = np.stack([0 * values, spine.length_at(values)], axis=1)
-        return Numbers(centres, np.full_like(centres, 1.6), np.zeros(len(values)))
+        return Numbers(
+            centres,
+            np.full_like(centres, 1.6),
+            np.where(np.isfinite(span.measure(values)), 0, np.inf),
+        )
 
     for finest in _FINEST_MM[bool(window) :]:
         steps = choose_steps(spine, Spacing(finest, 14, 9), numbers)
@@ -82,7 +87,7 @@ def net_families(carrier: Carrier) -> list[Family]:
         ends = replace(
             carrier.spans[1 - slot], low=levels[1 - slot][0].value, high=levels[1 - slot][-1].value
         )
-        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.spread(_ALONG))
+        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.at(_ALONG))
         parts = [list(runs(curve, np.isfinite(curve))) for curve in curves]
         families.append(Family(carrier.spans[slot], steps, parts))
     return families
@@ -90,9 +95,7 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 def grid_family(carrier: Carrier, window: Box) -> Family:
     steps = choose_levels(carrier, 1, window)
-    curves = crossings(
-        carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].spread(_ALONG)
-    )
+    curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(_ALONG))
     return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
 
 

@@ -58,6 +58,11 @@ def graduate(
     blocks = iter(place_headings([head for own in heads for head in own], space))
     headings = [tuple(item for _ in own for item in next(blocks)) for own in heads]
     del space.obstacles["over grids"]
+    for grid, window in zip(placed.grids, windows, strict=True):  # the guides cross to the rail
+        rail = outline(carriers[grid.upright])[0].real
+        space.add(
+            np.array(window._replace(left=min(window.left, rail), right=max(window.right, rail)))
+        )
     for _, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
         meshes += draw_grid(placed, list(sharing), graduations, captions, decimal_mark, space)
     _check_clear(graduations, [item for heading in headings for item in heading])

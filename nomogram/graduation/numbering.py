@@ -1,7 +1,9 @@
 """Number a family of curves, so that every curve has its number or can be counted from two."""
 
+import copy
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +12,28 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.graduation.families import Family
-from nomogram.graduation.side import SIZE_PT, Numerals
-from nomogram.graduation.space import Space, as_pairs, boxes_about, word_spaced
+from nomogram.graduation.side import SIZE_PT, Numerals, centres_beyond
+from nomogram.graduation.space import (
+    Space,
+    as_pairs,
+    boxes_about,
+    line_boxes,
+    overlapping,
+    word_spaced,
+)
 from nomogram.graduation.strokes import around, frames
 from nomogram.lettering import fonts
 from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
-_GAPS_MM = (0.7, 1.5, 2.5)
-_CLEARLY_MM = 0.5  # by which its own curve must be nearer to a number than any other
+_STUBS_MM = (1.2, 2.4, 4.0)
+_CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
+
+
+class _Place(NamedTuple):
+    text: Text
+    tip: complex = 0j
 
 
 class Numbering:
@@ -105,26 +119,40 @@ class Numbering:
         ]
         return Family(self.family.span, steps_kept, [self.family.curves[i] for i in kept])
 
-    def _put(self, index: int, end: int | None, text: Text | None) -> None:
-        if text:
-            self.texts[index, end] = text
-            box = np.array(fonts.bounds(text).grown(0.1))
-            for space in (self.space, self.among_curves):
-                space.add(word_spaced(box))
+    def _put(self, index: int, end: int | None, place: _Place | None) -> None:
+        if not place:
+            return
+        self.texts[index, end] = place.text
+        boxes = [word_spaced(np.array(fonts.bounds(place.text).grown(0.1)))]
+        if end is not None:
+            part = self.family.curves[index][end]
+            self.family.curves[index][end] = (
+                np.r_[part, place.tip] if end else np.r_[place.tip, part]
+            )
+            self.ends = CurveEnds(self.family.curves)
+            boxes.append(line_boxes(np.array([part[end], place.tip])))
+        for space in (self.space, self.among_curves):
+            space.add(*boxes)
 
-    def _beyond(self, index: int, end: int) -> Iterator[Text]:
-        """Where the curve would run through it."""
+    def _beyond(self, index: int, end: int) -> Iterator[_Place]:
+        """The curve runs on a little, clear of its neighbours, to meet its number."""
         value, part = self.family.steps[index].value, self.family.curves[index][end]
         inner, tip = resampled(part, 0.5)[[-2, -1] if end else [1, 0]]
-        outward, half = (tip - inner) / abs(tip - inner), self.numerals.halves(np.array([value]))[0]
-        reach = (half / np.abs(as_pairs(outward))).min() + np.array(_GAPS_MM)
-        centres = as_pairs(tip + outward * reach)
-        for centre in centres[~self.space.blocked(boxes_about(centres, half))]:
-            text = self.numerals.at(value, centre, outward)
-            if self.ends.owners([text], _CLEARLY_MM)[0] == index:
-                yield text
+        outward, half = (tip - inner) / abs(tip - inner), self.numerals.halves(np.array([value]))
+        ways = sorted((1, -1, 1j, -1j), key=lambda way: -(way / outward).real)[:2]
+        for stub, way in itertools.product(_STUBS_MM, (outward, *ways)):
+            centre = centres_beyond(np.array([tip + stub * outward]), np.array([way + 0j]), half)
+            run_on = np.tile(as_pairs(tip + outward * np.arange(0.5, stub + 0.1, 0.5)), 2)
+            if (way / outward).real < 0.15 or self.space.blocked(boxes_about(centre, half))[0]:
+                continue
+            text = self.numerals.at(value, centre[0], way)
+            ends = copy.copy(self.ends)
+            ends.tips = np.where(ends.tips == tip, tip + stub * outward, ends.tips)
+            is_free = not overlapping(run_on, self.among_curves.taken).any()
+            if is_free and ends.owners([text], _CLEARLY_MM)[0] == index:
+                yield _Place(text, tip + stub * outward)
 
-    def _along(self, index: int, share: float) -> Iterator[Text]:
+    def _along(self, index: int, share: float) -> Iterator[_Place]:
         value = self.family.steps[index].value
         points = resampled(max(self.family.curves[index], key=lambda p: lengths_along(p)[-1]), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
@@ -138,7 +166,7 @@ class Numbering:
             text = Text(float(foot.real), float(foot.imag), label, face, SIZE_PT, 0.5, angle)
             box: Array = np.array([fonts.bounds(text).grown(0.1)])
             if not self.among_curves.blocked(box)[0]:
-                yield text
+                yield _Place(text)
 
 
 def sifted(numberings: list[Numbering]) -> list[Text]:

@@ -71,9 +71,12 @@ class Space:
     def add(self, *boxes: Array) -> None:
         self.put(object(), *boxes)
 
+    @property
+    def taken(self) -> Array:
+        return np.concatenate([np.zeros((0, 4)), *self.obstacles.values()])
+
     def blocked(self, boxes: Array, sideways_mm: float = 0) -> Array:
         within = (boxes[:, :2] >= self.area[:2]) & (boxes[:, 2:] <= self.area[2:])
-        taken = np.concatenate([np.zeros((0, 4)), *self.obstacles.values()])
         return ~within.all(axis=1) | overlapping(
-            boxes + sideways_mm * np.array([-1, 0, 1, 0]), taken
+            boxes + sideways_mm * np.array([-1, 0, 1, 0]), self.taken
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from nomogram.drawing import Box, Path, Text
-from nomogram.geometry.lines import resampled
+from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import as_pairs
@@ -38,8 +38,9 @@ def clipped(points: Array, window: Box) -> Iterator[Array]:
     near = inside(points, window)
     near = np.convolve(near, [1, 1, 1], "same").astype(bool) & inside(points, window.grown(500))
     for run in runs(points, near):
-        fine = resampled(run, 0.1)
-        yield from runs(fine, inside(fine, window.grown(1e-6)))
+        lengths = lengths_along(run)
+        fine = np.interp(np.union1d(lengths, np.arange(0, lengths[-1], 0.2)), lengths, run)
+        yield from (part for part in runs(fine, inside(fine, window.grown(1e-6))) if len(part) > 5)
 
 
 def frames(texts: Iterable[Text]) -> Array:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.drawing import Box
+from nomogram.errors import NomogramError
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import Bands, Cost
 from nomogram.layout.eye import Eye
 from nomogram.layout.place import outline, place, place_side_by_side, projected
-from nomogram.layout.search import best_maps, eased
+from nomogram.layout.search import best_maps, eased, some_maps
+from nomogram.layout.wishes import Wishes
 
 # Upright scales are easier to read, so leaning must gain at least this much.
 _LEANING_HANDICAP = 0.3
@@ -37,24 +39,37 @@ def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
     return None
 
 
-def layouts(eye: Eye, bands: Bands, seed: int) -> list[Layout]:
+def layouts(eye: Eye, bands: Bands, wishes: Wishes, seed: int, effort: float) -> list[Layout]:
     """The cheapest first."""
-    geometry, cost, found = eye.geometry, Cost(eye, bands), []
+    geometry, cost, found = eye.geometry, Cost(eye, bands, wishes), []
 
     def keep(maps: list[tuple[float, Array]], handicap: float = 0.0) -> None:
         for value, matrix in maps:
-            within = partial(place, geometry, _oriented(geometry, matrix))
-            bother = float(cost.parts(matrix[None])[1][0])
-            found.append(Layout(within, value + handicap, bother + handicap / 2))
+            if signs := cost.judge.signs(*cost.stance(matrix[None])):
+                within = partial(place, geometry, matrix * np.array([*signs, 1])[:, None])
+                bother = float(cost.parts(matrix[None])[1][0])
+                found.append(Layout(within, value + handicap, bother + handicap / 2))
 
-    keep(maps := best_maps(geometry, cost, True, seed) if geometry.can_stand else [])
+    keep(maps := best_maps(geometry, cost, True, seed, effort) if geometry.can_stand else [])
     if geometry.is_fitted and maps and len(geometry.moves) == 1:  # its scales lean a little anyway
         cost.leaning = 2 * _LEANING
         points = np.concatenate([outline(carrier) for carrier in geometry.carriers])
         keep([eased(min(maps, key=lambda each: each[0])[1], points, cost)])
     if geometry.may_lean and not _is_evenly_graduated(geometry):
         cost.leaning = _LEANING
-        keep(best_maps(geometry, cost, False, seed), _LEANING_HANDICAP)
+        keep(best_maps(geometry, cost, False, seed, effort), _LEANING_HANDICAP)
+    if (
+        not found
+        and (wishes.order or wishes.directions)
+        and len(possible := some_maps(geometry, cost))
+    ):
+        listed = "; ".join(cost.judge.arrangements(*cost.stance(possible))[:6])
+        raise NomogramError(
+            f"no projection gives that order and those directions. These are possible, each also "
+            f"mirrored or upside down: {listed}"
+        )
+    if not found:
+        raise NomogramError("a scale would run to infinity")
     return sorted(found, key=lambda layout: layout.cost)
 
 
@@ -72,21 +87,6 @@ def _ends(geometry: Geometry, matrix: Array) -> Array:
         np.array([outline(geometry.carriers[i])[[0, -1]] for i in projected(geometry)]) @ matrix.T
     )
     return images[..., :2] / images[..., 2:]
-
-
-def _oriented(geometry: Geometry, matrix: Array) -> Array:
-    """Most scales grow upward, and the spec's first variable stands on the left."""
-    ends = _ends(geometry, matrix)
-    roles = [
-        geometry.quantities[geometry.carriers[i].quantities[0]].role for i in projected(geometry)
-    ]
-    rises = np.sign(ends[:, 1, 1] - ends[:, 0, 1]) * np.where(np.array(roles) == "pivot", 0.1, 1)
-    upward = rises.sum() + rises[0] / 2 > 0
-    order = list(geometry.quantities)
-    ranks = [order.index(geometry.carriers[i].quantities[0]) for i in projected(geometry)]
-    places = ends[..., 0].mean(axis=1)
-    from_left = bool(geometry.beside) or places[np.argmin(ranks)] < places.mean()
-    return matrix * [[1 if from_left else -1], [1 if upward else -1], [1]]
 
 
 def _sheared(geometry: Geometry, matrix: Array) -> Array:

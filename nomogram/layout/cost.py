@@ -8,6 +8,7 @@ import numpy as np
 from nomogram.geometry.span import Array
 from nomogram.layout.eye import Eye
 from nomogram.layout.place import core_box, outline, sides_of
+from nomogram.layout.wishes import Judge, Wishes
 
 IMPOSSIBLE = 1e3
 _CLEARANCE_MM = 1.5
@@ -24,7 +25,6 @@ _LENGTH = (
 _HUNGER = 0.3  # for each factor e by which a scale of a chain is starved
 _THIN_NET = 1.0
 _GRAZING = 1.5  # a grazing line is hard to lay, beyond what its miss costs
-_DOWNWARD = 0.25  # for each scale that runs against the others, which invites misreading
 _INTRUSION = 0.06  # for each scale that a line crosses without reading it
 _PER_MM = 0.22  # for each millimetre that numbers lack, or that a grid stands off its side
 
@@ -43,9 +43,10 @@ class _Placed(NamedTuple):
 class Cost:
     """Call it with many maps at once."""
 
-    def __init__(self, eye: Eye, bands: Bands) -> None:
+    def __init__(self, eye: Eye, bands: Bands, wishes: Wishes) -> None:
         geometry, rows = eye.geometry, eye.carriers
         self.eye, self.box = eye, core_box(geometry, eye.box)
+        self.judge = Judge(geometry, wishes)
         carriers = [geometry.carriers[index] for index in rows]
         self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in eye.slots])
         spines = [carrier.spine for carrier in carriers]
@@ -58,11 +59,6 @@ class Cost:
         # A net is drawn whole, even where the ranges of other variables clip it.
         self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
         self.outer_rails = [rows.index(rail) for rail in sides_of(geometry)]
-        self.numbered = [
-            self.first_slot[row]
-            for row, c in enumerate(carriers)
-            if not c.is_net and geometry.quantities[c.quantities[0]].role in ("variable", "term")
-        ]
         members = [line.members for line in geometry.alignments]
         # By miss: its line (or none, which is last), and the first and last slot of its carrier.
         self.miss_line = [members.index(m.line) if m.line else -1 for m in eye.misses]
@@ -70,7 +66,9 @@ class Cost:
         self.on_nets = [i for i, m in enumerate(eye.misses) if geometry.carriers[m.carrier].is_net]
         self.on_lines = np.array(self.miss_line) >= 0
         self.leaning = 0.0  # what it costs to lay the scales level
-        are_parallel = all(c.is_rail for c in carriers) and not geometry.is_fitted
+        are_parallel = all(c.is_rail for c in carriers) and not (
+            geometry.is_fitted and len(geometry.moves) == 1
+        )
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
         self.ends = [
@@ -117,9 +115,13 @@ class Cost:
             bother += _PER_MM * np.abs(x[:, row, 0] - side * self.box.width)
         if self.may_converge and self.ends:
             bother += self._hemming(x, y)
-        rising = ((dy / speed)[:, self.numbered].mean(axis=2) > 0).sum(axis=1)
-        errors += _DOWNWARD * np.minimum(rising, len(self.numbered) - rising) ** 0.5
+        errors += self.judge.cost(x.mean(axis=2), dy.mean(axis=2)[:, self.first_slot])
         return errors, bother + self.leaning * ((dx / speed) ** 2).mean(axis=(1, 2))
+
+    def stance(self, maps: Array) -> tuple[Array, Array]:
+        """What the judge of wishes takes."""
+        x, _, _, dy = self._placed(maps)
+        return x.mean(axis=2), dy.mean(axis=2)[:, self.first_slot]
 
     def _placed(self, maps: Array) -> _Placed:
         x, y, weight = np.tensordot(maps, self.eye.points, (2, 2)).swapaxes(0, 1)
@@ -133,7 +135,8 @@ class Cost:
         across, up = self.box.width / width[:, None, None], self.box.height / height[:, None, None]
         dx = (dx - x[:, rows] * dweight) / weight[:, rows] * across
         dy = (dy - y[:, rows] * dweight) / weight[:, rows] * up
-        return _Placed((x - x.min(axis=(1, 2), keepdims=True)) * across, y * up, dx, dy)
+        x, y = (x - x.min(axis=(1, 2), keepdims=True)) * across, (y - y[:, :1, :1]) * up
+        return _Placed(*(v.astype(np.float32) for v in (x, y, dx, dy)))
 
     def _squared_rates(self, placed: _Placed) -> Array:
         """Of each miss: how fast its scale runs across the line. With no line, it is level."""
@@ -181,8 +184,11 @@ class Cost:
     def _hemming(self, x: Array, y: Array) -> Array:
         """An end of a scale needs room for its number on at least one side."""
         rows, states, bands = map(np.array, zip(*self.ends, strict=True))
-        dx, dy = (v[:, None] - v[:, rows, states][..., None, None] for v in (x, y))
+        some = np.union1d(states, np.arange(0, x.shape[2], 5))
+        dx, dy = (v[:, None, :, some] - v[:, rows, states][..., None, None] for v in (x, y))
         others = (rows[:, None] != np.arange(x.shape[1]))[..., None] & (np.abs(dy) < 22)
+        # Scales that meet at a common end share its number.
+        others &= (np.abs(dx) + np.abs(dy) > 2).all(axis=3, keepdims=True)
         left, right = (np.where(others & (d > -1), d, 99).min(axis=(2, 3)) for d in (-dx, dx))
         lacking = np.maximum(bands + _CLEARANCE_MM - np.maximum(left, right), 0)
         return _PER_MM / 2 * lacking.sum(axis=1)

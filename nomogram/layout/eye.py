@@ -1,5 +1,6 @@
 """The eye error of a geometry before it is placed, as far as that does not depend on the map."""
 
+import copy
 from itertools import islice
 
 import numpy as np
@@ -66,13 +67,24 @@ class Eye:
         squares = np.concatenate(columns, axis=1)  # by state, reading and miss
         mapped = np.array([miss.carrier in self.carriers for miss in linear.misses])
         self.misses: list[Miss] = [m for m in linear.misses if m.carrier in self.carriers]
-        self.weights = np.nan_to_num(squares * rates**2, posinf=0)[..., mapped]
-        self.unmapped = squares[..., ~mapped].sum(axis=-1, keepdims=True)
+        self.weights = (
+            np.nan_to_num(squares * rates**2, posinf=0)[..., mapped]
+            .clip(0, 1e12)
+            .astype(np.float32)
+        )
+        self.unmapped = (squares[..., ~mapped].sum(axis=-1, keepdims=True) + 1e-14).astype(
+            np.float32
+        )
         self.starts = np.array(starts)
+
+    def within(self, box: Box) -> "Eye":
+        twin = copy.copy(self)
+        twin.box = box
+        return twin
 
     def errors(self, squared_rates: Array) -> tuple[Array, Array]:
         """The blended worst error, and the mean logarithm of all; from rates by map, miss, state."""
-        squares = self.weights @ (1 / (squared_rates + 1e-18)).T + self.unmapped + 1e-14
+        squares = self.weights @ (1 / (squared_rates + 1e-18)).T + self.unmapped
         worst = np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
         return blended(worst), np.log(squares.mean(axis=1)).mean(axis=0) / 2
 
@@ -110,7 +122,7 @@ def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
     """The more a geometry can bend, the more states it takes to judge it."""
     states = geometry.complete(domain.states)
     are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
-    size = 16 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 50
+    size = 16 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 36
     if any(geometry.carriers[index].is_net for index in projected(geometry)):
         size = 90
     return thinned(states, size)

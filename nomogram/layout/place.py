@@ -11,7 +11,7 @@ from nomogram.geometry.span import Array
 
 _GAP_MM = 3.0  # between a grid and its rail
 GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
-UNDER_GRID_MM = 4.5  # for numbers, above the level scale
+UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 _NARROWEST_GRID_MM = 30.0
 _WIDEST_SIDE = (0.55, 0.34)  # of the box, where one side or both are taken
 _LEVEL_SCALE_MM = 21.0

@@ -39,17 +39,27 @@ class _Runs:
 
 
 def best_maps(
-    geometry: Geometry, cost: Cost, upright: bool, seed: int
+    geometry: Geometry, cost: Cost, upright: bool, seed: int, effort: float
 ) -> list[tuple[float, Array]]:
-    """The best map of each surviving run, with its cost."""
+    """The best map of each surviving run, with its cost. Less `effort` than 1 gives a sketch."""
     random = np.random.default_rng(seed)
     runs = _upright_starts(geometry, random) if upright else _leaning_starts(geometry, random)
     if runs is None:
         return []
     size = runs.means[0].size
-    is_hard = not upright or size > 6
-    plan = [(12, 8), (4, size + 8), (2, 2 * size)] if is_hard else [(6, 7), (1, 18)]
+    plan = [(6, 7), (1, 18)]
+    if not upright or size > 6:
+        runs = runs.only(np.arange(int(effort * len(runs.means))))
+        plan = [(10, 6), (3, size + 4), (2, size + 8)] if effort == 1 else [(4, 5), (1, size + 6)]
     return _evolved(runs, cost, plan, (0.15, 0.15, 0.3 if upright else 0.6), random)
+
+
+def some_maps(geometry: Geometry, cost: Cost) -> Array:
+    """Upright ones of every arrangement, the cheapest first."""
+    if not (runs := geometry.can_stand and _upright_starts(geometry, np.random.default_rng(0))):
+        return np.zeros((0, 3, 3))
+    costs = cost(maps := runs.maps(runs.means[:, None])[:200])
+    return maps[np.argsort(costs)[: np.sum(costs < IMPOSSIBLE)]]
 
 
 def eased(matrix: Array, points: Array, cost: Cost) -> tuple[float, Array]:
@@ -59,7 +69,7 @@ def eased(matrix: Array, points: Array, cost: Cost) -> tuple[float, Array]:
     corners = np.array([[low[0], high[0], low[0]], [low[1], low[1], high[1]], [1, 1, 1]])
     means = np.array([[[0.0, 0, 0], [1, 0, 0], [0, 1, 0]]])
     runs = _Runs(np.linalg.solve(corners, matrix)[None], np.ones((1, 3)), means, upright=False)
-    return _evolved(runs, cost, [(1, 45)], (0.04, 0.04, 0.08), np.random.default_rng(0))[0]
+    return _evolved(runs, cost, [(1, 25)], (0.04, 0.04, 0.08), np.random.default_rng(0))[0]
 
 
 def _evolved(
@@ -133,7 +143,7 @@ def _upright_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | 
     inverses = np.array([np.linalg.inv(basis) for basis in bases if basis.shape[1] == size])
     if not len(inverses):
         return None
-    starts = 150 if size == 3 else 500 * (size - 2)
+    starts = 150 if size == 3 else min(400 * (size - 2), 1400)
     shape = (starts, size - 1)
     means = np.stack(
         [random.random(shape), *random.normal(0, [[[0.15]], [[0.5]]], (2, *shape))], -1
@@ -157,7 +167,7 @@ def _leaning_starts(geometry: Geometry, random: np.random.Generator) -> _Runs | 
     inverses = np.array([np.linalg.inv(basis) for basis in bases if basis.shape[1] == 3])
     if not len(inverses):
         return None
-    starts = 2500
+    starts = 1600
     means = random.normal(0, [0.4, 0.3, 1], (starts, 3, 3))
     means[..., 2] *= random.choice([0.3, 1, 3], (starts, 1))
     means[:, 1, 1] += 1

@@ -10,7 +10,7 @@ from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts
 
-_BESIDE_MM = 5.0
+_BESIDE_MM = 3.0
 
 
 def distances(points: Array, texts: Sequence[Text]) -> Array:
@@ -36,7 +36,7 @@ class CurveEnds:
         centres = np.array([np.mean(fonts.corners(text), axis=0) for text in numbers]) @ [1, 1j]
         aside = np.abs(cross(centres - self.tips[:, None], self.ways[:, None]))
         gaps = distances(self.tips, numbers)
-        costs = np.where(gaps < _BESIDE_MM, gaps + 2 * np.nan_to_num(aside), np.inf)
+        costs = np.where(gaps < _BESIDE_MM, gaps + np.nan_to_num(aside) / 2, np.inf)
         best, least = self.owner[costs.argmin(axis=0)], costs.min(axis=0)
         rivals = np.where(self.owner[:, None] == best, np.inf, costs).min(axis=0)
         return np.where(np.isfinite(least) & (rivals >= least + clearly_mm), best, -1)

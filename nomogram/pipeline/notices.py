@@ -12,7 +12,10 @@ from nomogram.spec.notices import notices_of
 def sheet_notices(plate: Plate) -> Iterator[str]:
     spec, domain, placed = plate.naming.spec, plate.domain, plate.naming.geometry
     yield from notices_of(spec)
-    if domain.has_gaps:
+    yield from plate.clippings
+    if domain.has_gaps and spec.table:
+        yield "the table has no data in part of the ranges; the sheet says where they end"
+    elif domain.has_gaps:
         yield "the formula has no real value in part of the ranges; the chart is clipped"
     for name, span in domain.spans.items():
         ends = spec.variables[name].range

@@ -1,6 +1,7 @@
 """Make the sheets of one spec; or refuse, with a way out that has been tried."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from nomogram.lettering.numbers import percent
 from nomogram.pipeline.contest import Outcome
 from nomogram.pipeline.proving import MisreadError, Plate
 from nomogram.pipeline.stages import QUICK, THOROUGH, Candidates
+from nomogram.pipeline.tails import without_tails
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
@@ -26,8 +28,21 @@ class Press:
 
     def plate(self, style: Style) -> Plate:
         outcome = self.candidates.compete(style, THOROUGH)
+        clippings = self.candidates.clippings
+        if not outcome.winner and (ranges := without_tails(self.candidates.domain)):
+            with suppress(NomogramError):
+                again = Candidates(adjusted(self.candidates.spec, ranges=ranges)).compete(
+                    style, QUICK
+                )
+                outcome = again if again.winner else outcome
+            clippings = clippings + [
+                f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}"
+                for name, (low, high) in ranges.items()
+            ]
         if outcome.winner and outcome.winner.prize:
-            return replace(outcome.winner.prize, rivals=list(_results(outcome)))
+            return replace(
+                outcome.winner.prize, rivals=list(_results(outcome)), clippings=clippings
+            )
         refusals = [loser.refusal for loser in outcome.losers if loser.refusal]
         refusal = refusals[0] if refusals else NomogramError(self._no_chart())
         refusal.args = (next(self._ways_out(refusal, refusals, style)),)
@@ -94,6 +109,7 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     verdicts = {
         "not constructed": "could not win, so was not constructed",
         "offered": "could not win, so was not laid out",
+        "sketched": "scored more",
         "laid out": "scored more",
         "proved": "scored more once it was read",
     }

@@ -39,6 +39,7 @@ class Plate:
     domain: Domain
     examples: Sequence[Values]
     rivals: Sequence[str] = ()  # each candidate, with its score and why it lost
+    clippings: Sequence[str] = ()
 
     def serves(self, style: Style) -> bool:
         """A further font makes no difference to a sheet that needs none."""

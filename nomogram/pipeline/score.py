@@ -61,7 +61,7 @@ def error_score(proof: Verification, misfit: float, bother: float) -> float:
     for check in proof.checks:
         worst[check.givens] = max(worst.get(check.givens, 0), check.eye_error)
     errors = np.nan_to_num(list(worst.values()), nan=np.inf).clip(max=_UNREADABLE)
-    return float((blended(errors) + misfit + FINE_ENOUGH) * math.exp(min(_BOTHER * bother, 20)))
+    return float((blended(errors) + misfit + FINE_ENOUGH) * math.exp(_BOTHER * min(bother, 2.5)))
 
 
 def foreseen(placed: Geometry, domain: Domain, tolerance: float) -> Verification:

@@ -7,17 +7,17 @@ from functools import cached_property, partial
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
-from nomogram.errors import NomogramError
-from nomogram.formula.charted import charted_domain
 from nomogram.formula.conditioning import least_error, survey
 from nomogram.formula.domain import Domain
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.eye import Eye
+from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import score
 from nomogram.pipeline.contest import Entry, Outcome, contest
 from nomogram.pipeline.proving import Plate, expected, prove
+from nomogram.pipeline.tails import bounded
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Values, choose_examples
 from nomogram.replay import Replay
@@ -26,11 +26,15 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
-THOROUGH = {"offered": 14, "laid out": 10}
-QUICK = {"offered": 5, "laid out": 3}
+THOROUGH = {"offered": 12, "sketched": 5, "laid out": 9}
+QUICK = {"offered": 4, "sketched": 2, "laid out": 3}
 _SCALES_SHARE = 0.72  # of the paper's height, about
 _LATER_ROUND = 1.35  # how much less is hoped of each further round of a construction
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
+_FURTHER_SPINE = 1.1  # and each spine past three makes that harder
+_SKETCH = 0.25  # the effort of a first layout of a chain, which only ranks it
+_POLISH = 0.95  # what a full layout is expected to make of the sketch's score
+_UNREAD = Verification(0, 0, 0, 1, 0, ())
 _ROOMIER = 1.3  # the margins of a second try
 _AS_FORESEEN = 1.2  # a sheet that is proved within this of its score is not challenged again
 
@@ -39,8 +43,7 @@ class Candidates:
     """What does not depend on the paper."""
 
     def __init__(self, spec: Spec) -> None:
-        self.spec = spec
-        self.domain: Domain = charted_domain(spec)
+        self.spec, self.domain, self.clippings = bounded(spec)
 
     @cached_property
     def examples(self) -> tuple[list[Values], list[str]]:
@@ -99,52 +102,47 @@ class _Stages:
         return len(self.seen) > known
 
     def offered(self, geometry: Geometry) -> Entry[Plate]:
-        name = f"{geometry.kind}: {geometry.outline}"
-        plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
-        naming = Naming(self.spec, geometry, self.style)
-        blank = Verification(0, 0, 0, self.spec.tolerance, 0, ())
-
-        def lay_out(roominess: float) -> Iterator[Entry[Plate]]:
-            room = Room(naming, roominess)
-            box = room.likely_box(expected(naming, self.domain, self.examples, blank))
-            fixed = fixed_layout(geometry, box)
-            found = (
-                [fixed]
-                if fixed
-                else layouts(Eye(geometry, self.domain, box), room.bands, int(roominess > 1))
-            )
-            if not found:
-                raise NomogramError("a scale would run to infinity")
-            entries = []
-            for layout in found[:3]:
-                proof = score.foreseen(layout.within(box), self.domain, self.spec.tolerance)
-                figure = plainness * score.error_score(proof, geometry.misfit, layout.bother)
-                # Layout's own order stands: it weighs more than the errors.
-                figure = max([figure, *(1.02 * entry.score for entry in entries)])
-                advance = partial(self.finish, name, room, layout, proof, plainness, figure)
-                entries.append(Entry(name, "laid out", figure, advance, kind=geometry.kind))
-            yield from entries
-            if roominess == 1:
-                yield Entry(
-                    name,
-                    "offered",
-                    1.25 * entries[0].score,
-                    partial(lay_out, _ROOMIER),
-                    kind=geometry.kind,
-                )
-
-        hope = 0.0
-        if geometry.alignments:
-            box = self.style.printed_area
-            box = box._replace(top=box.bottom + _SCALES_SHARE * self.style.paper.height_mm)
-            hope = _UNAVOIDABLE * Eye(geometry, self.domain, box).at_best() + geometry.misfit
-        return Entry(
-            name,
-            "offered",
-            plainness * (hope + score.FINE_ENOUGH),
-            partial(lay_out, 1.0),
-            kind=geometry.kind,
+        name, spec = f"{geometry.kind}: {geometry.outline}", self.spec
+        plainness = score.plainness(geometry, self.domain, self.examples, spec.tolerance)
+        entry, naming = partial(Entry, name, kind=geometry.kind), Naming(spec, geometry, self.style)
+        wishes = Wishes(
+            spec.order, {n: v.direction for n, v in spec.variables.items() if v.direction}
         )
+        area = self.style.printed_area
+        area = area._replace(top=area.bottom + _SCALES_SHARE * self.style.paper.height_mm)
+        eye = Eye(geometry, self.domain, area) if geometry.alignments else None
+        is_long = len(geometry.alignments) > 1
+
+        def lay_out(effort: float, roominess: float) -> Iterator[Entry[Plate]]:
+            room = Room(naming, roominess)
+            box = room.likely_box(expected(naming, self.domain, self.examples, _UNREAD))
+            found = list(filter(None, [fixed_layout(geometry, box)]))
+            if eye and not found:
+                found = layouts(eye.within(box), room.bands, wishes, int(roominess > 1), effort)
+            figure = 0.0
+            for layout in found[: 3 if effort == 1 else 1]:
+                proof = score.foreseen(layout.within(box), self.domain, spec.tolerance)
+                # Layout's own order stands: it weighs more than the errors.
+                figure = max(
+                    plainness * score.error_score(proof, geometry.misfit, layout.bother),
+                    1.02 * figure,
+                )
+                if effort < 1:
+                    yield entry("sketched", _POLISH * figure, partial(lay_out, 1, 1))
+                else:
+                    yield entry(
+                        "laid out",
+                        figure,
+                        partial(self.finish, name, room, layout, proof, plainness, figure),
+                    )
+            if effort == roominess == 1 and eye:
+                yield entry("sketched", 1.25 * figure, partial(lay_out, 1, _ROOMIER))
+
+        hope = geometry.misfit + score.FINE_ENOUGH
+        if eye:
+            spines = len({geometry.carriers[index].spine for index in eye.carriers})
+            hope += _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * eye.at_best()
+        return entry("offered", plainness * hope, partial(lay_out, _SKETCH if is_long else 1, 1))
 
     def finish(
         self,

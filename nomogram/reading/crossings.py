@@ -76,6 +76,11 @@ def _lines(edge: Edge, domain: Domain) -> Iterator[_Lines]:
             start[name] = np.r_[span.measure(some[name]), random.uniform(low, high, _LINES)]
         measures = edge.follow(steps, start)[1]
         values = {name: span.value(measures[name]) for name, span in domain.spans.items()}
-        yield _Lines(
-            branch, measures, np.where(domain.admits(values), departure(domain, values), 0)
-        )
+        counts = domain.admits(values)
+        for seen in edge.sheet.seen:
+            (name, *_), (span, *_) = seen.carrier.quantities, seen.carrier.spans
+            if name in measures:  # between ticks that are a decade apart, no one reads a share
+                ticks = span.measure(seen.values[0])
+                cells = np.searchsorted(ticks, measures[name]).clip(1, len(ticks) - 1)
+                counts &= ticks[cells] - ticks[cells - 1] < 1
+        yield _Lines(branch, measures, np.where(counts, departure(domain, values), 0))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram import units
+from nomogram import typed, units
 from nomogram.drawing import Group
 from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain
@@ -100,6 +100,10 @@ def marks_of(variable: Variable, labels: Sequence[str]) -> list[tuple[float, str
     return [*named, *((size, nominal) for nominal, size in sizes)]
 
 
+def _bare(label: str) -> str:
+    return "".join(typed.standard(label).split())
+
+
 def _mark_faults(
     edge: Edge, spec: Spec, domain: Domain, labels: Mapping[str, Sequence[str]]
 ) -> Iterator[str]:
@@ -112,10 +116,10 @@ def _mark_faults(
         asides = [aside for aside in edge.sheet.marks if aside.carrier == index]
         printed = [mark for a in asides for mark in zip(a.labels, a.points, strict=True)]
         for label, point in printed:
-            values = np.array([value for value, own in expected if own.split() == label.split()])
+            values = np.array([value for value, own in expected if _bare(own) == _bare(label)])
             if _is_astray(edge, index, values, point, spec.tolerance).all():
                 yield f"{name}: the mark {label} does not stand at its value"
         for value, label in expected:
             is_due = domain.spans[name].holds(value) and carrier.spans[0].holds(value, -1e-3)
-            if is_due and label.split() not in [own.split() for own, _ in printed]:
+            if is_due and _bare(label) not in [_bare(own) for own, _ in printed]:
                 yield f"{name}: the mark {label} is missing"

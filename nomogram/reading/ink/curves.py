@@ -13,8 +13,8 @@ from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import CurveEnds
 from nomogram.reading.ink.figures import IllegibleError, counted, value_of
 
-_RUN_ON_MM = 8.0  # how far the eye carries a curve past its end
-_TOUCHING = 0.01  # the sine of an angle too small to show where two curves cross
+_RUN_ON_MM = 10.0  # how far the eye carries a curve past its end
+_TOUCHING = 0.03  # the sine of an angle too small to show where two curves cross
 _SAMPLE_MM = 6.0  # and how much of the curve it goes by
 _WIDEST_GAP_MM = 30.0
 
@@ -84,13 +84,26 @@ def crossings(first: Curves, second: Curves) -> Array:
         move = curves[which, cell + 1] - curves[which, cell]
         return curves[which, cell] + (place - cell) * move, move
 
-    for _ in range(12):
-        (p, u), (q, v) = at(a, rows, s), at(b, columns, t)
-        s, t = (
-            (place + np.nan_to_num(cross(q - p, way) / cross(u, v)).clip(-60, 60)).clip(0, size - 1)
-            for place, way in ((s, v), (t, u))
+    for _ in range(4):
+        for _ in range(8):
+            (p, u), (q, v) = at(a, rows, s), at(b, columns, t)
+            s, t = (
+                (place + np.nan_to_num(cross(q - p, way) / cross(u, v)).clip(-60, 60)).clip(
+                    0, size - 1
+                )
+                for place, way in ((s, v), (t, u))
+            )
+        u, v = (
+            at(c, i, x + 8)[0] - at(c, i, x - 8)[0] for c, i, x in ((a, rows, s), (b, columns, t))
         )
-    is_clear = (np.abs(p - q) < 0.01) & (np.abs(cross(u, v)) > _TOUCHING * np.abs(u * v))
+        is_clear = (np.abs(p - q) < 0.003) & (np.abs(cross(u, v)) > _TOUCHING * np.abs(u * v))
+        if is_clear.all():
+            break
+        # Curves that run close together are followed from the crossings on either side.
+        s = np.nan_to_num(_filled(np.where(is_clear, s, np.nan), second.values)).clip(0, size - 1)
+        t = np.nan_to_num(_filled(np.where(is_clear, t, np.nan).T, first.values).T).clip(
+            0, size - 1
+        )
     return _filled(np.where(is_clear, p, np.nan), second.values)
 
 
@@ -100,7 +113,7 @@ def _filled(points: Array, values: Array) -> Array:
         known = np.flatnonzero(np.isfinite(row))
         for lost in np.flatnonzero(np.isnan(row)) if len(known) > 3 else ():
             near = known[np.argsort(np.abs(known - lost), kind="stable")[:4]]
-            if abs(near[0] - lost) <= 2:
+            if abs(near[0] - lost) <= 3:
                 row[lost] = np.polyfit(
                     (values[near] - values[lost]) / np.ptp(values[near]), row[near], 3
                 )[-1]

@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from nomogram import limits
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink.curves import Curves, crossings
 
 _SURE_MM = 2e-3
-_COLUMN_MM = 0.2
+_COLUMN_MM = 0.05
 _BEYOND = 1.5  # how many steps past the last curve a value can still be judged
 _Estimate = Callable[[Array, bool, int], Array]  # from rows, whether in measures, and a stencil
 
@@ -40,11 +41,22 @@ def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Loc
 def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple[Locator, Locator]:
     """The `level` scale gives the point's x, and the curves above it give the height."""
     xs = np.concatenate([run.real for runs in family.runs for run in runs])
-    columns = np.arange(xs.min(), xs.max() + _COLUMN_MM, _COLUMN_MM)
+    limits.at_most(np.ptp(xs), limits.PAPER_MM, "millimetres across a grid")
+    columns = np.arange(xs.min() - _COLUMN_MM, xs.max() + 2 * _COLUMN_MM, _COLUMN_MM)
     heights = np.full((len(columns), len(family.values)), np.nan)
     for index, runs in enumerate(family.runs):
-        for run in (run[np.argsort(run.real)] for run in runs):
-            own = np.interp(columns, run.real, run.imag, np.nan, np.nan)
+        for run in runs:
+            run = run if run[0].real < run[-1].real else run[::-1]
+            middle = len(run) // 2  # a curve that hooks at its end is followed no further
+            onward = np.r_[
+                np.minimum.accumulate(run.real[middle::-1])[:0:-1],
+                np.maximum.accumulate(run.real[middle:]),
+            ]
+            run = run[onward == run.real]
+            own = np.interp(columns, run.real, run.imag)
+            own[(columns < run[0].real - _COLUMN_MM) | (columns > run[-1].real + _COLUMN_MM)] = (
+                np.nan
+            )
             heights[:, index] = np.fmax(heights[:, index], own)
     drawn = np.isfinite(heights[:-1] + heights[1:])
     lowest, highest = drawn.argmax(axis=1), drawn.shape[1] - drawn[:, ::-1].argmax(axis=1)

@@ -60,13 +60,12 @@ def _sheets(path: Path) -> Iterator[tuple[list[Group], list[str]]]:
     tiles: list[tuple[list[Group], list[str]]] = []
     for page in pages(path.read_bytes()):
         groups, faults = regrouped(*page)
-        starts = [index for index, group in enumerate(groups) if group.role == "sheet"]
         if tile := groups[0].tags.get("tile"):
             tiles.append(([group.moved(-tile["dx"], -tile["dy"]) for group in groups], faults))
-            if len(tiles) == tile["of"]:
-                yield _joined(tiles)
-                tiles = []
-            continue
+            if len(tiles) < tile["of"]:
+                continue
+            (groups, faults), tiles = _joined(tiles), []
+        starts = [index for index, group in enumerate(groups) if group.role == "sheet"]
         yield from ((groups[a:b], faults) for a, b in zip(starts, [*starts[1:], None], strict=True))
     if tiles:
         yield _joined(tiles)[0], ["some of its tiles are missing"]
