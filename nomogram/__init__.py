@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from nomogram.chart import Chart, Solution, load, verify
+    from nomogram.answers import Solution
+    from nomogram.chart import Chart, load, verify
     from nomogram.errors import NomogramError
     from nomogram.spec.model import Spec
 

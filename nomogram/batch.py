@@ -1,27 +1,43 @@
 """Many charts at once: a book, or a file for each. One that is refused does not stop the rest."""
 
+import os
+import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nomogram import limits
-from nomogram.chart import Chart, notices_about, plate_of, stamped, style_of
-from nomogram.drawing import Drawing
+from nomogram.chart import Chart, load, notices_about, plate_of, rendered, stamped, style_of
 from nomogram.errors import NomogramError, about
-from nomogram.lettering import fonts
 from nomogram.output.files import make_folder, write_whole
 from nomogram.paper import parse_paper
 from nomogram.sheet.book import contents
 from nomogram.sheet.impose import impose
 from nomogram.sheet.style import Style
+from nomogram.spec.parts import Wording
+
+_JOBS_A_CORE = 3  # fewer do not repay starting a process
+_MOST_CORES = 8
+Watch = Callable[[Iterable[Any], int], Iterable[Any]]  # sees each result go by, of so many
 
 
 @dataclass(frozen=True)
 class Job:
+    chart: str
+    settings: Mapping[str, Any]  # the arguments of `load`
+    look: Mapping[str, Any]  # and those of `style_of`
     stem: str  # of its own file, where it gets one
-    variant: str  # such as "k = 0.6 mm", where one chart is drawn several times
-    load: Callable[[], Chart]
+    variant: str = ""  # such as "k = 0.6 mm", where one chart is drawn several times
+    title: Wording = field(default_factory=dict)
+    place: tuple[int, int] = (1, 1)  # its number, and of how many
+
+    def loaded(self) -> tuple[Chart, Style]:
+        chart = load(self.chart, **self.settings)
+        if self.title:
+            chart = Chart(replace(chart.spec, title=self.title), chart.name)
+        return chart, style_of(chart.spec, **self.look)
 
 
 @dataclass
@@ -31,58 +47,111 @@ class Outcome:
     refusals: list[str] = field(default_factory=list)
 
 
+class _Made(NamedTuple):
+    parts: Sequence[Any]  # none, if it was refused
+    remarks: Sequence[str]
+
+
 def write_each(
-    jobs: Iterable[Job], folder: Path, suffix: str, options: Mapping[str, Any]
+    jobs: Sequence[Job],
+    folder: Path,
+    suffixes: Sequence[str],
+    on: str | None,
+    dpi: float | None,
+    watch: Watch,
 ) -> Outcome:
+    """Each chart is constructed once, however many formats it is written in."""
     outcome = Outcome()
-    for job in jobs:
-        path = folder / f"{job.stem}{suffix}"
+    for job, files in _made(partial(_files, suffixes, on, dpi), jobs, outcome, watch):
         try:
-            if path in outcome.written:
-                raise NomogramError(f"{path}: two charts have this name; rename one of them")
-            chart = job.load()
             make_folder(folder)
-            outcome.notices += [f"{chart.name}: {notice}" for notice in chart.save(path, **options)]
-            outcome.written.append(path)
+            for suffix, data in zip(suffixes, files, strict=True):
+                if (path := folder / f"{job.stem}{suffix}") in outcome.written:
+                    raise NomogramError(f"{path}: two charts have this name; rename one of them")
+                write_whole(path, data)
+                outcome.written.append(path)
         except NomogramError as error:
             outcome.refusals.append(str(error))
     return outcome
 
 
-def write_book(jobs: Iterable[Job], path: Path, options: Mapping[str, Any]) -> Outcome:
+def write_book(
+    jobs: Sequence[Job], path: Path, title: Wording, on: str | None, watch: Watch
+) -> Outcome:
+    """A sheet keeps its number when one before it is refused."""
     from nomogram.output.pdf import write_pdf
 
-    outcome, sheets = Outcome(), list[tuple[Drawing, Style]]()
-    look = {key: value for key, value in options.items() if key != "on"}
-    for job in jobs:
-        try:
-            chart = job.load()
-            style = style_of(chart.spec, **look)
-            plate = plate_of(chart, style)
-            with about(chart.name):
-                stamped(
-                    plate.drawing, style, 1, 1
-                )  # so that a title block too full refuses only this
-        except NomogramError as error:
-            outcome.refusals.append(f"{job.variant}: {error}" if job.variant else str(error))
-            continue
-        outcome.notices += [f"{chart.name}: {n}" for n in notices_about(chart, plate)]
-        variant = job.variant.replace(".", style.language.decimal_mark)
-        entry = f"{plate.drawing.title}, {variant}" if variant else plate.drawing.title
-        sheets.append((replace(plate.drawing, bookmark=entry), style))
-    if sheets:
-        style, pages = sheets[0][1], list(_numbered(sheets))
-        if options.get("on"):
-            pages = impose(pages, parse_paper(options["on"]), style.language)
-        else:
-            with fonts.falling_back(style.font):
-                pages = [*contents([page.bookmark for page in pages], style), *pages]
-        limits.at_most(len(pages), limits.PAGES + 100, "pages")
-        write_whole(path, write_pdf(pages, path.stem))
-        outcome.written.append(path)
+    outcome, paper = Outcome(), parse_paper(on) if on else None
+    numbered = [replace(job, place=(number, len(jobs))) for number, job in enumerate(jobs, 1)]
+    if not (made := list(_made(_sheet, numbered, outcome, watch))):
+        return outcome
+    style, sheets = made[0][0].loaded()[1], [sheet for _, (sheet,) in made]
+    name, sides = style.language.pick(title), 1 + style.is_duplex
+    with style.lettering():
+        pages = impose(sheets, paper, style.language)
+        if not paper:
+            entries = [(job.place[0], s.bookmark, sides * i) for i, (job, (s,)) in enumerate(made)]
+            pages = [*contents(entries, style, name, sides), *pages]
+    limits.at_most(len(pages), limits.PAGES + 100, "pages")
+    write_whole(path, write_pdf(pages, name or path.stem))
+    outcome.written.append(path)
     return outcome
 
 
-def _numbered(sheets: Sequence[tuple[Drawing, Style]]) -> Iterator[Drawing]:
-    for number, (drawing, style) in enumerate(sheets, 1):
-        yield stamped(drawing, style, number, len(sheets))
+def _files(suffixes: Sequence[str], on: str | None, dpi: float | None, job: Job) -> _Made:
+    chart, style = job.loaded()
+    files = [rendered(chart, style, suffix, on, dpi, job.place) for suffix in suffixes]
+    notices = [f"{chart.name}: {notice}" for _, own in files for notice in own]
+    return _Made([data for data, _ in files], notices)
+
+
+def _sheet(job: Job) -> _Made:
+    chart, style = job.loaded()
+    plate = plate_of(chart, style)
+    with about(chart.name):
+        sheet = stamped(plate.drawing, style, *job.place)
+    variant = job.variant.replace(".", style.language.decimal_mark) * (not job.title)
+    sheet = replace(sheet, bookmark=", ".join(filter(None, (sheet.title, variant))))
+    return _Made([sheet], [f"{chart.name}: {notice}" for notice in notices_about(chart, plate)])
+
+
+def _tried(make: Callable[[Job], _Made], job: Job) -> _Made:
+    try:
+        return make(job)
+    except NomogramError as error:
+        return _Made((), [f"{job.variant}: {error}" if job.variant else str(error)])
+
+
+def _made(
+    make: Callable[[Job], _Made], jobs: Sequence[Job], outcome: Outcome, watch: Watch
+) -> Iterator[tuple[Job, Sequence[Any]]]:
+    results = watch(_on_every_core(partial(_tried, make), jobs), len(jobs))
+    for job, (parts, remarks) in zip(jobs, results, strict=True):
+        (outcome.notices if parts else outcome.refusals).extend(remarks)
+        yield from [(job, parts)] * bool(parts)
+
+
+def _on_every_core(make: Callable[[Job], _Made], jobs: Sequence[Job]) -> Iterator[_Made]:
+    """In the order of the jobs, so that the bytes are those of one core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if (workers := min(cores or 1, len(jobs) // _JOBS_A_CORE, _MOST_CORES)) < 2:
+        yield from map(make, jobs)
+        return
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    done, pool = 0, None
+    try:
+        pool = ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent)
+        for made in pool.map(make, jobs):
+            done += 1
+            yield made
+    except (BrokenExecutor, NotImplementedError, OSError):  # no processes to be had here
+        yield from map(make, jobs[done:])
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def _leave_signals_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)

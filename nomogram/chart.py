@@ -1,56 +1,53 @@
 """The Python API: load a chart, then read, solve, verify and save it."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from nomogram import units
+from nomogram import limits, typed
+from nomogram.answers import (
+    Solution,
+    Values,
+    arrays_of,
+    by_rows,
+    is_array,
+    next_size_up,
+    solution_of,
+)
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, about
 from nomogram.formula.solutions import exact_solutions
-from nomogram.geometry.model import Addition
 from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
-from nomogram.output.files import suffix_of, write_whole
+from nomogram.lettering.numbers import percent
+from nomogram.output.files import suffix_of, write_to
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
 from nomogram.pipeline.notices import sheet_notices
 from nomogram.pipeline.press import Press
 from nomogram.pipeline.proving import MisreadError, Plate
 from nomogram.reading.accuracy import Verification
-from nomogram.reading.examples import Worked, work_out
+from nomogram.reading.examples import work_out
 from nomogram.sheet.compose import stamp
 from nomogram.sheet.explain import explanation
-from nomogram.sheet.impose import impose
+from nomogram.sheet.omissions import omissions
 from nomogram.sheet.style import Style
-from nomogram.spec import parts
+from nomogram.spec.book import office_fields
 from nomogram.spec.changes import adjusted
-from nomogram.spec.files import locate, read_spec, read_table
+from nomogram.spec.files import locate, read_spec
 from nomogram.spec.model import Spec, values_of
-from nomogram.spec.series import find_series
+from nomogram.spec.parts import Wording
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import FileVerification
 
 PathLike = str | os.PathLike[str]
-
-
-class Solution(dict[str, float]):
-    """The unknowns by name, each in the unit of its scale.
-
-    `exact` holds the formula's values, `terms` the signed terms of each variable that is a sum,
-    and `others` any further solutions.
-    """
-
-    exact: Mapping[str, float]
-    terms: Mapping[str, tuple[float, ...]]
-    others: tuple["Solution", ...] = ()
 
 
 def load(
@@ -110,24 +107,15 @@ class Chart:
             self._press = Press(spec)
 
     def read(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
-        """Lay a straight edge on the drawn graduations. A value may carry a unit: D="12 in"."""
-        with self._working():
-            values = self._values({**(givens or {}), **more})
-            exact_solutions(self._press.domain, values)  # refuses a bad question before any drawing
-            plate = self._own
-            if undrawn := values.keys() - plate.domain.spans.keys():
-                raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
-            worked = work_out(plate.edge, plate.naming.geometry, plate.domain, values)
-        return _first_of([self._solution(each) for each in worked])
+        """Lay a straight edge on the drawn graduations. A value may carry a unit: D="12 in".
+
+        Arrays are broadcast together, and give arrays with NaN where there is no answer.
+        """
+        return self._answer(self._read, {**(givens or {}), **more})
 
     def solve(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
-        """The exact solution, which may lie beyond the ranges."""
-        with self._working():
-            values = self._values({**(givens or {}), **more})
-            found = exact_solutions(self._press.domain, values)
-            if not found:
-                raise NomogramError("the equations have no solution for these values")
-        return _first_of([self._solution(Worked(values, exact)) for exact in found])
+        """The exact solution, which may lie beyond the ranges. It takes arrays as `read` does."""
+        return self._answer(self._solve, {**(givens or {}), **more})
 
     def verify(self) -> Verification:
         """The chart error and the eye error, over the whole chart and every choice of givens.
@@ -149,30 +137,54 @@ class Chart:
 
     def save(
         self,
-        path: PathLike,
+        path: PathLike | BinaryIO,
         *,
+        format: str | None = None,
         paper: str | None = None,
         lang: str = "en",
         frame: bool = False,
         office: PathLike | Mapping[str, Any] | None = None,
         on: str | None = None,
         font: PathLike | None = None,
+        type_size: float | None = None,
+        duplex: bool = False,
+        dpi: float | None = None,
     ) -> list[str]:
         """Write the sheet, and return any notices about it. The suffix picks the format.
 
         `office` fills a title block, from a table or a file. `on` imposes on a printer's paper.
         """
-        path = Path(path)
-        suffix = suffix_of(path, (".pdf",) if on else FORMATS)
-        style = style_of(self.spec, paper, lang, frame, office, font)
-        plate = plate_of(self, style)
-        with self._working(), fonts.falling_back(style.font):
-            drawing = stamped(plate.drawing, style, 1, 1)
-            pages = impose([drawing], parse_paper(on), style.language) if on else [drawing]
-            data = encoded(pages, suffix, plate.naming, plate.examples)
-            notices = notices_about(self, plate)
-        write_whole(path, data)
+        known = (".pdf",) if on else FORMATS
+        if format:
+            suffix = typed.choose(f".{str(format).lstrip('.')}", known, "format")
+        elif isinstance(path, str | os.PathLike):
+            suffix = suffix_of(Path(path), known)
+        else:
+            raise NomogramError('a file object needs a format, such as format="pdf"')
+        style = style_of(self.spec, paper, lang, frame, office, font, type_size, duplex)
+        data, notices = rendered(self, style, suffix, on, dpi)
+        write_to(path, data)
         return notices
+
+    def plot(self, axes: Any = None, **look: Any) -> Any:
+        """Draw the sheet on matplotlib axes, in millimetres. `look` is as for `save`."""
+        from nomogram.output.png import draw_on
+
+        style = style_of(self.spec, **look)
+        sheet = stamped(plate_of(self, style).drawing, style, 1, 1)
+        if axes is None:
+            from matplotlib import pyplot
+
+            size = sheet.width_mm / 25.4, sheet.height_mm / 25.4
+            axes = pyplot.figure(figsize=size).add_axes((0, 0, 1, 1))
+        draw_on(axes, sheet)
+        return axes
+
+    def _repr_svg_(self) -> str:
+        from nomogram.output.svg import svg_element
+
+        style = style_of(self.spec)
+        return svg_element(stamped(plate_of(self, style).drawing, style, 1, 1))
 
     @cached_property
     def _own(self) -> Plate:
@@ -180,7 +192,7 @@ class Chart:
 
     def _plate(self, style: Style) -> Plate:
         if self._last is None or not self._last.serves(style):
-            with fonts.falling_back(style.font):
+            with style.lettering():
                 self._last = self._press.plate(style)
         return self._last
 
@@ -190,32 +202,61 @@ class Chart:
         with np.errstate(all="ignore"), about(self.name or "spec"):
             yield
 
-    def _values(self, givens: Mapping[str, Any]) -> dict[str, float]:
-        if held := givens.keys() & self.spec.constants.keys():
-            name = min(held)
-            raise NomogramError(
-                f"{name} is a constant of this chart; change it with --set {name}={givens[name]}"
+    def _answer(self, find: Callable[[Values], list[Solution]], givens: Values) -> Solution:
+        with self._working():
+            if held := givens.keys() & self.spec.constants.keys():
+                name = min(held)
+                shown = "VALUE" if is_array(givens[name]) else givens[name]
+                raise NomogramError(
+                    f"{name} is a constant of this chart; change it with --set {name}={shown}"
+                )
+            is_many = any(map(is_array, givens.values()))
+            values: Values = (
+                arrays_of(givens, self.spec) if is_many else values_of(givens, self.spec.variables)
             )
-        return values_of(givens, self.spec.variables)
+            first, *others = find(values)
+            first.others = tuple(others)
+            try:
+                first.next_size = next_size_up(self.spec, values, first, lambda v: find(v)[0])
+            except NomogramError as error:
+                first.notices += (f"no next size up: {error}",)
+        return first
 
-    def _solution(self, worked: Worked) -> Solution:
-        drawn = (name for name, variable in self.spec.variables.items() if variable.drawn)
-        names = [name for name in drawn if name in worked.read and name not in worked.givens]
-        solution = Solution({name: worked.read[name] for name in names})
-        solution.exact = {name: worked.exact[name] for name in names}
-        solution.terms = {
-            relation.total.removeprefix("Σ"): tuple(
-                sign * worked.read[t] for t, sign in relation.terms
+    def _read(self, values: Values) -> list[Solution]:
+        is_many = self._check(values)
+        plate = self._own
+        if undrawn := values.keys() - plate.domain.spans.keys():
+            raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
+        if is_many:
+            found = by_rows(self.spec, plate.domain, values, plate)
+        else:
+            found = [
+                solution_of(
+                    self.spec, values, w.read, w.exact, w.position.relations if w.position else ()
+                )
+                for w in work_out(plate.edge, plate.naming.geometry, plate.domain, values)
+            ]
+        checks = (c for c in plate.verification.checks if set(c.givens) == values.keys())
+        if withheld := [check for check in checks if not check.offered]:
+            worst = max(withheld, key=lambda check: check.eye_error)
+            found[0].notices = (
+                f"the sheet does not offer {' and '.join(values)} as givens: by eye, "
+                f"{worst.unknown} can be out by {percent(worst.eye_error)}",
             )
-            for relation in (worked.position.relations if worked.position else ())
-            if isinstance(relation, Addition)
-        }
-        return solution
+        return found
 
+    def _solve(self, values: Values) -> list[Solution]:
+        if any(map(is_array, values.values())) and self._check(values):
+            return by_rows(self.spec, self._press.domain, values, None)
+        if not (found := exact_solutions(self._press.domain, values)):
+            raise NomogramError("the equations have no solution for these values")
+        return [solution_of(self.spec, values, exact, exact, ()) for exact in found]
 
-def _first_of(solutions: list[Solution]) -> Solution:
-    solutions[0].others = tuple(solutions[1:])
-    return solutions[0]
+    def _check(self, values: Values) -> bool:
+        """Refuse a bad question before any drawing. Returns whether the values are arrays."""
+        domain, is_many = self._press.domain, any(map(is_array, values.values()))
+        exact_solutions(domain, {n: domain.states[n][0] for n in values} if is_many else values)
+        return is_many
 
 
 def style_of(
@@ -225,23 +266,48 @@ def style_of(
     frame: bool = False,
     office: PathLike | Mapping[str, Any] | None = None,
     font: PathLike | None = None,
+    type_size: float | None = None,
+    duplex: bool = False,
 ) -> Style:
-    fields = {**spec.office, **office_fields(office)}
-    return Style(
-        parse_paper(paper or spec.paper),
-        load_language(lang),
-        frame or bool(fields),
-        fields,
-        fonts.load_font(Path(font)) if font else "",
-    )
+    fields: dict[str, Wording] = {**spec.office, **office_fields(office)}
+    face, logo = fonts.load_font(Path(font)) if font else "", None
+    if fields.get("logo"):
+        from nomogram.sheet.logo import load_logo
+
+        logo = load_logo(Path(fields["logo"]["en"]))
+    least = fonts.SMALLEST_PT
+    if type_size is not None:
+        least = _within(type_size, fonts.SMALLEST_PT, limits.TYPE_PT, "the type size in points")
+    sized, language = parse_paper(paper or spec.paper), load_language(lang)
+    return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo)
 
 
-def office_fields(office: PathLike | Mapping[str, Any] | None) -> Mapping[str, parts.Wording]:
-    if office is None or isinstance(office, Mapping):
-        return parts.office(office or {})
-    data = read_table(Path(office))
-    with about(str(office)):
-        return parts.office(data["office"] if list(data) == ["office"] else data)
+def _within(value: object, low: float, high: float, what: str) -> float:
+    with about(what):
+        if not low <= (number := typed.amount(value)[0]) <= high:
+            raise NomogramError(f"it must be from {low:g} to {high:g}, not {number:g}")
+    return number
+
+
+def rendered(
+    chart: Chart,
+    style: Style,
+    suffix: str,
+    on: str | None,
+    dpi: float | None,
+    place: tuple[int, int] = (1, 1),
+) -> tuple[bytes, list[str]]:
+    """The bytes of a file, and the notices. `place` is the sheet's number, and of how many."""
+    dpi = dpi if dpi is None else _within(dpi, 30, 2400, "the resolution in dpi")
+    plate = plate_of(chart, style)
+    with chart._working(), style.lettering():
+        sheet, paper = stamped(plate.drawing, style, *place), parse_paper(on) if on else None
+        naming = replace(plate.naming, style=style)
+        data = encoded(sheet, suffix, naming, plate.edge, plate.examples, paper, dpi)
+    notices = notices_about(chart, plate)
+    if suffix == ".dxf" and style.logo and style.logo.png:
+        notices.append("a DXF cannot hold the logo's pixels; give the logo as an SVG")
+    return data, notices
 
 
 def plate_of(chart: Chart, style: Style) -> Plate:
@@ -251,7 +317,9 @@ def plate_of(chart: Chart, style: Style) -> Plate:
 
 def notices_about(chart: Chart, plate: Plate) -> list[str]:
     with chart._working():
-        return [*chart._press.candidates.examples[1], *sheet_notices(plate)]
+        logo, left_out = plate.naming.style.logo, omissions(plate.naming, plate.graduated)
+        notices = [*chart._press.candidates.examples[1], *sheet_notices(plate), *left_out]
+        return [*notices, *(logo.notices if logo else ())]
 
 
 def press_of(chart: Chart) -> Press:
@@ -259,32 +327,7 @@ def press_of(chart: Chart) -> Press:
 
 
 def stamped(drawing: Drawing, style: Style, number: int, total: int) -> Drawing:
-    with fonts.falling_back(style.font):
+    with style.lettering():
         return replace(
             drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total))
         )
-
-
-def next_size_up(
-    chart: Chart, givens: Mapping[str, Any], solution: Solution
-) -> tuple[str, str, dict[str, float]] | None:
-    """The variable with a series, its next nominal size, and the givens to read for that size."""
-    variables = chart.spec.variables
-    for name in (name for name in solution if variables[name].series):
-        series = find_series(variables[name].series, variables[name].unit)
-        larger = [size for size in series.sizes if size[1] >= solution[name] * (1 - 1e-6)]
-        if not larger:
-            raise NomogramError(
-                f"{series.name} has no size as large as {name} = {solution[name]:.4g}"
-            )
-        # One given must yield to the size. A pipe is chosen for its flow, so that is kept.
-        values = values_of(givens, variables)
-        order = sorted(
-            values,
-            key=lambda n: (
-                not units.convertible(variables[n].unit, "m3/s"),
-                list(variables).index(n),
-            ),
-        )
-        return name, larger[0][0], {name: larger[0][1], **{n: values[n] for n in order[:-1]}}
-    return None

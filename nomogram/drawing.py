@@ -72,6 +72,33 @@ class Text(NamedTuple):
 Item = Path | Tick | Text
 
 
+class Shape(NamedTuple):
+    """Rings in one colour: filled by the non-zero rule, or with a width, stroked."""
+
+    rings: tuple[tuple[Point, ...], ...]
+    colour: str  # as #rrggbb
+    width_mm: float = 0.0
+
+
+class Logo(NamedTuple):
+    """Shapes, or the pixels of a PNG that fills the box. Nothing else of its file is kept."""
+
+    box: Box
+    shapes: tuple[Shape, ...] = ()
+    png: bytes = b""
+    notices: tuple[str, ...] = ()
+
+    def placed(self, left: float, bottom: float, scale: float = 1.0) -> "Logo":
+        def place(x: float, y: float) -> Point:
+            return left + scale * (x - self.box.left), bottom + scale * (y - self.box.bottom)
+
+        shapes = (
+            Shape(tuple(tuple(place(*p) for p in ring) for ring in rings), colour, scale * width)
+            for rings, colour, width in self.shapes
+        )
+        return self._replace(box=Box(left, bottom, *place(*self.box[2:])), shapes=tuple(shapes))
+
+
 @dataclass(frozen=True)
 class Group:
     """Items that belong together. `role` is the SVG class and the DXF layer.
@@ -86,9 +113,11 @@ class Group:
     clip: Box | None = None
     tags: Mapping[str, Any] = field(default_factory=dict)
     continues: bool = False
+    logo: Logo | None = None
 
     def moved(self, dx: float, dy: float) -> "Group":
-        return replace(self, items=moved(self.items, dx, dy))
+        logo = self.logo and self.logo.placed(self.logo.box.left + dx, self.logo.box.bottom + dy)
+        return replace(self, items=moved(self.items, dx, dy), logo=logo)
 
 
 @dataclass(frozen=True)
@@ -100,6 +129,7 @@ class Drawing:
     language: str = "en"
     bookmark: str = ""
     links: tuple[tuple[Box, int], ...] = ()  # an area, and the index of the page that it opens
+    is_two_sided: bool = False  # its right half is printed on the back of its left
 
     def texts(self) -> Iterator[Text]:
         return (item for group in self.groups for item in group.items if isinstance(item, Text))

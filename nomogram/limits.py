@@ -12,6 +12,7 @@ VARIABLES = 16
 EXAMPLES = 10
 MARKS = 100
 SERIES = 4
+BANDS = 8
 MAGNITUDE = 1e60
 DECADES = 60
 NARROWEST_RANGE = 1e-6
@@ -22,7 +23,12 @@ FILE_CELLS = 1_000_000  # a long table has its givens beside each result
 TABLE_COLUMNS = 2_000
 UNPACKED_BYTES = 40_000_000
 FONT_BYTES = 100_000_000
-PNG_PIXELS = 16_000_000
+PNG_PIXELS = 16_000_000  # unless a resolution is asked for
+MOST_PIXELS = 150_000_000
+LOGO_BYTES = 10_000_000
+LOGO_POINTS = 100_000
+TYPE_PT = 24
+ARRAY_ROWS = 10_000_000
 
 
 def at_most(count: float, limit: float, what: str) -> None:

@@ -5,7 +5,9 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from nomogram import limits
@@ -33,6 +35,27 @@ _AMOUNT = re.compile(
 )
 
 
+_FOLDER: ContextVar[Path | None] = ContextVar("folder", default=Path())
+
+
+@contextmanager
+def within(folder: Path | None) -> Iterator[None]:
+    """Where the files that a spec names are. With None, it may name none."""
+    token = _FOLDER.set(folder)
+    try:
+        yield
+    finally:
+        _FOLDER.reset(token)
+
+
+def path_to(name: object) -> Path:
+    if (folder := _FOLDER.get()) is None:
+        raise NomogramError("it may not name a file")
+    if not isinstance(name, str | Path) or "\0" in str(name):
+        raise NomogramError(f"expected the path of a file, not {shown(name)}")
+    return folder / name
+
+
 def read_text(path: Path, most_bytes: int) -> str:
     return decode(read_bytes(path, most_bytes))
 
@@ -50,6 +73,11 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    return re.sub(r"\r+\n?", "\n", as_saved(data)[0]).lstrip("\ufeff").rstrip("\x1a")
+
+
+def as_saved(data: bytes) -> tuple[str, str]:
+    """The text with its own line ends, and its encoding."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -70,7 +98,7 @@ def decode(data: bytes) -> str:
                 "CP949, Shift JIS or Windows-1251; save it as UTF-8"
             )
         if "\0" not in text:
-            return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+            return text, "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else encoding
     raise NomogramError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
@@ -189,6 +217,20 @@ def _in_parts(text: str, decimal_mark: str | None) -> tuple[float, str] | None:
                 total += number * share
             return finite(-total if found[1] == "-" else total), unit
     return None
+
+
+def from_sixtieths(text: str) -> str:
+    """Each 4:30 or 4:30:15 in the text as a decimal."""
+
+    def decimal(found: re.Match[str]) -> str:
+        fields = found[0].replace(",", ".").split(":")
+        if any(len(f.partition(".")[0]) != 2 or float(f) >= 60 for f in fields[1:]):
+            raise NomogramError(f"in {shown(found[0])}, sixtieths run from 00 to 59")
+        return f"{sum(float(f) / 60**level for level, f in enumerate(fields)):.15e}"
+
+    return re.sub(
+        r"(?<![0-9,:])(?<![0-9]\.)[0-9]+(?::[0-9]+){1,2}(?:[.,][0-9]+)?", decimal, plain(text)
+    )
 
 
 def finite(value: object) -> float:

@@ -61,7 +61,7 @@ def list_charts(series: bool, as_json: bool) -> None:
         click.echo(json.dumps(series_names()) if as_json else "\n".join(series_names()))
         return
     titles = {name: read_table(path)["title"] for name, path in catalogue().items()}
-    lines = (f"{name:<19}{title}" for name, title in titles.items())
+    lines = (f"{name:<20} {title}" for name, title in titles.items())
     entries = [{"name": name, "title": title} for name, title in titles.items()]
     click.echo(json.dumps(entries, indent=2) if as_json else "\n".join(lines))
 
@@ -84,9 +84,12 @@ def new(file: Path, chart: str | None) -> None:
         read_spec(source := locate(chart))
         with about(str(source)):
             text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
-        if isinstance(table := read_table(source).get("table"), str):
-            line = f"table = {_relative(source.parent / table, file)}"
-            text = re.sub(r"(?m)^\s*table\s*=.*", lambda _: line, text, count=1)
+
+        def moved(found: re.Match[str]) -> str:
+            named = source.parent / found[2]
+            return _relative(named, file) if os.path.isfile(named) else found[0]
+
+        text = re.sub(r"""(["'])([^"'\n]+\.\w{3,4})\1""", moved, text)  # its table, series and logo
     write_whole(file, text.encode())
     click.echo(file)
     options.report(notices)

@@ -1,9 +1,10 @@
 """`draw`."""
 
+import itertools
 import os
 import re
-import sys
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ import click
 
 from nomogram import limits, typed
 from nomogram.cli import options
+from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
     "kind",
     default="pdf",
     metavar="SUFFIX",
-    help="The format of files written to a folder.",
+    help="The format of files written to a folder, or several: pdf,svg.",
 )
 @click.option(
     "--each", metavar="NAME=A,B,...", help="A sheet for each of these values of a constant."
@@ -48,10 +50,13 @@ if TYPE_CHECKING:
     "fields",
     multiple=True,
     metavar="NAME=TEXT",
-    help="Fill one of: owner, title, number, revision, date, drawn_by, approved_by, type.",
+    help="Fill one of: owner, title, number, revision, date, drawn_by, approved_by, type, logo.",
 )
 @click.option("--font", type=Path, metavar="FILE", help="A TrueType font for what ours lack.")
-@options.language
+@click.option("--type-size", metavar="POINTS", help="The least size of text; 7 unless told.")
+@click.option("--duplex", is_flag=True, help="A card with its legend on the back.")
+@click.option("--dpi", metavar="NUMBER", help="The resolution of a PNG; 150 unless told.")
+@click.option("--lang", metavar="CODE", help="en, es, or the path of a language file.")
 @options.chart_options
 def draw(
     charts: tuple[str, ...],
@@ -61,69 +66,104 @@ def draw(
     card: bool,
     office: str | None,
     fields: tuple[str, ...],
+    on: str | None,
+    dpi: Any,
     settings: options.Settings,
     **look: Any,
 ) -> None:
-    """Write a sheet. Several into one .pdf make a book; into a folder, a file each."""
-    from nomogram import batch
-    from nomogram.chart import office_fields
-    from nomogram.output.files import check_writable, suffix_of
-    from nomogram.output.formats import FORMATS
+    """Write a sheet. Several into one .pdf make a book; into a folder, a file each.
 
-    if card and settings["paper"] in (None, "landscape"):
+    CHART may be a book file, or carry its own settings: manning:n=0.011, flamant:D=100..600.
+    """
+    from nomogram import batch
+    from nomogram.chart import rendered
+    from nomogram.output.files import check_writable, suffix_of, write_whole
+    from nomogram.output.formats import FORMATS
+    from nomogram.spec.book import office_fields
+
+    if (card or look["duplex"]) and settings["paper"] in (None, "landscape"):
         settings["paper"] = f"A6 {settings['paper'] or ''}"
-    look["office"] = {**office_fields(office), **office_fields(options.assignments(fields))}
-    jobs = _jobs(charts, each, settings)
+    look["office"] = office_fields(office) | office_fields(options.assignments(fields))
+    jobs, title = _jobs(charts, _variants(each), settings, look)
+    known, is_book = (".pdf",) if on else FORMATS, len(jobs) > 1 or title is not None
+    suffixes = [
+        typed.choose(f".{k.strip(' .')}", known, "format") for k in dict.fromkeys(kind.split(","))
+    ]
     target = Path(output or ".")
-    suffix = typed.choose(f".{kind.lstrip('.')}", FORMATS, "format")
-    if not output and each and len(charts) == 1 and suffix == ".pdf":
-        target = Path(f"{Path(charts[0]).stem}.pdf")
-    names_folder = (output or "").endswith(("/", os.sep)) or (len(jobs) > 1 and not target.suffix)
+    if not output and len(charts) == 1 and (is_book or each) and suffixes == [".pdf"]:
+        target = Path(f"{Path(options.with_own_settings(charts[0])[0]).stem}.pdf")
+    names_folder = (output or "").endswith(("/", os.sep))
+    names_folder |= (is_book or len(suffixes) > 1) and not target.suffix
     is_folder = names_folder or (os.path.isdir(target) and target.suffix.lower() not in FORMATS)
     if not is_folder:
-        suffix_of(target, FORMATS if len(jobs) == 1 else (".pdf",))
+        if len(suffixes) > 1:
+            raise NomogramError("several formats need a folder: -o FOLDER/")
+        suffixes = [suffix_of(target, (".pdf",) if len(jobs) > 1 else known)]
         check_writable(target)
-    if len(jobs) == 1 and not is_folder:
-        outcome = batch.Outcome([target], jobs[0].load().save(target, **look))
-    else:
-        quiet = len(jobs) == 1 or not sys.stderr.isatty()
-        with click.progressbar(
-            jobs, label="Drawing", file=sys.stderr, hidden=quiet, show_pos=True
-        ) as bar:
-            outcome = (
-                batch.write_each(bar, target, suffix, look)
-                if is_folder
-                else batch.write_book(bar, target, look)
-            )
+    with Progress("Drawing") as progress:
+        if is_folder:
+            outcome = batch.write_each(jobs, target, suffixes, on, dpi, progress.watch)
+        elif is_book and suffixes == [".pdf"]:
+            outcome = batch.write_book(jobs, target, title or {}, on, progress.watch)
+        else:
+            data, notices = rendered(*jobs[0].loaded(), suffixes[0], on, dpi)
+            write_whole(target, data)
+            outcome = batch.Outcome([target], notices)
     for path in outcome.written:
         click.echo(path)
-    options.report(outcome.notices, outcome.refusals)
+    unused = ["--dpi changes only a PNG"] * bool(dpi and ".png" not in suffixes)
+    options.report([*outcome.notices, *unused], outcome.refusals)
 
 
-def _jobs(charts: tuple[str, ...], each: str | None, settings: options.Settings) -> list["Job"]:
+def _variants(each: str | None) -> list[dict[str, str]]:
+    if not each:
+        return [{}]
+    ((name, text),) = options.assignments([each.replace("\n", " ")]).items()
+    values = [value.strip() for value in typed.several(text)]
+    if not values:
+        raise NomogramError("--each needs values, as in k=0.1,0.6")
+    amounts = {v: typed.amount(v) for v in values if not v[:1].isalpha() and ":" not in v}
+    # In 0.1,0.6mm the unit belongs to both.
+    *others, last = [unit for _, unit in amounts.values()] or [None]
+    shared = None if any(others) else last
+    written = {v: f"{n:.12g} {unit or shared or ''}".strip() for v, (n, unit) in amounts.items()}
+    return [{name: written.get(value, value)} for value in values]
+
+
+def _jobs(
+    charts: tuple[str, ...],
+    variants: list[dict[str, str]],
+    settings: options.Settings,
+    look: dict[str, Any],
+) -> tuple[list["Job"], Mapping[str, str] | None]:
+    """The sheets; and if a book file is among the charts, its title."""
     from nomogram.batch import Job
-    from nomogram.chart import load
+    from nomogram.spec.book import Entry, merged, read_book
 
-    variants: list[dict[str, str]] = [{}]
-    if each:
-        ((name, text),) = options.assignments([each.replace("\n", " ")]).items()
-        values = [value.strip() for value in typed.several(text)]
-        if not values:
-            raise NomogramError("--each needs values, as in k=0.1,0.6")
-        # In 0.1,0.6mm the unit belongs to both.
-        if (unit := typed.amount(values[-1])[1]) and not any(
-            typed.amount(v)[1] for v in values[:-1]
-        ):
-            values[:-1] = [f"{value} {unit}" for value in values[:-1]]
-        amounts = map(typed.amount, values)
-        variants = [{name: f"{number:.12g} {unit or ''}".strip()} for number, unit in amounts]
-    limits.at_most(len(charts) * len(variants), limits.PAGES, "pages")
-    jobs = []
-    for chart in charts:
-        for variant in variants:
-            label = "".join(f"{name} = {value}" for name, value in variant.items())
+    jobs, title = list[Job](), None
+    for name, own in map(options.with_own_settings, charts):
+        book = None
+        if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
+            book = read_book(Path(path))
+        title = book[0] if book and not title else title
+        entries = book[1] if book else [Entry(name, {}, {}, {})]
+        limits.at_most(len(jobs) + len(entries) * len(variants), limits.PAGES, "pages")
+        for entry, variant in itertools.product(entries, variants):
+            ranges = {key: value for key, value in own.items() if ".." in value}
+            held = {key: value for key, value in own.items() if key not in ranges} | variant
+            changed = merged(entry.settings, settings, {"constants": held, "ranges": ranges})
+            shown = entry.settings.get("constants", {}) | own | variant
+            label = ", ".join(
+                f"{key} = {changed['constants'].get(key, v)}" for key, v in shown.items()
+            )
             tail = re.sub(r"[^\w.-]+", "-", label.replace(" ", ""))
-            stem = "-".join(filter(None, (Path(chart).stem, tail)))
-            changed = settings | {"constants": settings["constants"] | variant}
-            jobs.append(Job(stem, label, partial(load, chart, **changed)))
-    return jobs
+            stem = "-".join(filter(None, (Path(entry.chart).stem, tail)))
+            jobs.append(
+                Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.title)
+            )
+    if title is not None:
+        jobs = [
+            replace(job, stem=f"{n:0{len(str(len(jobs)))}}-{job.stem}", place=(n, len(jobs)))
+            for n, job in enumerate(jobs, 1)
+        ]
+    return jobs, title

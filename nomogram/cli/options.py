@@ -1,6 +1,7 @@
 """The options that every command on a chart shares."""
 
 import functools
+import os
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -40,7 +41,7 @@ _OPTIONS = (
         "--series",
         multiple=True,
         metavar="NAME",
-        help="Commercial pipe sizes; see `list --series`.",
+        help="Commercial pipe sizes; see `list --series`. Or a CSV file of your own.",
     ),
     click.option(
         "--construction", metavar="KIND", help="auto, exact, classical, fitted or cartesian."
@@ -90,6 +91,14 @@ def assignments(arguments: Iterable[str]) -> dict[str, str]:
             raise NomogramError(f"{name} is given twice")
         values[name] = value
     return values
+
+
+def with_own_settings(argument: str) -> tuple[str, dict[str, str]]:
+    """manning:n=0.011:D=100..600 as the chart and its settings."""
+    name, *changes = (
+        [argument] if os.path.isfile(argument) else re.split(r":(?=[^:/\\=]+=)", argument)
+    )
+    return name, assignments(changes)
 
 
 def report(notices: Iterable[str], refusals: Iterable[str] = ()) -> None:

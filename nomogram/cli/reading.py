@@ -9,72 +9,91 @@ import click
 
 import nomogram
 from nomogram.cli import options
+from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
-from nomogram.lettering.numbers import percent, rounded
+from nomogram.lettering.numbers import percent, reading, rounded
 
 if TYPE_CHECKING:
-    from nomogram.chart import Chart, Solution
+    from nomogram.spec.model import Spec
 
 
 @click.command()
 @click.argument("chart")
 @click.argument("values", nargs=-1, metavar="NAME=VALUE...")
+@click.option(
+    "--from", "schedule", type=Path, metavar="FILE.csv", help="Solve each row of a table."
+)
+@click.option("-o", "--output", type=Path, metavar="FILE.csv", help="Where to write that table.")
 @options.as_json
 @options.chart_options
-def read(chart: str, values: tuple[str, ...], as_json: bool, settings: options.Settings) -> None:
+def read(
+    chart: str,
+    values: tuple[str, ...],
+    schedule: Path | None,
+    output: Path | None,
+    as_json: bool,
+    settings: options.Settings,
+) -> None:
     """Lay a straight edge on the drawn graduations."""
-    from nomogram.chart import next_size_up
+    from nomogram.answers import described, kept_givens
+    from nomogram.spec.model import values_of
+    from nomogram.spec.notices import notices_of
 
-    loaded, givens = nomogram.load(chart, **settings), options.assignments(values)
-    first = loaded.read(givens)
-    solutions = [_described(loaded, solution) for solution in (first, *first.others)]
+    givens = options.assignments(values)
+    if schedule and not as_json:
+        _read_schedule(chart, settings, givens, schedule, output)
+        return
+    if schedule or output:
+        raise NomogramError(
+            "--from writes CSV, not JSON" if schedule else "-o needs --from FILE.csv"
+        )
+    with Progress("Drawing"):
+        loaded = nomogram.load(chart, **settings)
+        spec, first = loaded.spec, loaded.read(givens)
+    solutions = [described(spec, solution) for solution in (first, *first.others)]
     answer: dict[str, Any] = {"solutions": solutions}
-    blocks = [_lines(solution) for solution in solutions]
+    blocks = [_lines(spec, solution) for solution in solutions]
     if len(blocks) > 1:
         blocks = [f"Solution {number}\n{block}" for number, block in enumerate(blocks, 1)]
-    notices = []
-    try:
-        if larger := next_size_up(loaded, givens, first):
-            name, nominal, sized = larger
-            variable, readings = loaded.spec.variables[name], _described(loaded, loaded.read(sized))
-            size = {"variable": name, "value": sized[name], "unit": variable.unit}
-            answer["next_size"] = {
-                "series": variable.series,
-                "nominal": nominal,
-                **size,
-                "readings": readings,
-            }
-            kept = "; ".join(
-                f"{n} = {v:.5g} {loaded.spec.variables[n].unit}".strip() for n, v in sized.items()
-            )
-            blocks.append(
-                f"Next size up: {variable.series} {nominal}, with {kept}\n{_lines(readings)}"
-            )
-    except NomogramError as error:
-        notices.append(f"no next size up: {error}")
+    if size := first.next_size:
+        answer["next_size"] = size
+        sized = {size["variable"]: size["value"]} | kept_givens(
+            spec, values_of(givens, spec.variables)
+        )
+        kept = "; ".join(
+            f"{n} = {v:.5g} {spec.variables[n].unit}".strip() for n, v in sized.items()
+        )
+        readings = _lines(spec, size["readings"])
+        blocks.append(f"Next size up: {size['series']} {size['nominal']}, with {kept}\n{readings}")
     click.echo(json.dumps(answer) if as_json else "\n\n".join(blocks))
-    options.report(notices)
+    options.report([*notices_of(spec), *first.notices])
 
 
-def _described(chart: "Chart", solution: "Solution") -> dict[str, dict[str, Any]]:
-    return {
-        name: {
-            "reading": reading,
-            "exact": solution.exact[name],
-            "unit": chart.spec.variables[name].unit,
-        }
-        | ({"terms": list(solution.terms[name])} if name in solution.terms else {})
-        for name, reading in solution.items()
-    }
+def _read_schedule(
+    chart: str, settings: options.Settings, givens: dict[str, str], path: Path, output: Path | None
+) -> None:
+    from nomogram.output.files import check_writable, suffix_of, write_whole
+    from nomogram.studies.schedule import solve_schedule
+
+    if output:
+        suffix_of(output, (".csv", ".tsv", ".txt"))
+        check_writable(output)
+    with Progress("Reading") as progress:
+        done = solve_schedule(nomogram.load(chart, **settings), path, givens, progress.watch)
+    if output:
+        write_whole(output, done.data)
+    click.echo(output or done.text.replace(done.line_end, "\n").rstrip("\n"))
+    options.report(done.notices)
 
 
-def _lines(solution: dict[str, dict[str, Any]]) -> str:
+def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
     lines = []
     for name, entry in solution.items():
-        reading = f"{name} = {rounded(entry['reading'])} {entry['unit']}"
+        figure = reading(entry["reading"], spec.variables[name].figures)
+        read = f"{name} = {figure} {entry['unit'] * ('°' not in figure)}"
         terms = " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− ")
         lines.append(
-            f"{reading:<24} exact {rounded(entry['exact'], 5)}" + f"   terms {terms}" * bool(terms)
+            f"{read:<24} exact {rounded(entry['exact'], 5)}" + f"   terms {terms}" * bool(terms)
         )
     return "\n".join(lines)
 
@@ -92,10 +111,11 @@ def verify(
     """Measure chart error and eye error over a whole chart, or a saved .pdf or .svg."""
     from nomogram.studies.against import table_verdict
 
-    results, refusals = [], []
+    results, notices, refusals = [], list[str](), []
     for name in charts:
         try:
-            found = _verified(name, against, settings)
+            with Progress("Verifying"):
+                found = _verified(name, against, settings, notices)
         except NomogramError as error:
             refusals.append(str(error))
             continue
@@ -105,12 +125,15 @@ def verify(
     if as_json and results:
         answer = results[0] if len(charts) == len(results) == 1 else results
         click.echo(json.dumps(answer).replace(": Infinity", ": null"))
-    options.report((), refusals)
+    options.report(notices, refusals)
     if not all(result["ok"] for result in results):
         raise SystemExit(1)
 
 
-def _verified(name: str, against: Path | None, settings: options.Settings) -> list[dict[str, Any]]:
+def _verified(
+    name: str, against: Path | None, settings: options.Settings, notices: list[str]
+) -> list[dict[str, Any]]:
+    from nomogram.spec.notices import notices_of
     from nomogram.studies.against import check_against
 
     if Path(name).suffix.lower() in (".pdf", ".svg"):
@@ -120,6 +143,7 @@ def _verified(name: str, against: Path | None, settings: options.Settings) -> li
         names = [f"{name}, sheet {n}" for n in range(1, len(sheets) + 1)] if sheets[1:] else [name]
         return [{"chart": n, "ok": s.ok, **asdict(s)} for n, s in zip(names, sheets, strict=True)]
     chart = nomogram.load(name, **settings)
+    notices += [f"{chart.name}: {notice}" for notice in notices_of(chart.spec)]
     if against:
         checked = check_against(chart, against, chart.spec.tolerance)
         return [{"chart": chart.name, "ok": not checked.disagreements, **asdict(checked)}]
@@ -153,4 +177,6 @@ def _verdict(result: dict[str, Any]) -> str:
 @options.chart_options
 def explain(chart: str, settings: options.Settings) -> None:
     """Show the construction step by step."""
-    click.echo(nomogram.load(chart, **settings).explain())
+    with Progress("Drawing"):
+        text = nomogram.load(chart, **settings).explain()
+    click.echo(text)

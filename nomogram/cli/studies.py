@@ -12,6 +12,7 @@ import click
 import nomogram
 from nomogram import limits, typed
 from nomogram.cli import options
+from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent, rounded
 from nomogram.output.files import suffix_of, write_whole
@@ -55,7 +56,8 @@ def table(
     from nomogram.studies.table_pages import as_pages, as_text
 
     suffix = output and suffix_of(output, (".csv", ".pdf"))
-    made = make_table(nomogram.load(chart, **settings), variables, show)
+    with Progress("Solving"):
+        made = make_table(nomogram.load(chart, **settings), variables, show)
     options.report(notices_of(made.spec))
     if output is None:
         click.echo(as_text(made))
@@ -68,9 +70,9 @@ def table(
         from nomogram.sheet.style import Style
 
         style = style_of(made.spec, lang=lang)
-        with fonts.falling_back(fonts.load_font(font) if font else ""):
+        with Progress("Writing"), fonts.falling_back(fonts.load_font(font) if font else ""):
             pages = as_pages(made, Style(style.paper, style.language))
-        write_whole(output, write_pdf(pages, pages[0].title))
+            write_whole(output, write_pdf(pages, pages[0].title))
     click.echo(output)
 
 
@@ -118,7 +120,8 @@ def compare(
     if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return
-    curves = study.curves(laws, given, x, y)
+    with Progress("Solving"):
+        curves = study.curves(laws, given, x, y)
     law = study.mean_law(laws, curves) if fit else None
     files = {}
     if output:
@@ -169,8 +172,8 @@ def _laws(arguments: list[str], settings: options.Settings) -> list["Law"]:
     limits.at_most(len(arguments), _MOST_LAWS, "laws")
     laws, unused = list[Law](), set(settings["constants"])
     for argument in dict.fromkeys(arguments):
-        name, *changes = re.split(r":(?=[^:/\\=]+=)", argument)
-        own, spec = options.assignments(changes), read_spec(locate(name))
+        name, own = options.with_own_settings(argument)
+        spec = read_spec(locate(name))
         shared = {
             k: v
             for k, v in settings["constants"].items()

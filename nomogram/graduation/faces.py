@@ -30,6 +30,10 @@ class Face:
     is_second_unit: bool = False
     flank: int = 1  # its side, times the side of the first face on its spine
 
+    @property
+    def notation(self) -> str:
+        return "" if self.is_second_unit else self.caption.notation
+
 
 def _second_span(span: Span, caption: Caption) -> Span:
     ends = (float(f"{caption.from_also.undo(end):.12g}") for end in (span.low, span.high))
@@ -46,8 +50,8 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
             behind = band_width(_second_span(span, caption)) if caption.also else 0
-            behind += marks_width(caption.marks) if caption.marks else 0
-            sides += [band_width(span), behind]
+            behind += marks_width(caption)
+            sides += [band_width(span, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
 
 
@@ -107,10 +111,10 @@ def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
 
 
 def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
-    boxes = [number_band(face.spine, side * face.flank) for face in sharing]
+    boxes = [number_band(face.spine, side * face.flank, face.notation) for face in sharing]
     spine, first = sharing[0].spine, boxes[0]
-    if marks := sharing[0].caption.marks:
-        spare = marks_width(marks) / 2 * np.array([-1, 0, 1, 0])
+    if width := marks_width(sharing[0].caption):
+        spare = width / 2 * np.array([-1, 0, 1, 0])
         behind = number_band(spine, -side)
         boxes.append(behind + spare + np.sign(behind[:, :1] - first[:, :1]) * np.abs(spare))
     blocked = [space.blocked(each, sideways_mm=1) for each in boxes]

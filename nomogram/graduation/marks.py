@@ -1,55 +1,106 @@
-"""Named marks on a scale, such as commercial sizes."""
-
-from collections.abc import Sequence
+"""Named marks and hatched bands behind a scale, such as commercial sizes and allowed velocities."""
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, Item, Path
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Item, Path, Text
 from nomogram.errors import NoRoomError
-from nomogram.graduation.side import SIZE_PT, centres_beyond, text_about, text_halves
+from nomogram.geometry.span import Array
+from nomogram.graduation.model import Caption
+from nomogram.graduation.side import centres_beyond, em_mm, text_about, text_halves
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine
-from nomogram.lettering import fonts
+from nomogram.graduation.strokes import stroke
+from nomogram.lettering.blocks import word
 
 _LEADER_MM = 3.0
-_PITCH_MM = 2.8
+_PITCH_EM = 1.135
+_BAND_MM = 2.0
+_HATCH_MM = 1.0  # coarse enough for a photocopier
 
 
-def marks_width(marks: Sequence[tuple[float, str]]) -> float:
-    return 2 * _LEADER_MM + max(fonts.width_mm(label, fonts.SANS, SIZE_PT) for _, label in marks)
+def marks_width(caption: Caption) -> float:
+    labels = [word(str(named[-1])).width for named in (*caption.marks, *caption.bands)]
+    lanes = max(_lanes(caption), default=-1) + 1
+    return 2 * _LEADER_MM + max(labels) + lanes * _BAND_MM if labels else 0.0
+
+
+def _lanes(caption: Caption) -> list[int]:
+    """Bands that overlap stand side by side."""
+    lanes: list[int] = []
+    for low, high, _ in caption.bands:
+        met = {n for n, b in zip(lanes, caption.bands, strict=False) if b[0] < high and low < b[1]}
+        lanes.append(min(set(range(len(met) + 1)) - met))
+    return lanes
 
 
 def place_marks(
-    spine: Spine, side: int, marks: Sequence[tuple[float, str]], clear_mm: float, space: Space
-) -> list[Item]:
+    spine: Spine, side: int, caption: Caption, clear_mm: float, space: Space
+) -> tuple[list[Item], dict[int, tuple[Item, ...]]]:
     """Each mark stands at its true value. Crowded labels fan out, past `clear_mm` of numbers."""
-    shown = sorted(mark for mark in marks if spine.span.holds(mark[0]))
+    bands, depth = dict[int, tuple[Item, ...]](), clear_mm
+    shown = [(value, label, -1, 0.0) for value, label in caption.marks if spine.span.holds(value)]
+    for index, ((low, high, label), lane) in enumerate(
+        zip(caption.bands, _lanes(caption), strict=True)
+    ):
+        ends = np.clip([low, high], spine.span.low, spine.span.high)
+        if ends[0] < ends[1]:
+            inner = clear_mm + lane * _BAND_MM
+            bands[index] = _band(spine, side, ends, inner, (-1) ** index, space)
+            middle = np.interp(spine.length_at(ends).mean(), spine.lengths, spine.values)
+            shown.append((float(middle), label, index, inner + _BAND_MM))
+            depth = max(depth, inner + _BAND_MM)
     if not shown:
-        return []
-    values = np.array([value for value, _ in shown])
+        return [], {}
+    shown.sort()
+    values, labels = np.array([each[0] for each in shown]), [word(each[1]) for each in shown]
     points, tangents = spine.locate(values), spine.tangent_at(values)
     outward, lengths = side * 1j * tangents, spine.length_at(values)
-    halves = text_halves(
-        np.array([fonts.width_mm(label, fonts.SANS, SIZE_PT) for _, label in shown])
-    )
-    pitch = _PITCH_MM / max(np.abs(tangents.imag).min(), 0.2)
+    halves = text_halves(np.array([label.width for label in labels]))
+    pitch = _PITCH_EM * em_mm() / max(np.abs(tangents.imag).min(), 0.2)
     shifts = _spread(lengths, pitch) - lengths
-    knees = points + outward * (clear_mm + _LEADER_MM - 1)
+    knees = points + outward * (depth + _LEADER_MM - 1)
     tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
     centres = centres_beyond(tips, outward, halves)
     boxes = boxes_about(centres, halves)
     if space.blocked(boxes).any():
         raise NoRoomError("there is no room for its marks")
-    items: list[Item] = []
-    for index, (_, label) in enumerate(shown):
-        leader = np.array([points[index], knees[index], tips[index]])
-        items.append(Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM))
-        items.append(
-            text_about(label, fonts.face_for(label, fonts.SANS), centres[index], outward[index])
-        )
+    marks: list[Item] = []
+    for row, (name, (_, _, band, start)) in enumerate(zip(labels, shown, strict=True)):
+        leader = np.array([points[row] + outward[row] * start, knees[row], tips[row]])
+        first, *more = (item for item in name.items if isinstance(item, Text))
+        text = text_about(first.text, first.face, centres[row], outward[row])
+        texts = name.at(centres[row, 0] - name.width / 2, text.y + name.ascent) if more else [text]
+        items = (Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts)
+        if band < 0:
+            marks += items
+        else:
+            bands[band] += items
         space.add(line_boxes(leader[:2]), line_boxes(leader[1:]))
     space.add(boxes)
-    return items
+    return marks, bands
+
+
+def _band(
+    spine: Spine, side: int, ends: Array, inner_mm: float, lean: int, space: Space
+) -> tuple[Item, ...]:
+    """First its outline, which starts and ends on the spine."""
+
+    def off(lengths: Array, by_mm: Array | float) -> Array:
+        values = np.interp(lengths, spine.lengths, spine.values)
+        return spine.locate(values) + side * 1j * spine.tangent_at(values) * by_mm
+
+    (start, end), (first, last) = spine.length_at(ends), spine.locate(ends)
+    along, outer_mm = np.linspace(start, end, 40), inner_mm + _BAND_MM
+    edges = [np.r_[first, off(along, outer_mm), last], *[off(along, inner_mm)] * bool(inner_mm)]
+    space.add(*map(line_boxes, edges), line_boxes(off(along, inner_mm + _BAND_MM / 2)))
+    feet = np.arange(start - _BAND_MM, end, _HATCH_MM)
+    cuts = np.array([feet, feet + _BAND_MM]).clip(start, end)
+    depths = inner_mm + (cuts - feet if lean > 0 else feet + _BAND_MM - cuts)
+    hatch = np.transpose([off(*pair) for pair in zip(cuts, depths, strict=True)])
+    return (
+        *(stroke(edge, MEDIUM_MM) for edge in edges),
+        *(stroke(pair, HAIRLINE_MM) for pair in hatch[cuts[1] - cuts[0] > 0.2]),
+    )
 
 
 def _spread(places: np.ndarray, pitch: float) -> np.ndarray:

@@ -26,6 +26,9 @@ class Caption:
     from_also: Conversion = field(default_factory=Conversion)
     marks: tuple[tuple[float, str], ...] = ()
     marks_title: str = ""
+    bands: tuple[tuple[float, float, str], ...] = ()
+    notation: str = ""
+    numbers: tuple[float, ...] = ()  # values that must be numbered
 
 
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
@@ -42,6 +45,7 @@ class Graduation:
     is_second_unit: bool = False
     marks: tuple[Item, ...] = ()
     heading: tuple[Item, ...] = ()
+    bands: Mapping[int, tuple[Item, ...]] = field(default_factory=dict)  # by place in the spec
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from nomogram.errors import NoRoomError, about
 from nomogram.graduation.faces import Face, choose_sides
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
-from nomogram.graduation.model import Graduation
+from nomogram.graduation.model import Caption, Graduation
 from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
 from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke
@@ -30,7 +30,7 @@ def graduate_scales(
         trial, done = space.copy(), {}
         for face, side in sides.items():
             trial.put(face, *tick_band(face.spine, side))
-            trial.wanted[face] = number_band(face.spine, side, ends_only=True)
+            trial.wanted[face] = number_band(face.spine, side, face.notation, ends_only=True)
         try:
             for face in order:
                 behind = next((f for f in faces if f.shared == face.shared and f is not face), None)
@@ -53,11 +53,10 @@ def _graduation(
 ) -> tuple[Graduation, list[Head]]:
     caption, band = face.caption, space.obstacles.pop(face)
     del space.wanted[face]
-    marks: list[Item] = []
-    if caption.marks and not face.is_second_unit:
-        clear_mm = band_width(behind.spine.span) if behind else 0
-        marks = place_marks(face.spine, -side, caption.marks, clear_mm, space)
-    ticks, texts = graduate_side(face.spine, side, decimal_mark, space)
+    own = Caption(caption.heading) if face.is_second_unit else caption
+    clear_mm = band_width(behind.spine.span, behind.notation) if behind else 0
+    marks, bands = place_marks(face.spine, -side, own, clear_mm, space)
+    ticks, texts = graduate_side(face.spine, side, decimal_mark, space, own.notation, own.numbers)
     points = face.spine.between(ticks[0].value, ticks[-1].value)
     long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
     space.add(band, line_boxes(points), *long_ticks, word_spaced([fonts.bounds(t) for t in texts]))
@@ -70,9 +69,9 @@ def _graduation(
     heads = [Head(face.name, heading, points, lean)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))
-    items = (stroke(points, THICK_MM), *texts)
+    items: tuple[Item, ...] = (stroke(points, THICK_MM), *texts)
     graduation = Graduation(
-        face.carrier, unit, tuple(ticks), items, face.is_second_unit, tuple(marks)
+        face.carrier, unit, tuple(ticks), items, face.is_second_unit, tuple(marks), bands=bands
     )
     return graduation, heads
 

@@ -15,8 +15,7 @@ from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
 SIZE_PT = fonts.SMALLEST_PT
-_EM = SIZE_PT * MM_PER_PT
-_DROP = _EM * (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
+_DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 # A number that is blocked may slide a little along the spine, or stand on a longer tick.
 _STANCES = (
     (0.0, 0.0, 0.0),
@@ -38,8 +37,11 @@ class Numerals:
 
     span: Span
     decimal_mark: str
+    notation: str = ""
 
     def text(self, value: float) -> str:
+        if written := numbers.in_parts(value, self.notation, self.decimal_mark):
+            return written
         powers = numbers.needs_powers(self.span.low, self.span.high)
         return numbers.exact(value, self.decimal_mark, powers)
 
@@ -51,23 +53,29 @@ class Numerals:
         )
 
     def halves(self, values: Array) -> Array:
-        widths = [fonts.width_mm(self.text(v), self.face(v), SIZE_PT) for v in values.tolist()]
+        widths = [
+            fonts.width_mm(self.text(v), self.face(v), fonts.least_pt()) for v in values.tolist()
+        ]
         return text_halves(np.array(widths))
 
     def at(self, value: float, centre: Array, outward: complex) -> Text:
         return text_about(self.text(value), self.face(value), centre, outward)
 
 
+def em_mm() -> float:
+    return fonts.least_pt() * MM_PER_PT
+
+
 def text_halves(widths: Array) -> Array:
-    return np.stack([widths / 2 + 0.15, np.full(len(widths), _EM / 2 + 0.08)], axis=1)
+    return np.stack([widths / 2 + 0.15, np.full(len(widths), em_mm() / 2 + 0.08)], axis=1)
 
 
 def text_about(text: str, face: str, centre: Array, outward: complex) -> Text:
     """Anchored at the end nearest its tick, so that a viewer's own font grows away from it."""
     anchor = 0.5 if abs(outward.real) < 0.3 else float(outward.real < 0)
-    x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, SIZE_PT)
-    baseline = centre[1] - _EM * (fonts.ASCENT - fonts.DESCENT) / 2
-    return Text(float(x), float(baseline), text, face, SIZE_PT, anchor)
+    x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, fonts.least_pt())
+    baseline = centre[1] - em_mm() * (fonts.ASCENT - fonts.DESCENT) / 2
+    return Text(float(x), float(baseline), text, face, fonts.least_pt(), anchor)
 
 
 def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.0) -> Array:
@@ -81,13 +89,16 @@ def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.
     centres = (
         as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset + 0.5 * along
     )
-    return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP])
+    return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP_EM * em_mm()])
 
 
-def band_width(span: Span) -> float:
+def band_width(span: Span, notation: str = "") -> float:
     """About how much room a scale's ticks and numbers take."""
     ends = (float(f"{end:.{3 if span.extent < 0.5 else 2}g}") for end in span.spread(5))
-    widths = Numerals(span, ".").halves(np.array([float(f"{span.low:.1g}"), *ends]))[:, 0]
+    if notation:
+        parts = 16 if notation == "fraction" else 60
+        ends = ((round(end * parts) | 1) / parts for end in span.spread(5).tolist())
+    widths = Numerals(span, ".", notation).halves(np.array([float(f"{span.low:.1g}"), *ends]))[:, 0]
     return TICK_MM[0] + LABEL_GAP_MM + 2 * float(widths.max()) + 0.3
 
 
@@ -98,22 +109,27 @@ def tick_band(spine: Spine, side: int) -> list[Array]:
     return [line_boxes(points + outward * depth) for depth in (1.0, 2.0, TICK_MM[0] - 0.2)]
 
 
-def number_band(spine: Spine, side: int, ends_only: bool = False) -> Array:
+def number_band(spine: Spine, side: int, notation: str = "", ends_only: bool = False) -> Array:
     """The room that numbers will take."""
     ends = np.array([spine.span.low, spine.span.high])
     lengths = resampled(spine.length_at(ends) + 0j, 3.0).real
     values = ends if ends_only else np.interp(lengths, spine.lengths, spine.values)
     outward = side * 1j * spine.tangent_at(values)
-    width = band_width(spine.span) - TICK_MM[0] - LABEL_GAP_MM
+    width = band_width(spine.span, notation) - TICK_MM[0] - LABEL_GAP_MM
     halves = text_halves(np.full(len(values), width - 0.3))
     tips = np.interp(values, spine.values, spine.points) + outward * TICK_MM[0]
     return boxes_about(centres_beyond(tips, outward, halves), halves)
 
 
 def graduate_side(
-    spine: Spine, side: int, decimal_mark: str, space: Space
+    spine: Spine,
+    side: int,
+    decimal_mark: str,
+    space: Space,
+    notation: str = "",
+    wanted: tuple[float, ...] = (),
 ) -> tuple[list[Tick], list[Text]]:
-    numerals = Numerals(spine.span, decimal_mark)
+    numerals = Numerals(spine.span, decimal_mark, notation)
     ends = spine.span.low, spine.span.high
     stances: dict[float, tuple[Array, float]] = {}
 
@@ -146,7 +162,9 @@ def graduate_side(
         stances.update(zip(values.tolist(), zip(centres, extra.tolist(), strict=True), strict=True))
         return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
 
-    steps = choose_steps(spine, Spacing(), place_numbers)
+    pitch_mm = Spacing.pitch_mm * fonts.least_pt() / fonts.SMALLEST_PT
+    spacing = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
+    steps = choose_steps(spine, spacing, place_numbers)
     if not steps:
         raise NoRoomError("there is no room for its numbers")
     values = np.array([step.value for step in steps])

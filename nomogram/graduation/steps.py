@@ -5,7 +5,8 @@ numbers is an edge, with a cost for coarseness and oddness. The graduation is th
 Values come from whole numbers, so 0.3 stays 0.3.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,10 +15,13 @@ import numpy as np
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
 from nomogram.graduation.spine import Spine
+from nomogram.lettering.numbers import PARTS
 
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
 _MANTISSAS = np.array([1, 2, 5])
 _FORBIDDEN = 1e6
+_PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
+_SAG = 0.009  # the error of reading in proportion that costs 1
 _NUMBER_MM = 1.8  # no two numbers can stand closer
 
 
@@ -26,6 +30,8 @@ class Spacing:
     finest_mm: float = FINEST_MM
     barest_mm: float = BAREST_MM
     pitch_mm: float = 7.0  # the distance between numbers that reads best
+    notation: str = ""
+    wanted: tuple[float, ...] = ()  # values that must be numbered
 
 
 class Numbers(NamedTuple):
@@ -41,26 +47,50 @@ class Step(NamedTuple):
     rank: int  # 0 numbered, 1 a half or a ten, 2 the rest
 
 
-def round_value(multiple: int, order: int) -> float:
-    """`order` counts the steps 1, 2, 5, 10, 20, ... from 0."""
+def round_value(multiple: int, order: int, notation: str = "") -> float:
+    """`order` counts the steps 1, 2, 5, 10, 20, ... from 0, and down through a notation."""
+    if notation and order < 0:
+        return multiple / PARTS[notation][-order - 1]
     return float(f"{multiple * (1, 2, 5)[order % 3]}e{order // 3}")
 
 
-def _sizes(orders: Array) -> Array:
-    return _MANTISSAS[orders % 3] * 10.0 ** (orders // 3)
+def _sizes(orders: Array, notation: str) -> Array:
+    sizes = _MANTISSAS[orders % 3] * 10.0 ** (orders // 3)
+    if notation:
+        sizes[orders < 0] = 1 / np.take(PARTS[notation], -orders[orders < 0] - 1)
+    return sizes
+
+
+def _every(order: int, notation: str) -> int:
+    """Of the ticks between two numbers, each so many is longer."""
+    if not notation or order >= 0:
+        return 2 if order % 3 == 2 else 5
+    parts = PARTS[notation][-order - 1]
+    return (
+        2
+        if notation == "fraction"
+        else {6: 3, 30: 5, 60: 5, 360: 3, 1800: 5, 3600: 5}.get(parts, 2)
+    )
 
 
 def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numbers]) -> list[Step]:
     """The ticks from end to end, or none if no two numbers fit."""
     orders, multiples = _candidates(spine, spacing)
-    values = np.array(list(map(round_value, multiples.tolist(), orders.tolist())))
-    nodes, node_of = np.unique(values, return_inverse=True)
+    pairs = zip(multiples.tolist(), orders.tolist(), strict=True)
+    values = np.array([round_value(multiple, order, spacing.notation) for multiple, order in pairs])
+    wanted = np.unique([value for value in spacing.wanted if spine.span.holds(value)])
+    nodes, node_of = np.unique(np.r_[values, wanted], return_inverse=True)
+    node_of = node_of[: len(values)]
     points = _reachable_points(spine, nodes)
-    first, last, count, cost = _even_edges(orders, multiples, points[node_of], spacing)
+    sags = _sag_costs(spine, values[:-1], values[1:], points[node_of[:-1]], points[node_of[1:]])
+    first, last, count, cost = _even_edges(orders, multiples, points[node_of], sags, spacing)
     single_steps = zip(
-        _jumps(nodes, points, spacing), _to_folds(spine, nodes, points, spacing), strict=True
+        _jumps(nodes, points, spacing), _odd_steps(spine, nodes, points, spacing), strict=True
     )
     jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
+    jump_cost += _sag_costs(
+        spine, nodes[jump_from], nodes[jump_to], points[jump_from], points[jump_to]
+    )
     starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
     numberable = np.zeros(len(nodes), bool)
     numberable[starts] = numberable[ends] = True
@@ -73,12 +103,15 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
         np.r_[cost, jump_cost] + placed.costs[row[ends]] + _FORBIDDEN * (apart < room).all(axis=0)
     )
     at_start, at_end = _end_costs(spine, nodes, points)
+    below, through = (_PASSED_OVER * np.searchsorted(wanted, nodes, s) for s in ("left", "right"))
+    cost += below[ends] - through[starts]
+    at_start, at_end = at_start + below, at_end + through[-1] - through
     path = _cheapest_path(starts, ends, cost, at_start + placed.costs[row], at_end)
     steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
         if edge < len(first):
             between = range(first[edge] + 1, first[edge] + count[edge])
-            every = 2 if orders[first[edge]] % 3 == 2 else 5
+            every = _every(orders[first[edge]], spacing.notation)
             steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
         steps.append(Step(float(nodes[ends[edge]]), 0))
     return steps
@@ -105,31 +138,52 @@ def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
     finest = np.diff(spine.values) / (np.diff(spine.lengths) + 1e-12) * spacing.finest_mm
     largest = np.abs(spine.values).max()
     finest = np.clip(finest, 1e-10 * np.abs(values) + 1e-14 * spine.span.whole + 1e-300, largest)
-    orders = np.floor(3 * np.log10(finest) - 0.3).astype(int)[:, None] + np.arange(5)
-    multiples = np.floor(values[:, None] / _sizes(orders)).astype(int)[..., None] + np.arange(-1, 3)
+    orders, notation = np.floor(3 * np.log10(finest) - 0.3).astype(int), spacing.notation
+    if parts := PARTS[notation]:
+        own = -np.searchsorted(parts, 1 / finest).clip(0, len(parts) - 1) - 1
+        orders = np.where(finest < 1, own, orders)
+    orders = orders[:, None] + np.arange(5)
+    multiples = np.floor(values[:, None] / _sizes(orders, notation)).astype(int)[
+        ..., None
+    ] + np.arange(-1, 3)
     # Both ends as given, and each 1, 2 and 5, for where the scale is squeezed.
     sizes = np.abs(spine.values[spine.values != 0])
     squeezed = np.arange(int(3 * np.log10(sizes.min())) - 3, int(3 * np.log10(largest)) + 4)
     extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 0, 1)]
-    extra += _near_ends(spine)
+    extra = [(order, sign) for order, sign in extra if order >= 0 or not notation]
+    extra += _near_ends(spine, notation)
     keys = np.r_[(orders[..., None] * 2**50 + multiples).ravel(), [o * 2**50 + m for o, m in extra]]
     unique = np.unique(keys)
     orders = (unique + 2**49) // 2**50
     return orders, unique - orders * 2**50
 
 
-def _near_ends(spine: Spine) -> list[tuple[int, int]]:
+def _near_ends(spine: Spine, notation: str) -> list[tuple[int, int]]:
     """Each end rounded down and up, to from two to five digits, as orders and multiples."""
-    return [
+    ends = spine.span.low, spine.span.high
+    in_parts = [
+        (-index - 1, int(np.floor(end * parts + 1e-9)) + up)
+        for (index, parts), end, up in itertools.product(enumerate(PARTS[notation]), ends, (0, 1))
+    ]
+    return in_parts + [
         (3 * power, int(np.floor(end / 10.0**power + 1e-9)) + up)
-        for end in (spine.span.low, spine.span.high)
+        for end in ends
         for power in (int(np.floor(np.log10(abs(end) or 1))) - np.arange(1, 5)).tolist()
         for up in (0, 1)
+        if power >= 0 or not notation
     ]
 
 
+def _sag_costs(spine: Spine, low: Array, high: Array, start: Array, end: Array) -> Array:
+    """A person reads in proportion, so halfway from 1 to 2 on a squeezed scale is 6% out."""
+    halfway = np.interp((low + high) / 2, spine.values, spine.points)
+    read = low + (high - low) * ((halfway - start) / (end - start)).real
+    errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
+    return np.minimum(np.abs(errors) / _SAG, 12) ** 2
+
+
 def _even_edges(
-    orders: Array, multiples: Array, points: Array, spacing: Spacing
+    orders: Array, multiples: Array, points: Array, sags: Array, spacing: Spacing
 ) -> tuple[Array, ...]:
     gaps = np.abs(np.diff(points))
     follows = (
@@ -137,24 +191,34 @@ def _even_edges(
     )
     gaps = np.where(follows, gaps, 1.0)
     bare = np.where(gaps > spacing.barest_mm - 0.05, 300.0, 0.0)
-    coarseness = gaps * np.log(gaps / spacing.finest_mm) + bare
+    coarseness = gaps * np.log(gaps / spacing.finest_mm) + bare + sags
     broken, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
     first, count = (a.ravel() for a in np.meshgrid(np.arange(len(orders)), _COUNTS))
     whole = broken[np.minimum(first + count, len(orders) - 1)] == broken[first]
     first, count = (a[whole & (first + count < len(orders))] for a in (first, count))
     last, mantissa = first + count, _MANTISSAS[orders[first] % 3]
     start, width = multiples[first] * mantissa, count * mantissa
-    is_round = np.isin(width, (1, 2, 5, 10, 20, 50, 100))
-    oddness = np.where(is_round, np.where(start % width == 0, 0, 5), 7)
-    # A rounder value than either end should not be passed without its number.
-    for rounder in (10, 100, 1000):
-        passes = start // rounder < (start + width - 1) // rounder
-        oddness += 25 * (passes & ((start % rounder > 0) | ((start + width) % rounder > 0)))
-    oddness += 12 * (~is_round & (width > 10))
+    oddness = _oddness(start, width, (1, 2, 5, 10, 20, 50, 100), (10, 100, 1000))
+    if parts := PARTS[spacing.notation]:  # count in the least part
+        rows, unit = orders[first] < 0, parts[-1]
+        size = unit // np.take(parts, -orders[first[rows]] - 1)
+        usual = [unit, 2 * unit, *(unit // n for n in (*parts, 3, 4, 180, 240) if not unit % n)]
+        rounder = [unit // n for n in (1, 2, 60) if not unit % n]
+        oddness[rows] = _oddness(multiples[first[rows]] * size, count[rows] * size, usual, rounder)
     span = length[last] - length[first]
     cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + oddness
     fits = (span > _NUMBER_MM) & (span < 12 * spacing.pitch_mm)
     return tuple(a[fits] for a in (first, last, count, cost + 0.2 * span * (count > 10)))
+
+
+def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence[int]) -> Array:
+    is_round = np.isin(width, usual)
+    oddness = np.where(is_round, np.where(start % width == 0, 0, 5), 7)
+    # A rounder value than either end should not be passed without its number.
+    for each in rounder:
+        passes = start // each < (start + width - 1) // each
+        oddness += 25 * (passes & ((start % each > 0) | ((start + width) % each > 0)))
+    return oddness + 12 * (~is_round & (width > 10))
 
 
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
@@ -183,10 +247,12 @@ def _at_fold(spine: Spine, nodes: Array) -> Array:
     return found
 
 
-def _to_folds(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
-    """One odd step, as a last resort, to a turning point that no even step reaches."""
-    ends = np.isin(nodes, [round_value(multiple, order) for order, multiple in _near_ends(spine)])
-    ends &= _at_fold(spine, nodes)
+def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
+    """One odd step, as a last resort, to a turning point or a wanted number."""
+    near = [
+        round_value(m, order, spacing.notation) for order, m in _near_ends(spine, spacing.notation)
+    ]
+    ends = np.isin(nodes, near) & _at_fold(spine, nodes) | np.isin(nodes, spacing.wanted)
     gaps = np.abs(points[ends, None] - points)
     rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
     start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)

@@ -48,6 +48,7 @@ def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) 
     (text, face), *more = pieces = fonts.runs(text, face)
     if more:
         return row(word(piece, size_pt, own) for piece, own in pieces)
+    size_pt = max(size_pt, fonts.least_pt())
     em = size_pt * MM_PER_PT
     ink = text.strip(" ")
     indent = fonts.width_mm(text[: text.find(ink)], face, size_pt)
@@ -56,7 +57,7 @@ def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) 
 
 
 def script_size(size_pt: float) -> float:
-    return max(0.7 * size_pt, fonts.SMALLEST_PT)
+    return max(0.7 * size_pt, fonts.least_pt())
 
 
 def symbol(name: str, size_pt: float) -> Block:
@@ -128,6 +129,7 @@ def paragraph(
     align: float = 0.0,
 ) -> Block:
     """Running text with symbols in it, broken at spaces."""
+    size_pt = max(size_pt, fonts.least_pt())
 
     def measure(pieces: Parts) -> float:
         return sum(

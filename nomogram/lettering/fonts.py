@@ -24,6 +24,7 @@ SMALLEST_PT = 7.0
 ASCENT, DESCENT, CAPITAL = 0.76, 0.24, 0.73
 _LOADED: dict[str, tuple[Path, Any]] = {}
 _FURTHER = ContextVar("further_face", default="")
+_LEAST = ContextVar("least_size", default=SMALLEST_PT)
 
 
 def font_file(face: str) -> Path:
@@ -66,13 +67,21 @@ def load_font(path: Path) -> str:
 
 
 @contextmanager
-def falling_back(face: str) -> Iterator[None]:
-    """Within this, what our faces lack is set in one from `load_font`, or in UNSEEN."""
-    token = _FURTHER.set(face)
+def falling_back(face: str, least: float = SMALLEST_PT) -> Iterator[None]:
+    """Within this, what our faces lack is set in one from `load_font`, or in UNSEEN.
+
+    No text is set smaller than `least` points.
+    """
+    token, size_token = _FURTHER.set(face), _LEAST.set(least)
     try:
         yield
     finally:
         _FURTHER.reset(token)
+        _LEAST.reset(size_token)
+
+
+def least_pt() -> float:
+    return _LEAST.get()
 
 
 def _has(face: str, text: str) -> bool:

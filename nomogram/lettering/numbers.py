@@ -2,11 +2,23 @@
 
 import math
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
 from nomogram.typed import SUPERSCRIPTS
 
 THIN_SPACE = "\u2009"
 _RAISED = str.maketrans("0123456789+-", SUPERSCRIPTS)
+# By notation: into how many parts a step may cut the unit.
+_SECONDS = (2, 6, 12, 30, 60, 120, 360, 720, 1800, 3600, 7200, 18000, 36000)
+PARTS = {
+    "": (),
+    "fraction": (2, 4, 8, 16, 32, 64, 128),
+    "minutes": (2, 6, 12, 30, 60, 120, 300, 600, 1200, 3000, 6000),
+    "hours": _SECONDS,
+    "degrees": _SECONDS,
+}
+_VULGAR = {"1/2": "½", "1/4": "¼", "3/4": "¾", "1/8": "⅛", "3/8": "⅜", "5/8": "⅝", "7/8": "⅞"}
 
 
 def _dressed(digits: str, decimal_mark: str) -> str:
@@ -41,6 +53,36 @@ def rounded(value: float, digits: int = 4, decimal_mark: str = ".") -> str:
     if not math.isfinite(value):
         return "∞"
     return _written(Decimal(f"{value:.{digits - 1}e}"), decimal_mark, needs_powers(value))
+
+
+def in_parts(value: float, notation: str, decimal_mark: str = ".", within: float = 1e-9) -> str:
+    """As 1½, 4:30 or 40°30′; or nothing, if that would not be `within` this share of the value."""
+    if not notation or not math.isfinite(value):
+        return ""
+    levels = 2 if notation in ("hours", "degrees") else 1
+    counts = (64, 128) if notation == "fraction" else [60**levels * 10**n for n in range(3)]
+    near = (Fraction(round(abs(value) * count), count) for count in counts)
+    size = next((n for n in near if abs(n - abs(value)) <= within * abs(value)), None)
+    if size is None:
+        return ""
+    sign, (whole, rest) = "−" * (value < 0), divmod(size, 1)
+    if notation == "fraction":
+        part = _VULGAR.get(str(rest), f" {rest}" if rest else "")
+        return sign + (f"{whole}{part}" if whole or not rest else part.strip())
+    fields: list[Any] = [*divmod(rest * 3600, 60)] if levels > 1 else [rest * 60]
+    while fields[notation != "degrees" :] and not fields[-1]:
+        fields.pop()
+    texts = [
+        str(whole),
+        *(f"{'0' * (f < 10)}{float(f):g}".replace(".", decimal_mark) for f in fields),
+    ]
+    return sign + (
+        "".join(map(str.__add__, texts, "°′″")) if notation == "degrees" else ":".join(texts)
+    )
+
+
+def reading(value: float, notation: str, digits: int = 4, decimal_mark: str = ".") -> str:
+    return in_parts(value, notation, decimal_mark, 0.003) or rounded(value, digits, decimal_mark)
 
 
 def percent(share: float, decimal_mark: str = ".") -> str:

@@ -25,13 +25,27 @@ from nomogram.notation.tree import OPPOSITE, Call, Name, Negation, Node, Number,
 _AXIS = 0.26  # the height of a fraction bar, in ems
 
 
-def typeset(equation: Node, size_pt: float, decimal_mark: str, width_mm: float) -> Block:
-    """Built-up fractions and roots where they fit the width, else a form that breaks anywhere."""
-    for inline in (False, True):
-        pieces = _Setter(size_pt, decimal_mark, inline, inline).pieces(equation)
-        if max(piece.width for piece in pieces) <= width_mm:
+def typeset(
+    equation: Node, size_pt: float, decimal_mark: str, width_mm: float, is_low: bool = False
+) -> Block:
+    """Built up where that fits the width, else in a form that can break. `is_low` prefers a/b."""
+    for slashes, breakable in ((True, False), (False, False), (True, True))[not is_low :]:
+        pieces = _Setter(size_pt, decimal_mark, slashes, breakable).pieces(equation)
+        if row(pieces).width <= width_mm:
+            return row(pieces)
+        if (breakable or not slashes) and max(piece.width for piece in pieces) <= 0.9 * width_mm:
             break
-    return stack(flow(pieces, width_mm, 0), 0.8)
+    # A line breaks before a sign if it can, and what is carried over is indented.
+    terms: list[list[Block]] = []
+    for piece in pieces:
+        is_sign = [getattr(item, "text", "") for item in piece.items] in (["+"], ["−"], ["="])
+        terms += [[]] * (is_sign or not terms)
+        terms[-1].append(piece)
+    room = 0.9 * width_mm
+    whole = (b for term in terms for b in ([row(term)] if row(term).width <= room else term))
+    first, *rest = flow(whole, room, 0)
+    lines = stack([first, *(row([space(width_mm - each.width), each]) for each in rest)], 0.8)
+    return replace(lines, width=max(lines.width, width_mm)) if rest else lines
 
 
 def _is(node: Node, operators: str) -> bool:
@@ -101,14 +115,14 @@ class _Setter:
             case Call(function, arguments):
                 return [self.upright(function), *self.bracketed(self.listed(arguments))]
             case Operation("*", left, right):
-                dot = _starts_with_digit(right) or (self.slashes and _is(left, "/"))
+                dot = _starts_with_digit(right)
                 sign = self.upright("·", 0.12) if dot else space(0.16 * self.em)
-                slashed = "/" if self.is_nested else ""  # a/b c would be ambiguous
+                slashed = "/" if self.is_nested or self.slashes else ""  # a/b c would be ambiguous
                 factor = self.operand(right, _is_sum(right) or _is(right, slashed))
                 return [*self.operand(left, _is(left, "+-" + slashed)), sign, *factor]
             case Operation("/", left, right) if self.slashes:
                 under = self.operand(right, _is_sum(right) or _is(right, "*/"))
-                return [*self.operand(left, _is(left, "+-")), self.upright("/", 0.05), *under]
+                return [*self.operand(left, _is(left, "+-/")), self.upright("/", 0.05), *under]
             case Operation("/", left, right):
                 return self.quotient(left, right)
             case Operation("^", left, right):

@@ -51,6 +51,14 @@ def _written(drawing: Drawing) -> bytes:
                 _text(space, item, layer)
             else:
                 _stroke(document, item, layer)
+        for rings, colour, width in group.logo.shapes if group.logo else ():
+            look = {"layer": layer, "true_color": int(colour[1:], 16)}
+            hatch = None if width else space.add_hatch(dxfattribs=look)
+            for ring in rings:
+                if hatch is None:
+                    space.add_lwpolyline(ring, dxfattribs=look | {"const_width": width})
+                else:
+                    hatch.paths.add_polyline_path(ring)
     # ezdxf would add these in the order of a set, which differs from run to run.
     for kind in sorted(document.entitydb.dxf_types_in_use()):
         document.classes.add_class(kind)

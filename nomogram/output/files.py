@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from nomogram.errors import NomogramError
 
@@ -32,6 +33,16 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise NomogramError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+
+
+def write_to(target: str | os.PathLike[str] | BinaryIO, data: bytes) -> None:
+    if isinstance(target, str | os.PathLike):
+        write_whole(Path(target), data)
+        return
+    try:
+        target.write(data)
+    except (AttributeError, OSError, TypeError, ValueError) as error:
+        raise NomogramError(f'expected a path, or a file open with "wb": {error}') from None
 
 
 def write_whole(path: Path, data: bytes) -> None:

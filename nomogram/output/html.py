@@ -11,6 +11,7 @@ from nomogram.drawing import Drawing
 from nomogram.geometry.model import Addition, Alignment, Relation
 from nomogram.lettering.blocks import fill
 from nomogram.output.svg import svg_element
+from nomogram.reading.edge import Edge
 from nomogram.sheet.captions import Naming
 from nomogram.spec.model import freedom
 
@@ -21,7 +22,9 @@ _POLICY = (
 )
 
 
-def write_html(drawing: Drawing, naming: Naming, examples: Sequence[Mapping[str, float]]) -> bytes:
+def write_html(
+    drawing: Drawing, naming: Naming, edge: Edge, examples: Sequence[Mapping[str, float]]
+) -> bytes:
     has_edge = bool(examples) and not any(carrier.is_net for carrier in naming.geometry.carriers)
     size = f"{drawing.width_mm:g}mm {drawing.height_mm:g}mm"
     parts = [

@@ -2,19 +2,20 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfdoc, pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
-from nomogram.drawing import Drawing, Group, Path, Text, Tick
+from nomogram.drawing import Drawing, Group, Logo, Path, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import attachment_name, manifest_of
 
 
-def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
+def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
     buffer = io.BytesIO()
     # With no initial font of ours, an unembedded Helvetica would be listed.
     settings: dict[str, Any] = {"initialFontName": _registered(fonts.SANS)}
@@ -24,6 +25,9 @@ def write_pdf(pages: Iterable[Drawing], title: str) -> bytes:
     canvas.setSubject("")
     canvas.setCreator("nomogram")
     canvas.setViewerPreference("PrintScaling", "None")
+    if card := next((page for page in pages if page.is_two_sided), None):
+        edge = "Long" if card.width_mm < card.height_mm else "Short"
+        canvas._doc.Catalog.ViewerPreferences.dict["Duplex"] = f"/DuplexFlip{edge}Edge"  # type: ignore[attr-defined]
     attachments: list[Any] = []
     for index, page in enumerate(pages):
         canvas.setPageSize((page.width_mm * mm, page.height_mm * mm))
@@ -77,7 +81,28 @@ def _group(canvas: Canvas, group: Group) -> None:
         else:
             path = Path((item.start, item.end), item.width_mm) if isinstance(item, Tick) else item
             canvas.addLiteral(_operators(path))
+    if group.logo:
+        _logo(canvas, group.logo)
     canvas.restoreState()
+
+
+def _logo(canvas: Canvas, logo: Logo) -> None:
+    if logo.png:
+        x, y, width, height = (
+            side * mm for side in (*logo.box[:2], logo.box.width, logo.box.height)
+        )
+        canvas.drawImage(ImageReader(io.BytesIO(logo.png)), x, y, width, height)
+    for rings, colour, width in logo.shapes:
+        canvas.setFillColor(colour)
+        canvas.setStrokeColor(colour)
+        lines = (
+            " ".join(
+                f"{x * mm:.3f} {y * mm:.3f} {'l' if i else 'm'}" for i, (x, y) in enumerate(ring)
+            )
+            + " h" * (ring[0] == ring[-1])
+            for ring in rings
+        )
+        canvas.addLiteral(f"{width * mm:.3f} w [] 0 d {' '.join(lines)} {'S' if width else 'f'}")
 
 
 def _operators(path: Path) -> str:

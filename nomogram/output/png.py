@@ -1,11 +1,13 @@
-"""A PNG preview, through matplotlib's Agg renderer."""
+"""A sheet on matplotlib axes, and through its Agg renderer, as a PNG."""
 
 import io
+from typing import Any
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.image import imread
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
@@ -17,12 +19,22 @@ from nomogram.lettering import fonts
 DPI = 150
 
 
-def write_png(drawing: Drawing) -> bytes:
+def write_png(drawing: Drawing, dpi: float | None = None) -> bytes:
     inches = drawing.width_mm / 25.4, drawing.height_mm / 25.4
-    dpi = min(DPI, int((limits.PNG_PIXELS / inches[0] / inches[1]) ** 0.5))
-    figure = Figure(inches, dpi, facecolor="white")
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, drawing.width_mm), ylim=(0, drawing.height_mm))
+    dpi = dpi or min(DPI, int((limits.PNG_PIXELS / inches[0] / inches[1]) ** 0.5))
+    limits.at_most(inches[0] * inches[1] * dpi**2, limits.MOST_PIXELS, f"pixels at {dpi:g} dpi")
+    figure, buffer = Figure(inches, dpi, facecolor="white"), io.BytesIO()
+    draw_on(figure.add_axes((0, 0, 1, 1)), drawing)
+    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": "nomogram"})
+    return buffer.getvalue()
+
+
+def draw_on(axes: Any, drawing: Drawing) -> None:
+    """In millimetres. Lines are as thick as suits the size that the axes have now."""
+    axes.set(xlim=(0, drawing.width_mm), ylim=(0, drawing.height_mm), aspect="equal")
     axes.set_axis_off()
+    axes.apply_aspect()
+    points_per_mm = axes.bbox.width / axes.figure.dpi * 72 / drawing.width_mm
     paths = [
         Path((item.start, item.end), item.width_mm) if isinstance(item, Tick) else item
         for group in drawing.groups
@@ -31,7 +43,7 @@ def write_png(drawing: Drawing) -> bytes:
     ]
     strokes = LineCollection(
         [[*path.points, *path.points[: path.closed]] for path in paths],
-        linewidths=[path.width_mm / MM_PER_PT for path in paths],
+        linewidths=[path.width_mm * points_per_mm for path in paths],
         linestyles=[(0, [d / p.width_mm for d in p.dash_mm]) if p.dash_mm else "-" for p in paths],
         colors="black",
         snap=False,
@@ -40,9 +52,14 @@ def write_png(drawing: Drawing) -> bytes:
     axes.add_collection(strokes, autolim=False)
     ink = PathCollection(shapes, facecolors="black", edgecolors="none", snap=False)
     axes.add_collection(ink, autolim=False)
-    buffer = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": "nomogram"})
-    return buffer.getvalue()
+    for logo in (group.logo for group in drawing.groups if group.logo):
+        if logo.png:
+            axes.imshow(imread(io.BytesIO(logo.png)), extent=(*logo.box[::2], *logo.box[1::2]))
+        for rings, colour, width in logo.shapes:
+            outline = Outline.make_compound_path(*map(Outline, rings))
+            look = {"facecolors": "none" if width else colour, "edgecolors": colour}
+            shape = PathCollection([outline], linewidths=width * points_per_mm, snap=False, **look)
+            axes.add_collection(shape, autolim=False)
 
 
 def _glyphs(text: Text) -> Outline:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
 
-from nomogram.drawing import MM_PER_PT, Drawing, Item, Text, Tick
+from nomogram.drawing import MM_PER_PT, Drawing, Item, Logo, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import manifest_of
 
@@ -22,7 +22,8 @@ _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
 def write_svg(drawing: Drawing) -> bytes:
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{svg_element(drawing, carries_spec=True)}'.encode()
+    element = svg_element(drawing, carries_spec=True)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{element}'.encode()
 
 
 def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
@@ -44,7 +45,25 @@ def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
             data = {f"data-{key}": value for key, value in groups[0].data.items()}
             lines.append(f"<g{_attributes({'class': groups[0].role} | data)}>")
             lines += [*(_element(item, drawing.height_mm) for item in items), "</g>"]
+        if logo := groups[0].logo:
+            lines += ['<g class="logo">', *_logo(logo, drawing.height_mm), "</g>"]
     return "\n".join([*lines, "</svg>\n"])
+
+
+def _logo(logo: Logo, height: float) -> Iterator[str]:
+    if logo.png:
+        box, source = logo.box, f"data:image/png;base64,{base64.b64encode(logo.png).decode()}"
+        place = {"x": box.left, "y": height - box.top, "width": box.width, "height": box.height}
+        yield f'<image{_attributes(place)} href="{source}"/>'
+    for rings, colour, width in logo.shapes:
+        outline = "".join(
+            "M"
+            + "L".join(f"{x:.3f} {height - y:.3f}" for x, y in ring)
+            + "Z" * (ring[0] == ring[-1])
+            for ring in rings
+        )
+        pen = {"fill": "none", "stroke": colour, "stroke-width": width, "stroke-linejoin": "round"}
+        yield f'<path d="{outline}"{_attributes(pen if width else {"fill": colour})}/>'
 
 
 def _attributes(values: Mapping[str, object]) -> str:

@@ -4,29 +4,36 @@ from collections.abc import Sequence
 
 from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path
 from nomogram.lettering import fonts
-from nomogram.lettering.blocks import Block, paragraph, word
+from nomogram.lettering.blocks import Block, paragraph, stack, word
 from nomogram.sheet.style import Style
 
 
-def contents(entries: Sequence[str], style: Style) -> list[Drawing]:
-    """Each entry gives its sheet number, and opens that sheet when clicked."""
+def contents(
+    entries: Sequence[tuple[int, str, int]], style: Style, name: str, sides: int
+) -> list[Drawing]:
+    """Each entry has a sheet's number, its title and its page, which a click opens.
+
+    With two `sides`, the pages are made even, so that each sheet starts on a front.
+    """
     area = style.page.grown(-8 if style.is_card else -20 * style.enlargement)
-    size = (7.5 if style.is_card else 10) * style.enlargement
-    title = word(style.language["contents"], 1.6 * size, fonts.BOLD)
-    pages: list[list[tuple[int, Block, float]]] = []
+    size = max((7.5 if style.is_card else 10) * style.enlargement, style.least_pt)
+    own = paragraph([name], area.width, 2 * size, fonts.BOLD)
+    title = stack([own, word(style.language["contents"], 1.6 * size, fonts.BOLD)], 0.6 * size)
+    pages: list[list[tuple[int, Block, float, int]]] = []
     top = 0.0
-    for number, entry in enumerate(entries, 1):
+    for number, entry, target in entries:
         text = paragraph([entry], area.width - 1.8 * size, size)
         if top - text.height < area.bottom:
             pages.append([])
-            top = area.top - 2.2 * title.height
-        pages[-1].append((number, text, top))
+            top = area.top - title.height - 0.68 * size
+        pages[-1].append((number, text, top, target))
         top -= text.height + 0.22 * size
     drawings: list[Drawing] = []
+    pages += [[]] * (len(pages) % sides)
     for page in pages:
-        items: list[Item] = list(title.at(area.left, area.top))
+        items: list[Item] = list(title.at(area.left, area.top) if page else ())
         links = []
-        for number, text, top in page:
+        for number, text, top, target in page:
             label, baseline = word(str(number), size), top - text.ascent
             leader = (
                 (area.left + text.width + 2, baseline),
@@ -34,9 +41,7 @@ def contents(entries: Sequence[str], style: Style) -> list[Drawing]:
             )
             items += [*text.at(area.left, top), *label.at(area.right - label.width, top)]
             items.append(Path(leader, HAIRLINE_MM, (0.3, 1.2)))
-            links.append(
-                (Box(area.left, top - text.height, area.right, top), len(pages) + number - 1)
-            )
+            links.append((Box(area.left, top - text.height, area.right, top), len(pages) + target))
         name, groups = style.language["contents"], (Group("contents", tuple(items)),)
         bookmark = "" if drawings else name
         drawings.append(

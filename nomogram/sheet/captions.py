@@ -1,10 +1,14 @@
 """How the quantities of a chart are named on its sheet."""
 
+import math
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from nomogram import units
+from nomogram.formula.charted import charted_domain
+from nomogram.formula.kinks import kinks
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.graduation.model import Caption
 from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
@@ -14,6 +18,24 @@ from nomogram.reading.verify import marks_of
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
+from nomogram.spec.series import told_apart
+
+_LAST_KINKS: list[tuple[Spec, dict[str, list[float]]]] = []  # every candidate asks for them again
+
+
+def _kinks(spec: Spec) -> dict[str, list[float]]:
+    """Each to as many digits as a scale can show."""
+    if not re.search(r"min|max|where|abs|\|", " ".join(spec.equations)):
+        return {}
+    for known, values in _LAST_KINKS:
+        if known is spec:
+            return values
+    domain, values = charted_domain(spec), {}
+    for name, found in kinks(domain.system, domain.spans).items():
+        digits = 4 + max(-int(math.log10(domain.spans[name].extent)), 0)
+        values[name] = [float(f"{value:.{digits}g}") for value in found]
+    _LAST_KINKS[:] = [(spec, values)]
+    return values
 
 
 @dataclass(frozen=True)
@@ -53,13 +75,21 @@ class Naming:
             return Caption(heading, variable.unit)
         marks = marks_of(variable, self.labels(name))
         series = ", ".join(
-            language.pick({"en": s}) for s in (variable.series, *variable.more_series)
+            told_apart(language.pick({"en": name}), place)
+            for place, name in enumerate((variable.series, *variable.more_series))
         )
         title = language["sizes"].replace("{series}", series) if series else ""
-        if name not in self.spec.variables:
-            marks, title = [], ""
         change = units.conversion(variable.also or variable.unit, variable.unit)
-        return Caption(heading, variable.unit, variable.also, change, tuple(marks), title)
+        caption = Caption(heading, variable.unit, variable.also, change, notation=variable.figures)
+        if name not in self.spec.variables:
+            return caption
+        return replace(
+            caption,
+            marks=tuple(marks),
+            marks_title=title,
+            bands=tuple((*band.range, language.pick(band.label)) for band in variable.bands),
+            numbers=(*variable.numbers, *_kinks(self.spec).get(name, ())),
+        )
 
     def _description(self, index: int, name: str) -> list[Parts]:
         quantity: Quantity = self.geometry.quantities[name]
@@ -74,7 +104,7 @@ class Naming:
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
         if (has_sum_scale or quantity.role == "carried") and len(quantity.definition) < 40:
             tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
-            size = 1.15 * min(self.style.text_pt, 10)
+            size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
             lines.append([typeset(tree, size, language.decimal_mark, 24)])
         on_lines = [
             (number, member)
@@ -89,12 +119,12 @@ class Naming:
 
     def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
         style = self.style
-        size = min(style.text_pt, 10)
+        size = max(min(style.text_pt, 10), style.least_pt)
 
         @cache
         def heading(width_mm: float) -> Block:
             texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
-            measure = paragraph([f"({units.pretty(unit)})"] * bool(unit), 60, size)
+            measure = paragraph([f"({units.pretty(unit)})"] * bool(units.pretty(unit)), 60, size)
             mark = self.symbol(name, (1.5 if style.is_card else 1.8) * size)
             if unit and mark.width + measure.width + 1.2 <= width_mm:
                 mark, measure = row([mark, measure], 1.2), Block()

@@ -14,7 +14,7 @@ from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import legend, panels
+from nomogram.sheet.legend import caution, legend, panels
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 
@@ -42,7 +42,7 @@ def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) ->
         )
     if band.width < 60 or band.height < 50:
         raise NoRoomError("there is no room for the title and the legend")
-    top = header(naming.spec, style, area.width)
+    top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
     foot = _foot(naming, findings, band.width, has_panels)
     band, gap = band._replace(top=band.bottom + foot.height), 1.5 * style.enlargement
     scales = area._replace(
@@ -54,14 +54,32 @@ def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) ->
 def _foot(naming: Naming, findings: Findings, width_mm: float, has_panels: bool) -> Block:
     """The check bar, which also rules off the scales, and the legend under it."""
     style = naming.style
+    if style.is_duplex:
+        return caution(naming, findings, width_mm)
+    words = legend(naming, findings, width_mm, has_panels, style.is_card)
+    return stack([_bar(style, width_mm), words], 0.6 if style.is_card else 1.3 * style.enlargement)
+
+
+def _back(naming: Naming, findings: Findings, has_panels: bool) -> tuple[tuple[Item, ...], ...]:
+    """The header and the legend of a two-sided sheet, whose back lies right of its front."""
+    style = naming.style
+    area = style.printed_area
+    top, left = header(naming.spec, style, area.width), area.left + style.page.width
+    for is_short in (False, True):
+        words = legend(naming, findings, area.width, has_panels, is_short)
+        rest = stack([words, _bar(style, area.width)], 3)
+        if top.height + 3 + rest.height <= area.height and top.width <= area.width + 0.1:
+            return top.at(left, area.top), rest.at(left, area.top - top.height - 3)
+    raise NoRoomError("there is no room for the legend on the back")
+
+
+def _bar(style: Style, width_mm: float) -> Block:
     length = 50 if style.is_card or width_mm < 140 else 100
     items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
     items += [line(x, 0, x, 1.2 if x % 50 else 2.2, MEDIUM_MM) for x in range(0, length + 1, 10)]
     words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
     caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 2)
-    bar = row([Block(tuple(items), length, 2.2, 0), caption], 2)
-    gap = 0.6 if style.is_card else 1.3 * style.enlargement
-    return stack([bar, legend(naming, findings, width_mm, has_panels)], gap)
+    return row([Block(tuple(items), length, 2.2, 0), caption], 2)
 
 
 def compose(
@@ -81,19 +99,21 @@ def compose(
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
     labels = {name: naming.labels(name) for name in naming.spec.variables}
+    back_title, back = _back(naming, findings, bool(page.voids)) if style.is_duplex else ((), ())
     groups = (
         Group("sheet", (), tags={"spec": spec_as_data(naming.spec), "marks": labels}),
-        Group("title", page.header.at(area.left, area.top)),
+        Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", example_lines(edge, positions, drawn, page.scales) if edge else ()),
         Group(
             "legend",
-            (*foot.at(band.left, band.top), *in_voids),
+            (*foot.at(band.left, band.top), *in_voids, *back),
             tags=tags_for(graduated.placed.branches, takes),
         ),
     )
     title = title_of(naming.spec, style.language)
-    return Drawing(style.page.width, style.page.height, title, groups, style.language.code)
+    size = style.page.width * (1 + style.is_duplex), style.page.height
+    return Drawing(*size, title, groups, style.language.code, is_two_sided=style.is_duplex)
 
 
 def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
@@ -105,7 +125,9 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
     """The frame and title block, or in a book without them, the sheet number."""
     sheet = f"{number}/{total}"
     if style.is_framed:
-        fields = {key: style.language.pick(text) for key, text in style.office.items()}
+        fields = {
+            key: style.language.pick(text) for key, text in style.office.items() if key != "logo"
+        }
         if "number" in fields:
             fields["number"] = fields["number"].replace("{n}", str(number))
         defaults = {"title": title, "type": style.language["default_type"], "sheet": sheet}

@@ -42,6 +42,9 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
             yield Group(
                 role, side.marks, data, None, {"kind": "marks", "carrier": side.carrier}, True
             )
+        for index, items in side.bands.items():
+            whose = {"kind": "band", "carrier": side.carrier, "band": index}
+            yield Group("band", items, {"variable": name}, tags=whose)
     for line in graduated.turning_lines:
         (name,) = placed.carriers[line.carrier].quantities
         tags = face("turning line", line.carrier, name, "", line.heading)

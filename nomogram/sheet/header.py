@@ -18,15 +18,18 @@ def title_of(spec: Spec, language: Language) -> str:
     return language.pick(spec.title) or language["untitled"]
 
 
-def header(spec: Spec, style: Style, width_mm: float) -> Block:
+def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True) -> Block:
     language, scale = style.language, style.enlargement
     title = title_of(spec, language)
-    room = width_mm - _SHEET_NUMBER_MM
+    room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
     fitting = (s for s in sizes if fonts.width_mm(title, fonts.BOLD, s * scale) <= room)
     heading = paragraph([title], room, next(fitting, sizes[-1]) * scale, fonts.BOLD)
-    size = (9 if style.is_card else 10.5) * scale
-    formulas = [typeset(tree, size, language.decimal_mark, width_mm) for tree in trees(spec)]
+    size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
+    formulas = [
+        typeset(tree, size, language.decimal_mark, width_mm, is_low=style.is_card)
+        for tree in (trees(spec) if has_equations else ())
+    ]
     for name, constant in spec.constants.items():
         digits = f"{abs(constant.value):.8g}"
         if not numbers.needs_powers(constant.value):
@@ -37,4 +40,6 @@ def header(spec: Spec, style: Style, width_mm: float) -> Block:
         formulas.append(row([typeset(statement, 0.9 * size, language.decimal_mark, 99), unit], 0.8))
 
     gap = (3.5 if style.is_card else 5) * scale
-    return stack([heading, *flow(formulas, width_mm, gap)], (1 if style.is_card else 1.3) * scale)
+    if style.is_card and formulas and (beside := row([heading, *formulas], gap)).width <= room:
+        return beside
+    return stack([heading, *flow(formulas, width_mm, gap)], (0.6 if style.is_card else 1.3) * scale)

@@ -19,32 +19,60 @@ _CUT_MARK_MM = 3.5
 _CROSS_MM = 4.0
 
 
-def impose(sheets: Sequence[Drawing], paper: Paper, language: Language) -> list[Drawing]:
+def impose(sheets: Sequence[Drawing], paper: Paper | None, language: Language) -> list[Drawing]:
+    """With no `paper`, each sheet, or each side of it, is a page of its own."""
     pages: list[Drawing] = []
-    for (width, height), alike in itertools.groupby(sheets, lambda s: (s.width_mm, s.height_mm)):
-        group = list(alike)
-
-        def places(paper: Paper, width: float = width, height: float = height) -> tuple[int, int]:
-            return int(paper.width_mm / width + 1e-6), int(paper.height_mm / height + 1e-6)
-
-        best = max((paper, paper.turned()), key=lambda p: math.prod(places(p)))
-        if per_page := math.prod(places(best)):
+    for _, alike in itertools.groupby(sheets, lambda s: (s.width_mm, s.height_mm, s.is_two_sided)):
+        group = list(map(_sides, alike))
+        first = group[0][0]
+        if not paper:
+            pages += itertools.chain(*group)
+            continue
+        best = max((paper, paper.turned()), key=lambda p: math.prod(_places(first, p)))
+        if per_page := math.prod(_places(first, best)):
             cards = group * per_page if len(sheets) == 1 else group
             pages += [
-                _several(cards[start : start + per_page], best, *places(best))
+                _several(side, best, is_back=bool(index))
                 for start in range(0, len(cards), per_page)
+                for index, side in enumerate(zip(*cards[start : start + per_page], strict=True))
             ]
+        elif first.is_two_sided:
+            raise NomogramError(f"a sheet larger than {paper.name} cannot have a back on it")
         else:
-            pages += [tile for sheet in group for tile in _tiles(sheet, paper, language)]
-        limits.at_most(len(pages), limits.PAGES, "pages")
+            pages += [tile for (sheet,) in group for tile in _tiles(sheet, paper, language)]
+        limits.at_most(len(pages), 2 * limits.PAGES, "pages")
     return pages
 
 
-def _several(cards: Sequence[Drawing], paper: Paper, columns: int, rows: int) -> Drawing:
+def _places(card: Drawing, paper: Paper) -> tuple[int, int]:
+    return int(paper.width_mm / card.width_mm + 1e-6), int(paper.height_mm / card.height_mm + 1e-6)
+
+
+def _sides(sheet: Drawing) -> list[Drawing]:
+    """A front and a back are read together again, as two tiles are."""
+    if not sheet.is_two_sided:
+        return [sheet]
+    width, sides = sheet.width_mm / 2, []
+    for left, bookmark in ((0, sheet.bookmark), (width, "")):
+        window = Box(left, 0, left + width, sheet.height_mm)
+        groups = [_part(group, window, None).moved(-left, 0) for group in sheet.groups]
+        groups[0] = replace(
+            groups[0], tags={**groups[0].tags, "tile": {"dx": -left, "dy": 0, "of": 2}}
+        )
+        sides.append(replace(sheet, width_mm=width, groups=tuple(groups), bookmark=bookmark))
+    return sides
+
+
+def _several(cards: Sequence[Drawing], paper: Paper, is_back: bool) -> Drawing:
+    """Backs run from the right, to lie behind their fronts once the page is turned over."""
+    columns, rows = _places(cards[0], paper)
     width, height = cards[0].width_mm, cards[0].height_mm
     left, top = (paper.width_mm - columns * width) / 2, (paper.height_mm + rows * height) / 2
     groups = [
-        group.moved(left + index % columns * width, top - (index // columns + 1) * height)
+        group.moved(
+            left + (~index if is_back else index) % columns * width,
+            top - (index // columns + 1) * height,
+        )
         for index, card in enumerate(cards)
         for group in card.groups
     ]
@@ -111,10 +139,11 @@ def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing
         )
 
 
-def _part(group: Group, window: Box, clip: Box) -> Group:
+def _part(group: Group, window: Box, clip: Box | None) -> Group:
     orders = [order for order, item in enumerate(group.items) if _meets(item, window)]
     items = tuple(group.items[order] for order in orders)
-    return replace(group, items=items, clip=clip, tags={**group.tags, "orders": orders})
+    logo = group.logo if group.logo and _meets(group.logo.box.outline(0), window) else None
+    return replace(group, items=items, clip=clip, logo=logo, tags={**group.tags, "orders": orders})
 
 
 def _cross(x: float, y: float) -> list[Path]:

@@ -48,13 +48,17 @@ def _line_numbers(
             points = item.points if isinstance(item, Path) else (item.start, item.end)
             space.add(line_boxes(np.array(points) @ [1, 1j]))
     lines = [next(_laid(edge, position, move)) for move in edge.geometry.moves]
+    size = max(10, 1.3 * fonts.least_pt())
     for label, line, move in zip(_CIRCLED, lines, edge.geometry.moves, strict=False):
         if not isinstance(move, Alignment):  # its number would stand among the curves
             continue
         others = space.copy()
         others.add(*(line_boxes(other) for other in lines if other is not line))
         places = resampled(line, 1)
-        texts = [Text(p.real, p.imag - 1.3, label, fonts.SANS, 10, 0.5) for p in places.tolist()]
+        texts = [
+            Text(p.real, p.imag - 0.13 * size, label, fonts.SANS, size, 0.5)
+            for p in places.tolist()
+        ]
         blocked = others.blocked(np.array([fonts.bounds(text).grown(0.8) for text in texts]))
         blocked[[0, -1]] = True
         clearance = np.abs(places[:, None] - places[blocked]).min(axis=1)

@@ -1,9 +1,10 @@
 """The band under the scales: how to read them, an example, the errors and the coefficients."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from nomogram import units
+from nomogram.formula.tabulated import provenance
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import (
     Block,
@@ -22,6 +23,7 @@ from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, instructions
 from nomogram.sheet.key import key_diagram
 from nomogram.spec.model import named_parts
+from nomogram.spec.parts import Choice, Constant, Variable
 
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
@@ -29,20 +31,29 @@ _GUTTER_MM = 5.0
 
 def panels(naming: Naming, findings: Findings) -> list[Block]:
     """The tables of the legend, for a sheet that has room for them between its scales."""
-    scale = naming.style.enlargement
+    scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
     columns = (writer.coefficients(), map(writer.example, findings.examples))
     stacks = (stack([b for b in blocks if b.items], 1.3 * scale) for blocks in columns)
     return [block for block in stacks if block.items]
 
 
-def legend(naming: Naming, findings: Findings, width_mm: float, has_panels: bool) -> Block:
-    scale = naming.style.enlargement
+def caution(naming: Naming, findings: Findings, width_mm: float) -> Block:
+    writer = _Writer(naming, findings, width_mm)
+    return writer.text(writer.caution(), fonts.BOLD)
+
+
+def legend(
+    naming: Naming, findings: Findings, width_mm: float, has_panels: bool, is_short: bool
+) -> Block:
+    if is_short:
+        return stack(_Writer(naming, findings, width_mm).short_blocks(), 0.5)
+    scale = naming.style.text_pt / fonts.SMALLEST_PT
     gutter = _GUTTER_MM * scale
     columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
     column_mm = (width_mm + gutter) / columns - gutter
     blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_panels) if b.items]
-    gap = 0.5 if naming.style.is_card else 1.3 * scale
+    gap = 1.3 * scale
 
     def height(cuts: Sequence[int]) -> tuple[float, float]:
         heights = [sum(b.height + gap for b in blocks[start:end]) for start, end in _spans(cuts)]
@@ -55,6 +66,10 @@ def legend(naming: Naming, findings: Findings, width_mm: float, has_panels: bool
     cuts = min(itertools.islice(choices, 5000), key=height)
     stacks = [stack(blocks[start:end], gap) for start, end in _spans(cuts)]
     return row((row([s.raised(-s.ascent), space(column_mm - s.width)]) for s in stacks), gutter)
+
+
+def _run_on(sentences: Iterable[Parts]) -> Parts:
+    return [part for sentence in sentences for part in (*sentence, " ")]
 
 
 class _Writer:
@@ -73,30 +88,36 @@ class _Writer:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
 
     def blocks(self, has_panels: bool) -> Iterator[Block]:
-        is_card = self.style.is_card
-        how = self.text(
-            [
-                part
-                for sentence in instructions(self.naming, self.findings)
-                for part in (*sentence, " ")
-            ]
-        )
-        yield how if is_card else self.titled([self.words["how_to_read"]], how)
+        how = self.text(_run_on(instructions(self.naming, self.findings)))
+        yield self.titled([self.words["how_to_read"]], how)
         if len(self.geometry.alignments) > 1:
             yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
-        if is_card:
-            yield from map(self.short_example, self.findings.examples[:1])
-        elif not has_panels:
-            yield from map(self.example, self.findings.examples)
+        yield stack(map(self.text, self.origin()))
+        if not has_panels:
+            yield from map(
+                self.example, self.findings.examples[: 1 if self.style.is_card else None]
+            )
             yield from self.coefficients()
-        yield self.text([self.words.pick(self.spec.notes)] * (not is_card))
-        yield self.text(self.equation_units())
+        yield self.text([self.words.pick(self.spec.notes)])
+        yield from map(self.text, self.credits())
+
+    def short_blocks(self) -> Iterator[Block]:
+        """For a card: run on, so that no line is left half empty."""
+        examples = map(self.short_example, self.findings.examples[:1])
+        sentences = (*instructions(self.naming, self.findings), *examples, self.accuracy())
+        yield self.text(_run_on((*sentences, *self.limits(), *self.origin(), *self.credits())))
+        yield self.text(self.caution(), fonts.BOLD)
+        yield from self.coefficients(has_constants=False)
+
+    def credits(self) -> Iterator[Parts]:
+        yield self.equation_units()
         for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
-            if wording:
-                yield self.text(fill(self.words[key], text=[self.words.pick(wording)]))
+            if text := self.words.pick(wording):
+                stop = "." * (self.style.is_card and not text.endswith("."))
+                yield fill(self.words[key], text=[text + stop])
 
     def accuracy(self) -> Parts:
         proof = self.findings.proof
@@ -107,7 +128,8 @@ class _Writer:
             typical=[numbers.percent(proof.typical_eye_error, self.mark)],
         )
         fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
-        return [*fitted, *errors, *[" ", self.words["clipped"]] * self.findings.is_clipped]
+        is_clipped = self.findings.is_clipped and not self.spec.table
+        return [*fitted, *errors, *[" ", self.words["clipped"]] * is_clipped]
 
     def caution(self) -> Parts:
         proof = self.findings.proof
@@ -120,23 +142,59 @@ class _Writer:
         """The ranges that clip the chart but have no scale to show them."""
         for name, variable in self.spec.variables.items():
             if variable.range and not variable.drawn:
-                low, high = (numbers.exact(float(f"{e:.4g}"), self.mark) for e in variable.range)
+                low, high = (self.figure(name, end, 4) for end in variable.range)
                 high = f"{high} {self.unit(name)}".rstrip()
                 symbol = self.naming.symbol(name)
                 yield fill(self.words["undrawn"], name=[symbol], low=[low], high=[high])
 
-    def unit(self, name: str) -> str:
-        return units.pretty(self.naming.variable(name).unit)
+    def origin(self) -> Iterator[Parts]:
+        """The table that the chart comes from, and where its data end."""
+        if not (source := provenance(self.spec)):
+            return
+        name, departure = source.source or self.words["unnamed"], source.departure
+        yield fill(self.words["table"], name=[name], error=[numbers.percent(departure, self.mark)])
+        if source.misprints:
+            yield fill(self.words["misprints"], count=[str(source.misprints)])
+        if source.is_ragged:
+            yield [self.words["ragged"]]
+        for level, low, high in source.edge:
+            first, second = source.edge_names
+            at = self.equalities({first: self.figure(first, level, 4)})
+            ends = (
+                [self.figure(second, low, 4)],
+                [f"{self.figure(second, high, 4)} {self.unit(second)}".strip()],
+            )
+            yield fill(
+                self.words["edge"],
+                at=at,
+                name=[self.naming.symbol(second)],
+                low=ends[0],
+                high=ends[1],
+            )
+
+    def variable(self, name: str) -> Variable:
+        return (
+            Variable(unit=self.spec.constants[name].unit)
+            if name in self.spec.constants
+            else self.naming.variable(name)
+        )
+
+    def figure(self, name: str, value: float, digits: int) -> str:
+        written = numbers.in_parts(value, self.variable(name).figures, self.mark)
+        return written or numbers.exact(float(f"{value:.{digits}g}"), self.mark)
+
+    def unit(self, name: str, figure: str = "") -> str:
+        return "" if "°" in figure else units.pretty(self.variable(name).unit)
 
     def equalities(self, values: dict[str, str]) -> Parts:
         parts: list[str | Block] = []
         for name, value in values.items():
-            text = f" = {value} {self.unit(name)}".rstrip()
+            text = f" = {value} {self.unit(name, value)}".rstrip()
             parts += ["; " * bool(parts), row([self.naming.symbol(name), self.cell(text)])]
         return parts
 
     def given(self, example: Worked) -> Parts:
-        shown = {n: numbers.exact(float(f"{v:.5g}"), self.mark) for n, v in example.givens.items()}
+        shown = {name: self.figure(name, value, 5) for name, value in example.givens.items()}
         return fill(self.words["given"], values=self.equalities(shown))
 
     def results(self, example: Worked, digits: int) -> dict[str, tuple[str, ...]]:
@@ -151,7 +209,9 @@ class _Writer:
         return {
             name: tuple(
                 # Rounding twice keeps a tie such as 1.275 from falling two ways.
-                numbers.rounded(float(f"{v[name]:.7g}"), digits, self.mark)
+                numbers.reading(
+                    float(f"{v[name]:.7g}"), self.variable(name).figures, digits, self.mark
+                )
                 for v in (example.read, example.exact)
             )
             for name in names
@@ -160,19 +220,35 @@ class _Writer:
     def example(self, example: Worked) -> Block:
         rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
         for name, values in self.results(example, 4).items():
-            rows.append([self.naming.symbol(name), *map(self.cell, (*values, self.unit(name)))])
+            rows.append(
+                [self.naming.symbol(name), *map(self.cell, (*values, self.unit(name, values[0])))]
+            )
         readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
         return self.titled([self.words["example"]], self.text(self.given(example)), readings)
 
-    def short_example(self, example: Worked) -> Block:
+    def short_example(self, example: Worked) -> Parts:
         shown = {
             name: f"{read} ({self.words['exact']} {exact})"
             for name, (read, exact) in self.results(example, 3).items()
         }
-        return self.text([*self.given(example), " ", *self.equalities(shown)])
+        return [*self.given(example), " ", *self.equalities(shown), "."]
 
-    def coefficients(self) -> Iterator[Block]:
-        for name, constant in self.spec.constants.items():
+    def unmarked(self) -> dict[str, Constant]:
+        """The variables whose choices have no scale to stand on."""
+        scales = [carrier.quantities for carrier in self.geometry.carriers]
+        return {
+            name: Constant(
+                0, v.label, v.unit, choices=tuple(Choice(c.label, (c.value,)) for c in v.choices)
+            )
+            for name, v in self.spec.variables.items()
+            if v.choices and (name,) not in scales
+        }
+
+    def coefficients(self, has_constants: bool = True) -> Iterator[Block]:
+        for name, constant in {
+            **self.unmarked(),
+            **(self.spec.constants if has_constants else {}),
+        }.items():
             label, unit = self.words.pick(constant.label), units.pretty(constant.unit)
             sign = symbol(name, 1.22 * self.style.text_pt)
             values = [

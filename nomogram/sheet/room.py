@@ -7,6 +7,7 @@ from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 from nomogram.graduation.faces import bands_of
+from nomogram.graduation.side import em_mm
 from nomogram.layout.arrange import Layout
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM
@@ -17,7 +18,7 @@ from nomogram.sheet.legend import panels
 from nomogram.sheet.voids import find_voids, may_have_voids
 
 _WORTH_MOVING_MM = 6.0
-_LEVEL_SCALE_MM = 9.5  # its ticks and numbers
+_LEVEL_SCALE_MM = 7.03  # its ticks, and the space about its numbers
 
 
 class Room:
@@ -27,13 +28,14 @@ class Room:
         self.naming, self.roominess, self.captions = naming, roominess, naming.captions()
         bands = bands_of(naming.geometry, self.captions)
         self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
-        self.headroom = max(caption.heading(30).height for caption in self.captions.values()) + 6
+        self.tallest = max(caption.heading(30).height for caption in self.captions.values())
+        self.headroom = self.tallest + (4.5 if naming.style.is_card else 6)
 
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
         geometry, headroom = self.naming.geometry, self.headroom * self.roominess
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = (7 if may_slant else 5.2) * self.roominess
+        foot = ((7 if may_slant else 5.2) - 2 * self.naming.style.is_card) * self.roominess
         if geometry.grids:
             heights = (
                 self.captions[g.across, geometry.carriers[g.across].quantities[0]]
@@ -41,7 +43,7 @@ class Room:
                 .height
                 for g in geometry.grids
             )
-            foot = max(heights) + _LEVEL_SCALE_MM + GRID_MARGIN_MM + UNDER_GRID_MM
+            foot = max(heights) + _LEVEL_SCALE_MM + em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         area = page.scales
@@ -51,18 +53,22 @@ class Room:
         return box
 
     def likely_box(self, findings: Findings) -> Box:
-        naming = self.naming
-        return self.scale_box(divide_page(naming, findings, may_have_voids(naming.geometry)))
+        return self.scale_box(divide_page(self.naming, findings, self.may_have_panels))
+
+    @property
+    def may_have_panels(self) -> bool:
+        style = self.naming.style
+        return may_have_voids(self.naming.geometry) and not (style.is_card or style.is_duplex)
 
     def spine_bounds(self, page: Page) -> Box:
         """How far a spine may run on, to end at a round number."""
-        return page.scales.grown(-1.4)._replace(top=page.scales.top - self.headroom + 3.8)
+        return page.scales.grown(-1.4)._replace(top=page.scales.top - self.tallest - 2.2)
 
     def arranged(self, layout: Layout, findings: Findings, domain: Domain) -> tuple[Geometry, Page]:
         """The tables of the legend go between the scales, if that pays and they find room."""
         naming = self.naming
         plain = divide_page(naming, findings)
-        if self.roominess == 1 and may_have_voids(naming.geometry):
+        if self.roominess == 1 and self.may_have_panels:
             page = divide_page(naming, findings, has_panels=True)
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
                 placed, tables = layout.within(self.scale_box(page)), panels(naming, findings)

@@ -1,9 +1,10 @@
 """The choices about a sheet that are not the spec's."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
-from nomogram.drawing import Box
+from nomogram.drawing import Box, Logo
 from nomogram.formula.conditioning import COARSE
 from nomogram.lettering import fonts
 from nomogram.lettering.language import Language
@@ -18,6 +19,12 @@ class Style:
     is_framed: bool = False
     office: Mapping[str, Wording] = field(default_factory=dict)
     font: str = ""  # a further face, for what ours lack
+    least_pt: float = fonts.SMALLEST_PT
+    is_duplex: bool = False  # the legend is on the back
+    logo: Logo | None = None
+
+    def lettering(self) -> AbstractContextManager[None]:
+        return fonts.falling_back(self.font, self.least_pt)
 
     @property
     def is_card(self) -> bool:
@@ -35,7 +42,7 @@ class Style:
 
     @property
     def text_pt(self) -> float:
-        return fonts.SMALLEST_PT * self.enlargement
+        return max(fonts.SMALLEST_PT * self.enlargement, self.least_pt)
 
     @property
     def page(self) -> Box:

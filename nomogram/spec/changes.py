@@ -1,5 +1,7 @@
 """A spec with other constants, ranges or units: what --set, --range and --unit do."""
 
+import math
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,11 +11,12 @@ from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
-from nomogram.spec.parts import Choice, Constant, Mark, Variable
-from nomogram.spec.series import find_series
+from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
+from nomogram.spec.series import CUSTOMS, find_series
 from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
+_IN_PARTS = {"sexagesimal": r"(min|h|deg)\b|°$", "fraction": "(in|ft)$"}  # units that keep these
 
 
 def with_units(spec: Spec, new_units: Changes) -> Spec:
@@ -36,11 +39,25 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
             range=old.range and (convert(old.range[0]), convert(old.range[1])),
             marks=tuple(Mark(convert(mark.value), mark.label) for mark in old.marks),
             choices=tuple(Mark(convert(each.value), each.label) for each in old.choices),
+            numbers=tuple(map(convert, old.numbers)),
+            bands=tuple(
+                Band(b.label, (convert(b.range[0]), convert(b.range[1]))) for b in old.bands
+            ),
+            notation=old.notation
+            * bool(unit == old.unit or re.match(_IN_PARTS.get(old.notation, ""), unit)),
         )
         for example in examples:
-            if name in example and unit != old.unit:  # an example should stay round
-                example[name] = float(f"{convert(example[name]):.3g}")
+            if name in example and unit != old.unit:
+                example[name] = _round_near(convert(example[name]), variables[name].range)
     return replace(spec, variables=variables, examples=tuple(examples))
+
+
+def _round_near(value: float, ends: tuple[float, float] | None) -> float:
+    """An example should stay round in a new unit, and on the chart."""
+    low, high = ends or (-math.inf, math.inf)
+    slack = min(0.12 * abs(value), 0.1 * (high - low))
+    tries = (float(f"{value:.{digits}g}") for digits in range(1, 8))
+    return next((v for v in tries if abs(v - value) <= slack and low <= v <= high), value)
 
 
 def in_us_units(spec: Spec) -> Spec:
@@ -51,8 +68,8 @@ def in_us_units(spec: Spec) -> Spec:
         unit = variable.us_unit or units.customary(variable.unit)
         if unit == "hp" and not variable.us_unit and "W" in variable.unit and bases & {"A", "K"}:
             return variable.unit
-        is_bore = not variable.us_unit and (variable.series or name in ("D", "d"))
-        return "in" if unit == "ft" and is_bore else unit
+        is_bore = not variable.us_unit and (variable.series or name in CUSTOMS["symbols"])
+        return CUSTOMS["us_unit"] if unit == "ft" and is_bore else unit
 
     return with_units(spec, {name: customary(name, v) for name, v in spec.variables.items()})
 
@@ -108,7 +125,9 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
             )
             examples = tuple({**example, name: freed.value} for example in examples)
         with about(f"range of {name}"):
-            checked = parts.value_range(ends, variables[name].unit)
+            checked = parts.value_range(
+                parts.in_decimals(ends, variables[name].notation), variables[name].unit
+            )
         variables[name] = replace(variables[name], range=checked)
     return replace(spec, variables=variables, constants=constants, examples=examples)
 
@@ -126,9 +145,11 @@ def with_series(spec: Spec, series: object) -> Spec:
     """One or more of NAME or VARIABLE=NAME. By default they go on the diameter."""
     titles: dict[str, list[str]] = {}
     for each in parts.items(
-        [series] if isinstance(series, str) else series, limits.SERIES, "series"
+        [series] if isinstance(series, str | os.PathLike) else series, limits.SERIES, "series"
     ):
-        key, _, title = parts.text(each).rpartition("=")
+        key, _, title = (
+            str(each) if isinstance(each, str | os.PathLike) else parts.text(each)
+        ).rpartition("=")
         name = typed.choose(key.strip(), spec.variables, "variable") if key else _bore(spec, title)
         titles.setdefault(name, []).append(
             find_series(title.strip(), spec.variables[name].unit).name
@@ -145,20 +166,21 @@ def _bore(spec: Spec, title: str) -> str:
 
     def is_bore(name: str, variable: Variable) -> bool:
         label = " ".join(variable.label.values())
-        if variable.series or re.search("di[aáà]m|bore|calibre|durchmesser", label, re.I):
+        if variable.series or re.search(CUSTOMS["labels"], label, re.I):
             return True
-        is_other = re.search("depth|head|height|length|dist|draw|spac|thick", label, re.I)
-        return not is_other and bool(re.match("[DdØøφΦ]|phi|ID|bore", name))
+        is_other = re.search(CUSTOMS["other_labels"], label, re.I)
+        return not is_other and bool(re.match(CUSTOMS["names"], name))
 
     found = [
         n for n, v in spec.variables.items() if is_bore(n, v) and units.convertible(v.unit, "mm")
     ]
-    if "D" not in found and len(found) != 1:
+    usual = CUSTOMS["symbols"][0]
+    if usual not in found and len(found) != 1:
         raise NomogramError(
             f"{'several variables are' if found else 'no variable is'} plainly a pipe's diameter; "
             f"say which the sizes are for: VARIABLE={title}"
         )
-    return "D" if "D" in found else found[0]
+    return usual if usual in found else found[0]
 
 
 def adjusted(spec: Spec, **changes: Any) -> Spec:

@@ -46,7 +46,9 @@ def read_table(path: Path) -> dict[str, Any]:
 
 def read_spec(path: Path) -> Spec:
     data = read_table(path)
-    with about(str(path)):
+    with about(str(path)), typed.within(path.parent):
+        if "sheets" in data:
+            raise NomogramError("this is a book: draw it, or name one of its charts")
         keys = parts.table(data, KEYS)
         if isinstance(keys.get("table"), str):
             keys["table"] = path.parent / keys["table"]

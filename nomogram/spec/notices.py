@@ -43,6 +43,10 @@ def _marks_outside(spec: Spec) -> Iterator[str]:
                     f"the mark {next(iter(mark.label.values()))!r} at {name} = {mark.value:g} is "
                     f"outside the range of {low:g} to {high:g}; widen the range to show it"
                 )
+        for band in variable.bands:
+            if band.range[1] <= low or band.range[0] >= high:
+                label = next(iter(band.label.values()))
+                yield f"the band {label!r} is outside the range of {name}, {low:g} to {high:g}"
         for title in filter(None, (variable.series, *variable.more_series)):
             if not any(low <= size <= high for _, size in find_series(title, variable.unit).sizes):
                 yield f"no size of {title} lies in the range of {name}, {low:g} to {high:g}"

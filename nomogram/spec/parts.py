@@ -2,21 +2,24 @@
 
 import dataclasses
 import datetime
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.spec.series import find_series
+from nomogram.spec.series import find_series, stock
 from nomogram.spec.temperatures import is_difference
 
 Wording = Mapping[str, str]  # one text, by language code
 NO_WORDS: Wording = MappingProxyType({})
 _DERIVED = {"derived": True}  # a field that is no key of a spec
+_NOMINAL = r"(?i)^(?:DN|NPS) ?"
 OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "approved_by", "type")
 
 
@@ -24,6 +27,12 @@ OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "ap
 class Mark:
     value: float
     label: Wording
+
+
+@dataclass(frozen=True)
+class Band:
+    label: Wording
+    range: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -39,9 +48,27 @@ class Variable:
     drawn: bool = True
     direction: str = ""  # "up" or "down": the way that its values must grow
     choices: tuple[Mark, ...] = ()  # if there are any, the scale shows these names
+    numbers: tuple[float, ...] = ()  # values that must be numbered
+    bands: tuple[Band, ...] = ()
+    notation: str = ""
     # These are drawn too, but sizes are named and chosen from `series`.
     more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
+
+    @property
+    def needs_own_scale(self) -> bool:
+        """Whether it has anything that a family of curves cannot show."""
+        beside = self.also or self.marks or self.choices or self.series or self.bands
+        return bool(beside or self.numbers or self.notation)
+
+    @property
+    def figures(self) -> str:
+        """Its notation, with sixtieths told apart: a key of `lettering.numbers.PARTS`."""
+        if self.notation != "sexagesimal":
+            return self.notation
+        if re.fullmatch("[°º]|deg(rees?)?", self.unit):
+            return "degrees"
+        return "hours" if re.match(r"(h|hrs?|hours?)\b", self.unit) else "minutes"
 
 
 @dataclass(frozen=True)
@@ -166,7 +193,7 @@ def second_unit(data: object, unit: str) -> str:
     return other
 
 
-def value_of(data: object, variable: Variable) -> float:
+def value_of(data: object, variable: Variable, decimal_mark: str | None = None) -> float:
     """A number in the variable's unit, a choice or mark by name, or DN and a size of its series."""
     if isinstance(data, str):
         marks = [m for m in variable.marks if all(w[0].isalpha() for w in m.label.values())]
@@ -178,15 +205,36 @@ def value_of(data: object, variable: Variable) -> float:
             return names[typed.plain(data)]
         if variable.choices and data.strip()[:1].isalpha() and not variable.series:
             typed.choose(data, names, "choice")
-    named = re.fullmatch(r"(?:DN|NPS) ?(.+)", str(data).strip(), re.IGNORECASE)
-    if not (named and variable.series):
-        return units.number_in(data, variable.unit)
+    if not (variable.series and isinstance(data, str) and data.strip()[:1].isalpha()):
+        return units.number_in(in_decimals(data, variable.notation), variable.unit, decimal_mark)
     series = find_series(variable.series, variable.unit)
     for nominal, size in series.sizes:
-        if typed.amount(nominal)[0] == typed.amount(named[1])[0]:
+        if _size_key(nominal) == _size_key(data):
             return size
     listed = ", ".join(nominal for nominal, _ in series.sizes)
-    raise NomogramError(f"{series.name} has no size {named[1]}; choose from {listed}")
+    named = re.sub(_NOMINAL, "", data.strip())
+    raise NomogramError(f"{series.name} has no size {named}; choose from {listed}")
+
+
+def _size_key(name: str) -> object:
+    bare = re.sub(_NOMINAL, "", typed.plain(name))
+    with suppress(NomogramError):
+        number, rest = typed.amount(bare)
+        return number, "" if rest in (None, "in", "mm", '"', "″") else rest
+    return bare.casefold().replace(" ", "")
+
+
+def in_decimals(data: Any, notation: str) -> Any:
+    """Values in sixtieths as decimals, however they are nested. Otherwise 1:30 is a slope."""
+    if notation != "sexagesimal":
+        return data
+    if isinstance(data, Mapping):
+        return {
+            k: v if str(k).lower() == "label" else in_decimals(v, notation) for k, v in data.items()
+        }
+    if isinstance(data, list | tuple):
+        return [in_decimals(each, notation) for each in data]
+    return typed.from_sixtieths(data) if isinstance(data, str) else data
 
 
 def variable(data: object, name: str, si: bool = False) -> Variable:
@@ -195,6 +243,11 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     if isinstance(data, list | tuple):
         data = {"range": data}
     fields = table(data, _keys(Variable))
+    notation = fields.get("notation") or ""
+    notation = notation and typed.choose(notation, ("sexagesimal", "fraction"), "notation")
+    for key in fields.keys() & {"range", "marks", "choices", "numbers", "bands"}:
+        with about(key):
+            fields[key] = in_decimals(fields[key], notation)
     ends = fields.get("range")
     measured = _units(fields, ends[0] if isinstance(ends, list) and ends else None, name, si)
     unit = measured["unit"]
@@ -206,10 +259,14 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         "marks": lambda data: _marks(data, unit),
         "series": lambda data: _series(data, unit),
         "choices": lambda data: _choices(data, unit),
+        "numbers": lambda data: tuple(
+            units.number_in(v, unit) for v in items(data, limits.MARKS, "numbers")
+        ),
+        "bands": lambda data: _bands(data, unit),
         "drawn": flag,
         "direction": lambda data: typed.choose(data, ("up", "down"), "direction"),
     }
-    checked = {}
+    checked: dict[str, Any] = {"notation": notation}
     for key, read in readers.items():
         if fields.get(key) is not None:
             with about(key):
@@ -223,7 +280,24 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
 
 def _series(data: object, unit: str) -> tuple[str, ...]:
     names = items(data if isinstance(data, list | tuple) else [data], limits.SERIES, "series")
-    return tuple(dict.fromkeys(find_series(text(name), unit).name for name in names))
+    return tuple(dict.fromkeys(find_series(_series_named(name), unit).name for name in names))
+
+
+def _series_named(data: object) -> str:
+    """A name, a path, or {name, sizes} with bores in millimetres, as a saved sheet carries it."""
+    if not isinstance(data, Mapping):
+        return os.fspath(data) if isinstance(data, str | os.PathLike) else text(data)
+    fields = table(data, ("name", "sizes"))
+    sizes = _marks(fields.get("sizes"), "mm")
+    return stock(text(fields.get("name")), ((s.label.get("en", ""), s.value) for s in sizes))
+
+
+def _bands(data: object, unit: str) -> tuple[Band, ...]:
+    listed = items([data] if isinstance(data, Mapping) else data, limits.BANDS, "bands")
+    entries = [table(entry, ("label", "range")) for entry in listed]
+    if any(len(entry) < 2 or not wording(entry["label"]) for entry in entries):
+        raise NomogramError("each needs a label and a range")
+    return tuple(Band(wording(e["label"]), value_range(e["range"], unit)) for e in entries)
 
 
 def _choices(data: object, unit: str) -> tuple[Mark, ...]:
@@ -273,8 +347,14 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
 
 
 def office(data: object) -> Mapping[str, Wording]:
-    fields = table(data, OFFICE_FIELDS, "title block field")
-    return MappingProxyType({key: wording(value) for key, value in fields.items()})
+    """The logo is held as the whole path of its file."""
+    fields = table(data, (*OFFICE_FIELDS, "logo"), "title block field")
+    found = {key: wording(value) for key, value in fields.items() if key != "logo"}
+    if "logo" in fields:
+        name = fields["logo"].get("en") if isinstance(fields["logo"], Mapping) else fields["logo"]
+        with about("logo"):
+            found["logo"] = {"en": str(typed.path_to(name).absolute())} if name else NO_WORDS
+    return MappingProxyType(found)
 
 
 def tolerance(data: object) -> float:

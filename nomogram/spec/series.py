@@ -1,12 +1,88 @@
 """Commercial sizes: a nominal name for each true size."""
 
 import csv
+import tomllib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from nomogram import typed, units
-from nomogram.errors import NomogramError
+from nomogram import limits, typed, units
+from nomogram.errors import NomogramError, about
+from nomogram.tables.cells import decimal_mark, is_blank, read_source
+from nomogram.tables.headings import known_heading
+
+CUSTOMS = tomllib.loads(Path(__file__).with_name("sizes.toml").read_text("utf-8"))
+_COLUMNS = {
+    "nominal": ["DN", "size", "nominal size", "calibre"],
+    "bore": ["inside", "interior", "diámetro interior"],
+    "outside": ["exterior", "diámetro exterior"],
+    "wall": ["espesor"],
+}
+
+
+class Stock(str):
+    """The name of an office's own series, which carries its sizes."""
+
+    bores_mm: tuple[tuple[str, float], ...]
+
+
+def stock(name: str, sizes: Iterable[tuple[str, float]]) -> Stock:
+    own = Stock(name)
+    own.bores_mm = tuple(sorted(sizes, key=lambda size: size[1]))
+    nominals = [nominal for nominal, _ in own.bores_mm]
+    if not nominals:
+        raise NomogramError("it lists no sizes")
+    limits.at_most(len(nominals), limits.MARKS, "sizes")
+    for nominal, bore in own.bores_mm:
+        if not nominal or bore <= 0:
+            raise NomogramError(f"size {typed.shown(nominal)} needs a name, and a bore above zero")
+        if nominals.count(nominal) > 1:
+            raise NomogramError(f"size {typed.shown(nominal)} is given twice")
+    return own
+
+
+def read_stock(path: Path) -> Stock:
+    with about(str(path)):
+        source = read_source(path)
+        for delimiter in source.delimiters:
+            for line, cells in source.rows(delimiter, 20):
+                headings = [known_heading(cell, _COLUMNS) for cell in cells[:50]]
+                found = {h.name: (index, h.unit) for index, h in enumerate(headings) if h.name}
+                if {"nominal", "bore"} <= found.keys() or {
+                    "nominal",
+                    "outside",
+                    "wall",
+                } <= found.keys():
+                    rows = {n: row for n, row in source.rows(delimiter) if n > line}
+                    return stock(path.stem, _sizes(found, rows, len(cells), delimiter))
+        raise NomogramError(
+            "a series needs the columns nominal and bore (mm), or outside (mm) and wall (mm)"
+        )
+
+
+def _sizes(
+    columns: Mapping[str, tuple[int, str]],
+    rows: Mapping[int, tuple[str, ...]],
+    width: int,
+    delimiter: str,
+) -> Iterable[tuple[str, float]]:
+    times = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
+    mark = decimal_mark((cell for row in rows.values() for cell in row), delimiter)
+    for line, row in rows.items():
+        with about(f"line {line}"):
+            if any(row[width:]):
+                raise NomogramError("it has more cells than the header; separate them with ;")
+            cells, bore = row + ("",) * width, 0.0
+            for name, factor in times.items():
+                index, unit = columns[name]
+                if is_blank(cells[index]):
+                    raise NomogramError(f"it has no {name}")
+                number, own = typed.amount(cells[index], mark)
+                if not (own or unit) or number <= 0:
+                    raise NomogramError(f"{name} must be above zero, with a unit: {name} (mm)")
+                bore += factor * units.conversion(own or unit, "mm").apply(number)
+            yield cells[columns["nominal"][0]], round(bore, 9)
 
 
 @dataclass(frozen=True)
@@ -28,14 +104,28 @@ def series_names() -> list[str]:
     return list(_bores_mm())
 
 
-def find_series(name: str, unit: str) -> Series:
-    """The series of this name, or the only one whose name holds these words, in `unit`."""
+def series_name(name: str) -> str:
+    """That of a file, or of ours: the only one whose name holds these words."""
+    if isinstance(name, Stock):
+        return name
+    if name.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+        return read_stock(typed.path_to(name))
     words = set(name.casefold().replace("-", " ").split())
     holding = [n for n in _bores_mm() if words <= set(n.casefold().replace("-", " ").split())]
     if len(holding) > 1:
         raise NomogramError(f"{typed.shown(name)} may be any of {', '.join(holding)}; say which")
-    found = holding[0] if holding else typed.choose(name, _bores_mm(), "series")
+    return holding[0] if holding else typed.choose(name, _bores_mm(), "series")
+
+
+def find_series(name: str, unit: str) -> Series:
+    found = series_name(name)
     if not unit:
         raise NomogramError("a variable needs a unit of length to carry a series of sizes")
     convert = units.conversion("mm", unit).apply
-    return Series(found, tuple((nominal, convert(bore)) for nominal, bore in _bores_mm()[found]))
+    bores = found.bores_mm if isinstance(found, Stock) else _bores_mm()[found]
+    return Series(found, tuple((nominal, convert(bore)) for nominal, bore in bores))
+
+
+def told_apart(text: str, place: int) -> str:
+    """On one scale, each series after the first has its own kind of bracket."""
+    return ("{}", "({})", "[{}]", "‹{}›")[place].format(text)

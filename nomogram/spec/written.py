@@ -4,17 +4,20 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from nomogram import units
+from nomogram import typed, units
 from nomogram.errors import NomogramError
 from nomogram.spec import parts
 from nomogram.spec.model import FORMAT, KEYS, Spec
+from nomogram.spec.series import Stock
 from nomogram.tables.table import Table, table_as_data
 
 
 def spec_as_data(spec: Spec) -> dict[str, Any]:
     """The keys of a spec file, fit for JSON. It names no file."""
     results = {"result": [column.name for column in spec.table.results]} if spec.table else {}
-    return {"format": FORMAT, **_plain(spec), **results}
+    data = {"format": FORMAT, **_plain(spec), **results}
+    data.get("office", {}).pop("logo", None)  # the sheet has its ink
+    return data
 
 
 def spec_from_data(data: object) -> Spec:
@@ -23,7 +26,8 @@ def spec_from_data(data: object) -> Spec:
         keys = parts.table(data, KEYS)
         if not isinstance(keys.get("table", {}), Mapping):
             raise NomogramError("a table must be carried as its cells")
-        return Spec(**keys)
+        with typed.within(None):
+            return Spec(**keys)
     except RecursionError:
         raise NomogramError("its lists or tables are nested beyond the limit") from None
 
@@ -31,6 +35,9 @@ def spec_from_data(data: object) -> Spec:
 def _plain(value: Any) -> Any:
     if isinstance(value, units.Difference):
         return f"Δ{value}"
+    if isinstance(value, Stock):
+        sizes = [{"label": nominal, "value": bore} for nominal, bore in value.bores_mm]
+        return {"name": str(value), "sizes": sizes}
     if isinstance(value, Table):
         return table_as_data(value)
     if isinstance(value, parts.Choice):

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nomogram import typed, units
-from nomogram.chart import Chart, Solution, plate_of, press_of, style_of
+from nomogram.answers import Solution
+from nomogram.chart import Chart, plate_of, press_of, style_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
@@ -130,6 +131,11 @@ def _cells(spec: Spec, sheet: Spreadsheet, index: int, rows: Sequence[Row]) -> d
     found, printed = {}, {}
     for line, text in ((line, cells[index]) for line, cells in rows if not is_blank(cells[index])):
         with about(f"line {line}, column {column.text}"):
+            if isinstance(part, Variable) and part.notation == "sexagesimal" and ":" in text:
+                value, last = value_of(f"{text} {column.unit}", part), 60.0 ** -text.count(":")
+                step = last * units.conversion(column.unit or part.unit, part.unit).factor
+                found[line] = Cell(value, value - step / 2, value + step)
+                continue
             if isinstance(part, Variable) and text[0].isalpha():
                 found[line] = Cell(*[value_of(text, part)] * 3)
                 continue

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from nomogram import typed
 from nomogram.errors import NomogramError, about
 from nomogram.lettering import language
 from nomogram.spec.model import Spec, named_parts
-from nomogram.tables.cells import Row, decimal_mark, is_blank, read_source
+from nomogram.tables.cells import Row, Source, decimal_mark, is_blank, read_source
 from nomogram.tables.headings import Heading, Labels, bare_unit, is_unit, known_heading
 
 _HEADER_WITHIN = 50  # lines
@@ -35,31 +36,37 @@ def labels_of(spec: Spec) -> Labels:
     }
 
 
+def find_header(
+    source: Source, labels: Labels, least: int = 2
+) -> tuple[tuple[Heading, ...], str, int]:
+    """The columns, the delimiter, and the last line of the header, which may be a row of units."""
+    candidates = [
+        (
+            tuple(known_heading(c, labels) if i < 200 else Heading(c) for i, c in enumerate(cells)),
+            delimiter,
+            line,
+        )
+        for delimiter in source.delimiters
+        for line, cells in source.rows(delimiter, _HEADER_WITHIN)
+    ]
+    columns, delimiter, line = max(candidates, key=lambda c: _likeness(c[0]), default=((), "", 0))
+    if _likeness(columns)[0] < least:
+        raise NomogramError(
+            f"no header row names {'two' if least > 1 else 'one'} or more of {', '.join(labels)}"
+        )
+    under = next((row for row in source.rows(delimiter) if row[0] > line), None)
+    if under and _is_units(columns, under[1]):
+        line, units = under[0], [*map(bare_unit, under[1]), *[""] * len(columns)]
+        columns = tuple(c._replace(unit=c.unit or u) for c, u in zip(columns, units, strict=False))
+    return columns, delimiter, line
+
+
 def read_spreadsheet(path: Path, labels: Labels) -> Spreadsheet:
     with about(str(path)):
         source = read_source(path)
-        candidates = [
-            (columns, delimiter, line)
-            for delimiter in source.delimiters
-            for line, cells in source.rows(delimiter, _HEADER_WITHIN)
-            if (
-                columns := tuple(
-                    known_heading(c, labels) if i < 200 else Heading(c) for i, c in enumerate(cells)
-                )
-            )
-        ]
-        columns, delimiter, header_line = max(
-            candidates, key=lambda c: _likeness(c[0]), default=((), "", 0)
-        )
-        if _likeness(columns)[0] < 2:
-            raise NomogramError(f"no header row names two or more of {', '.join(labels)}")
+        columns, delimiter, header_line = find_header(source, labels)
         header = tuple(column.text for column in columns)
         rows = [row for row in source.rows(delimiter) if row[0] > header_line and row[1] != header]
-        if rows and _is_units(columns, rows[0][1]):
-            units = [*map(bare_unit, rows.pop(0)[1]), *[""] * len(columns)]
-            columns = tuple(
-                c._replace(unit=c.unit or u) for c, u in zip(columns, units, strict=False)
-            )
         for line, cells in rows:
             if any(cells[len(columns) :]) and not cells[0].startswith("# "):
                 raise NomogramError(
@@ -84,25 +91,23 @@ def _likeness(columns: Sequence[Heading]) -> tuple[int, int]:
 def _is_units(columns: Sequence[Heading], cells: Sequence[str]) -> bool:
     under = [cell for cell, column in zip(cells, columns, strict=False) if column.name]
     return not all(map(is_blank, under)) and not any(
-        re.match(r"[-+.,]?\d|#", cell) and not cell.startswith("1/") for cell in under
+        re.match(r"[-+.,]?\d|#|DN ?\d", cell) and not cell.startswith("1/") for cell in under
     )
 
 
+def as_cell(value: str | float, mark: str) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    if isinstance(value, str):
+        return f"'{value}" if typed.plain(value).startswith(("=", "+", "-", "@")) else value
+    digits = f"{value:.10g}".replace(".", mark) if value == value else ""
+    return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", digits))  # not thousands
+
+
 def write_csv(rows: Iterable[Sequence[str | float]], mark: str = ".") -> bytes:
-    """As Excel opens it where `mark` is the decimal mark.
-
-    Text that a spreadsheet would run as a formula gets an apostrophe before it.
-    """
-
-    def cell(value: str | float) -> str:
-        if isinstance(value, str):
-            return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-        digits = f"{value:.10g}".replace(".", mark) if value == value else ""
-        return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", digits))  # not thousands
-
+    """As Excel opens it where `mark` is the decimal mark."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=";" if mark == "," else ",")
-    writer.writerows([cell(value) for value in row] for row in rows)
+    writer.writerows([as_cell(value, mark) for value in row] for row in rows)
     # Excel needs the byte order mark to see UTF-8. Scripts trip on it, so plain ASCII goes without.
     is_plain = mark == "." and buffer.getvalue().isascii()
     return (b"" if is_plain else codecs.BOM_UTF8) + buffer.getvalue().encode()

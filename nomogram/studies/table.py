@@ -111,7 +111,7 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
                 name, tuple(parts.value_of(value, variable) for value in typed.several(text))
             )
         if text:
-            ends, _, step = text.partition(":")
+            ends, _, step = parts.in_decimals(text, variable.notation).partition(":")
             span = Span.between(*parts.value_range(ends, variable.unit))
             if step:
                 return Axis(name, _even(span, units.number_in(step, variable.unit), span.low))

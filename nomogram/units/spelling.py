@@ -59,7 +59,9 @@ class Spelt(NamedTuple):
 
 
 def pretty(unit: str) -> str:
-    """m3/s as m³/s."""
+    """m3/s as m³/s. A plain ratio is printed with no unit."""
+    if unit == "1":
+        return ""
     raised = str.maketrans("234", "²³⁴")
     return re.sub(r"(?<=[a-z])\^?([234])(?![\w.])", lambda found: found[1].translate(raised), unit)
 

@@ -20,7 +20,7 @@ def test_a_book_has_contents_bookmarks_and_sheet_numbers(run):
 def test_one_bad_spec_is_reported_and_the_rest_are_written(run, tmp_path):
     (tmp_path / "bad.toml").write_text('equations = ["z = x +"]')
     assert "bad.toml" in run("draw flamant bad.toml sonier -o book.pdf", status=2).stderr
-    assert "2/2" in Page("book.pdf", 2).text
+    assert "3/3" in Page("book.pdf", 2).text
     run("draw flamant bad.toml sonier -o sheets/ --format svg", status=2)
     assert sorted(p.name for p in (tmp_path / "sheets").iterdir()) == ["flamant.svg", "sonier.svg"]
 

@@ -1,6 +1,7 @@
 """Printed words and numbers, and the counting between two numbers."""
 
 import itertools
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -11,6 +12,7 @@ from nomogram.errors import NomogramError, NoRoomError
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import symbol
+from nomogram.lettering.numbers import PARTS
 
 
 class IllegibleError(NoRoomError):
@@ -28,15 +30,29 @@ def symbol_letters(name: str) -> str:
 
 def value_of(text: Text) -> float:
     try:
-        number, rest = typed.amount(text.text.replace(",", "."), ".")
+        number, rest = typed.amount(typed.from_sixtieths(text.text.replace(",", ".")), ".")
     except NomogramError:
         rest = text.text
-    if rest:
+    if rest not in (None, "°"):
         raise IllegibleError(f"{typed.shown(text.text)} is no number")
     return number
 
 
-def counted(size: int, numbers: Mapping[int, float], what: str) -> Array:
+def parts_shown(numbers: Iterable[Text]) -> tuple[int, ...]:
+    """Into how many a reader expects a unit to be cut. Whole numbers may be those of a ruler."""
+    printed = "".join(number.text for number in numbers)
+    if re.search("[:°]", printed):
+        return PARTS["minutes"] + PARTS["hours"]
+    return (
+        ()
+        if re.search("[.,]", printed) and not re.search("[/¼-¾⅛-⅞]", printed)
+        else PARTS["fraction"]
+    )
+
+
+def counted(
+    size: int, numbers: Mapping[int, float], what: str, parts: tuple[int, ...] = ()
+) -> Array:
     """The value of each of `size` ticks or curves, from the numbers at some of them."""
     if size < 2 or not {0, size - 1} <= numbers.keys():
         raise IllegibleError(f"its first or last {what} has no number")
@@ -46,12 +62,13 @@ def counted(size: int, numbers: Mapping[int, float], what: str) -> Array:
         step = (high - low) / (last - first)
         if step * rising <= 0:
             raise IllegibleError(f"its numbers are out of order at {low:g} and {high:g}")
-        if last - first > 1 and not _is_round(step, low):
+        if last - first > 1 and not _is_round(step, low, parts):
             raise IllegibleError(f"{last - first} steps cannot be counted from {low:g} to {high:g}")
         values += [low + step * index for index in range(1, last - first)] + [high]
     return np.array(values)
 
 
-def _is_round(step: float, start: float) -> bool:
+def _is_round(step: float, start: float, parts: tuple[int, ...]) -> bool:
     leading = float(f"{abs(step):.4e}".partition("e")[0])
-    return leading in (1, 2, 5) and abs(start / step - round(start / step)) < 0.01
+    is_usual = leading in (1, 2, 5) or round(1 / abs(step), 2) in parts
+    return is_usual and abs(start / step - round(start / step)) < 0.01

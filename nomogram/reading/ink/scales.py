@@ -1,5 +1,6 @@
 """One side of a spine: its ticks, the numbers beside them, and its named marks."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from nomogram.drawing import Item, Text, Tick
 from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import distances
-from nomogram.reading.ink.figures import IllegibleError, counted, value_of
+from nomogram.reading.ink.figures import IllegibleError, counted, parts_shown, value_of
 
 _ON_SPINE_MM = 0.15
 _LONG_MM = 2.5  # longer ticks are the numbered ones
@@ -49,19 +50,24 @@ def read_ticks(items: Sequence[Item], numbers: Sequence[Text]) -> tuple[Array, A
     found = [numbers[index] for index in gaps.argmin(axis=1)]
     if stray := set(texts(items)).difference(found):
         raise IllegibleError(f"the number {min(stray).text} stands at no tick of its own")
-    values = counted(len(feet), dict(zip(long.tolist(), map(value_of, found), strict=True)), "tick")
+    numbered = dict(zip(long.tolist(), map(value_of, found), strict=True))
+    values = counted(len(feet), numbered, "tick", parts_shown(found))
     return np.sort(values), feet[np.argsort(values)]
 
 
 def read_marks(items: Sequence[Item]) -> list[tuple[str, complex]]:
     """Each label, and the point on the spine that its leader comes from."""
-    leaders, labels = strokes(items), texts(items)
+    # A label in two scripts is several texts, one after another.
+    runs = itertools.groupby(items, lambda item: isinstance(item, Text))
+    leaders, labels = strokes(items), [texts(run) for is_text, run in runs if is_text]
     if len(leaders) != len(labels):
         raise IllegibleError("a mark has lost its leader or its name")
     if not labels:
         return []
-    nearest = distances(np.array([leader[-1] for leader in leaders]), labels).argmin(axis=1)
-    return [(labels[i].text, complex(line[0])) for i, line in zip(nearest, leaders, strict=True)]
+    tips = np.array([leader[-1] for leader in leaders])
+    nearest = np.argmin([distances(tips, label).min(axis=1) for label in labels], axis=0)
+    names = ["".join(text.text for text in label) for label in labels]
+    return [(names[i], complex(line[0])) for i, line in zip(nearest, leaders, strict=True)]
 
 
 def _along(spine: Array, points: Array) -> tuple[Array, Array]:

@@ -1,0 +1,142 @@
+"""What `read` and `solve` give: for one set of givens or for arrays, with the next size up."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from nomogram import limits, units
+from nomogram.errors import NomogramError, about
+from nomogram.formula.domain import Domain
+from nomogram.geometry.model import Addition, Relation
+from nomogram.geometry.span import Array, count, select
+from nomogram.pipeline.proving import Plate
+from nomogram.reading.rows import exact_rows, read_rows
+from nomogram.spec import parts
+from nomogram.spec.model import Spec
+from nomogram.spec.series import CUSTOMS, find_series
+
+Values = Mapping[str, Any]  # numbers, or arrays of one shape
+_AT_ONCE = 4000  # rows, to bound the memory
+_MOST_OTHERS = 3
+
+
+class Solution(dict[str, Any]):
+    """The unknowns by name, each in the unit of its scale.
+
+    `exact` holds the formula's values, `terms` the signed terms of each variable that is a sum,
+    `others` any further solutions, and `next_size` the next size of a series, if there is one.
+    """
+
+    exact: Mapping[str, Any]
+    terms: Mapping[str, tuple[Any, ...]]
+    others: tuple["Solution", ...] = ()
+    next_size: dict[str, Any] | None = None
+    notices: tuple[str, ...] = ()
+
+
+def solution_of(
+    spec: Spec, givens: Values, read: Values, exact: Values, relations: tuple[Relation, ...]
+) -> Solution:
+    names = [n for n, v in spec.variables.items() if v.drawn and n in read and n not in givens]
+    solution = Solution({name: read[name] for name in names})
+    solution.exact = {name: exact[name] for name in names}
+    solution.terms = {
+        relation.total.removeprefix("Σ"): tuple(sign * read[t] for t, sign in relation.terms)
+        for relation in relations
+        if isinstance(relation, Addition) and all(t in read for t, _ in relation.terms)
+    }
+    return solution
+
+
+def is_array(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
+    """In the units of the scales, broadcast together. What is masked or None is NaN."""
+    arrays = {}
+    for name, value in parts.table(givens, spec.variables, "variable").items():
+        with about(name):
+            if hasattr(value, "units") or hasattr(value, "unit"):
+                raise NomogramError("give plain numbers, in the unit of its scale")
+            try:
+                array = np.ma.asarray(value)
+            except ValueError:
+                raise NomogramError("the rows of its array differ in length") from None
+            if array.dtype.kind not in "iuf":
+                cells = (
+                    np.nan
+                    if cell is None or cell != cell
+                    else parts.value_of(cell, spec.variables[name])
+                    for cell in array.ravel().tolist()
+                )
+                array = np.ma.asarray(list(cells)).reshape(array.shape)
+            arrays[name] = np.ma.filled(array.astype(float), np.nan)
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise NomogramError(f"these shapes cannot be broadcast together: {shapes}") from None
+    limits.at_most(np.prod(shape, dtype=float), limits.ARRAY_ROWS, "values")
+    return {name: np.broadcast_to(array, shape) for name, array in arrays.items()}
+
+
+def by_rows(spec: Spec, domain: Domain, givens: Values, plate: Plate | None) -> list[Solution]:
+    """The first solution of each row, then the second and so on; exact, if there is no plate."""
+    shape, flat = next(iter(givens.values())).shape, {n: v.ravel() for n, v in givens.items()}
+    tables: dict[int, tuple[dict[str, Array], ...]] = {}
+    for start in range(0, count(flat) or 1, _AT_ONCE):
+        some = select(flat, slice(start, start + _AT_ONCE))
+        some = {name: np.r_[column, np.nan] for name, column in some.items()}  # never none
+        if plate:
+            (rows, read), exact = read_rows(plate.edge, plate.domain, some)
+        else:
+            rows, read = exact_rows(domain, some)
+            within = np.all([domain.spans[n].holds(v, 1e-6) for n, v in read.items()], axis=0)
+            kept = within | ~np.isin(rows, rows[within])
+            rows, read, exact = rows[kept], select(read, kept), select(read, kept)
+        ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        for rank in range(min(ranks.max(initial=0), _MOST_OTHERS) + 1):
+            for table, found in zip(tables.setdefault(rank, ({}, {})), (read, exact), strict=True):
+                for name, values in found.items():
+                    if name not in table:
+                        table[name] = np.full(shape, np.nan)
+                    table[name].flat[start + rows[ranks == rank]] = values[ranks == rank]
+    relations = plate.edge.geometry.branches[0] if plate else ()
+    return [solution_of(spec, givens, read, exact, relations) for read, exact in tables.values()]
+
+
+def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
+    return {
+        name: {"reading": reading, "exact": solution.exact[name], "unit": spec.variables[name].unit}
+        | ({"terms": list(solution.terms[name])} if name in solution.terms else {})
+        for name, reading in solution.items()
+    }
+
+
+def kept_givens(spec: Spec, givens: Values) -> dict[str, Any]:
+    """One given must yield to a size: the last, unless that is of the kind that is kept."""
+    names = [name for name in spec.variables if name in givens]
+    names.sort(key=lambda name: not units.convertible(spec.variables[name].unit, CUSTOMS["kept"]))
+    return {name: givens[name] for name in names[:-1]}
+
+
+def next_size_up(
+    spec: Spec, givens: Values, solution: Solution, answer: Callable[[Values], Solution]
+) -> dict[str, Any] | None:
+    """For the first unknown with a series. In an array, a size that is lacking is "" and NaN."""
+    if not (name := next((n for n in solution if spec.variables[n].series), None)):
+        return None
+    unit, least = spec.variables[name].unit, solution[name]
+    series = find_series(spec.variables[name].series, unit)
+    nominals, sizes = map(np.array, zip(*series.sizes, ("", np.nan), strict=True))
+    index = np.searchsorted(sizes[:-1], least * (1 - 1e-6))
+    nominal, size = nominals[index], sizes[index]
+    if not is_array(least):
+        nominal, size = str(nominal), float(size)
+        if not nominal:
+            raise NomogramError(f"{series.name} has no size as large as {name} = {least:.4g}")
+    readings = described(spec, answer({name: size, **kept_givens(spec, givens)}))
+    own = {"series": str(series.name), "nominal": nominal, "variable": name, "value": size}
+    return own | {"unit": unit, "readings": readings}

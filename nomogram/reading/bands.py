@@ -1,0 +1,31 @@
+"""Hold each hatched band against the values that it stands for."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from nomogram.drawing import Group
+from nomogram.reading.edge import Edge
+from nomogram.reading.ink.scales import strokes
+from nomogram.spec.model import Spec
+
+_BESIDE_MM = 0.05
+_RUN_ON_MM = 8.0
+
+
+def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec) -> Iterator[str]:
+    """An end that lies beyond the scale is drawn where the scale was meant to end."""
+    for group in (group for group in groups if group.tags.get("kind") == "band"):
+        index, lines = group.tags["carrier"], strokes(group.items)
+        (name,) = edge.geometry.carriers[index].quantities
+        span, seen = edge.geometry.quantities[name].span, edge.sheet.seen[index]
+        ends = np.clip(spec.variables[name].bands[group.tags["band"]].range, span.low, span.high)
+        here, near = (seen.perfect(span.measure(ends) + by) for by in (0, spec.tolerance))
+        feet = lines[0][[0, -1]] if lines else np.full(2, np.nan)
+        is_true = np.abs(feet - here) <= np.maximum(np.abs(near - here), _BESIDE_MM)
+        # On a scale in several parts, it stops short near the end of one.
+        stops = seen.perfect(span.measure(np.array(seen.folds)))
+        is_cut = (len(seen.folds) > 2) | (ends < min(seen.folds)) | (ends > max(seen.folds))
+        is_true |= is_cut & (np.abs(feet[:, None] - stops).min(axis=1) < _RUN_ON_MM)
+        if not is_true.all():
+            yield f"{name}: the band from {ends[0]:g} to {ends[1]:g} does not stand at its values"

@@ -1,0 +1,100 @@
+"""Many readings, or exact solutions, at once. A row with no answer is NaN."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nomogram.formula.domain import Domain
+from nomogram.formula.system import solve
+from nomogram.geometry.linearised import linearise
+from nomogram.geometry.numerics import newton, reachable
+from nomogram.geometry.span import Array, States, count, select
+from nomogram.geometry.steps import direct_steps
+from nomogram.reading.edge import Branch, Edge
+
+_TRIES = 12
+Found = tuple[Array, dict[str, Array]]  # the row of givens that led to each answer, and its values
+
+
+def exact_rows(domain: Domain, givens: States) -> Found:
+    """Every solution; in each row those within the ranges come first, least first."""
+    equations = list(domain.system.equations)
+    if len(givens) < domain.system.freedom:
+        equations = [equations[i] for i in reachable([(e.names, 1) for e in equations], givens)]
+    usable = np.flatnonzero(np.isfinite(sum(givens.values())))
+    rows, found = solve(equations, select(givens, usable), domain.spans, beyond=True)
+    names = [name for name in domain.system.variables if name in found]
+    within = np.all([domain.spans[name].holds(found[name], 1e-6) for name in names], axis=0)
+    order = np.lexsort([*(found[name] for name in names[::-1]), ~within, rows])
+    order = order[np.isfinite(sum(found.values()))[order]]
+    return usable[rows[order]], select(found, order)
+
+
+def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Found, dict[str, Array]]:
+    """Every reading, least first in each row; and the exact solution nearest to each."""
+    geometry = edge.geometry
+    start = {name: geometry.quantities[name].span.measure(v) for name, v in givens.items()}
+    parts = [part for branch in geometry.branches for part in _laid(edge, branch, start)]
+    rows = np.concatenate([rows for rows, _ in parts])
+    read = {
+        name: geometry.quantities[name].span.value(np.concatenate([at[name] for _, at in parts]))
+        for name in parts[0][1]
+    }
+    names = [name for name in geometry.variables if name in read]
+    exact_of, exact = exact_rows(domain.whole or domain, givens)
+    first, last = (np.searchsorted(exact_of, rows, side) for side in ("left", "right"))
+    best, least = np.zeros(len(rows), int), np.full(len(rows), np.inf)
+    for offset in range((last - first).max(initial=0)):
+        tried = np.minimum(first + offset, len(exact_of) - 1)
+        gaps = [
+            domain.spans[n].share(exact[n][tried]) - domain.spans[n].share(read[n]) for n in names
+        ]
+        gap = np.where(tried < last, np.abs(gaps).max(axis=0), np.inf)
+        nearer = (gap < least) & (tried >= first)
+        best[nearer], least[nearer] = tried[nearer], gap[nearer]
+    kept = np.flatnonzero(np.isfinite(least))
+    kept = kept[np.sort(np.unique(best[kept], return_index=True)[1])]  # one for each solution
+    if exact.keys() >= domain.spans.keys():
+        kept = kept[domain.admits(select(exact, best[kept]))]
+    kept = kept[np.lexsort([*(read[name][kept] for name in names[::-1]), rows[kept]])]
+    return (rows[kept], select(read, kept)), select(exact, best[kept])
+
+
+def _laid(edge: Edge, whole: Branch, givens: States) -> Iterator[Found]:
+    geometry = edge.geometry
+    branch = edge._reached(whole, dict.fromkeys(givens, 0.0))
+    unknowns = sorted(
+        {n for relation in branch for n in geometry.names_in(relation)} - givens.keys()
+    )
+    steps, wanted = direct_steps(geometry, branch, givens), np.arange(count(givens))
+    is_direct, random = len(steps) == len(unknowns), np.random.default_rng(0)
+    for attempt in range(1 if is_direct else _TRIES):
+        held = select(givens, wanted)
+        shares = random.random(len(unknowns)) if attempt else np.full(len(unknowns), 0.5)
+        rows, at = (
+            edge.follow(steps, held) if is_direct else _turned(edge, branch, held, unknowns, shares)
+        )
+        kept = np.all([np.ones(len(rows), bool), *edge.is_drawn(branch, at).values()], axis=0)
+        kept[kept] = edge.is_taken(branch, select(at, kept), edge.sheet.takes)
+        yield wanted[rows[kept]], select(at, kept)
+        if not len(wanted := np.delete(wanted, rows[kept])):
+            return
+
+
+def _turned(
+    edge: Edge, branch: Branch, givens: States, unknowns: list[str], shares: Array
+) -> Found:
+    """Lay the edge at these shares of the scales, and turn it until everything agrees."""
+    spans = [edge.geometry.quantities[name].span for name in unknowns]
+
+    def moved(point: Array) -> dict[str, Array]:
+        return {**givens, **dict(zip(unknowns, point.T, strict=True))}
+
+    def linearised(point: Array) -> tuple[Array, Array]:
+        linear = linearise(edge.geometry, branch, edge.locators, moved(point))
+        return linear.residual, linear.jacobian(unknowns)
+
+    reach = np.array([span.extent for span in spans])
+    start = np.tile([span.ends[0] for span in spans] + shares * reach, (count(givens), 1))
+    point, settled = newton(linearised, start, reach / 3, 25)
+    return np.flatnonzero(settled), select(moved(point), settled)

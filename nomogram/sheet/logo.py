@@ -1,0 +1,169 @@
+"""An office's logo, reduced to shapes or pixels, so that no script or reference comes with it."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from nomogram import limits, typed
+from nomogram.drawing import Box, Logo, Shape
+from nomogram.errors import NomogramError, about
+from nomogram.geometry.span import Array
+from nomogram.lettering import fonts
+
+_MOST_SIDE = 1000  # pixels: over 600 dpi in its box
+_MOST_ELEMENTS = 10_000
+_LOST = ("clipPath", "mask", "filter", "pattern", "image", "foreignObject", "textPath")
+
+
+def load_logo(path: Path) -> Logo:
+    with about(f"logo {path}"):
+        return _decoded(typed.read_bytes(path, limits.LOGO_BYTES))
+
+
+@lru_cache(maxsize=4)
+def _decoded(data: bytes) -> Logo:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _pixels(data) if data.startswith((b"\x89PNG", b"\xff\xd8")) else _shapes(data)
+    except NomogramError:
+        raise
+    except Exception:  # the parsers have many kinds for a file that is damaged
+        raise NomogramError("this is no SVG, PNG or JPEG that opens; export it again") from None
+
+
+def _pixels(data: bytes) -> Logo:
+    from PIL import Image, ImageOps
+
+    image: Any = Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))
+    limits.at_most(image.width * image.height, 2 * limits.PNG_PIXELS, "pixels")
+    image = ImageOps.exif_transpose(image)
+    if image.mode.startswith("I"):  # 16 bits of grey
+        image = Image.fromarray((np.asarray(image) // 256).astype("uint8"))
+    image = image.convert("RGBA")
+    image.thumbnail((_MOST_SIDE, _MOST_SIDE))
+    flat, buffer = Image.new("RGB", image.size, "white"), io.BytesIO()
+    flat.paste(image, mask=image)
+    flat.save(buffer, "PNG")
+    return Logo(Box(0, 0, *flat.size), png=buffer.getvalue())
+
+
+def _shapes(data: bytes) -> Logo:
+    import svgelements
+
+    # Illustrator declares its namespaces as entities; one within another could grow without end.
+    bare = data.replace(b"\0", b"")
+    if bare.count(b"<!ENTITY") > len(re.findall(rb'<!ENTITY\s+\w+\s+"[^"&%]{0,100}"', bare)):
+        raise NomogramError("it declares entities; export it as plain SVG")
+    root = ElementTree.fromstring(data)
+    by_id = {f"#{e.get('id')}": e for e in root.iter()}
+    waiting, tags = [root], list[str]()
+    while waiting:  # a few nested <use> could stand for millions of shapes
+        element = waiting.pop()
+        tags.append(element.tag.rpartition("}")[2])
+        limits.at_most(len(tags), _MOST_ELEMENTS, "elements")
+        links = (v for key, v in element.items() if key.endswith("href") and tags[-1] == "use")
+        waiting += [*element, *(by_id[link] for link in links if link in by_id)]
+
+    def colour(element: Any, key: str) -> str:
+        """On white paper. A gradient gives its first colour."""
+        paint = getattr(element, key)
+        if link := re.match(r"url\([\"']?(#[^)\"']*)", element.values.get(key, "")):
+            own = by_id.get(link[1], root)
+            own = next((by_id.get(v, own) for k, v in own.items() if k.endswith("href")), own)
+            stop = re.search(r'stop-color\W+?(#?\w[^;"]*)', ElementTree.tostring(own, "unicode"))
+            paint = svgelements.Color(stop[1] if stop else "none")
+        if paint is None or paint.value is None or not paint.alpha:
+            return ""
+        share = paint.opacity * np.clip(float(element.values.get("opacity", 1)), 0, 1)
+        parts = (round(255 - share * (255 - v)) for v in (paint.red, paint.green, paint.blue))
+        return "#" + bytes(parts).hex() if share else ""
+
+    found, size = list[tuple[list[Array], str, float]](), 0
+    for element in svgelements.SVG.parse(io.BytesIO(data), reify=False).elements():
+        if isinstance(element, svgelements.Text) and (element.text or "").strip():
+            rings = _lettered(element)
+        elif isinstance(element, svgelements.Shape):
+            rings = list(_rings(element.segments(transformed=False)))
+        else:
+            continue
+        limits.at_most(size := size + sum(map(len, rings)), limits.LOGO_POINTS, "points")
+        if not rings or element.values.get("visibility") == "hidden":
+            continue
+        m = element.transform
+        rings = [
+            r.real * complex(m.a, -m.b) + r.imag * complex(m.c, -m.d) + complex(m.e, -m.f)
+            for r in rings
+        ]
+        if fill := colour(element, "fill"):
+            is_even_odd = element.values.get("fill-rule") == "evenodd"
+            found.append((_wound(rings) if is_even_odd else rings, fill, 0))
+        if (line := colour(element, "stroke")) and element.stroke_width:
+            found.append((rings, line, abs(element.stroke_width) * abs(m.determinant) ** 0.5))
+    if not found:
+        raise NomogramError("it has no shapes; give a picture as a PNG or JPEG")
+    reach = np.concatenate(
+        [r + s * (1 + 1j) * w for rs, _, w in found for r in rs for s in (-0.5, 0.5)]
+    )
+    box = Box(*map(float, (reach.real.min(), reach.imag.min(), reach.real.max(), reach.imag.max())))
+    if not 0 < box.width * box.height < np.inf:
+        raise NomogramError("its shapes have no size")
+    notices = []
+    if lost := [tag for tag in (*_LOST, "linearGradient", "radialGradient") if tag in tags]:
+        notices.append(f"the logo is drawn without its {', '.join(lost)}; a PNG would keep that")
+    if "text" in tags:
+        notices.append("the logo's text is set in our font; convert it to outlines to keep yours")
+    shapes = (
+        Shape(tuple(tuple((p.real, p.imag) for p in ring.tolist()) for ring in rings), paint, width)
+        for rings, paint, width in found
+    )
+    return Logo(box, tuple(shapes), notices=tuple(notices))
+
+
+def _rings(segments: Any) -> Iterator[Array]:
+    limits.at_most(len(segments), limits.LOGO_POINTS / 10, "segments in a path")
+    points: list[complex] = []
+    for segment in (*segments, None):
+        kind = type(segment).__name__
+        if segment is None or kind == "Move":
+            yield from [np.array(points)] * (len(points) > 1)
+            points = []
+        if segment is not None and kind in ("Move", "Line", "Close"):
+            points.append(complex(*segment.end))
+        elif segment is not None:
+            points += [complex(*point) for point in segment.npoint(np.linspace(0, 1, 13)[1:])]
+
+
+def _lettered(text: Any) -> list[Array]:
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.path import Path as Outline
+    from matplotlib.textpath import text_to_path as outlines
+
+    words, is_bold = " ".join(text.text.split())[:200], str(text.font_weight) in ("bold", "700")
+    face = fonts.face_for(words, fonts.BOLD if is_bold else fonts.SANS)
+    glyphs = outlines.get_text_path(FontProperties(fname=fonts.font_file(face)), words, False)
+    back = {"middle": 0.5, "end": 1}.get(text.anchor, 0) * fonts.width_mm(words, face, 72 / 25.4)
+    return [
+        (ring @ [1, -1j] / outlines.FONT_SCALE - back) * text.font_size + complex(text.x, text.y)
+        for ring in map(np.asarray, Outline(glyphs[0], glyphs[1]).to_polygons())
+    ]
+
+
+def _wound(rings: list[Array]) -> list[Array]:
+    """Turn each ring against the one around it, so that the non-zero rule leaves the same holes."""
+    from matplotlib.path import Path as Outline
+
+    starts = [(ring[0].real, ring[0].imag) for ring in rings]
+    holds = np.array([Outline(np.c_[r.real, r.imag]).contains_points(starts) for r in rings])
+    depths = holds.sum(axis=0) - holds.diagonal()
+    turns = [(ring.conj() * np.roll(ring, -1)).imag.sum() > 0 for ring in rings]
+    return [
+        r[:: 1 if turn == depth % 2 else -1]
+        for r, turn, depth in zip(rings, turns, depths, strict=True)
+    ]

@@ -1,0 +1,38 @@
+"""What the user asked for, and the chart that was drawn has no place for."""
+
+from collections.abc import Iterator
+
+from nomogram.graduation.model import Graduated
+from nomogram.sheet.captions import Naming
+
+_ASKED = ("also", "marks", "choices", "series", "bands", "numbers", "notation")
+
+
+def omissions(naming: Naming, graduated: Graduated) -> Iterator[str]:
+    carriers = graduated.placed.carriers
+    sides = [(carriers[side.carrier].quantities[0], side) for side in graduated.graduations]
+    for name, variable in naming.spec.variables.items():
+        own = [side for on, side in sides if on == name and not side.is_second_unit]
+        if not own:
+            on_terms = any(naming.variable(on) is variable for on, _ in sides)
+            lost = [key for key in _ASKED if getattr(variable, key)]
+            if lost := [key for key in lost if not on_terms or key not in ("also", "notation")]:
+                yield (
+                    f"{name} has no scale of its own on this chart, so the sheet leaves out its "
+                    f"{', '.join(lost).replace('also', 'second unit')}"
+                    + ("; the legend lists the choices" if variable.choices else "")
+                )
+            continue
+        span, ticks = graduated.placed.quantities[name].span, [t for s in own for t in s.ticks]
+        low, high = variable.range or (-float("inf"), float("inf"))  # beyond these, the spec tells
+        named = [(m.label, m.value, m.value) for m in (*variable.marks, *variable.choices)]
+        for label, start, end in (*named, *((band.label, *band.range) for band in variable.bands)):
+            is_off = (end < span.low or start > span.high) and not span.holds(
+                [start, end][end < span.low]
+            )
+            if is_off and end >= low and start <= high:
+                yield f"{naming.style.language.pick(label)!r} lies beyond the scale of {name}"
+        for value in variable.numbers:
+            if not any(tick.label and tick.value == value for tick in ticks):
+                why = "has no room; try larger paper" if span.holds(value) else "is off the scale"
+                yield f"the number {value:g} of {name} {why}"
