@@ -22,6 +22,7 @@ from nomogram.construction.links import (
     Parallel,
     Workspace,
     affine_fit,
+    steepness,
 )
 from nomogram.formula.roots import single_root
 from nomogram.geometry.model import (
@@ -290,8 +291,8 @@ class _Draft:
         family = self.carry((link.across, link.level), height)
         nodes = np.meshgrid(*(self.work.span(n).spread(9) for n in (link.across, link.level)))
         heights = np.nan_to_num(rail.function(height(*nodes).clip(span.low, span.high)))
-        rise = np.median(np.ptp(heights, axis=1)) / np.ptp(rail.function(span.spread(9)))
-        self.carriers[across] = replace(self.carriers[across], steepness=float(rise) + 1e-3)
+        slope = steepness(heights, np.ptp(rail.function(span.spread(9))))
+        self.carriers[across] = replace(self.carriers[across], steepness=slope)
         self.repeats -= 1  # the curves stand over the level scale, which is no second graduation
         self.relations.append(Grid((across, family, rail.carrier)))
 

@@ -120,7 +120,7 @@ def joined(pieces: list[Piece], work: Workspace, domain: Domain) -> list[Geometr
         *itertools.combinations(awkward[:3], 2),
     ):
         grids = {index: family_links(pieces[index].equation, work) for index in chosen}
-        found += assemble([grids.get(i, links) for i, links in enumerate(ways)], work)[:2]
+        found += assemble([grids.get(i, links) for i, links in enumerate(ways)], work)[:3]
     return _described(found, domain)
 
 

@@ -21,15 +21,17 @@ from nomogram.construction.bending import (
     points_of,
     three_rails,
 )
-from nomogram.construction.links import Workspace
+from nomogram.construction.links import Workspace, steepness
 from nomogram.formula.domain import Domain, thinned
 from nomogram.geometry.model import Alignment, Carrier, Geometry, Grid, Relation
 from nomogram.geometry.span import Array, Span, States, count
 
 _DEGREE = 5
 _POINTS = 900
-_PULLS = (6e-3, 1.5e-3, 3e-4, 5e-5)  # a weaker one fits closer, with wavier curves
-_INSIDE = 0.17  # how near a rail, in widths of the chart, the scales of a second line may stand
+_ALONG_SHARED = 1000.0
+_PULLS = (1.25e-3, 6e-4, 2e-4, 5e-5)  # a weaker one fits closer, with wavier curves
+_SECOND_LINE = 9.0  # the weight of its errors, which the first line multiplies
+_INSIDE = 0.31  # how near a rail, in widths of the chart, the scales of a second line may stand
 
 
 def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
@@ -70,10 +72,10 @@ class _Plan:
             bendable(s, states[n], _DEGREE) for n, s in zip(self.names, self.spans, strict=True)
         ]
         across = bendable(work.span(self.shared), states[self.shared], _DEGREE)
-        triples = [(0, 1, 2), (3, 4, 2)][: 1 + bool(second)]
+        triples = [((0, 1, 2), 1.0), ((3, 4, 2), _SECOND_LINE)][: 1 + bool(second)]
         self.fit = Fit(
             [*(_surface(scale, across) for scale in scales[:2]), *scales[2:]],
-            [Triple(triple, np.ones((count(states), 3))) for triple in triples],
+            [Triple(triple, np.full((count(states), 3), weight)) for triple, weight in triples],
         )
         self.series = self.start()
 
@@ -100,12 +102,12 @@ class _Plan:
             share, stretch = inner[0].real, series[2][1].imag / inner[1].imag
             width = min((middle.real - _INSIDE) / share, (1 - _INSIDE - middle.real) / (1 - share))
             for own, rail in zip(series[3:], rails, strict=True):
-                x = middle.real + max(width, 0.3) * (rail[0].real - share)
+                x = middle.real + max(width, 0.38) * (rail[0].real - share)
                 own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
         return series
 
     def fitted(self, pull: float) -> Geometry:
-        self.series = series = self.fit.solved(self.series, pull, 4)
+        self.series = series = self.fit.solved(self.series, pull, 12)
         work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
         carriers: list[Carrier] = []
         grids: list[Relation] = []
@@ -114,11 +116,11 @@ class _Plan:
             pivot = work.turning_name()
             work.introduce(pivot, partial(_at_states, height, shared, name), role="pivot")
             heights = height(*np.meshgrid(across.spread(9), span.spread(9)))
-            steepness = float(np.median(np.ptp(heights, axis=1)) / np.ptp(work.states[pivot]))
+            slope = steepness(heights, np.ptp(work.states[pivot]))
             first = len(carriers)
             carriers += [
                 Carrier((pivot,), (work.span(pivot),), partial(_rail, own[0].real), first, True),
-                Carrier((shared,), (across,), across.share, first + 1, steepness=steepness + 1e-3),
+                Carrier((shared,), (across,), across.share, first + 1, steepness=slope),
                 Carrier((shared, name), (across, span), height, first + 2),
             ]
             grids.append(Grid((first + 1, first + 2, first)))
@@ -142,6 +144,7 @@ class _Plan:
             (step,),
             is_fitted=True,
             misfit=misfit,
+            faces_in=True,
         )
 
 
@@ -151,7 +154,8 @@ def _surface(scale: Bendable, across: Bendable) -> Bendable:
         (across.values[:, :, None] * own[:, None, :]).reshape(len(own), -1) for own in scale[:2]
     )
     degrees = np.array(list(itertools.product(range(_DEGREE + 1), repeat=2)))
-    stiffness = (1 + degrees[:, 1]) * np.maximum(degrees[:, 0], 1) ** 4.0
+    stiffness = (1 + degrees[:, 1]) + _ALONG_SHARED * degrees[:, 0] ** 2
+    stiffness[:2] = _ALONG_SHARED  # or the chart would shrink
     return Bendable(values, slopes, np.tile(stiffness, (2, 1))).held(y=False)
 
 

@@ -17,7 +17,7 @@ _CURVES_HANDICAP = 3.2  # a straight edge is quicker than a grid, and needs no c
 
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
-    """A turning line stands upright; the variable that moves it most evenly gets the curves."""
+    """A turning line stands upright. The variable that moves it most evenly gets the curves first."""
     names = work.ordered(equation.names)
 
     def slope(name: str) -> Array:
@@ -32,6 +32,7 @@ def family_links(equation: Expr, work: Workspace) -> list[Link]:
         evenness = {n: np.nanpercentile(abs(slope(n) / slope(upright)), 5) for n in names}
         across, level = sorted((n for n in names if n != upright), key=evenness.__getitem__)
         links.append(Family(equation, across, upright, level))
+        links.append(Family(equation, level, upright, across, handicap=0.05))
     if len(pivots) > 1:  # both may be carried to a grid of their own
         links += [Family(equation, pivots[0], n, pivots[1]) for n in names if n not in pivots]
     return links

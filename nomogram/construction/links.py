@@ -155,3 +155,9 @@ def log_size(values: Array) -> Array:
 
 def scaled(function: Function, factor: float, offset: float = 0.0) -> Function:
     return lambda values: factor * function(values) + offset
+
+
+def steepness(heights: Array, rail_length: float) -> float:
+    """From the heights of curves (rows) at even steps across their grid."""
+    slopes = np.abs(np.diff(heights, axis=1)) * (heights.shape[1] - 1) / rail_length
+    return float(np.quantile(np.nan_to_num(slopes, posinf=0), 0.9)) + 1e-3

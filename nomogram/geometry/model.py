@@ -41,7 +41,9 @@ class Carrier:
     curve: Curve
     spine: int  # scales on the two sides of one spine have the same number
     is_rail: bool = False  # it is upright, so layout may choose its place and modulus
-    steepness: float = 0.0  # beside a rail: the share of the rail that its curves climb
+    steepness: float = (
+        0.0  # beside a rail: the slope of its steeper curves, in rails for each width
+    )
 
     @property
     def is_net(self) -> bool:
@@ -141,6 +143,7 @@ class Geometry:
     steps: tuple[str, ...] = ()  # how it was found, in words
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
+    faces_in: bool = False  # its grids stand between their rails, so that its lines can be long
     is_fitted: bool = False
     handicap: float = 1.0  # multiplies its score
     misfit: float = 0.0  # the chart error that a fit expects

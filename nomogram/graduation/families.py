@@ -14,9 +14,9 @@ from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
-_FEWEST_CURVES = 7
+_FEWEST_CURVES = 5
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
-_FINEST_MM = (1.8, 1.4, 1.0)  # between curves: on a net, on a grid, and at a pinch
+_FINEST_MM = (1.6, 0.95, 0.8)  # between curves: on a net, on a grid, and at a pinch
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
 
 
@@ -47,7 +47,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        max(np.quantile(row[ok], (0.35, 0.95)) * (1, 0.5)) if ok.any() else np.nan
+        max(np.quantile(row[ok], (0.45, 0.95)) * (1, 0.5)) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))

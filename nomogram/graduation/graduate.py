@@ -11,7 +11,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
-from nomogram.graduation.grids import draw_grid, level_guides, window_of
+from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
 from nomogram.graduation.headings import Head, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
 from nomogram.graduation.nets import draw_net, reserve_net
@@ -40,7 +40,12 @@ def graduate(
         for i, n in names.items()
         if placed.quantities[n].role == "pivot"
     }
-    faces = faces_of(placed, [index for index in names if index not in pivots], captions, bounds)
+    marks = {
+        g.across: grid_marks(placed, g, captions[g.across, names[g.across]].marks)
+        for g in placed.grids
+    }
+    unmarked = {key: replace(c, marks=()) if key[0] in marks else c for key, c in captions.items()}
+    faces = faces_of(placed, [index for index in names if index not in pivots], unmarked, bounds)
 
     spines = (face.spine.between(face.spine.span.low, face.spine.span.high) for face in faces)
     space.add(*map(line_boxes, (*spines, *pivots.values())))
@@ -63,8 +68,10 @@ def graduate(
         space.add(
             np.array(window._replace(left=min(window.left, rail), right=max(window.right, rail)))
         )
-    for _, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
-        meshes += draw_grid(placed, list(sharing), graduations, captions, decimal_mark, space)
+    for across, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
+        meshes += draw_grid(
+            placed, list(sharing), graduations, captions, decimal_mark, space, marks[across]
+        )
     _check_clear(graduations, [item for heading in headings for item in heading])
     turning_lines = [
         TurningLine(index, (stroke(points, MEDIUM_MM),), heading)
@@ -75,6 +82,12 @@ def graduate(
         *itertools.chain(*headings),
     ]
     guides = tuple(level_guides(placed, [item for item in lettered if isinstance(item, Text)]))
+    graduations = [
+        replace(g, marks=tuple(marks[g.carrier]))
+        if g.carrier in marks and not g.is_second_unit
+        else g
+        for g in graduations
+    ]
     headed = (replace(g, heading=h) for g, h in zip(graduations, headings, strict=False))
     return Graduated(placed, tuple(headed), tuple(meshes), tuple(turning_lines), guides)
 

@@ -4,8 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, Box, Item, Text, Tick
-from nomogram.errors import about
+from nomogram.drawing import (
+    HAIRLINE_MM,
+    MEDIUM_MM,
+    MM_PER_PT,
+    THIN_MM,
+    Box,
+    Item,
+    Path,
+    Text,
+    Tick,
+    line,
+)
+from nomogram.errors import NoRoomError, about
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import Geometry, Grid, Level
 from nomogram.graduation import families
@@ -18,6 +29,7 @@ from nomogram.layout.place import GRID_MARGIN_MM, outline
 from nomogram.lettering import fonts
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
+_MARK_MM = (2.4, 0.6, 0.3, 0.6)
 _GUIDE_MM = (0.3, 0.7)  # dotted, so that no guide is taken for a level curve
 
 
@@ -34,11 +46,16 @@ def draw_grid(
     captions: Captions,
     decimal_mark: str,
     space: Space,
+    marks: Sequence[Item],
 ) -> Iterator[Mesh]:
     """`grids` share their two axes. Each family has its own kind of line, shown above the grid."""
     window = window_of(placed, grids[0])
     carriers = [placed.carriers[grid.family] for grid in grids]
+    rail = outline(placed.carriers[grids[0].upright])[0].real
     within, numberings = Space(window), []
+    within.add(np.array([rail - 2.5, -1e4, rail + 2.5, 1e4]))  # no curve runs on across the rail
+    labels = [item for item in marks if isinstance(item, Text)]
+    within.add(np.array([fonts.bounds(label).grown(1) for label in labels]))
     for order, carrier in enumerate(carriers):
         with about(carrier.quantities[1]):
             family = families.grid_family(carrier, window)
@@ -49,13 +66,15 @@ def draw_grid(
             numbering.on_curves(0.6)
             if len(grids) == 1:
                 numbering.further()
-    texts = sifted(numberings)
+    texts = sifted(numberings, labels)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
         for index in (grids[0].across, grids[0].upright)
     )
-    rail = outline(placed.carriers[grids[0].upright])[0].real
     ruling = _ruling(window, across, upright, rail, texts)
+    for leader in (item for item in marks if isinstance(item, Path)):
+        onward = leader.points[0][0] + 1j * np.array([leader.points[-1][1], window.top])
+        ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
     top = max(window.top, *(fonts.bounds(text).top for text in texts))
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=True)):
         dash, name = _DASHES[order % len(_DASHES)], placed.carriers[grid.family].quantities[1]
@@ -68,6 +87,25 @@ def draw_grid(
         own = Curves(name, curves, tuple(numbering.texts.values()), heading)
         yield Mesh(grid.family, (own,), (*ruling, stroke(sample, 0.3, dash)))
         ruling = []
+
+
+def grid_marks(placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]]) -> list[Item]:
+    """A mark of the level scale is a line up the grid, with its name along it."""
+    carrier, window, items = placed.carriers[grid.across], window_of(placed, grid), list[Item]()
+    size, taken = fonts.least_pt(), Space(window.grown(2))
+    for value, label in sorted(mark for mark in marks if carrier.spans[0].holds(mark[0])):
+        foot, face = complex(carrier.at(np.array([value]))[0]), fonts.face_for(label, fonts.SANS)
+        x = foot.real + fonts.CAPITAL * size * MM_PER_PT / 2
+        texts = [
+            Text(x, y, label, face, size, 0, 90)
+            for y in np.arange(window.bottom + 1, window.top).tolist()
+        ]
+        free = np.flatnonzero(~taken.blocked(np.array([fonts.bounds(text) for text in texts])))
+        if not len(free):
+            raise NoRoomError(f"there is no room for the mark {label}")
+        taken.add(np.array(fonts.bounds(text := texts[free[0]]).grown(0.8)))
+        items += [line(foot.real, foot.imag, foot.real, text.y - 0.5, MEDIUM_MM), text]
+    return items
 
 
 def _ruling(
@@ -90,9 +128,9 @@ def _ruling(
     ]
     text_frames = frames(texts)
     pieces = [
-        stroke(piece, HAIRLINE_MM, dots if line[0].imag == line[1].imag else ())
-        for line in lines
-        for piece in around(line, text_frames, 0.25)
+        stroke(piece, HAIRLINE_MM, dots if ends[0].imag == ends[1].imag else ())
+        for ends in lines
+        for piece in around(ends, text_frames, 0.25)
     ]
     return [*pieces, window.outline(HAIRLINE_MM)]
 

@@ -2,7 +2,7 @@
 
 import copy
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.graduation.families import Family
-from nomogram.graduation.side import SIZE_PT, Numerals, centres_beyond
+from nomogram.graduation.side import Numerals, centres_beyond
 from nomogram.graduation.space import (
     Space,
     as_pairs,
@@ -156,22 +156,24 @@ class Numbering:
         value = self.family.steps[index].value
         points = resampled(max(self.family.curves[index], key=lambda p: lengths_along(p)[-1]), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
-        half = int(fonts.width_mm(label, face, SIZE_PT) / 2) + 3
+        half = int(fonts.width_mm(label, face, fonts.least_pt()) / 2) + 3
         places = sorted(range(half, len(points) - half), key=lambda i: abs(i - share * len(points)))
         for place in places[:80]:
             direction = points[place + 1] - points[place - 1]
             direction *= (1 if direction.real > 0 else -1) / abs(direction)
-            foot = points[place] - 1j * direction * fonts.CAPITAL * SIZE_PT * MM_PER_PT / 2
+            foot = points[place] - 1j * direction * fonts.CAPITAL * fonts.least_pt() * MM_PER_PT / 2
             angle = float(np.angle(direction, deg=True))
-            text = Text(float(foot.real), float(foot.imag), label, face, SIZE_PT, 0.5, angle)
+            text = Text(
+                float(foot.real), float(foot.imag), label, face, fonts.least_pt(), 0.5, angle
+            )
             box: Array = np.array([fonts.bounds(text).grown(0.1)])
             if not self.among_curves.blocked(box)[0]:
                 yield _Place(text)
 
 
-def sifted(numberings: list[Numbering]) -> list[Text]:
-    """All the numbers of a net or a grid, each of which is plainly its own curve's."""
+def sifted(numberings: list[Numbering], others: Sequence[Text] = ()) -> list[Text]:
+    """All the numbers of a net or a grid, each plainly its own curve's, after the `others`."""
     while True:
-        texts = [text for numbering in numberings for text in numbering.texts.values()]
+        texts = [*others, *(text for numbering in numberings for text in numbering.texts.values())]
         if not sum(numbering.sift(texts) for numbering in numberings):
             return texts

@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nomogram.drawing import Box
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.eye import Eye
-from nomogram.layout.place import core_box, outline, sides_of
+from nomogram.layout.place import core_box, outline, projected, side_widths, sides_of
 from nomogram.layout.wishes import Judge, Wishes
 
 IMPOSSIBLE = 1e3
 _CLEARANCE_MM = 1.5
+_CURVE_NUMBERS_MM = 6.0
+_BARE_MM, _NUMBERED_MM = 9.0, 15.0  # the width that a spine takes with its heading
 _SHORTEST_MM = 25.0
 _STARVED = 0.45  # of the height that the scales may take
 _NET_MM = 40.0  # curves spread over less than this are hard to tell apart
@@ -23,6 +27,7 @@ _LENGTH = (
     0.07  # for halving every scale, by e; the paper should be used even where it is not needed
 )
 _HUNGER = 0.3  # for each factor e by which a scale of a chain is starved
+_GRID_HEIGHT = 0.2  # the taller a grid, the more curves there are to read between
 _THIN_NET = 1.0
 _GRAZING = 1.5  # a grazing line is hard to lay, beyond what its miss costs
 _INTRUSION = 0.06  # for each scale that a line crosses without reading it
@@ -52,6 +57,9 @@ class Cost:
         spines = [carrier.spine for carrier in carriers]
         self.spine_rows = [spines.index(spine) for spine in dict.fromkeys(spines)]
         self.bands = np.array([bands[spines[row]] for row in self.spine_rows])
+        for rail, width in zip(sides_of(geometry), side_widths(geometry, eye.box), strict=True):
+            if geometry.faces_in:
+                self.bands[self.spine_rows.index(rows.index(rail)), 0] = width + _CURVE_NUMBERS_MM
         self.lines = [[rows.index(m) for m in line.members] for line in geometry.alignments]
         self.first_slot = np.array([eye.slot_row.index(row) for row in range(len(rows))])
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
@@ -113,6 +121,7 @@ class Cost:
                 bother += _THIN_NET * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
         for side, row in enumerate(self.outer_rails):
             bother += _PER_MM * np.abs(x[:, row, 0] - side * self.box.width)
+            errors -= _GRID_HEIGHT * np.log(lengths[:, row])
         if self.may_converge and self.ends:
             bother += self._hemming(x, y)
         errors += self.judge.cost(x.mean(axis=2), dy.mean(axis=2)[:, self.first_slot])
@@ -200,3 +209,12 @@ class Cost:
             inside = (spines > left[:, None] + 1e-6) & (spines < right[:, None] - 1e-6)
             crossed += inside.sum(axis=1) - (len(members) - 2)
         return crossed
+
+
+def least_cramping(geometry: Geometry, box: Box) -> float:
+    """What it must cost if the spines and the grids are wider than the paper, whatever the map."""
+    roles = [
+        geometry.quantities[geometry.carriers[i].quantities[0]].role for i in projected(geometry)
+    ]
+    needed = sum(_BARE_MM if role == "pivot" else _NUMBERED_MM for role in roles)
+    return _PER_MM * max(needed + sum(side_widths(geometry, box)) - box.width, 0)

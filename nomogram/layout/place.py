@@ -13,8 +13,11 @@ _GAP_MM = 3.0  # between a grid and its rail
 GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
 UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 _NARROWEST_GRID_MM = 30.0
-_WIDEST_SIDE = (0.55, 0.34)  # of the box, where one side or both are taken
+_DECADE_MM = 13.5  # for the numbers of its level scale
+_STEEPEST = 1.6  # the slope that its curves should keep within
+_WIDEST_SIDE = (0.55, 0.33)  # of the box, where one side or both are taken
 _LEVEL_SCALE_MM = 21.0
+_SPINE_MM = 18.0
 
 
 def projected(geometry: Geometry) -> list[int]:
@@ -35,9 +38,15 @@ def sides_of(geometry: Geometry) -> list[int]:
     return list(dict.fromkeys(relation.members[-1] for relation in geometry.beside))
 
 
+def side_widths(geometry: Geometry, box: Box) -> list[float]:
+    return [sum(_widths(geometry, rail, box).values()) for rail in sides_of(geometry)]
+
+
 def core_box(geometry: Geometry, box: Box) -> Box:
     """What the grids leave."""
-    left, right, *_ = [sum(_widths(geometry, r, box).values()) for r in sides_of(geometry)] + [0, 0]
+    if geometry.faces_in:
+        return box
+    left, right, *_ = [*side_widths(geometry, box), 0, 0]
     return box._replace(left=box.left + left, right=box.right - right)
 
 
@@ -45,11 +54,16 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     """Of what stands beside a rail, from the inside out. Curves should not climb too steeply."""
     wanted = {}
     for relation in (r for r in geometry.beside if r.members[-1] == rail):
-        steepness = geometry.carriers[relation.members[0]].steepness
-        wanted[relation.members[0]] = (
-            max(0.6 * steepness * box.height, _NARROWEST_GRID_MM) if steepness else _LEVEL_SCALE_MM
-        )
-    room = _WIDEST_SIDE[len(sides_of(geometry)) - 1] * box.width
+        carrier = geometry.carriers[relation.members[0]]
+        decades = min(carrier.spans[0].extent / np.log(10), 4)
+        least = max(_NARROWEST_GRID_MM, _GAP_MM + _DECADE_MM * decades)
+        width = max(carrier.steepness * box.height / _STEEPEST, least)
+        wanted[relation.members[0]] = width if carrier.steepness else _LEVEL_SCALE_MM
+    spines = len({geometry.carriers[index].spine for index in projected(geometry)})
+    left = max(
+        box.width - _SPINE_MM * (spines - 1), 0.22 * box.width * len(sides_of(geometry))
+    ) / len(sides_of(geometry))
+    room = min(_WIDEST_SIDE[len(sides_of(geometry)) - 1] * box.width, left)
     factor = min(1, room / sum(wanted.values()))
     if not geometry.alignments:
         factor = box.width / sum(wanted.values())
@@ -102,6 +116,7 @@ def _with_sides(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geome
     for side, rail in enumerate(sides_of(geometry)):
         ends = outline(replace(geometry.carriers[rail], curve=curves[rail]))
         way, inner = 1 if side or not geometry.alignments else -1, ends[0].real
+        way *= -1 if geometry.faces_in else 1
         for index, width in _widths(geometry, rail, box).items():
             edges = sorted([inner + way * _GAP_MM, inner + way * width])
             inner += way * width

@@ -1,6 +1,7 @@
 """The stages that a candidate goes through, each giving the contest its next entries."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,6 +13,7 @@ from nomogram.formula.domain import Domain
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
+from nomogram.layout.cost import least_cramping
 from nomogram.layout.eye import Eye
 from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import score
@@ -57,7 +59,7 @@ class Candidates:
             dict(domain.states),
             dict(survey(domain)[0]),
             spec.construction,
-            frozenset(name for name, v in spec.variables.items() if v.also or v.marks or v.series),
+            frozenset(name for name, v in spec.variables.items() if v.needs_own_scale),
             frozenset([*spec.variables, *spec.constants]),
         )
         serving = (each for each in CONSTRUCTIONS if spec.construction in each.serves.split())
@@ -142,6 +144,7 @@ class _Stages:
         if eye:
             spines = len({geometry.carriers[index].spine for index in eye.carriers})
             hope += _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * eye.at_best()
+            hope *= math.exp(score.BOTHER * least_cramping(geometry, area))
         return entry("offered", plainness * hope, partial(lay_out, _SKETCH if is_long else 1, 1))
 
     def finish(

@@ -13,13 +13,14 @@ from nomogram.geometry.linearised import linearise, measures_of
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.geometry.steps import direct_steps
 from nomogram.reading.accuracy import Laid, Verification, measure
+from nomogram.reading.bands import band_faults
 from nomogram.reading.crossings import false_crossings
 from nomogram.reading.edge import Branch, Edge
 from nomogram.reading.ink.figures import IllegibleError
 from nomogram.reading.ink.sheet import read_sheet
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
-from nomogram.spec.series import find_series
+from nomogram.spec.series import find_series, told_apart
 
 _BESIDE_MM = 0.01  # as near as a saved file puts a mark, however squeezed its scale is
 
@@ -42,8 +43,9 @@ def accuracy_of(edge: Edge, domain: Domain, tolerance: float) -> Verification:
 
 
 def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
-    """What misleads though the scales read true: units and marks."""
+    """What misleads though the scales read true: units, bands and marks."""
     yield from _unit_faults(edge, spec, domain)
+    yield from band_faults(edge, groups, spec)
     yield from _mark_faults(edge, spec, domain, groups[0].tags["marks"])
 
 
@@ -95,7 +97,11 @@ def _unit_faults(edge: Edge, spec: Spec, domain: Domain) -> Iterator[str]:
 def marks_of(variable: Variable, labels: Sequence[str]) -> list[tuple[float, str]]:
     """The value and name of each mark and commercial size."""
     every = filter(None, (variable.series, *variable.more_series))
-    sizes = (size for series in every for size in find_series(series, variable.unit).sizes)
+    sizes = (
+        (told_apart(nominal, place), size)
+        for place, series in enumerate(every)
+        for nominal, size in find_series(series, variable.unit).sizes
+    )
     named = zip((mark.value for mark in (*variable.marks, *variable.choices)), labels, strict=False)
     return [*named, *((size, nominal) for nominal, size in sizes)]
 
