@@ -68,11 +68,10 @@ def _charts(found: Aligned, domain: Domain) -> Iterator[tuple[Geometry, Array | 
     terms = [name for name in found.monomials if found.work.quantities[name].role == "term"]
     spacing = classical_spacing(found.monomials, terms) if len(found.monomials) > 2 else None
     for chart in assemble(found.links, found.work, found.additions)[:_MOST_RIVALS]:
-        steps = describe(chart, domain.system.equations)
-        if spacing and found.is_one_line:
-            steps = [*steps[:-1], *derivation(found.monomials, spacing)]
+        ending = derivation(found.monomials, spacing) if spacing and found.is_one_line else ()
+        steps = describe(chart, domain.system.equations, ending)
         fixed_map = _fixed_map(chart, found, spacing) if spacing else None
-        yield replace(chart, steps=tuple(steps), may_lean=False), fixed_map
+        yield replace(chart, steps=steps, may_lean=False), fixed_map
 
 
 def _variants(chart: Geometry, fixed_map: Array | None, wanted: str) -> Iterator[Geometry]:

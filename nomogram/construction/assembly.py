@@ -38,7 +38,7 @@ from nomogram.geometry.model import (
 )
 from nomogram.geometry.span import Array, States, count, select
 
-_BEAM = 12
+_BEAM = 6
 _MOST_SIDES = 2  # rails that have a grid or a level scale beside them
 _UP = np.eye(1, 64)[0]
 
@@ -150,11 +150,19 @@ class _Draft:
         )
         return index
 
+    def heights(self, name: str, function: Function) -> Array:
+        """Many drafts try the same functions, and some are slow."""
+        if (key := (function, name, len(self.work.states[name]))) not in self.work.found:
+            self.work.found[key] = function(self.work.states[name])
+        return self.work.found[key]
+
     def new_rail(
         self, name: str, function: Function, base: Array | None = None, spine: int | None = None
     ) -> _Rail:
         if base is None:
-            values = function(self.work.span(name).at(np.array([0.1, 0.5, 0.9])))
+            values = np.sort(self.heights(name, function))[
+                [-len(self.work.states[name]) * k // 10 for k in (9, 5, 1)]
+            ]
             base = np.roll(_UP, self.dimensions) * np.ptp(values) - values[1] * _UP
             self.dimensions += 1
 
@@ -166,10 +174,11 @@ class _Draft:
 
     def matching_rail(self, name: str, function: Function) -> _Rail | None:
         """A rail that already graduates `name` by this function, but for scale and origin."""
-        values = self.work.states[name]
         for rail in self.rails:
             if self.carriers[rail.carrier].quantities == (name,):
-                fit = affine_fit(function(values), rail.function(values), within=1e-7)
+                fit = affine_fit(
+                    self.heights(name, function), self.heights(name, rail.function), within=1e-7
+                )
                 if fit is not None:
                     return _Rail(rail.carrier, function, fit[0] * rail.base - fit[1] * _UP)
         return None

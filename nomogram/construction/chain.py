@@ -19,7 +19,7 @@ from nomogram.formula.domain import Domain
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.model import Geometry
 
-_MOST_ORDERS = 6  # different ways to cut one system
+_MOST_ORDERS = 4  # different ways to cut one system
 Chain = tuple[list[Piece], Workspace]
 
 
@@ -125,6 +125,4 @@ def joined(pieces: list[Piece], work: Workspace, domain: Domain) -> list[Geometr
 
 
 def _described(charts: list[Geometry], domain: Domain) -> list[Geometry]:
-    return [
-        replace(chart, steps=tuple(describe(chart, domain.system.equations))) for chart in charts
-    ]
+    return [replace(chart, steps=describe(chart, domain.system.equations)) for chart in charts]

@@ -1,7 +1,7 @@
 """Cut an equation into pieces: a pair that enters through one combination gets a turning line."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,12 +10,14 @@ import numpy as np
 from nomogram import limits
 from nomogram.construction.exact import exact_links
 from nomogram.construction.forms import divided_forms, forms_of
-from nomogram.construction.links import Link, Workspace
-from nomogram.construction.monomials import as_monomial
+from nomogram.construction.links import Link, Parallel, Workspace
+from nomogram.construction.monomials import as_monomial, parallel_link
 from nomogram.errors import NomogramError
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
+from nomogram.replay import Replay
 
+_EVEN = 3.0  # the most by which the modulus of an even scale changes along it
 _MOST_PIECES = 4  # where a cut leaves its variables in the equation too
 _Cut = tuple[Expr, Expr]  # a turning line's definition, and the equation that remains
 _Cutter = Callable[[Expr, frozenset[str], Expr, Workspace], Iterator[_Cut]]
@@ -26,7 +28,9 @@ class Piece(NamedTuple):
 
     equation: Expr
     exact: list[Link]
-    is_awkward: bool  # it has three quantities and is no monomial, so a grid may serve better
+    is_awkward: (
+        bool  # it has three quantities and no even parallel scales, so a grid may serve better
+    )
 
 
 def pieces_of(
@@ -34,10 +38,16 @@ def pieces_of(
 ) -> list[Piece]:
     """None if it cannot be cut. Its turning lines are added to `work`."""
 
+    *bases, last = work.ordered(equation.names)
+    is_monomial = bool(as_monomial(work.states[last], bases, work))
+
     def piece(part: Expr, is_whole: bool = False) -> Piece:
         *bases, last = work.ordered(part.names)
-        is_awkward = len(bases) == 2 and not as_monomial(work.states[last], bases, work)
-        return Piece(part, exact_links(part, work, is_whole), is_awkward)
+        monomial = len(bases) == 2 and as_monomial(work.states[last], bases, work)
+        if is_monomial and monomial and all(monomial.exponents):
+            return Piece(part, [parallel_link(last, monomial)], False)  # nothing reads better
+        links = exact_links(part, work, is_whole)
+        return Piece(part, links, len(bases) == 2 and not any(_is_even(k, work) for k in links))
 
     pieces, shares = list[Piece](), False
     equation = _plain_monomial(equation, work)
@@ -45,9 +55,10 @@ def pieces_of(
         name = work.turning_name()
         names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
         names = list(dict.fromkeys(names))
-        forms = list(itertools.islice(forms_of(equation, work), 10))
-        divided = [] if shares else [other for form in forms[:4] for other in divided_forms(form)]
-        step = _first_cut([*forms, *divided], names, name, work, _whole_pairs, -1)
+        forms = work.once(
+            f"cuttable {shares}", equation, partial(_forms, equation, work.copy(), not shares)
+        )
+        step = _first_cut(forms, names, name, work, _whole_pairs, -1)
         if (
             nets
             and not step
@@ -56,14 +67,34 @@ def pieces_of(
         ):
             return [*pieces, net]
         shares |= not step
-        step = step or _first_cut([*forms, *divided], names, name, work, _shared_pairs, -1)
+        step = step or _first_cut(
+            list(itertools.islice(forms, 4)), names, name, work, _shared_pairs, -1
+        )
         for more in (0, 1) if len(pieces) + len(names) < _MOST_PIECES + 2 else ():
-            step = step or _first_cut(forms[:1], names, name, work, _shared_pairs, more)
+            step = step or _first_cut([equation], names, name, work, _shared_pairs, more)
         if not step or len(pieces) > limits.VARIABLES:
             return []
         pieces.append(piece(step[0] - symbol(name)))
         equation, order = step[1], [name, *order]  # go on from the turning line where that works
     return [*pieces, piece(equation, alone and not pieces)]
+
+
+def _forms(equation: Expr, work: Workspace, may_divide: bool) -> Replay[Expr]:
+    divided = map(divided_forms, itertools.islice(forms_of(equation, work), 2 * may_divide))
+    plain = itertools.islice(forms_of(equation, work), 8)
+    return Replay(itertools.chain(plain, itertools.chain.from_iterable(divided)))
+
+
+def _is_even(link: Link, work: Workspace) -> bool:
+    if not isinstance(link, Parallel):
+        return False
+    for name, function in link.rails.items():
+        span = work.span(name)
+        ways = [span.spread(12), np.linspace(span.low, span.high, 12)]
+        rises = (np.diff(function(v)) for v in ways[: 1 + (work.quantities[name].role == "pivot")])
+        if not any((rise / rise[0]).min() > (rise / rise[0]).max() / _EVEN for rise in rises):
+            return False
+    return True
 
 
 def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
@@ -77,11 +108,12 @@ def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
 
 
 def _first_cut(
-    forms: list[Expr], names: list[str], name: str, work: Workspace, cuts: _Cutter, more: int
+    forms: Iterable[Expr], names: list[str], name: str, work: Workspace, cuts: _Cutter, more: int
 ) -> _Cut | None:
     """One that leaves so many `more` names in the equation."""
-    for pair, form in itertools.product(itertools.combinations(names, 2), forms):
-        for definition, rest in cuts(form, frozenset(pair), symbol(name), work):
+    for pair, form in ((p, f) for p in itertools.combinations(names, 2) for f in forms):
+        search = partial(Replay, cuts(form, frozenset(pair), symbol(name), work.copy()))
+        for definition, rest in work.once(f"{cuts.__name__} {sorted(pair)} {name}", form, search):
             is_cut = len(rest.names) == len(names) + more and name in rest.names
             compute = partial(evaluate, definition)
             if is_cut and work.introduce(name, compute, role="pivot", definition=str(definition)):

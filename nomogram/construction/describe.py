@@ -1,30 +1,37 @@
 """Say in words how an exact chart is built."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from nomogram.construction.links import affine_fit, log_size
 from nomogram.formula.algebra import Expr, evaluate, symbol
 from nomogram.geometry.model import Addition, Alignment, Carrier, Coincidence, Geometry, Relation
+from nomogram.replay import Replay
 
 
-def describe(geometry: Geometry, equations: Sequence[Expr]) -> list[str]:
-    steps = [
-        f"{name} = {quantity.definition}"
-        + (" (a turning line)" if quantity.role == "pivot" else "")
-        for name, quantity in geometry.quantities.items()
-        if quantity.definition
-    ]
-    steps += [_relation(geometry, relation) for relation in geometry.relations]
-    rails = [
-        f"{carrier.quantities[0]} by {_graduation(carrier, equations)}"
-        for carrier in geometry.carriers
-        if carrier.is_rail and geometry.quantities[carrier.quantities[0]].role != "pivot"
-    ]
-    if rails:
-        steps.append(f"The straight scales are graduated: {'; '.join(rails)}.")
-    return steps
+def describe(
+    geometry: Geometry, equations: Sequence[Expr], ending: Iterable[str] = ()
+) -> Replay[str]:
+    """An `ending` takes the place of the line on graduation."""
+
+    def steps() -> Iterator[str]:
+        for name, quantity in geometry.quantities.items():
+            if quantity.definition:
+                yield f"{name} = {quantity.definition}" + " (a turning line)" * (
+                    quantity.role == "pivot"
+                )
+        yield from (_relation(geometry, relation) for relation in geometry.relations)
+        rails = [
+            f"{carrier.quantities[0]} by {_graduation(carrier, equations)}"
+            for carrier in geometry.carriers
+            if carrier.is_rail and geometry.quantities[carrier.quantities[0]].role != "pivot"
+        ]
+        yield from ending or [f"The straight scales are graduated: {'; '.join(rails)}."] * bool(
+            rails
+        )
+
+    return Replay(steps())
 
 
 def _relation(geometry: Geometry, relation: Relation) -> str:

@@ -261,7 +261,7 @@ def rebuild(head: str, parts: list[Expr]) -> Expr:
 def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     if expr in replacements:
         return replacements[expr]
-    if not expr.parts:
+    if not expr.parts or not any(old.names <= expr.names for old in replacements):
         return expr
     return rebuild(expr.head, [substitute(part, replacements) for part in expr.parts])
 

@@ -1,6 +1,6 @@
 """Quantities, the scales and nets that carry them, and the relations that a reader uses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -140,7 +140,7 @@ class Geometry:
     carriers: tuple[Carrier, ...]
     # A folded scale has one set of relations for each way that the function runs.
     branches: tuple[tuple[Relation, ...], ...]
-    steps: tuple[str, ...] = ()  # how it was found, in words
+    steps: Iterable[str] = ()  # how it was found, in words; worked out only when asked for
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
     faces_in: bool = False  # its grids stand between their rails, so that its lines can be long

@@ -47,7 +47,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
     typical = [
-        max(np.quantile(row[ok], (0.45, 0.95)) * (1, 0.5)) if ok.any() else np.nan
+        max(np.quantile(row[ok], (0.45, 0.95)) * (1, 0.7)) if ok.any() else np.nan
         for row, ok in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))

@@ -129,7 +129,7 @@ class Numbering:
             self.family.curves[index][end] = (
                 np.r_[part, place.tip] if end else np.r_[place.tip, part]
             )
-            self.ends = CurveEnds(self.family.curves)
+            self.ends.tips[self.ends.tips == part[end]] = place.tip
             boxes.append(line_boxes(np.array([part[end], place.tip])))
         for space in (self.space, self.among_curves):
             space.add(*boxes)

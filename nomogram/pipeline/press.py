@@ -108,6 +108,7 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     """Each candidate once, as far as it got."""
     verdicts = {
         "not constructed": "could not win, so was not constructed",
+        "constructed": "could not win, so was not laid out",
         "offered": "could not win, so was not laid out",
         "sketched": "scored more",
         "laid out": "scored more",
@@ -117,6 +118,6 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     for entry in filter(None, (outcome.winner, *outcome.losers)):
         if entry.name not in named:
             named.add(entry.name)
-            is_bound = entry.stage in ("not constructed", "offered")
+            is_bound = entry.stage in ("not constructed", "constructed", "offered")
             verdict = "drawn" if entry is outcome.winner else entry.refusal or verdicts[entry.stage]
             yield f"{'≥ ' * is_bound + percent(entry.score):>9}  {entry.name}; {verdict}"

@@ -15,6 +15,7 @@ from nomogram.geometry.model import Geometry, Quantity
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.cost import least_cramping
 from nomogram.layout.eye import Eye
+from nomogram.layout.place import projected
 from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import score
 from nomogram.pipeline.contest import Entry, Outcome, contest
@@ -28,12 +29,12 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
-THOROUGH = {"offered": 12, "sketched": 5, "laid out": 9}
-QUICK = {"offered": 4, "sketched": 2, "laid out": 3}
+THOROUGH = {"constructed": 50, "offered": 10, "sketched": 5, "laid out": 7}
+QUICK = {"constructed": 20, "offered": 4, "sketched": 2, "laid out": 3}
 _SCALES_SHARE = 0.72  # of the paper's height, about
-_LATER_ROUND = 1.35  # how much less is hoped of each further round of a construction
+_LATER_ROUND = 1.5  # how much less is hoped of each further round of a construction
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
-_FURTHER_SPINE = 1.1  # and each spine past three makes that harder
+_FURTHER_SPINE = 1.13  # and each spine past three makes that harder
 _SKETCH = 0.25  # the effort of a first layout of a chain, which only ranks it
 _POLISH = 0.95  # what a full layout is expected to make of the sketch's score
 _UNREAD = Verification(0, 0, 0, 1, 0, ())
@@ -67,9 +68,9 @@ class Candidates:
 
     def compete(self, style: Style, most: dict[str, int]) -> Outcome[Plate]:
         """construction → layout → graduation, sheet and proof, each only for what may yet win."""
-        stages = _Stages(self.spec, self.domain, self.examples[0], style, set())
         ideal = least_error(self.domain, EYE_MM / (_SCALES_SHARE * style.paper.height_mm))
         ideal += score.FINE_ENOUGH / _UNAVOIDABLE
+        stages = _Stages(self.spec, self.domain, self.examples[0], style, ideal, set())
         return contest(
             (
                 stages.construction(c.name, iter(r), c.at_best * ideal)
@@ -85,6 +86,7 @@ class _Stages:
     domain: Domain
     examples: Sequence[Values]
     style: Style
+    ideal: float  # the score of a chart whose every scale fills the paper
     seen: set[object]
 
     def construction(
@@ -92,7 +94,7 @@ class _Stages:
     ) -> Entry[Plate]:
         def advance() -> Iterator[Entry[Plate]]:
             for geometries in itertools.islice(rounds, 1):
-                yield from (self.offered(each) for each in geometries if self.is_new(each))
+                yield from map(self.constructed, geometries)
                 yield self.construction(name, rounds, hope * _LATER_ROUND)
 
         return Entry(name, "not constructed", hope, advance)
@@ -103,9 +105,23 @@ class _Stages:
         self.seen.add(geometry.likeness)
         return len(self.seen) > known
 
-    def offered(self, geometry: Geometry) -> Entry[Plate]:
-        name, spec = f"{geometry.kind}: {geometry.outline}", self.spec
-        plainness = score.plainness(geometry, self.domain, self.examples, spec.tolerance)
+    def constructed(self, geometry: Geometry) -> Entry[Plate]:
+        name = f"{geometry.kind}: {geometry.outline}"
+        plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
+        spines = len({geometry.carriers[index].spine for index in projected(geometry)})
+        crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) if geometry.alignments else 1.0
+
+        def weigh() -> Iterator[Entry[Plate]]:
+            if self.is_new(geometry):
+                yield self.offered(geometry, name, plainness, crowding)
+
+        hope = plainness * (self.ideal * crowding * bool(geometry.moves) + geometry.misfit)
+        return Entry(name, "constructed", hope, weigh)
+
+    def offered(
+        self, geometry: Geometry, name: str, plainness: float, crowding: float
+    ) -> Entry[Plate]:
+        spec = self.spec
         entry, naming = partial(Entry, name, kind=geometry.kind), Naming(spec, geometry, self.style)
         wishes = Wishes(
             spec.order, {n: v.direction for n, v in spec.variables.items() if v.direction}
@@ -142,8 +158,7 @@ class _Stages:
 
         hope = geometry.misfit + score.FINE_ENOUGH
         if eye:
-            spines = len({geometry.carriers[index].spine for index in eye.carriers})
-            hope += _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * eye.at_best()
+            hope += crowding * eye.at_best()
             hope *= math.exp(score.BOTHER * least_cramping(geometry, area))
         return entry("offered", plainness * hope, partial(lay_out, _SKETCH if is_long else 1, 1))
 
