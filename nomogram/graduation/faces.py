@@ -46,6 +46,8 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
     for index, carrier in enumerate(geometry.carriers):
         name, span = carrier.quantities[0], carrier.spans[0]
         sides, caption = widths.setdefault(carrier.spine, [0.0, 0.0]), captions[index, name]
+        if any(grid.across == index for grid in geometry.grids):  # its marks stand in the grid
+            caption = replace(caption, marks=())
         if carrier.is_net:
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":

@@ -1,21 +1,40 @@
 """One self-contained page: the sheet, with a straight edge that reads its drawn ticks."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nomogram import units
 from nomogram.drawing import Drawing
-from nomogram.geometry.model import Addition, Alignment, Relation
+from nomogram.errors import NomogramError
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Relation
 from nomogram.lettering.blocks import fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
+from nomogram.reading.ink.sheet import Seen
 from nomogram.sheet.captions import Naming
 from nomogram.spec.model import freedom
+from nomogram.spec.parts import Variable
+from nomogram.spec.series import find_series
 
 _HERE = Path(__file__).parent
+_SCRIPTS = ("typing.js", "reader.js", "edge.js")
+_LATTICE = 65
+# What the page can convert. It says so when it meets any other unit.
+_UNITS = """
+mm cm m km in " ft ' yd mi mm2 cm2 m2 km2 ha in2 ft2 acre ml l L m3 gal ft3 s min h d
+l/s L/s lps l/min L/min l/h L/h m3/s m3/min m3/h m3/d gpm cfs cfm mgd ft3/s m/s cm/s km/h ft/s ft/min mph kt
+% ‰ m/m mm/m m/km m/100m ft/ft ft/100ft ft/1000ft ° deg rad °C °F K g kg t lb N kN lbf kip
+Pa kPa MPa GPa bar mbar psi ksi atm N/mm2 W kW MW hp J kJ kWh Hz rpm m2/s cSt kg/m3 lb/ft3 mm/h in/h
+mV V kV mA A ohm kohm Ω kΩ min/km min/mi"""
+_WORDS = ("runs_off", "no_line", "not_a_number", "also", "all_held")
 _POLICY = (
     "default-src 'none'; font-src data:; img-src data:; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -25,22 +44,25 @@ _POLICY = (
 def write_html(
     drawing: Drawing, naming: Naming, edge: Edge, examples: Sequence[Mapping[str, float]]
 ) -> bytes:
-    has_edge = bool(examples) and not any(carrier.is_net for carrier in naming.geometry.carriers)
+    has_edge = bool(examples)
     size = f"{drawing.width_mm:g}mm {drawing.height_mm:g}mm"
     parts = [
         f'<!DOCTYPE html>\n<html lang="{escape(drawing.language)}"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<title>{escape(drawing.title)}</title><link rel="icon" href="data:,">',
-        f"<style>{(_HERE / 'page.css').read_text('utf-8')}@page{{size:{size};margin:0}}</style>",
+        f"<style>{(_HERE / 'page.css').read_text('utf-8')}@page{{size:{size};margin:0}}",
+        f"@media print{{main svg{{width:{drawing.width_mm:g}mm!important}}}}</style>",
         "</head><body>",
         _panel(naming) if has_edge else "",
         f"<main>{svg_element(drawing)}</main>",
     ]
     if has_edge:
-        model = json.dumps(_model(naming, examples[0])).replace("<", "\\u003c")
+        model = json.dumps(_model(naming, edge, examples[0], drawing.height_mm)).replace(
+            "<", "\\u003c"
+        )
         parts.append(f'<script type="application/json" id="model">{model}</script>')
-        scripts = "\n".join((_HERE / name).read_text("utf-8") for name in ("reader.js", "edge.js"))
+        scripts = "\n".join((_HERE / name).read_text("utf-8") for name in _SCRIPTS)
         parts.append(f"<script>\n{scripts}</script>")
     return "\n".join([*parts, "</body></html>\n"]).encode()
 
@@ -52,38 +74,94 @@ def _panel(naming: Naming) -> str:
             continue
         label, unit = language.pick(variable.label), units.pretty(variable.unit)
         rows.append(
-            f"<label><span><i>{escape(name)}</i> {escape(label)}</span>"
-            f'<input name="{escape(name)}" data-variable="{escape(name)}" inputmode="decimal" '
-            f'autocomplete="off"><span>{escape(unit)}</span></label>'
+            f'<div class="value"><label><span><i>{escape(name)}</i> {escape(label)}'
+            f'{f" ({escape(unit)})" * bool(unit)}</span><input name="{escape(name)}" '
+            f'data-variable="{escape(name)}" autocomplete="off" autocapitalize="off"></label>'
+            f'<button data-hold="{escape(name)}">{escape(language["hold"])}</button></div>'
         )
     count = freedom(naming.spec)
     hint = "".join(map(str, fill(language["screen_hint"], count=[str(count)])))
     rows.append(f'<p id="status" role="status"></p><p id="hint">{escape(hint)}</p>')
-    return f"<aside>{''.join(rows)}</aside>"
+    zooms = (
+        f'<button data-zoom="{times}" aria-label="{escape(language[key])}">{sign}</button>'
+        for key, sign, times in (("zoom_out", "−", 0.625), ("zoom_in", "+", 1.6))
+    )
+    return f"<aside>{''.join(rows)}</aside><nav>{''.join(zooms)}</nav>"
 
 
-def _model(naming: Naming, example: Mapping[str, float]) -> dict[str, Any]:
-    """Which scales belong together. It holds no formula: positions come from the SVG's ticks."""
+def _model(
+    naming: Naming, edge: Edge, example: Mapping[str, float], height_mm: float
+) -> dict[str, Any]:
+    """Which scales belong together. It holds no formula: positions come from the drawn sheet."""
     geometry, language = naming.geometry, naming.style.language
 
     def described(relation: Relation) -> dict[str, Any]:
         if isinstance(relation, Addition):
             return {"total": relation.total, "terms": relation.terms, "constant": relation.constant}
-        return {"line" if isinstance(relation, Alignment) else "facing": relation.members}
+        return {
+            {Alignment: "line", Coincidence: "facing"}.get(
+                type(relation), "level"
+            ): relation.members
+        }
 
     return {
         "quantities": [
-            {
-                "name": name,
-                "shown": name,
-                "role": quantity.role,
-                **vars(quantity.span),
-            }
-            for name, quantity in geometry.quantities.items()
+            {"name": n, "role": q.role, **vars(q.span)} for n, q in geometry.quantities.items()
         ],
-        "carriers": [carrier.quantities[0] for carrier in geometry.carriers],
+        "carriers": [_carrier(seen, naming, height_mm) for seen in edge.sheet.seen],
         "branches": [list(map(described, branch)) for branch in geometry.branches],
         "example": list(example.items()),
+        "entries": [(name, _entry(variable)) for name, variable in naming.spec.variables.items()],
         "decimalMark": language.decimal_mark,
-        "words": {key: language[key] for key in ("runs_off", "no_line", "not_a_number", "also")},
+        "words": {key: language[key] for key in _WORDS},
+    }
+
+
+def _carrier(seen: Seen, naming: Naming, height_mm: float) -> dict[str, Any]:
+    """The page finds a scale's ticks itself. Curves are followed for it by the sheet's reader."""
+    carrier = seen.carrier
+    if not carrier.is_net:
+        return {"names": carrier.quantities}
+    spans = [
+        naming.geometry.quantities[name].span.holding(values)
+        for name, values in zip(carrier.quantities, seen.values, strict=True)
+    ]
+    values = np.meshgrid(*(span.spread(_LATTICE) for span in spans), indexing="ij")
+    points = carrier.at(*(each.ravel() for each in values)).reshape(_LATTICE, _LATTICE)
+    for row in (*points, *points.T):  # where curves leave the grid, carry on straight
+        if len(known := np.flatnonzero(np.isfinite(row))) > 1:
+            slopes = np.diff(row[known])[[0, -1]] / np.diff(known)[[0, -1]]
+            far = row[known[[0, -1]]] + _LATTICE * slopes * (-1, 1)
+            places = np.r_[known[0] - _LATTICE, known, known[-1] + _LATTICE]
+            row[:] = np.interp(np.arange(_LATTICE), places, np.r_[far[0], row[known], far[1]])
+    lattice = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
+    return {
+        "names": carrier.quantities,
+        "ends": [(s.low, s.high) for s in spans],
+        "lattice": lattice,
+    }
+
+
+def _entry(variable: Variable) -> dict[str, Any]:
+    """The names and units that a typed value may have."""
+    names = [(n, m.value) for m in (*variable.marks, *variable.choices) for n in m.label.values()]
+    for nominal, size in (
+        find_series(variable.series, variable.unit).sizes if variable.series else ()
+    ):
+        names += [(prefix + nominal, size) for prefix in ("DN", "NPS", "")]
+    known = {} if variable.unit else {"m/m": units.Conversion()}
+    for unit in (
+        filter(None, (variable.unit, variable.also, *_UNITS.split())) if variable.unit else ()
+    ):
+        with suppress(NomogramError):
+            change = units.conversion(unit, variable.unit)
+            if not change.level and not (
+                change.offset and isinstance(variable.unit, units.Doubtful)
+            ):
+                known[re.sub(r"[ ^]", "", unicodedata.normalize("NFKC", unit))] = change
+    return {
+        "names": names,
+        "units": [(unit, change.factor, change.offset) for unit, change in known.items()],
+        "sixtieths": variable.notation == "sexagesimal",
+        "isSlope": known.get("m/m", units.Conversion()).factor != 1,
     }

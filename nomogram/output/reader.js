@@ -10,6 +10,7 @@ function sheetReader(svg, model) {
     whole ? low + share * (high - low) : low * (high / low) ** share;
   const between = (a, b, t) => [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])];
   const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  const steps = (from, to, count) => Array.from({ length: count + 1 }, (_, i) => from + ((to - from) * i) / count);
 
   function throughTicks(ticks, coordinate, value) {
     const xs = ticks.map((tick) => coordinate(tick.value));
@@ -23,7 +24,7 @@ function sheetReader(svg, model) {
     const drawn = (selector) => [...svg.querySelectorAll(`[data-carrier="${index}"] ${selector}`)];
     if (quantity.role === "pivot") {
       const ends = [...drawn("polyline")[0].points].map((point) => [point.x, point.y]);
-      return { name, from: 0, to: 1, at: (share) => between(ends[0], ends[1], share) };
+      return { names: [name], reach: [[0, 1]], at: (share) => between(ends[0], ends[1], share) };
     }
     const byValue = new Map(drawn(".tick").map((line) =>
       [+line.dataset.value, [+line.getAttribute("x1"), +line.getAttribute("y1")]]));
@@ -47,11 +48,29 @@ function sheetReader(svg, model) {
       const [a, b] = above === 0 ? ticks : ticks.slice(-2);
       return between(a.at, b.at, (share - a.share) / (b.share - a.share));
     }
-    return { name, from: ticks[0].share, to: ticks.at(-1).share, at };
+    return { names: [name], reach: [[ticks[0].share, ticks.at(-1).share]], at };
   }
 
-  const scales = model.carriers.map(scaleOf);
-  const pointOf = (index, shares) => scales[index].at(shares.get(scales[index].name));
+  // A net or a family of curves comes as a lattice of points that were read off its drawn curves.
+  function netOf({ names, ends, lattice }) {
+    const reach = names.map((name, i) => ends[i].map((end) => shareOf(quantities.get(name), end)));
+    function near(share, [from, to]) {
+      const place = ((share - from) / (to - from)) * (lattice.length - 1);
+      const size = place > 0 && place < lattice.length - 1 ? 4 : 2;
+      const first = Math.min(Math.max(Math.floor(place) - size / 2 + 1, 0), lattice.length - size) || 0;
+      return [place, Array.from({ length: size }, (_, i) => first + i)];
+    }
+    function at(...shares) {
+      const [[row, rows], [column, columns]] = shares.map((share, i) => near(share, reach[i]));
+      const along = (i) => throughTicks(columns.map((j) => ({ value: j, at: lattice[i][j] })), Number, column);
+      return throughTicks(rows.map((i) => ({ value: i, at: along(i) })), Number, row);
+    }
+    return { names, reach, at };
+  }
+
+  const scales = model.carriers.map((carrier, i) => (carrier.lattice ? netOf(carrier) : scaleOf(carrier.names[0], i)));
+  const pointOf = (index, shares) => scales[index].at(...scales[index].names.map((name) => shares.get(name)));
+  const membersOf = (relation) => relation.line ?? relation.facing ?? relation.level ?? [];
 
   function misfits(relation, shares) {
     if (relation.total) {
@@ -61,9 +80,10 @@ function sheetReader(svg, model) {
         [...signed, relation.constant].reduce((sum, part) => sum + Math.max(sign * part, 0), 0);
       return [100 * Math.log(side(1) / side(-1))];
     }
-    const [a, b, ...others] = (relation.line ?? relation.facing).map((i) => pointOf(i, shares));
+    const [a, b, ...others] = membersOf(relation).map((i) => pointOf(i, shares));
+    if (relation.level) return [others.length ? b[1] - others[0][1] : a[1] - b[1]];
     if (relation.facing) {
-      const { at, from, to } = scales[relation.facing[0]];
+      const { at, reach: [[from, to]] } = scales[relation.facing[0]];
       const [start, end] = [at(from), at(to)];
       return [((a[0] - b[0]) * (end[0] - start[0]) + (a[1] - b[1]) * (end[1] - start[1])) / 100];
     }
@@ -86,13 +106,26 @@ function sheetReader(svg, model) {
     for (let round = 0; round < 40; round++) {
       const here = all(shares);
       const slopes = unknowns.map((name) => all(new Map(shares).set(name, shares.get(name) + 1e-7)));
-      const steps = solveLinear(here.map((h, r) => [...slopes.map((s) => (s[r] - h) / 1e-7), -h]));
-      const longest = Math.max(...steps.map(Math.abs));
+      const moves = solveLinear(here.map((h, r) => [...slopes.map((s) => (s[r] - h) / 1e-7), -h]));
+      const longest = Math.max(...moves.map(Math.abs));
       if (!(longest < 1e6)) return null;
-      unknowns.forEach((name, i) => shares.set(name, shares.get(name) + steps[i] / Math.max(1, 3 * longest)));
+      unknowns.forEach((name, i) => shares.set(name, shares.get(name) + moves[i] / Math.max(1, 3 * longest)));
       if (longest < 1e-8) return shares;
     }
     return null;
+  }
+
+  // Where a line cuts a scale twice, the sheet says which value holds.
+  function isTaken(branch, shares) {
+    return branch.every((relation) => membersOf(relation).every((index) => {
+      const { names: [name], reach: [[from, to]] } = scales[index];
+      const take = svg.querySelector(`[data-carrier="${index}"]`)?.dataset.take;
+      const [start, end] = take === "greater" ? [shares.get(name) + 2e-3, to] : [from, shares.get(name) - 2e-3];
+      if (!take || start >= end) return true;
+      const laid = relation.line ? { line: [...relation.line.filter((i) => i !== index).slice(0, 2), index] } : relation;
+      const sides = steps(start, end, 100).map((share) => Math.sign(misfits(laid, new Map(shares).set(name, share))[0]));
+      return !sides.includes(-sides[0]);
+    }));
   }
 
   // Every position of the edge, those on the scales first. `off` names the scales that it misses.
@@ -100,36 +133,37 @@ function sheetReader(svg, model) {
     const unknowns = [...quantities.keys()].filter((name) => !givens.has(name));
     const found = [];
     for (const branch of model.branches) {
-      const used = branch.flatMap((relation) => relation.line ?? relation.facing ?? []);
+      const used = branch.flatMap(membersOf);
       for (let attempt = 0; attempt < 12; attempt++) {
         const start = new Map([...givens].map(([name, v]) => [name, shareOf(quantities.get(name), v)]));
         unknowns.forEach((name, i) => start.set(name, (0.5 + attempt * (0.618 + 0.137 * i)) % 1));
         const shares = settle(branch, start, unknowns);
         const isKnown = (other) => other.branch === branch &&
           unknowns.every((name) => Math.abs(other.shares.get(name) - shares.get(name)) < 1e-4);
-        if (!shares || found.some(isKnown)) continue;
-        const off = used.map((index) => scales[index]).filter(
-          ({ name, from, to }) => !(shares.get(name) > from - 1e-3 && shares.get(name) < to + 1e-3));
+        if (!shares || found.some(isKnown) || !isTaken(branch, shares)) continue;
+        const off = used.map((index) => scales[index]).flatMap(({ names, reach }) =>
+          names.filter((name, i) => !(shares.get(name) > reach[i][0] - 1e-3 && shares.get(name) < reach[i][1] + 1e-3)));
         const values = new Map([...shares].map(([name, s]) => [name, valueOf(quantities.get(name), s)]));
-        found.push({ branch, shares, values, off: [...new Set(off.map((scale) => scale.name))] });
+        found.push({ branch, shares, values, off: [...new Set(off)] });
       }
     }
     const first = unknowns[0];
     return found.sort((a, b) => a.off.length - b.off.length || a.shares.get(first) - b.shares.get(first));
   }
 
-  // The value on a scale that is nearest to a point, and how far away it is.
+  // The values on a scale or a net that are nearest to a point, and how far away that is.
   function nearest(index, point) {
-    const { name, at } = scales[index];
-    let { from, to } = scales[index];
-    let best = from;
-    for (let round = 0; round < 4; round++) {
-      const tries = Array.from({ length: 41 }, (_, i) => from + ((to - from) * i) / 40);
-      best = tries.reduce((a, b) => (distance(at(b), point) < distance(at(a), point) ? b : a));
-      [from, to] = [Math.max(from, best - (to - from) / 40), Math.min(to, best + (to - from) / 40)];
+    const { names, reach, at } = scales[index];
+    const gap = (shares) => distance(at(...shares), point);
+    let [within, best] = [reach, []];
+    for (let round = 0; round < 5; round++) {
+      const [first, second] = within.map(([from, to]) => steps(from, to, 20));
+      const tries = first.flatMap((a) => second?.map((b) => [a, b]) ?? [[a]]);
+      best = tries.map((shares) => [gap(shares), shares]).reduce((a, b) => (b[0] < a[0] ? b : a))[1];
+      within = within.map(([from, to], i) => [Math.max(from, best[i] - (to - from) / 10), Math.min(to, best[i] + (to - from) / 10)]);
     }
-    return { index, name, value: valueOf(quantities.get(name), best), gap: distance(at(best), point) };
+    return { index, values: names.map((name, i) => [name, valueOf(quantities.get(name), best[i])]), gap: gap(best) };
   }
 
-  return { quantities, scales, shareOf, valueOf, pointOf, read, nearest };
+  return { quantities, scales, valueOf, membersOf, pointOf, read, nearest };
 }

@@ -9,7 +9,7 @@ from pytest import approx
 
 import nomogram
 from tests.printed import Page
-from tests.support import ROOT, catalogue_chart
+from tests.support import ROOT, catalogue_chart, geometry
 
 QUIET = [
     "--disable-background-networking",
@@ -130,9 +130,94 @@ def test_it_prints_on_one_page_at_true_size(show, tmp_path):
     assert approx(100, abs=0.05) in [abs(s.points[-1] - s.points[0]) for s in page.strokes]
 
 
-def test_markup_stays_text_and_a_net_is_shown_without_the_edge(show):
+def test_markup_stays_text(show):
     title = "</title><img src=x onerror=alert(1)>"
     variables = {"x": {"range": [1, 9], "label": "</script><b>"}, "y": [1, 9]}
     page = show(nomogram.load(nomogram.Spec(["z = x*y"], variables, title=title)))
     assert page.title() == title and page.locator("img, b").count() == 0
-    assert show(catalogue_chart("siphon-1858")).locator(".net").count() == 1
+
+
+def test_values_are_read_as_the_command_line_reads_them_or_not_at_all(show):
+    page = show(nomogram.load("flamant", series="sdr17"))
+    for name, text, value in [
+        ("J", "1:200", 5),
+        ("J", "0.5 %", 5),
+        ("Q", "100gpm", 6.30902),
+        ("Q", "36 m³/h", 10),
+        ("D", '2½"', 63.5),
+        ("D", "1 1/2 ft", 457.2),
+        ("D", "DN110", 96.8),
+        ("Q", "1 000", 1000),
+    ]:
+        page.fill(f"input[name={name}]", text)
+        assert shown(page, "input.given")[name] == approx(value), text
+    for name, text in [("Q", "100 furlongs"), ("Q", "3 m"), ("Q", "1,000"), ("J", "1/200")]:
+        page.fill(f"input[name={name}]", text)
+        assert "not a number" in page.inner_text("#status")
+        assert page.input_value("input[name=U]") == ""
+
+
+def test_names_and_sixtieths_are_typed_and_shown(show):
+    page = show(nomogram.load(ROOT / "tests/cases/reports/minutes-seconds.toml"))
+    page.fill("input[name=d]", "Marathon")
+    page.fill("input[name=p]", "4:30")
+    assert page.input_value("input[name=T]") == "189:53"
+
+
+def test_the_reader_chooses_what_is_held(show):
+    page = show(chart := catalogue_chart("hazen-williams-c"))
+    page.fill("input[name=C]", "100")
+    page.click("[data-hold=C]")
+    for name, value in {"D": 300, "U": 1, "Q": 100, "J": 1}.items():
+        page.fill(f"input[name={name}]", str(value))
+    assert shown(page, "input.given") == {"C": 100, "Q": 100, "J": 1}
+    assert shown(page)["D"] == approx(485.8, rel=0.002) and agrees(page, chart)
+    page.click("[data-hold=Q]")
+    page.click("[data-hold=J]")
+    page.fill("input[name=D]", "200")
+    assert "Let go" in page.inner_text("#status")
+
+
+def test_on_a_phone_the_numbers_can_be_read_and_the_sheet_zoomed(show):
+    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+    page = show(catalogue_chart("flamant"), **phone)
+
+    def size(selector, side):
+        return page.locator(selector).first.bounding_box()[side]
+
+    assert size(".scale text", "height") > 9 and size("main", "height") > 450
+    page.tap("[aria-label='Zoom in']")
+    assert size(".scale text", "height") > 14
+    for _ in range(4):
+        page.tap("[aria-label='Zoom out']")
+    assert size("main svg", "width") == approx(360, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("equation", "construction", "givens", "answer"),
+    [
+        ("z = x*y + y^3/(x + y)", "cartesian", {"x": 2, "y": 3}, {"z": 11.4}),
+        (
+            "z = (x + y)/(1 + x*y) + w*(x*y + 1)/(x + y + 5)",
+            "exact",
+            {"x": 2, "y": 3, "w": 4},
+            {"z": 5 / 7 + 2.8},
+        ),
+    ],
+)
+def test_a_grid_or_a_net_has_an_edge(equation, construction, givens, answer, show):
+    ranges = dict.fromkeys(givens, (1, 5))
+    chart = nomogram.load(nomogram.Spec([equation], ranges, construction=construction))
+    assert any(carrier.is_net for carrier in geometry(chart).carriers)
+    page = show(chart)
+    for name, value in givens.items():
+        page.fill(f"input[name={name}]", str(value))
+    assert shown(page, "input:not(.given)") == approx(answer, rel=0.003)
+    x, y = middle(page, ".handle[data-variable*=' ']")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 8, y + 8)
+    assert middle(page, ".handle[data-variable*=' ']") == approx((x + 8, y + 8), abs=1)
+    assert shown(page, "input:not(.given)") == approx(
+        chart.solve(shown(page, "input.given")), rel=0.003
+    )

@@ -1,0 +1,35 @@
+// A value as the command line reads it, or NaN. `entry` has the variable's names and units.
+function typedValue(typed, entry, decimalMark) {
+  const text = typed.trim().replace(/\s+/g, " ").replace(/[−–]/g, "-");
+  const loose = (name) => name.toLowerCase().replace(/[-_ ]/g, "");
+  const named = entry.names.filter(([name]) => loose(name) === loose(text));
+  if (/^\p{L}/u.test(text)) return new Set(named.map(([, value]) => value)).size === 1 ? named[0][1] : NaN;
+
+  const decimal = (digits) =>
+    decimalMark === "." && /^[1-9]\d{0,2},\d{3}$/.test(digits) ? NaN : +digits.replace(",", ".").replaceAll(" ", "");
+  const inParts = (whole, ...parts) =>
+    parts.reduce((sum, part, i) => (decimal(part ?? "0") < 60 ? sum + decimal(part ?? "0") / 60 ** (i + 1) : NaN), +whole);
+  function converted(number, unit) {
+    if (!unit) return number;
+    const key = unit.normalize("NFKC").replace(/[ ^]/g, "").replace("′′", '"');
+    const [, factor, offset] = entry.units.find(([known]) => known === key) ?? [];
+    return number * factor + offset;
+  }
+  const ratio = !entry.sixtieths && /^1 ?(?::|in) ?([\d.,]+)$/.exec(text);
+  if (ratio) return converted(1 / decimal(ratio[1]), "m/m");
+
+  const forms = [
+    [entry.sixtieths && /^(\d+):(\d\d)(?::(\d\d))?(?![\d:.,])/, inParts],
+    [/^(\d+) ?[°º] ?([\d.,]+) ?['′’](?: ?([\d.,]+) ?["″”])?$/, inParts, "°"],
+    [/^(?:(\d+)[ -])?(\d+)[/⁄](\d+)(?![\d.,])/, (whole, over, under) => +(whole ?? 0) + over / under],
+    [/^(\d*) ?([¼-¾⅐-⅞])/, (whole, part) => +whole + part.normalize("NFKC").split("⁄").reduce((a, b) => a / b)],
+    [/^(\d{1,3}(?: \d{3})+(?:[.,]\d+)?|\d+[.,]?\d*|[.,]\d+)(?:e([-+]?\d+))?/i, (digits, power) => +`${decimal(digits)}e${power ?? 0}`],
+  ];
+  const [, sign, rest] = /^([-+]?) ?(.*)$/.exec(text);
+  if (entry.isSlope && /^\d+[/⁄]\d{2,}$/.test(rest)) return NaN; // a ratio, or a fraction of the unit?
+  for (const [pattern, value, unit] of forms) {
+    const found = pattern && pattern.exec(rest);
+    if (found) return converted((sign === "-" ? -1 : 1) * value(...found.slice(1)), unit ?? rest.slice(found[0].length));
+  }
+  return NaN;
+}
