@@ -129,6 +129,14 @@ def paragraph(
     align: float = 0.0,
 ) -> Block:
     """Running text with symbols in it, broken at spaces."""
+    return stack(lines_of(parts, width_mm, size_pt, face), leading(size_pt), align)
+
+
+def leading(size_pt: float) -> float:
+    return 0.17 * max(size_pt, fonts.least_pt()) * MM_PER_PT
+
+
+def lines_of(parts: Parts, width_mm: float, size_pt: float, face: str = fonts.SANS) -> list[Block]:
     size_pt = max(size_pt, fonts.least_pt())
 
     def measure(pieces: Parts) -> float:
@@ -153,8 +161,7 @@ def paragraph(
             lines[-1] += [" ", *pieces]
         else:
             lines.append(pieces)
-    set_lines = (_set_line(pieces, size_pt, face) for pieces in lines)
-    return stack(set_lines, 0.17 * size_pt * MM_PER_PT, align)
+    return [_set_line(pieces, size_pt, face) for pieces in lines]
 
 
 def _set_line(pieces: Parts, size_pt: float, face: str) -> Block:

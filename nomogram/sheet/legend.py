@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from nomogram import units
 from nomogram.formula.tabulated import provenance
@@ -10,6 +11,8 @@ from nomogram.lettering.blocks import (
     Block,
     Parts,
     fill,
+    leading,
+    lines_of,
     paragraph,
     row,
     space,
@@ -27,13 +30,17 @@ from nomogram.spec.parts import Choice, Constant, Variable
 
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
+_GAP_MM = 1.3
 
 
 def panels(naming: Naming, findings: Findings) -> list[Block]:
     """The tables of the legend, for a sheet that has room for them between its scales."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
-    columns = (writer.coefficients(), map(writer.example, findings.examples))
+    columns = (
+        itertools.chain(writer.key(), writer.coefficients()),
+        map(writer.example, findings.examples),
+    )
     stacks = (stack([b for b in blocks if b.items], 1.3 * scale) for blocks in columns)
     return [block for block in stacks if block.items]
 
@@ -53,7 +60,7 @@ def legend(
     columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
     column_mm = (width_mm + gutter) / columns - gutter
     blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_panels) if b.items]
-    gap = 1.3 * scale
+    gap = _GAP_MM * scale
 
     def height(cuts: Sequence[int]) -> tuple[float, float]:
         heights = [sum(b.height + gap for b in blocks[start:end]) for start, end in _spans(cuts)]
@@ -63,7 +70,7 @@ def legend(
         return itertools.pairwise((0, *cuts, len(blocks)))
 
     choices = itertools.combinations(range(1, len(blocks)), min(columns, len(blocks)) - 1)
-    cuts = min(itertools.islice(choices, 5000), key=height)
+    cuts = min(itertools.islice(choices, 20_000), key=height)
     stacks = [stack(blocks[start:end], gap) for start, end in _spans(cuts)]
     return row((row([s.raised(-s.ascent), space(column_mm - s.width)]) for s in stacks), gutter)
 
@@ -88,10 +95,15 @@ class _Writer:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
 
     def blocks(self, has_panels: bool) -> Iterator[Block]:
-        how = self.text(_run_on(instructions(self.naming, self.findings)))
-        yield self.titled([self.words["how_to_read"]], how)
-        if len(self.geometry.alignments) > 1:
-            yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
+        size, sentences = self.style.text_pt, instructions(self.naming, self.findings)
+        lines = lines_of(_run_on(sentences), self.width_mm, size)
+        cuts = [0, *range(4, len(lines) - 1, max(2, len(lines) // 5)), len(lines)]
+        for start, end in itertools.pairwise(cuts):  # long ones may go on in the next column
+            how = stack(lines[start:end], leading(size))
+            how = how if start else self.titled([self.words["how_to_read"]], how)
+            closer = _GAP_MM * size / fonts.SMALLEST_PT - leading(size) if end < len(lines) else 0
+            yield replace(how, descent=how.descent - closer)
+        yield from () if has_panels else self.key()
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
@@ -111,6 +123,10 @@ class _Writer:
         yield self.text(_run_on((*sentences, *self.limits(), *self.origin(), *self.credits())))
         yield self.text(self.caution(), fonts.BOLD)
         yield from self.coefficients(has_constants=False)
+
+    def key(self) -> Iterator[Block]:
+        if len(self.geometry.alignments) > 1:
+            yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
 
     def credits(self) -> Iterator[Parts]:
         yield self.equation_units()

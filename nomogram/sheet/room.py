@@ -46,7 +46,7 @@ class Room:
             foot = max(heights) + _LEVEL_SCALE_MM + em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
-        area = page.scales
+        side, area = 7 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
         if box.height < 25 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")

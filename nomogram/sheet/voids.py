@@ -9,6 +9,7 @@ from nomogram.formula.domain import Domain, thinned
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
+from nomogram.graduation.grids import window_of
 from nomogram.graduation.space import Space, as_pairs
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import outline
@@ -16,13 +17,16 @@ from nomogram.lettering.blocks import Block
 
 _CLEAR_MM = 2.0
 _HEADING_MM = (-16.0, 0.0, 16.0, 18.0)  # about the top of a scale
+_NUMBERS_MM = 10.0
 _LINES = 60
 
 
 def may_have_voids(geometry: Geometry) -> bool:
-    """The lines of three scales sweep nearly all the space between them; a fourth confines them."""
+    """The lines of three scales sweep nearly all the space between; a fourth confines them."""
     lines = geometry.alignments
-    return len(lines) == 1 and len(lines[0].members) > 3 and not geometry.grids
+    return geometry.faces_in or (
+        len(lines) == 1 and len(lines[0].members) > 3 and not geometry.grids
+    )
 
 
 def find_voids(
@@ -51,12 +55,15 @@ def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
         return np.tile(as_pairs(points), 2) + sides
 
     boxes = []
-    for carrier in placed.carriers:
+    on_grids = {member for grid in placed.grids for member in (grid.across, grid.family)}
+    for carrier in (c for index, c in enumerate(placed.carriers) if index not in on_grids):
         spine, band = resampled(outline(carrier), 4), bands[carrier.spine][0] + _CLEAR_MM
         boxes += [
             around(spine, (-band, -8, band, 8)),
             around(spine[[np.argmax(spine.imag)]], _HEADING_MM),
         ]
+    for grid in placed.grids:  # with the numbers of its curves, and its level scale
+        boxes.append(np.add([window_of(placed, grid)], (-_NUMBERS_MM, -30, _NUMBERS_MM, 30)))
     states = placed.complete(thinned(domain.states, _LINES))
     for line in placed.alignments:
         for points in np.transpose([placed.carriers[m].at_states(states) for m in line.members]):
