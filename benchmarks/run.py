@@ -111,6 +111,28 @@ def tables(nomogram):
     yield report("a table of 100 000 cells", run, "target 30 s, under 500 MB", is_met)
 
 
+def readings(nomogram):
+    pairs = [(60 + index % 2900, 0.25 + index % 37 / 10) for index in range(10_000)]
+    rows = "".join(f"{bore},{speed * bore**2 / 1273.24:.5g}\n" for bore, speed in pairs)
+    Path("reaches.csv").write_text("D (mm),Q (l/s)\n" + rows)
+    script = (
+        "import nomogram, numpy; D, Q = numpy.loadtxt('reaches.csv', delimiter=',', skiprows=1).T;"
+        "assert numpy.isfinite(nomogram.load('colebrook-white').read(D=D, Q=Q)['J']).all()"
+    )
+    commands = {
+        "one drawing": (nomogram, "draw", "colebrook-white"),
+        "10 000 readings, --from": (nomogram, "read", "colebrook-white", "--from", "reaches.csv"),
+        "10 000 readings, an array": (Path(nomogram).with_name("python"), "-c", script),
+    }
+    runs = {
+        name: sorted(measure(*command) for _ in range(3))[1] for name, command in commands.items()
+    }
+    drawing = runs.pop("one drawing")
+    for name, run in runs.items():
+        ratio = run.seconds / drawing.seconds
+        yield report(name, run, f"{ratio:.1f} drawings (target 3)", ratio <= 3)
+
+
 def refusals(nomogram):
     workbook = zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED)
     with workbook, workbook.open("xl/sharedStrings.xml", "w") as member:
@@ -136,6 +158,7 @@ def main():
             *sheets(nomogram, python, script),
             *books(nomogram),
             *tables(nomogram),
+            *readings(nomogram),
             *refusals(nomogram),
         ]
     sys.exit(not all(met))

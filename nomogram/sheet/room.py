@@ -18,7 +18,7 @@ from nomogram.sheet.legend import panels
 from nomogram.sheet.voids import find_voids, may_have_voids
 
 _WORTH_MOVING_MM = 6.0
-_LEVEL_SCALE_MM = 7.03  # its ticks, and the space about its numbers
+_LEVEL_SCALE_MM = 3.82  # its ticks
 
 
 class Room:
@@ -43,7 +43,7 @@ class Room:
                 .height
                 for g in geometry.grids
             )
-            foot = max(heights) + _LEVEL_SCALE_MM + em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
+            foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         side, area = 7 if geometry.faces_in else side, page.scales

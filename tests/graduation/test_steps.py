@@ -73,3 +73,42 @@ def test_numbers_are_written_as_engineers_write_them(value, mark, text):
 
 def test_an_error_is_rounded_up():
     assert [numbers.percent(share) for share in (0.02101, 0.01, 1e-9)] == ["2.2%", "1%", "< 0.001%"]
+
+
+def even(low, high, length_mm, *options):
+    (spine,) = trace(
+        lambda v: 1j * length_mm * (v - low) / (high - low), Span.between(low, high), ROOM
+    )
+    return graduate_side(spine, 1, ".", Space(ROOM), *options)[0]
+
+
+def test_an_inch_is_cut_into_sixteenths_and_a_degree_into_minutes():
+    inches = even(0, 1, 25.4, "fraction")
+    assert [tick.value for tick in inches] == [n / 16 for n in range(17)]
+    assert labels(inches) == ["0", "¼", "½", "¾", "1"]
+    degrees = even(40, 41, 54, "degrees")
+    assert [round(60 * tick.value, 9) for tick in degrees] == list(range(2400, 2461))
+    assert labels(degrees) == ["40°", "40°10′", "40°20′", "40°30′", "40°40′", "40°50′", "41°"]
+
+
+@pytest.mark.parametrize("wanted", [63, 57.15])
+def test_a_wanted_value_is_numbered(wanted):
+    assert f"{wanted:g}" in labels(even(0, 100, 100, "", (wanted,)))
+
+
+@pytest.mark.parametrize(
+    ("value", "notation", "text"),
+    [
+        (4.5, "minutes", "4:30"),
+        (189.8775, "minutes", "189:53"),
+        (-0.25, "minutes", "−0:15"),
+        (4.99999, "minutes", "5:00"),
+        (1 + 5 / 3600, "hours", "1:00:05"),
+        (40.5, "degrees", "40°30′"),
+        (1.5, "fraction", "1½"),
+        (1.1875, "fraction", "1 3/16"),
+        (0.01, "fraction", "0.01000"),
+    ],
+)
+def test_readings_in_each_notation(value, notation, text):
+    assert numbers.reading(value, notation) == text
