@@ -16,6 +16,7 @@ from nomogram.paper import parse_paper
 from nomogram.sheet.book import contents
 from nomogram.sheet.impose import impose
 from nomogram.sheet.style import Style
+from nomogram.spec.changes import dressed
 from nomogram.spec.parts import Wording
 
 _JOBS_A_CORE = 3  # fewer do not repay starting a process
@@ -30,13 +31,15 @@ class Job:
     look: Mapping[str, Any]  # and those of `style_of`
     stem: str  # of its own file, where it gets one
     variant: str = ""  # such as "k = 0.6 mm", where one chart is drawn several times
-    title: Wording = field(default_factory=dict)
+    dress: Mapping[str, Any] = field(default_factory=dict)
     place: tuple[int, int] = (1, 1)  # its number, and of how many
 
     def loaded(self) -> tuple[Chart, Style]:
         chart = load(self.chart, **self.settings)
-        if self.title:
-            chart = Chart(replace(chart.spec, title=self.title), chart.name)
+        if self.dress:
+            with about(chart.name):
+                spec = dressed(chart.spec, self.dress)
+            chart = Chart(spec, chart.name)
         return chart, style_of(chart.spec, **self.look)
 
 
@@ -110,7 +113,7 @@ def _sheet(job: Job) -> _Made:
     plate = plate_of(chart, style)
     with about(chart.name):
         sheet = stamped(plate.drawing, style, *job.place)
-    variant = job.variant.replace(".", style.language.decimal_mark) * (not job.title)
+    variant = job.variant.replace(".", style.language.decimal_mark) * ("title" not in job.dress)
     sheet = replace(sheet, bookmark=", ".join(filter(None, (sheet.title, variant))))
     return _Made([sheet], [f"{chart.name}: {notice}" for notice in notices_about(chart, plate)])
 

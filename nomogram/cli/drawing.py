@@ -159,7 +159,7 @@ def _jobs(
             tail = re.sub(r"[^\w.-]+", "-", label.replace(" ", ""))
             stem = "-".join(filter(None, (Path(entry.chart).stem, tail)))
             jobs.append(
-                Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.title)
+                Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.dress)
             )
     if title is not None:
         jobs = [

@@ -14,7 +14,6 @@ from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
-SIZE_PT = fonts.SMALLEST_PT
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 # A number that is blocked may slide a little along the spine, or stand on a longer tick.
 _STANCES = (

@@ -13,24 +13,25 @@ from nomogram.spec.files import read_table
 # By key: the argument of `load`.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
 _PLAIN = ("series", "us", "construction", "tolerance", "paper")
-_SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", "title")
+_DRESS = ("title", "order", "variables")
+_SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 
 
 class Entry(NamedTuple):
     chart: str
     settings: dict[str, Any]  # the arguments of `load`
     look: dict[str, Any]  # and those of `save`
-    title: dict[str, str]
+    dress: dict[str, Any]  # and the keys of `dressed`
 
 
 def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Later settings win, name by name. One that is not set changes nothing."""
     found: dict[str, Any] = {}
     for key, value in (item for layer in layers for item in layer.items()):
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and isinstance(found.get(key, {}), Mapping):
             found[key] = {**found.get(key, {}), **value}
         elif value == "landscape" and key == "paper" and key in found:
-            found[key] = f"{found[key].removesuffix('landscape')} landscape"
+            found[key] = f"{str(found[key]).removesuffix('landscape')} landscape"
         elif value is not None and value is not False and value != ():
             found[key] = value
     return found
@@ -59,7 +60,7 @@ def read_book(path: Path) -> tuple[parts.Wording, list[Entry]] | None:
                     merged(shared.settings, own.settings),
                     merged(shared.look, own.look),
                 )
-                entries.append(own._replace(settings=settings, look=look))
+                entries.append(Entry(own.chart, settings, look, merged(shared.dress, own.dress)))
         if not entries:
             raise NomogramError("a book needs at least one sheet")
     return title, entries
@@ -87,7 +88,7 @@ def _entry(keys: Mapping[str, Any]) -> Entry:
     with about("office"):
         look["office"] = office_fields(keys.get("office"))
     chart = beside(keys["chart"]) if "chart" in keys else ""
-    return Entry(chart, settings, look, dict(parts.wording(keys.get("title", ""))))
+    return Entry(chart, settings, look, {key: keys[key] for key in _DRESS if key in keys})
 
 
 def office_fields(office: Any) -> dict[str, dict[str, str]]:

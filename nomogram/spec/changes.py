@@ -183,6 +183,18 @@ def _bore(spec: Spec, title: str) -> str:
     return usual if usual in found else found[0]
 
 
+def dressed(spec: Spec, keys: Changes) -> Spec:
+    """With what a book may add to a chart: a title, an order, and how each scale is shown."""
+    variables = dict(spec.variables)
+    for name, data in parts.table(keys.get("variables", {}), variables, "variable").items():
+        with about(f"variable {name}"):
+            old = variables[name]
+            own = parts.table(data, ("label", "marks", "bands", "numbers", "direction", "notation"))
+            new = parts.variable({"unit": old.unit, "notation": old.notation, **own}, name)
+        variables[name] = replace(old, **{key: getattr(new, key) for key in own})
+    return replace(spec, **{**keys, "variables": variables})
+
+
 def adjusted(spec: Spec, **changes: Any) -> Spec:
     """Apply the keyword arguments of `nomogram.load`. Units change before numbers are read."""
     spec = in_us_units(spec) if changes.get("us") else spec

@@ -19,9 +19,10 @@ from nomogram.notation.parser import parse_equation
 from nomogram.reading.bands import band_faults
 from tests.output.test_text_and_cad import ideograph_font
 from tests.printed import Page, faults
-from tests.support import DATA, ROOT, catalogue_chart, chart_of, plate, svg_scales
+from tests.support import ROOT, catalogue_chart, chart_of, plate, svg_scales
 
 REPORTS = ROOT / "tests/cases/reports"
+LOGO = ROOT / "docs/office/logo.svg"
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" {}><rect width="9" height="5"/>{}</svg>'
 
 
@@ -35,7 +36,7 @@ def words(chart):
 
 def test_a_book_file_keeps_its_numbers_when_a_sheet_is_refused(run, tmp_path):
     (folder := tmp_path / "set").mkdir()
-    shutil.copy(DATA / "logo.svg", folder)
+    shutil.copy(LOGO, folder)
     (folder / "stock.csv").write_text("nominal,bore (mm)\nP-90,79.2\nP-250,220.4\n")
     (folder / "book.toml").write_text(
         'title = "Mains"\noffice = { number = "H-{n}", logo = "logo.svg", revision = "A" }\n'
@@ -64,7 +65,7 @@ def test_a_book_has_the_same_bytes_on_several_cores(run, tmp_path, monkeypatch):
     books = []
     for cores in (1, 2):
         monkeypatch.setattr(batch, "_MOST_CORES", cores)
-        run(f"draw flamant sonier --field logo={DATA / 'logo.svg'} -o book.pdf")
+        run(f"draw flamant sonier --field logo={LOGO} -o book.pdf")
         books.append((tmp_path / "book.pdf").read_bytes())
     assert books[0] == books[1]
 
@@ -92,7 +93,7 @@ def test_a_logo_brings_no_script_and_no_reference(suffix, tmp_path):
 
 @pytest.mark.parametrize("name", ["logo.svg", "logo.png", "logo.jpg"])
 def test_the_logo_stands_in_the_owners_box_as_it_was_given(name, tmp_path):
-    shutil.copy(DATA / "logo.svg", tmp_path)
+    shutil.copy(LOGO, tmp_path)
     for suffix in ("png", "jpg"):
         Image.new("RGB", (90, 50), "#0a58a0").save(tmp_path / f"logo.{suffix}")
     spec = replace(catalogue_chart("flamant").spec, office={"logo": tmp_path / name})
@@ -248,3 +249,13 @@ def test_dpi_sets_the_pixels(run):
     assert Image.open("a.png").size == approx((1050, 1480), abs=1)
     assert "limit" in run("draw flamant --dpi 2000 -o b.png", status=2).stderr
     assert "from 7 to 24" in run("draw flamant --type-size 5", status=2).stderr
+
+
+def test_the_manuals_book_makes_six_proved_sheets(run):
+    book = ROOT / "docs/office/mains.toml"
+    assert book.read_text("utf-8") in (ROOT / "docs/office.md").read_text("utf-8")
+    run(f"draw {book}")
+    assert [sheet.ok for sheet in nomogram.verify("mains.pdf").sheets] == [True] * 6
+    for number in range(1, 7):
+        text = Page("mains.pdf", number).text
+        assert all(word in text for word in (f"H-{number}", "allowed", "stock"))

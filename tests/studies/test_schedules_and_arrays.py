@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import runpy
 import sys
 import time
 
@@ -138,3 +139,12 @@ def test_a_terminal_gets_a_bar_that_is_wiped_afterwards(monkeypatch):
         next(iter(filter(lambda _: time.sleep(0.01) or "1/4" in screen.getvalue(), range(3000))))
     *_, shown, wiped, _ = screen.getvalue().split("\r")
     assert shown.startswith("Drawing [######   ") and wiped == " " * len(shown)
+
+
+def test_the_manuals_pytest_file_passes(tmp_path):
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    (tmp_path / "test_own.py").write_text(manual.rpartition("```python")[2].partition("```")[0])
+    own = runpy.run_path(str(tmp_path / "test_own.py"))
+    own["test_the_sheet_reads_mannings_formula"]()
+    own["test_the_saved_sheet_is_true"](tmp_path)
+    assert (tmp_path / "sewers.pdf").exists()
