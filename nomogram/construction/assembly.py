@@ -24,6 +24,7 @@ from nomogram.construction.links import (
     affine_fit,
     steepness,
 )
+from nomogram.construction.tidy import tidied
 from nomogram.formula.roots import single_root
 from nomogram.geometry.model import (
     Addition,
@@ -62,7 +63,7 @@ def assemble(
         grown = [new for draft in drafts for link in ways for new in draft.with_link(link)]
         drafts = sorted(grown, key=lambda draft: draft.cost)[:_BEAM]
     fewest = min((draft.repeats for draft in drafts), default=0)
-    return [draft.finished(additions) for draft in drafts if draft.repeats == fewest]
+    return [tidied(draft.finished(additions)) for draft in drafts if draft.repeats == fewest]
 
 
 def quantities_of(link: Link) -> set[str]:
@@ -160,9 +161,8 @@ class _Draft:
         self, name: str, function: Function, base: Array | None = None, spine: int | None = None
     ) -> _Rail:
         if base is None:
-            values = np.sort(self.heights(name, function))[
-                [-len(self.work.states[name]) * k // 10 for k in (9, 5, 1)]
-            ]
+            values = np.sort((heights := self.heights(name, function))[np.isfinite(heights)])
+            values = values[np.array([1, 5, 9]) * len(values) // 10] if len(values) else np.zeros(3)
             base = np.roll(_UP, self.dimensions) * np.ptp(values) - values[1] * _UP
             self.dimensions += 1
 
@@ -286,7 +286,7 @@ class _Draft:
             return np.stack([across, height({other: values}, self.work.span(upright))], axis=-1)
 
         scale = self.carry((other,), curve)
-        self.carriers[scale] = replace(self.carriers[scale], steepness=0.6 * is_folded)
+        self.carriers[scale] = replace(self.carriers[scale], steepness=0.45 * is_folded)
         self.relations.append(Level((scale, rail.carrier)))
 
     def add_family(self, link: Family) -> None:

@@ -21,6 +21,7 @@ from nomogram.geometry.span import Array, States
 
 EYE_MM = 0.1
 _STEP = 1e-6
+_TOUCHING = 0.1  # as the sine of the angle between two curves
 _SMALL = 0.01
 _NEARBY_MM = 3.0
 _LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
@@ -72,6 +73,7 @@ class Linearised:
     misses: Mapping[Miss, Array]  # by a miss of 1 mm
     rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
     stretches: Mapping[str, "Stretch"]  # for each quantity that is read on a scale
+    is_blurred: Array  # by state: the two curves of a net only touch there, so they fix no point
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
         return np.stack([self.slopes[name] for name in unknowns], axis=-1)
@@ -151,6 +153,11 @@ def linearise(
             for miss in (Miss(level), Miss(level, serial=family)):
                 misses.setdefault(miss, np.zeros(size))[:, row - 1] = along.imag / along.real
                 rates[miss] = np.abs(along.real)
+    is_blurred = np.zeros(size[0], bool)
+    for index in (m for line in relations if isinstance(line, Alignment) for m in line.members):
+        if geometry.carriers[index].is_net:
+            first, second = tangents_of(index)
+            is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
     stretches = {
         name: Stretch(
             locators[index], geometry.carriers[index].spans[0].ends, measures[name], np.abs(tangent)
@@ -158,7 +165,7 @@ def linearise(
         for (index, name), tangent in tangents.items()
         if not geometry.carriers[index].is_net and sum(name == other for _, other in tangents) == 1
     }
-    return Linearised(residual, slopes, misses, rates, stretches)
+    return Linearised(residual, slopes, misses, rates, stretches, is_blurred)
 
 
 def _misfits(

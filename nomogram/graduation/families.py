@@ -15,6 +15,7 @@ from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 5
+_AMPLE_MM = 2.5
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
 _FINEST_MM = (1.6, 0.95, 0.8)  # between curves: on a net, on a grid, and at a pinch
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
@@ -71,7 +72,9 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
             np.where(np.isfinite(span.measure(values)), 0, np.inf),
         )
 
-    for finest in _FINEST_MM[bool(window) :]:
+    # No closer than it takes to read in proportion between them, or the grid turns grey.
+    enough = lengths[-1] / span.extent * (0.05 if span.is_logarithmic else 0.012)
+    for finest in (float(np.clip(enough, _FINEST_MM[bool(window)], _AMPLE_MM)), *_FINEST_MM[1:]):
         steps = choose_steps(spine, Spacing(finest, 14, 9), numbers)
         if len(steps) >= 10:
             break

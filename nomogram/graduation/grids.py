@@ -23,9 +23,9 @@ from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
-from nomogram.graduation.space import Space
+from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
-from nomogram.layout.place import GRID_MARGIN_MM, outline
+from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline
 from nomogram.lettering import fonts
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
@@ -56,16 +56,31 @@ def draw_grid(
     within.add(np.array([rail - 2.5, -1e4, rail + 2.5, 1e4]))  # no curve runs on across the rail
     labels = [item for item in marks if isinstance(item, Text)]
     within.add(np.array([fonts.bounds(label).grown(1) for label in labels]))
-    for order, carrier in enumerate(carriers):
-        with about(carrier.quantities[1]):
+    headings, samples = [], list[tuple[Item, ...]]()
+    for order, (grid, carrier) in enumerate(zip(grids, carriers, strict=True)):
+        name = carrier.quantities[1]
+        with about(name):
             family = families.grid_family(carrier, window)
-            numberings.append(numbering := Numbering(family, decimal_mark, space, within))
-            if len(grids) > 1:  # at the edge, nothing would say which family a number is of
-                numbering.on_curves((order + 1) / (len(grids) + 1))
-            numbering.at_ends()
-            numbering.on_curves(0.6)
-            if len(grids) == 1:
-                numbering.further()
+            # Where curves leave by the top, their numbers will stand there.
+            is_open = any(p.imag.max() > window.top - 0.5 for parts in family.curves for p in parts)
+            middle = window.left + window.width * (order + 0.5) / len(grids)
+            sample = (
+                middle + 1j * (window.top + (UNDER_GRID_MM - 0.8) * is_open) + np.array([-6, 6])
+            )
+            samples.append((stroke(sample + 1j, 0.3, _DASHES[order % 4]),) * (len(grids) > 1))
+            space.add(*[line_boxes(sample + 1j)] * len(samples[-1]), np.zeros((0, 4)))
+            under = resampled(sample, 1) + 1.2j * len(samples[-1])
+            headings.append(
+                place_heading(captions[grid.family, name].heading, under, 42, space, "above")
+            )
+            numberings.append(Numbering(family, decimal_mark, space, within))
+    for order, numbering in enumerate(numberings):
+        if len(grids) > 1:  # at the edge, little would say which family a number is of
+            numbering.on_curves((order + 1) / (len(grids) + 1))
+        numbering.at_ends()
+        numbering.on_curves(0.6)
+        if len(grids) == 1:
+            numbering.further()
     texts = sifted(numberings, labels)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
@@ -75,17 +90,11 @@ def draw_grid(
     for leader in (item for item in marks if isinstance(item, Path)):
         onward = leader.points[0][0] + 1j * np.array([leader.points[-1][1], window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
-    top = max(window.top, *(fonts.bounds(text).top for text in texts))
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=True)):
-        dash, name = _DASHES[order % len(_DASHES)], placed.carriers[grid.family].quantities[1]
-        middle = complex(window.left + window.width * (order + 0.5) / len(grids), top + 2)
-        sample = middle + np.array([-6, 6])
-        with about(name):
-            curves = families.drawn(numbering.countable(), texts, dash, heavy=True)
-            caption = captions[grid.family, name].heading
-            heading = place_heading(caption, resampled(sample, 1) + 0.5j, 42, space, "above")
-        own = Curves(name, curves, tuple(numbering.texts.values()), heading)
-        yield Mesh(grid.family, (own,), (*ruling, stroke(sample, 0.3, dash)))
+        with about(name := carriers[order].quantities[1]):
+            curves = families.drawn(numbering.countable(), texts, _DASHES[order % 4], heavy=True)
+        own = Curves(name, curves, tuple(numbering.texts.values()), headings[order])
+        yield Mesh(grid.family, (own,), (*ruling, *samples[order]))
         ruling = []
 
 

@@ -79,7 +79,8 @@ def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, A
     """Centres for a heading of this half size, and what each costs."""
     if where in ("above", "below"):
         way = 1j if where == "above" else -1j
-        yield points.mean() + way * (_LIFTS_MM - 0.5 + half[1]), _LIFTS_MM
+        for shift in (0, -4, 4, -9, 9):
+            yield points.mean() + shift + way * (_LIFTS_MM - 0.9 + half[1]), _LIFTS_MM + abs(shift)
         return
     lean = {"left": -1, "right": 1}.get(where, 0)
     shifts = np.linspace(-1, 1, 9) * (half[0] + 1)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nomogram.drawing import Box
+from nomogram.errors import NomogramError
 from nomogram.geometry.model import Carrier, Curve, Geometry, Grid, Level
 from nomogram.geometry.span import Array
 
@@ -30,7 +31,9 @@ def outline(carrier: Carrier) -> Array:
     """Points all over a scale or a net."""
     nodes = np.meshgrid(*(span.spread(13 if carrier.is_net else 41) for span in carrier.spans))
     points = carrier.at(*(values.ravel() for values in nodes))
-    return points[np.isfinite(points).reshape(len(points), -1).all(axis=1)]
+    if (finite := np.isfinite(points).reshape(len(points), -1).all(axis=1)).sum() < 3:
+        raise NomogramError(f"the scale of {carrier.quantities[0]} would run to infinity")
+    return points[finite]
 
 
 def sides_of(geometry: Geometry) -> list[int]:

@@ -110,6 +110,7 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
         "not constructed": "could not win, so was not constructed",
         "constructed": "could not win, so was not laid out",
         "offered": "could not win, so was not laid out",
+        "set side by side": "could not win, so was not laid out",
         "sketched": "scored more",
         "laid out": "scored more",
         "proved": "scored more once it was read",

@@ -160,7 +160,11 @@ class _Stages:
         if eye:
             hope += crowding * eye.at_best()
             hope *= math.exp(score.BOTHER * least_cramping(geometry, area))
-        return entry("offered", plainness * hope, partial(lay_out, _SKETCH if is_long else 1, 1))
+        return entry(
+            "offered" if eye else "set side by side",
+            plainness * hope,
+            partial(lay_out, _SKETCH if is_long else 1, 1),
+        )
 
     def finish(
         self,

@@ -13,6 +13,8 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, States, count
 from nomogram.geometry.steps import found_directly
 
+_RIM = 0.2  # the most of a net, where it folds over, in which its curves may only touch
+
 
 @dataclass(frozen=True)
 class Check:
@@ -77,6 +79,11 @@ def measure(
     tolerance: float,
 ) -> Verification:
     """The first of the questions is the forward reading."""
+    blurred = np.zeros(count(states), bool)
+    for rows, linear, _ in laid:
+        blurred[rows] |= linear.is_blurred
+    if blurred.mean() < _RIM:  # such points are ill-conditioned on the sheet, if not in the formula
+        asked = [q._replace(is_fair=q.is_fair & ~blurred[:, None]) for q in asked]
     answers = [_answer(geometry, laid, domain, states, question) for question in asked]
     checks, held, eyes = list[Check](), list[float](), []
     limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))

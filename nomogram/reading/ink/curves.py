@@ -76,6 +76,11 @@ def crossings(first: Curves, second: Curves) -> Array:
     )
     rows, columns = np.indices((len(a), len(b)))
     gaps = np.abs(a[:, None, ::every, None] - b[None, :, None, ::every])
+    # What is drawn comes before what the eye carries on.
+    for axis, curves in enumerate((a, b)):
+        along = np.abs(curves[:, 1] - curves[:, 0])[:, None] * np.arange(0, size, every)
+        beyond = (_RUN_ON_MM - np.minimum(along, along[:, ::-1])).clip(0)
+        gaps += beyond[:, None, :, None] if axis == 0 else beyond[None, :, None, :]
     nearest = np.unravel_index(gaps.reshape(len(a), len(b), -1).argmin(axis=-1), gaps.shape[2:])
     s, t = (index * float(every) for index in nearest)
 
@@ -97,6 +102,9 @@ def crossings(first: Curves, second: Curves) -> Array:
             at(c, i, x + 8)[0] - at(c, i, x - 8)[0] for c, i, x in ((a, rows, s), (b, columns, t))
         )
         is_clear = (np.abs(p - q) < 0.003) & (np.abs(cross(u, v)) > _TOUCHING * np.abs(u * v))
+        is_clear &= (
+            _in_order(np.where(is_clear, s, np.nan)) & _in_order(np.where(is_clear, t, np.nan).T).T
+        )
         if is_clear.all():
             break
         # Curves that run close together are followed from the crossings on either side.
@@ -104,7 +112,16 @@ def crossings(first: Curves, second: Curves) -> Array:
         t = np.nan_to_num(_filled(np.where(is_clear, t, np.nan).T, first.values).T).clip(
             0, size - 1
         )
-    return _filled(np.where(is_clear, p, np.nan), second.values)
+    return _filled(_filled(np.where(is_clear, p, np.nan), second.values).T, first.values).T
+
+
+def _in_order(places: Array) -> Array:
+    """Along each curve (a row), its crossings must come in turn. One that does not is another."""
+    later = np.arange(places.shape[1]) - np.arange(places.shape[1])[:, None]
+    moves = np.nan_to_num(np.sign((places[:, None] - places[:, :, None]) * later))
+    against = moves * np.sign(moves.sum(axis=(1, 2), keepdims=True)) < 0
+    faults = against.sum(axis=2)
+    return (faults == 0) | (faults < (against * faults[:, None]).max(axis=2))
 
 
 def _filled(points: Array, values: Array) -> Array:

@@ -65,9 +65,8 @@ def _interpolations(
 ) -> Iterator[tuple[Array, Array, Array]]:
     """For each coordinate: its doubt in mm by cell, and the values and points that it gives."""
     coordinates = [lambda v: v, lambda v: np.log(np.abs(v)), lambda v: 1 / v]
-    if values[0] == 0:
-        coordinates.append(np.sqrt)
-    for coordinate in coordinates[: 1 if values[0] < 0 < values[-1] else None]:
+    roots = [lambda v: np.sqrt(v - values[0]), lambda v: np.sqrt(values[-1] - v)]  # for a hook
+    for coordinate in coordinates[: 1 if values[0] < 0 < values[-1] else None] + roots:
         found, doubt = _polynomial(coordinate(values), points, cell, coordinate(between))
         yield doubt, between, found
     lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]

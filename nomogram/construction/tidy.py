@@ -1,0 +1,52 @@
+"""Drop a turning line that does no more than face a scale: the line can meet that scale itself."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from nomogram.geometry.model import Coincidence, Geometry, Relation
+from nomogram.geometry.span import Array, States
+
+
+def tidied(geometry: Geometry) -> Geometry:
+    rails = {relation.members[-1] for relation in geometry.beside}
+    for facing in (r for r in geometry.relations if isinstance(r, Coincidence)):
+        for bare, scale in (facing.members, facing.members[::-1]):
+            role = geometry.quantities[geometry.carriers[bare].quantities[0]].role
+            if role == "pivot" and bare not in rails:
+                return tidied(_without(geometry, facing, bare, scale))
+    return geometry
+
+
+def _without(geometry: Geometry, facing: Relation, bare: int, scale: int) -> Geometry:
+    def renumbered(relation: Relation) -> Relation:
+        members = (scale if member == bare else member for member in relation.members)
+        return replace(relation, members=tuple(member - (member > bare) for member in members))
+
+    (name,) = geometry.carriers[bare].quantities
+    gone = geometry.quantities[name]
+
+    def computed(compute: Callable[[States], Array], states: States) -> Array:
+        """What was defined by the turning line still needs its value."""
+        if gone.compute:
+            with suppress(KeyError):  # it comes before the turning line, and so does not
+                states = {**states, name: gone.compute(states)}
+        return compute(states)
+
+    quantities = {
+        other: replace(
+            quantity,
+            compute=quantity.compute and partial(computed, quantity.compute),
+            definition=re.sub(rf"\b{name}\b", f"({gone.definition})", quantity.definition),
+        )
+        for other, quantity in geometry.quantities.items()
+        if other != name
+    }
+    return replace(
+        geometry,
+        quantities=quantities,
+        carriers=(*geometry.carriers[:bare], *geometry.carriers[bare + 1 :]),
+        branches=(tuple(renumbered(r) for r in geometry.relations if r is not facing),),
+    )
