@@ -22,6 +22,7 @@ class Construction(NamedTuple):
     offers: Callable[[Domain, Workspace], Iterator[list[Geometry]]]
     serves: str  # the values of the spec's `construction` that admit it
     at_best: float  # its least score, in scores of a chart whose every scale fills the paper
+    later: float = 1.5  # how much less is hoped of each further round
 
 
 CONSTRUCTIONS = (
@@ -32,5 +33,5 @@ CONSTRUCTIONS = (
     Construction("fitted scales", fitted_charts, "auto fitted", 2.3),
     Construction("cartesian grids", cartesian_charts, "auto exact cartesian", 4.2),
     Construction("fitted links", bent_chains, "auto", 4.5),
-    Construction("fitted grids", fitted_grids, "auto fitted", 5),
+    Construction("fitted grids", fitted_grids, "auto fitted", 5, later=4),
 )

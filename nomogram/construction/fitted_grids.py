@@ -22,22 +22,23 @@ from nomogram.construction.bending import (
     three_rails,
 )
 from nomogram.construction.links import Workspace, steepness
-from nomogram.formula.domain import Domain, thinned
+from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Alignment, Carrier, Geometry, Grid, Relation
 from nomogram.geometry.span import Array, Span, States, count
 
 _DEGREE = 5
-_POINTS = 900
+_POINTS = 2000
+_HOPELESS = 0.08
 _ALONG_SHARED = 1000.0
-_PULLS = (1.25e-3, 6e-4, 2e-4, 5e-5)  # a weaker one fits closer, with wavier curves
+_PULLS = (1.5e-3, 1.2e-3, 4e-4, 1e-4)  # a weaker one fits closer, with wavier curves
 _SECOND_LINE = 9.0  # the weight of its errors, which the first line multiplies
-_INSIDE = 0.31  # how near a rail, in widths of the chart, the scales of a second line may stand
+_INSIDE = 0.33  # how near a rail, in widths of the chart, the scales of a second line may stand
 
 
 def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
     if domain.system.freedom != 3 or len(domain.spans) > 5:
         return
-    states = thinned(work.states, _POINTS)
+    states = domain.sample(_POINTS, seed=1)
     thirds = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
     middles = ("", domain.results[0]) if len(domain.spans) == 4 else ()
     plans = [_Plan(work, states, list(domain.spans), [], middle) for middle in middles]
@@ -47,7 +48,10 @@ def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
         plans.append(_Plan(work, states, four, [*(n for n in line if n != left_out), left_out]))
     plans = list({tuple(plan.names): plan for plan in plans}.values())
     for pull in _PULLS:
-        yield [plan.fitted(pull) for plan in plans]
+        yield (charts := [plan.fitted(pull) for plan in plans])
+        plans = [
+            plan for plan, chart in zip(plans, charts, strict=True) if chart.misfit < _HOPELESS
+        ]
 
 
 class _Plan:
@@ -102,12 +106,12 @@ class _Plan:
             share, stretch = inner[0].real, series[2][1].imag / inner[1].imag
             width = min((middle.real - _INSIDE) / share, (1 - _INSIDE - middle.real) / (1 - share))
             for own, rail in zip(series[3:], rails, strict=True):
-                x = middle.real + max(width, 0.38) * (rail[0].real - share)
+                x = middle.real + max(width, 0.35) * (rail[0].real - share)
                 own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
         return series
 
     def fitted(self, pull: float) -> Geometry:
-        self.series = series = self.fit.solved(self.series, pull, 12)
+        self.series = series = self.fit.solved(self.series, pull, 10)
         work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
         carriers: list[Carrier] = []
         grids: list[Relation] = []

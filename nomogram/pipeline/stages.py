@@ -32,7 +32,6 @@ from nomogram.spec.model import Spec
 THOROUGH = {"constructed": 50, "offered": 10, "sketched": 5, "laid out": 7}
 QUICK = {"constructed": 20, "offered": 4, "sketched": 2, "laid out": 3}
 _SCALES_SHARE = 0.72  # of the paper's height, about
-_LATER_ROUND = 1.5  # how much less is hoped of each further round of a construction
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
 _FURTHER_SPINE = 1.13  # and each spine past three makes that harder
 _SKETCH = 0.25  # the effort of a first layout of a chain, which only ranks it
@@ -72,10 +71,7 @@ class Candidates:
         ideal += score.FINE_ENOUGH / _UNAVOIDABLE
         stages = _Stages(self.spec, self.domain, self.examples[0], style, ideal, set())
         return contest(
-            (
-                stages.construction(c.name, iter(r), c.at_best * ideal)
-                for c, r in self.rounds.items()
-            ),
+            (stages.construction(c, iter(r), c.at_best * ideal) for c, r in self.rounds.items()),
             most,
         )
 
@@ -90,14 +86,14 @@ class _Stages:
     seen: set[object]
 
     def construction(
-        self, name: str, rounds: Iterator[list[Geometry]], hope: float
+        self, which: Construction, rounds: Iterator[list[Geometry]], hope: float
     ) -> Entry[Plate]:
         def advance() -> Iterator[Entry[Plate]]:
             for geometries in itertools.islice(rounds, 1):
                 yield from map(self.constructed, geometries)
-                yield self.construction(name, rounds, hope * _LATER_ROUND)
+                yield self.construction(which, rounds, hope * which.later)
 
-        return Entry(name, "not constructed", hope, advance)
+        return Entry(which.name, "not constructed", hope, advance)
 
     def is_new(self, geometry: Geometry) -> bool:
         """Two constructions may come to the same chart."""
