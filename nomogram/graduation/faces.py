@@ -122,6 +122,14 @@ def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Ar
     blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
     x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2
     is_inward = (first[:, [0, 2]].mean() - x) * (x - middle) < 0
-    return np.concatenate(boxes), sum(
-        b.sum() + 12 * b[[0, -1]].sum() for b in blocked
-    ) + 0.3 * is_inward
+    cost = sum(b.sum() + 12 * b[[0, -1]].sum() for b in blocked) + 3 * sum(
+        map(_self_clashes, boxes)
+    )
+    return np.concatenate(boxes), cost + 0.3 * is_inward
+
+
+def _self_clashes(boxes: Array) -> int:
+    """Inside a hairpin bend, the numbers of one arm meet those of the other."""
+    meets = ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, None, 2:] > boxes[:, :2])).all(axis=2)
+    apart = np.triu(meets, 5)
+    return int((apart | apart.T).any(axis=1).sum())

@@ -77,6 +77,8 @@ def _entry(keys: Mapping[str, Any]) -> Entry:
         if not isinstance(keys[key], Mapping):
             raise NomogramError(f"{key}: expected a table, such as {{ D = ... }}")
         settings[_SETTINGS[key]] = keys[key]
+    with about("us"):
+        parts.flag(settings.get("us", False))
     if series := settings.get("series"):
         named = (
             str(each).rpartition("=") for each in (series if isinstance(series, list) else [series])

@@ -41,8 +41,10 @@ def solve_schedule(chart: Chart, path: Path, fixed: Mapping[str, str], watch: Wa
     with about(str(path)):
         source = read_source(path)
         columns, delimiter, header_end = find_header(
-            source, labels_of(spec), 1 if held or free < 2 else 2
+            source, labels_of(spec), 1 if held or free < 2 else 2, _value_names(spec)
         )
+        if len(columns) == 1 and delimiter:  # so a comma can only be a decimal mark
+            delimiter = ";" if "," in source.text else ","
         named = _checked(spec, columns, held)
         header = tuple(column.text for column in columns)
         rows = {
@@ -120,6 +122,11 @@ def solve_schedule(chart: Chart, path: Path, fixed: Mapping[str, str], watch: Wa
     return Schedule(
         *_written(path, source.sheet, delimiter or ",", len(header), cells_added), notices
     )
+
+
+def _value_names(spec: Spec) -> list[str]:
+    marks = [mark for v in spec.variables.values() for mark in (*v.marks, *v.choices)]
+    return [name for mark in marks for name in mark.label.values()]
 
 
 def _checked(

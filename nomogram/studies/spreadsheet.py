@@ -37,9 +37,12 @@ def labels_of(spec: Spec) -> Labels:
 
 
 def find_header(
-    source: Source, labels: Labels, least: int = 2
+    source: Source, labels: Labels, least: int = 2, names: Sequence[str] = ()
 ) -> tuple[tuple[Heading, ...], str, int]:
-    """The columns, the delimiter, and the last line of the header, which may be a row of units."""
+    """The columns, the delimiter, and the last line of the header, which may be a row of units.
+
+    `names` are values, such as PVC, that must not be taken for units.
+    """
     candidates = [
         (
             tuple(known_heading(c, labels) if i < 200 else Heading(c) for i, c in enumerate(cells)),
@@ -55,7 +58,8 @@ def find_header(
             f"no header row names {'two' if least > 1 else 'one'} or more of {', '.join(labels)}"
         )
     under = next((row for row in source.rows(delimiter) if row[0] > line), None)
-    if under and _is_units(columns, under[1]):
+    is_values = under and any(typed.find_name(cell, names) for cell in under[1] if cell)
+    if under and not is_values and _is_units(columns, under[1]):
         line, units = under[0], [*map(bare_unit, under[1]), *[""] * len(columns)]
         columns = tuple(c._replace(unit=c.unit or u) for c, u in zip(columns, units, strict=False))
     return columns, delimiter, line
@@ -91,7 +95,8 @@ def _likeness(columns: Sequence[Heading]) -> tuple[int, int]:
 def _is_units(columns: Sequence[Heading], cells: Sequence[str]) -> bool:
     under = [cell for cell, column in zip(cells, columns, strict=False) if column.name]
     return not all(map(is_blank, under)) and not any(
-        re.match(r"[-+.,]?\d|#|DN ?\d", cell) and not cell.startswith("1/") for cell in under
+        re.match(r"[-+.,]?[\d¼-¾⅛-⅞]|#|DN ?\d", cell) and not cell.startswith("1/")
+        for cell in under
     )
 
 

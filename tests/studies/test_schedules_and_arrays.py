@@ -69,6 +69,9 @@ def test_rows_may_differ_in_their_givens_and_constants(run, tmp_path):
 def test_a_value_may_hold_for_every_row(run, tmp_path):
     (row,) = solved(run, tmp_path, "reach,D (in)\nA,10\n", "flamant U=1")
     assert float(row["Q (l/s)"]) == approx(50.671, rel=1e-3)
+    pace = f"{ROOT}/tests/cases/reports/minutes-seconds.toml p=5:00"
+    times = [float(row["T (min)"]) for row in solved(run, tmp_path, "d\nhalf\n10\n", pace)]
+    assert times == approx([105.49, 50], rel=1e-3)
 
 
 def test_arrays_broadcast_and_agree_with_another_library():
