@@ -112,6 +112,10 @@ class _Draft:
     def cost(self) -> float:
         return self.repeats + sum(link.handicap for link in self.links)
 
+    @property
+    def beside(self) -> list[Relation]:
+        return [relation for relation in self.relations if isinstance(relation, Grid | Level)]
+
     def with_link(self, link: Link) -> Iterator["_Draft"]:
         draft = replace(
             self,
@@ -134,7 +138,7 @@ class _Draft:
             case Determinant():
                 draft.dimensions = 3
                 draft.align([draft.carry(names, curve) for names, curve in link.curves.items()])
-        sides = {r.members[-1] for r in draft.relations if isinstance(r, Grid | Level)}
+        sides = {relation.members[-1] for relation in draft.beside}
         spines = [carrier.spine for carrier in draft.carriers]
         if len(sides) <= _MOST_SIDES and max(map(spines.count, spines)) <= 2:
             yield draft
@@ -301,7 +305,12 @@ class _Draft:
         nodes = np.meshgrid(*(self.work.span(n).spread(9) for n in (link.across, link.level)))
         heights = np.nan_to_num(rail.function(height(*nodes).clip(span.low, span.high)))
         slope = steepness(heights, np.ptp(rail.function(span.spread(9))))
-        self.carriers[across] = replace(self.carriers[across], steepness=slope)
+        # Curves are numbered on the side away from the rail, so that is where they should fan out.
+        sides = list(dict.fromkeys([*(r.members[-1] for r in self.beside), rail.carrier]))
+        far, near = np.ptp(heights, axis=0)[[0, -1] if sides[0] == rail.carrier else [-1, 0]]
+        share = self.work.span(link.across).share
+        level = share if far > near / 3 else lambda values: 1 - share(values)
+        self.carriers[across] = replace(self.carriers[across], curve=level, steepness=slope)
         self.repeats -= 1  # the curves stand over the level scale, which is no second graduation
         self.relations.append(Grid((across, family, rail.carrier)))
 
@@ -311,9 +320,7 @@ class _Draft:
             homes = [carrier for carrier in self.carriers if name in carrier.quantities]
             if quantity.role == "pivot" and (len(homes) > 1 or not self.is_line(homes[0])):
                 quantities[name] = replace(quantity, role="carried")
-        in_grids = {
-            m for r in self.relations if isinstance(r, Grid | Level) for m in r.members[:-1]
-        }
+        in_grids = {m for r in self.beside for m in r.members[:-1]}
         carriers = tuple(
             carrier if index in in_grids else replace(carrier, curve=self.padded(carrier.curve))
             for index, carrier in enumerate(self.carriers)
@@ -339,9 +346,7 @@ class _Draft:
 
     def is_line(self, carrier: Carrier) -> bool:
         """A turning line needs no numbers, but a curve or a scale beside a rail does."""
-        beside = (
-            self.carriers[r.members[0]] for r in self.relations if isinstance(r, Grid | Level)
-        )
+        beside = (self.carriers[r.members[0]] for r in self.beside)
         return not carrier.is_net and not any(carrier is other for other in beside)
 
     def padded(self, curve: Curve) -> Curve:

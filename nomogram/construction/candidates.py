@@ -29,9 +29,9 @@ CONSTRUCTIONS = (
     Construction("double scales", double_scales, "auto exact classical fitted", 0),
     Construction("aligned points", aligned_charts, "auto exact classical fitted", 0),
     Construction("exact lines", chains, "auto exact classical fitted", 1.3),
-    Construction("monomial groups", grouped_charts, "auto exact classical", 2.6),
+    Construction("monomial groups", grouped_charts, "auto exact classical", 3.2),
     Construction("fitted scales", fitted_charts, "auto fitted", 2.3),
     Construction("cartesian grids", cartesian_charts, "auto exact cartesian", 4.2),
-    Construction("fitted links", bent_chains, "auto", 4.5),
-    Construction("fitted grids", fitted_grids, "auto fitted", 5, later=4),
+    Construction("fitted links", bent_chains, "auto", 6),
+    Construction("fitted grids", fitted_grids, "auto fitted", 7, later=4),
 )

@@ -26,8 +26,10 @@ Chain = tuple[list[Piece], Workspace]
 def chains(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
     if len(domain.spans) > 2:
         for equations in _systems(domain):
+            found = (c for chain in cut(equations, domain, work) for c in joined(*chain, domain))
+            # Whoever asks for a fit wants one scale for each variable.
             yield [
-                chart for chain in cut(equations, domain, work) for chart in joined(*chain, domain)
+                c for c in found if work.wanted != "fitted" or len(c.carriers) == len(domain.spans)
             ]
 
 

@@ -19,6 +19,7 @@ from nomogram.layout.wishes import Wishes
 # Upright scales are easier to read, so leaning must gain at least this much.
 _LEANING_HANDICAP = 0.3
 _LEANING = 0.55  # just outweighs the length that scales would gain by all slanting a little
+_BARE_MARGIN_MM = 2.0
 _SPINE_MM = 38.0  # of width, for each of several double scales with their headings
 
 
@@ -39,16 +40,27 @@ def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
     return None
 
 
-def layouts(eye: Eye, bands: Bands, wishes: Wishes, seed: int, effort: float) -> list[Layout]:
+def layouts(
+    eye: Eye, bands: Bands, wishes: Wishes, seed: int, effort: float, is_wide: bool = False
+) -> list[Layout]:
     """The cheapest first."""
-    geometry, cost, found = eye.geometry, Cost(eye, bands, wishes), []
+    spare = (max(wide for wide, _ in bands.values()) - _BARE_MARGIN_MM) * is_wide
+
+    def widened(box: Box) -> Box:
+        return box._replace(left=box.left - spare, right=box.right + spare)
+
+    def within(matrix: Array, box: Box) -> Geometry:
+        return place(geometry, matrix, widened(box))
+
+    geometry, found = eye.geometry, []
+    cost = Cost(eye.within(widened(eye.box)), bands, wishes, is_wide)
 
     def keep(maps: list[tuple[float, Array]], handicap: float = 0.0) -> None:
         for value, matrix in maps:
             if signs := cost.judge.signs(*cost.stance(matrix[None])):
-                within = partial(place, geometry, matrix * np.array([*signs, 1])[:, None])
+                placing = partial(within, matrix * np.array([*signs, 1])[:, None])
                 bother = float(cost.parts(matrix[None])[1][0])
-                found.append(Layout(within, value + handicap, bother + handicap / 2))
+                found.append(Layout(placing, value + handicap, bother + handicap / 2))
 
     keep(maps := best_maps(geometry, cost, True, seed, effort) if geometry.can_stand else [])
     if geometry.is_fitted and maps and len(geometry.moves) == 1:  # its scales lean a little anyway

@@ -48,9 +48,11 @@ class _Placed(NamedTuple):
 class Cost:
     """Call it with many maps at once."""
 
-    def __init__(self, eye: Eye, bands: Bands, wishes: Wishes) -> None:
+    def __init__(self, eye: Eye, bands: Bands, wishes: Wishes, is_wide: bool) -> None:
+        """If the chart `is_wide`, its outer scales stand at the margins, with their numbers inside."""
         geometry, rows = eye.geometry, eye.carriers
         self.eye, self.box = eye, core_box(geometry, eye.box)
+        self.is_wide = is_wide
         self.judge = Judge(geometry, wishes)
         carriers = [geometry.carriers[index] for index in rows]
         self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in eye.slots])
@@ -177,10 +179,12 @@ class Cost:
         gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * between.mean(axis=2)
         lacking = np.maximum(-narrowest - 0.5, 0).sum(axis=1)
         bands = self.bands[order]
-        taken = bands[:, 0, 0 if self.outer_rails else 1]  # a grid takes the first one's left
+        taken = bands[
+            :, 0, 0 if self.outer_rails or self.is_wide else 1
+        ]  # a grid takes the first one's left
         for index in range(gaps.shape[1]):
             wide, narrow = bands[:, index + 1].T
-            if len(self.outer_rails) > 1 and index == gaps.shape[1] - 1:
+            if (len(self.outer_rails) > 1 or self.is_wide) and index == gaps.shape[1] - 1:
                 narrow = wide
             free = gaps[:, index] - taken - _CLEARANCE_MM
             lacking += np.maximum(narrow - free, 0) + (6 / (gaps[:, index] + 3)) ** 2

@@ -54,11 +54,12 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
         elif taken[entry.stage] > most.get(entry.stage, taken[entry.stage]):
             outcome.losers.append(entry)
         else:
-            for successor in _advanced(entry):
+            for successor in (successors := _advanced(entry)):
                 heapq.heappush(queue, (successor.score, next(serial), successor))
             outcome.losers += [entry] * bool(entry.refusal)
+            is_let_down = any(s.prize and s.score > entry.score for s in successors)
             for like in likenesses if entry.kind else ():
-                doubts[like] *= _AFTER_REFUSAL if entry.refusal else _AFTER_TRIAL
+                doubts[like] *= _AFTER_REFUSAL if entry.refusal or is_let_down else _AFTER_TRIAL
     outcome.losers += [entry for *_, entry in sorted(queue)]
     return outcome
 

@@ -18,6 +18,8 @@ from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 _LARGER_PAPERS = 3
+_BLOT = 0.25  # the eye error past which part of a sheet says nothing
+_WORTH_CLIPPING = 0.5
 _THIRDS = np.array([0.0, 0.5, 1.0])
 
 
@@ -29,16 +31,17 @@ class Press:
     def plate(self, style: Style) -> Plate:
         outcome = self.candidates.compete(style, THOROUGH)
         clippings = self.candidates.clippings
-        if not outcome.winner and (ranges := without_tails(self.candidates.domain)):
+        best = outcome.winner.score if outcome.winner else np.inf
+        if _is_blot(outcome) and (ranges := without_tails(self.candidates.domain)):
             with suppress(NomogramError):
-                again = Candidates(adjusted(self.candidates.spec, ranges=ranges)).compete(
-                    style, QUICK
-                )
-                outcome = again if again.winner else outcome
-            clippings = clippings + [
-                f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}"
-                for name, (low, high) in ranges.items()
-            ]
+                clipped = Candidates(adjusted(self.candidates.spec, ranges=ranges))
+                again = clipped.compete(style, QUICK)
+                if again.winner and again.winner.score < _WORTH_CLIPPING * best:
+                    outcome = again
+                    clippings = clippings + [
+                        f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}"
+                        for name, (low, high) in ranges.items()
+                    ]
         if outcome.winner and outcome.winner.prize:
             return replace(
                 outcome.winner.prize, rivals=list(_results(outcome)), clippings=clippings
@@ -100,6 +103,11 @@ class Press:
             )
 
 
+def _is_blot(outcome: Outcome[Plate]) -> bool:
+    plate = outcome.winner and outcome.winner.prize
+    return not plate or plate.verification.eye_error > _BLOT
+
+
 def _round(value: object, digits: int = 2) -> float:
     return float(f"{value:.{digits}g}")
 
@@ -109,8 +117,7 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     verdicts = {
         "not constructed": "could not win, so was not constructed",
         "constructed": "could not win, so was not laid out",
-        "offered": "could not win, so was not laid out",
-        "set side by side": "could not win, so was not laid out",
+        "weighed": "could not win, so was not laid out",
         "sketched": "scored more",
         "laid out": "scored more",
         "proved": "scored more once it was read",
@@ -119,6 +126,16 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     for entry in filter(None, (outcome.winner, *outcome.losers)):
         if entry.name not in named:
             named.add(entry.name)
-            is_bound = entry.stage in ("not constructed", "constructed", "offered")
-            verdict = "drawn" if entry is outcome.winner else entry.refusal or verdicts[entry.stage]
+            is_bound = entry.stage in ("not constructed", "constructed", "weighed")
+            is_passed = outcome.winner and entry.score < outcome.winner.score
+            verdict = (
+                "drawn"
+                if entry is outcome.winner
+                else entry.refusal
+                or (
+                    "was passed over, as its like had fared worse"
+                    if is_passed
+                    else verdicts[entry.stage]
+                )
+            )
             yield f"{'≥ ' * is_bound + percent(entry.score):>9}  {entry.name}; {verdict}"

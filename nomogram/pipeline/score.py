@@ -16,20 +16,20 @@ from nomogram.reading.accuracy import Laid, Verification, measure
 from nomogram.reading.examples import Values
 
 # Each multiplies the score, beyond what its own misses cost.
-_FURTHER_LINE = 1.08
-_CARRIED_VALUE = 1.15
-_TWICE_GRADUATED = 1.08
-_FAMILY_OF_CURVES = 1.2
+_FURTHER_LINE = 1.25
+_CARRIED_VALUE = 1.2
+_TWICE_GRADUATED = 1.15
+_FAMILY_OF_CURVES = 1.4
 _SUM = 2.5
 _FITTED = 1.5  # so an exact chart wins unless a fit has at most two thirds of its score
-_ALL_BY_TRIAL = 1.7  # if every problem needed trial
-_OWN_BY_TRIAL = 2.6  # for the forward problem, or that of an example
+_BY_TRIAL = 2.4  # if every problem needed trial; a few cost more than their share
+_OWN_BY_TRIAL = 2.2  # for the forward problem, or that of an example
 _OVER_TOLERANCE = 100.0  # it is drawn only to say by how much
 BOTHER = 0.5  # the weight of what hinders a reader without adding to the eye error
 FINE_ENOUGH = 0.003  # added to every error, since below this plainness matters more than digits
 _UNREADABLE = 1e3
 _POINTS = 150
-_CURVE_GAP_MM = 2.2  # about the widest that is left between two curves
+_GAP_MM = (1.6, 2.2)  # about the widest that is left between two ticks, and two curves
 
 
 def plainness(
@@ -58,7 +58,7 @@ def plainness(
         * _FAMILY_OF_CURVES**curves
         * _SUM ** sum(isinstance(relation, Addition) for relation in branch)
         * _FITTED**geometry.is_fitted
-        * _ALL_BY_TRIAL ** np.mean(list(map(needs_trial, asked)))
+        * _BY_TRIAL ** np.sqrt(np.mean(list(map(needs_trial, asked))))
         * _OWN_BY_TRIAL ** any(map(needs_trial, own))
         * _OVER_TOLERANCE ** (geometry.misfit > 1.3 * tolerance)
     )
@@ -72,19 +72,22 @@ def error_score(proof: Verification, misfit: float, bother: float) -> float:
     return float((blended(errors) + misfit + FINE_ENOUGH) * math.exp(BOTHER * min(bother, 3)))
 
 
-def _in_proportion(locate: Locator, carrier: Carrier) -> Locator:
-    """Halfway between two curves a step h apart in the logarithm, a person is out by h²/8."""
+def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
+    """Halfway between two ticks or curves, h apart in the logarithm, a person is out by h²/8."""
 
     def person(*measures: Array) -> Array:
-        here, at = locate(*measures), list(measures)
-        tangents = [
-            (locate(*at[:i], m + 1e-5, *at[i + 1 :]) - here) / 1e-5 for i, m in enumerate(at)
-        ]
-        speed = np.abs(cross(tangents[0], tangents[1])) / np.abs(tangents[0])
-        at[1] = at[1] - np.nan_to_num(np.fmin(_CURVE_GAP_MM / speed, 1)) ** 2 / 8
-        return np.where(np.isfinite(moved := locate(*at)), moved, here)
+        *others, own = measures
+        here = locate(*measures)
+        across = (locate(*others, own + 1e-5) - here) / 1e-5
+        speed = np.abs(across)
+        if carrier.is_net:
+            along = locate(others[0] + 1e-5, own) - here
+            speed = np.abs(cross(along, across) / along)
+        step = np.nan_to_num(np.fmin(_GAP_MM[carrier.is_net] / speed, 1))
+        return np.where(np.isfinite(moved := here - across * step**2 / 8), moved, here)
 
-    return person if carrier.is_net and carrier.spans[1].is_logarithmic else locate
+    is_numbered = carrier.spans[-1].is_logarithmic and not is_bare
+    return person if is_numbered else locate
 
 
 def foreseen(placed: Geometry, domain: Domain, tolerance: float) -> Verification:
@@ -92,14 +95,13 @@ def foreseen(placed: Geometry, domain: Domain, tolerance: float) -> Verification
     every, asked = survey(domain)
     rows = np.union1d(extremes(every), np.arange(0, count(every), count(every) // _POINTS + 1))
     states, laid = placed.complete(select(every, rows)), []
+    bare = [placed.quantities[c.quantities[-1]].role == "pivot" for c in placed.carriers]
     for branch in placed.branches:
         own = np.flatnonzero(placed.on_branch(branch, states))
         measures = measures_of(placed, select(states, own))
         linear = linearise(placed, branch, exact_locators(placed), measures)
-        person = linear
-        if any(carrier.is_net for carrier in placed.carriers):  # between ticks it hardly counts
-            persons = list(map(_in_proportion, exact_locators(placed), placed.carriers))
-            person = linearise(placed, branch, persons, measures)
+        persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))
+        person = linearise(placed, branch, persons, measures)
         laid.append(Laid(own, linear, person.residual))
     asked = [question._replace(is_fair=question.is_fair[rows]) for question in asked]
     return measure(placed, laid, domain, select(every, rows), asked, tolerance)

@@ -1,15 +1,14 @@
-"""The stages that a candidate goes through, each giving the contest its next entries."""
+"""The stages that a candidate goes through. Each gives the contest its next entries."""
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
 from nomogram.formula.conditioning import least_error, survey
-from nomogram.formula.domain import Domain
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
@@ -29,16 +28,20 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
-THOROUGH = {"constructed": 50, "offered": 10, "sketched": 5, "laid out": 7}
-QUICK = {"constructed": 20, "offered": 4, "sketched": 2, "laid out": 3}
+# How many entries may go on from each stage.
+THOROUGH = {"constructed": 40, "weighed": 9, "sketched": 5, "laid out": 7}
+QUICK = {"constructed": 15, "weighed": 3, "sketched": 2, "laid out": 3}
+
 _SCALES_SHARE = 0.72  # of the paper's height, about
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
 _FURTHER_SPINE = 1.13  # and each spine past three makes that harder
-_SKETCH = 0.25  # the effort of a first layout of a chain, which only ranks it
-_POLISH = 0.95  # what a full layout is expected to make of the sketch's score
-_UNREAD = Verification(0, 0, 0, 1, 0, ())
+_SKETCH = 0.25  # the effort of a chain's first layout, which only ranks it
+_NEARLY = 0.85  # of the coarse error: from there on, the outer scales try standing at the margins
 _ROOMIER = 1.3  # the margins of a second try
+_HOPED = {"polished": 0.95, "wide": 0.85, "roomier": 1.25}  # of the score of the layout before
 _AS_FORESEEN = 1.2  # a sheet that is proved within this of its score is not challenged again
+_UNREAD = Verification(0, 0, 0, 1, 0, ())
+Entries = Iterator[Entry[Plate]]
 
 
 class Candidates:
@@ -59,122 +62,119 @@ class Candidates:
             dict(domain.states),
             dict(survey(domain)[0]),
             spec.construction,
-            frozenset(name for name, v in spec.variables.items() if v.needs_own_scale),
+            frozenset(
+                name for name, variable in spec.variables.items() if variable.needs_own_scale
+            ),
             frozenset([*spec.variables, *spec.constants]),
         )
         serving = (each for each in CONSTRUCTIONS if spec.construction in each.serves.split())
         return {each: Replay(each.offers(domain, work)) for each in serving}
 
     def compete(self, style: Style, most: dict[str, int]) -> Outcome[Plate]:
-        """construction → layout → graduation, sheet and proof, each only for what may yet win."""
-        ideal = least_error(self.domain, EYE_MM / (_SCALES_SHARE * style.paper.height_mm))
-        ideal += score.FINE_ENOUGH / _UNAVOIDABLE
-        stages = _Stages(self.spec, self.domain, self.examples[0], style, ideal, set())
-        return contest(
-            (stages.construction(c, iter(r), c.at_best * ideal) for c, r in self.rounds.items()),
-            most,
+        """construct → weigh → lay out → finish, each only for what may yet score least."""
+        miss = EYE_MM / (_SCALES_SHARE * style.paper.height_mm)
+        heat = _Heat(self, style, least_error(self.domain, miss) + score.FINE_ENOUGH / _UNAVOIDABLE)
+        openings = (
+            heat.opening(c, iter(r), c.at_best * heat.ideal) for c, r in self.rounds.items()
         )
+        return contest(openings, most)
 
 
 @dataclass(frozen=True)
-class _Stages:
-    spec: Spec
-    domain: Domain
-    examples: Sequence[Values]
+class _Heat:
+    """The contest for one paper."""
+
+    candidates: Candidates
     style: Style
     ideal: float  # the score of a chart whose every scale fills the paper
-    seen: set[object]
+    seen: set[object] = field(default_factory=set)  # two constructions may come to the same chart
 
-    def construction(
+    def opening(
         self, which: Construction, rounds: Iterator[list[Geometry]], hope: float
     ) -> Entry[Plate]:
-        def advance() -> Iterator[Entry[Plate]]:
+        def construct() -> Entries:
             for geometries in itertools.islice(rounds, 1):
-                yield from map(self.constructed, geometries)
-                yield self.construction(which, rounds, hope * which.later)
+                yield from (_Candidate(self, geometry).constructed() for geometry in geometries)
+                yield self.opening(which, rounds, hope * which.later)
 
-        return Entry(which.name, "not constructed", hope, advance)
+        return Entry(which.name, "not constructed", hope, construct)
 
-    def is_new(self, geometry: Geometry) -> bool:
-        """Two constructions may come to the same chart."""
-        known = len(self.seen)
-        self.seen.add(geometry.likeness)
-        return len(self.seen) > known
 
-    def constructed(self, geometry: Geometry) -> Entry[Plate]:
-        name = f"{geometry.kind}: {geometry.outline}"
-        plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
+class _Candidate:
+    def __init__(self, heat: _Heat, geometry: Geometry) -> None:
+        self.heat, self.geometry, self.style = heat, geometry, heat.style
+        self.spec, self.domain = heat.candidates.spec, heat.candidates.domain
+        self.examples, self.naming = (
+            heat.candidates.examples[0],
+            Naming(self.spec, geometry, heat.style),
+        )
+        self.plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
+        self.name = f"{geometry.kind}: {geometry.outline}"
+        self.entry = partial(Entry, self.name, kind=geometry.kind)
         spines = len({geometry.carriers[index].spine for index in projected(geometry)})
-        crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) if geometry.alignments else 1.0
+        self.crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3)
 
-        def weigh() -> Iterator[Entry[Plate]]:
-            if self.is_new(geometry):
-                yield self.offered(geometry, name, plainness, crowding)
+    def constructed(self) -> Entry[Plate]:
+        hope = self.heat.ideal * self.crowding * bool(self.geometry.moves) + self.geometry.misfit
+        return Entry(self.name, "constructed", self.plainness * hope, self.weigh)
 
-        hope = plainness * (self.ideal * crowding * bool(geometry.moves) + geometry.misfit)
-        return Entry(name, "constructed", hope, weigh)
-
-    def offered(
-        self, geometry: Geometry, name: str, plainness: float, crowding: float
-    ) -> Entry[Plate]:
-        spec = self.spec
-        entry, naming = partial(Entry, name, kind=geometry.kind), Naming(spec, geometry, self.style)
-        wishes = Wishes(
-            spec.order, {n: v.direction for n, v in spec.variables.items() if v.direction}
-        )
-        area = self.style.printed_area
+    def weigh(self) -> Entries:
+        """Say cheaply how well it could do at best."""
+        geometry, area = self.geometry, self.style.printed_area
+        if (likeness := geometry.likeness) in self.heat.seen:
+            return
+        self.heat.seen.add(likeness)
+        if not geometry.alignments:
+            yield from self.lay_out(None)
+            return
         area = area._replace(top=area.bottom + _SCALES_SHARE * self.style.paper.height_mm)
-        eye = Eye(geometry, self.domain, area) if geometry.alignments else None
-        is_long = len(geometry.alignments) > 1
+        eye = Eye(geometry, self.domain, area)
+        hope = self.crowding * eye.at_best() + geometry.misfit + score.FINE_ENOUGH
+        hope *= self.plainness * math.exp(score.BOTHER * least_cramping(geometry, area))
+        effort = _SKETCH if len(geometry.alignments) > 1 else 1
+        yield self.entry("weighed", hope, partial(self.lay_out, eye, effort))
 
-        def lay_out(effort: float, roominess: float) -> Iterator[Entry[Plate]]:
-            room = Room(naming, roominess)
-            box = room.likely_box(expected(naming, self.domain, self.examples, _UNREAD))
-            found = list(filter(None, [fixed_layout(geometry, box)]))
-            if eye and not found:
-                found = layouts(eye.within(box), room.bands, wishes, int(roominess > 1), effort)
-            figure = 0.0
-            for layout in found[: 3 if effort == 1 else 1]:
-                proof = score.foreseen(layout.within(box), self.domain, spec.tolerance)
-                # Layout's own order stands: it weighs more than the errors.
-                figure = max(
-                    plainness * score.error_score(proof, geometry.misfit, layout.bother),
-                    1.02 * figure,
+    def lay_out(
+        self, eye: Eye | None, effort: float = 1, roominess: float = 1, is_wide: bool = False
+    ) -> Entries:
+        room, spec = Room(self.naming, roominess), self.spec
+        box = room.likely_box(expected(self.naming, self.domain, self.examples, _UNREAD))
+        directions = {name: v.direction for name, v in spec.variables.items() if v.direction}
+        found, figure = [fixed] if (fixed := fixed_layout(self.geometry, box)) else [], 0.0
+        if eye and not fixed:
+            wishes = Wishes(spec.order, directions)
+            found = layouts(
+                eye.within(box), room.bands, wishes, int(roominess > 1), effort, is_wide
+            )
+        for layout in found[: 3 if effort == 1 else 1]:
+            proof = score.foreseen(layout.within(box), self.domain, spec.tolerance)
+            own = self.plainness * score.error_score(proof, self.geometry.misfit, layout.bother)
+            figure = max(own, 1.02 * figure)  # layout's order stands: it weighs more than errors
+            if effort == 1:
+                yield self.entry(
+                    "laid out", figure, partial(self.finish, room, layout, proof, figure)
                 )
-                if effort < 1:
-                    yield entry("sketched", _POLISH * figure, partial(lay_out, 1, 1))
-                else:
-                    yield entry(
-                        "laid out",
-                        figure,
-                        partial(self.finish, name, room, layout, proof, plainness, figure),
-                    )
-            if effort == roominess == 1 and eye:
-                yield entry("sketched", 1.25 * figure, partial(lay_out, 1, _ROOMIER))
-
-        hope = geometry.misfit + score.FINE_ENOUGH
-        if eye:
-            hope += crowding * eye.at_best()
-            hope *= math.exp(score.BOTHER * least_cramping(geometry, area))
-        return entry(
-            "offered" if eye else "set side by side",
-            plainness * hope,
-            partial(lay_out, _SKETCH if is_long else 1, 1),
+        others = {"polished": partial(self.lay_out, eye)} if effort < 1 else {}
+        if effort == roominess == 1 and not is_wide:
+            others["roomier"] = partial(self.lay_out, eye, roominess=_ROOMIER)
+            if proof.eye_error > _NEARLY * self.style.coarse_error and not (
+                fixed or self.geometry.beside
+            ):
+                others["wide"] = partial(self.lay_out, eye, is_wide=True)
+        yield from (
+            self.entry("sketched", _HOPED[how] * figure, way) for how, way in others.items()
         )
 
-    def finish(
-        self,
-        name: str,
-        room: Room,
-        layout: Layout,
-        proof: Verification,
-        plainness: float,
-        foreseen: float,
-    ) -> Iterator[Entry[Plate]]:
+    def finish(self, room: Room, layout: Layout, proof: Verification, foreseen: float) -> Entries:
+        """Graduate, compose the sheet and read it."""
         plate = prove(
-            room, layout, expected(room.naming, self.domain, self.examples, proof), self.domain
+            room, layout, expected(self.naming, self.domain, self.examples, proof), self.domain
         )
         proved = plate.verification
-        figure = plainness * score.error_score(proved, proved.chart_error, layout.bother)
-        rank = foreseen if figure < _AS_FORESEEN * foreseen else figure
-        yield Entry(name, "proved", rank, prize=plate)
+        figure = self.plainness * score.error_score(proved, proved.chart_error, layout.bother)
+        yield Entry(
+            self.name,
+            "proved",
+            foreseen if figure < _AS_FORESEEN * foreseen else figure,
+            prize=plate,
+        )
