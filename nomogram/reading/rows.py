@@ -13,6 +13,7 @@ from nomogram.geometry.steps import direct_steps
 from nomogram.reading.edge import Branch, Edge
 
 _TRIES = 12
+_FEW, _MOST_RETRIED = 40, 400
 Found = tuple[Array, dict[str, Array]]  # the row of givens that led to each answer, and its values
 
 
@@ -23,6 +24,11 @@ def exact_rows(domain: Domain, givens: States) -> Found:
         equations = [equations[i] for i in reachable([(e.names, 1) for e in equations], givens)]
     usable = np.flatnonzero(np.isfinite(sum(givens.values())))
     rows, found = solve(equations, select(givens, usable), domain.spans, beyond=True)
+    # A few rows are searched more finely than many, and so show two roots that nearly touch.
+    lost = np.setdiff1d(np.arange(len(usable)), rows)[: _MOST_RETRIED * (len(usable) > _FEW)]
+    for some in (lost[start : start + _FEW] for start in range(0, len(lost), _FEW)):
+        again, more = solve(equations, select(givens, usable[some]), domain.spans, beyond=True)
+        rows, found = np.r_[rows, some[again]], {n: np.r_[v, more[n]] for n, v in found.items()}
     names = [name for name in domain.system.variables if name in found]
     within = np.all([domain.spans[name].holds(found[name], 1e-6) for name in names], axis=0)
     order = np.lexsort([*(found[name] for name in names[::-1]), ~within, rows])
@@ -34,14 +40,16 @@ def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Found, dict[s
     """Every reading, least first in each row; and the exact solution nearest to each."""
     geometry = edge.geometry
     start = {name: geometry.quantities[name].span.measure(v) for name, v in givens.items()}
-    parts = [part for branch in geometry.branches for part in _laid(edge, branch, start)]
+    exact_of, exact = exact_rows(domain.whole or domain, givens)
+    within = [domain.spans[n].holds(v, 1e-3) for n, v in exact.items() if n in domain.spans]
+    due = np.bincount(exact_of[np.all(within, axis=0)], minlength=count(givens))
+    parts = [part for branch in geometry.branches for part in _laid(edge, branch, start, due)]
     rows = np.concatenate([rows for rows, _ in parts])
     read = {
         name: geometry.quantities[name].span.value(np.concatenate([at[name] for _, at in parts]))
         for name in parts[0][1]
     }
     names = [name for name in geometry.variables if name in read]
-    exact_of, exact = exact_rows(domain.whole or domain, givens)
     first, last = (np.searchsorted(exact_of, rows, side) for side in ("left", "right"))
     best, least = np.zeros(len(rows), int), np.full(len(rows), np.inf)
     for offset in range((last - first).max(initial=0)):
@@ -60,7 +68,8 @@ def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Found, dict[s
     return (rows[kept], select(read, kept)), select(exact, best[kept])
 
 
-def _laid(edge: Edge, whole: Branch, givens: States) -> Iterator[Found]:
+def _laid(edge: Edge, whole: Branch, givens: States, due: Array) -> Iterator[Found]:
+    """`due` counts the solutions of each row. It says only where to go on trying."""
     geometry = edge.geometry
     branch = edge._reached(whole, dict.fromkeys(givens, 0.0))
     unknowns = sorted(
@@ -68,16 +77,18 @@ def _laid(edge: Edge, whole: Branch, givens: States) -> Iterator[Found]:
     )
     steps, wanted = direct_steps(geometry, branch, givens), np.arange(count(givens))
     is_direct, random = len(steps) == len(unknowns), np.random.default_rng(0)
-    for attempt in range(1 if is_direct else _TRIES):
+    for attempt in range(_TRIES):
         held = select(givens, wanted)
         shares = random.random(len(unknowns)) if attempt else np.full(len(unknowns), 0.5)
         rows, at = (
-            edge.follow(steps, held) if is_direct else _turned(edge, branch, held, unknowns, shares)
+            edge.follow(steps, held)
+            if is_direct and not attempt
+            else _turned(edge, branch, held, unknowns, shares)
         )
         kept = np.all([np.ones(len(rows), bool), *edge.is_drawn(branch, at).values()], axis=0)
         kept[kept] = edge.is_taken(branch, select(at, kept), edge.sheet.takes)
         yield wanted[rows[kept]], select(at, kept)
-        if not len(wanted := np.delete(wanted, rows[kept])):
+        if not len(wanted := wanted[np.bincount(rows[kept], minlength=len(wanted)) < due[wanted]]):
             return
 
 

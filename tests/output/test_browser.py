@@ -221,3 +221,14 @@ def test_a_grid_or_a_net_has_an_edge(equation, construction, givens, answer, sho
     assert shown(page, "input:not(.given)") == approx(
         chart.solve(shown(page, "input.given")), rel=0.003
     )
+
+
+def test_the_page_keeps_the_rule_for_two_crossings(show):
+    page = show(
+        nomogram.load(ROOT / "tests/cases/reports/false-crossing.toml", ranges={"a": "1..5"})
+    )
+    page.fill("input[name=b]", "4.4")
+    page.fill("input[name=a]", "2.4")
+    assert shown(page)["z"] == approx(3.566, rel=1e-3) and "Also" not in page.inner_text("#status")
+    page.fill("input[name=z]", "1.234")
+    assert page.input_value("input[name=b]") == ""

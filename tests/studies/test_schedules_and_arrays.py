@@ -97,6 +97,15 @@ def test_arrays_are_read_by_trial_and_keep_further_roots():
         assert roots.others[0]["x"] == approx([3, np.nan, np.nan], rel=1e-3, nan_ok=True)
 
 
+def test_two_roots_that_nearly_touch_are_both_read():
+    chart = chart_of(["x^2 + a*x + b = 0"], a=(-10, 10), b=(-10, 10), x=(0, 10))
+    roots = chart.read(a=[-4.27], b=[2.12 * 2.15])
+    assert [roots["x"][0], roots.others[0]["x"][0]] == approx([2.12, 2.15], abs=0.003)
+    assert np.isfinite(
+        catalogue_chart("part-full-pipe").read(v=np.linspace(113, 114, 60))["y"]
+    ).all()
+
+
 def test_odd_arrays_are_read_or_refused():
     chart = catalogue_chart("flamant")
     assert chart.read(D=[], U=1)["Q"].shape == (0,)
