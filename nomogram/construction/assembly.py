@@ -62,6 +62,7 @@ def assemble(
     for ways in _joining_order(chain):
         grown = [new for draft in drafts for link in ways for new in draft.with_link(link)]
         drafts = sorted(grown, key=lambda draft: draft.cost)[:_BEAM]
+    drafts = [draft for draft in drafts if draft.has_place]
     fewest = min((draft.repeats for draft in drafts), default=0)
     return [tidied(draft.finished(additions)) for draft in drafts if draft.repeats == fewest]
 
@@ -115,6 +116,12 @@ class _Draft:
     @property
     def beside(self) -> list[Relation]:
         return [relation for relation in self.relations if isinstance(relation, Grid | Level)]
+
+    @property
+    def has_place(self) -> bool:
+        """With no line to lay, there is room for one rail only."""
+        is_lined = any(isinstance(relation, Alignment) for relation in self.relations)
+        return is_lined or not self.beside or self.dimensions == 2
 
     def with_link(self, link: Link) -> Iterator["_Draft"]:
         draft = replace(
@@ -307,7 +314,8 @@ class _Draft:
         slope = steepness(heights, np.ptp(rail.function(span.spread(9))))
         # Curves are numbered on the side away from the rail, so that is where they should fan out.
         sides = list(dict.fromkeys([*(r.members[-1] for r in self.beside), rail.carrier]))
-        far, near = np.ptp(heights, axis=0)[[0, -1] if sides[0] == rail.carrier else [-1, 0]]
+        is_left = sides[0] == rail.carrier and (bool(self.dimensions > 2) or not self.beside)
+        far, near = np.ptp(heights, axis=0)[[0, -1] if is_left else [-1, 0]]
         share = self.work.span(link.across).share
         level = share if far > near / 3 else lambda values: 1 - share(values)
         self.carriers[across] = replace(self.carriers[across], curve=level, steepness=slope)

@@ -1,4 +1,4 @@
-"""Monomial groups: many formulas relate only two or three products of their variables.
+"""Monomial groups: many formulas relate only a few products of their variables.
 
 The gradients of such an equation in the logarithms span as many dimensions as there are groups.
 """
@@ -49,7 +49,8 @@ def _bases(equation: Expr, names: list[str], work: Workspace) -> list[dict[str, 
     _, strengths, axes = np.linalg.svd(np.r_[slopes[np.isfinite(slopes).all(axis=1)], apart])
     rank = int(np.sum(strengths > _RANK_CUT * strengths.max(initial=0)))
     found = []
-    for others in itertools.combinations(range(1, len(names)), rank - 1) if rank in (2, 3) else ():
+    choices = itertools.islice(itertools.combinations(range(1, len(names)), max(rank - 1, 0)), 60)
+    for others in choices if 1 < rank < len(names) else ():
         if abs(np.linalg.det(square := axes[:rank, [0, *others]])) > 1e-4:
             rows = np.linalg.solve(square, axes[:rank])
             thirds = np.round(rows * 5040) / 5040

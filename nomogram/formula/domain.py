@@ -191,7 +191,10 @@ def _widened(
             break
     for name, values in states.items():
         before = np.ptp(history[max(0, len(history) - 5)][name])
-        if name not in given and not np.ptp(values) <= 1.25 * before < np.inf:
+        # tan(90°) comes out as 1.6e16, which is no less a pole for being reached at once.
+        sizes = np.unique(np.abs(values))
+        leaps = (sizes[1:] > 1e7 * sizes[:-1])[len(sizes) // 2 :].any()
+        if name not in given and (leaps or not np.ptp(values) <= 1.25 * before < np.inf):
             worst = int(np.argmax(np.abs(values)))
             place = ", ".join(f"{other} = {states[other][worst]:.4g}" for other in bases[0])
             inner = np.all([np.abs(s.share(states[n]) - 0.5) < 0.499 for n, s in given.items()], 0)

@@ -100,7 +100,12 @@ def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
         ends = outline(geometry.carriers[sharing[0]])
         weights = np.eye(ends.shape[1])[1 + np.argmax(np.abs(ends[0, 1:]))]
         start, end = (ends[:, 0] / (ends @ weights))[[0, -1]]
-        x = box.left if geometry.beside else box.left + box.width * (order + 0.5) / len(spines)
+        x = box.left + box.width * (order + 0.5) / len(spines)
+        if (
+            geometry.beside
+        ):  # a lone grid stands on the right of its rail, and of two, one on each side
+            *lefts, _ = _widths(geometry, sides_of(geometry)[0], box).values()
+            x = box.left + sum(lefts[:1])
 
         def on_paper(points: Array, at: tuple = (x, weights, start, end)) -> Array:
             x, weights, start, end = at
@@ -120,7 +125,10 @@ def _with_sides(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geome
         ends = outline(replace(geometry.carriers[rail], curve=curves[rail]))
         way, inner = 1 if side or not geometry.alignments else -1, ends[0].real
         way *= -1 if geometry.faces_in else 1
-        for index, width in _widths(geometry, rail, box).items():
+        widths = _widths(geometry, rail, box)
+        for order, (index, width) in enumerate(widths.items()):
+            if not geometry.alignments and len(widths) > 1 and order < 2:
+                way, inner = 2 * order - 1, ends[0].real
             edges = sorted([inner + way * _GAP_MM, inner + way * width])
             inner += way * width
             for relation in (r for r in geometry.beside if r.members[0] == index):

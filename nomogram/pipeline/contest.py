@@ -14,6 +14,7 @@ from nomogram.errors import NomogramError
 
 Prize = TypeVar("Prize")
 # Candidates of one kind fare alike, so each that is tried makes the rest less worth trying.
+_ONE_KIND = 0.4
 _AFTER_TRIAL = 1.06
 _AFTER_REFUSAL = 1.3
 
@@ -38,8 +39,11 @@ class Outcome(Generic[Prize]):
 
 
 def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome[Prize]:
-    """`most` says how many entries may go on from each stage, which bounds the time."""
-    serial, taken, outcome = itertools.count(), Counter[str](), Outcome[Prize]()
+    """`most` says how many entries may go on from each stage, which bounds the time.
+
+    No one kind may take more than its part of those.
+    """
+    serial, taken, outcome = itertools.count(), Counter[object](), Outcome[Prize]()
     queue = sorted((entry.score, next(serial), entry) for entry in entries)
     doubts: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)  # by stage and likeness
     while queue and not outcome.winner:
@@ -48,10 +52,14 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
         if (due := entry.score * math.prod(doubts[like] for like in likenesses)) > rank:
             heapq.heappush(queue, (due, next(serial), entry))
             continue
-        taken[entry.stage] += 1
+        limit = most.get(entry.stage, math.inf)
+        is_due = taken[entry.stage] < limit and taken[likenesses[1]] < (
+            limit * _ONE_KIND if entry.kind else limit
+        )
+        taken.update([entry.stage, likenesses[1]] * is_due)
         if entry.prize is not None:
             outcome.winner = entry
-        elif taken[entry.stage] > most.get(entry.stage, taken[entry.stage]):
+        elif not is_due:
             outcome.losers.append(entry)
         else:
             for successor in (successors := _advanced(entry)):

@@ -29,8 +29,8 @@ from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
 # How many entries may go on from each stage.
-THOROUGH = {"constructed": 40, "weighed": 9, "sketched": 5, "laid out": 7}
-QUICK = {"constructed": 15, "weighed": 3, "sketched": 2, "laid out": 3}
+THOROUGH = {"constructed": 40, "weighed": 10, "sketched": 6, "laid out": 8}
+QUICK = {"constructed": 15, "weighed": 4, "sketched": 3, "laid out": 4}
 
 _SCALES_SHARE = 0.72  # of the paper's height, about
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
@@ -157,9 +157,8 @@ class _Candidate:
         others = {"polished": partial(self.lay_out, eye)} if effort < 1 else {}
         if effort == roominess == 1 and not is_wide:
             others["roomier"] = partial(self.lay_out, eye, roominess=_ROOMIER)
-            if proof.eye_error > _NEARLY * self.style.coarse_error and not (
-                fixed or self.geometry.beside
-            ):
+            is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
+            if is_coarse and not (fixed or self.geometry.beside):
                 others["wide"] = partial(self.lay_out, eye, is_wide=True)
         yield from (
             self.entry("sketched", _HOPED[how] * figure, way) for how, way in others.items()
