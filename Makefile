@@ -3,17 +3,22 @@ VENV := .venv
 BIN := $(VENV)/bin
 CHARTS := $(basename $(notdir $(sort $(wildcard charts/*.toml))))
 OUT := build/charts
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
-.PHONY: charts test floors lint docs bench fuzz clean
+.PHONY: charts test test-slow test-all floors lint docs bench fuzz clean
 
 charts: $(VENV)/.base
-	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/
-	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format svg
-	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/book.pdf
+	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format pdf,svg
 	$(BIN)/nomogram draw flamant hazen-williams manning colebrook-white --card --on A4 -o $(OUT)/cards.pdf
 
 test: $(VENV)/.test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(PYTEST) -m slow
+
+test-all: $(VENV)/.test
+	$(PYTEST)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -21,7 +26,8 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The oldest releases that pyproject.toml allows must still draw every format, and read a workbook.
+# The oldest releases that pyproject.toml allows must still draw every format and a logo, and read
+# a PDF and a workbook.
 floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	.venv-floors/bin/pip install -q ".[dxf]" $$($(PYTHON) .ci/floors.py)
@@ -29,6 +35,7 @@ floors:
 	  .venv-floors/bin/nomogram draw flamant --format $$format -o build/floors/ || exit 1; \
 	done
 	.venv-floors/bin/nomogram verify build/floors/flamant.pdf
+	.venv-floors/bin/nomogram draw docs/office/mains.toml -o build/floors/mains.pdf
 	.venv-floors/bin/nomogram read flamant "D=1 furlong/1000" U=1
 	.venv-floors/bin/nomogram draw tests/cases/reports/pump.toml -o build/floors/
 
@@ -36,7 +43,7 @@ docs: $(VENV)/.test
 	$(BIN)/python docs/pictures.py
 
 fuzz: $(VENV)/.test
-	FUZZ_EXAMPLES=90000 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto tests/test_fuzz.py
+	FUZZ_EXAMPLES=90000 FUZZ_SEED=$${FUZZ_SEED:-$$(date +%s)} $(PYTEST) tests/test_fuzz.py
 
 # Both programs are installed the same way, each with only what it needs.
 bench:
