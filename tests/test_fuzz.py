@@ -1,4 +1,4 @@
-"""Whatever is fed to the readers, the answer is a result or a NomogramError.
+"""Whatever is fed to the readers or drawn, the answer is a result or a NomogramError.
 
 The run is short and seeded; `make fuzz` makes it long and random.
 """
@@ -6,9 +6,12 @@ The run is short and seeded; `make fuzz` makes it long and random.
 import contextlib
 import io
 import os
+import random
+import re
 import zipfile
 
 import openpyxl
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -192,3 +195,43 @@ def test_any_formula_is_solved_or_refused(first, second, x, y):
     with refusable():
         chart = nomogram.load(nomogram.Spec([f"z + {first} = x*y + {second}"], {"x": x, "y": y}))
         assert abs(chart.solve(x=x[1], y=y[1])["z"]) < float("inf")
+
+
+SHAPES = ["{}", "{}", "{}^2", "{}^1.5", "1/{}", "sqrt({})", "ln(1 + {})", "exp({}/10)", "(2 + {})"]
+SHAPES += ["sin({}/8)", "tanh({}/5)", "max({}, 2)"]
+SPANS = [(1, 10), (1, 10), (0.5, 4), (0, 5), (0.1, 100), (2, 3), (-3, 6)]
+# A long run starts anywhere, and the name of a case that fails holds its seed.
+FIRST_SEED = int(os.environ.get("FUZZ_SEED", 0))
+QUICK_FORMULAS = 4
+FORMULAS = EXAMPLES // 300 or 40
+
+
+def random_formula(seed):
+    """Two to four variables, of which one may enter twice, joined at random."""
+    chance = random.Random(seed)
+    names = "xyuv"[: chance.choice([1, 2, 2, 2, 3, 3])]
+    uses = [*names, *chance.sample(names, chance.randint(0, 1))]
+    parts = [f"({chance.choice(SHAPES).format(name)})" for name in uses]
+    while len(parts) > 1:
+        chance.shuffle(parts)
+        parts.append(f"({parts.pop()} {chance.choice('++-***//')} {parts.pop()})")
+    result = chance.choice(["z", "z", "z", "z^2", "z + z^3"])
+    return f"{result} = {parts[0]}", {name: chance.choice(SPANS) for name in names}
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(FIRST_SEED + index, marks=[pytest.mark.slow] * (index >= QUICK_FORMULAS))
+        for index in range(FORMULAS)
+    ],
+)
+def test_any_formula_is_drawn_and_proved_or_clearly_refused(seed, tmp_path):
+    equation, spans = random_formula(seed)
+    try:
+        chart = nomogram.load(nomogram.Spec([equation], spans))
+        chart.save(tmp_path / "sheet.svg")
+    except nomogram.NomogramError as error:
+        assert len(str(error).split()) > 4 and not re.search(r"\b(nan|inf|None)\b", str(error))
+    else:
+        assert nomogram.verify(tmp_path / "sheet.svg").ok

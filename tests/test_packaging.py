@@ -11,7 +11,7 @@ from tests.printed import Page
 from tests.support import ROOT
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_an_installed_copy_draws_the_abacus(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
 
