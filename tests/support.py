@@ -16,7 +16,27 @@ CATALOGUE = sorted(path.stem for path in (ROOT / "charts").glob("*.toml"))
 CONTINUITY = "Q = pi/4 * D^2 * U"
 SVG = "{http://www.w3.org/2000/svg}"
 
+CASES = ROOT / "tests" / "cases"
+# One of each kind: what to load, and the settings.
+SHEETS = {
+    "parallel": ("flamant", {"also": {"D": "in"}, "series": "sdr17"}),
+    "N": (CASES / "handbook" / "wind-chill.toml", {}),
+    "curved": ("cubic-roots", {}),
+    "fitted": ("colebrook-white", {}),
+    "chained": ("pump-power", {}),
+    "grid": (CASES / "handbook" / "venturi.toml", {}),
+    "net": (CASES / "azimuth.toml", {}),
+    "cartesian": ("lang-cartesian", {}),
+    "terms": ("lang-1915", {}),
+    "double": ("velocity-limit", {}),
+}
+
 catalogue_chart = cache(nomogram.load)
+
+
+@cache
+def sheet_of_kind(kind):
+    return nomogram.load(SHEETS[kind][0], **SHEETS[kind][1])
 
 
 def chart_of(equations, construction="auto", /, **ranges):

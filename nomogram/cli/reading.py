@@ -162,7 +162,8 @@ def _verdict(result: dict[str, Any]) -> str:
     if unfair := [
         c["ill_conditioned_error"] for c in result["checks"] if c["ill_conditioned_error"]
     ]:
-        text += f"\n  ill-conditioned readings, not held to the tolerance: {percent(max(unfair))}"
+        size = percent(max(unfair)) if max(unfair) < 1 else "over 100%"
+        text += f"\n  ill-conditioned readings, not held to the tolerance: {size}"
     if not result["ok"]:
         worst = next(c for c in result["checks"] if c["chart_error"] == result["chart_error"])
         place = ", ".join(f"{name} = {value:.3g}" for name, value in worst["worst_at"].items())

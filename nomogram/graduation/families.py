@@ -104,15 +104,15 @@ def grid_family(carrier: Carrier, window: Box) -> Family:
 
 def drawn(
     family: Family, texts: Sequence[Text], dash_mm: tuple[float, ...] = (), heavy: bool = False
-) -> tuple[tuple[Path, ...], ...]:
+) -> dict[float, tuple[Path, ...]]:
     """Each curve in its pieces, broken around the texts."""
     text_frames = frames(texts)
     widths = (0.3, THIN_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
-    return tuple(
-        tuple(
+    return {
+        step.value: tuple(
             stroke(piece, widths[bool(step.rank)], dash_mm)
             for part in parts
             for piece in around(part, text_frames, 0.25)
         )
         for step, parts in zip(family.steps, family.curves, strict=True)
-    )
+    }

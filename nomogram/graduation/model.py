@@ -53,7 +53,7 @@ class Curves:
     """One family of a net or a grid."""
 
     name: str
-    curves: tuple[tuple[Path, ...], ...]
+    curves: Mapping[float, tuple[Path, ...]]  # the pieces of each, by its value
     numbers: tuple[Text, ...]
     heading: tuple[Item, ...]
 

@@ -19,7 +19,7 @@ from nomogram.layout.wishes import Wishes
 # Upright scales are easier to read, so leaning must gain at least this much.
 _LEANING_HANDICAP = 0.3
 _LEANING = 0.55  # just outweighs the length that scales would gain by all slanting a little
-_BARE_MARGIN_MM = 2.0
+_BARE_MARGIN_MM = 1.5
 _SPINE_MM = 38.0  # of width, for each of several double scales with their headings
 
 

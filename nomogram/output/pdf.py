@@ -12,7 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from nomogram.drawing import Drawing, Group, Logo, Path, Text, Tick
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import attachment_name, manifest_of
+from nomogram.reading.saved.manifest import FACES, attachment_name, manifest_of
 
 
 def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
@@ -42,13 +42,18 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
             area = (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm)
             canvas.linkRect("", f"page{target}", area, thickness=0)
         canvas.showPage()
-        if manifest := manifest_of(page):
+        if manifest := manifest_of(page, _codes(canvas)):
             attachments += _attach(canvas, manifest, attachment_name(index))
     if attachments:
         names = pdfdoc.PDFDictionary({"Names": pdfdoc.PDFArray(attachments)})
         canvas.setCatalogEntry("Names", pdfdoc.PDFDictionary({"EmbeddedFiles": names}))
     canvas.save()
     return buffer.getvalue()
+
+
+def _codes(canvas: Any) -> dict[str, str]:
+    states = {face: fonts.font(face).state.get(canvas._doc) for face in FACES}
+    return {face: "".join(map(chr, own.subsets[0])) for face, own in states.items() if own}
 
 
 def _attach(canvas: Any, data: bytes, name: str) -> list[Any]:

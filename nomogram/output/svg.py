@@ -3,11 +3,11 @@
 import base64
 import io
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 
-from nomogram.drawing import MM_PER_PT, Drawing, Item, Logo, Text, Tick
+from nomogram.drawing import MM_PER_PT, Drawing, Group, Item, Logo, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import manifest_of
 
@@ -41,13 +41,25 @@ def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
     starts = itertools.accumulate(not group.continues for group in drawing.groups)
     for _, numbered in itertools.groupby(zip(starts, drawing.groups, strict=True), lambda g: g[0]):
         groups = [group for _, group in numbered]
-        if items := [item for group in groups for item in group.items]:
-            data = {f"data-{key}": value for key, value in groups[0].data.items()}
-            lines.append(f"<g{_attributes({'class': groups[0].role} | data)}>")
-            lines += [*(_element(item, drawing.height_mm) for item in items), "</g>"]
+        if any(group.items for group in groups):
+            lines += _group(groups, drawing.height_mm)
         if logo := groups[0].logo:
             lines += ['<g class="logo">', *_logo(logo, drawing.height_mm), "</g>"]
     return "\n".join([*lines, "</svg>\n"])
+
+
+def _group(groups: Sequence[Group], height: float) -> Iterator[str]:
+    """The first group gives the element its data. What a later one adds goes on its own items."""
+    shared = groups[0].data
+    yield f"<g{_attributes({'class': groups[0].role} | _data(shared))}>"
+    for group in groups:
+        own = _data({key: value for key, value in group.data.items() if key not in shared})
+        yield from (_element(item, height, own) for item in group.items)
+    yield "</g>"
+
+
+def _data(data: Mapping[str, str]) -> dict[str, str]:
+    return {f"data-{key}": value for key, value in data.items()}
 
 
 def _logo(logo: Logo, height: float) -> Iterator[str]:
@@ -77,7 +89,7 @@ def _attributes(values: Mapping[str, object]) -> str:
     return "".join(f' {key}="{written(value)}"' for key, value in values.items())
 
 
-def _element(item: Item, height: float) -> str:
+def _element(item: Item, height: float, data: Mapping[str, str]) -> str:
     values: dict[str, object]
     if isinstance(item, Text):
         values = {"class": item.face, "x": item.x, "y": height - item.y}
@@ -97,7 +109,7 @@ def _element(item: Item, height: float) -> str:
         values |= {"x1": item.start[0], "y1": height - item.start[1]}
         values |= {"x2": item.end[0], "y2": height - item.end[1]}
         return f"<line{_attributes(values | pen)}/>"
-    values = {"points": " ".join(f"{x:.4f},{height - y:.4f}" for x, y in item.points)}
+    values = {**data, "points": " ".join(f"{x:.4f},{height - y:.4f}" for x, y in item.points)}
     values |= pen | {"fill": "#000" if item.filled else "none"}
     if item.dash_mm:
         values["stroke-dasharray"] = " ".join(map(str, item.dash_mm))

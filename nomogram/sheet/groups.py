@@ -62,7 +62,8 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
             yield Group(
                 "net", family.numbers, data, None, tags | levels.get(mesh.carrier, {}), True
             )
-            for curve in family.curves:
-                yield Group("net", curve, data, None, {"kind": "curve", "face": tags["face"]}, True)
+            for value, curve in family.curves.items():
+                own = data | {"curve": family.name, "value": f"{value:.14g}"}
+                yield Group("net", curve, own, None, {"kind": "curve", "face": tags["face"]}, True)
     yield Group("guides", graduated.guides)
     yield from headings

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram import units
 from nomogram.drawing import Group
 from nomogram.errors import about
 from nomogram.geometry.linearised import Locator
@@ -15,7 +14,8 @@ from nomogram.geometry.model import Carrier, Geometry, Quantity
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink import instructions, tracks
 from nomogram.reading.ink.curves import read_curves
-from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+from nomogram.reading.ink.figures import IllegibleError
+from nomogram.reading.ink.headings import Headed, check_places, check_wording
 from nomogram.reading.ink.scales import read_marks, read_ticks, strokes, texts
 from nomogram.reading.ink.surfaces import grid_locators, net_locators
 
@@ -68,15 +68,17 @@ class _Reader:
         self.groups, self.variables = groups, variables
         self.faces = self.tagged("scale", "turning line", "family")
         numbers = [text for group in self.tagged("scale") for text in texts(group.items)]
-        self.ticks, self.curves = {}, {}
+        self.ticks, self.curves, self.headed = {}, {}, list[Headed]()
         for face in self.faces:
             key, kind = face.tags["face"], face.tags["kind"]
             with about(face.tags["name"]):
-                self.check_heading(face)
+                heading = [i for group in self.tagged("heading", face=key) for i in group.items]
+                check_wording(face, heading)
+                curves = [strokes(curve.items) for curve in self.tagged("curve", face=key)]
+                self.headed.append(Headed(face, heading, [p for pieces in curves for p in pieces]))
                 if kind == "scale":
                     self.ticks[key] = read_ticks(face.items, numbers)
                 elif kind == "family":
-                    curves = [strokes(curve.items) for curve in self.tagged("curve", face=key)]
                     self.curves[key] = read_curves(curves, texts(face.items))
         self.own = [face for face in self.faces if not face.tags.get("second")]
         self.quantities = {name: Quantity(span) for name, span in variables.items()}
@@ -90,17 +92,6 @@ class _Reader:
             for group in self.groups
             if group.tags.get("kind") in kinds and face in (None, group.tags.get("face"))
         ]
-
-    def check_heading(self, face: Group) -> None:
-        headings = self.tagged("heading", face=face.tags["face"])
-        printed = letters(item for heading in headings for item in heading.items)
-        if not face.tags.get("second") and not printed.startswith(
-            symbol_letters(face.tags["name"])
-        ):
-            raise IllegibleError("its heading does not name it")
-        unit = "".join(units.pretty(face.tags["unit"]).split())
-        if unit and f"({unit})" not in printed:
-            raise IllegibleError(f"its heading does not give its unit, {face.tags['unit']}")
 
     def values(self, face: Group) -> Array:
         key = face.tags["face"]
@@ -119,6 +110,7 @@ class _Reader:
         seen: list[Seen] = []
         for index in range(len({face.tags["carrier"] for face in self.own})):
             seen.append(self.carrier([f for f in self.own if f.tags["carrier"] == index], seen))
+        check_places(self.headed)
         carriers = tuple(each.carrier for each in seen)
         (legend,) = self.tagged("legend")
         branches = instructions.read_relations(legend, carriers)

@@ -7,7 +7,7 @@ manifest lists where each stroke and text begins, and the ink is matched against
 import difflib
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,7 +46,8 @@ def attachment_name(page: int) -> str:
     return f"nomogram-{page + 1:04d}.json"
 
 
-def manifest_of(page: Drawing) -> bytes | None:
+def manifest_of(page: Drawing, codes: Mapping[str, str] | None = None) -> bytes | None:
+    """`codes` has each face's letters in the order of their codes, which some programs forget."""
     if not any(group.role == "sheet" for group in page.groups):
         return None
     groups = [
@@ -58,36 +59,34 @@ def manifest_of(page: Drawing) -> bytes | None:
         }
         for group in page.groups
     ]
-    return json.dumps({"nomogram": FORMAT, "groups": groups}, separators=(",", ":")).encode()
+    data = {"nomogram": FORMAT, "groups": groups, "codes": codes or {}}
+    return json.dumps(data, separators=(",", ":")).encode()
 
 
-def regrouped(ink: Ink, manifest: bytes) -> tuple[list[Group], list[str]]:
-    """The page's groups, and each alteration that reading its scales would not show."""
+def opened(manifest: bytes) -> dict[str, Any]:
     limits.at_most(len(manifest), MOST_BYTES, "bytes in its manifest")
-    data = json.loads(manifest)
-    if data["nomogram"] != FORMAT:
+    if (data := json.loads(manifest))["nomogram"] != FORMAT:
         raise NomogramError("it was saved by a later release")
-    listed: list[dict[str, Any]] = data["groups"]
+    return dict(data)
+
+
+def regrouped(ink: Ink, manifest: Mapping[str, Any]) -> tuple[list[Group], list[str]]:
+    """The page's groups, and each alteration that reading its scales would not show."""
+    listed = manifest["groups"]
     keys = [tuple(key) for each in listed for key in np.reshape(each["starts"], (-1, 3)).tolist()]
     limits.at_most(len(keys), MOST_MARKS, "strokes and texts on a page")
     owners = np.repeat(np.arange(len(listed)), [len(each["starts"]) // 3 for each in listed])
-    found: list[list[Item]] = [[] for _ in listed]
-    foreign = list(ink.covers)
-    for _, a, a_end, b, b_end in difflib.SequenceMatcher(
-        None, keys, list(map(_key, ink.items))
-    ).get_opcodes():
+    found: list[list[int]] = [[] for _ in listed]
+    foreign, painted = list(ink.covers), list(map(_key, ink.items))
+    for _, a, a_end, b, b_end in difflib.SequenceMatcher(None, keys, painted).get_opcodes():
         for is_text in (0, 1):  # ink that has moved is matched in order, like with like
             places = [index for index in range(a, a_end) if keys[index][0] == is_text]
-            items = [
-                (i, ink.items[i])
-                for i in range(b, b_end)
-                if isinstance(ink.items[i], Text) == is_text
-            ]
-            for place, (order, item) in zip(places, items, strict=False):
-                found[owners[place]].append((order, item))  # type: ignore[arg-type]
-            foreign += [bounds(item) for _, item in items[len(places) :]]
+            orders = [index for index in range(b, b_end) if painted[index][0] == is_text]
+            for place, order in zip(places, orders, strict=False):
+                found[owners[place]].append(order)
+            foreign += [bounds(ink.items[order]) for order in orders[len(places) :]]
     groups = [
-        Group(str(each["role"]), tuple(item for _, item in sorted(own)), tags=dict(each["tags"]))  # type: ignore[misc]
+        Group(str(each["role"]), tuple(ink.items[i] for i in sorted(own)), tags=dict(each["tags"]))
         for each, own in zip(listed, found, strict=True)
     ]
     return groups, list(dict.fromkeys(_alterations(groups, listed, foreign)))
@@ -100,9 +99,8 @@ def _alterations(groups: Sequence[Group], listed: Sequence[Any], foreign: list[B
             own += map(bounds, group.items)
             if _digest(group.items) != each["words"]:
                 faults.append(f"the text of its {group.role} has been changed")
-            if sum(not isinstance(item, Text) for item in group.items) < each["starts"][::3].count(
-                0
-            ):
+            lines = sum(not isinstance(item, Text) for item in group.items)
+            if lines < each["starts"][::3].count(0):
                 faults.append(f"lines of its {group.role} have been removed")
     boxes = np.reshape(own, (-1, 4)) + 2 * np.array([-1, -1, 1, 1])
     for box in foreign[:5000]:

@@ -4,7 +4,7 @@ import io
 import logging
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,14 +15,14 @@ from pypdf.generic import ContentStream
 from nomogram import limits
 from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import FACES, MOST_BYTES, Ink, attachment_name, bounds
+from nomogram.reading.saved.manifest import FACES, MOST_BYTES, Ink, attachment_name, bounds, opened
 
 _DEEPEST_FORM = 8
 _ADJOINING_MM = 0.03
 _UNIT_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
-def pdf_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
+def pdf_pages(data: bytes) -> Iterator[tuple[Ink, dict[str, Any]]]:
     """A manifest is both an attachment and a file of its page, since programs keep one or other."""
     logging.getLogger("pypdf").setLevel(logging.ERROR)
     reader = PdfReader(io.BytesIO(data))
@@ -36,7 +36,8 @@ def pdf_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
         if not found and attachment_name(number) in attached:
             found = attached[attachment_name(number)]
         if found:
-            painter = _Painter(reader)
+            manifest = opened(found[0])
+            painter = _Painter(reader, manifest["codes"])
             state = _State(
                 Transform().scale(MM_PER_PT), Box(*(float(v) * MM_PER_PT for v in page.cropbox))
             )
@@ -44,7 +45,7 @@ def pdf_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
             for note in (each.get_object() for each in _got(page, "/Annots", ())):
                 if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
                     painter.ink.cover(Box(*(float(v) * MM_PER_PT for v in note["/Rect"])))
-            yield painter.ink, found[0]
+            yield painter.ink, manifest
 
 
 def _got(table: Any, key: str, default: Any) -> Any:
@@ -53,11 +54,11 @@ def _got(table: Any, key: str, default: Any) -> Any:
 
 
 class _Font:
-    def __init__(self, font: Any) -> None:
+    def __init__(self, font: Any, codes: Mapping[str, str]) -> None:
         name = str(font.get("/BaseFont", "")).rpartition("+")[2].replace("-", "").lstrip("/")
         self.face = max(FACES, key=lambda face: name.startswith(face.replace("-", "")) * len(face))
         self.code_bytes = 2 if font.get("/Subtype") == "/Type0" else 1
-        self.letters: dict[int, str] = {}
+        self.letters = dict(enumerate(codes.get(self.face, "")))
         table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
         for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
             for line in re.findall(r"<(\w+)>\s*" * (2 + (kind == "range")), body):
@@ -92,8 +93,8 @@ class _State:
 
 
 class _Painter:
-    def __init__(self, reader: PdfReader) -> None:
-        self.reader, self.ink, self.bytes_read = reader, Ink(), 0
+    def __init__(self, reader: PdfReader, codes: Mapping[str, str]) -> None:
+        self.reader, self.codes, self.ink, self.bytes_read = reader, codes, Ink(), 0
         self.pen: complex | None = None  # where a letter would carry on the last text
         self.fonts: dict[int, _Font] = {}
 
@@ -161,7 +162,7 @@ class _Painter:
             case "Tf":
                 font = resources["/Font"][operands[0]]
                 if id(font) not in self.fonts:
-                    self.fonts[id(font)] = _Font(font)
+                    self.fonts[id(font)] = _Font(font, self.codes)
                 state.font, state.size = self.fonts[id(font)], numbers[0]
             case "TL":
                 state.leading = numbers[0]
@@ -197,11 +198,13 @@ class _Painter:
     def write(self, pieces: Any, text: Transform, state: _State) -> Transform:
         """Letters that follow each other make one text, however the file breaks them up."""
         font, size, items = state.font, state.size, self.ink.items
-        for piece in pieces if font else ():
+        if font is None:
+            return text
+        for piece in pieces:
             if isinstance(piece, int | float):
                 text = text.translate(-float(piece) / 1000 * size, 0)
                 continue
-            glyphs = list(font.glyphs(piece))  # type: ignore[union-attr]
+            glyphs = list(font.glyphs(piece))
             move, words = state.move.transform(text), "".join(letter for letter, _ in glyphs)
             text = text.translate(sum(width * size + state.spacing for _, width in glyphs), 0)
             if not (state.is_shown and state.is_dark[1]) or state.is_faint:
@@ -214,10 +217,10 @@ class _Painter:
                 and self.pen
                 and abs(complex(move.dx, move.dy) - self.pen) < _ADJOINING_MM
                 and last.face == font.face
-            ):  # type: ignore[union-attr]
+            ):
                 items[-1], count = last._replace(text=last.text + words), -1
             else:
-                self.add(Text(move.dx, move.dy, words, font.face, points, 0, angle), state)  # type: ignore[union-attr]
+                self.add(Text(move.dx, move.dy, words, font.face, points, 0, angle), state)
             if len(items) > count:
                 self.pen = complex(*state.move.transform(text)[4:])
         return text

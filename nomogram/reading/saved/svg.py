@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 from xml.etree import ElementTree
 
 from fontTools.misc.transform import Transform
@@ -12,7 +13,7 @@ from fontTools.svgLib.path import parse_path
 from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import FACES, Ink, bounds
+from nomogram.reading.saved.manifest import FACES, Ink, bounds, opened
 
 MANIFEST = "{urn:nomogram}manifest"
 _EVERYWHERE = Box(-1e9, -1e9, 1e9, 1e9)
@@ -22,7 +23,7 @@ _BLACK = r"black|#[0-5]{3}|#(?:[0-5][0-9a-f]){3}|rgb\(0%?, ?0%?, ?0%?\)"
 _HIDING = r"display|visibility|opacity|transform|clip-path|mask|filter|fill\s*:|stroke\s*:"
 
 
-def svg_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
+def svg_pages(data: bytes) -> Iterator[tuple[Ink, dict[str, Any]]]:
     if b"<!ENTITY" in data.replace(b"\0", b""):
         raise NomogramError("it declares entities, which no sheet of ours does")
     root = ElementTree.fromstring(data)
@@ -39,7 +40,7 @@ def svg_pages(data: bytes) -> Iterator[tuple[Ink, bytes]]:
         for s in root.iterfind(".//{*}style")
     ):
         ink.cover(_EVERYWHERE)
-    yield ink, (manifest.text or "").encode()
+    yield ink, opened((manifest.text or "").encode())
 
 
 def _numbers(text: str) -> list[float]:

@@ -1,0 +1,69 @@
+"""Each scale has a heading that names it, gives its unit, and could be taken for no other's."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram import units
+from nomogram.drawing import Group, Item
+from nomogram.geometry.lines import resampled
+from nomogram.geometry.span import Array
+from nomogram.lettering import fonts
+from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+from nomogram.reading.ink.scales import strokes, texts
+
+_IN_LINE = 0.4  # a gap straight on from the end of a scale counts for this much of itself
+_ONWARD_MM = np.arange(1.0, 30.0)
+_FURTHEST_MM = 45.0
+_CLEARLY_MM = 2.0
+
+
+class Headed(NamedTuple):
+    face: Group
+    heading: Sequence[Item]
+    curves: Sequence[Array]
+
+
+def check_wording(face: Group, heading: Sequence[Item]) -> None:
+    printed = letters(heading)
+    if not face.tags.get("second") and not printed.startswith(symbol_letters(face.tags["name"])):
+        raise IllegibleError("its heading does not name it")
+    unit = "".join(units.pretty(face.tags["unit"]).split())
+    if unit and f"({unit})" not in printed:
+        raise IllegibleError(f"its heading does not give its unit, {face.tags['unit']}")
+
+
+def check_places(every: Sequence[Headed]) -> None:
+    """No heading is far from its own ink, and no two would fit better the other way round."""
+    every = [each for each in every if texts(each.heading)]
+    centres = np.array([_centre(each.heading) for each in every])
+    gaps = np.array([_gaps(centres, each) for each in every])  # by face and heading
+    names = [each.face.tags["name"] for each in every]
+    if gaps.diagonal().max() > _FURTHEST_MM:
+        raise IllegibleError(f"the heading of {names[gaps.diagonal().argmax()]} is far from it")
+    for a, b in itertools.combinations(range(len(every)), 2):
+        differ = letters(every[a].heading) != letters(every[b].heading)
+        if differ and gaps[a, b] + gaps[b, a] + _CLEARLY_MM < gaps[a, a] + gaps[b, b]:
+            raise IllegibleError(f"the headings of {names[a]} and {names[b]} seem each other's")
+
+
+def _centre(heading: Sequence[Item]) -> complex:
+    boxes = np.array([fonts.bounds(text) for text in texts(heading)])
+    return complex(*(boxes[:, :2].min(axis=0) + boxes[:, 2:].max(axis=0))) / 2
+
+
+def _gaps(centres: Array, own: Headed) -> Array:
+    """A family is known by its numbers, and a scale by the ends of its ticks."""
+    if own.curves:
+        numbers = np.array([complex(text.x, text.y) for text in texts(own.face.items)])
+        is_grid = "across" in own.face.tags
+        points = np.concatenate([numbers, *(resampled(c, 4) for c in own.curves if is_grid)])
+        return np.asarray(np.abs(centres[:, None] - points).min(axis=1))
+    spine, *ticks = strokes(own.face.items)
+    points = np.array([tick[-1] for tick in ticks]) if ticks else resampled(spine, 2)
+    ends = points[[points.imag.argmax(), points.imag.argmin()]]
+    onward = (ends[:, None] + np.array([[1j], [-1j]]) * _ONWARD_MM).ravel()
+    costs = np.r_[np.zeros(len(points)), np.tile(_IN_LINE * _ONWARD_MM, 2)]
+    return np.asarray((np.abs(centres[:, None] - np.r_[points, onward]) + costs).min(axis=1))
