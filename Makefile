@@ -5,7 +5,7 @@ CHARTS := $(basename $(notdir $(sort $(wildcard charts/*.toml))))
 OUT := build/charts
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
-.PHONY: charts test test-slow test-all floors lint docs bench fuzz clean
+.PHONY: charts test test-slow test-all floors lint docs bench accuracy fuzz clean
 
 charts: $(VENV)/.base
 	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format pdf,svg
@@ -45,12 +45,16 @@ docs: $(VENV)/.test
 fuzz: $(VENV)/.test
 	FUZZ_EXAMPLES=90000 FUZZ_SEED=$${FUZZ_SEED:-$$(date +%s)} $(PYTEST) tests/test_fuzz.py
 
-# Both programs are installed the same way, each with only what it needs.
+# Both programs are installed the same way, each with only what it needs. PARTS="books tables" runs
+# only those parts of benchmarks/run.py.
 bench:
 	command -v tex || { apt-get update && apt-get install -y --no-install-recommends texlive-latex-base texlive-fonts-recommended; }
 	$(PYTHON) -m venv .venv-pynomo && .venv-pynomo/bin/pip install -q pynomo==0.3.6 pyx scipy six
 	$(PYTHON) -m venv .venv-bench && .venv-bench/bin/pip install -q .
-	$(PYTHON) benchmarks/run.py .venv-bench/bin/nomogram .venv-pynomo/bin/python
+	$(PYTHON) benchmarks/run.py .venv-bench/bin/nomogram .venv-pynomo/bin/python $(PARTS)
+
+accuracy: $(VENV)/.base
+	$(BIN)/python benchmarks/accuracy.py
 
 clean:
 	rm -rf build .venv .venv-bench .venv-floors .venv-pynomo

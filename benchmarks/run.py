@@ -1,4 +1,8 @@
-"""Whole-process time and peak memory, against the targets. Usage: run.py NOMOGRAM PYNOMO_PYTHON."""
+"""Whole-process time and peak memory, against the targets.
+
+Usage: run.py NOMOGRAM PYNOMO_PYTHON [PART...]. Most targets are multiples of the time that PyNomo
+takes for one sheet in the same run. The package keeps no cache on disk, so every run starts cold.
+"""
 
 import os
 import resource
@@ -11,7 +15,18 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-ROUNDS = 9
+ROOT = Path(__file__).resolve().parent.parent
+ROUNDS = 7
+TIMES_AS_FAST = {"lang-1915": 4, "flamant": 4, "colebrook-white": 2.5, "hazen-williams-c": 2.5}
+# Each is refused only after the contest has been run, and a way out tried.
+HARD_REFUSALS = {
+    "paper too small": "draw economic-diameter --card",
+    "a tolerance not met": "draw lang --construction fitted --tolerance 0.01%",
+    "no chart at all": "draw tangle.toml",
+}
+TANGLE = """equations = ["z = sin(x*y) + cos(y*u) + x*u"]
+variables = { x = [1, 4], y = [1, 4], u = [1, 4] }
+"""
 GIGABYTE = 2**30
 RANGES = "\n[variables]\nx = { range = [1, 10] }\ny = { range = [1, 10] }\n"
 OVERSIZED_SPECS = {
@@ -44,7 +59,7 @@ class Run(NamedTuple):
     megabytes: float
 
 
-def measure(*command, status=0, memory_cap=None):
+def measure(*command, statuses=(0,), memory_cap=None):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
 
@@ -54,7 +69,7 @@ def measure(*command, status=0, memory_cap=None):
         _, ended, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(ended)
-        if process.returncode != status:
+        if process.returncode not in statuses:
             log.seek(0)
             sys.exit(
                 f"{command[:4]} ended with {process.returncode}:\n{log.read().decode()[-999:]}"
@@ -68,34 +83,68 @@ def report(name, run, target="", is_met=True):
     return is_met
 
 
-def sheets(nomogram, python, script):
+def sheets(nomogram, python):
+    """The median of each, in turns, so that a busy spell slows them alike."""
     commands = {
-        "PyNomo, six scales": (python, script, "pynomo.pdf"),
-        "draw lang-1915": (nomogram, "draw", "lang-1915"),
-        "draw colebrook-white": (nomogram, "draw", "colebrook-white"),
+        "PyNomo, six scales": (python, ROOT / "benchmarks/pynomo_sheet.py", "pynomo.pdf"),
+        **{name: (nomogram, "draw", name) for name in TIMES_AS_FAST},
         "list": (nomogram, "list"),
     }
     rounds = [[measure(*command) for command in commands.values()] for _ in range(ROUNDS + 1)][1:]
-    runs = [
-        Run(statistics.median(run.seconds for run in each), max(run.megabytes for run in each))
-        for each in zip(*rounds, strict=True)
-    ]
-    for name, run, least in zip(commands, runs, (None, 3, 1.5, None), strict=True):
-        ratio = runs[0].seconds / run.seconds
-        target = least and f"{ratio:.1f} times faster (target {least}, under 150 MB)"
+    return {
+        name: Run(statistics.median(r.seconds for r in each), max(r.megabytes for r in each))
+        for name, each in zip(commands, zip(*rounds, strict=True), strict=True)
+    }
+
+
+def speeds(runs, yardstick):
+    for name, run in runs.items():
+        ratio, least = yardstick / run.seconds, TIMES_AS_FAST.get(name, 0)
+        target = f"{ratio:.1f} times as fast (target {least}, under 150 MB)" * bool(least)
         yield report(name, run, target, not least or (ratio >= least and run.megabytes < 150))
 
 
-def books(nomogram):
+def within(name, run, yardstick, most, megabytes=float("inf")):
+    ratio = run.seconds / yardstick
+    target = f"{ratio:.2f} of PyNomo's time (target {most})"
+    return report(name, run, target, ratio <= most and run.megabytes <= megabytes)
+
+
+def every_chart(nomogram, yardstick):
+    """Once each. Only those past the target are listed, with the slowest and the largest."""
+    Path("tangle.toml").write_text(TANGLE)
+    groups = {
+        folder: {path.stem: ("draw", path) for path in sorted((ROOT / folder).glob("*.toml"))}
+        for folder in ("charts", "tests/cases/handbook")
+    }
+    groups["refusals"] = {name: line.split() for name, line in HARD_REFUSALS.items()}
+    for group, commands in groups.items():
+        statuses = (2,) if group == "refusals" else (0,)
+        runs = {n: measure(nomogram, *line, statuses=statuses) for n, line in commands.items()}
+        seconds, megabytes = zip(*runs.values(), strict=True)
+        median = Run(statistics.median(seconds), statistics.median(megabytes))
+        report(f"{group}, median of {len(runs)}", median)
+        for name, run in runs.items():
+            is_most = run.seconds == max(seconds) or run.megabytes == max(megabytes)
+            if is_most or run.seconds > 3 * yardstick or run.megabytes > 200:
+                yield within(f"  {name}", run, yardstick, 3, megabytes=200)
+
+
+def books(nomogram, yardstick):
     def book(pages):
         values = ";".join(f"{0.01 + 2.9 * page / pages:.4f}" for page in range(pages))
         return measure(nomogram, "draw", "colebrook-white", "--each", f"k={values}", "-o", "b.pdf")
 
-    small, large = book(20), book(200)
+    small, large = book(40), book(200)
+    yield within("book of 40, a sheet", small._replace(seconds=small.seconds / 40), yardstick, 0.12)
     ratio = large.seconds / small.seconds
-    yield report("book of 20", small)
-    target = f"{ratio:.1f} times as long (target 11, under 400 MB)"
-    yield report("book of 200", large, target, ratio <= 11 and large.megabytes < 400)
+    target = f"{ratio:.1f} times as long as 40 (target 5.5, under 400 MB)"
+    yield report("book of 200", large, target, ratio <= 5.5 and large.megabytes < 400)
+
+
+def made(target, installed, yardstick, most):
+    measure("make", "-C", ROOT, f".venv/.{installed}")
+    yield within(f"make {target}", measure("make", "-C", ROOT, target), yardstick, most)
 
 
 def tables(nomogram):
@@ -144,23 +193,29 @@ def refusals(nomogram):
         Path(f"{index}.toml").write_text(text)
         commands[name] = ["draw", f"{index}.toml"]
     for name, arguments in commands.items():
-        run = measure(nomogram, *arguments, status=2, memory_cap=GIGABYTE)
+        run = measure(nomogram, *arguments, statuses=(2,), memory_cap=GIGABYTE)
         print(f"refuse {name:<33}{run.seconds:4.2f} s  {'met' if run.seconds < 2 else 'MISSED'}")
         yield run.seconds < 2
 
 
 def main():
-    nomogram, python = (os.path.abspath(path) for path in sys.argv[1:])
-    script = Path(__file__).resolve().with_name("pynomo_sheet.py")
+    nomogram, python = (os.path.abspath(path) for path in sys.argv[1:3])
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        met = [
-            *sheets(nomogram, python, script),
-            *books(nomogram),
-            *tables(nomogram),
-            *readings(nomogram),
-            *refusals(nomogram),
-        ]
+        runs = sheets(nomogram, python)
+        yardstick = runs["PyNomo, six scales"].seconds
+        parts = {
+            "every": every_chart(nomogram, yardstick),
+            "books": books(nomogram, yardstick),
+            "tables": tables(nomogram),
+            "readings": readings(nomogram),
+            "limits": refusals(nomogram),
+            "charts": made("charts", "base", yardstick, 15),
+            "test": made("test", "test", yardstick, 70),
+        }
+        met = list(speeds(runs, yardstick))
+        for name in sys.argv[3:] or parts:
+            met += parts[name]
     sys.exit(not all(met))
 
 

@@ -12,8 +12,16 @@ WITH_EXAMPLES = [
     page for page in PAGES if re.search("```(toml|console|python)", page.read_text("utf-8"))
 ]
 
+LONG = ("commands.md", "printing.md", "worked-problems.md")  # each draws many sheets
 
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LONG))
+        for page in WITH_EXAMPLES
+    ],
+)
 def test_the_examples_of_a_page(page, run, tmp_path):
     text = page.read_text("utf-8")
     for block in re.finditer(r"```(toml|console)\n(.*?)```", text, re.DOTALL):
@@ -34,6 +42,23 @@ def test_the_examples_of_a_page(page, run, tmp_path):
 def test_links_and_pictures_exist(page):
     targets = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_links_every_page():
+    linked = re.findall(r"\]\(docs/([\w-]+\.md)\)", PAGES[0].read_text("utf-8"))
+    assert set(linked) == {page.name for page in PAGES[1:]}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_link_to_a_section_finds_its_heading(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+        return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+    links = re.findall(r"\]\(([^)#]*)#([^)]+)\)", page.read_text("utf-8"))
+    assert [
+        (name, part) for name, part in links if part not in anchors(page.parent / (name or page))
+    ] == []
 
 
 def test_the_catalogue_page_lists_every_chart():
