@@ -22,6 +22,7 @@ from nomogram.construction.links import (
     Parallel,
     Workspace,
     affine_fit,
+    level_under,
     steepness,
 )
 from nomogram.construction.tidy import tidied
@@ -41,6 +42,7 @@ from nomogram.geometry.span import Array, States, count, select
 
 _BEAM = 6
 _MOST_SIDES = 2  # rails that have a grid or a level scale beside them
+_TRACE_SLOPE = 0.5  # one curve is easily followed, so it may climb more steeply than a family
 _UP = np.eye(1, 64)[0]
 
 
@@ -288,17 +290,21 @@ class _Draft:
         return next(own, None) or self.new_rail(name, self.work.span(name).measure)
 
     def add_level(self, link: Pair, upright: str) -> None:
+        """A scale beside the rail; or where that would fold, a curve over a level scale."""
         (other,), rail = link.equation.names - {upright}, self.rail_of(upright)
-        span, height = self.work.span(other), partial(single_root, link.equation, upright)
-        is_folded = bool(_turns(height({other: span.spread(400)}, self.work.span(upright))))
+        span = self.work.span(other)
 
-        def curve(values: Array) -> Array:
-            across = (values - span.low) / (span.high - span.low) if is_folded else 0 * values + 0.5
-            return np.stack([across, height({other: values}, self.work.span(upright))], axis=-1)
+        def height(values: Array) -> Array:
+            return single_root(link.equation, upright, {other: values}, self.work.span(upright))
 
-        scale = self.carry((other,), curve)
-        self.carriers[scale] = replace(self.carriers[scale], steepness=0.45 * is_folded)
-        self.relations.append(Level((scale, rail.carrier)))
+        if not _turns(height(span.spread(400))):
+            self.relations.append(Level((self.carry((other,), height), rail.carrier)))
+            return
+
+        across = self.carry((other,), level_under(span, lambda v: rail.function(height(v))))
+        self.carriers[across] = replace(self.carriers[across], steepness=_TRACE_SLOPE)
+        self.relations.append(Grid((across, self.carry((other,), height), rail.carrier)))
+        self.repeats -= 1
 
     def add_family(self, link: Family) -> None:
         span, rail = self.work.span(link.upright), self.rail_of(link.upright)

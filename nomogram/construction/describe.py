@@ -45,6 +45,8 @@ def _relation(geometry: Geometry, relation: Relation) -> str:
         return f"One straight line meets {', '.join(names)}."
     if isinstance(relation, Coincidence):
         return f"{names[1]} faces {names[0]} on one spine."
+    if relation.members[-2] in geometry.traces:
+        return f"{names[0]} is read up to a curve, and level across to {names[-1]}."
     return f"{names[-2]} is read level across to {names[-1]}."
 
 

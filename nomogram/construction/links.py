@@ -14,6 +14,7 @@ from nomogram.geometry.span import Array, Span, States
 
 Function = Callable[[Array], Array]
 Found = TypeVar("Found")
+_STEEP = 2.0  # times the mean slope of a curve
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,26 @@ def log_size(values: Array) -> Array:
 
 def scaled(function: Function, factor: float, offset: float = 0.0) -> Function:
     return lambda values: factor * function(values) + offset
+
+
+def level_under(span: Span, height: Function) -> Function:
+    """Shares of a level scale under one curve: even, or stretched where the curve is steep."""
+    shares = (1 - np.cos(np.linspace(0, np.pi, 2000))) / 2
+
+    def steps(way: Span) -> tuple[Array, Array]:
+        rises = np.nan_to_num(np.diff(height(way.at(shares))))
+        return np.diff(shares), rises / np.abs(rises).sum()
+
+    def steepest(way: Span) -> float:
+        runs, rises = steps(way)
+        return float(np.abs(rises / runs).max())
+
+    even = min(span, replace(span, whole=span.high - span.low), key=steepest)
+    if steepest(even) < _STEEP:
+        return even.share
+    lengths = np.r_[0, np.cumsum(np.hypot(*steps(even)))]
+    far = np.r_[-1, shares, 2], np.r_[-1, lengths / lengths[-1], 2]
+    return lambda values: np.interp(even.share(values), *far)
 
 
 def steepness(heights: Array, rail_length: float) -> float:

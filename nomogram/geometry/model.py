@@ -41,9 +41,7 @@ class Carrier:
     curve: Curve
     spine: int  # scales on the two sides of one spine have the same number
     is_rail: bool = False  # it is upright, so layout may choose its place and modulus
-    steepness: float = (
-        0.0  # beside a rail: the slope of its steeper curves, in rails for each width
-    )
+    steepness: float = 0.0  # under a grid: the slope of its steeper curves, in rails for each width
 
     @property
     def is_net(self) -> bool:
@@ -88,7 +86,7 @@ class Grid:
     """A family of curves over a level scale, read across to an upright one.
 
     Before layout, the level scale gives a share of the grid's width, and the family gives the
-    value on the upright scale.
+    value on the upright scale. A family that has no quantity of its own is one curve, a trace.
     """
 
     members: tuple[int, ...]
@@ -111,8 +109,7 @@ class Grid:
 class Level:
     """A scale that stands beside a rail, and is read level across to it.
 
-    Before layout, it gives a share of its width, and the value on the rail. Where that value turns
-    back, the scale is a curve.
+    Before layout, it gives the value on the rail.
     """
 
     members: tuple[int, ...]
@@ -141,6 +138,7 @@ class Geometry:
     # A folded scale has one set of relations for each way that the function runs.
     branches: tuple[tuple[Relation, ...], ...]
     steps: Iterable[str] = ()  # how it was found, in words; worked out only when asked for
+    forward: tuple[Relation, ...] = ()  # in the order in which the forward reading takes them
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
     faces_in: bool = False  # its grids stand between their rails, so that its lines can be long
@@ -162,13 +160,18 @@ class Geometry:
         return [relation for relation in self.relations if isinstance(relation, Grid)]
 
     @property
+    def traces(self) -> list[int]:
+        return [grid.family for grid in self.grids if not self.carriers[grid.family].is_net]
+
+    @property
     def beside(self) -> list[Grid | Level]:
         return [relation for relation in self.relations if isinstance(relation, Grid | Level)]
 
     @property
     def moves(self) -> list[Relation]:
         """What the instructions number: the lines, and the level ways that lead to them."""
-        return [*self.alignments, *self.beside] if self.alignments else []
+        moves = [*self.alignments, *self.beside] if self.alignments else []
+        return [move for move in dict.fromkeys([*self.forward, *moves]) if move in moves]
 
     @property
     def variables(self) -> list[str]:

@@ -55,7 +55,7 @@ def _crossings(
     grids = [
         grid
         for grid in dict.fromkeys(relations)
-        if isinstance(grid, Grid) and geometry.carriers[grid.family].quantities[1] in known
+        if isinstance(grid, Grid) and geometry.carriers[grid.family].quantities[-1] in known
     ]
     for first, second in itertools.combinations(grids, 2):
         (name,) = geometry.carriers[first.across].quantities

@@ -18,7 +18,7 @@ _FEWEST_CURVES = 5
 _AMPLE_MM = 2.5
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
 _FINEST_MM = (1.6, 0.95, 0.8)  # between curves: on a net, on a grid, and at a pinch
-_ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
+ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
 
 
 class Family(NamedTuple):
@@ -90,7 +90,7 @@ def net_families(carrier: Carrier) -> list[Family]:
         ends = replace(
             carrier.spans[1 - slot], low=levels[1 - slot][0].value, high=levels[1 - slot][-1].value
         )
-        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.at(_ALONG))
+        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.at(ALONG))
         parts = [list(runs(curve, np.isfinite(curve))) for curve in curves]
         families.append(Family(carrier.spans[slot], steps, parts))
     return families
@@ -98,7 +98,7 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 def grid_family(carrier: Carrier, window: Box) -> Family:
     steps = choose_levels(carrier, 1, window)
-    curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(_ALONG))
+    curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(ALONG))
     return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
 
 

@@ -34,7 +34,9 @@ def graduate(
 ) -> Graduated:
     """Text stays within `area` and off the `reserved` boxes, and spines within `bounds`."""
     carriers, space = placed.carriers, Space(area)
-    names = {i: carrier.quantities[0] for i, carrier in enumerate(carriers) if not carrier.is_net}
+    names = {
+        i: c.quantities[0] for i, c in enumerate(carriers) if not (c.is_net or i in placed.traces)
+    }
     pivots = {
         i: _turning_line(carriers[i])
         for i, n in names.items()

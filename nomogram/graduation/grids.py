@@ -8,6 +8,7 @@ from nomogram.drawing import (
     HAIRLINE_MM,
     MEDIUM_MM,
     MM_PER_PT,
+    THICK_MM,
     THIN_MM,
     Box,
     Item,
@@ -58,6 +59,8 @@ def draw_grid(
     within.add(np.array([fonts.bounds(label).grown(1) for label in labels]))
     headings, samples = [], list[tuple[Item, ...]]()
     for order, (grid, carrier) in enumerate(zip(grids, carriers, strict=True)):
+        if not carrier.is_net:
+            break
         name = carrier.quantities[1]
         with about(name):
             family = families.grid_family(carrier, window)
@@ -90,7 +93,11 @@ def draw_grid(
     for leader in (item for item in marks if isinstance(item, Path)):
         onward = leader.points[0][0] + 1j * np.array([leader.points[-1][1], window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
-    for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=True)):
+    if not numberings:
+        (trace,) = carriers
+        curve = stroke(trace.at(trace.spans[0].at(families.ALONG)), THICK_MM)
+        yield Mesh(grids[0].family, (), tuple(ruling), (curve,))
+    for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=False)):
         with about(name := carriers[order].quantities[1]):
             curves = families.drawn(numbering.countable(), texts, _DASHES[order % 4], heavy=True)
         own = Curves(name, curves, tuple(numbering.texts.values()), headings[order])

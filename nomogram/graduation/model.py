@@ -63,6 +63,7 @@ class Mesh:
     carrier: int
     families: tuple[Curves, ...]
     ruling: tuple[Item, ...] = ()
+    trace: tuple[Path, ...] = ()  # the one curve of a grid that has no family
 
 
 @dataclass(frozen=True)

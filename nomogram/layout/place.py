@@ -142,17 +142,12 @@ def _beside(
 ) -> dict[int, Curve]:
     own, (left, right) = [geometry.carriers[m].curve for m in relation.members], edges
     if isinstance(relation, Level):
-
-        def scale(values: Array) -> Array:
-            across, height = np.moveaxis(own[0](values), -1, 0)
-            return left + 6 + (right - left - 12) * across + 1j * rail(height).imag
-
-        return {relation.members[0]: scale}
+        return {relation.members[0]: lambda v: (left + right) / 2 + 1j * rail(own[0](v)).imag}
 
     def level(values: Array) -> Array:
         return left + (right - left) * own[0](values) + 1j * (foot - GRID_MARGIN_MM - UNDER_GRID_MM)
 
-    def curves(along: Array, value: Array) -> Array:
-        return level(along).real + 1j * rail(own[1](along, value)).imag
+    def curves(along: Array, *value: Array) -> Array:
+        return level(along).real + 1j * rail(own[1](along, *value)).imag
 
     return {relation.across: level, relation.family: curves}

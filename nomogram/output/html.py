@@ -109,7 +109,10 @@ def _model(
         "quantities": [
             {"name": n, "role": q.role, **vars(q.span)} for n, q in geometry.quantities.items()
         ],
-        "carriers": [_carrier(seen, naming, height_mm) for seen in edge.sheet.seen],
+        "carriers": [
+            _carrier(seen, naming, height_mm, index in geometry.traces)
+            for index, seen in enumerate(edge.sheet.seen)
+        ],
         "branches": [list(map(described, branch)) for branch in geometry.branches],
         "example": list(example.items()),
         "entries": [(name, _entry(variable)) for name, variable in naming.spec.variables.items()],
@@ -118,9 +121,14 @@ def _model(
     }
 
 
-def _carrier(seen: Seen, naming: Naming, height_mm: float) -> dict[str, Any]:
+def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> dict[str, Any]:
     """The page finds a scale's ticks itself. Curves are followed for it by the sheet's reader."""
     carrier = seen.carrier
+    if is_trace:
+        span = naming.geometry.quantities[carrier.quantities[0]].span
+        points = carrier.at(span.spread(8 * _LATTICE))
+        path = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
+        return {"names": carrier.quantities, "path": path}
     if not carrier.is_net:
         return {"names": carrier.quantities}
     spans = [

@@ -68,7 +68,18 @@ function sheetReader(svg, model) {
     return { names, reach, at };
   }
 
-  const scales = model.carriers.map((carrier, i) => (carrier.lattice ? netOf(carrier) : scaleOf(carrier.names[0], i)));
+  // A lone curve comes as its points at even shares of its quantity.
+  function traceOf({ names, path }) {
+    function at(share) {
+      const place = share * (path.length - 1);
+      const first = Math.min(Math.max(Math.floor(place), 0), path.length - 2) || 0;
+      return between(path[first], path[first + 1], place - first);
+    }
+    return { names, reach: [[0, 1]], at };
+  }
+
+  const scales = model.carriers.map((carrier, i) =>
+    carrier.lattice ? netOf(carrier) : carrier.path ? traceOf(carrier) : scaleOf(carrier.names[0], i));
   const pointOf = (index, shares) => scales[index].at(...scales[index].names.map((name) => shares.get(name)));
   const membersOf = (relation) => relation.line ?? relation.facing ?? relation.level ?? [];
 

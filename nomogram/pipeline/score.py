@@ -40,9 +40,7 @@ def plainness(
     members = {member for relation in branch for member in relation.members}
     in_grids = {grid.family for grid in geometry.grids}
     homes = Counter(n for m in members for n in geometry.carriers[m].quantities[m in in_grids :])
-    curves = len(geometry.grids) + 2 * (
-        sum(geometry.carriers[m].is_net for m in members) - len(geometry.grids)
-    )
+    curves = sum(2 - (m in in_grids) for m in members if geometry.carriers[m].is_net)
     own = [asked[0], *map(tuple, examples)]
 
     def needs_trial(givens: Sequence[str]) -> bool:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
@@ -11,6 +11,7 @@ from nomogram.construction.links import Workspace
 from nomogram.formula.conditioning import least_error, survey
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
+from nomogram.geometry.steps import direct_steps
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.cost import least_cramping
 from nomogram.layout.eye import Eye
@@ -102,12 +103,11 @@ class _Heat:
 
 class _Candidate:
     def __init__(self, heat: _Heat, geometry: Geometry) -> None:
-        self.heat, self.geometry, self.style = heat, geometry, heat.style
+        self.heat, self.style, self.examples = heat, heat.style, heat.candidates.examples[0]
         self.spec, self.domain = heat.candidates.spec, heat.candidates.domain
-        self.examples, self.naming = (
-            heat.candidates.examples[0],
-            Naming(self.spec, geometry, heat.style),
-        )
+        steps = direct_steps(geometry, geometry.branches[0], survey(self.domain)[1][0].givens)
+        self.geometry = geometry = replace(geometry, forward=tuple(s.relation for s in steps))
+        self.naming = Naming(self.spec, geometry, heat.style)
         self.plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
         self.name = f"{geometry.kind}: {geometry.outline}"
         self.entry = partial(Entry, self.name, kind=geometry.kind)

@@ -56,7 +56,7 @@ class Edge:
                 some = np.r_[values[:: len(values) // _NODES + 1], values[-1], seen.folds]
                 nodes = np.unique(span.measure(some.clip(span.low, span.high)))
                 slack = np.full(2, 4 * _SLACK[0])
-                if any(grid.family == index for grid in self.geometry.grids):
+                if carrier.is_net and any(grid.family == index for grid in self.geometry.grids):
                     # In a corner of the grid, the next curve lies outside it.
                     slack = np.nan_to_num(np.diff(span.measure(values))[[0, -1]], posinf=0)
                     slack = slack if name == carrier.quantities[1] else slack * 0 + _SLACK[1]

@@ -116,7 +116,7 @@ def _mark_faults(
     """`labels` are the names of each variable's marks in the sheet's language."""
     for index, carrier in enumerate(edge.geometry.carriers):
         name = carrier.quantities[0]
-        if carrier.is_net or name not in domain.spans:
+        if carrier.is_net or index in edge.geometry.traces or name not in domain.spans:
             continue
         expected = marks_of(spec.variables[name], labels.get(name, ()))
         asides = [aside for aside in edge.sheet.marks if aside.carrier == index]

@@ -9,7 +9,7 @@ from functools import cache
 from nomogram import units
 from nomogram.formula.charted import charted_domain
 from nomogram.formula.kinks import kinks
-from nomogram.geometry.model import Geometry, Quantity
+from nomogram.geometry.model import Alignment, Geometry, Quantity
 from nomogram.graduation.model import Caption
 from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
 from nomogram.lettering.typeset import typeset
@@ -108,7 +108,8 @@ class Naming:
             lines.append([typeset(tree, size, language.decimal_mark, 24)])
         on_lines = [
             (number, member)
-            for number, line in enumerate(self.geometry.alignments, 1)
+            for number, line in enumerate(self.geometry.moves, 1)
+            if isinstance(line, Alignment)
             for member in line.members
             if name in self.geometry.carriers[member].quantities
         ]

@@ -94,7 +94,7 @@ def compose(
     scales = list(scale_groups(naming, graduated, findings.takes))
     examples = findings.examples[: 1 if style.is_card else None]
     positions = [example.position for example in examples if example.position]
-    drawn = [item for group in scales for item in group.items]
+    drawn, moves = [item for group in scales for item in group.items], naming.geometry.moves
     tables = zip(panels(naming, findings) if page.voids else (), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
@@ -104,7 +104,7 @@ def compose(
         Group("sheet", (), tags={"spec": spec_as_data(naming.spec), "marks": labels}),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
-        Group("example", example_lines(edge, positions, drawn, page.scales) if edge else ()),
+        Group("example", example_lines(edge, moves, positions, drawn, page.scales) if edge else ()),
         Group(
             "legend",
             (*foot.at(band.left, band.top), *in_voids, *back),

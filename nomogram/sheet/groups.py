@@ -56,6 +56,10 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
         names = placed.carriers[mesh.carrier].quantities
         data = {"variables": " ".join(names), "carrier": str(mesh.carrier)}
         yield Group("net", mesh.ruling, data)
+        if mesh.trace:
+            whose = {"carrier": mesh.carrier, "spine": mesh.carrier, "name": names[0]}
+            tags = {"kind": "trace", **whose, **levels[mesh.carrier]}
+            yield Group("net", mesh.trace, data | {"curve": names[0]}, None, tags, True)
         for family in mesh.families:
             unit = naming.variable(family.name).unit
             tags = face("family", mesh.carrier, family.name, unit, family.heading)

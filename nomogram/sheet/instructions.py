@@ -116,7 +116,8 @@ class _Instructor:
                 key = "line_joins" if number else "one_line_short"
                 return fill(words[key], number=[str(number)], names=names)
             case Grid():
-                return step + fill(words["grid"], across=last[0], level=last[1], upright=last[2])
+                way = words["trace" if relation.family in self.geometry.traces else "grid"]
+                return step + fill(way, across=last[0], level=last[1], upright=last[2])
             case Level():
                 return step + fill(words["level"], name=last[0], upright=last[1])
             case Coincidence():

@@ -44,9 +44,10 @@ def key_diagram(naming: Naming, width_mm: float) -> Block:
         first, *_, last = sorted(alignment.members, key=xs.__getitem__)
         lines.append(np.array([complex(xs[m], ys[m]) for m in (first, last)]))
     numbers: list[Text] = []
-    for number, (start, end) in enumerate(lines, 1):
+    for alignment, own in zip(geometry.alignments, lines, strict=True):
+        number, (start, end) = geometry.moves.index(alignment) + 1, own
         bays = np.arange(0.5, round((end - start).real / pitch)) * pitch / (end - start).real
-        others = [resampled(points, 1) for points in lines if points is not lines[number - 1]]
+        others = [resampled(points, 1) for points in lines if points is not own]
         obstacles = np.r_[*others, [complex(text.x, text.y) for text in numbers]]
         place = max(start + bays * (end - start), key=lambda p: np.abs(obstacles - p).min())
         size = naming.style.text_pt

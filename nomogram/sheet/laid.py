@@ -18,13 +18,17 @@ _CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩"
 
 
 def example_lines(
-    edge: Edge, positions: Sequence[Position], scales: Sequence[Item], area: Box
+    edge: Edge,
+    moves: Sequence[Relation],
+    positions: Sequence[Position],
+    scales: Sequence[Item],
+    area: Box,
 ) -> tuple[Item, ...]:
     """They break around the text of the `scales`. In a chain, the first example's are numbered."""
     texts = [item for item in scales if isinstance(item, Text)]
     numbers = []
-    if positions and len(edge.geometry.moves) > 1:
-        numbers = list(_line_numbers(edge, positions[0], scales, area))
+    if positions and len(moves) > 1:
+        numbers = list(_line_numbers(edge, moves, positions[0], scales, area))
     text_frames = frames([*texts, *numbers])
     dashes = (
         stroke(piece, 0.5 if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
@@ -37,7 +41,7 @@ def example_lines(
 
 
 def _line_numbers(
-    edge: Edge, position: Position, scales: Sequence[Item], area: Box
+    edge: Edge, moves: Sequence[Relation], position: Position, scales: Sequence[Item], area: Box
 ) -> Iterator[Text]:
     """Each stands on its line, in the middle of the longest stretch that nothing else touches."""
     space = Space(area)
@@ -47,9 +51,9 @@ def _line_numbers(
         else:
             points = item.points if isinstance(item, Path) else (item.start, item.end)
             space.add(line_boxes(np.array(points) @ [1, 1j]))
-    lines = [next(_laid(edge, position, move)) for move in edge.geometry.moves]
+    lines = [next(_laid(edge, position, move)) for move in moves]
     size = max(10, 1.3 * fonts.least_pt())
-    for label, line, move in zip(_CIRCLED, lines, edge.geometry.moves, strict=False):
+    for label, line, move in zip(_CIRCLED, lines, moves, strict=False):
         if not isinstance(move, Alignment):  # its number would stand among the curves
             continue
         others = space.copy()

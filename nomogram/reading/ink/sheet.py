@@ -17,7 +17,7 @@ from nomogram.reading.ink.curves import read_curves
 from nomogram.reading.ink.figures import IllegibleError
 from nomogram.reading.ink.headings import Headed, check_places, check_wording
 from nomogram.reading.ink.scales import read_marks, read_ticks, strokes, texts
-from nomogram.reading.ink.surfaces import grid_locators, net_locators
+from nomogram.reading.ink.surfaces import grid_locators, net_locators, over
 
 
 class Seen(NamedTuple):
@@ -107,9 +107,9 @@ class _Reader:
         return Quantity(Span.between(ends.min(), ends.max()), tags["role"], owner=tags["owner"])
 
     def sheet(self) -> Sheet:
-        seen: list[Seen] = []
-        for index in range(len({face.tags["carrier"] for face in self.own})):
-            seen.append(self.carrier([f for f in self.own if f.tags["carrier"] == index], seen))
+        seen, parts = list[Seen](), [*self.own, *self.tagged("trace")]
+        for index in range(len({part.tags["carrier"] for part in parts})):
+            seen.append(self.carrier([p for p in parts if p.tags["carrier"] == index], seen))
         check_places(self.headed)
         carriers = tuple(each.carrier for each in seen)
         (legend,) = self.tagged("legend")
@@ -147,6 +147,12 @@ class _Reader:
             feet, values = np.concatenate([feet for _, feet in sides])[first], [every]
             locators = tracks.track(every, feet, span), tracks.proportional(every, feet, span)
             folds = tuple(float(end) for own, _ in sides for end in own[[0, -1]])
+        elif tags["kind"] == "trace":
+            if len(lines := strokes(faces[0].items)) != 1:
+                raise IllegibleError(f"the curve of {tags['name']} is missing or broken")
+            level = earlier[tags["across"]]
+            values = list(level.values)
+            locators = over(lines[0], level.perfect), over(lines[0], level.proportional)
         elif "across" in tags:
             level, family = earlier[tags["across"]], self.curves[tags["face"]]
             names, values = [*level.carrier.quantities, *names], [*level.values, family.values]

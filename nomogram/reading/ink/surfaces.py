@@ -12,7 +12,7 @@ import numpy as np
 from nomogram import limits
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.reading.ink.curves import Curves, crossings
+from nomogram.reading.ink.curves import Curves, crossings, followed
 
 _SURE_MM = 2e-3
 _COLUMN_MM = 0.05
@@ -79,6 +79,18 @@ def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple
         return at
 
     return _perfect(estimator(level[0])), _proportional(estimator(level[1]))
+
+
+def over(curve: Array, level: Locator) -> Locator:
+    """The point of a lone curve that stands above each value of the `level` scale."""
+    run = followed([curve if curve[0].real < curve[-1].real else curve[::-1]])[0]
+    run = run[run.real == np.maximum.accumulate(run.real)]
+
+    def locate(measures: Array) -> Array:
+        x = level(measures).real
+        return x + 1j * np.interp(x, run.real, run.imag, np.nan, np.nan)
+
+    return locate
 
 
 def _axis(values: Array, span: Span, at: Array, in_measures: bool) -> tuple[Array, Array]:
