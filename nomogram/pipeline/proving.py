@@ -24,7 +24,7 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
 _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
-_MARGIN = 1.15  # by which the true eye error may exceed the one foreseen
+_MARGIN = 1.05  # by which the true eye error may exceed the one foreseen
 
 
 @dataclass(frozen=True)

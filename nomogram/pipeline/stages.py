@@ -155,10 +155,10 @@ class _Candidate:
                     "laid out", figure, partial(self.finish, room, layout, proof, figure)
                 )
         others = {"polished": partial(self.lay_out, eye)} if effort < 1 else {}
-        if effort == roominess == 1 and not is_wide:
-            others["roomier"] = partial(self.lay_out, eye, roominess=_ROOMIER)
+        if effort == roominess == 1:
+            others["roomier"] = partial(self.lay_out, eye, roominess=_ROOMIER, is_wide=is_wide)
             is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
-            if is_coarse and not (fixed or self.geometry.beside):
+            if is_coarse and not (is_wide or fixed or self.geometry.beside):
                 others["wide"] = partial(self.lay_out, eye, is_wide=True)
         yield from (
             self.entry("sketched", _HOPED[how] * figure, way) for how, way in others.items()

@@ -44,7 +44,8 @@ def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) ->
         raise NoRoomError("there is no room for the title and the legend")
     top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
     foot = _foot(naming, findings, band.width, has_panels)
-    band, gap = band._replace(top=band.bottom + foot.height), 1.5 * style.enlargement
+    band = band._replace(top=band.bottom + foot.height)
+    gap = 0.7 if style.is_card else 1.5 * style.enlargement
     scales = area._replace(
         bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
     )

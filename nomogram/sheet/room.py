@@ -35,7 +35,7 @@ class Room:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
         geometry, headroom = self.naming.geometry, self.headroom * self.roominess
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = ((7 if may_slant else 5.2) - 2.6 * self.naming.style.is_card) * self.roominess
+        foot = ((7 if may_slant else 5.2) - 2 * self.naming.style.is_card) * self.roominess
         if geometry.grids:
             heights = (
                 self.captions[g.across, geometry.carriers[g.across].quantities[0]]
