@@ -90,7 +90,7 @@ def cut(equations: Sequence[Expr], domain: Domain, work: Workspace) -> Iterator[
 
 
 def _orders(equations: Sequence[Expr], domain: Domain) -> Iterator[tuple[list[str], bool]]:
-    """Small parts are best added first, where a miss costs least; but any pair may belong together."""
+    """Small parts are best added first, where a miss costs least; but any pair may go together."""
     names, weight = list(domain.spans), influences(domain)
     yield names, True
     if long := [equation.names for equation in equations if len(equation.names) > 3]:

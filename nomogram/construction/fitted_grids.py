@@ -135,9 +135,10 @@ class _Plan:
         lines = [Alignment((0, 6, 3)), Alignment((7, 6, 8))][: len(self.fit.triples)]
         misfit = self.fit.worst(series)
         step = (
-            f"{self.names[0]} and {self.names[1]} each have a grid over {shared}, and {self.names[2]} "
-            f"stands between their turning lines. All are Chebyshev series of degree {_DEGREE}, "
-            f"fitted at {count(self.states)} points. Worst reading there: {misfit:.2%}."
+            f"{self.names[0]} and {self.names[1]} each have a grid over {shared}, and "
+            f"{self.names[2]} stands between their turning lines. All are Chebyshev series of "
+            f"degree {_DEGREE}, fitted at {count(self.states)} points. "
+            f"Worst reading there: {misfit:.2%}."
         )
         branch = (*grids, *lines)
         return Geometry(

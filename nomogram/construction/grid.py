@@ -17,7 +17,7 @@ _CURVES_HANDICAP = 3.2  # a straight edge is quicker than a grid, and needs no c
 
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
-    """A turning line stands upright. The variable that moves it most evenly gets the curves first."""
+    """A turning line stands upright. What moves it most evenly gets the curves first."""
     names = work.ordered(equation.names)
 
     def slope(name: str) -> Array:

@@ -25,7 +25,11 @@ _SEED = 1915  # constructions and fits sample with other seeds
 class Question(NamedTuple):
     givens: Basis
     unknowns: tuple[str, ...]
-    is_fair: Array  # by state and unknown: the reading is well-conditioned
+    condition: Array  # by state and unknown: how many times it moves by what a given does
+
+    @property
+    def is_fair(self) -> Array:
+        return self.condition <= WORST_CONDITION
 
 
 def questions(domain: Domain, states: States) -> Iterator[Question]:
@@ -40,7 +44,7 @@ def questions(domain: Domain, states: States) -> Iterator[Question]:
         condition = np.abs(solve_each(slopes[..., others], slopes[..., chosen])).max(axis=-1)
         if (condition.max(axis=1) < 1e4).any():
             givens, unknowns = (tuple(variables[i] for i in group) for group in (chosen, others))
-            yield Question(givens, unknowns, (condition <= WORST_CONDITION) & is_regular[:, others])
+            yield Question(givens, unknowns, np.where(is_regular[:, others], condition, np.inf))
 
 
 def influences(domain: Domain) -> dict[str, float]:
@@ -56,10 +60,10 @@ def least_error(domain: Domain, miss: float) -> float:
     states, asked = survey(domain)
     variables, slopes = domain.system.variables, equation_slopes(domain, states)
     extents, errors = np.array([domain.spans[name].extent for name in variables]), []
-    for givens, unknowns, is_fair in asked[:16]:
-        chosen, others = (list(map(variables.index, names)) for names in (givens, unknowns))
+    for question in asked[:16]:
+        chosen, others = (list(map(variables.index, names)) for names in question[:2])
         effects = solve_each(slopes[..., others], slopes[..., chosen]) * extents[chosen]
-        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[is_fair]
+        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[question.is_fair]
         # An uneven graduation can spare the worst points, but only at the cost of the rest.
         errors.append(miss * np.quantile(worth, 0.7) if len(worth) else np.inf)
     return float(np.nan_to_num(blended(np.array(errors)), posinf=0))

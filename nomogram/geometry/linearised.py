@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import (
     Addition,
     Alignment,
@@ -39,29 +38,49 @@ class Miss(NamedTuple):
     serial: int = -1  # tells apart the misses that cost the same as one on `carrier`
 
 
-class Stretch(NamedTuple):
-    """A scale about each state."""
+@dataclass(frozen=True)
+class Stretch:
+    """A scale, or the curve of a net on which one quantity alone changes, about each state."""
 
     locate: Locator
+    measures: Sequence[Array]  # of each of the carrier's quantities
+    slot: int
     ends: tuple[float, float]
-    measures: Array
     speeds: Array
 
+    def moved(self, steps: Array, rows: Array | slice = slice(None)) -> Array:
+        """How far the point goes for each row of `steps`, which stop at the ends."""
+        here = [np.repeat(own[rows], steps.shape[1]) for own in self.measures]
+        there = [*here]
+        there[self.slot] = (here[self.slot] + steps.ravel()).clip(*self.ends)
+        start = self.locate(*(own[rows] for own in self.measures))
+        return np.abs(self.locate(*there).reshape(steps.shape) - start[:, None])
+
     def worth(self, errors: Array) -> Array:
-        """First-order errors as they come out on the scale, which near a flat end is far less."""
-        start, end = self.ends
-        if not (large := np.flatnonzero(errors > _SMALL * min(1, end - start))).size:
+        """First-order errors as they come out on the paper, which near a flat end is far less.
+
+        `errors` are by kind and state.
+        """
+        least, moves = _SMALL * min(1, np.ptp(self.ends)), errors * self.speeds
+        is_due = (errors > least) & (moves < _NEARBY_MM)
+        if not (rows := np.flatnonzero(is_due.any(axis=0))).size:
             return errors
-        nodes = np.linspace(start, end, 500)
-        lengths = lengths_along(self.locate(nodes))
-        here, moves = self.measures[large], errors[large] * self.speeds[large]
-        at = np.interp(here, nodes, lengths)
-        read = np.max(
-            [np.abs(np.interp(at + d, lengths, nodes) - here) for d in (moves, -moves)], 0
-        )
+        steps, read = np.geomspace(least / 2, np.ptp(self.ends), 14), np.zeros(())
+        for way, end in zip((-1, 1), self.ends, strict=True):
+            reach = np.fmax.accumulate(self.moved(np.tile(way * steps, (len(rows), 1)), rows), 1)
+            room = np.abs(end - self.measures[self.slot][rows])
+            read = np.maximum(read, np.fmin(_inverse(reach, steps, moves[:, rows]), room))
         found = errors.copy()
-        found[large] = np.where(moves < _NEARBY_MM, np.fmin(read, errors[large]), errors[large])
+        found[:, rows] = np.where(is_due[:, rows], np.fmin(read, errors[:, rows]), errors[:, rows])
         return found
+
+
+def _inverse(reach: Array, steps: Array, moves: Array) -> Array:
+    """The step at which each row of `reach` comes to its move, as a power law between two."""
+    cell = (reach < moves[..., None]).sum(axis=-1).clip(1, len(steps) - 1)
+    before, after = (reach[np.arange(len(reach)), index] for index in (cell - 1, cell))
+    share = np.log(moves / before) / np.log(after / before)
+    return np.asarray(steps[cell - 1] * (steps[1] / steps[0]) ** share)
 
 
 @dataclass(frozen=True)
@@ -72,7 +91,7 @@ class Linearised:
     slopes: Mapping[str, Array]  # by the measure of each quantity
     misses: Mapping[Miss, Array]  # by a miss of 1 mm
     rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
-    stretches: Mapping[str, "Stretch"]  # for each quantity that is read on a scale
+    stretches: Mapping[str, "Stretch"]  # for each quantity that is read in one place
     is_blurred: Array  # by state: the two curves of a net only touch there, so they fix no point
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
@@ -158,13 +177,12 @@ def linearise(
         if geometry.carriers[index].is_net:
             first, second = tangents_of(index)
             is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
-    stretches = {
-        name: Stretch(
-            locators[index], geometry.carriers[index].spans[0].ends, measures[name], np.abs(tangent)
-        )
-        for (index, name), tangent in tangents.items()
-        if not geometry.carriers[index].is_net and sum(name == other for _, other in tangents) == 1
-    }
+    stretches = {}
+    for (index, name), tangent in tangents.items():
+        if sum(name == other for _, other in tangents) == 1:
+            names, spans = geometry.carriers[index].quantities, geometry.carriers[index].spans
+            here, slot = [measures[each] for each in names], names.index(name)
+            stretches[name] = Stretch(locators[index], here, slot, spans[slot].ends, abs(tangent))
     return Linearised(residual, slopes, misses, rates, stretches, is_blurred)
 
 

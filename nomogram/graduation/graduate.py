@@ -8,13 +8,14 @@ import numpy as np
 
 from nomogram.drawing import MEDIUM_MM, Box, Item, Text
 from nomogram.errors import NoRoomError
+from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
 from nomogram.graduation.headings import Head, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
-from nomogram.graduation.nets import draw_net, reserve_net
+from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.scales import graduate_scales
 from nomogram.graduation.space import Space, line_boxes, overlapping
 from nomogram.graduation.strokes import stroke
@@ -58,12 +59,12 @@ def graduate(
     windows = [window_of(placed, grid) for grid in placed.grids]
     space.put("over grids", np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
     graduations, heads, space = graduate_scales(faces, decimal_mark, space)
-    meshes = [
-        draw_net(i, carriers[i], both, captions, decimal_mark, space) for i, both in nets.items()
-    ]
+    meshes = [number_net(i, carriers[i], both, decimal_mark, space) for i, both in nets.items()]
     heads += [[Head(names[i], captions[i, names[i]].heading, ends)] for i, ends in pivots.items()]
     blocks = iter(place_headings([head for own in heads for head in own], space))
     headings = [tuple(item for _ in own for item in next(blocks)) for own in heads]
+    along = [point for own in heads for head in own for point in resampled(head.points, 5)]
+    meshes = [head_net(mesh, captions, space, along) for mesh in meshes]
     del space.obstacles["over grids"]
     for grid, window in zip(placed.grids, windows, strict=True):  # the guides cross to the rail
         rail = outline(carriers[grid.upright])[0].real

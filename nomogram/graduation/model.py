@@ -55,7 +55,7 @@ class Curves:
     name: str
     curves: Mapping[float, tuple[Path, ...]]  # the pieces of each, by its value
     numbers: tuple[Text, ...]
-    heading: tuple[Item, ...]
+    heading: tuple[Item, ...] = ()
 
 
 @dataclass(frozen=True)

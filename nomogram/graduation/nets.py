@@ -1,6 +1,7 @@
 """A net: two families of curves, numbered at their ends."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,13 +27,8 @@ def reserve_net(index: int, carrier: Carrier, space: Space) -> list[Family]:
     return both
 
 
-def draw_net(
-    index: int,
-    carrier: Carrier,
-    both: Sequence[Family],
-    captions: Captions,
-    decimal_mark: str,
-    space: Space,
+def number_net(
+    index: int, carrier: Carrier, both: Sequence[Family], decimal_mark: str, space: Space
 ) -> Mesh:
     among_curves = space.copy()
     del among_curves.obstacles["net", index]
@@ -41,16 +37,25 @@ def draw_net(
         for slot, numbering in enumerate(numberings):
             numbering.at_ends()
             numbering.on_curves(0.3 + 0.4 * slot)
-        places = [np.array([complex(t.x, t.y) for t in n.texts.values()]) for n in numberings]
         for numbering in numberings:
             numbering.further()
         texts = sifted(numberings)
-        kept = [numbering.countable() for numbering in numberings]
-    found = []
-    for slot, name in enumerate(carrier.quantities):
-        with about(name):
-            own, rivals = places[slot], list(places[1 - slot])
-            heading = place_heading(captions[index, name].heading, own, 30, space, "beside", rivals)
-        numbers = tuple(numberings[slot].texts.values())
-        found.append(Curves(name, families.drawn(kept[slot], texts), numbers, heading))
-    return Mesh(index, tuple(found))
+        if not all({own.visible[0], own.visible[-1]} <= own.numbered for own in numberings):
+            raise NoRoomError("there is no room for the numbers of its outermost curves")
+        found = (
+            Curves(name, families.drawn(own.countable(), texts), tuple(own.texts.values()))
+            for name, own in zip(carrier.quantities, numberings, strict=True)
+        )
+        return Mesh(index, tuple(found))
+
+
+def head_net(mesh: Mesh, captions: Captions, space: Space, spines: Sequence[complex]) -> Mesh:
+    """Each heading stands by its own numbers, away from the others' and from the `spines`."""
+    places = [[complex(text.x, text.y) for text in family.numbers] for family in mesh.families]
+    headed = []
+    for family, own, others in zip(mesh.families, places, places[::-1], strict=True):
+        heading, rivals = captions[mesh.carrier, family.name].heading, [*others, *spines]
+        with about(family.name):
+            items = place_heading(heading, np.array(own), 30, space, "beside", rivals)
+        headed.append(replace(family, heading=items))
+    return replace(mesh, families=tuple(headed))

@@ -88,7 +88,7 @@ class Numbering:
             for parts in self.family.curves
         ]
         keys = list(self.texts)
-        owners = CurveEnds(pieces).owners(list(self.texts.values()), 0.1) if keys else []
+        owners = CurveEnds(pieces).owners(list(self.texts.values()), 0.1) if keys else np.zeros(0)
         self.texts = {
             key: self.texts[key] for key, o in zip(keys, owners, strict=True) if o == key[0]
         }

@@ -49,7 +49,7 @@ class Cost:
     """Call it with many maps at once."""
 
     def __init__(self, eye: Eye, bands: Bands, wishes: Wishes, is_wide: bool) -> None:
-        """If the chart `is_wide`, its outer scales stand at the margins, with their numbers inside."""
+        """If it `is_wide`, the outer scales stand at the margins, with their numbers inside."""
         geometry, rows = eye.geometry, eye.carriers
         self.eye, self.box = eye, core_box(geometry, eye.box)
         self.is_wide = is_wide
@@ -178,10 +178,9 @@ class Cost:
         # Slanting scales may touch at their ends, but not cross.
         gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * between.mean(axis=2)
         lacking = np.maximum(-narrowest - 0.5, 0).sum(axis=1)
-        bands = self.bands[order]
-        taken = bands[
-            :, 0, 0 if self.outer_rails or self.is_wide else 1
-        ]  # a grid takes the first one's left
+        bands: Array = self.bands[order]
+        is_left_taken = self.outer_rails or self.is_wide  # by a grid, or by the margin
+        taken: Array = bands[:, 0, 0 if is_left_taken else 1]
         for index in range(gaps.shape[1]):
             wide, narrow = bands[:, index + 1].T
             if (len(self.outer_rails) > 1 or self.is_wide) and index == gaps.shape[1] - 1:

@@ -83,7 +83,7 @@ class Eye:
         return twin
 
     def errors(self, squared_rates: Array) -> tuple[Array, Array]:
-        """The blended worst error, and the mean logarithm of all; from rates by map, miss, state."""
+        """The blended worst error, and the mean logarithm of all; rates by map, miss, state."""
         squares = self.weights @ (1 / (squared_rates + 1e-18)).T + self.unmapped
         worst = np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
         return blended(worst), np.log(squares.mean(axis=1)).mean(axis=0) / 2
@@ -108,9 +108,10 @@ def _flatness(linear: Linearised, name: str) -> Array:
     """How much less than to first order a miss is worth, where a scale slows to a stop."""
     if name not in linear.stretches:
         return np.ones(len(linear.residual))
-    locate, (start, end), here, speeds = linear.stretches[name]
+    stretch = linear.stretches[name]
+    here, (start, end) = stretch.measures[stretch.slot], stretch.ends
     step = np.where(2 * here < start + end, 0.03, -0.03) * min(1, end - start)
-    return np.fmin(2 * speeds / np.abs((locate(here + step) - locate(here)) / step), 1)
+    return np.fmin(2 * stretch.speeds * np.abs(step) / stretch.moved(step[:, None])[:, 0], 1)
 
 
 def _unit(points: Array) -> Array:

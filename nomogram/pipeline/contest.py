@@ -17,6 +17,7 @@ Prize = TypeVar("Prize")
 _ONE_KIND = 0.4
 _AFTER_TRIAL = 1.06
 _AFTER_REFUSAL = 1.3
+_HOPELESS = 20.0  # times the score of one that was refused: no one would want it in its place
 
 
 @dataclass(eq=False)
@@ -53,8 +54,10 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
             heapq.heappush(queue, (due, next(serial), entry))
             continue
         limit = most.get(entry.stage, math.inf)
-        is_due = taken[entry.stage] < limit and taken[likenesses[1]] < (
-            limit * _ONE_KIND if entry.kind else limit
+        share = _ONE_KIND if entry.kind else 1
+        is_due = taken[entry.stage] < limit and taken[likenesses[1]] < share * limit
+        is_due &= not any(
+            e.refusal and 0 < _HOPELESS * e.score < entry.score for e in outcome.losers
         )
         taken.update([entry.stage, likenesses[1]] * is_due)
         if entry.prize is not None:

@@ -39,8 +39,8 @@ class Press:
                 if again.winner and again.winner.score < _WORTH_CLIPPING * best:
                     outcome = again
                     clippings = clippings + [
-                        f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}"
-                        for name, (low, high) in ranges.items()
+                        f"no scale can follow the tail of {n}, so it is clipped to {a:g}..{b:g}"
+                        for n, (a, b) in ranges.items()
                     ]
         if outcome.winner and outcome.winner.prize:
             return replace(

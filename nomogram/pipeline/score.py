@@ -101,5 +101,5 @@ def foreseen(placed: Geometry, domain: Domain, tolerance: float) -> Verification
         persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))
         person = linearise(placed, branch, persons, measures)
         laid.append(Laid(own, linear, person.residual))
-    asked = [question._replace(is_fair=question.is_fair[rows]) for question in asked]
+    asked = [question._replace(condition=question.condition[rows]) for question in asked]
     return measure(placed, laid, domain, select(every, rows), asked, tolerance)

@@ -110,7 +110,8 @@ class _Candidate:
         self.naming = Naming(self.spec, geometry, heat.style)
         self.plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
         self.name = f"{geometry.kind}: {geometry.outline}"
-        self.entry = partial(Entry, self.name, kind=geometry.kind)
+        grids = [geometry.names_in(grid) for grid in geometry.grids if geometry.alignments]
+        self.entry = partial(Entry, self.name, kind=f"{geometry.kind} {grids}")
         spines = len({geometry.carriers[index].spine for index in projected(geometry)})
         self.crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3)
 

@@ -7,16 +7,18 @@ import numpy as np
 from nomogram.formula.charted import charted_domain
 from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain, TailError
+from nomogram.geometry.span import Array, Span
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 Ranges = dict[str, tuple[float, float]]
+_TOUCHIER = 2.0  # times the usual, past which a stretch of a range is a tail
 _LEAST_KEPT = 0.15  # of a range; with less, it is no tail that is lost
 
 
 def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
     """The spec with a range for each variable that would run to infinity, and notices of those."""
-    notices = []
+    notices = list[str]()
     while True:
         try:
             return spec, charted_domain(spec), notices
@@ -33,6 +35,8 @@ def without_tails(domain: Domain) -> Ranges:
     for name, span in domain.spans.items():
         fair = [q.is_fair[:, q.unknowns.index(name)] for q in asked if name in q.unknowns]
         values = states[name][np.any(fair, axis=0)] if np.any(fair) else span.spread(2)
+        if name in asked[0].givens:
+            values = values.clip(*_calm(span, states[name], asked[0].condition))
         start, end = span.share(np.array([values.min(), values.max()]))
         if _LEAST_KEPT < end - start < 0.98:
             low, high = _rounded(values.min(), values.max())
@@ -40,14 +44,27 @@ def without_tails(domain: Domain) -> Ranges:
     return ranges
 
 
+def _calm(span: Span, values: Array, condition: Array) -> list[float]:
+    """Round values of a given, between which the answer is not far touchier than usual."""
+    touchiness, edges = np.nan_to_num(condition, nan=np.inf).max(axis=1), np.linspace(0, 1, 13)
+    slabs = np.digitize(span.share(values), edges[1:-1])
+    medians = np.array([np.median(np.r_[touchiness[slabs == i], 0]) for i in range(len(edges) - 1)])
+    calm = np.flatnonzero(medians <= _TOUCHIER * np.median(medians))
+    ends = span.at(edges[[calm[0], calm[-1] + 1]]).tolist()
+    steps = (5 * _second_digit(end, span.low, span.high) for end in ends)
+    return [
+        end if end in (span.low, span.high) else round(end / step) * step
+        for end, step in zip(ends, steps, strict=True)
+    ]
+
+
+def _second_digit(end: float, low: float, high: float) -> float:
+    """Of the end or of the range, whichever is finer."""
+    return 10.0 ** (math.floor(math.log10(min(abs(end) or 1, high - low))) - 1)
+
+
 def _rounded(low: float, high: float) -> tuple[float, float]:
-    """Outward, to two digits of the end or of the range, whichever is finer."""
-
-    def step(end: float) -> float:
-        return 10.0 ** (math.floor(math.log10(min(abs(end) or 1, high - low))) - 1)
-
-    ends = (
-        math.floor(low / step(low) + 1e-6) * step(low),
-        math.ceil(high / step(high) - 1e-6) * step(high),
-    )
+    """Outward, to two digits."""
+    under, over = (_second_digit(end, low, high) for end in (low, high))
+    ends = math.floor(low / under + 1e-6) * under, math.ceil(high / over - 1e-6) * over
     return float(f"{ends[0]:.12g}"), float(f"{ends[1]:.12g}")

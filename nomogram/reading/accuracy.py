@@ -83,7 +83,9 @@ def measure(
     for rows, linear, _ in laid:
         blurred[rows] |= linear.is_blurred
     if blurred.mean() < _RIM:  # such points are ill-conditioned on the sheet, if not in the formula
-        asked = [q._replace(is_fair=q.is_fair & ~blurred[:, None]) for q in asked]
+        asked = [
+            q._replace(condition=np.where(blurred[:, None], np.inf, q.condition)) for q in asked
+        ]
     answers = [_answer(geometry, laid, domain, states, question) for question in asked]
     checks, held, eyes = list[Check](), list[float](), []
     limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
@@ -122,7 +124,7 @@ def _answer(
         found[1:] += misses
         for column, name in enumerate(question.unknowns):
             if name in linear.stretches:
-                found[..., column] = list(map(linear.stretches[name].worth, found[..., column]))
+                found[..., column] = linear.stretches[name].worth(found[..., column])
         errors[:, rows] = np.fmin(errors[:, rows], found)
     direct, checks = found_directly(geometry, question.givens), []
     counts = question.is_fair | (~question.is_fair.any(axis=0) & np.isfinite(eye))
@@ -143,5 +145,5 @@ def _answer(
                 by_trial=unknown not in direct,
             )
         )
-    is_fair = question.is_fair.any(axis=0).tolist()
+    is_fair = [bool(column.any()) for column in question.is_fair.T]
     return _Answer(checks, is_fair, float(own[counts].max(initial=0)), eye[counts])

@@ -88,7 +88,7 @@ class Edge:
         }
 
     def follow(self, steps: Sequence[Step], givens: States) -> tuple[Array, dict[str, Array]]:
-        """Every crossing on the drawn scales: the row of `givens` that led to each, and its values."""
+        """Every crossing on the drawn scales: the row of `givens` behind each, and its values."""
         rows, known = np.arange(count(givens)), dict(givens)
         for step in steps:
             taken, found = self.crossings(step, known)
@@ -172,8 +172,8 @@ class Edge:
         if len(found) > _MOST_SOLUTIONS:
             raise NomogramError("these values do not fix a line: any line through them would do")
         if not found:
-            fallback = ["no straight line through these values meets the other scales"]
-            raise NomogramError("; ".join(min(misses, key=len, default=fallback)))
+            misses = misses or [["no straight line through these values meets the other scales"]]
+            raise NomogramError("; ".join(sorted(misses, key=len)[0]))
         variables = [name for name in self.geometry.variables if name in found[0].values]
         rows = np.array([[self.measures(p.values)[name][0] for name in variables] for p in found])
         unique = [found[index] for index in distinct(rows, 1e-4)]

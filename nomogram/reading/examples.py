@@ -29,7 +29,7 @@ class Worked:
 
 
 def work_out(edge: Edge, geometry: Geometry, domain: Domain, givens: Values) -> list[Worked]:
-    """Every reading, each with the exact solution nearest to it. `geometry` gives the exact terms."""
+    """Every reading, with the exact solution nearest to it. `geometry` gives the exact terms."""
     solutions = exact_solutions(domain, givens, everywhere=True)
     positions = edge.read(givens)
     if not solutions:

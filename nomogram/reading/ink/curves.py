@@ -36,10 +36,10 @@ def read_curves(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> C
         if found.setdefault(owner, value_of(text)) != value_of(text):
             raise IllegibleError(f"one curve is numbered both {found[owner]:g} and {text.text}")
     values = counted(len(curves), found, "curve")
-    return Curves(np.sort(values), [followed(curves[index]) for index in np.argsort(values)])
+    return Curves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
 
 
-def followed(pieces: Sequence[Array]) -> list[Array]:
+def _followed(pieces: Sequence[Array]) -> list[Array]:
     runs = [pieces[0]]
     for before, after in itertools.pairwise(pieces):
         gap = abs(after[0] - before[-1])

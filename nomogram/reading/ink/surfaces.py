@@ -12,10 +12,11 @@ import numpy as np
 from nomogram import limits
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.reading.ink.curves import Curves, crossings, followed
+from nomogram.reading.ink.curves import Curves, crossings
 
 _SURE_MM = 2e-3
 _COLUMN_MM = 0.05
+_PAST_THE_END_MM = 2.0
 _BEYOND = 1.5  # how many steps past the last curve a value can still be judged
 _Estimate = Callable[[Array, bool, int], Array]  # from rows, whether in measures, and a stencil
 
@@ -83,8 +84,10 @@ def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple
 
 def over(curve: Array, level: Locator) -> Locator:
     """The point of a lone curve that stands above each value of the `level` scale."""
-    run = followed([curve if curve[0].real < curve[-1].real else curve[::-1]])[0]
-    run = run[run.real == np.maximum.accumulate(run.real)]
+    run = curve if curve[0].real < curve[-1].real else curve[::-1]
+    onward = run[[0, -1]] - run[[1, -2]]
+    first, last = run[[0, -1]] + _PAST_THE_END_MM * onward / np.abs(onward)
+    run = np.r_[first, run, last]
 
     def locate(measures: Array) -> Array:
         x = level(measures).real

@@ -81,7 +81,7 @@ def _joined(tiles: list[tuple[list[Group], list[str]]]) -> tuple[list[Group], li
                 first = items.setdefault((order,), item)
                 if np.abs(np.subtract(bounds(first), bounds(item))).max() > 0.05:
                     items[order, len(items)] = item
-        groups.append(replace(parts[0], items=tuple(items[key] for key in sorted(items))))  # type: ignore[type-var]
+        groups.append(replace(parts[0], items=tuple(items[key] for key in sorted(items))))
     return groups, [fault for _, faults in tiles for fault in faults]
 
 
