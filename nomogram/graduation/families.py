@@ -57,11 +57,12 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     widths = np.interp(np.arange(40), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
     lengths = np.r_[0, np.cumsum(widths)]
     overrun = 7 if window else 2  # a grid clips its curves, but a net does not
+    under, over = (overrun if _goes_on(carrier, slot, end) else 1e-3 for end in (0, 1))
     far = (np.r_[-1, shares, 2], np.r_[-40 * widths[0], lengths, lengths[-1] + 40 * widths[-1]])
     (spine,) = trace(
         lambda v: 1j * np.interp(span.share(v), *far),
         span,
-        Box(-1, -overrun, 1, lengths[-1] + overrun),
+        Box(-1, -under, 1, lengths[-1] + over),
     )
 
     def numbers(values: Array) -> Numbers:
@@ -81,6 +82,13 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
     if len(steps) < _FEWEST_CURVES:
         raise NoRoomError("its curves are too close together")
     return steps
+
+
+def _goes_on(carrier: Carrier, slot: int, end: int) -> bool:
+    """Past a fold, as that of a sine at 90°, further curves would lie among the earlier ones."""
+    levels = carrier.spans[slot].at(end + np.array([-0.04, 0, 0.04]))
+    before, after = np.diff(crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(9)), 1, 0)
+    return bool(np.nansum((before * after.conj()).real) >= 0)
 
 
 def net_families(carrier: Carrier) -> list[Family]:

@@ -15,7 +15,7 @@ from nomogram.lettering.blocks import Block
 
 _WIDTHS_MM = (42.0, 26.0, 15.0)
 _MARGIN_MM = np.array([0.9, 0.4])
-_LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 11, 14, 18])
+_LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
 

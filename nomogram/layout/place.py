@@ -18,7 +18,8 @@ _DECADE_MM = 13.5  # for the numbers of its level scale
 _STEEPEST = 1.6  # the slope that its curves should keep within
 _WIDEST_SIDE = (0.55, 0.33)  # of the box, where one side or both are taken
 _LEVEL_SCALE_MM = 21.0
-_SPINE_MM = 18.0
+_NARROWEST_SIDE, _USUAL_SIDE = 0.22, 0.38
+_SPINE_MM, _AMPLE_SPINE_MM = 18.0, 45.0  # of width, for each spine past the first
 
 
 def projected(geometry: Geometry) -> list[int]:
@@ -55,18 +56,17 @@ def core_box(geometry: Geometry, box: Box) -> Box:
 
 def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     """Of what stands beside a rail, from the inside out. Curves should not climb too steeply."""
-    wanted = {}
+    spines = len({geometry.carriers[index].spine for index in projected(geometry)})
+    wanted, sides = {}, len(sides_of(geometry))
+    spare = min(_USUAL_SIDE * box.width, box.width - _AMPLE_SPINE_MM * (spines - 1)) / sides
     for relation in (r for r in geometry.beside if r.members[-1] == rail):
         carrier = geometry.carriers[relation.members[0]]
         decades = min(carrier.spans[0].extent / np.log(10), 4)
-        least = max(_NARROWEST_GRID_MM, _GAP_MM + _DECADE_MM * decades)
+        least = max(_NARROWEST_GRID_MM, _GAP_MM + _DECADE_MM * decades, spare)
         width = max(carrier.steepness * box.height / _STEEPEST, least)
         wanted[relation.members[0]] = width if carrier.steepness else _LEVEL_SCALE_MM
-    spines = len({geometry.carriers[index].spine for index in projected(geometry)})
-    left = max(
-        box.width - _SPINE_MM * (spines - 1), 0.22 * box.width * len(sides_of(geometry))
-    ) / len(sides_of(geometry))
-    room = min(_WIDEST_SIDE[len(sides_of(geometry)) - 1] * box.width, left)
+    left = max((box.width - _SPINE_MM * (spines - 1)) / sides, _NARROWEST_SIDE * box.width)
+    room = min(_WIDEST_SIDE[sides - 1] * box.width, left)
     factor = min(1, room / sum(wanted.values()))
     if not geometry.alignments:
         factor = box.width / sum(wanted.values())

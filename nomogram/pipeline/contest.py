@@ -56,9 +56,8 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
         limit = most.get(entry.stage, math.inf)
         share = _ONE_KIND if entry.kind else 1
         is_due = taken[entry.stage] < limit and taken[likenesses[1]] < share * limit
-        is_due &= not any(
-            e.refusal and 0 < _HOPELESS * e.score < entry.score for e in outcome.losers
-        )
+        refused = (loser.score for loser in outcome.losers if loser.refusal and loser.score)
+        is_due &= entry.score <= _HOPELESS * min(refused, default=math.inf)
         taken.update([entry.stage, likenesses[1]] * is_due)
         if entry.prize is not None:
             outcome.winner = entry

@@ -83,9 +83,8 @@ def measure(
     for rows, linear, _ in laid:
         blurred[rows] |= linear.is_blurred
     if blurred.mean() < _RIM:  # such points are ill-conditioned on the sheet, if not in the formula
-        asked = [
-            q._replace(condition=np.where(blurred[:, None], np.inf, q.condition)) for q in asked
-        ]
+        worse = np.where(blurred, np.inf, 0)[:, None]
+        asked = [question._replace(condition=question.condition + worse) for question in asked]
     answers = [_answer(geometry, laid, domain, states, question) for question in asked]
     checks, held, eyes = list[Check](), list[float](), []
     limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
