@@ -279,7 +279,7 @@ def unbounded(expr: Expr) -> Expr:
 def evaluate(expr: Expr, values: Mapping[str, Any]) -> Array:
     if not expr.parts:
         return np.asarray(values[expr.name] if expr.name else expr.value, dtype=float)
-    first, *rest = (evaluate(part, values) for part in expr.parts)
+    first, *rest = [evaluate(part, values) for part in expr.parts]
     if expr.head not in ("+", "*"):
         return _function(expr.head)(first, *rest)
     for part in rest:

@@ -91,7 +91,7 @@ def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Do
     if count(states) < _SAMPLES / 2:
         states = _joined([states, *_scatter(system, bases, spans, 2 * _SAMPLES, random)])
     inner = {name: given[name].at(random.random(200)) for name in bases[0]}
-    has_gaps = len(np.unique(solve(system.equations, inner, given, beyond=True)[0])) < 199
+    has_gaps = len(np.unique(solve(system.equations, inner, given, "nearest")[0])) < 199
     return Domain(system, spans, bases, states, has_gaps and len(given) == system.freedom)
 
 

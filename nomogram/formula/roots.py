@@ -1,21 +1,25 @@
 """Every root of one equation in one unknown, for many sets of givens at once."""
 
+from typing import Literal
+
 import numpy as np
 
 from nomogram.formula.algebra import Expr, evaluate, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.span import Array, Span, States, select
 
-_CELLS_AT_ONCE = 500_000
+_CELLS_AT_ONCE = 50_000
+_PATIENCE = 12
+# Where to search: the span; beyond it too for the rows that have no root there; or for all.
+Reach = Literal["span", "nearest", "all"]
 
 
 def roots(
-    expr: Expr, name: str, givens: States, size: int, span: Span | None, beyond: bool = False
+    expr: Expr, name: str, givens: States, size: int, span: Span | None, reach: Reach = "span"
 ) -> tuple[Array, Array]:
     """The row of `givens` that each root belongs to, and the roots.
 
-    A search covers `span`, and all magnitudes too if there is no span or `beyond` is set.
-    Closed forms may give roots anywhere.
+    Closed forms may give roots anywhere. With no `span`, a search covers all magnitudes.
     """
     givens = {key: givens[key] for key in expr.names if key != name}
     expr, bounded = unbounded(expr), expr
@@ -25,10 +29,14 @@ def roots(
             found[(found[:, :later] == found[:, later, None]).any(axis=1), later] = np.nan
         rows, values = np.repeat(np.arange(size), len(forms)), found.ravel()
     else:
-        nodes = _nodes(span, beyond, fine=size < 50)
-        batches = np.array_split(np.arange(size), size * len(nodes) // _CELLS_AT_ONCE + 1)
-        searched = [_search(expr, name, givens, batch, nodes) for batch in batches]
-        rows, values = (np.concatenate(column) for column in zip(*searched, strict=True))
+        wanted, searched = np.arange(size), list[tuple[Array, Array]]()
+        for beyond in {"span": [False], "nearest": [False, True], "all": [True]}[reach]:
+            nodes = _nodes(span, beyond, fine=size < 50)
+            batches = np.array_split(wanted, len(wanted) * len(nodes) // _CELLS_AT_ONCE + 1)
+            searched += [_search(expr, name, givens, batch, nodes) for batch in batches]
+            rows, values = (np.concatenate(column) for column in zip(*searched, strict=True))
+            is_root = vanishes(expr, select(givens, rows) | {name: values})
+            wanted = np.setdiff1d(wanted, rows[is_root])
     true = vanishes(bounded, {**select(givens, rows), name: values})
     # An infinite closed form is kept: it shows a pole.
     kept = (true & np.isfinite(values)) | np.isinf(values)
@@ -52,7 +60,7 @@ def _nodes(span: Span | None, beyond: bool, fine: bool) -> Array:
 def _search(
     expr: Expr, name: str, givens: States, rows: Array, nodes: Array
 ) -> tuple[Array, Array]:
-    """Bisect each cell where the sign changes, or where the formula stops being real."""
+    """Close in on each cell where the sign changes, or where the formula stops being real."""
     table = evaluate(expr, {**select(givens, (rows, None)), name: nodes})
     signs = np.sign(np.broadcast_to(table, (len(rows), len(nodes))))
     left, right = signs[:, :-1], signs[:, 1:]
@@ -62,20 +70,43 @@ def _search(
     row, cell = np.nonzero(changes)
     from_right = np.isnan(left[row, cell])
     near, far = nodes[cell + from_right], nodes[cell + ~from_right]
-    sign, others = signs[row, cell + from_right], select(givens, rows[row])
-    for _ in range(52 if len(row) else 0):
-        middle = (near + far) / 2
-        same = np.sign(evaluate(expr, {**others, name: middle})) == sign
-        near, far = np.where(same, middle, near), np.where(same, far, middle)
+    others, cells = select(givens, rows[row]), np.broadcast_to(table, signs.shape)
+    at_near, at_far = cells[row, cell + from_right], cells[row, cell + ~from_right]
+    found = _closed_in(expr, name, others, np.array([near, far]), np.array([at_near, at_far]))
     on_row, on_node = np.nonzero(signs == 0)
-    return rows[np.r_[row, on_row]], np.r_[near, nodes[on_node]]
+    return rows[np.r_[row, on_row]], np.r_[found, nodes[on_node]]
+
+
+def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array) -> Array:
+    """Ridders's method, which halves each bracket at the least. The first end is always real."""
+    found, rows, first = ends[0].copy(), np.arange(ends.shape[1]), np.abs(values[0])
+    for halvings in range(52 * bool(len(rows))):
+        (near, far), (at_near, at_far) = ends, values
+        at_middle = evaluate(expr, {**givens, name: (middle := (near + far) / 2)})
+        share = np.sign(at_near) * at_middle / np.sqrt(at_middle**2 - at_near * at_far)
+        guess = np.where(np.abs(share) <= 1, middle + (middle - near) * share, middle)
+        at_guess = evaluate(expr, {**givens, name: guess})
+        for place, value in ((middle, at_middle), (guess, at_guess)):
+            is_near = value * values[0] > 0
+            sides = np.array([is_near, ~is_near])
+            ends, values = np.where(sides, place, ends), np.where(sides, value, values)
+        is_real = ~np.isnan(at_guess)
+        is_done = (at_guess == 0) | (is_real & (abs(guess - found[rows]) <= 2e-15 * abs(guess)))
+        found[rows] = np.where(is_real, guess, ends[0])
+        if halvings > _PATIENCE:  # at a pole, or where the formula ends well away from zero
+            is_done |= ~(np.abs(values[0]) < 0.5 * first[rows]) & ~(abs(values[1]) < first[rows])
+        if is_done.all():
+            break
+        rows, ends, values = rows[~is_done], ends[:, ~is_done], values[:, ~is_done]
+        givens = select(givens, ~is_done)
+    return found
 
 
 def single_root(expr: Expr, name: str, givens: States, span: Span) -> Array:
     """The root nearest to the span for each set of givens, or NaN, in the shape of the givens."""
     arrays = np.broadcast_arrays(*givens.values())
     flat = {key: array.ravel() for key, array in zip(givens, arrays, strict=True)}
-    rows, values = roots(expr, name, flat, arrays[0].size, span, beyond=True)
+    rows, values = roots(expr, name, flat, arrays[0].size, span, "nearest")
     distance = np.nan_to_num(np.abs(span.share(values) - 0.5), nan=np.inf)
     order = np.argsort(-distance, kind="stable")
     found = np.full(arrays[0].size, np.nan)

@@ -30,7 +30,7 @@ def exact_solutions(
         )
     arrays = {name: np.array([value]) for name, value in givens.items()}
     try:
-        _, found = solve(equations, arrays, domain.spans, beyond=True)
+        _, found = solve(equations, arrays, domain.spans, "all")
     except UndeterminedError:
         raise NomogramError(
             f"{' and '.join(givens)} depend on each other, so they do not fix the rest"
@@ -55,7 +55,7 @@ def _within(domain: Domain, states: States) -> Array:
 def solve_rows(domain: Domain, givens: States) -> dict[str, Array]:
     """One solution for each row of givens, within the ranges if there is one there, or NaN."""
     try:
-        rows, found = solve(domain.system.equations, givens, domain.spans, beyond=True)
+        rows, found = solve(domain.system.equations, givens, domain.spans, "nearest")
     except UndeterminedError:
         raise NomogramError(f"{' and '.join(givens)} do not fix the other variables") from None
     outside = sum(np.abs(span.share(found[name]) - 0.5) for name, span in domain.spans.items())

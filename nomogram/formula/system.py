@@ -11,7 +11,7 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
-from nomogram.formula.roots import roots
+from nomogram.formula.roots import Reach, roots
 from nomogram.formula.tabulated import surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import Array, Span, States, count, select
@@ -129,12 +129,12 @@ def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
 
 
 def solve(
-    equations: Sequence[Expr], givens: States, spans: Spans, beyond: bool = False
+    equations: Sequence[Expr], givens: States, spans: Spans, reach: Reach = "span"
 ) -> tuple[Array, dict[str, Array]]:
     """All solutions for each row of `givens`: the row that each came from, and their values.
 
-    Unless `beyond` is set, solutions outside `spans` are left out. An unknown with no span is
-    taken as positive where it can be.
+    Solutions outside `spans` are left out, unless the `reach` is further. An unknown with no span
+    is taken as positive where it can be.
     """
     rows, known, pending = np.arange(count(givens)), dict(givens), list(map(unbounded, equations))
     while pending:
@@ -150,7 +150,7 @@ def solve(
             pending = []
         else:
             name = unknowns[0]
-            taken, values = roots(pending.pop(0), name, known, len(rows), spans.get(name), beyond)
+            taken, values = roots(pending.pop(0), name, known, len(rows), spans.get(name), reach)
             found = {name: values}
         if len(taken) > _MOST_SOLUTIONS:
             raise NomogramError("the equations have too many solutions; narrow the ranges")
@@ -158,7 +158,7 @@ def solve(
         for name, values in found.items():
             if name not in spans:
                 kept &= _positive_if_possible(taken, values)
-            elif not beyond:
+            elif reach == "span":
                 kept &= spans[name].holds(values)
             elif spans[name].is_logarithmic:
                 kept &= _positive_if_possible(taken, values * spans[name].low)

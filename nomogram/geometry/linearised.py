@@ -177,9 +177,10 @@ def linearise(
         if geometry.carriers[index].is_net:
             first, second = tangents_of(index)
             is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
-    stretches = {}
+    stretches, families = {}, {grid.family for grid in geometry.grids}
     for (index, name), tangent in tangents.items():
-        if sum(name == other for _, other in tangents) == 1:
+        is_family = index in families and geometry.carriers[index].is_net  # read only in height
+        if sum(name == other for _, other in tangents) == 1 and not is_family:
             names, spans = geometry.carriers[index].quantities, geometry.carriers[index].spans
             here, slot = [measures[each] for each in names], names.index(name)
             stretches[name] = Stretch(locators[index], here, slot, spans[slot].ends, abs(tangent))

@@ -16,8 +16,10 @@ from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 5
 _AMPLE_MM = 2.5
+_AMPLE_STEP = (0.012, 0.05)  # of the range, or of the value: it reads well enough in proportion
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
-_FINEST_MM = (1.6, 0.95, 0.8)  # between curves: on a net, on a grid, and at a pinch
+# The least gap between curves: on a net, alone on a grid, across another family, and at a pinch.
+_NET_MM, _ALONE_MM, _CROSSED_MM, _PINCHED_MM = 1.6, 0.95, 1.9, (0.95, 0.8)
 ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
 
 
@@ -39,7 +41,7 @@ def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Arra
     return carrier.at(other, own) if slot else carrier.at(own, other)
 
 
-def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]:
+def choose_levels(carrier: Carrier, slot: int, window: Box | None, least_mm: float) -> list[Step]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
     shares = np.linspace(0, 1, 41)
@@ -74,8 +76,8 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
         )
 
     # No closer than it takes to read in proportion between them, or the grid turns grey.
-    enough = lengths[-1] / span.extent * (0.05 if span.is_logarithmic else 0.012)
-    for finest in (float(np.clip(enough, _FINEST_MM[bool(window)], _AMPLE_MM)), *_FINEST_MM[1:]):
+    enough = lengths[-1] / span.extent * _AMPLE_STEP[span.is_logarithmic]
+    for finest in (float(np.clip(enough, least_mm, _AMPLE_MM)), *_PINCHED_MM):
         steps = choose_steps(spine, Spacing(finest, 14, 9), numbers)
         if len(steps) >= 10:
             break
@@ -87,12 +89,13 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None) -> list[Step]
 def _goes_on(carrier: Carrier, slot: int, end: int) -> bool:
     """Past a fold, as that of a sine at 90°, further curves would lie among the earlier ones."""
     levels = carrier.spans[slot].at(end + np.array([-0.04, 0, 0.04]))
-    before, after = np.diff(crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(9)), 1, 0)
+    points = crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(9))
+    before, after = np.diff(points, axis=0)
     return bool(np.nansum((before * after.conj()).real) >= 0)
 
 
 def net_families(carrier: Carrier) -> list[Family]:
-    levels = [choose_levels(carrier, slot, None) for slot in (0, 1)]
+    levels = [choose_levels(carrier, slot, None, _NET_MM) for slot in (0, 1)]
     families = []
     for slot, steps in enumerate(levels):
         ends = replace(
@@ -104,8 +107,8 @@ def net_families(carrier: Carrier) -> list[Family]:
     return families
 
 
-def grid_family(carrier: Carrier, window: Box) -> Family:
-    steps = choose_levels(carrier, 1, window)
+def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
+    steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
     curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(ALONG))
     return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
 

@@ -63,7 +63,7 @@ def draw_grid(
             break
         name = carrier.quantities[1]
         with about(name):
-            family = families.grid_family(carrier, window)
+            family = families.grid_family(carrier, window, len(grids) == 1)
             # Where curves leave by the top, their numbers will stand there.
             is_open = any(p.imag.max() > window.top - 0.5 for parts in family.curves for p in parts)
             middle = window.left + window.width * (order + 0.5) / len(grids)

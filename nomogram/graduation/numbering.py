@@ -28,6 +28,7 @@ from nomogram.lettering.belonging import CurveEnds
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _STUBS_MM = (1.2, 2.4, 4.0)
+_APART_MM = 1.0  # a number on a curve stands where its neighbours are this far off, if it can
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 
 
@@ -157,7 +158,11 @@ class Numbering:
         points = resampled(max(self.family.curves[index], key=lambda p: lengths_along(p)[-1]), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
         half = int(fonts.width_mm(label, face, fonts.least_pt()) / 2) + 3
-        places = sorted(range(half, len(points) - half), key=lambda i: abs(i - share * len(points)))
+        beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
+        others = np.concatenate([[np.inf], *(resampled(p, 0.5) for own in beside for p in own)])
+        crowding = (1 - np.abs(points[:, None] - others).min(axis=1) / _APART_MM).clip(0)
+        costs = np.abs(np.linspace(0, 1, len(points)) - share) + 3 * crowding
+        places = sorted(range(half, len(points) - half), key=costs.__getitem__)
         for place in places[:80]:
             direction = points[place + 1] - points[place - 1]
             direction *= (1 if direction.real > 0 else -1) / abs(direction)

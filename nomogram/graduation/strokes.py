@@ -20,13 +20,19 @@ def stroke(points: Array, width_mm: float, dash_mm: tuple[float, ...] = ()) -> P
 
 
 def _simplified(points: Array) -> Array:
-    """Douglas and Peucker's rule."""
-    chord = points[-1] - points[0]
-    offsets = np.abs(cross(points - points[0], chord / abs(chord)) if chord else points - points[0])
-    worst = int(np.argmax(offsets))
-    if offsets[worst] <= _TRUE_TO_MM:
-        return points[[0, -1]]
-    return np.r_[_simplified(points[: worst + 1])[:-1], _simplified(points[worst:])]
+    """Douglas and Peucker's rule, on all the chords of one depth at once."""
+    kept = np.zeros(len(points), bool)
+    kept[[0, -1]] = True
+    while True:
+        corners = np.flatnonzero(kept)
+        chord_of = np.minimum(np.cumsum(kept), len(corners) - 1) - 1
+        chords, moves = np.diff(points[corners]), points - points[corners][chord_of]
+        ways = np.exp(1j * np.angle(chords))[chord_of]
+        offsets = np.abs(np.where(chords[chord_of] == 0, moves, cross(moves, ways)))
+        worst = np.maximum.reduceat(offsets, corners[:-1])[chord_of]
+        if not (is_new := (offsets == worst) & (worst > _TRUE_TO_MM) & ~kept).any():
+            return points[kept]
+        kept |= is_new
 
 
 def runs(points: Array, kept: Array) -> Iterator[Array]:

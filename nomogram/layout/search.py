@@ -16,6 +16,7 @@ from nomogram.layout.place import outline, projected
 
 _OFFSPRING = 24
 _PARENTS = 6
+_RANKED = 150
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,11 @@ def _evolved(
     best_costs = np.concatenate([cost(part) for part in _batches(runs.maps(runs.means[:, None]))])
     spread = np.diag(np.resize(first_steps, runs.means[0].size) ** 2)
     spreads, best = np.broadcast_to(spread, (len(best_costs), *spread.shape)), runs.means
-    for survivors, generations in plan:
-        keep = np.argsort(best_costs, kind="stable")[:survivors]
+    for stage, (survivors, generations) in enumerate(plan):
+        keep = np.argsort(best_costs, kind="stable")
+        if not stage and cost.nets:
+            keep = keep[:_RANKED][_unlike_first(runs.maps(best[:, None])[keep[:_RANKED]], cost)]
+        keep = keep[:survivors]
         runs, spreads = runs.only(keep), spreads[keep]
         best_costs, best = best_costs[keep], best[keep]
         for _ in range(generations):
@@ -93,6 +97,16 @@ def _evolved(
             best[better], best_costs[better] = trials[better], costs[better]
     found = zip(best_costs, runs.maps(best[:, None]), strict=True)
     return [(float(value), matrix) for value, matrix in found if value < IMPOSSIBLE]
+
+
+def _unlike_first(maps: Array, cost: Cost) -> Array:
+    """Few random maps keep a net whole, so the first of each arrangement gets its chance."""
+    places, rises = cost.stance(maps)
+    signs = np.sign(np.c_[places[:, :1] - places[:, -1:], rises[:, :1]])
+    ranks = np.argsort(places * signs[:, :1], axis=1)
+    kinds = np.nan_to_num(np.c_[ranks, np.sign(rises) * signs[:, 1:]])
+    firsts = np.unique(kinds, axis=0, return_index=True)[1]
+    return np.argsort(~np.isin(np.arange(len(maps)), firsts), kind="stable")
 
 
 def _batches(maps: Array) -> list[Array]:

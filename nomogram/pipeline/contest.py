@@ -10,13 +10,14 @@ from typing import Generic, TypeVar
 
 from numpy.linalg import LinAlgError
 
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, NoRoomError
 
 Prize = TypeVar("Prize")
 # Candidates of one kind fare alike, so each that is tried makes the rest less worth trying.
 _ONE_KIND = 0.4
 _AFTER_TRIAL = 1.06
 _AFTER_REFUSAL = 1.3
+_AFTER_FAULT = 2.5  # more room, or another layout, seldom mends a chart that reads wrong
 _HOPELESS = 20.0  # times the score of one that was refused: no one would want it in its place
 
 
@@ -47,10 +48,12 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
     serial, taken, outcome = itertools.count(), Counter[object](), Outcome[Prize]()
     queue = sorted((entry.score, next(serial), entry) for entry in entries)
     doubts: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)  # by stage and likeness
+    faulted: defaultdict[str, float] = defaultdict(lambda: 1.0)
     while queue and not outcome.winner:
         rank, _, entry = heapq.heappop(queue)
         likenesses = (entry.stage, entry.name), (entry.stage, entry.kind)
-        if (due := entry.score * math.prod(doubts[like] for like in likenesses)) > rank:
+        doubt = math.prod(doubts[like] for like in likenesses) * faulted[entry.name]
+        if (due := entry.score * doubt) > rank:
             heapq.heappush(queue, (due, next(serial), entry))
             continue
         limit = most.get(entry.stage, math.inf)
@@ -70,6 +73,8 @@ def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome
             is_let_down = any(s.prize and s.score > entry.score for s in successors)
             for like in likenesses if entry.kind else ():
                 doubts[like] *= _AFTER_REFUSAL if entry.refusal or is_let_down else _AFTER_TRIAL
+            if entry.refusal and not isinstance(entry.refusal, NoRoomError):
+                faulted[entry.name] *= _AFTER_FAULT
     outcome.losers += [entry for *_, entry in sorted(queue)]
     return outcome
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nomogram.formula.conditioning import blended, survey
-from nomogram.formula.domain import Domain, extremes
+from nomogram.formula.domain import Domain, extremes, thinned
 from nomogram.geometry.linearised import Locator, exact_locators, linearise, measures_of
 from nomogram.geometry.model import Addition, Carrier, Geometry, cross
 from nomogram.geometry.span import Array, count, select
@@ -20,7 +20,8 @@ _FURTHER_LINE = 1.25
 _CARRIED_VALUE = 1.2
 _TWICE_GRADUATED = 1.15
 _FAMILY_OF_CURVES = 1.4
-_SUM = 2.5
+_CROSSING_CURVES = 1.5
+_SUM = 3.0
 _FITTED = 1.5  # so an exact chart wins unless a fit has at most two thirds of its score
 _BY_TRIAL = 2.4  # if every problem needed trial; a few cost more than their share
 _OWN_BY_TRIAL = 2.2  # for the forward problem, or that of an example
@@ -28,6 +29,7 @@ _OVER_TOLERANCE = 100.0  # it is drawn only to say by how much
 BOTHER = 0.5  # the weight of what hinders a reader without adding to the eye error
 FINE_ENOUGH = 0.003  # added to every error, since below this plainness matters more than digits
 _UNREADABLE = 1e3
+_UPRIGHT = 25.0  # the slope of a curve, in heights for each width, that begins to hinder
 _POINTS = 150
 _GAP_MM = (1.6, 2.2)  # about the widest that is left between two ticks, and two curves
 
@@ -60,6 +62,24 @@ def plainness(
         * _OWN_BY_TRIAL ** any(map(needs_trial, own))
         * _OVER_TOLERANCE ** (geometry.misfit > 1.3 * tolerance)
     )
+
+
+def awkwardness(geometry: Geometry, domain: Domain) -> float:
+    """No line goes up to a curve that is itself upright, and curves that cross mislead the eye."""
+    states, factor = geometry.complete(thinned(domain.states, 80)), 1.0
+    for grid in geometry.grids:
+        family, rail = geometry.carriers[grid.family], geometry.carriers[grid.upright]
+        here, rises = rail.spans[0].share(family.at_states(states)), []
+        for name, span in zip(family.quantities, family.spans, strict=True):
+            step = span.inward(states[name], 1e-5)
+            moved = span.value(span.measure(states[name]) + step)
+            there = rail.spans[0].share(family.at_states(states | {name: moved}))
+            rises.append((there - here) / step * span.extent)
+        slopes = np.nan_to_num(np.abs(rises[0]), nan=1e6, posinf=1e6)
+        factor *= np.sqrt(np.quantile(slopes, 0.97) / _UPRIGHT).clip(1, 3)
+        if family.is_net and min(np.mean(rises[1] > 0), np.mean(rises[1] < 0)) > 0.05:
+            factor *= _CROSSING_CURVES
+    return float(factor)
 
 
 def error_score(proof: Verification, misfit: float, bother: float) -> float:

@@ -125,6 +125,7 @@ class _Candidate:
         if (likeness := geometry.likeness) in self.heat.seen:
             return
         self.heat.seen.add(likeness)
+        self.plainness *= score.awkwardness(geometry, self.domain) if geometry.grids else 1
         if not geometry.alignments:
             yield from self.lay_out(None)
             return

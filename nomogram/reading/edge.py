@@ -66,7 +66,7 @@ class Edge:
                         np.abs(seen.perfect(np.add(ends, (1e-5, -1e-5))) - seen.perfect(ends))
                         / 1e-5
                     )
-                    slack = (_OVER_THE_END_MM / speeds).clip(*_SLACK)
+                    slack = np.nan_to_num(_OVER_THE_END_MM / speeds).clip(*_SLACK)
                 found[index, name] = np.r_[nodes[0] - slack[0], nodes[1:-1], nodes[-1] + slack[1]]
         return found
 

@@ -23,11 +23,11 @@ def exact_rows(domain: Domain, givens: States) -> Found:
     if len(givens) < domain.system.freedom:
         equations = [equations[i] for i in reachable([(e.names, 1) for e in equations], givens)]
     usable = np.flatnonzero(np.isfinite(sum(givens.values())))
-    rows, found = solve(equations, select(givens, usable), domain.spans, beyond=True)
+    rows, found = solve(equations, select(givens, usable), domain.spans, "all")
     # A few rows are searched more finely than many, and so show two roots that nearly touch.
     lost = np.setdiff1d(np.arange(len(usable)), rows)[: _MOST_RETRIED * (len(usable) > _FEW)]
     for some in (lost[start : start + _FEW] for start in range(0, len(lost), _FEW)):
-        again, more = solve(equations, select(givens, usable[some]), domain.spans, beyond=True)
+        again, more = solve(equations, select(givens, usable[some]), domain.spans, "all")
         rows, found = np.r_[rows, some[again]], {n: np.r_[v, more[n]] for n, v in found.items()}
     names = [name for name in domain.system.variables if name in found]
     within = np.all([domain.spans[name].holds(found[name], 1e-6) for name in names], axis=0)

@@ -15,6 +15,7 @@ from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
 from nomogram.reading.ink.scales import strokes, texts
 
 _IN_LINE = 0.4  # a gap straight on from the end of a scale counts for this much of itself
+_OVER_GRID = 0.15  # and one up from the curves of a grid, which its frame spans
 _ONWARD_MM = np.arange(1.0, 30.0)
 _FURTHEST_MM = 45.0
 _CLEARLY_MM = 2.0
@@ -60,7 +61,9 @@ def _gaps(centres: Array, own: Headed) -> Array:
         numbers = np.array([complex(text.x, text.y) for text in texts(own.face.items)])
         is_grid = "across" in own.face.tags
         points = np.concatenate([numbers, *(resampled(c, 4) for c in own.curves if is_grid)])
-        return np.asarray(np.abs(centres[:, None] - points).min(axis=1))
+        gaps = centres[:, None] - points
+        is_over = is_grid & (gaps.imag > 0)
+        return np.asarray(np.hypot(gaps.real, np.where(is_over, _OVER_GRID, 1) * gaps.imag).min(1))
     spine, *ticks = strokes(own.face.items)
     points = np.array([tick[-1] for tick in ticks]) if ticks else resampled(spine, 2)
     ends = points[[points.imag.argmax(), points.imag.argmin()]]
