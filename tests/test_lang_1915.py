@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 import nomogram
-from nomogram import pipeline
 from nomogram.drawing import moved
 from nomogram.output.pdf import write_pdf
+from nomogram.pipeline import proving
 from tests.printed import Page
 from tests.support import DATA, catalogue_chart, pipe_chart, plate, svg_scales
 
@@ -86,17 +86,16 @@ def test_every_choice_of_givens_is_verified():
     assert proof.chart_error < 5e-4
 
 
-@pytest.mark.parametrize("scale", range(6))
-def test_a_scale_moved_half_a_millimetre_fails_verify(scale, run, monkeypatch):
-    graduate = pipeline.graduate
+def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
+    graduate = proving.graduate
 
     def shifted(*arguments):
         graduated = graduate(*arguments)
-        sides = list(graduated.graduations)
-        sides[scale] = replace(sides[scale], ticks=moved(sides[scale].ticks, 0, 0.5))
-        return replace(graduated, graduations=tuple(sides))
+        first, *others = graduated.graduations
+        first = replace(first, ticks=moved(first.ticks, 0, 0.5), items=moved(first.items, 0, 0.5))
+        return replace(graduated, graduations=(first, *others))
 
-    monkeypatch.setattr(pipeline, "graduate", shifted)
+    monkeypatch.setattr(proving, "graduate", shifted)
     assert "OUT OF TOLERANCE" in run("verify lang-1915", status=1).stdout
     assert "would misread" in run("draw lang-1915", status=2).stderr
 

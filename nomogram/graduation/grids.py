@@ -1,6 +1,6 @@
 """A ruled grid with its families of curves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline
 from nomogram.lettering import fonts
+from nomogram.lettering.blocks import Block
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
 _MARK_MM = (2.4, 0.6, 0.3, 0.6)
@@ -57,25 +58,15 @@ def draw_grid(
     within.add(np.array([rail - 2.5, -1e4, rail + 2.5, 1e4]))  # no curve runs on across the rail
     labels = [item for item in marks if isinstance(item, Text)]
     within.add(np.array([fonts.bounds(label).grown(1) for label in labels]))
-    headings, samples = [], list[tuple[Item, ...]]()
-    for order, (grid, carrier) in enumerate(zip(grids, carriers, strict=True)):
-        if not carrier.is_net:
-            break
-        name = carrier.quantities[1]
-        with about(name):
+    leaders = [np.array(item.points) @ [1, 1j] for item in marks if isinstance(item, Path)]
+    for taken in (space, within):
+        taken.add(np.zeros((0, 4)), *map(line_boxes, leaders))
+    keys = []
+    for order, carrier in enumerate(carrier for carrier in carriers if carrier.is_net):
+        with about(name := carrier.quantities[1]):
             family = families.grid_family(carrier, window, len(grids) == 1)
-            # Where curves leave by the top, their numbers will stand there.
-            is_open = any(p.imag.max() > window.top - 0.5 for parts in family.curves for p in parts)
-            middle = window.left + window.width * (order + 0.5) / len(grids)
-            sample = (
-                middle + 1j * (window.top + (UNDER_GRID_MM - 0.8) * is_open) + np.array([-6, 6])
-            )
-            samples.append((stroke(sample + 1j, 0.3, _DASHES[order % 4]),) * (len(grids) > 1))
-            space.add(*[line_boxes(sample + 1j)] * len(samples[-1]), np.zeros((0, 4)))
-            under = resampled(sample, 1) + 1.2j * len(samples[-1])
-            headings.append(
-                place_heading(captions[grid.family, name].heading, under, 42, space, "above")
-            )
+            heading = captions[grids[order].family, name].heading
+            keys.append(_key(family, heading, window, order, len(grids), space))
             numberings.append(Numbering(family, decimal_mark, space, within))
     for order, numbering in enumerate(numberings):
         if len(grids) > 1:  # at the edge, little would say which family a number is of
@@ -90,8 +81,8 @@ def draw_grid(
         for index in (grids[0].across, grids[0].upright)
     )
     ruling = _ruling(window, across, upright, rail, texts)
-    for leader in (item for item in marks if isinstance(item, Path)):
-        onward = leader.points[0][0] + 1j * np.array([leader.points[-1][1], window.top])
+    for leader in leaders:
+        onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
     if not numberings:
         (trace,) = carriers
@@ -100,9 +91,29 @@ def draw_grid(
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=False)):
         with about(name := carriers[order].quantities[1]):
             curves = families.drawn(numbering.countable(), texts, _DASHES[order % 4], heavy=True)
-        own = Curves(name, curves, tuple(numbering.texts.values()), headings[order])
-        yield Mesh(grid.family, (own,), (*ruling, *samples[order]))
+        own = Curves(name, curves, tuple(numbering.texts.values()), *keys[order])
+        yield Mesh(grid.family, (own,), tuple(ruling))
         ruling = []
+
+
+def _key(
+    family: families.Family,
+    heading: Callable[[float], Block],
+    window: Box,
+    order: int,
+    count: int,
+    space: Space,
+) -> tuple[tuple[Item, ...], tuple[Item, ...]]:
+    """A family's heading over the grid; and a sample of its line, if it is one of several."""
+    # Where curves leave by the top, their numbers will stand there.
+    is_open = any(p.imag.max() > window.top - 0.5 for parts in family.curves for p in parts)
+    middle = window.left + window.width * (order + 0.5) / count
+    ends = middle + 1j * (window.top + (UNDER_GRID_MM - 0.8) * is_open) + np.array([-6, 6])
+    if count == 1:
+        return place_heading(heading, resampled(ends, 1), 42, space, "above"), ()
+    space.add(line_boxes(ends + 1j))
+    sample = stroke(ends + 1j, 0.3, _DASHES[order % 4])
+    return place_heading(heading, resampled(ends + 1.2j, 1), 42, space, "above"), (sample,)
 
 
 def grid_marks(placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]]) -> list[Item]:

@@ -56,6 +56,7 @@ class Curves:
     curves: Mapping[float, tuple[Path, ...]]  # the pieces of each, by its value
     numbers: tuple[Text, ...]
     heading: tuple[Item, ...] = ()
+    sample: tuple[Item, ...] = ()  # of its kind of line, under the heading
 
 
 @dataclass(frozen=True)

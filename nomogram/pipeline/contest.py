@@ -13,12 +13,13 @@ from numpy.linalg import LinAlgError
 from nomogram.errors import NomogramError, NoRoomError
 
 Prize = TypeVar("Prize")
+_ONE_KIND = 0.4  # the most of a stage's turns that one kind may take
+_IF_CHEAP = 1.5  # times the turns, so that a plain chart is still tried when all else has failed
+_HOPELESS = 20.0  # times the score of a refused one: nothing costly is worth trying in its place
 # Candidates of one kind fare alike, so each that is tried makes the rest less worth trying.
-_ONE_KIND = 0.4
 _AFTER_TRIAL = 1.06
-_AFTER_REFUSAL = 1.3
+_AFTER_SETBACK = 1.3
 _AFTER_FAULT = 2.5  # more room, or another layout, seldom mends a chart that reads wrong
-_HOPELESS = 20.0  # times the score of one that was refused: no one would want it in its place
 
 
 @dataclass(eq=False)
@@ -32,6 +33,7 @@ class Entry(Generic[Prize]):
     prize: Prize | None = None
     refusal: NomogramError | None = None
     kind: str = ""
+    is_cheap: bool = False
 
 
 @dataclass
@@ -40,43 +42,57 @@ class Outcome(Generic[Prize]):
     losers: list[Entry[Prize]] = field(default_factory=list)  # the best first
 
 
-def contest(entries: Iterable[Entry[Prize]], most: Mapping[str, int]) -> Outcome[Prize]:
-    """`most` says how many entries may go on from each stage, which bounds the time.
-
-    No one kind may take more than its part of those.
-    """
-    serial, taken, outcome = itertools.count(), Counter[object](), Outcome[Prize]()
+def contest(
+    entries: Iterable[Entry[Prize]], most: Mapping[str, int], takes_any: bool = False
+) -> Outcome[Prize]:
+    """`most` says how many entries may go on from each stage, which bounds the time."""
+    serial, record, outcome = itertools.count(), _Record(most), Outcome[Prize]()
     queue = sorted((entry.score, next(serial), entry) for entry in entries)
-    doubts: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)  # by stage and likeness
-    faulted: defaultdict[str, float] = defaultdict(lambda: 1.0)
     while queue and not outcome.winner:
         rank, _, entry = heapq.heappop(queue)
-        likenesses = (entry.stage, entry.name), (entry.stage, entry.kind)
-        doubt = math.prod(doubts[like] for like in likenesses) * faulted[entry.name]
-        if (due := entry.score * doubt) > rank:
+        if (due := record.rank(entry)) > rank:
             heapq.heappush(queue, (due, next(serial), entry))
-            continue
-        limit = most.get(entry.stage, math.inf)
-        share = _ONE_KIND if entry.kind else 1
-        is_due = taken[entry.stage] < limit and taken[likenesses[1]] < share * limit
-        refused = (loser.score for loser in outcome.losers if loser.refusal and loser.score)
-        is_due &= entry.score <= _HOPELESS * min(refused, default=math.inf)
-        taken.update([entry.stage, likenesses[1]] * is_due)
-        if entry.prize is not None:
+        elif entry.prize is not None:
             outcome.winner = entry
-        elif not is_due:
+        elif not record.has_turn(entry):
             outcome.losers.append(entry)
         else:
             for successor in (successors := _advanced(entry)):
                 heapq.heappush(queue, (successor.score, next(serial), successor))
+                outcome.winner = successor if takes_any and successor.prize else None
             outcome.losers += [entry] * bool(entry.refusal)
-            is_let_down = any(s.prize and s.score > entry.score for s in successors)
-            for like in likenesses if entry.kind else ():
-                doubts[like] *= _AFTER_REFUSAL if entry.refusal or is_let_down else _AFTER_TRIAL
-            if entry.refusal and not isinstance(entry.refusal, NoRoomError):
-                faulted[entry.name] *= _AFTER_FAULT
+            record.note(entry, any(s.prize and s.score > entry.score for s in successors))
     outcome.losers += [entry for *_, entry in sorted(queue)]
     return outcome
+
+
+class _Record:
+    """What has been tried, and how it fared."""
+
+    def __init__(self, most: Mapping[str, int]) -> None:
+        self.most, self.turns, self.best_refused = most, Counter[object](), math.inf
+        self.doubts: defaultdict[object, float] = defaultdict(lambda: 1.0)
+
+    def rank(self, entry: Entry[Prize]) -> float:
+        likenesses = entry.name, (entry.stage, entry.name), (entry.stage, entry.kind)
+        return entry.score * math.prod(self.doubts[like] for like in likenesses)
+
+    def has_turn(self, entry: Entry[Prize]) -> bool:
+        limit = self.most.get(entry.stage, math.inf)
+        if entry.kind and self.turns[entry.stage, entry.kind] >= _ONE_KIND * limit:
+            return False
+        if entry.is_cheap:
+            return self.turns[entry.stage] < _IF_CHEAP * limit
+        is_hopeless = entry.kind and entry.score > _HOPELESS * self.best_refused
+        return self.turns[entry.stage] < limit and not is_hopeless
+
+    def note(self, entry: Entry[Prize], is_let_down: bool) -> None:
+        self.turns.update([entry.stage, (entry.stage, entry.kind)])
+        for like in ((entry.stage, entry.name), (entry.stage, entry.kind)) if entry.kind else ():
+            self.doubts[like] *= _AFTER_SETBACK if entry.refusal or is_let_down else _AFTER_TRIAL
+        if entry.refusal and entry.kind:
+            self.best_refused = min(self.best_refused, entry.score)
+            self.doubts[entry.name] *= 1 if isinstance(entry.refusal, NoRoomError) else _AFTER_FAULT
 
 
 def _advanced(entry: Entry[Prize]) -> list[Entry[Prize]]:

@@ -8,10 +8,9 @@ import numpy as np
 
 from nomogram.errors import NomogramError, NoRoomError
 from nomogram.formula.conditioning import influences
-from nomogram.lettering.numbers import percent
 from nomogram.pipeline.contest import Outcome
 from nomogram.pipeline.proving import MisreadError, Plate
-from nomogram.pipeline.stages import QUICK, THOROUGH, Candidates
+from nomogram.pipeline.stages import QUICK, THOROUGH, TRIAL, Candidates
 from nomogram.pipeline.tails import without_tails
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
@@ -46,7 +45,7 @@ class Press:
             return replace(
                 outcome.winner.prize, rivals=list(_results(outcome)), clippings=clippings
             )
-        refusals = [loser.refusal for loser in outcome.losers if loser.refusal]
+        refusals = _refusals(outcome)
         refusal = refusals[0] if refusals else NomogramError(self._no_chart())
         refusal.args = (next(self._ways_out(refusal, refusals, style)),)
         raise refusal
@@ -60,16 +59,20 @@ class Press:
     def _ways_out(
         self, reason: NomogramError, refusals: list[NomogramError], style: Style
     ) -> Iterator[str]:
-        if any(isinstance(refusal, NoRoomError) for refusal in refusals[:3]):
-            for paper in style.paper.larger()[:_LARGER_PAPERS]:
-                if self.candidates.compete(replace(style, paper=paper), QUICK).winner:
-                    yield (
-                        f"{style.paper.name} is too small for this chart ({reason}); "
-                        f"the smallest size that will do is {paper.name}"
-                    )
+        for paper in style.paper.larger()[:_LARGER_PAPERS]:
+            has_no_room = any(isinstance(refusal, NoRoomError) for refusal in refusals[:3])
+            if not has_no_room or (_is_far_out(refusals[-1]) and self.domain.system.freedom > 2):
+                break
+            outcome = self.candidates.compete(replace(style, paper=paper), TRIAL)
+            refusals = _refusals(outcome)
+            if outcome.winner:
+                yield (
+                    f"{style.paper.name} is too small for this chart ({reason}); "
+                    f"the smallest size that will do is {paper.name}"
+                )
         for advice, changes in self._changes(reason):
             try:
-                if Candidates(adjusted(self.spec, **changes)).compete(style, QUICK).winner:
+                if Candidates(adjusted(self.spec, **changes)).compete(style, TRIAL).winner:
                     yield f"{reason}. {advice}"
             except NomogramError:
                 continue
@@ -103,6 +106,14 @@ class Press:
             )
 
 
+def _refusals(outcome: Outcome[Plate]) -> list[NomogramError]:
+    return [loser.refusal for loser in outcome.losers if loser.refusal]
+
+
+def _is_far_out(refusal: NomogramError) -> bool:
+    return isinstance(refusal, MisreadError) and refusal.verification.chart_error > _BLOT
+
+
 def _is_blot(outcome: Outcome[Plate]) -> bool:
     plate = outcome.winner and outcome.winner.prize
     return not plate or plate.verification.eye_error > _BLOT
@@ -125,7 +136,7 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
     named = set()
     for entry in filter(None, (outcome.winner, *outcome.losers)):
         if entry.name not in named:
-            named.add(entry.name)
+            named |= {entry.name, entry.name.partition(":")[0]}  # and its construction
             is_bound = entry.stage in ("not constructed", "constructed", "weighed")
             is_passed = outcome.winner and entry.score < outcome.winner.score
             verdict = (
@@ -138,4 +149,5 @@ def _results(outcome: Outcome[Plate]) -> Iterator[str]:
                     else verdicts[entry.stage]
                 )
             )
-            yield f"{'≥ ' * is_bound + percent(entry.score):>9}  {entry.name}; {verdict}"
+            score = f"{100 * entry.score:.{int(entry.score < 1)}f}"
+            yield f"{'≥ ' * is_bound + score:>9}  {entry.name}; {verdict}"

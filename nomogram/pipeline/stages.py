@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
@@ -29,9 +30,15 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
-# How many entries may go on from each stage.
-THOROUGH = {"constructed": 40, "weighed": 10, "sketched": 6, "laid out": 8}
-QUICK = {"constructed": 15, "weighed": 4, "sketched": 3, "laid out": 4}
+
+class Effort(NamedTuple):
+    most: dict[str, int]  # how many entries may go on from each stage
+    takes_any: bool = False  # the first sheet that is proved will do
+
+
+THOROUGH = Effort({"constructed": 40, "weighed": 10, "sketched": 6, "laid out": 7})
+QUICK = Effort({"constructed": 15, "weighed": 4, "sketched": 3, "laid out": 4})
+TRIAL = Effort({"constructed": 12, "weighed": 3, "sketched": 3, "laid out": 3}, takes_any=True)
 
 _SCALES_SHARE = 0.72  # of the paper's height, about
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
@@ -71,14 +78,14 @@ class Candidates:
         serving = (each for each in CONSTRUCTIONS if spec.construction in each.serves.split())
         return {each: Replay(each.offers(domain, work)) for each in serving}
 
-    def compete(self, style: Style, most: dict[str, int]) -> Outcome[Plate]:
+    def compete(self, style: Style, effort: Effort) -> Outcome[Plate]:
         """construct → weigh → lay out → finish, each only for what may yet score least."""
         miss = EYE_MM / (_SCALES_SHARE * style.paper.height_mm)
         heat = _Heat(self, style, least_error(self.domain, miss) + score.FINE_ENOUGH / _UNAVOIDABLE)
         openings = (
             heat.opening(c, iter(r), c.at_best * heat.ideal) for c, r in self.rounds.items()
         )
-        return contest(openings, most)
+        return contest(openings, effort.most, effort.takes_any)
 
 
 @dataclass(frozen=True)
@@ -111,13 +118,16 @@ class _Candidate:
         self.plainness = score.plainness(geometry, self.domain, self.examples, self.spec.tolerance)
         self.name = f"{geometry.kind}: {geometry.outline}"
         grids = [geometry.names_in(grid) for grid in geometry.grids if geometry.alignments]
-        self.entry = partial(Entry, self.name, kind=f"{geometry.kind} {grids}")
+        has_curves = any(carrier.is_net for carrier in geometry.carriers)
+        self.entry = partial(
+            Entry, self.name, kind=f"{geometry.kind} {grids}", is_cheap=not has_curves
+        )
         spines = len({geometry.carriers[index].spine for index in projected(geometry)})
         self.crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3)
 
     def constructed(self) -> Entry[Plate]:
         hope = self.heat.ideal * self.crowding * bool(self.geometry.moves) + self.geometry.misfit
-        return Entry(self.name, "constructed", self.plainness * hope, self.weigh)
+        return self.entry("constructed", self.plainness * hope, self.weigh, kind="")
 
     def weigh(self) -> Entries:
         """Say cheaply how well it could do at best."""
@@ -142,6 +152,9 @@ class _Candidate:
         room, spec = Room(self.naming, roominess), self.spec
         box = room.likely_box(expected(self.naming, self.domain, self.examples, _UNREAD))
         directions = {name: v.direction for name, v in spec.variables.items() if v.direction}
+        is_wished = len(spec.order) > 1 or "down" in directions.values()
+        if is_wished and spec.construction != "cartesian" and self.geometry.grids and not eye:
+            raise NomogramError("its grids cannot take that order and those directions")
         found, figure = [fixed] if (fixed := fixed_layout(self.geometry, box)) else [], 0.0
         if eye and not fixed:
             wishes = Wishes(spec.order, directions)

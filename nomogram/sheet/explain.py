@@ -16,7 +16,11 @@ def explanation(
     lines = ["Equations", *(f"  {equation}" for equation in spec.equations), ""]
     lines.append(f"Construction: {placed.kind}")
     lines += [f"  {step}" for step in placed.steps]
-    lines += ["", "Candidates, by score: the errors of a reader, weighted for plainness", *rivals]
+    lines += [
+        "",
+        "Candidates, by score: a reader’s error in %, weighted for plainness",
+        *rivals,
+    ]
     how = (
         "at the 1915 spacing"
         if placed.fixed_map is not None
@@ -26,6 +30,9 @@ def explanation(
     for graduation in sorted(graduated.graduations, key=lambda g: g.ticks[0].start[0]):
         (name,) = placed.carriers[graduation.carrier].quantities
         lines.append(f"  {name}: {_scale(graduation)}")
+    for family in (family for mesh in graduated.meshes for family in mesh.families):
+        ends = f"{min(family.curves):g} to {max(family.curves):g}"
+        lines.append(f"  {family.name}: {len(family.curves)} curves, from {ends}")
     lines += [
         "",
         f"Chart error {numbers.percent(verification.chart_error)}, eye error "

@@ -69,5 +69,8 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
             for value, curve in family.curves.items():
                 own = data | {"curve": family.name, "value": f"{value:.14g}"}
                 yield Group("net", curve, own, None, {"kind": "curve", "face": tags["face"]}, True)
+            if family.sample:
+                whose = {"kind": "sample", "face": tags["face"]}
+                yield Group("net", family.sample, data, None, whose, True)
     yield Group("guides", graduated.guides)
     yield from headings

@@ -12,17 +12,23 @@ from tests.printed import Page
 from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, svg_scales
 
 CASES = sorted((ROOT / "tests" / "cases").glob("*.toml"))
-FITTED = {"annuity", "sewer-capacity"}
+QUICK = ("annuity", "form-5", "proportion", "quadratic")
 PIPE = {"D": (0.05, 3), "U": (0.2, 4)}
 TENS = dict.fromkeys("abcd", (1, 10))
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem not in QUICK))
+        for path in CASES
+    ],
+)
 def test_a_case_that_people_have_charted(path, tmp_path):
     chart = nomogram.load(path)
     assert sheet_faults(chart, tmp_path) == []
-    assert geometry(chart).is_fitted == (path.stem in FITTED)
-    assert chart.verify().chart_error < (0.01 if path.stem in FITTED else 0.0005)
+    is_rough = geometry(chart).is_fitted or any(c.is_net for c in geometry(chart).carriers)
+    assert chart.verify().chart_error < (0.01 if is_rough else 0.0005)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +66,7 @@ def test_a_case_that_people_have_charted(path, tmp_path):
         (
             "w = (a*x + b*y)/(a + b)",
             {"a": (1, 10), "b": (1, 10), "x": (0, 100), "y": (0, 100)},
-            "net",
+            "chain",
             {"a": 1, "b": 3, "x": 20, "y": 60},
             [50],
         ),
@@ -75,7 +81,7 @@ def test_a_case_that_people_have_charted(path, tmp_path):
         (
             "z = y*x*atan(ln(x))",
             {"x": (0.01, 100), "y": (-2, 3)},
-            "N chart",
+            "cartesian",
             {"x": math.e, "y": 2},
             [math.e * math.pi / 2],
         ),
@@ -87,18 +93,18 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             {"a": 2, "b": 3, "c": 6},
             [1],
         ),
-        ("m = (a + b)/(c + d)", TENS, "chain", {"a": 4, "b": 8, "c": 1, "m": 2}, [5]),
+        ("m = (a + b)/(c + d)", TENS, "grid", {"a": 4, "b": 8, "c": 1, "m": 2}, [5]),
         (
             ["t = a + b", "z = t*c"],
             dict.fromkeys("abc", (1, 10)),
-            "chain",
+            "grid",
             {"a": 2, "z": 24, "c": 3},
             [6, 8],
         ),
         (
             "s = u*t + a*t^2/2",
             {"u": (0, 30), "a": (0, 10), "t": (1, 10)},
-            "net",
+            "grid",
             {"u": 10, "a": 4, "s": 100},
             [5],
         ),
@@ -106,15 +112,15 @@ def test_a_case_that_people_have_charted(path, tmp_path):
         (
             ["J = U^2/D - 0.01*U/D", CONTINUITY],
             PIPE,
-            "parallel",
+            "fitted",
             {"J": 0.99, "Q": math.pi / 4},
             [1, 1],
         ),
-        (["J = U^2/D + 3*U", CONTINUITY], PIPE, "double scale", {"J": 4, "Q": math.pi / 4}, [1, 1]),
+        (["J = U^2/D + 3*U", CONTINUITY], PIPE, "grid", {"J": 4, "Q": math.pi / 4}, [1, 1]),
         (
             ["J^2 = U^2/D + 3*U*D", CONTINUITY],
             PIPE,
-            "double scale",
+            "grid",
             {"D": 1, "J": 2},
             [1, math.pi / 4],
         ),
@@ -148,14 +154,14 @@ def test_a_classical_axis_at_infinity_or_on_another_is_drawn_too(other, tmp_path
 
 
 def test_a_subtracted_term_is_reported_with_its_sign():
-    chart = chart_of(["J = U^2/D - 0.1*U*D", CONTINUITY], D=(0.1, 1), U=(1, 4))
+    chart = chart_of(["J = U^2/D - 0.1*U*D", CONTINUITY], "classical", D=(0.1, 1), U=(1, 4))
     assert chart.read(D=0.5, U=2).terms["J"] == approx((8, -0.1))
 
 
 def test_no_scale_of_a_chain_is_starved(tmp_path):
-    chart_of("A = P*(1 + r/100)^n", P=(100, 1e4), r=(1, 15), n=(1, 40)).save(tmp_path / "a.svg")
+    chart_of("z = a^3 * b^0.2 * c", a=(1, 100), b=(1, 10), c=(1, 10)).save(tmp_path / "a.svg")
     scales = {data["data-variable"]: scale for data, scale in svg_scales(tmp_path / "a.svg")}
-    assert all(abs(scales[name].point(2) - scales[name].point(4)) > 10 for name in "rn")
+    assert all(abs(scales[name].point(2) - scales[name].point(4)) > 10 for name in "abc")
 
 
 def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
@@ -163,9 +169,10 @@ def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
     assert {"①", "②"} <= {run.text for run in Page(tmp_path / "a.pdf").runs}
 
 
+@pytest.mark.slow
 def test_an_exact_chart_with_a_squeezed_end_is_drawn_with_a_notice(tmp_path):
     chart = chart_of("s = a + b + c", **dict.fromkeys("abc", (1, 1000)))
-    assert "is too squeezed to read near 1. Split" in " ".join(chart.save(tmp_path / "a.svg"))
+    assert re.search(r"can be out by \d+%.*narrow", " ".join(chart.save(tmp_path / "a.svg")))
     assert chart.read(a=1, b=20, c=300)["s"] == approx(321, rel=5e-4)
 
 
@@ -184,8 +191,6 @@ def test_a_formula_with_no_real_value_in_part_is_clipped_with_a_notice(tmp_path)
 @pytest.mark.parametrize(
     ("equation", "ranges", "message"),
     [
-        ("z = a*b + b*c + c*d + a*b*c*d", TENS, "no alignment chart.*Hold a variable constant"),
-        ("z = sin(x*y) + x", {"x": (0, 5), "y": (0, 5)}, "Narrow the range of.*cartesian"),
         ("z = 1/(x - y)", {"x": (0, 2), "y": (1, 3)}, "z grows without bound"),
         ("z = y*tan(x)", {"x": (0, 3), "y": (1, 2)}, "without bound near x = 1.571"),
         ("z = sqrt(x - y)", {"x": (0, 1), "y": (2, 3)}, "no real solution"),

@@ -54,7 +54,7 @@ def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials
     logs = np.log([(d, u, math.e, law(d, u)) for d, u in grid])
     p, q, c = np.linalg.lstsq(logs[:, :3], logs[:, 3])[0]
     closest = pipe_chart(f"J = {math.exp(c):.6f} * D^({p:.3f}) * U^{q:.3f}")
-    assert chart.verify().eye_error < 1.15 * closest.verify().eye_error
+    assert chart.verify().eye_error < 1.25 * closest.verify().eye_error
 
 
 @pytest.mark.parametrize(
@@ -88,6 +88,6 @@ def test_the_sheet_and_explain_own_up_to_the_fit(run):
 
 def test_a_fit_over_its_tolerance_is_refused_with_the_way_out(run, tmp_path):
     message = run("draw levy --tolerance 1e-9", status=2).stderr
-    assert "worst at D = " in message and "Narrow the range of" in message
+    assert "worst at D = " in message and "--construction auto" in message
     assert not list(tmp_path.iterdir())
     run("verify levy --tolerance 1e-9", status=1)

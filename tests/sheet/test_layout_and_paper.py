@@ -11,7 +11,7 @@ from tests.support import catalogue_chart, sheet_faults, svg_scales
 
 
 def eye_error_of_flamant(path, loss):
-    """Worked from the SVG's moduli and the law's exponents, for the twelve readings."""
+    """The worst of twelve level readings, from the SVG's moduli and the law's exponents."""
     exponents = {"D": (1, 0), "U": (0, 1), "Q": (2, 1), loss: (-1.25, 1.75)}
     miss = {
         data["data-variable"]: 0.1
@@ -29,18 +29,17 @@ def eye_error_of_flamant(path, loss):
     )
 
 
-def test_flamants_four_scales_have_an_eye_error_of_at_most_2_3_percent(tmp_path):
+def test_slanting_lines_and_reading_between_ticks_cost_more_than_level_misses(tmp_path):
     chart = nomogram.load("flamant", ranges={"U": (0.1, 5)})
     chart.save(tmp_path / "a.svg")
-    assert eye_error_of_flamant(tmp_path / "a.svg", "J") == approx(
-        chart.verify().eye_error, rel=1e-3
-    )
-    assert chart.verify().eye_error <= 0.023
+    level = eye_error_of_flamant(tmp_path / "a.svg", "J")
+    assert level <= 0.023
+    assert 1.2 * level < chart.verify().eye_error < 2 * level
 
 
-def test_the_six_scales_rearranged_have_at_most_3_percent(tmp_path):
-    nomogram.load("lang-1915", construction="auto").save(tmp_path / "a.svg")
-    assert eye_error_of_flamant(tmp_path / "a.svg", "J_F") <= 0.030
+def test_left_to_the_contest_the_laws_of_1915_read_better_than_at_the_papers_spacing():
+    free = nomogram.load("lang-1915", construction="auto")
+    assert free.verify().eye_error < 0.7 * catalogue_chart("lang-1915").verify().eye_error
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ class Headed(NamedTuple):
     face: Group
     heading: Sequence[Item]
     curves: Sequence[Array]
+    sample: Sequence[Array]  # of a family's kind of line
 
 
 def check_wording(face: Group, heading: Sequence[Item]) -> None:
@@ -56,7 +57,9 @@ def _centre(heading: Sequence[Item]) -> complex:
 
 
 def _gaps(centres: Array, own: Headed) -> Array:
-    """A family is known by its numbers, and a scale by the ends of its ticks."""
+    """A family is known by its sample or its numbers, and a scale by the ends of its ticks."""
+    if own.sample:
+        return np.asarray(np.abs(centres - own.sample[0].mean()))
     if own.curves:
         numbers = np.array([complex(text.x, text.y) for text in texts(own.face.items)])
         is_grid = "across" in own.face.tags

@@ -75,7 +75,9 @@ class _Reader:
                 heading = [i for group in self.tagged("heading", face=key) for i in group.items]
                 check_wording(face, heading)
                 curves = [strokes(curve.items) for curve in self.tagged("curve", face=key)]
-                self.headed.append(Headed(face, heading, [p for pieces in curves for p in pieces]))
+                sample = [p for g in self.tagged("sample", face=key) for p in strokes(g.items)]
+                pieces = [piece for pieces in curves for piece in pieces]
+                self.headed.append(Headed(face, heading, pieces, sample))
                 if kind == "scale":
                     self.ticks[key] = read_ticks(face.items, numbers)
                 elif kind == "family":
