@@ -12,6 +12,10 @@ class NoRoomError(NomogramError):
     """A refusal that larger paper may cure."""
 
 
+class UnmetWishError(NomogramError):
+    """The order or a direction that the spec asks for is not possible."""
+
+
 @contextmanager
 def about(subject: str) -> Iterator[None]:
     """Put the file, key or variable in front of any refusal raised inside."""

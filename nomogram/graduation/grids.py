@@ -75,6 +75,7 @@ def draw_grid(
         numbering.on_curves(0.6)
         if len(grids) == 1:
             numbering.further()
+            numbering.near_bare_ends()
     texts = sifted(numberings, labels)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]

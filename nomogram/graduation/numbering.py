@@ -27,8 +27,9 @@ from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
+_VERY_LONG_MM = 75.0
 _STUBS_MM = (1.2, 2.4, 4.0)
-_APART_MM = 1.0  # a number on a curve stands where its neighbours are this far off, if it can
+_APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 
 
@@ -104,6 +105,14 @@ class Numbering:
                 if (index, end) not in self.texts and (is_long or index not in self.numbered):
                     self._put(index, end, next(self._beyond(index, end), None))
 
+    def near_bare_ends(self) -> None:
+        """Where a very long curve ends at a rail, its second number stands on it."""
+        for index in self.due:
+            ends = [end for own, end in self.texts if own == index]
+            length = sum(lengths_along(part)[-1] for part in self.family.curves[index])
+            if len(ends) == 1 and ends[0] is not None and length > _VERY_LONG_MM:
+                self._put(index, None, next(self._along(index, 0.12 if ends[0] else 0.88), None))
+
     def countable(self) -> Family:
         """Without the curves that no two numbers account for."""
         if len(numbered := sorted(self.numbered)) < 2:
@@ -161,7 +170,7 @@ class Numbering:
         beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
         others = np.concatenate([[np.inf], *(resampled(p, 0.5) for own in beside for p in own)])
         crowding = (1 - np.abs(points[:, None] - others).min(axis=1) / _APART_MM).clip(0)
-        costs = np.abs(np.linspace(0, 1, len(points)) - share) + 3 * crowding
+        costs = np.abs(np.linspace(0, 1, len(points)) - share) + 2 * crowding
         places = sorted(range(half, len(points) - half), key=costs.__getitem__)
         for place in places[:80]:
             direction = points[place + 1] - points[place - 1]

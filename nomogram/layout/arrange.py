@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, UnmetWishError
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import Bands, Cost
@@ -76,7 +76,7 @@ def layouts(
         and len(possible := some_maps(geometry, cost))
     ):
         listed = "; ".join(cost.judge.arrangements(*cost.stance(possible))[:6])
-        raise NomogramError(
+        raise UnmetWishError(
             f"no projection gives that order and those directions. These are possible, each also "
             f"mirrored or upside down: {listed}"
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram.errors import NomogramError, NoRoomError
+from nomogram.errors import NomogramError, NoRoomError, UnmetWishError
 from nomogram.formula.conditioning import influences
 from nomogram.pipeline.contest import Outcome
 from nomogram.pipeline.proving import MisreadError, Plate
@@ -47,7 +47,8 @@ class Press:
             )
         refusals = _refusals(outcome)
         refusal = refusals[0] if refusals else NomogramError(self._no_chart())
-        refusal.args = (next(self._ways_out(refusal, refusals, style)),)
+        if not isinstance(refusal, UnmetWishError):  # which lists its own ways out
+            refusal.args = (next(self._ways_out(refusal, refusals, style)),)
         raise refusal
 
     def _no_chart(self) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
+from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import least_error, survey
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity

@@ -100,8 +100,8 @@ def _round_example(domain: Domain) -> list[Values]:
     states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
     forward = next(questions(domain, states))
     basis = forward.givens
-    # Off centre, so that the line slopes.
-    aims = dict(zip(basis, np.resize([0.6, 0.4], len(basis)), strict=True))
+    # Off centre, so that each line slopes, and no two run together.
+    aims = dict(zip(basis, np.resize([0.6, 0.4, 0.22, 0.75, 0.3], len(basis)), strict=True))
     distance = sum(
         (span.share(states[name]) - aims.get(name, 0.5)) ** 2 * (1 if name in aims else 0.5)
         for name, span in domain.spans.items()
