@@ -145,9 +145,9 @@ def moved(items: Iterable[Item], dx: float, dy: float) -> tuple[Item, ...]:
 
     def move(item: Item) -> Item:
         if isinstance(item, Text):
-            return item._replace(x=item.x + dx, y=item.y + dy)
+            return Text(item.x + dx, item.y + dy, *item[2:])
         if isinstance(item, Tick):
             return item._replace(start=shift(item.start), end=shift(item.end))
         return item._replace(points=tuple(map(shift, item.points)))
 
-    return tuple(map(move, items))
+    return tuple(map(move, items) if dx or dy else items)

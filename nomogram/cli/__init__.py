@@ -1,5 +1,6 @@
 """The command line. It only parses arguments and prints; heavy modules load inside each command."""
 
+import atexit
 import gc
 import io
 import os
@@ -64,4 +65,5 @@ def main() -> None:
             # Redirected, Python would write the system's code page, which may lack Σ or λ.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    atexit.register(gc.freeze)  # the last collections would only delay the exit
     commands(prog_name="nomogram")

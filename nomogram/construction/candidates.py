@@ -33,5 +33,5 @@ CONSTRUCTIONS = (
     Construction("fitted scales", fitted_charts, "auto fitted", 2.3),
     Construction("cartesian grids", cartesian_charts, "auto exact cartesian", 4.2),
     Construction("fitted links", bent_chains, "auto", 6),
-    Construction("fitted grids", fitted_grids, "auto fitted", 7, later=4),
+    Construction("fitted grids", fitted_grids, "auto fitted", 7, later=12),
 )

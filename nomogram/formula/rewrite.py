@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import (
@@ -25,7 +26,8 @@ _INVERSES |= {"sinh": "asinh", "tanh": "atanh", "asinh": "sinh", "acosh": "cosh"
 _PRINCIPAL_INVERSES = {"sin": "asin", "cos": "acos", "tan": "atan"}
 
 
-def isolate(expr: Expr, name: str, principal: bool = False) -> list[Expr]:
+@lru_cache(maxsize=100)
+def isolate(expr: Expr, name: str, principal: bool = False) -> Sequence[Expr]:
     """Every closed form for `name`, or none unless it stands just once.
 
     Some may be false roots, so check them. `principal` allows one branch of a periodic function.

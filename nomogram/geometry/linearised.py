@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ EYE_MM = 0.1
 _STEP = 1e-6
 _TOUCHING = 0.1  # as the sine of the angle between two curves
 _SMALL = 0.01
+_EVEN = 0.3  # a scale whose modulus nowhere falls below this share has no flat end
 _NEARBY_MM = 3.0
 _LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
 
@@ -48,6 +50,10 @@ class Stretch:
     ends: tuple[float, float]
     speeds: Array
 
+    @cached_property
+    def is_even(self) -> bool:
+        return bool(self.speeds.min() > _EVEN * self.speeds.max())
+
     def moved(self, steps: Array, rows: Array | slice = slice(None)) -> Array:
         """How far the point goes for each row of `steps`, which stop at the ends."""
         here = [np.repeat(own[rows], steps.shape[1]) for own in self.measures]
@@ -61,6 +67,8 @@ class Stretch:
 
         `errors` are by kind and state.
         """
+        if self.is_even:
+            return errors
         least, moves = _SMALL * min(1, np.ptp(self.ends)), errors * self.speeds
         is_due = (errors > least) & (moves < _NEARBY_MM)
         if not (rows := np.flatnonzero(is_due.any(axis=0))).size:

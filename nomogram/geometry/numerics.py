@@ -14,10 +14,17 @@ def solve_each(matrices: Array, right_sides: Array) -> Array:
     """`np.linalg.solve`, with NaN for each system that is singular."""
     sizes = np.abs(matrices).max(axis=-1, keepdims=True)
     scaled = matrices / sizes
-    usable = (np.abs(np.linalg.det(np.nan_to_num(scaled))) > 1e-200)[..., None, None]
-    usable &= np.isfinite(scaled).all(axis=(-1, -2), keepdims=True)
-    safe = np.where(usable, scaled, np.eye(matrices.shape[-1]))
-    return np.where(usable, np.linalg.solve(safe, right_sides / sizes), np.nan)
+    usable = np.isfinite(scaled).all(axis=(-1, -2), keepdims=True)
+
+    def solved(usable: Array) -> Array:
+        safe = np.where(usable, scaled, np.eye(matrices.shape[-1]))
+        return np.where(usable, np.linalg.solve(safe, right_sides / sizes), np.nan)
+
+    try:
+        return solved(usable)
+    except np.linalg.LinAlgError:
+        determinants = np.linalg.det(np.nan_to_num(scaled))
+        return solved(usable & (np.abs(determinants) > 1e-200)[..., None, None])
 
 
 def newton(

@@ -13,7 +13,7 @@ from nomogram.geometry.span import Array
 from nomogram.layout.cost import Bands, Cost
 from nomogram.layout.eye import Eye
 from nomogram.layout.place import outline, place, place_side_by_side, projected
-from nomogram.layout.search import best_maps, eased, some_maps
+from nomogram.layout.search import Found, best_maps, eased, refined, some_maps
 from nomogram.layout.wishes import Wishes
 
 # Upright scales are easier to read, so leaning must gain at least this much.
@@ -27,6 +27,7 @@ class Layout(NamedTuple):
     within: Callable[[Box], Geometry]  # the geometry placed, stretched to a box
     cost: float = 0.0
     bother: float = 0.0  # the part of the cost that no eye error shows
+    origin: tuple[Found, float, float] | None = None  # its map, handicap and cost of leaning
 
 
 def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
@@ -41,9 +42,10 @@ def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
 
 
 def layouts(
-    eye: Eye, bands: Bands, wishes: Wishes, seed: int, effort: float, is_wide: bool = False
+    eye: Eye, bands: Bands, wishes: Wishes, seed: int, effort: float, wider: Layout | None
 ) -> list[Layout]:
     """The cheapest first."""
+    is_wide = wider is not None
     spare = (max(wide for wide, _ in bands.values()) - _BARE_MARGIN_MM) * is_wide
 
     def widened(box: Box) -> Box:
@@ -55,18 +57,30 @@ def layouts(
     geometry, found = eye.geometry, []
     cost = Cost(eye.within(widened(eye.box)), bands, wishes, is_wide)
 
-    def keep(maps: list[tuple[float, Array]], handicap: float = 0.0) -> None:
-        for value, matrix in maps:
+    def keep(maps: list[Found], handicap: float = 0.0) -> None:
+        for each in maps:
+            value, matrix, _ = each
             if signs := cost.judge.signs(*cost.stance(matrix[None])):
                 placing = partial(within, matrix * np.array([*signs, 1])[:, None])
                 bother = float(cost.parts(matrix[None])[1][0])
-                found.append(Layout(placing, value + handicap, bother + handicap / 2))
+                found.append(
+                    Layout(
+                        placing,
+                        value + handicap,
+                        bother + handicap / 2,
+                        (each, handicap, cost.leaning),
+                    )
+                )
 
+    if wider and wider.origin:
+        start, handicap, cost.leaning = wider.origin
+        keep(refined(start, cost), handicap)
+        return found or [wider]
     keep(maps := best_maps(geometry, cost, True, seed, effort) if geometry.can_stand else [])
     if geometry.is_fitted and maps and len(geometry.moves) == 1:  # its scales lean a little anyway
         cost.leaning = 2 * _LEANING
         points = np.concatenate([outline(carrier) for carrier in geometry.carriers])
-        keep([eased(min(maps, key=lambda each: each[0])[1], points, cost)])
+        keep([eased(min(maps, key=lambda each: each.cost).matrix, points, cost)])
     if geometry.may_lean and not _is_evenly_graduated(geometry):
         cost.leaning = _LEANING
         keep(best_maps(geometry, cost, False, seed, effort), _LEANING_HANDICAP)

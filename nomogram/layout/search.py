@@ -6,6 +6,7 @@ weight for each. The signs of the weights, which turn scales over, are fixed wit
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,9 +40,15 @@ class _Runs:
         return _Runs(self.inverses[rows], self.signs[rows], self.means[rows], self.upright)
 
 
+class Found(NamedTuple):
+    cost: float
+    matrix: Array
+    run: _Runs  # that it ended, from which a search can go on
+
+
 def best_maps(
     geometry: Geometry, cost: Cost, upright: bool, seed: int, effort: float
-) -> list[tuple[float, Array]]:
+) -> list[Found]:
     """The best map of each surviving run, with its cost. Less `effort` than 1 gives a sketch."""
     random = np.random.default_rng(seed)
     runs = _upright_starts(geometry, random) if upright else _leaning_starts(geometry, random)
@@ -55,6 +62,12 @@ def best_maps(
     return _evolved(runs, cost, plan, (0.15, 0.15, 0.3 if upright else 0.6), random)
 
 
+def refined(start: Found, cost: Cost) -> list[Found]:
+    """The best map near one that was found for a slightly different cost."""
+    plan = [(1, start.run.means.size + 12)]
+    return _evolved(start.run, cost, plan, (0.06, 0.06, 0.12), np.random.default_rng(0))
+
+
 def some_maps(geometry: Geometry, cost: Cost) -> Array:
     """Upright ones of every arrangement, the cheapest first."""
     if not (runs := geometry.can_stand and _upright_starts(geometry, np.random.default_rng(0))):
@@ -63,7 +76,7 @@ def some_maps(geometry: Geometry, cost: Cost) -> Array:
     return maps[np.argsort(costs)[: np.sum(costs < IMPOSSIBLE)]]
 
 
-def eased(matrix: Array, points: Array, cost: Cost) -> tuple[float, Array]:
+def eased(matrix: Array, points: Array, cost: Cost) -> Found:
     """The best map near an upright one, free to lean. `points` lie all over the chart."""
     images = points @ matrix.T
     low, high = (pick(images[:, :2] / images[:, 2:], axis=0) for pick in (np.min, np.max))
@@ -79,7 +92,7 @@ def _evolved(
     plan: Sequence[tuple[int, int]],
     first_steps: Sequence[float],
     random: np.random.Generator,
-) -> list[tuple[float, Array]]:
+) -> list[Found]:
     """`plan` says how many runs go on at each stage, and for how many generations."""
     best_costs = np.concatenate([cost(part) for part in _batches(runs.maps(runs.means[:, None]))])
     spread = np.diag(np.resize(first_steps, runs.means[0].size) ** 2)
@@ -95,8 +108,9 @@ def _evolved(
             runs, spreads, costs, trials = _generation(runs, spreads, cost, random)
             better = costs < best_costs
             best[better], best_costs[better] = trials[better], costs[better]
-    found = zip(best_costs, runs.maps(best[:, None]), strict=True)
-    return [(float(value), matrix) for value, matrix in found if value < IMPOSSIBLE]
+    runs, maps = replace(runs, means=best), runs.maps(best[:, None])
+    possible = np.flatnonzero(best_costs < IMPOSSIBLE)
+    return [Found(float(best_costs[i]), maps[i], runs.only(np.array([i]))) for i in possible]
 
 
 def _unlike_first(maps: Array, cost: Cost) -> Array:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from nomogram.drawing import MM_PER_PT, Item, Text, moved
 from nomogram.lettering import fonts
@@ -45,6 +46,11 @@ def space(width_mm: float) -> Block:
 
 
 def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) -> Block:
+    return _word(text, size_pt, face, fonts.in_force())
+
+
+@lru_cache(maxsize=5000)
+def _word(text: str, size_pt: float, face: str, _lettering: object) -> Block:
     (text, face), *more = pieces = fonts.runs(text, face)
     if more:
         return row(word(piece, size_pt, own) for piece, own in pieces)
@@ -62,6 +68,11 @@ def script_size(size_pt: float) -> float:
 
 def symbol(name: str, size_pt: float) -> Block:
     """A name in italics: alpha as α, J_F and Q0 with their subscripts."""
+    return _symbol(name, size_pt, fonts.in_force())
+
+
+@lru_cache(maxsize=500)
+def _symbol(name: str, size_pt: float, _lettering: object) -> Block:
     primes = "".join(re.findall("['′’″‴]", name)).replace("'", "′").replace("’", "′")
     bare = re.sub("['′’″‴]", "", name).translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
     split = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", bare)

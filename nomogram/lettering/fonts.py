@@ -80,10 +80,16 @@ def falling_back(face: str, least: float = SMALLEST_PT) -> Iterator[None]:
         _LEAST.reset(size_token)
 
 
+def in_force() -> tuple[str, float]:
+    """All that `falling_back` has set, for whoever remembers set text."""
+    return _FURTHER.get(), _LEAST.get()
+
+
 def least_pt() -> float:
     return _LEAST.get()
 
 
+@lru_cache(maxsize=20_000)
 def _has(face: str, text: str) -> bool:
     glyphs = font(face).face.charToGlyph
     return all(glyphs.get(ord(character)) and _printable(character) for character in text)

@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from nomogram.typed import SUPERSCRIPTS
@@ -42,6 +43,7 @@ def needs_powers(*values: float) -> bool:
     return any(value and not 1e-5 <= abs(value) < 1e7 for value in values)
 
 
+@lru_cache(maxsize=5000)
 def exact(value: float, decimal_mark: str = ".", powers: bool | None = None) -> str:
     """A round number with all its digits and no more."""
     number = Decimal(f"{value:.12g}").normalize()

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError
@@ -27,6 +28,11 @@ _OTHER_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 def parse_equation(source: str, declared: Collection[str] = ()) -> Operation:
     """`declared` names may multiply a bracket, as in a(b + c); others there are functions."""
     limits.at_most(len(source), limits.EQUATION_CHARACTERS, "characters in an equation")
+    return _parsed(source, frozenset(declared))
+
+
+@lru_cache(maxsize=100)
+def _parsed(source: str, declared: frozenset[str]) -> Operation:
     return _Parser(typed.standard(source), declared).equation()
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from reportlab import rl_config
 from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfdoc, pdfmetrics
@@ -47,7 +48,12 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
     if attachments:
         names = pdfdoc.PDFDictionary({"Names": pdfdoc.PDFArray(attachments)})
         canvas.setCatalogEntry("Names", pdfdoc.PDFDictionary({"EmbeddedFiles": names}))
-    canvas.save()
+    # Streams as text would be a quarter longer, and slow to write.
+    was_text, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        canvas.save()
+    finally:
+        rl_config.useA85 = was_text
     return buffer.getvalue()
 
 
@@ -120,10 +126,13 @@ def _operators(path: Path) -> str:
 def _text(canvas: Canvas, text: Text) -> None:
     cos, sin = math.cos(math.radians(text.angle_deg)), math.sin(math.radians(text.angle_deg))
     back = text.anchor * fonts.width_mm(text.text, text.face, text.size_pt)
-    run = canvas.beginText()
-    run.setFont(_registered(text.face), text.size_pt)
-    run.setTextTransform(
-        cos, sin, -sin, cos, (text.x - back * cos) * mm, (text.y - back * sin) * mm
+    x, y, font = (text.x - back * cos) * mm, (text.y - back * sin) * mm, fonts.font(text.face)
+    document, escaped = canvas._doc, canvas._escape  # type: ignore[attr-defined]
+    # As reportlab's own text object would write it, in a third of the time.
+    runs = (
+        f"{font.getSubsetInternalName(subset, document)} {text.size_pt:g} Tf ({escaped(codes)}) Tj"
+        for subset, codes in font.splitString(text.text, document)
     )
-    run.textOut(text.text)
-    canvas.drawText(run)
+    _registered(text.face)
+    turn = f"{cos:.6f} {sin:.6f} {-sin:.6f} {cos:.6f}" if text.angle_deg else "1 0 0 1"
+    canvas.addLiteral(f"BT {turn} {x:.4f} {y:.4f} Tm {' '.join(runs)} ET")

@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -15,6 +15,7 @@ from nomogram.errors import NomogramError, NoRoomError
 Prize = TypeVar("Prize")
 _ONE_KIND = 0.4  # the most of a stage's turns that one kind may take
 _IF_CHEAP = 1.5  # times the turns, so that a plain chart is still tried when all else has failed
+_SETBACKS = 3  # refusals after which, with a sheet in hand, nothing costly is tried
 _HOPELESS = 20.0  # times the score of a refused one: nothing costly is worth trying in its place
 # Candidates of one kind fare alike, so each that is tried makes the rest less worth trying.
 _AFTER_TRIAL = 1.06
@@ -34,6 +35,7 @@ class Entry(Generic[Prize]):
     refusal: NomogramError | None = None
     kind: str = ""
     is_cheap: bool = False
+    fallbacks: Sequence["Entry[Prize]"] = ()  # they enter only if it is refused
 
 
 @dataclass
@@ -61,7 +63,7 @@ def contest(
                 heapq.heappush(queue, (successor.score, next(serial), successor))
                 outcome.winner = successor if takes_any and successor.prize else None
             outcome.losers += [entry] * bool(entry.refusal)
-            record.note(entry, any(s.prize and s.score > entry.score for s in successors))
+            record.note(entry, max((s.score for s in successors if s.prize), default=0))
     outcome.losers += [entry for *_, entry in sorted(queue)]
     return outcome
 
@@ -71,11 +73,12 @@ class _Record:
 
     def __init__(self, most: Mapping[str, int]) -> None:
         self.most, self.turns, self.best_refused = most, Counter[object](), math.inf
+        self.setbacks, self.is_served = 0, False
         self.doubts: defaultdict[object, float] = defaultdict(lambda: 1.0)
 
     def rank(self, entry: Entry[Prize]) -> float:
         likenesses = entry.name, (entry.stage, entry.name), (entry.stage, entry.kind)
-        return entry.score * math.prod(self.doubts[like] for like in likenesses)
+        return entry.score * math.prod(self.doubts[like] for like in likenesses if not entry.prize)
 
     def has_turn(self, entry: Entry[Prize]) -> bool:
         limit = self.most.get(entry.stage, math.inf)
@@ -84,13 +87,19 @@ class _Record:
         if entry.is_cheap:
             return self.turns[entry.stage] < _IF_CHEAP * limit
         is_hopeless = entry.kind and entry.score > _HOPELESS * self.best_refused
-        return self.turns[entry.stage] < limit and not is_hopeless
+        is_spent = entry.kind and self.is_served and self.setbacks >= _SETBACKS
+        return self.turns[entry.stage] < limit and not (is_hopeless or is_spent)
 
-    def note(self, entry: Entry[Prize], is_let_down: bool) -> None:
+    def note(self, entry: Entry[Prize], proved: float) -> None:
+        """`proved` is the score of its sheet, if it made one."""
+        if is_let_down := proved > entry.score:  # its other layouts will be let down as far
+            self.doubts[entry.name] *= max(proved / entry.score / _AFTER_SETBACK, 1)
         self.turns.update([entry.stage, (entry.stage, entry.kind)])
         for like in ((entry.stage, entry.name), (entry.stage, entry.kind)) if entry.kind else ():
             self.doubts[like] *= _AFTER_SETBACK if entry.refusal or is_let_down else _AFTER_TRIAL
+        self.is_served |= proved > 0
         if entry.refusal and entry.kind:
+            self.setbacks += 1
             self.best_refused = min(self.best_refused, entry.score)
             self.doubts[entry.name] *= 1 if isinstance(entry.refusal, NoRoomError) else _AFTER_FAULT
 
@@ -102,4 +111,4 @@ def _advanced(entry: Entry[Prize]) -> list[Entry[Prize]]:
         entry.refusal = error
     except LinAlgError:
         entry.refusal = NomogramError("its scales are degenerate")
-    return []
+    return list(entry.fallbacks)

@@ -47,7 +47,8 @@ _FURTHER_SPINE = 1.13  # and each spine past three makes that harder
 _SKETCH = 0.25  # the effort of a chain's first layout, which only ranks it
 _NEARLY = 0.85  # of the coarse error: from there on, the outer scales try standing at the margins
 _ROOMIER = 1.3  # the margins of a second try
-_HOPED = {"polished": 0.95, "wide": 0.85, "roomier": 1.25}  # of the score of the layout before
+# What is hoped of a further layout, as a share of the score of the one before.
+_POLISHED, _HOPED_WIDE, _HOPED_ROOMIER = 0.95, 0.85, 1.25
 _AS_FORESEEN = 1.2  # a sheet that is proved within this of its score is not challenged again
 _UNREAD = Verification(0, 0, 0, 1, 0, ())
 Entries = Iterator[Entry[Plate]]
@@ -137,7 +138,7 @@ class _Candidate:
             return
         self.heat.seen.add(likeness)
         self.plainness *= score.awkwardness(geometry, self.domain) if geometry.grids else 1
-        if not geometry.alignments:
+        if not geometry.alignments or geometry.fixed_map is not None:
             yield from self.lay_out(None)
             return
         area = area._replace(top=area.bottom + _SCALES_SHARE * self.style.paper.height_mm)
@@ -148,37 +149,42 @@ class _Candidate:
         yield self.entry("weighed", hope, partial(self.lay_out, eye, effort))
 
     def lay_out(
-        self, eye: Eye | None, effort: float = 1, roominess: float = 1, is_wide: bool = False
+        self, eye: Eye | None, effort: float = 1, roominess: float = 1, wider: Layout | None = None
     ) -> Entries:
+        """A layout that is to be made `wider` has its outer scales moved to the margins."""
         room, spec = Room(self.naming, roominess), self.spec
         box = room.likely_box(expected(self.naming, self.domain, self.examples, _UNREAD))
         directions = {name: v.direction for name, v in spec.variables.items() if v.direction}
         is_wished = len(spec.order) > 1 or "down" in directions.values()
-        if is_wished and spec.construction != "cartesian" and self.geometry.grids and not eye:
+        if (
+            is_wished
+            and spec.construction != "cartesian"
+            and self.geometry.grids
+            and not self.geometry.alignments
+        ):
             raise NomogramError("its grids cannot take that order and those directions")
         found, figure = [fixed] if (fixed := fixed_layout(self.geometry, box)) else [], 0.0
         if eye and not fixed:
             wishes = Wishes(spec.order, directions)
-            found = layouts(
-                eye.within(box), room.bands, wishes, int(roominess > 1), effort, is_wide
-            )
+            found = layouts(eye.within(box), room.bands, wishes, int(roominess > 1), effort, wider)
+        fallbacks = list[Entry[Plate]]()
         for layout in found[: 3 if effort == 1 else 1]:
             proof = score.foreseen(layout.within(box), self.domain, spec.tolerance)
             own = self.plainness * score.error_score(proof, self.geometry.misfit, layout.bother)
             figure = max(own, 1.02 * figure)  # layout's order stands: it weighs more than errors
-            if effort == 1:
-                yield self.entry(
-                    "laid out", figure, partial(self.finish, room, layout, proof, figure)
-                )
-        others = {"polished": partial(self.lay_out, eye)} if effort < 1 else {}
-        if effort == roominess == 1:
-            others["roomier"] = partial(self.lay_out, eye, roominess=_ROOMIER, is_wide=is_wide)
+            if effort < 1:
+                yield self.entry("sketched", _POLISHED * figure, partial(self.lay_out, eye))
+                return
+            is_first = layout is found[0] and roominess == 1
+            if is_first:
+                roomier = partial(self.lay_out, eye, roominess=_ROOMIER, wider=wider)
+                fallbacks.append(self.entry("sketched", _HOPED_ROOMIER * figure, roomier))
+            finish = partial(self.finish, room, layout, proof, figure)
+            yield self.entry("laid out", figure, finish, fallbacks=fallbacks * is_first)
             is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
-            if is_coarse and not (is_wide or fixed or self.geometry.beside):
-                others["wide"] = partial(self.lay_out, eye, is_wide=True)
-        yield from (
-            self.entry("sketched", _HOPED[how] * figure, way) for how, way in others.items()
-        )
+            if is_first and is_coarse and not (wider or fixed or self.geometry.beside):
+                wide = partial(self.lay_out, eye, wider=layout)
+                yield self.entry("sketched", _HOPED_WIDE * figure, wide)
 
     def finish(self, room: Room, layout: Layout, proof: Verification, foreseen: float) -> Entries:
         """Graduate, compose the sheet and read it."""
