@@ -30,15 +30,15 @@ class Layout(NamedTuple):
     origin: tuple[Found, float, float] | None = None  # its map, handicap and cost of leaning
 
 
-def fixed_layout(geometry: Geometry, box: Box) -> Layout | None:
-    """Where there is no map to choose."""
-    if not geometry.alignments:
-        spines = {geometry.carriers[index].spine for index in projected(geometry)}
-        crowding = np.log(len(spines) * _SPINE_MM / box.width)
-        return Layout(partial(place_side_by_side, geometry), bother=8 * max(crowding, 0))
+def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
+    """Where there is no map to choose: the spacing is given, or there is no line to lay."""
+    if wishes.are_made and (geometry.grids or geometry.alignments):
+        raise UnmetWishError("it cannot take that order and those directions")
     if geometry.fixed_map is not None:
         return Layout(partial(place, geometry, _sheared(geometry, geometry.fixed_map)))
-    return None
+    spines = {geometry.carriers[index].spine for index in projected(geometry)}
+    crowding = np.log(len(spines) * _SPINE_MM / box.width)
+    return Layout(partial(place_side_by_side, geometry), bother=8 * max(crowding, 0))
 
 
 def layouts(
@@ -63,14 +63,8 @@ def layouts(
             if signs := cost.judge.signs(*cost.stance(matrix[None])):
                 placing = partial(within, matrix * np.array([*signs, 1])[:, None])
                 bother = float(cost.parts(matrix[None])[1][0])
-                found.append(
-                    Layout(
-                        placing,
-                        value + handicap,
-                        bother + handicap / 2,
-                        (each, handicap, cost.leaning),
-                    )
-                )
+                origin = each, handicap, cost.leaning
+                found.append(Layout(placing, value + handicap, bother + handicap / 2, origin))
 
     if wider and wider.origin:
         start, handicap, cost.leaning = wider.origin

@@ -8,6 +8,7 @@ import numpy as np
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.place import projected, sides_of
+from nomogram.spec.model import Spec
 
 _DOWNWARD = 0.25  # for a scale that runs against the others, which invites misreading
 _UNMET = 2.0
@@ -16,6 +17,16 @@ _UNMET = 2.0
 class Wishes(NamedTuple):
     order: Sequence[str] = ()
     directions: Mapping[str, str] = {}
+
+    @staticmethod
+    def of(spec: Spec) -> "Wishes":
+        directions = {name: v.direction for name, v in spec.variables.items() if v.direction}
+        return Wishes(spec.order, directions)
+
+    @property
+    def are_made(self) -> bool:
+        """Beyond what any chart does of itself."""
+        return len(self.order) > 1 or "down" in self.directions.values()
 
 
 class Judge:

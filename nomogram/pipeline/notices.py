@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nomogram.formula.conditioning import influences
+from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.proving import Plate
 from nomogram.spec.notices import notices_of
@@ -21,6 +22,8 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
         ends = spec.variables[name].range
         if ends and span.extent < 0.9 * replace(span, low=ends[0], high=ends[1]).extent:
             yield f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
+    if Wishes.of(spec).are_made and not placed.alignments:
+        yield "this chart has no line to lay, so `order` and `direction` are not followed"
     if spec.construction != "classical":
         yield from _coarseness(plate)
     elif placed.alignments and placed.fixed_map is None:

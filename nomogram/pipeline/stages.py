@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
-from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import least_error, survey
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
@@ -151,40 +150,39 @@ class _Candidate:
     def lay_out(
         self, eye: Eye | None, effort: float = 1, roominess: float = 1, wider: Layout | None = None
     ) -> Entries:
-        """A layout that is to be made `wider` has its outer scales moved to the margins."""
-        room, spec = Room(self.naming, roominess), self.spec
+        """Project it onto the paper; or take a layout, and make it `wider`, out to the margins."""
+        room, figure = Room(self.naming, roominess), 0.0
         box = room.likely_box(expected(self.naming, self.domain, self.examples, _UNREAD))
-        directions = {name: v.direction for name, v in spec.variables.items() if v.direction}
-        is_wished = len(spec.order) > 1 or "down" in directions.values()
-        if (
-            is_wished
-            and spec.construction != "cartesian"
-            and self.geometry.grids
-            and not self.geometry.alignments
-        ):
-            raise NomogramError("its grids cannot take that order and those directions")
-        found, figure = [fixed] if (fixed := fixed_layout(self.geometry, box)) else [], 0.0
-        if eye and not fixed:
-            wishes = Wishes(spec.order, directions)
-            found = layouts(eye.within(box), room.bands, wishes, int(roominess > 1), effort, wider)
-        fallbacks = list[Entry[Plate]]()
-        for layout in found[: 3 if effort == 1 else 1]:
-            proof = score.foreseen(layout.within(box), self.domain, spec.tolerance)
+        if eye is None:
+            found = [fixed_layout(self.geometry, box, self.wishes)]
+        else:
+            seed = int(roominess > 1)
+            found = layouts(eye.within(box), room.bands, self.wishes, seed, effort, wider)
+        for layout in found[:3]:
+            proof = score.foreseen(layout.within(box), self.domain, self.spec.tolerance)
             own = self.plainness * score.error_score(proof, self.geometry.misfit, layout.bother)
             figure = max(own, 1.02 * figure)  # layout's order stands: it weighs more than errors
             if effort < 1:
                 yield self.entry("sketched", _POLISHED * figure, partial(self.lay_out, eye))
                 return
-            is_first = layout is found[0] and roominess == 1
-            if is_first:
-                roomier = partial(self.lay_out, eye, roominess=_ROOMIER, wider=wider)
-                fallbacks.append(self.entry("sketched", _HOPED_ROOMIER * figure, roomier))
             finish = partial(self.finish, room, layout, proof, figure)
-            yield self.entry("laid out", figure, finish, fallbacks=fallbacks * is_first)
-            is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
-            if is_first and is_coarse and not (wider or fixed or self.geometry.beside):
-                wide = partial(self.lay_out, eye, wider=layout)
-                yield self.entry("sketched", _HOPED_WIDE * figure, wide)
+            entry = self.entry("laid out", figure, finish)
+            if layout is found[0] and roominess == 1:
+                roomier = partial(self.lay_out, eye, roominess=_ROOMIER, wider=wider)
+                entry.fallbacks = [self.entry("sketched", _HOPED_ROOMIER * figure, roomier)]
+                if eye and not wider and self.may_gain_by_width(proof):
+                    wide = partial(self.lay_out, eye, wider=layout)
+                    yield self.entry("sketched", _HOPED_WIDE * figure, wide)
+            yield entry
+
+    @property
+    def wishes(self) -> Wishes:
+        """Whoever asks for the cartesian form knows that it has no order of scales."""
+        return Wishes() if self.spec.construction == "cartesian" else Wishes.of(self.spec)
+
+    def may_gain_by_width(self, proof: Verification) -> bool:
+        is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
+        return is_coarse and not self.geometry.beside
 
     def finish(self, room: Room, layout: Layout, proof: Verification, foreseen: float) -> Entries:
         """Graduate, compose the sheet and read it."""

@@ -36,7 +36,8 @@ def without_tails(domain: Domain) -> Ranges:
         fair = [q.is_fair[:, q.unknowns.index(name)] for q in asked if name in q.unknowns]
         values = states[name][np.any(fair, axis=0)] if np.any(fair) else span.spread(2)
         if name in asked[0].givens:
-            values = values.clip(*_calm(span, states[name], asked[0].condition))
+            first, last = _calm(span, states[name], asked[0].condition)
+            values = values.clip(first, last)
         start, end = span.share(np.array([values.min(), values.max()]))
         if _LEAST_KEPT < end - start < 0.98:
             low, high = _rounded(values.min(), values.max())

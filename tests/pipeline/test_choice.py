@@ -116,6 +116,19 @@ def test_an_order_that_no_projection_gives_is_refused_with_those_that_are_possib
         nomogram.load(spec).explain()
 
 
+def test_an_order_overrules_the_spacing_of_1915(tmp_path):
+    ranges, order = {"x": (1, 10), "y": (1, 10)}, ["y", "x", "z"]
+    chart = nomogram.load(nomogram.Spec("z = x*y", ranges, order=order, construction="classical"))
+    assert "rearranged" in " ".join(chart.save(tmp_path / "a.svg"))
+    scales = sorted(svg_scales(tmp_path / "a.svg"), key=lambda each: each[1].feet[0].real)
+    assert [data["data-variable"] for data, _ in scales] == order
+
+
+def test_a_direction_that_a_double_scale_does_not_follow_gets_a_notice(tmp_path):
+    chart = chart_of("y = x^2", x={"range": (1, 10), "direction": "down"})
+    assert "are not followed" in " ".join(chart.save(tmp_path / "a.svg"))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
