@@ -86,6 +86,7 @@ def test_every_choice_of_givens_is_verified():
     assert proof.chart_error < 5e-4
 
 
+@pytest.mark.slow
 def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
     graduate = proving.graduate
 

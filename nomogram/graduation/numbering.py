@@ -26,6 +26,7 @@ from nomogram.lettering import fonts
 from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
+_MOST_DROPPED = 6  # in a row, of the curves that cannot be counted
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _VERY_LONG_MM = 75.0
 _STUBS_MM = (1.2, 2.4, 4.0)
@@ -121,6 +122,8 @@ class Numbering:
         for first, last in itertools.pairwise(numbered):
             steps = np.diff(values[first : last + 1])
             is_even = np.ptp(steps) < 1e-6 * steps[0] and all(self.family.curves[first:last])
+            if not is_even and last - first > _MOST_DROPPED:
+                raise NoRoomError("there is no room for the numbers of its curves")
             kept += range(first + 1 if is_even else last, last + 1)
         steps_kept = [self.family.steps[i] for i in kept]
         steps_kept = [

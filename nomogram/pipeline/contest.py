@@ -95,8 +95,11 @@ class _Record:
         if is_let_down := proved > entry.score:  # its other layouts will be let down as far
             self.doubts[entry.name] *= max(proved / entry.score / _AFTER_SETBACK, 1)
         self.turns.update([entry.stage, (entry.stage, entry.kind)])
-        for like in ((entry.stage, entry.name), (entry.stage, entry.kind)) if entry.kind else ():
-            self.doubts[like] *= _AFTER_SETBACK if entry.refusal or is_let_down else _AFTER_TRIAL
+        if entry.kind:
+            doubt = _AFTER_SETBACK if entry.refusal or is_let_down else _AFTER_TRIAL
+            self.doubts[entry.stage, entry.name] *= doubt
+            is_slight = entry.is_cheap and entry.refusal
+            self.doubts[entry.stage, entry.kind] *= _AFTER_TRIAL if is_slight else doubt
         self.is_served |= proved > 0
         if entry.refusal and entry.kind:
             self.setbacks += 1

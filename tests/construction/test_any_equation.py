@@ -82,8 +82,8 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             "z = y*x*atan(ln(x))",
             {"x": (0.01, 100), "y": (-2, 3)},
             "cartesian",
-            {"x": math.e, "y": 2},
-            [math.e * math.pi / 2],
+            {"x": 50, "y": 2},
+            [100 * math.atan(math.log(50))],
         ),
         ("y = sin(x*deg)", {"x": (0, 360)}, "double scale", {"y": -0.5}, [210, 330]),
         (
@@ -134,6 +134,7 @@ def test_a_case_that_people_have_charted(path, tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_chart_reads_every_solution(
     equations, ranges, kind, givens, expected, tmp_path
 ):
@@ -205,7 +206,9 @@ def test_an_equation_with_no_chart_is_refused_with_the_reason(equation, ranges, 
         chart_of(equation, **ranges).explain()
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 7)) for seed in range(30)]
+)
 def test_a_random_monomial_or_binomial_law_verifies_and_keeps_the_rules(seed, tmp_path):
     dice = random.Random(seed)
 

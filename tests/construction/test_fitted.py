@@ -86,6 +86,7 @@ def test_the_sheet_and_explain_own_up_to_the_fit(run):
     assert "Starting monomial: J = " in text and "before" in text and "after" in text
 
 
+@pytest.mark.slow
 def test_a_fit_over_its_tolerance_is_refused_with_the_way_out(run, tmp_path):
     message = run("draw levy --tolerance 1e-9", status=2).stderr
     assert "worst at D = " in message and "--construction auto" in message

@@ -16,6 +16,7 @@ from tests.reading import spoil
 from tests.support import SHEETS, plate, sheet_of_kind
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
+LONG = ("net", "cartesian", "trace")
 
 
 @cache
@@ -34,7 +35,9 @@ def spoilings(sheet, seeds):
                 yield f"{way.__name__}, seed {seed}", drawing
 
 
-@pytest.mark.parametrize("kind", SHEETS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.slow] * (kind in LONG)) for kind in SHEETS]
+)
 def test_every_spoiling_of_a_drawing_is_caught(kind):
     sheet = finished(kind)
     assert read(sheet, sheet.drawing).ok

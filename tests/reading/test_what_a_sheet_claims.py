@@ -20,7 +20,7 @@ def checks_from(chart, givens):
 
 
 def test_a_line_that_cuts_a_scale_twice_has_one_answer_or_a_rule(tmp_path):
-    chart = nomogram.load(CASES / "reports" / "false-crossing.toml")
+    chart = catalogue_chart(CASES / "reports" / "false-crossing.toml")
     found = chart.read(a=2.4, b=4.4)
     assert (found["z"], found.others) == (approx(3.566, rel=2e-3), ())
     chart.save(tmp_path / "a.svg")
@@ -29,7 +29,7 @@ def test_a_line_that_cuts_a_scale_twice_has_one_answer_or_a_rule(tmp_path):
 
 
 def test_a_sheet_that_loses_its_rule_fails(tmp_path):
-    nomogram.load(CASES / "reports" / "false-crossing.toml").save(path := tmp_path / "a.svg")
+    catalogue_chart(CASES / "reports" / "false-crossing.toml").save(path := tmp_path / "a.svg")
     head, _, ink = path.read_text("utf-8").partition("</metadata>")
     path.write_text(head + "</metadata>" + ink.replace("greater", "lesser"), "utf-8")
     assert any("do not solve" in fault for fault in nomogram.verify(path).faults)
