@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array
 
 
@@ -11,5 +12,7 @@ def lengths_along(points: Array) -> Array:
 
 def resampled(points: Array, every_mm: float = 1.0, count: int = 0) -> Array:
     lengths = lengths_along(points)
+    if not np.isfinite(lengths[-1]):
+        raise NomogramError("a scale breaks off inside its range")
     even = np.linspace(0, lengths[-1], count or int(lengths[-1] / every_mm) + 2)
     return np.interp(even, lengths, points)
