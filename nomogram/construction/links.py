@@ -135,16 +135,17 @@ class Workspace:
 
 def affine_fit(target: Array, *sources: Array, within: float = 1e-8) -> Array | None:
     """The factors and offset that make `target` of `sources`, if it is exactly such a sum."""
-    columns = np.stack([*sources, target], axis=1)
-    usable = np.isfinite(columns).all(axis=1)
-    if usable.mean() < 0.9:
-        return None
-    means, spreads = columns[usable].mean(axis=0), np.ptp(columns[usable], axis=0)
+    rows = np.array([*sources, target])
+    if not (usable := np.isfinite(rows).all(axis=0)).all():
+        if usable.mean() < 0.9:
+            return None
+        rows = rows[:, usable]
+    means, spreads = rows.mean(axis=1), np.ptp(rows, axis=1)
     if not (np.isfinite(spreads) & (spreads > 0)).all():
         return None
-    scaled = (columns[usable] - means) / spreads
-    factors, _, rank, _ = np.linalg.lstsq(scaled[:, :-1], scaled[:, -1], rcond=1e-8)
-    if rank < len(sources) or np.abs(scaled[:, :-1] @ factors - scaled[:, -1]).max() > within:
+    scaled = (rows - means[:, None]) / spreads[:, None]
+    factors, _, rank, _ = np.linalg.lstsq(scaled[:-1].T, scaled[-1], rcond=1e-8)
+    if rank < len(sources) or np.abs(factors @ scaled[:-1] - scaled[-1]).max() > within:
         return None
     factors = factors * spreads[-1] / spreads[:-1]
     return np.append(factors, means[-1] - factors @ means[:-1])

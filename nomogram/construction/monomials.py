@@ -18,11 +18,11 @@ class Monomial:
 
 
 def as_monomial(values: Array, bases: Sequence[str], work: Workspace) -> Monomial | None:
-    if not all(span.is_logarithmic for span in (Span.of(values), *map(work.span, bases))):
+    if not all(work.span(name).is_logarithmic for name in bases):
         return None
     logs = [log_size(work.states[name]) for name in bases]
     fit = affine_fit(log_size(values), *logs)
-    if fit is None:
+    if fit is None or not Span.of(values).is_logarithmic:
         return None
     exponents = tuple(map(_fraction, fit[:-1]))
     rest = log_size(values) - sum(float(p) * log for p, log in zip(exponents, logs, strict=True))

@@ -279,6 +279,8 @@ def unbounded(expr: Expr) -> Expr:
 def evaluate(expr: Expr, values: Mapping[str, Any]) -> Array:
     if not expr.parts:
         return np.asarray(values[expr.name] if expr.name else expr.value, dtype=float)
+    if expr.head == "^" and expr.parts[1].is_number:  # the operator is quick at squares and roots
+        return np.asarray(evaluate(expr.parts[0], values)) ** expr.parts[1].value
     first, *rest = [evaluate(part, values) for part in expr.parts]
     if expr.head not in ("+", "*"):
         return _function(expr.head)(first, *rest)

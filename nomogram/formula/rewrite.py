@@ -105,8 +105,11 @@ def cleared(expr: Expr) -> Expr:
 
 def expand(expr: Expr, positive: Collection[str] = ()) -> Expr:
     """Multiply out. Powers are shared among factors that are `positive` names."""
-    if not expr.parts:
-        return expr
+    return _expanded(expr, expr.names.intersection(positive)) if expr.parts else expr
+
+
+@lru_cache(maxsize=500)
+def _expanded(expr: Expr, positive: frozenset[str]) -> Expr:
     expr = rebuild(expr.head, [expand(part, positive) for part in expr.parts])
     base, exponent = base_and_exponent(expr)
     factors = list(expr.operands("*"))

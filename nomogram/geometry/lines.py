@@ -7,7 +7,7 @@ from nomogram.geometry.span import Array
 
 
 def lengths_along(points: Array) -> Array:
-    return np.r_[0, np.cumsum(np.abs(np.diff(points)))]
+    return np.concatenate([[0], np.abs(points[1:] - points[:-1]).cumsum()])
 
 
 def resampled(points: Array, every_mm: float = 1.0, count: int = 0) -> Array:

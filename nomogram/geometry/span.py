@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,9 +26,11 @@ class Span:
 
     @staticmethod
     def of(values: Array) -> "Span":
-        low, high, typical = np.min(values), np.max(values), np.median(np.abs(values))
+        low, high = np.min(values), np.max(values)
+        size = max(-low, high)
         # cos(90°) comes out as 6e-17; that is zero, not sixteen decades.
-        if typical > 1e-4 * max(-low, high):
+        is_tiny = min(abs(low), abs(high)) < 1e-11 * size
+        if is_tiny and (typical := np.median(np.abs(values))) > 1e-4 * size:
             low, high = (0.0 if abs(end) < 1e-11 * typical else end for end in (low, high))
         return Span.between(low, high)
 
@@ -41,7 +44,7 @@ class Span:
     def is_logarithmic(self) -> bool:
         return not self.whole
 
-    @property
+    @cached_property
     def ends(self) -> tuple[float, float]:
         return float(self.measure(self.low)), float(self.measure(self.high))
 
@@ -53,14 +56,12 @@ class Span:
     def measure(self, value: Any) -> Array:
         if self.whole:
             return np.divide(value, self.whole)
-        sign = np.sign(self.low)
-        return sign * np.log(sign * value)
+        return np.log(value) if self.low > 0 else -np.log(np.negative(value))
 
     def value(self, measure: Any) -> Array:
         if self.whole:
             return np.multiply(measure, self.whole)
-        sign = np.sign(self.low)
-        return sign * np.exp(sign * measure)
+        return np.exp(measure) if self.low > 0 else -np.exp(np.negative(measure))
 
     def share(self, value: Any) -> Array:
         """0 at the low end and 1 at the high end, evenly in the measure."""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THIN_MM, Box, Path, Text
-from nomogram.errors import NoRoomError
+from nomogram.errors import NomogramError, NoRoomError
+from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import Carrier, cross
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.spine import inside, trace
@@ -15,6 +16,8 @@ from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 5
+_MOST_WINDING = 6.0  # the length of a curve, in widths and heights of its family
+_BLOT_MM = 0.45  # curves that are on average closer than this print as a blot
 _AMPLE_MM = 2.5
 _AMPLE_STEP = (0.012, 0.05)  # of the range, or of the value: it reads well enough in proportion
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
@@ -102,7 +105,7 @@ def net_families(carrier: Carrier) -> list[Family]:
             carrier.spans[1 - slot], low=levels[1 - slot][0].value, high=levels[1 - slot][-1].value
         )
         curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.at(ALONG))
-        parts = [list(runs(curve, np.isfinite(curve))) for curve in curves]
+        parts = _followable([list(runs(curve, np.isfinite(curve))) for curve in curves])
         families.append(Family(carrier.spans[slot], steps, parts))
     return families
 
@@ -110,7 +113,19 @@ def net_families(carrier: Carrier) -> list[Family]:
 def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
     steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
     curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(ALONG))
-    return Family(carrier.spans[1], steps, [list(clipped(curve, window)) for curve in curves])
+    parts = [list(clipped(curve, window)) for curve in curves]
+    return Family(carrier.spans[1], steps, _followable(parts))
+
+
+def _followable(curves: list[list[Array]]) -> list[list[Array]]:
+    points = np.concatenate([[], *(part for parts in curves for part in parts)])
+    width, height = (np.ptp(v) if len(v) else 0 for v in (points.real, points.imag))
+    lengths = [sum(lengths_along(part)[-1] for part in parts) for parts in curves]
+    if max(lengths) > _MOST_WINDING * (width + height):
+        raise NomogramError("its curves wind too much to be followed")
+    if sum(lengths) * _BLOT_MM > width * height:
+        raise NomogramError("its curves would run together")
+    return curves
 
 
 def drawn(

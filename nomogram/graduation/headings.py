@@ -58,7 +58,8 @@ def place_heading(
 ) -> tuple[Item, ...]:
     """It stands nearer to its own `points` than to `rivals`, which it would seem to name."""
     options = []
-    for block in {block.width: block for block in map(heading, (width_mm, *_WIDTHS_MM))}.values():
+    blocks = {(block.width, block.height): block for block in map(heading, (width_mm, *_WIDTHS_MM))}
+    for block in blocks.values():
         half = np.array([block.width, block.height]) / 2
         centres, costs = map(np.concatenate, zip(*_places(points, half, where), strict=True))
         boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)

@@ -31,6 +31,7 @@ _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _VERY_LONG_MM = 75.0
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
+_MOST_PROBES = 100  # of that distance, along one curve
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 
 
@@ -152,13 +153,15 @@ class Numbering:
         value, part = self.family.steps[index].value, self.family.curves[index][end]
         inner, tip = resampled(part, 0.5)[[-2, -1] if end else [1, 0]]
         outward, half = (tip - inner) / abs(tip - inner), self.numerals.halves(np.array([value]))
-        ways = sorted((1, -1, 1j, -1j), key=lambda way: -(way / outward).real)[:2]
-        for stub, way in itertools.product(_STUBS_MM, (outward, *ways)):
-            centre = centres_beyond(np.array([tip + stub * outward]), np.array([way + 0j]), half)
+        square = sorted((1, -1, 1j, -1j), key=lambda way: -(way / outward).real)[:2]
+        onward = [way for way in (outward, *square) if (way / outward).real >= 0.15]
+        stubs, ways = zip(*itertools.product(_STUBS_MM, onward or [outward]), strict=True)
+        halves = half.repeat(len(ways), axis=0)
+        centres = centres_beyond(tip + np.multiply(stubs, outward), np.array(ways, complex), halves)
+        for row in np.flatnonzero(~self.space.blocked(boxes_about(centres, halves))):
+            stub, way = stubs[row], ways[row]
             run_on = np.tile(as_pairs(tip + outward * np.arange(0.5, stub + 0.1, 0.5)), 2)
-            if (way / outward).real < 0.15 or self.space.blocked(boxes_about(centre, half))[0]:
-                continue
-            text = self.numerals.at(value, centre[0], way)
+            text = self.numerals.at(value, centres[row], way)
             ends = copy.copy(self.ends)
             ends.tips = np.where(ends.tips == tip, tip + stub * outward, ends.tips)
             is_free = not overlapping(run_on, self.among_curves.taken).any()
@@ -172,7 +175,9 @@ class Numbering:
         half = int(fonts.width_mm(label, face, fonts.least_pt()) / 2) + 3
         beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
         others = np.concatenate([[np.inf], *(resampled(p, 0.5) for own in beside for p in own)])
-        crowding = (1 - np.abs(points[:, None] - others).min(axis=1) / _APART_MM).clip(0)
+        stride = len(points) // _MOST_PROBES + 1
+        apart = np.abs(points[::stride, None] - others).min(axis=1).repeat(stride)[: len(points)]
+        crowding = (1 - apart / _APART_MM).clip(0)
         costs = np.abs(np.linspace(0, 1, len(points)) - share) + 2 * crowding
         places = sorted(range(half, len(points) - half), key=costs.__getitem__)
         for place in places[:80]:

@@ -1,5 +1,7 @@
 """What is already on the paper, so that new text can keep clear of it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,13 +24,19 @@ def word_spaced(boxes: ArrayLike) -> Array:
 
 
 def as_pairs(points: Array) -> Array:
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.array(points, complex, order="C")[..., None].view(float)
+
+
+def stroke_boxes(ends: Array) -> Array:
+    """A box for each short stroke, from rows of its two ends."""
+    pairs = as_pairs(ends)
+    return np.hstack([pairs.min(axis=1) - 0.2, pairs.max(axis=1) + 0.2])
 
 
 def line_boxes(points: Array) -> Array:
-    if np.ptp(points.real) < 0.01 or np.ptp(points.imag) < 0.01:
-        pairs = as_pairs(points)
-        return np.r_[pairs.min(axis=0) - 0.2, pairs.max(axis=0) + 0.2][None]
+    left, bottom, right, top = (f(v) for f in (np.min, np.max) for v in (points.real, points.imag))
+    if min(right - left, top - bottom) < 0.01:
+        return np.array([[left - 0.2, bottom - 0.2, right + 0.2, top + 0.2]])
     return boxes_about(as_pairs(resampled(points, _DOT_MM)), np.array(0.6 * _DOT_MM))
 
 
@@ -36,13 +44,15 @@ def overlapping(boxes: Array, obstacles: Array) -> Array:
     """Which of `boxes` touch any obstacle. Neighbours are taken together, to prune the rest."""
     if not len(boxes):
         return np.zeros(0, bool)
-    near = obstacles[_touch(np.r_[np.fmin.reduce(boxes)[:2], np.fmax.reduce(boxes)[2:]], obstacles)]
+    sides = np.ascontiguousarray(boxes.T)
+    whole = (*np.fmin.reduce(sides[:2], axis=1), *np.fmax.reduce(sides[2:], axis=1))
+    near = obstacles[_touch(whole, obstacles)]
     if len(boxes) > 1 and len(boxes) * len(near) > _PAIRS_AT_ONCE:
         return np.concatenate([overlapping(half, near) for half in np.array_split(boxes, 2)])
-    return np.asarray(_touch(boxes.T[..., None], near).any(axis=1))
+    return np.asarray(_touch(sides[..., None], near).any(axis=1))
 
 
-def _touch(sides: Array, others: Array) -> Array:
+def _touch(sides: Iterable[Array], others: Array) -> Array:
     left, bottom, right, top = sides
     across = (left < others[:, 2]) & (right > others[:, 0])
     return across & (bottom < others[:, 3]) & (top > others[:, 1])

@@ -59,14 +59,14 @@ def frames(texts: Iterable[Text]) -> Array:
 
 def around(points: Array, text_frames: Array, margin_mm: float) -> Iterator[Array]:
     """The parts of a line that stay clear of the texts."""
-    fine = resampled(points, 0.1)
-    coarse = fine[::10]
-    clear = np.ones(len(fine), bool)
     middles = text_frames[:, 0] + (text_frames[:, 1] + text_frames[:, 2]) / 2
     reach = np.abs(text_frames[:, 1] + text_frames[:, 2]) / 2 + margin_mm + 1.5
-    for corner, along, up in text_frames[
-        np.abs(middles[:, None] - coarse).min(axis=1, initial=np.inf) < reach
-    ]:
-        local = (fine - corner) * abs(along) / along
+    near = np.abs(middles[:, None] - resampled(points, 1)).min(axis=1, initial=np.inf) < reach
+    if not near.any():
+        return iter([points])
+    fine = resampled(points, 0.1)
+    clear = np.ones(len(fine), bool)
+    for corner, along, up in text_frames[near]:
+        local = (fine - corner) * (abs(along) / along)
         clear &= ~inside(local, Box(0, 0, abs(along), abs(up)).grown(margin_mm))
     return iter([points]) if clear.all() else runs(fine, clear)

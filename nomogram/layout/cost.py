@@ -1,5 +1,6 @@
 """What a projective map costs. One unit is a factor of e in eye error."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers 
 
 
 class _Placed(NamedTuple):
-    """By map, carrier or slot, and state."""
+    """By carrier or slot, state and map. The maps come last, where numpy's loops are fastest."""
 
     x: Array
     y: Array
@@ -67,151 +68,157 @@ class Cost:
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
         self.net_extents = [[s.extent for s in c.spans] for c in carriers if c.is_net]
         # A net is drawn whole, even where the ranges of other variables clip it.
-        self.rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
+        rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
+        self.points = np.concatenate([*eye.points, *rims])
+        self.firsts = np.cumsum([0, *map(len, (*eye.points, *rims))])[:-1]  # of each of those
         self.outer_rails = [rows.index(rail) for rail in sides_of(geometry)]
         members = [line.members for line in geometry.alignments]
         # By miss: its line (or none, which is last), and the first and last slot of its carrier.
-        self.miss_line = [members.index(m.line) if m.line else -1 for m in eye.misses]
+        self.miss_line = np.array([members.index(m.line) if m.line else -1 for m in eye.misses])
         self.miss_slot = self.first_slot[[rows.index(m.carrier) for m in eye.misses]]
         self.on_nets = [i for i, m in enumerate(eye.misses) if geometry.carriers[m.carrier].is_net]
-        self.on_lines = np.array(self.miss_line) >= 0
+        self.on_lines = self.miss_line >= 0
         self.leaning = 0.0  # what it costs to lay the scales level
         are_parallel = all(c.is_rail for c in carriers) and not (
             geometry.is_fitted and len(geometry.moves) == 1
         )
         self.may_converge = not are_parallel or geometry.may_lean
         # The states at which each numbered scale is at its ends.
-        self.ends = [
+        ends = [
             (row, int(pick(eye.states[c.quantities[0]])), bands[c.spine][0])
             for row, c in enumerate(carriers)
             for pick in (np.argmin, np.argmax)
             if not c.is_net and spines.count(c.spine) == 1
         ]
+        self.ends = [np.array(column) for column in zip(*ends, strict=True)]
 
     def __call__(self, maps: Array) -> Array:
-        weights = np.tensordot(maps[:, 2], self.eye.points, (1, 2))
-        whole = (weights * weights[..., :1] > 0).all(axis=(1, 2))  # nothing passes infinity
-        for rim in self.rims:
-            weights = maps[:, 2] @ rim.T
-            whole &= (weights * weights[:, :1] > 0).all(axis=1)
+        weights = self.points @ maps[:, 2].T
+        least, most = (pick.reduceat(weights, self.firsts) for pick in (np.minimum, np.maximum))
+        whole = (least * most > 0).all(axis=0)  # nothing passes infinity
         costs = np.full(len(maps), IMPOSSIBLE)
         if whole.any():
-            costs[whole] = np.nan_to_num(np.add(*self.parts(maps[whole])), nan=IMPOSSIBLE)
-        return np.minimum(costs, IMPOSSIBLE)
+            costs[whole] = np.fmin(np.add(*self.parts(maps[whole])), IMPOSSIBLE)
+        return costs
 
     def parts(self, maps: Array) -> tuple[Array, Array]:
         """The cost of the errors and lengths, and that of all else that hinders a reader."""
         placed = x, y, dx, dy = self._placed(maps)
-        speed = np.sqrt(dx * dx + dy * dy + 1e-18)
+        speed, places = np.sqrt(dx * dx + dy * dy + 1e-18), _mean(x)
         rates = self._squared_rates(placed)
         worst, typical = self.eye.errors(rates)
-        lengths = np.hypot(np.ptp(x, axis=2), np.ptp(y, axis=2)) + 1e-9
+        lengths = np.log(np.hypot(x.max(1) - x.min(1), y.max(1) - y.min(1)) + 1e-9)
         errors = (1 - _TYPICAL) * np.log(worst) + _TYPICAL * typical
-        errors -= (0.6 if self.nets else _LENGTH) * np.log(lengths).mean(axis=1)
-        bother = np.maximum(np.log(_SHORTEST_MM / lengths), 0).sum(axis=1)
+        errors -= (0.6 if self.nets else _LENGTH) * _mean(lengths, 0)
+        bother = np.maximum(math.log(_SHORTEST_MM) - lengths, 0).sum(axis=0)
         if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others
-            log_lengths = np.log(speed).mean(axis=2) + self.log_extents
-            hunger = np.maximum(np.log(_STARVED * self.box.height) - log_lengths, 0)
-            errors += _HUNGER * hunger.sum(axis=1)
-        sines = np.sqrt(rates[:, self.on_lines]) / speed[:, self.miss_slot[self.on_lines]]
+            graduated = _mean(np.log(speed)) + self.log_extents[:, None]
+            hunger = np.maximum(np.log(_STARVED * self.box.height) - graduated, 0)
+            errors += _HUNGER * hunger.sum(axis=0)
+        sines = np.sqrt(rates[self.on_lines]) / speed[self.miss_slot[self.on_lines]]
         grazing = np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0)
-        bother += _GRAZING * grazing.mean(axis=2).sum(axis=1) + self._cramping(x)
+        bother += _GRAZING * _mean(grazing).sum(axis=0) + self._cramping(x, places)
         for slot, extents in zip(self.nets, self.net_extents, strict=True):
-            area = np.abs(dx[:, slot] * dy[:, slot + 1] - dy[:, slot] * dx[:, slot + 1])
+            area = np.abs(dx[slot] * dy[slot + 1] - dy[slot] * dx[slot + 1])
             for other, extent in zip((slot + 1, slot), extents, strict=True):
-                breadth = area / speed[:, other] * extent
-                bother += _THIN_NET * np.log1p(_NET_MM / (breadth + 1)).mean(axis=1)
+                breadth = area / speed[other] * extent
+                bother += _THIN_NET * _mean(np.log1p(_NET_MM / (breadth + 1)), 0)
         for side, row in enumerate(self.outer_rails):
-            bother += _PER_MM * np.abs(x[:, row, 0] - side * self.box.width)
-            errors -= _GRID_HEIGHT * np.log(lengths[:, row])
+            bother += _PER_MM * np.abs(x[row, 0] - side * self.box.width)
+            errors -= _GRID_HEIGHT * lengths[row]
         if self.may_converge and self.ends:
             bother += self._hemming(x, y)
-        errors += self.judge.cost(x.mean(axis=2), dy.mean(axis=2)[:, self.first_slot])
-        return errors, bother + self.leaning * ((dx / speed) ** 2).mean(axis=(1, 2))
+        if self.leaning:
+            bother += self.leaning * _mean(_mean((dx / speed) ** 2), 0)
+        return errors + self.judge.cost(places.T, _mean(dy)[self.first_slot].T), bother
 
     def stance(self, maps: Array) -> tuple[Array, Array]:
         """What the judge of wishes takes."""
         x, _, _, dy = self._placed(maps)
-        return x.mean(axis=2), dy.mean(axis=2)[:, self.first_slot]
+        return _mean(x).T, _mean(dy)[self.first_slot].T
 
     def _placed(self, maps: Array) -> _Placed:
-        x, y, weight = np.tensordot(maps, self.eye.points, (2, 2)).swapaxes(0, 1)
-        dx, dy, dweight = np.tensordot(maps, self.eye.tangents, (2, 2)).swapaxes(0, 1)
-        x, y, rows = x / weight, y / weight, self.eye.slot_row
-        rims = [maps @ rim.T for rim in self.rims]
-        width, height = (
-            np.ptp(np.hstack([v.reshape(len(v), -1), *(r[:, i] / r[:, 2] for r in rims)]), axis=1)
-            for i, v in enumerate((x, y))
-        )
-        across, up = self.box.width / width[:, None, None], self.box.height / height[:, None, None]
-        dx = (dx - x[:, rows] * dweight) / weight[:, rows] * across
-        dy = (dy - y[:, rows] * dweight) / weight[:, rows] * up
-        x, y = (x - x.min(axis=(1, 2), keepdims=True)) * across, (y - y[:, :1, :1]) * up
-        return _Placed(*(v.astype(np.float32) for v in (x, y, dx, dy)))
+        eye, columns = self.eye, np.ascontiguousarray(maps.transpose(1, 2, 0))
+        images = self.points @ columns
+        points = images[:2] / images[2]
+        sizes = points.max(axis=1) - points.min(axis=1)
+        stretch = ([[self.box.width], [self.box.height]] / sizes)[:, None, None]
+        shape = *eye.points.shape[:2], len(maps)
+        points = points[:, : shape[0] * shape[1]].reshape(2, *shape)
+        weights = images[2, : shape[0] * shape[1]].reshape(shape)[eye.slot_row]
+        moves = eye.tangents.reshape(-1, len(columns[0])) @ columns
+        moves = moves.reshape(3, -1, *shape[1:])
+        moves = (moves[:2] - points[:, eye.slot_row] * moves[2]) * stretch / weights
+        points = (points - points.min(axis=(1, 2), keepdims=True)) * stretch
+        return _Placed(*points.astype(np.float32), *moves.astype(np.float32))
 
     def _squared_rates(self, placed: _Placed) -> Array:
         """Of each miss: how fast its scale runs across the line. With no line, it is level."""
         x, y, dx, dy = placed
-        ways = [
-            [
-                v[:, line[-1]] - v[:, line[0]] + np.pi * (v[:, line[1]] - v[:, line[0]])
-                for v in (x, y)
-            ]
-            for line in self.lines
-        ]
-        run, rise = np.array([*ways, [1 + 0 * x[:, 0], 0 * x[:, 0]]]).transpose(1, 2, 0, 3)
+        run, rise = np.zeros((2, len(self.lines) + 1, *x.shape[1:]), np.float32)
+        for index, line in enumerate(self.lines):
+            for way, v in ((run, x), (rise, y)):
+                way[index] = v[line[-1]] - v[line[0]] + np.pi * (v[line[1]] - v[line[0]])
+        run[-1] = 1
         length = np.sqrt(run * run + rise * rise) + 1e-12
-        run, rise = (run / length)[:, self.miss_line], (rise / length)[:, self.miss_line]
-        rates = (dx[:, self.miss_slot] * rise - dy[:, self.miss_slot] * run) ** 2
+        run, rise = (run / length)[self.miss_line], (rise / length)[self.miss_line]
+        rates = (dx[self.miss_slot] * rise - dy[self.miss_slot] * run) ** 2
         for miss in self.on_nets:
             slot = self.miss_slot[miss] + 1
-            rates[:, miss] += (dx[:, slot] * rise[:, miss] - dy[:, slot] * run[:, miss]) ** 2
+            rates[miss] += (dx[slot] * rise[miss] - dy[slot] * run[miss]) ** 2
         return rates
 
-    def _cramping(self, x: Array) -> Array:
+    def _cramping(self, x: Array, places: Array) -> Array:
         """From left to right, each scale puts its numbers on its left if there is room."""
-        spines = x[:, self.spine_rows]
-        middles = spines.mean(axis=2)
-        order = np.argsort(middles, axis=1)
-        between = np.diff(np.take_along_axis(spines, order[..., None], axis=1), axis=1)
-        narrowest = between.min(axis=2)
+        middles = places[self.spine_rows]
+        order = np.argsort(middles, axis=0)
+        spines = x[np.take(self.spine_rows, order), :, np.arange(x.shape[2])].swapaxes(1, 2)
+        between = np.ascontiguousarray(spines[1:] - spines[:-1])
+        narrowest = between.min(axis=1)
         # Slanting scales may touch at their ends, but not cross.
-        gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * between.mean(axis=2)
-        lacking = np.maximum(-narrowest - 0.5, 0).sum(axis=1)
-        bands: Array = self.bands[order]
+        gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * _mean(between)
+        lacking = (np.maximum(-narrowest - 0.5, 0) + (6 / (gaps + 3)) ** 2).sum(axis=0)
+        wide, narrow = self.bands.T[:, order]
+        if len(self.outer_rails) > 1 or self.is_wide:
+            narrow[-1] = wide[-1]
         is_left_taken = self.outer_rails or self.is_wide  # by a grid, or by the margin
-        taken: Array = bands[:, 0, 0 if is_left_taken else 1]
-        for index in range(gaps.shape[1]):
-            wide, narrow = bands[:, index + 1].T
-            if (len(self.outer_rails) > 1 or self.is_wide) and index == gaps.shape[1] - 1:
-                narrow = wide
-            free = gaps[:, index] - taken - _CLEARANCE_MM
-            lacking += np.maximum(narrow - free, 0) + (6 / (gaps[:, index] + 3)) ** 2
-            taken = np.where(free >= wide, narrow, wide)
+        taken = wide[0] if is_left_taken else narrow[0]
+        for index, gap in enumerate(gaps - _CLEARANCE_MM, 1):
+            free = gap - taken
+            lacking += np.maximum(narrow[index] - free, 0)
+            taken = np.where(free >= wide[index], narrow[index], wide[index])
         cost = _PER_MM * lacking
         if len(self.spine_rows) > len(self.lines[0]):
-            cost += _INTRUSION * self._intrusions(x.mean(axis=2), middles)
+            cost += _INTRUSION * self._intrusions(places, middles)
         return cost
 
     def _hemming(self, x: Array, y: Array) -> Array:
         """An end of a scale needs room for its number on at least one side."""
-        rows, states, bands = map(np.array, zip(*self.ends, strict=True))
-        some = np.union1d(states, np.arange(0, x.shape[2], 5))
-        dx, dy = (v[:, None, :, some] - v[:, rows, states][..., None, None] for v in (x, y))
-        others = (rows[:, None] != np.arange(x.shape[1]))[..., None] & (np.abs(dy) < 22)
+        rows, states, bands = self.ends
+        some = sorted({*states.tolist(), *range(0, x.shape[1], 5)})
+        dx, dy = (v[:, some] - v[rows, states][:, None, None] for v in (x, y))
+        across, up = np.abs(dx), np.abs(dy)
         # Scales that meet at a common end share its number.
-        others &= (np.abs(dx) + np.abs(dy) > 2).all(axis=3, keepdims=True)
-        left, right = (np.where(others & (d > -1), d, 99).min(axis=(2, 3)) for d in (-dx, dx))
-        lacking = np.maximum(bands + _CLEARANCE_MM - np.maximum(left, right), 0)
-        return _PER_MM / 2 * lacking.sum(axis=1)
+        others = (across + up > 2).all(axis=2) & (rows[:, None] != np.arange(len(x)))[..., None]
+        far = ~(others[:, :, None] & (up < 22))
+        left, right = (
+            (d + np.float32(1e4) * (far | (d <= -1))).min(axis=(1, 2)) for d in (-dx, dx)
+        )
+        lacking = np.maximum(bands[:, None] + _CLEARANCE_MM - np.maximum(left, right), 0)
+        return _PER_MM / 2 * lacking.sum(axis=0)
 
     def _intrusions(self, places: Array, spines: Array) -> Array:
-        crossed = np.zeros(len(places))
+        crossed = np.zeros(places.shape[1])
         for members in self.lines:
-            left, right = places[:, members].min(axis=1), places[:, members].max(axis=1)
-            inside = (spines > left[:, None] + 1e-6) & (spines < right[:, None] - 1e-6)
-            crossed += inside.sum(axis=1) - (len(members) - 2)
+            own = places[members]
+            inside = (spines > own.min(axis=0) + 1e-6) & (spines < own.max(axis=0) - 1e-6)
+            crossed += inside.sum(axis=0) - (len(members) - 2)
         return crossed
+
+
+def _mean(values: Array, axis: int = 1) -> Array:
+    """On so few values, `np.mean` spends most of its time on checks."""
+    return np.add.reduce(values, axis) / values.shape[axis]
 
 
 def least_cramping(geometry: Geometry, box: Box) -> float:

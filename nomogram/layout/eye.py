@@ -21,6 +21,7 @@ from nomogram.geometry.span import Array, count, select
 from nomogram.layout.place import outline, place, projected
 
 _MOST_QUESTIONS = 16
+_LEAST_RATE = 0.01  # mm for each measure; a line along a scale gives rounding noise below it
 
 
 class Eye:
@@ -83,8 +84,10 @@ class Eye:
         return twin
 
     def errors(self, squared_rates: Array) -> tuple[Array, Array]:
-        """The blended worst error, and the mean logarithm of all; rates by map, miss, state."""
-        squares = self.weights @ (1 / (squared_rates + 1e-18)).T + self.unmapped
+        """The blended worst error, and the mean logarithm of all; rates by miss, state, map."""
+        squares = (
+            self.weights @ (1 / (squared_rates + _LEAST_RATE**2)).swapaxes(0, 1) + self.unmapped
+        )
         worst = np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
         return blended(worst), np.log(squares.mean(axis=1)).mean(axis=0) / 2
 
@@ -101,7 +104,7 @@ class Eye:
                 own = np.fmin(np.abs(rise[:, 0] / step) / np.ptp(outline(carrier)[:, 0]), 9 * rate)
                 rate = np.sqrt(own * rate) if self.geometry.may_lean else own
             rates.append(rate * self.box.height)
-        return float(self.errors(np.square(rates)[None])[0][0])
+        return float(self.errors(np.square(rates)[..., None])[0][0])
 
 
 def _flatness(linear: Linearised, name: str) -> Array:

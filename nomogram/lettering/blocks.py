@@ -167,11 +167,14 @@ def lines_of(parts: Parts, width_mm: float, size_pt: float, face: str = fonts.SA
             elif piece:
                 words[-1].append(piece)
     lines: list[list[str | Block]] = []
+    used, space = 0.0, measure([" "])
     for pieces in filter(None, words):
-        if lines and measure([*lines[-1], " ", *pieces]) <= width_mm:
+        used += space + (own := measure(pieces))
+        if lines and used <= width_mm:
             lines[-1] += [" ", *pieces]
         else:
             lines.append(pieces)
+            used = own
     return [_set_line(pieces, size_pt, face) for pieces in lines]
 
 

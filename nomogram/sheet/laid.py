@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, Box, Item, Path, Text
+from nomogram.drawing import MEDIUM_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import Alignment, Coincidence, Grid, Level, Relation
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import Space, line_boxes
+from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import fonts
 from nomogram.reading.edge import Edge, Position
@@ -48,9 +48,10 @@ def _line_numbers(
     for item in scales:
         if isinstance(item, Text):
             space.add(np.array(fonts.bounds(item)))
-        else:
-            points = item.points if isinstance(item, Path) else (item.start, item.end)
-            space.add(line_boxes(np.array(points) @ [1, 1j]))
+        elif isinstance(item, Path):
+            space.add(line_boxes(np.array(item.points) @ [1, 1j]))
+    ticks = [(item.start, item.end) for item in scales if isinstance(item, Tick)]
+    space.add(stroke_boxes(np.reshape(ticks, (-1, 2, 2)) @ [1, 1j]))
     lines = [next(_laid(edge, position, move)) for move in moves]
     size = max(10, 1.3 * fonts.least_pt())
     for label, line, move in zip(_CIRCLED, lines, moves, strict=False):
@@ -59,15 +60,13 @@ def _line_numbers(
         others = space.copy()
         others.add(*(line_boxes(other) for other in lines if other is not line))
         places = resampled(line, 1)
-        texts = [
-            Text(p.real, p.imag - 0.13 * size, label, fonts.SANS, size, 0.5)
-            for p in places.tolist()
-        ]
-        blocked = others.blocked(np.array([fonts.bounds(text).grown(0.8) for text in texts]))
+        text = Text(0, -0.13 * size, label, fonts.SANS, size, 0.5)
+        blocked = others.blocked(np.tile(as_pairs(places), 2) + fonts.bounds(text).grown(0.8))
         blocked[[0, -1]] = True
         clearance = np.abs(places[:, None] - places[blocked]).min(axis=1)
         if clearance.any():
-            yield (text := texts[int(np.argmax(clearance))])
+            place = complex(places[np.argmax(clearance)])
+            yield (text := text._replace(x=place.real, y=place.imag + text.y))
             space.add(np.array(fonts.bounds(text)))
 
 

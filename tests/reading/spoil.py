@@ -106,6 +106,11 @@ def a_turning_line_moved(groups, dice):
         yield index, group.moved(dice.choice([-4, 4]), 0)
 
 
+def a_lone_curve_moved(groups, dice):
+    for index, group in pick(groups, dice, "trace"):
+        yield index, group.moved(0, dice.choice([-4, 4]))
+
+
 def a_wrong_unit_in_a_heading(groups, dice):
     faces = [g.tags["face"] for g in groups if g.tags.get("unit")]
     for index, group in pick(groups, dice, "heading", face=dice.choice(faces or [-1])):
@@ -114,7 +119,7 @@ def a_wrong_unit_in_a_heading(groups, dice):
 
 
 def two_headings_swapped(groups, dice):
-    named = {g.tags["name"]: g.tags["face"] for g in groups[::-1] if "name" in g.tags}
+    named = {g.tags["name"]: g.tags["face"] for g in groups[::-1] if "unit" in g.tags}
     faces = [named[name] for name in dice.sample(sorted(named), 2)]
     (a, first), (b, second) = (pick(groups, dice, "heading", face=face)[0] for face in faces)
     apart = middle_of(second) - middle_of(first)
@@ -159,6 +164,7 @@ WAYS = [
     a_mark_moved,
     two_marks_swapped,
     a_turning_line_moved,
+    a_lone_curve_moved,
     a_wrong_unit_in_a_heading,
     two_headings_swapped,
     a_curve_removed,
