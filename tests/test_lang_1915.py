@@ -94,7 +94,7 @@ def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
         graduated = graduate(*arguments)
         first, *others = graduated.graduations
         first = replace(first, ticks=moved(first.ticks, 0, 0.5), items=moved(first.items, 0, 0.5))
-        return replace(graduated, graduations=(first, *others))
+        return graduated._replace(graduations=(first, *others))
 
     monkeypatch.setattr(proving, "graduate", shifted)
     assert "OUT OF TOLERANCE" in run("verify lang-1915", status=1).stdout

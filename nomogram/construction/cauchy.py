@@ -6,7 +6,6 @@ curved, or a net where A, B and C depend on two variables.
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -116,7 +115,7 @@ def _sum(parts: Separation, meeting: Array, work: Workspace) -> Iterator[Link]:
         _ratio(parts, 2, core[1, 1], core[0, 1]),
     ]
     if not all(_is_bounded(f, name, work) for name, f in zip(names, functions, strict=True)):
-        yield replace(_one_curve(parts, 2, meeting, work), kind="concurrent scales")
+        yield _one_curve(parts, 2, meeting, work)._replace(kind="concurrent scales")
         return
     yield Parallel(dict(zip(names, functions, strict=True)))
 
@@ -157,4 +156,4 @@ def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterat
             upright = True
             yield Cauchy(rails, (names[diagonal],), parts.curve(diagonal, abc), "N chart")
     if not upright:
-        yield replace(_one_curve(parts, 2, corners[0], work), kind="N chart")
+        yield _one_curve(parts, 2, corners[0], work)._replace(kind="N chart")

@@ -6,20 +6,18 @@ makes its x and y graduations coincide with those already drawn.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from nomogram.construction.monomials import Monomial
 
 
-@dataclass(frozen=True)
-class Axis:
+class Axis(NamedTuple):
     place: Fraction  # as a share of d, from the first outer axis
     modulus: Fraction
 
 
-@dataclass(frozen=True)
-class Spacing:
+class Spacing(NamedTuple):
     outer: tuple[str, str]  # these stand d apart, with modulus 1
     axes: Mapping[str, Axis]
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,8 +17,7 @@ Found = TypeVar("Found")
 _STEEP = 2.0  # times the mean slope of a curve
 
 
-@dataclass(frozen=True)
-class Parallel:
+class Parallel(NamedTuple):
     """f(x) + g(y) + h(z) = 0, on three rails."""
 
     rails: Mapping[str, Function]
@@ -26,8 +25,7 @@ class Parallel:
     handicap: float = 0.0
 
 
-@dataclass(frozen=True)
-class Cauchy:
+class Cauchy(NamedTuple):
     """f(x)·A + g(y)·B + C = 0, on two rails. A, B and C depend on one or two `others`."""
 
     rails: Mapping[str, Function]
@@ -37,8 +35,7 @@ class Cauchy:
     handicap: float = 0.1
 
 
-@dataclass(frozen=True)
-class Determinant:
+class Determinant(NamedTuple):
     """Three curves in homogeneous coordinates. It stands alone, never in a chain."""
 
     curves: Mapping[tuple[str, ...], Curve]
@@ -46,8 +43,7 @@ class Determinant:
     handicap: float = 0.2
 
 
-@dataclass(frozen=True)
-class Pair:
+class Pair(NamedTuple):
     """An equation in two quantities, for the two sides of one spine."""
 
     equation: Expr
@@ -55,8 +51,7 @@ class Pair:
     handicap: float = 0.0
 
 
-@dataclass(frozen=True)
-class Family:
+class Family(NamedTuple):
     """Any equation in three quantities, as curves on a grid beside the rail of `upright`."""
 
     equation: Expr
@@ -67,8 +62,7 @@ class Family:
     handicap: float = 0.0
 
 
-@dataclass(frozen=True)
-class Bent:
+class Bent(NamedTuple):
     """A rail at x = 0 that `rails` gives the heights of, and two fitted scales as x + iy."""
 
     rails: Mapping[str, Function]

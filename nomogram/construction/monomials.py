@@ -1,15 +1,14 @@
 """Find monomials by their values, so that the form in which they are written does not matter."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from nomogram.construction.links import Parallel, Workspace, affine_fit, log_size, scaled
 from nomogram.geometry.span import Array, Span
 
 
-@dataclass(frozen=True)
-class Monomial:
+class Monomial(NamedTuple):
     """|W| = exp(log_coefficient) · Π |base|^exponent."""
 
     bases: tuple[str, ...]

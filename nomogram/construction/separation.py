@@ -4,7 +4,7 @@ The functions are read off F's values on a grid, so it does not matter how F is 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _RANK_CUT = 1e-10
 Group = tuple[str, ...]  # one variable, or the two of a net
 
 
-@dataclass(frozen=True)
-class Separation:
+class Separation(NamedTuple):
     """F = Σ core[i, j, k] · p_i(x) · q_j(y) · r_k(z), where `basis` gives p, q and r."""
 
     form: Expr

@@ -1,9 +1,9 @@
 """Laws that are sums: each term gets a scale, and the reader adds them (1915, forms 6 to 8)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from nomogram.geometry.span import Span
 _MOST_TERMS = 4
 
 
-@dataclass(frozen=True)
-class Sum:
+class Sum(NamedTuple):
     """left = constant + terms, where `left` is a function of the variable `owner` alone."""
 
     owner: str

@@ -1,8 +1,7 @@
 """A table's surfaces as expressions, and what a sheet must say of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -35,8 +34,7 @@ def surface(fit: "Fit", givens: Sequence[Expr]) -> Expr:
     return call(bounded, value, *givens)
 
 
-@dataclass(frozen=True)
-class Provenance:
+class Provenance(NamedTuple):
     source: str  # the file's name; empty for arrays
     departure: float  # the worst from a cell, as a share, beyond its last digit
     misprints: int  # cells left out

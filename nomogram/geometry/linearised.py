@@ -91,8 +91,7 @@ def _inverse(reach: Array, steps: Array, moves: Array) -> Array:
     return np.asarray(steps[cell - 1] * (steps[1] / steps[0]) ** share)
 
 
-@dataclass(frozen=True)
-class Linearised:
+class Linearised(NamedTuple):
     """Each array is by state and row. A relation has a row for each value that it fixes."""
 
     residual: Array

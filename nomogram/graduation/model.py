@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from nomogram.drawing import Item, Path, Text, Tick
 from nomogram.geometry.model import Geometry
@@ -48,8 +49,7 @@ class Graduation:
     bands: Mapping[int, tuple[Item, ...]] = field(default_factory=dict)  # by place in the spec
 
 
-@dataclass(frozen=True)
-class Curves:
+class Curves(NamedTuple):
     """One family of a net or a grid."""
 
     name: str
@@ -59,23 +59,20 @@ class Curves:
     sample: tuple[Item, ...] = ()  # of its kind of line, under the heading
 
 
-@dataclass(frozen=True)
-class Mesh:
+class Mesh(NamedTuple):
     carrier: int
     families: tuple[Curves, ...]
     ruling: tuple[Item, ...] = ()
     trace: tuple[Path, ...] = ()  # the one curve of a grid that has no family
 
 
-@dataclass(frozen=True)
-class TurningLine:
+class TurningLine(NamedTuple):
     carrier: int
     items: tuple[Item, ...]
     heading: tuple[Item, ...]
 
 
-@dataclass(frozen=True)
-class Graduated:
+class Graduated(NamedTuple):
     placed: Geometry
     graduations: tuple[Graduation, ...]
     meshes: tuple[Mesh, ...]

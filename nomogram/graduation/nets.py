@@ -1,7 +1,6 @@
 """A net: two families of curves, numbered at their ends."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,5 +56,5 @@ def head_net(mesh: Mesh, captions: Captions, space: Space, spines: Sequence[comp
         heading, rivals = captions[mesh.carrier, family.name].heading, [*others, *spines]
         with about(family.name):
             items = place_heading(heading, np.array(own), 30, space, "beside", rivals)
-        headed.append(replace(family, heading=items))
-    return replace(mesh, families=tuple(headed))
+        headed.append(family._replace(heading=items))
+    return mesh._replace(families=tuple(headed))

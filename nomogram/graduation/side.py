@@ -1,6 +1,6 @@
 """Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,7 @@ _STANCES = (
 )
 
 
-@dataclass(frozen=True)
-class Numerals:
+class Numerals(NamedTuple):
     """How the numbers of one scale are written."""
 
     span: Span

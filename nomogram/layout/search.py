@@ -5,7 +5,6 @@ weight for each. The signs of the weights, which turn scales over, are fixed wit
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +19,7 @@ _PARENTS = 6
 _RANKED = 150
 
 
-@dataclass(frozen=True)
-class _Runs:
+class _Runs(NamedTuple):
     inverses: Array  # of each run's basis
     signs: Array
     means: Array  # by run, basis point and (x, y, log weight)
@@ -108,7 +106,7 @@ def _evolved(
             runs, spreads, costs, trials = _generation(runs, spreads, cost, random)
             better = costs < best_costs
             best[better], best_costs[better] = trials[better], costs[better]
-    runs, maps = replace(runs, means=best), runs.maps(best[:, None])
+    runs, maps = runs._replace(means=best), runs.maps(best[:, None])
     possible = np.flatnonzero(best_costs < IMPOSSIBLE)
     return [Found(float(best_costs[i]), maps[i], runs.only(np.array([i]))) for i in possible]
 
@@ -142,7 +140,7 @@ def _generation(
     chosen = np.take_along_axis(steps, ranked[..., None], axis=1)
     learning = min(0.35, 2.5 / size)
     spreads = (1 - learning) * spreads + learning * (chosen.swapaxes(1, 2) * shares) @ chosen
-    runs = replace(runs, means=runs.means + (shares @ chosen).reshape(runs.means.shape))
+    runs = runs._replace(means=runs.means + (shares @ chosen).reshape(runs.means.shape))
     rows = np.arange(count)
     return runs, spreads, costs[rows, ranked[:, 0]], trials[rows, ranked[:, 0]]
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from nomogram.drawing import MM_PER_PT, Item, Text, moved
 from nomogram.lettering import fonts
@@ -17,8 +17,7 @@ _GREEK = {name: chr(ord("α") + index) for index, name in enumerate(_GREEK_NAMES
 _GREEK |= {name.capitalize(): c.upper() for name, c in _GREEK.items() if c in "γδθλξπσφψω"}
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """Items about an origin at the left end of the first baseline."""
 
     items: tuple[Item, ...] = ()

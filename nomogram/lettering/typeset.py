@@ -5,7 +5,7 @@ and sets scripts below 7 pt.
 """
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from nomogram.drawing import MM_PER_PT, THIN_MM, Path, line, moved
 from nomogram.lettering import fonts, numbers
@@ -45,7 +45,7 @@ def typeset(
     whole = (b for term in terms for b in ([row(term)] if row(term).width <= room else term))
     first, *rest = flow(whole, room, 0)
     lines = stack([first, *(row([space(width_mm - each.width), each]) for each in rest)], 0.8)
-    return replace(lines, width=max(lines.width, width_mm)) if rest else lines
+    return lines._replace(width=max(lines.width, width_mm)) if rest else lines
 
 
 def _is(node: Node, operators: str) -> bool:
@@ -78,8 +78,7 @@ def _cases(node: Node) -> list[tuple[Node, Node]]:
     return [(then, test), (otherwise, rest)]
 
 
-@dataclass(frozen=True)
-class _Setter:
+class _Setter(NamedTuple):
     size_pt: float
     decimal_mark: str
     slashes: bool  # fractions as a/b
@@ -140,7 +139,7 @@ class _Setter:
 
     def cases(self, node: Node) -> Block:
         """Each value beside its condition, between braces. No word needs translating."""
-        inner = replace(self, slashes=True)
+        inner = self._replace(slashes=True)
         rows = [[inner.block(value), inner.block(test)] for value, test in _cases(node)]
         body = table(rows, (0, 0), self.em)
         body = body.raised(body.height / 2 - body.ascent + _AXIS * self.em)
@@ -200,7 +199,7 @@ class _Setter:
             return self.pieces(Operation("*", over.left, Operation("/", over.right, under)))
         if self.is_nested and isinstance(over, Name | Number) and isinstance(under, Name | Number):
             return [row([self.block(over), self.upright("/", 0.05), self.block(under)])]
-        inner = replace(self, is_nested=True)
+        inner = self._replace(is_nested=True)
         top, bottom = inner.block(over), inner.block(under)
         width, bar, gap = max(top.width, bottom.width) + 0.3 * self.em, _AXIS * self.em, 0.3
         top, bottom = top.raised(bar + gap + top.descent), bottom.raised(bar - gap - bottom.ascent)
@@ -220,7 +219,7 @@ class _Setter:
     def power(self, base: Node, exponent: Node) -> list[Block]:
         simple = isinstance(base, Name) or (isinstance(base, Number) and "e" not in base.digits)
         *front, last = self.operand(base, not simple)
-        script = replace(self, size_pt=script_size(self.size_pt), slashes=True).block(exponent)
+        script = self._replace(size_pt=script_size(self.size_pt), slashes=True).block(exponent)
         lift = max(0.4 * self.em, last.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
         return [*front, row([last, script.raised(lift)])]
 

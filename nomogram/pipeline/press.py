@@ -42,8 +42,8 @@ class Press:
                         for n, (a, b) in ranges.items()
                     ]
         if outcome.winner and outcome.winner.prize:
-            return replace(
-                outcome.winner.prize, rivals=list(_results(outcome)), clippings=clippings
+            return outcome.winner.prize._replace(
+                rivals=list(_results(outcome)), clippings=clippings
             )
         refusals = _refusals(outcome)
         refusal = refusals[0] if refusals else NomogramError(self._no_chart())

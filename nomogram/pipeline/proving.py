@@ -1,7 +1,8 @@
 """From a layout to a finished sheet that has been read and found true."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, NoRoomError
@@ -27,8 +28,7 @@ _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the 
 _MARGIN = 1.05  # by which the true eye error may exceed the one foreseen
 
 
-@dataclass(frozen=True)
-class Plate:
+class Plate(NamedTuple):
     """A finished sheet, with the means to read it and the proof that it reads true."""
 
     drawing: Drawing

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,7 @@ _SLACK = (5e-4, 0.01)  # the least and the most that this may be worth
 Branch = tuple[Relation, ...]
 
 
-@dataclass(frozen=True)
-class Position:
+class Position(NamedTuple):
     """The value of each quantity that the edge fixes, and the relations that it follows."""
 
     values: Mapping[str, float]

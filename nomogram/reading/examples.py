@@ -1,8 +1,8 @@
 """Readings beside their exact values, and the worked examples of a sheet."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from nomogram.reading.edge import Edge, Position
 Values = Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Worked:
+class Worked(NamedTuple):
     givens: Values
     exact: Values
     position: Position | None = None  # none until there are ticks to read

@@ -1,6 +1,6 @@
 """Divide the page, and put the parts of a sheet together."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
 from nomogram.errors import NoRoomError
@@ -19,8 +19,7 @@ from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 
 
-@dataclass(frozen=True)
-class Page:
+class Page(NamedTuple):
     """`scales` is what the header and the band at the foot leave."""
 
     header: Block

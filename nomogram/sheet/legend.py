@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from nomogram import units
 from nomogram.formula.tabulated import provenance
@@ -102,7 +101,7 @@ class _Writer:
             how = stack(lines[start:end], leading(size))
             how = how if start else self.titled([self.words["how_to_read"]], how)
             closer = _GAP_MM * size / fonts.SMALLEST_PT - leading(size) if end < len(lines) else 0
-            yield replace(how, descent=how.descent - closer)
+            yield how._replace(descent=how.descent - closer)
         yield from () if has_panels else self.key()
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)

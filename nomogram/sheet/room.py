@@ -1,7 +1,5 @@
 """The room that the title, the headings and the legend leave for the scales."""
 
-from dataclasses import replace
-
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
@@ -73,5 +71,5 @@ class Room:
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
                 placed, tables = layout.within(self.scale_box(page)), panels(naming, findings)
                 if voids := find_voids(placed, domain, self.bands, page.scales, tables):
-                    return placed, replace(page, voids=voids)
+                    return placed, page._replace(voids=voids)
         return layout.within(self.scale_box(plain)), plain
