@@ -21,7 +21,7 @@ from nomogram.answers import (
     solution_of,
 )
 from nomogram.drawing import Drawing
-from nomogram.errors import NomogramError, about
+from nomogram.errors import NomogramError, about, listed
 from nomogram.formula.solutions import exact_solutions
 from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
@@ -240,7 +240,7 @@ class Chart:
         if withheld := [check for check in checks if not check.offered]:
             worst = max(withheld, key=lambda check: check.eye_error)
             found[0].notices = (
-                f"the sheet does not offer {' and '.join(values)} as givens: by eye, "
+                f"the sheet does not offer {listed(values)} as givens: by eye, "
                 f"{worst.unknown} can be out by {percent(worst.eye_error)}",
             )
         return found

@@ -1,6 +1,6 @@
 """The one exception that users meet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -10,6 +10,10 @@ class NomogramError(Exception):
 
 class NoRoomError(NomogramError):
     """A refusal that larger paper may cure."""
+
+
+class TextError(NomogramError):
+    """Text that cannot be set, whatever the chart, the ranges or the paper."""
 
 
 class UnmetWishError(NomogramError):
@@ -24,3 +28,9 @@ def about(subject: str) -> Iterator[None]:
     except NomogramError as error:
         error.args = (f"{subject}: {error}",)
         raise
+
+
+def listed(names: Iterable[str]) -> str:
+    """a, b and c, for a message."""
+    *others, last = [*names] or [""]
+    return f"{', '.join(others)} and {last}" if others else last

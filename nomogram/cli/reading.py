@@ -10,7 +10,7 @@ import click
 import nomogram
 from nomogram.cli import options
 from nomogram.cli.progress import Progress
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
 
 if TYPE_CHECKING:
@@ -167,9 +167,7 @@ def _verdict(result: dict[str, Any]) -> str:
     if not result["ok"]:
         worst = next(c for c in result["checks"] if c["chart_error"] == result["chart_error"])
         place = ", ".join(f"{name} = {value:.3g}" for name, value in worst["worst_at"].items())
-        text += (
-            f"\n  worst at {place}, reading {worst['unknown']} from {' and '.join(worst['givens'])}"
-        )
+        text += f"\n  worst at {place}, reading {worst['unknown']} from {listed(worst['givens'])}"
     return text
 
 

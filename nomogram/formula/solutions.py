@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, listed
 from nomogram.formula.domain import Domain
 from nomogram.formula.system import UndeterminedError, solve
 from nomogram.geometry.numerics import distinct, reachable
@@ -33,7 +33,7 @@ def exact_solutions(
         _, found = solve(equations, arrays, domain.spans, "all")
     except UndeterminedError:
         raise NomogramError(
-            f"{' and '.join(givens)} depend on each other, so they do not fix the rest"
+            f"{listed(givens)} depend on each other, so they do not fix the rest"
         ) from None
     found = select(found, np.isfinite(sum(found.values())))
     within = _within(domain, found)
@@ -57,7 +57,7 @@ def solve_rows(domain: Domain, givens: States) -> dict[str, Array]:
     try:
         rows, found = solve(domain.system.equations, givens, domain.spans, "nearest")
     except UndeterminedError:
-        raise NomogramError(f"{' and '.join(givens)} do not fix the other variables") from None
+        raise NomogramError(f"{listed(givens)} do not fix the other variables") from None
     outside = sum(np.abs(span.share(found[name]) - 0.5) for name, span in domain.spans.items())
     order = np.argsort(-np.nan_to_num(outside, nan=np.inf), kind="stable")
     table = {name: np.full(count(givens), np.nan) for name in domain.system.variables}

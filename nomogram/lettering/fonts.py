@@ -14,7 +14,7 @@ from typing import Any
 
 from nomogram import limits, typed
 from nomogram.drawing import MM_PER_PT, Box, Text
-from nomogram.errors import NomogramError, about
+from nomogram.errors import NomogramError, TextError, about
 
 SANS, BOLD, SERIF, ITALIC = "DejaVuSans", "DejaVuSans-Bold", "STIXGeneral", "STIXGeneralItalic"
 FACES = (SANS, BOLD, SERIF, ITALIC)
@@ -110,7 +110,7 @@ def face_for(text: str, wanted: str) -> str:
         way_out = "the one given with --font lacks it too"
     else:
         way_out = "give a TrueType font that has it with --font FILE, or write it another way"
-    raise NomogramError(
+    raise TextError(
         f"the fonts cannot set {lacking!r} (U+{ord(lacking):04X}) in {typed.shown(text)}; {way_out}"
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from nomogram.errors import listed
 from nomogram.formula.conditioning import influences
 from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
@@ -43,6 +44,6 @@ def _coarseness(plate: Plate) -> Iterator[str]:
             ways.insert(0, f"draw it on {paper.name} (about {percent(proof.eye_error / size)})")
             break
     yield (
-        f"read by eye, {worst.unknown} from {' and '.join(worst.givens)} can be out by "
+        f"read by eye, {worst.unknown} from {listed(worst.givens)} can be out by "
         f"{percent(proof.eye_error)}; to do better, {' or '.join(ways)}"
     )

@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram.errors import NomogramError, NoRoomError, UnmetWishError
-from nomogram.formula.conditioning import influences
+from nomogram.errors import NomogramError, NoRoomError, UnmetWishError, listed
+from nomogram.formula.conditioning import influences, least_error
 from nomogram.pipeline.contest import Outcome
 from nomogram.pipeline.proving import MisreadError, Plate
 from nomogram.pipeline.stages import QUICK, THOROUGH, TRIAL, Candidates
-from nomogram.pipeline.tails import without_tails
+from nomogram.pipeline.tails import Ranges, without_tails
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 _LARGER_PAPERS = 3
+_HANDY_MM = 440  # A3 and tabloid; a set of sheets serves better than a larger one
 _BLOT = 0.25  # the eye error past which part of a sheet says nothing
 _WORTH_CLIPPING = 0.5
+_CALMER = 0.9  # of the formula's own touchiness: with more left, it was no tail that was clipped
 _THIRDS = np.array([0.0, 0.5, 1.0])
 
 
@@ -26,17 +28,15 @@ class Press:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.candidates = spec, Candidates(spec)
         self.domain = self.candidates.domain.whole or self.candidates.domain
+        self.can_be_split = self.domain.system.freedom > 2  # into a sheet for each value of one
 
     def plate(self, style: Style) -> Plate:
         outcome = self.candidates.compete(style, THOROUGH)
         clippings = self.candidates.clippings
-        best = outcome.winner.score if outcome.winner else np.inf
         if _is_blot(outcome) and (ranges := without_tails(self.candidates.domain)):
             with suppress(NomogramError):
-                clipped = Candidates(adjusted(self.candidates.spec, ranges=ranges))
-                again = clipped.compete(style, QUICK)
-                if again.winner and again.winner.score < _WORTH_CLIPPING * best:
-                    outcome = again
+                if better := self._clipped(ranges, style, outcome):
+                    outcome = better
                     clippings = clippings + [
                         f"no scale can follow the tail of {n}, so it is clipped to {a:g}..{b:g}"
                         for n, (a, b) in ranges.items()
@@ -51,6 +51,19 @@ class Press:
             refusal.args = (next(self._ways_out(refusal, refusals, style)),)
         raise refusal
 
+    def _clipped(
+        self, ranges: Ranges, style: Style, whole: Outcome[Plate]
+    ) -> Outcome[Plate] | None:
+        """The contest over these ranges, if they give a far better sheet."""
+        clipped = Candidates(adjusted(self.candidates.spec, ranges=ranges))
+        if self.can_be_split and not whole.winner:
+            before, after = (least_error(c.domain, 1e-3) for c in (self.candidates, clipped))
+            if after > _CALMER * before:
+                return None
+        best = whole.winner.score if whole.winner else np.inf
+        again = clipped.compete(style, QUICK)
+        return again if again.winner and again.winner.score < _WORTH_CLIPPING * best else None
+
     def _no_chart(self) -> str:
         if self.domain.system.freedom == 1:
             return "neither variable is a function of the other that a scale can follow"
@@ -60,9 +73,12 @@ class Press:
     def _ways_out(
         self, reason: NomogramError, refusals: list[NomogramError], style: Style
     ) -> Iterator[str]:
-        for paper in style.paper.larger()[:_LARGER_PAPERS]:
+        for index, paper in enumerate(style.paper.larger()[:_LARGER_PAPERS]):
             has_no_room = any(isinstance(refusal, NoRoomError) for refusal in refusals[:3])
-            if not has_no_room or (_is_far_out(refusals[-1]) and self.domain.system.freedom > 2):
+            is_unwieldy = index and max(paper.width_mm, paper.height_mm) > _HANDY_MM
+            if not has_no_room or (
+                self.can_be_split and (is_unwieldy or _is_far_out(refusals[-1]))
+            ):
                 break
             outcome = self.candidates.compete(replace(style, paper=paper), TRIAL)
             refusals = _refusals(outcome)
@@ -94,15 +110,16 @@ class Press:
         worst = {}
         if isinstance(reason, MisreadError) and reason.verification.checks:
             worst = dict(reason.verification.worst.worst_at)
-        for some in (names[-1:], names[-2:-1], names)[: 1 + 2 * (len(names) > 1)]:
+        cuts = [(names[-1:], 0.4), (names, 0.4), (names, 0.15)]  # which, and the share that is kept
+        for some, kept in cuts[len(names) == 1 or _is_wild(reason) :]:
             ranges = {}
             for name in some:
                 span = domain.spans[name]
-                start = 0.3 if name not in worst else 0.6 * (span.share(worst[name]) < 0.5)
-                ranges[name] = tuple(_round(span.at(start + share), 3) for share in (0, 0.4))
+                start = (1 - kept) * (span.share(worst[name]) < 0.5 if name in worst else 0.5)
+                ranges[name] = tuple(_round(span.at(start + share), 3) for share in (0, kept))
             flags = " ".join(f"--range {n}={low:g}..{high:g}" for n, (low, high) in ranges.items())
             yield (
-                f"Narrow the range of {' and '.join(some)}: {flags} can be drawn",
+                f"Narrow the range of {listed(some)}: {flags} can be drawn",
                 {"ranges": ranges},
             )
 
@@ -113,6 +130,11 @@ def _refusals(outcome: Outcome[Plate]) -> list[NomogramError]:
 
 def _is_far_out(refusal: NomogramError) -> bool:
     return isinstance(refusal, MisreadError) and refusal.verification.chart_error > _BLOT
+
+
+def _is_wild(refusal: NomogramError) -> bool:
+    """One narrower range seldom mends more than a want of room or a small error."""
+    return _is_far_out(refusal) or not isinstance(refusal, NoRoomError | MisreadError)
 
 
 def _is_blot(outcome: Outcome[Plate]) -> bool:

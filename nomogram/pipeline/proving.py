@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from nomogram.drawing import Drawing
-from nomogram.errors import NomogramError, NoRoomError
+from nomogram.errors import NomogramError, NoRoomError, listed
 from nomogram.formula.domain import Domain
 from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
@@ -64,7 +64,7 @@ def misreading(proof: Verification) -> str:
     size = f"by {percent(worst.chart_error)}" if worst.chart_error < 1 else "altogether"
     return (
         f"the chart would misread {size}, over the tolerance of {100 * proof.tolerance:g}%; "
-        f"worst at {place}, reading {worst.unknown} from {' and '.join(worst.givens)}"
+        f"worst at {place}, reading {worst.unknown} from {listed(worst.givens)}"
     )
 
 

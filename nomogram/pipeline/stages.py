@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
 from nomogram.construction.candidates import CONSTRUCTIONS, Construction
 from nomogram.construction.links import Workspace
+from nomogram.errors import NomogramError, NoRoomError
 from nomogram.formula.conditioning import least_error, survey
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Geometry, Quantity
@@ -19,8 +19,8 @@ from nomogram.layout.eye import Eye
 from nomogram.layout.place import projected
 from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import score
-from nomogram.pipeline.contest import Entry, Outcome, contest
-from nomogram.pipeline.proving import Plate, expected, prove
+from nomogram.pipeline.contest import Effort, Entry, Outcome, contest
+from nomogram.pipeline.proving import Plate, expected, misreading, prove
 from nomogram.pipeline.tails import bounded
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Values, choose_examples
@@ -30,15 +30,13 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 
-
-class Effort(NamedTuple):
-    most: dict[str, int]  # how many entries may go on from each stage
-    takes_any: bool = False  # the first sheet that is proved will do
-
-
-THOROUGH = Effort({"constructed": 40, "weighed": 10, "sketched": 6, "laid out": 7})
-QUICK = Effort({"constructed": 15, "weighed": 4, "sketched": 3, "laid out": 4})
-TRIAL = Effort({"constructed": 12, "weighed": 3, "sketched": 3, "laid out": 3}, takes_any=True)
+THOROUGH = Effort(
+    {"constructed": 40, "weighed": 10, "sketched": 6, "laid out": 7}, patience=2.5, explains=True
+)
+QUICK = Effort({"constructed": 15, "weighed": 4, "sketched": 3, "laid out": 4}, patience=0.5)
+TRIAL = Effort(
+    {"constructed": 12, "weighed": 3, "sketched": 3, "laid out": 3}, patience=0.5, takes_any=True
+)
 
 _SCALES_SHARE = 0.72  # of the paper's height, about
 _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
@@ -86,7 +84,7 @@ class Candidates:
         openings = (
             heat.opening(c, iter(r), c.at_best * heat.ideal) for c, r in self.rounds.items()
         )
-        return contest(openings, effort.most, effort.takes_any)
+        return contest(openings, effort)
 
 
 @dataclass(frozen=True)
@@ -186,9 +184,13 @@ class _Candidate:
 
     def finish(self, room: Room, layout: Layout, proof: Verification, foreseen: float) -> Entries:
         """Graduate, compose the sheet and read it."""
-        plate = prove(
-            room, layout, expected(self.naming, self.domain, self.examples, proof), self.domain
-        )
+        findings = expected(self.naming, self.domain, self.examples, proof)
+        try:
+            plate = prove(room, layout, findings, self.domain)
+        except NoRoomError:
+            if proof.ok or self.geometry.misfit < self.spec.tolerance:
+                raise
+            raise NomogramError(misreading(proof)) from None  # more room would not mend the fit
         proved = plate.verification
         figure = self.plainness * score.error_score(proved, proved.chart_error, layout.bother)
         yield Entry(

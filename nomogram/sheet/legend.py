@@ -204,7 +204,8 @@ class _Writer:
     def equalities(self, values: dict[str, str]) -> Parts:
         parts: list[str | Block] = []
         for name, value in values.items():
-            text = f" = {value} {self.unit(name, value)}".rstrip()
+            unit = self.unit(name, value)
+            text = f" = {value}{' ' * (unit != '°')}{unit}".rstrip()
             parts += ["; " * bool(parts), row([self.naming.symbol(name), self.cell(text)])]
         return parts
 
@@ -283,18 +284,14 @@ class _Writer:
 
     def equation_units(self) -> Parts:
         """Said only where the equations and the scales differ."""
-        entries = [
-            fill(
-                self.words["as_ratio" if part.equation_unit == "1" else "in_unit"],
-                name=[symbol(name, 1.22 * self.style.text_pt)],
-                unit=[units.pretty(part.equation_unit)],
-            )
-            for name, part in named_parts(self.spec).items()
-            if part.unit != part.equation_unit
-        ]
-        listed = [
-            p
-            for entry in self.words.listed(entries)
-            for p in ([entry] if isinstance(entry, str) else entry)
-        ]
-        return fill(self.words["equation_units"], list=listed) if entries else []
+        signs: dict[str, list[Block]] = {}
+        for name, part in named_parts(self.spec).items():
+            if part.unit != part.equation_unit:
+                sign = symbol(name, 1.22 * self.style.text_pt)
+                signs.setdefault(part.equation_unit, []).append(sign)
+        listed: list[str | Block] = []
+        for unit, alike in signs.items():
+            sentence = self.words["as_ratio" if unit == "1" else "in_unit"]
+            entry = fill(sentence, name=self.words.listed(alike), unit=[units.pretty(unit)])
+            listed += [", " * bool(listed), *entry]
+        return fill(self.words["equation_units"], list=listed) if listed else []

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from nomogram.drawing import THICK_MM, Box, Group, Item, line
-from nomogram.errors import NomogramError, NoRoomError
+from nomogram.errors import NoRoomError, TextError
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import paragraph, word
 from nomogram.sheet.style import Style
@@ -56,7 +56,7 @@ def frame_and_block(style: Style, fields: Mapping[str, str]) -> Group:
         )
         label = word(style.language[key])
         if grown > 1 and label.width > cell.width - 1:
-            raise NomogramError("title block: its boxes cannot hold this size of type")
+            raise TextError("title block: its boxes cannot hold this size of type")
         items += [cell.outline(THICK_MM), *label.at(cell.left + 1, cell.top - 0.8)]
         face = fonts.BOLD if key in ("owner", "title", "number") else fonts.SANS
         room = cell.grown(-1)._replace(top=cell.top - 3.6 * grown, bottom=cell.bottom + 0.5)
@@ -65,7 +65,7 @@ def frame_and_block(style: Style, fields: Mapping[str, str]) -> Group:
         most = room.height / (2 if has_logo else 1)
         text = next((t for t in texts if t.height <= most and t.width <= room.width), None)
         if text is None:
-            raise NomogramError(f"title block: the {key} is too long for its box; shorten it")
+            raise TextError(f"title block: the {key} is too long for its box; shorten it")
         if logo and has_logo:
             free = room._replace(bottom=room.bottom + text.height + 0.5).grown(-0.7)
             scale = min(free.width / logo.box.width, free.height / logo.box.height)

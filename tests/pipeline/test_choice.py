@@ -143,3 +143,14 @@ def test_the_way_out_of_a_refusal_works(command, run, tmp_path):
     flags = re.findall(r"--(?:each|set|range|construction) \S+", message)
     assert flags
     run(f"{command} {' '.join(flags)} -o out.pdf")
+
+
+@pytest.mark.slow
+def test_curves_that_wind_are_refused():
+    with pytest.raises(nomogram.NomogramError, match="wind too much"):
+        chart_of("z = sin(5*x*y)", x=(1, 10), y=(1, 10)).read(x=2, y=2)
+
+
+def test_text_that_cannot_be_set_is_not_blamed_on_the_ranges(run):
+    message = run(f"draw {CASES / 'reports' / 'chinese-title.toml'}", status=2).stderr
+    assert message.strip().endswith("--font FILE, or write it another way")
