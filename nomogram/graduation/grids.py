@@ -33,6 +33,7 @@ from nomogram.lettering.blocks import Block
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
 _MARK_MM = (2.4, 0.6, 0.3, 0.6)
 _GUIDE_MM = (0.3, 0.7)  # dotted, so that no guide is taken for a level curve
+_LEVEL_MM = 15.0  # a curve that runs level for so long looks like a ruled line
 
 
 def window_of(placed: Geometry, grid: Grid) -> Box:
@@ -81,7 +82,8 @@ def draw_grid(
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
         for index in (grids[0].across, grids[0].upright)
     )
-    ruling = _ruling(window, across, upright, rail, texts)
+    runs_level = any(_runs_level(numbering.family) for numbering in numberings)
+    ruling = _ruling(window, across, upright, rail, texts, runs_level)
     for leader in leaders:
         onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
@@ -136,12 +138,22 @@ def grid_marks(placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]])
     return items
 
 
+def _runs_level(family: families.Family) -> bool:
+    moves = (np.diff(part) for parts in family.curves for part in parts)
+    return any(np.abs(m[np.abs(m.imag) < 0.05 * np.abs(m.real)]).sum() > _LEVEL_MM for m in moves)
+
+
 def _ruling(
-    window: Box, across: list[Tick], upright: list[Tick], rail: float, texts: list[Text]
+    window: Box,
+    across: list[Tick],
+    upright: list[Tick],
+    rail: float,
+    texts: list[Text],
+    runs_level: bool,
 ) -> list[Item]:
     """A line from each numbered tick; from a turning line, guides at even steps."""
     heights = [tick.start[1] for tick in upright if tick.label]
-    dots = () if heights else _GUIDE_MM
+    dots = () if heights and not runs_level else _GUIDE_MM
     heights = heights or list(np.linspace(window.bottom, window.top, int(window.height / 5) + 1))
     left, right = min(window.left, rail), max(window.right, rail)
     lines = [

@@ -186,7 +186,9 @@ class _Setter(NamedTuple):
         mantissa = ("0" * mantissa.startswith(".") + mantissa).rstrip(".")
         if mantissa.isdigit() and len(mantissa) <= 12:
             mantissa = numbers.exact(float(mantissa), powers=False)
-        written = self.upright(mantissa.replace(".", self.decimal_mark))
+        # The serif face has no thin space of its own.
+        groups = mantissa.replace(".", self.decimal_mark).split(numbers.THIN_SPACE)
+        written = row(map(self.upright, groups), 0.15 * self.em)
         if not exponent:
             return written
         size = Number(0, exponent.lstrip("+-").lstrip("0") or "0")

@@ -157,13 +157,14 @@ class _Candidate:
             seed = int(roominess > 1)
             found = layouts(eye.within(box), room.bands, self.wishes, seed, effort, wider)
         for layout in found[:3]:
-            proof = score.foreseen(layout.within(box), self.domain, self.spec.tolerance)
+            placed = layout.within(box)
+            proof = score.foreseen(placed, self.domain, self.spec.tolerance)
             own = self.plainness * score.error_score(proof, self.geometry.misfit, layout.bother)
             figure = max(own, 1.02 * figure)  # layout's order stands: it weighs more than errors
             if effort < 1:
                 yield self.entry("sketched", _POLISHED * figure, partial(self.lay_out, eye))
                 return
-            finish = partial(self.finish, room, layout, proof, figure)
+            finish = partial(self.finish, room, layout, placed, proof, figure)
             entry = self.entry("laid out", figure, finish)
             if layout is found[0] and roominess == 1:
                 roomier = partial(self.lay_out, eye, roominess=_ROOMIER, wider=wider)
@@ -182,9 +183,14 @@ class _Candidate:
         is_coarse = self.style.is_card or proof.eye_error > _NEARLY * self.style.coarse_error
         return is_coarse and not self.geometry.beside
 
-    def finish(self, room: Room, layout: Layout, proof: Verification, foreseen: float) -> Entries:
+    def finish(
+        self, room: Room, layout: Layout, placed: Geometry, proof: Verification, foreseen: float
+    ) -> Entries:
         """Graduate, compose the sheet and read it."""
-        findings = expected(self.naming, self.domain, self.examples, proof)
+        examples = self.examples
+        if len(placed.moves) > 1:
+            examples = choose_examples(self.domain, self.spec.examples, placed)[0]
+        findings = expected(self.naming, self.domain, examples, proof)
         try:
             plate = prove(room, layout, findings, self.domain)
         except NoRoomError:

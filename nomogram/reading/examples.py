@@ -1,5 +1,6 @@
 """Readings beside their exact values, and the worked examples of a sheet."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -10,11 +11,12 @@ from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import questions
 from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import exact_solutions
-from nomogram.geometry.model import Geometry
-from nomogram.geometry.span import count, select
+from nomogram.geometry.model import Alignment, Geometry
+from nomogram.geometry.span import Array, States, count, select
 from nomogram.reading.edge import Edge, Position
 
 Values = Mapping[str, float]
+_APART = np.radians(18)  # between two lines of an example that meet
 
 
 class Worked(NamedTuple):
@@ -63,8 +65,13 @@ def _with_terms(geometry: Geometry, exact: Values) -> Values:
     return {name: float(value) for name, value in completed.items()}
 
 
-def choose_examples(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Values], list[str]]:
-    """The spec's examples that lie on the chart, or else one of round values; and notices."""
+def choose_examples(
+    domain: Domain, wanted: Sequence[Values], placed: Geometry | None = None
+) -> tuple[list[Values], list[str]]:
+    """The spec's examples that lie on the chart, or else one of round values; and notices.
+
+    Given the chart as `placed` on the paper, the round one keeps its lines apart.
+    """
     chosen, notices = list[Values](), []
     for number, example in enumerate(wanted, 1):
         givens = dict(
@@ -78,7 +85,7 @@ def choose_examples(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Valu
             chosen.append(givens)
         else:
             notices.append(f"example {number} is off the chart, so it is not drawn")
-    return chosen or _round_example(domain), notices
+    return chosen or _round_example(domain, placed), notices
 
 
 def planned(domain: Domain, geometry: Geometry, givens: Values) -> Worked:
@@ -95,7 +102,26 @@ def _is_on_chart(domain: Domain, givens: Values) -> bool:
     return any(_holds(domain, solution) for solution in within)
 
 
-def _round_example(domain: Domain) -> list[Values]:
+def _closeness(placed: Geometry | None, states: States) -> Array:
+    """For each state: 1 where two lines that meet run together, and 0 where all are well apart."""
+    closeness = np.zeros(count(states))
+    if placed is None:
+        return closeness
+    states = placed.complete(states)
+
+    def run(line: Alignment) -> Array:
+        first, *_, last = (placed.carriers[member].at_states(states) for member in line.members)
+        return last - first
+
+    lines = [relation for relation in placed.branches[0] if isinstance(relation, Alignment)]
+    for one, other in itertools.combinations(lines, 2):
+        if set(one.members) & set(other.members):
+            angle = np.abs(np.angle((run(one) / run(other)) ** 2)) / 2
+            closeness = np.fmax(closeness, 1 - angle / _APART)
+    return closeness
+
+
+def _round_example(domain: Domain, placed: Geometry | None) -> list[Values]:
     states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
     forward = next(questions(domain, states))
     basis = forward.givens
@@ -105,7 +131,8 @@ def _round_example(domain: Domain) -> list[Values]:
         (span.share(states[name]) - aims.get(name, 0.5)) ** 2 * (1 if name in aims else 0.5)
         for name, span in domain.spans.items()
     )
-    distance = distance + ~forward.is_fair.all(axis=1)
+    closeness = _closeness(placed, states)
+    distance = distance + ~forward.is_fair.all(axis=1) + closeness
     for digits in (1, 2, 3, 8):
         for row in np.argsort(distance)[:5]:
             givens = {name: float(f"{states[name][row]:.{digits}g}") for name in basis}
@@ -113,6 +140,10 @@ def _round_example(domain: Domain) -> list[Values]:
                 abs(domain.spans[n].share(v) - domain.spans[n].share(states[n][row]))
                 for n, v in givens.items()
             ]
-            if max(moves) < 0.12 and _is_on_chart(domain, givens):
+            if max(moves) >= 0.12 or not _is_on_chart(domain, givens):
+                continue
+            exact = exact_solutions(domain, givens)[0] if placed else givens
+            rounded = {name: np.array([value]) for name, value in exact.items()}
+            if digits > 2 or _closeness(placed, rounded)[0] < closeness[row] + 0.35:
                 return [givens]
     return []

@@ -53,6 +53,8 @@ class _Instructor:
             if carrier.is_net and index not in in_grids:
                 yield fill(words["net"], names=self.on([index]))
         yield from (self.move(relation) for relation in branch if relation not in moves)
+        if not moves and any(geometry.carriers[family].is_net for family in in_grids):
+            yield [words["between_curves"]]
         homes = [n for i, c in enumerate(geometry.carriers) for n in c.quantities[i in in_grids :]]
         if len(geometry.branches) > 1:
             overlaps = (

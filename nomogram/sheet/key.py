@@ -64,6 +64,7 @@ def key_diagram(naming: Naming, width_mm: float) -> Block:
 def _heights(naming: Naming, xs: dict[int, float]) -> dict[int, float]:
     """A zigzag in which each line goes through the points that it shares with earlier ones."""
     ys: dict[int, float] = {}
+    slopes: dict[int, float] = {}  # of the last line through each point
     for order, alignment in enumerate(naming.geometry.alignments):
         known = [member for member in alignment.members if member in ys] or [alignment.members[0]]
         first, base = known[0], ys.get(known[0], 0.0)
@@ -71,6 +72,8 @@ def _heights(naming: Naming, xs: dict[int, float]) -> dict[int, float]:
             slope = (ys[known[1]] - base) / (xs[known[1]] - xs[first] or 1)
         else:
             offsets = [xs[member] - xs[first] for member in alignment.members]
-            slope = (1 + 0.4 * order) * (-1) ** order / max(offsets, key=abs)
+            sign = -1 if slopes.get(first, order) > 0 else 1
+            slope = sign * (1 + 0.4 * order) / max(map(abs, offsets))
         ys |= {member: base + slope * (xs[member] - xs[first]) for member in alignment.members}
+        slopes |= dict.fromkeys(alignment.members, slope)
     return ys

@@ -7,7 +7,15 @@ import pytest
 from pytest import approx
 
 import nomogram
-from tests.support import CASES, catalogue_chart, chart_of, geometry, sheet_faults, svg_scales
+from tests.support import (
+    CASES,
+    catalogue_chart,
+    chart_of,
+    geometry,
+    plate,
+    sheet_faults,
+    svg_scales,
+)
 
 SLUICE = CASES / "handbook" / "sluice-gate.toml"
 
@@ -154,3 +162,18 @@ def test_curves_that_wind_are_refused():
 def test_text_that_cannot_be_set_is_not_blamed_on_the_ranges(run):
     message = run(f"draw {CASES / 'reports' / 'chinese-title.toml'}", status=2).stderr
     assert message.strip().endswith("--font FILE, or write it another way")
+
+
+@pytest.mark.parametrize("name", ["cockcroft-gault", "path-loss"])
+def test_the_lines_of_a_round_example_stand_apart(name):
+    chart = nomogram.load(CASES / "handbook" / f"{name}.toml")
+    placed, (givens,) = geometry(chart), plate(chart).examples
+    states = placed.complete(
+        {n: np.array([v]) for n, v in {**givens, **chart.solve(givens)}.items()}
+    )
+    runs = [
+        np.diff([placed.carriers[m].at_states(states)[0] for m in line.members[:2]])[0]
+        for line in placed.moves
+    ]
+    slopes = np.degrees(np.arctan([run.imag / run.real for run in runs]))
+    assert np.abs(np.diff(slopes)).min() > 10
