@@ -57,6 +57,17 @@ def walk(node: Node) -> Iterator[Node]:
             yield from walk(right)
 
 
+def signed_parts(node: Node, same: str, opposite: str, sign: int = 1) -> Iterator[tuple[Node, int]]:
+    """The terms of a sum or the factors of a product, with -1 after an `opposite` operator."""
+    if isinstance(node, Operation) and node.operator in same + opposite:
+        yield from signed_parts(node.left, same, opposite, sign)
+        yield from signed_parts(
+            node.right, same, opposite, sign if node.operator in same else -sign
+        )
+    else:
+        yield node, sign
+
+
 def names_in(node: Node) -> list[str]:
     """The user's names."""
     return [

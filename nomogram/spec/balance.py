@@ -15,6 +15,7 @@ from nomogram.notation.tree import (
     Number,
     Operation,
     names_in,
+    signed_parts,
     walk,
 )
 from nomogram.spec.model import Spec, named_parts, written_trees
@@ -207,16 +208,9 @@ def unit_notices(spec: Spec) -> Iterator[str]:
 
 def _is_turned(tree: Node, name: str) -> bool:
     """Whether some product has the name and π, or deg, on one side of its fraction bar."""
-
-    def powers(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
-        if isinstance(node, Operation) and node.operator in "*/":
-            yield from powers(node.left, sign)
-            yield from powers(node.right, sign if node.operator == "*" else -sign)
-        else:
-            yield node, sign
-
     for node in walk(tree):
-        found = {(typed.spelling(n.name), s) for n, s in powers(node, 1) if isinstance(n, Name)}
+        powers = signed_parts(node, "*", "/")
+        found = {(typed.spelling(n.name), s) for n, s in powers if isinstance(n, Name)}
         if (name, 1) in found and found & {("pi", 1), ("deg", 1)}:
             return True
     return False

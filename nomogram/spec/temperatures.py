@@ -1,10 +1,10 @@
 """Tell a difference of temperatures from a temperature: 90 °F is 50 °C or 32.2 °C."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from nomogram import typed, units
-from nomogram.notation.tree import Name, Node, Number, Operation, names_in, walk
+from nomogram.notation.tree import Name, Number, Operation, names_in, signed_parts, walk
 from nomogram.units.systems import usual_measure
 
 _CHANGES = "rise|drop|difference|differential|increase|decrease|change|gain|swing|superheat"
@@ -45,17 +45,9 @@ def doubtful(equations: Sequence[Operation], taken_in: Mapping[str, str]) -> set
             found |= {name for name in used if usual_measure(taken_in[name]).zero}
         terms = [
             sign
-            for node, sign in _terms(tree, 1)
+            for node, sign in signed_parts(tree, "+", "-=")
             if isinstance(node, Name) and typed.spelling(node.name) in names
         ]
         if len(terms) == len(used) > 2 and terms.count(1) != terms.count(-1):
             found |= used
     return found
-
-
-def _terms(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
-    if isinstance(node, Operation) and node.operator in "+-=":
-        yield from _terms(node.left, sign)
-        yield from _terms(node.right, sign if node.operator == "+" else -sign)
-    else:
-        yield node, sign
