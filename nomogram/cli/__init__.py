@@ -58,6 +58,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A run makes many small objects and few cycles, so collect seldom.
     gc.set_threshold(200_000)
+    # Once a large block has been freed, glibc keeps numpy's memory and stops mapping it afresh.
+    bytes(30_000_000)
     # Unwind on termination too, so that no partial file stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -4,6 +4,7 @@ x and y of each scale are Chebyshev series in its measure. The residual is the e
 read, because a residual in millimetres would let the scales shrink to blots.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from nomogram.geometry.span import Array, Span
 
 Series = list[Array]  # for each scale, x + iy by term
 _FIXED = np.inf
+_AFTER, _BEFORE = [1, 2, 0], [2, 0, 1]
 
 
 class Bendable(NamedTuple):
@@ -52,30 +54,15 @@ class Fit(NamedTuple):
     scales: Sequence[Bendable]
     triples: Sequence[Triple]
 
-    def errors(self, series: Series, triple: Triple) -> tuple[Array, Callable[[], Array]]:
-        """The worst of the triple's three readings at each state, and its slopes on request."""
-        points = [self.scales[s].values @ series[s] for s in triple.scales]
-        tangents = [self.scales[s].slopes @ series[s] for s in triple.scales]
-        sides = [points[(k + 1) % 3] - points[(k + 2) % 3] for k in range(3)]
-        rates = np.stack([cross(tangents[k], sides[k]) for k in range(3)], axis=1)
-        read = np.argmax(triple.weights / np.abs(rates), axis=1)
-        rate, weight = (a[np.arange(len(read)), read] for a in (rates, triple.weights))
-        errors = weight * cross(points[1] - points[0], points[2] - points[0]) / rate
-
-        def jacobian() -> Array:
-            slopes = [np.zeros(scale.values.shape, complex) for scale in self.scales]
-            for k, index in enumerate(triple.scales):
-                after, before, scale = (k + 1) % 3, (k + 2) % 3, self.scales[index]
-                turning = (read == after) * tangents[after] - (read == before) * tangents[before]
-                by_point = (weight * sides[k] - errors * turning) / rate
-                by_tangent = -errors * (read == k) * sides[k] / rate
-                slopes[index] = (
-                    by_point[:, None] * scale.values + by_tangent[:, None] * scale.slopes
-                )
-            flat = np.hstack(slopes)
-            return np.hstack([flat.imag, -flat.real])
-
-        return errors, jacobian
+    def readings(self, series: Series) -> list[tuple[Array, Callable[[], Array]]]:
+        placed = []
+        for scale, own in zip(self.scales, series, strict=True):
+            pairs = np.ascontiguousarray(own)[:, None].view(float)  # or numpy would cast the terms
+            placed.append([(terms @ pairs).view(complex)[:, 0] for terms in scale[:2]])
+        return [
+            _reading(*np.swapaxes([placed[s] for s in triple.scales], 0, 1), triple.weights.T)
+            for triple in self.triples
+        ]
 
     def padded(self, series: Series) -> Series:
         sizes = (scale.values.shape[1] for scale in self.scales)
@@ -84,7 +71,7 @@ class Fit(NamedTuple):
         ]
 
     def worst(self, series: Series) -> float:
-        errors = [self.errors(self.padded(series), triple)[0] for triple in self.triples]
+        errors = [own for own, _ in self.readings(self.padded(series))]
         return float(np.nan_to_num(np.abs(errors), nan=np.inf).max())
 
     def solved(
@@ -95,8 +82,10 @@ class Fit(NamedTuple):
         origin, ends = np.r_[whole.real, whole.imag], np.cumsum([len(own) for own in start])[:-1]
         stiffness = np.hstack([scale.stiffness for scale in self.scales]).ravel()
         free = np.isfinite(stiffness)
-        pulls = pull * stiffness[free]
+        pulls, blocks = pull * stiffness[free], self._free_terms()
         emphasis = np.ones((len(self.triples), len(self.scales[0].values))) * counts
+        slopes = np.hstack([np.zeros((len(pulls), emphasis.size)), np.diag(pulls)])
+        by_triple = np.split(slopes[:, : emphasis.size], len(emphasis), axis=1)
 
         def series_of(moves: Array) -> Series:
             numbers = origin.copy()
@@ -104,20 +93,58 @@ class Fit(NamedTuple):
             return np.split([1, 1j] @ numbers.reshape(2, -1), ends)
 
         def linearised(moves: Array) -> tuple[Array, Callable[[], Array]]:
-            series = series_of(moves)
-            errors, slopes = zip(*(self.errors(series, t) for t in self.triples), strict=True)
-            weights = emphasis.reshape(-1, 1)
-            return np.r_[(emphasis * errors).ravel(), pulls * moves], lambda: np.vstack(
-                [weights * np.vstack([each() for each in slopes])[:, free], np.diag(pulls)]
-            )
+            errors, rates = zip(*self.readings(series_of(moves)), strict=True)
+
+            def jacobian() -> Array:
+                for index, triple in enumerate(self.triples):
+                    weighed = rates[index]() * emphasis[index]
+                    for axis, factors in enumerate((weighed.imag.copy(), -weighed.real)):
+                        for k, scale in enumerate(triple.scales):
+                            rows, terms = blocks[axis, scale]
+                            out = by_triple[index][rows]
+                            np.einsum("kn,kmn->mn", factors[:, k], terms, out=out)
+                return slopes.T
+
+            return np.concatenate([*(emphasis * errors), pulls * moves]), jacobian
 
         found, moves = [], np.zeros(free.sum())
         for rounds in (40, *[6] * reweightings):
-            found.append(series_of(moves := least_squares(linearised, moves, rounds)))
-            errors = np.abs([self.errors(found[-1], triple)[0] for triple in self.triples])
+            series = series_of(moves := least_squares(linearised, moves, rounds))
+            errors = np.abs([own for own, _ in self.readings(series)])
+            found.append((np.nan_to_num(errors.max(), nan=np.inf), series))
             emphasis = emphasis * np.sqrt(0.3 + errors / (errors.mean() + 1e-12))
             emphasis /= np.sqrt(np.mean(emphasis**2))
-        return min(found, key=self.worst)
+        return min(found, key=lambda each: each[0])[1]
+
+    def _free_terms(self) -> dict[tuple[int, int], tuple[slice, Array]]:
+        """By axis and scale: their places among the unknowns, and their values and slopes."""
+        blocks, first = {}, 0
+        for axis, (index, scale) in itertools.product((0, 1), enumerate(self.scales)):
+            free = np.isfinite(scale.stiffness[axis])
+            terms = np.array([scale.values.T[free], scale.slopes.T[free]])
+            blocks[axis, index] = slice(first, first := first + free.sum()), terms
+        return blocks
+
+
+def _reading(points: Array, tangents: Array, weights: Array) -> tuple[Array, Callable[[], Array]]:
+    """The worst of a triple's three readings at each state. All are by scale and state.
+
+    On request, how it changes with each point and with each tangent.
+    """
+    sides = points[_AFTER] - points[_BEFORE]
+    rates = cross(tangents, sides)
+    read = np.argmax(weights / np.abs(rates), axis=0), np.arange(rates.shape[1])
+    rate, weight = rates[read], weights[read]
+    errors = weight * cross(sides[1], sides[2]) / rate
+
+    def changes() -> Array:
+        shares = (read[0] == np.arange(3)[:, None]) * (errors / rate)
+        turning = shares * tangents
+        return np.array(
+            [weight / rate * sides - turning[_AFTER] + turning[_BEFORE], -shares * sides]
+        )
+
+    return errors, changes
 
 
 def closest_law(design: Array, target: Array) -> Array:

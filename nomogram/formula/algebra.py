@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,7 +61,7 @@ def _function(head: str) -> Callable[..., Any]:
     return head.function if isinstance(head, Tabulated) else _FUNCTIONS[head]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # never changed, but a frozen one takes twice as long to make
 class Expr:
     """`head` is "number", "name", "+", "*", "^" or a function. Build with the functions below.
 
@@ -74,10 +73,10 @@ class Expr:
     value: float = 0.0
     name: str = ""
     names: frozenset[str] = field(default=frozenset(), compare=False)
+    _hash: int = field(init=False, repr=False, compare=False)
 
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.head, self.parts, self.value, self.name))
+    def __post_init__(self) -> None:
+        self._hash = hash((self.head, self.parts, self.value, self.name))
 
     def __hash__(self) -> int:
         return self._hash
@@ -153,7 +152,7 @@ def _lift(value: Expr | float) -> Expr:
 
 
 def _node(head: str, *parts: Expr) -> Expr:
-    return Expr(head, parts, names=frozenset().union(*(part.names for part in parts)))
+    return Expr(head, parts, names=frozenset().union(*[part.names for part in parts]))
 
 
 def coefficient(term: Expr) -> tuple[float, Expr]:
@@ -185,13 +184,13 @@ def add(*terms: Expr) -> Expr:
 def multiply(*factors: Expr) -> Expr:
     size = 1.0
     exponents: dict[Expr, float] = {}
-    for factor in (inner for outer in factors for inner in outer.operands("*")):
+    for factor in [inner for outer in factors for inner in outer.operands("*")]:
         if factor.is_number:
             size *= factor.value
         else:
             base, exponent = base_and_exponent(factor)
             exponents[base] = exponents.get(base, 0.0) + exponent
-    kept = [base**exponent for base, exponent in exponents.items() if abs(exponent) > 1e-13]
+    kept = [base if n == 1 else base**n for base, n in exponents.items() if abs(n) > 1e-13]
     if any(factor.head == "*" for factor in kept):
         return multiply(number(size), *kept)
     if not kept or size == 0:

@@ -140,7 +140,8 @@ class Cost:
     def _placed(self, maps: Array) -> _Placed:
         eye, columns = self.eye, np.ascontiguousarray(maps.transpose(1, 2, 0))
         images = self.points @ columns
-        points = images[:2] / images[2]
+        points = images[:2]
+        points /= images[2]  # in place, as these are the largest arrays of a search
         sizes = points.max(axis=1) - points.min(axis=1)
         stretch = ([[self.box.width], [self.box.height]] / sizes)[:, None, None]
         shape = *eye.points.shape[:2], len(maps)
@@ -148,8 +149,12 @@ class Cost:
         weights = images[2, : shape[0] * shape[1]].reshape(shape)[eye.slot_row]
         moves = eye.tangents.reshape(-1, len(columns[0])) @ columns
         moves = moves.reshape(3, -1, *shape[1:])
-        moves = (moves[:2] - points[:, eye.slot_row] * moves[2]) * stretch / weights
-        points = (points - points.min(axis=(1, 2), keepdims=True)) * stretch
+        moves[:2] -= points[:, eye.slot_row] * moves[2]
+        moves = moves[:2]
+        moves *= stretch
+        moves /= weights
+        points -= points.min(axis=(1, 2), keepdims=True)
+        points *= stretch
         return _Placed(*points.astype(np.float32), *moves.astype(np.float32))
 
     def _squared_rates(self, placed: _Placed) -> Array:

@@ -99,7 +99,9 @@ def _polynomial(nodes: Array, heights: Array, cell: Array, at: Array) -> tuple[A
     doubts = terms[1:] + terms[:-1]
     degree = np.argmin(doubts[min(1, size - 2) :], axis=0) + min(2, size - 1)
     differences[np.arange(size)[:, None] > degree] = 0
-    found = differences[-1][cell]
+    offsets, differences = at - xs[:, cell], differences[:, cell]
+    offsets = offsets if np.isfinite(offsets).all() else np.nan_to_num(offsets)
+    found = differences[-1]
     for order in range(size - 2, -1, -1):
-        found = found * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
+        found = found * offsets[order] + differences[order]
     return found, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
