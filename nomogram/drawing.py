@@ -147,7 +147,7 @@ def moved(items: Iterable[Item], dx: float, dy: float) -> tuple[Item, ...]:
         if isinstance(item, Text):
             return Text(item.x + dx, item.y + dy, *item[2:])
         if isinstance(item, Tick):
-            return item._replace(start=shift(item.start), end=shift(item.end))
-        return item._replace(points=tuple(map(shift, item.points)))
+            return Tick(shift(item.start), shift(item.end), *item[2:])
+        return Path(tuple([(x + dx, y + dy) for x, y in item.points]), *item[1:])
 
     return tuple(map(move, items) if dx or dy else items)

@@ -368,7 +368,8 @@ class _Draft:
 
         def full(*values: Array) -> Array:
             points = curve(*values)
-            spare = np.zeros((*points.shape[:-1], self.dimensions - points.shape[-1]))
-            return np.concatenate([points, spare], axis=-1)
+            if not (lacking := self.dimensions - points.shape[-1]):
+                return points
+            return np.concatenate([points, np.zeros((*points.shape[:-1], lacking))], axis=-1)
 
         return full

@@ -59,9 +59,10 @@ class Fit(NamedTuple):
         for scale, own in zip(self.scales, series, strict=True):
             pairs = np.ascontiguousarray(own)[:, None].view(float)  # or numpy would cast the terms
             placed.append([(terms @ pairs).view(complex)[:, 0] for terms in scale[:2]])
+        points, tangents = np.swapaxes(placed, 0, 1)
         return [
-            _reading(*np.swapaxes([placed[s] for s in triple.scales], 0, 1), triple.weights.T)
-            for triple in self.triples
+            _reading(points[list(scales)], tangents[list(scales)], weights.T)
+            for scales, weights in self.triples
         ]
 
     def padded(self, series: Series) -> Series:

@@ -80,6 +80,7 @@ def _search(
 def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array) -> Array:
     """Ridders's method, which halves each bracket at the least. The first end is always real."""
     found, rows, first = ends[0].copy(), np.arange(ends.shape[1]), np.abs(values[0])
+    steps = np.zeros(len(rows))
     for halvings in range(52 * bool(len(rows))):
         (near, far), (at_near, at_far) = ends, values
         at_middle = evaluate(expr, {**givens, name: (middle := (near + far) / 2)})
@@ -91,7 +92,10 @@ def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array
             sides = np.array([is_near, ~is_near])
             ends, values = np.where(sides, place, ends), np.where(sides, value, values)
         is_real = ~np.isnan(at_guess)
-        is_done = (at_guess == 0) | (is_real & (abs(guess - found[rows]) <= 2e-15 * abs(guess)))
+        step = abs(guess - found[rows])
+        # Where the steps shrink fast, the next would be lost in rounding.
+        is_close = step <= np.where(step < 1e-3 * steps[rows], 1e-10, 2e-15) * abs(guess)
+        is_done, steps[rows] = (at_guess == 0) | (is_real & is_close), step
         found[rows] = np.where(is_real, guess, ends[0])
         if halvings > _PATIENCE:  # at a pole, or where the formula ends well away from zero
             is_done |= ~(np.abs(values[0]) < 0.5 * first[rows]) & ~(abs(values[1]) < first[rows])

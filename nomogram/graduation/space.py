@@ -46,10 +46,10 @@ def overlapping(boxes: Array, obstacles: Array) -> Array:
         return np.zeros(0, bool)
     sides = np.ascontiguousarray(boxes.T)
     whole = (*np.fmin.reduce(sides[:2], axis=1), *np.fmax.reduce(sides[2:], axis=1))
-    near = obstacles[_touch(whole, obstacles)]
+    near = obstacles.compress(_touch(whole, obstacles), axis=0)
     if len(boxes) > 1 and len(boxes) * len(near) > _PAIRS_AT_ONCE:
         return np.concatenate([overlapping(half, near) for half in np.array_split(boxes, 2)])
-    return np.asarray(_touch(sides[..., None], near).any(axis=1))
+    return np.asarray(_touch(sides[..., None], np.asfortranarray(near)).any(axis=1))
 
 
 def _touch(sides: Iterable[Array], others: Array) -> Array:

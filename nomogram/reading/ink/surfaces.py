@@ -128,11 +128,9 @@ def _lagrange(
     size = min(size, len(nodes))
     last = (len(nodes) if highest is None else highest) - size
     first = np.minimum(np.maximum(np.searchsorted(nodes, at) - size // 2, lowest), last).clip(0)
-    indices = first[:, None] + np.arange(size)
+    indices = first + np.arange(size)[:, None]
     xs = nodes[indices]
-    factors = (at[:, None, None] - xs[:, None, :]) / (xs[:, :, None] - xs[:, None, :])
-    factors[:, np.arange(size), np.arange(size)] = 1
-    past = np.maximum(
-        (xs[:, 0] - at) / (xs[:, 1] - xs[:, 0]), (at - xs[:, -1]) / (xs[:, -1] - xs[:, -2])
-    )
-    return indices, np.where(past[:, None] > _BEYOND, np.nan, factors.prod(axis=2))
+    factors = (at - xs) / (xs[:, None] - xs)
+    factors[np.arange(size), np.arange(size)] = 1
+    past = np.maximum((xs[0] - at) / (xs[1] - xs[0]), (at - xs[-1]) / (xs[-1] - xs[-2]))
+    return indices.T, np.where(past > _BEYOND, np.nan, factors.prod(axis=1)).T

@@ -5,11 +5,12 @@ value, its logarithm, its inverse, the distance along the scale), and the one in
 themselves lie most smoothly is kept.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from nomogram.geometry.linearised import Locator
+from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.span import Array, Span
 
 _STENCIL = 8
@@ -48,39 +49,43 @@ def track(values: Array, points: Array, span: Span) -> Locator:
     cell = np.repeat(np.arange(len(parts)), parts)
     share = (np.arange(len(cell)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[cell]
     between = span.value(measures[cell] + share * np.diff(measures)[cell])
-    best, best_values, best_points = np.full(len(parts), np.inf), between, 0 * between + 0j
-    for doubt, tried_values, tried_points in _interpolations(values, points, cell, share, between):
-        better = doubt < best
-        best = np.where(better, doubt, best)
-        best_values = np.where(better[cell], tried_values, best_values)
-        best_points = np.where(better[cell], tried_points, best_points)
+    between, found = _smoothest(values, points, cell, share, between)
     return along(
-        np.r_[np.clip(span.measure(best_values), *limits), measures[-1]],
-        np.r_[best_points, points[-1]],
+        np.r_[np.clip(span.measure(between), *limits), measures[-1]], np.r_[found, points[-1]]
     )
 
 
-def _interpolations(
+def _smoothest(
     values: Array, points: Array, cell: Array, share: Array, between: Array
-) -> Iterator[tuple[Array, Array, Array]]:
-    """For each coordinate: its doubt in mm by cell, and the values and points that it gives."""
-    coordinates = [lambda v: v, lambda v: np.log(np.abs(v)), lambda v: 1 / v]
+) -> tuple[Array, Array]:
+    """Values near `between` and their points, by the coordinate that each cell doubts least."""
+    inverses = [lambda v: np.log(np.abs(v)), lambda v: 1 / v] * (not values[0] < 0 < values[-1])
     roots = [lambda v: np.sqrt(v - values[0]), lambda v: np.sqrt(values[-1] - v)]  # for a hook
-    for coordinate in coordinates[: 1 if values[0] < 0 < values[-1] else None] + roots:
-        found, doubt = _polynomial(coordinate(values), points, cell, coordinate(between))
-        yield doubt, between, found
-    lengths = np.r_[0, np.cumsum(np.abs(np.diff(points)))]
-    reached = lengths[cell] + share * np.diff(lengths)[cell]
-    found, doubt = _polynomial(lengths, points, cell, reached)
-    found_values, value_doubt = _polynomial(lengths, values, cell, reached)
-    rising = np.diff(np.r_[found_values, values[-1]]) > 0
-    folded = np.bincount(cell, ~rising) > 0
-    doubt = doubt + value_doubt * np.diff(lengths) / np.diff(values)
-    yield np.where(folded, np.inf, doubt), found_values, found
+    coordinates = [lambda v: v, *inverses, *roots]
+    fits, doubts = zip(*(_polynomial(each(values), points) for each in coordinates), strict=True)
+    choice, least = np.argmin(doubts, axis=0), np.min(doubts, axis=0)
+    found = np.zeros(len(cell), complex)
+    for index in np.unique(choice):
+        rows = (choice == index)[cell]
+        found[rows] = fits[index](cell[rows], coordinates[index](between[rows]))
+    # Last the distance along the scale, in the cells where the value rises with it.
+    lengths = lengths_along(points)
+    (point_at, doubt), (value_at, value_doubt) = (_polynomial(lengths, v) for v in (points, values))
+    is_better = doubt + value_doubt * np.diff(lengths) / np.diff(values) < least
+    rows = np.flatnonzero(is_better[cell])
+    own, reached = cell[rows], lengths[cell[rows]] + share[rows] * np.diff(lengths)[cell[rows]]
+    tried = value_at(own, reached)
+    following = np.where(np.diff(own, append=-1) == 0, np.roll(tried, -1), values[own + 1])
+    kept = ~np.isin(own, own[~(following > tried)])
+    between[rows[kept]], found[rows[kept]] = tried[kept], point_at(own[kept], reached[kept])
+    return between, found
 
 
-def _polynomial(nodes: Array, heights: Array, cell: Array, at: Array) -> tuple[Array, Array]:
-    """Newton's form, grown outward from each cell and cut where its terms stop shrinking."""
+def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], Array], Array]:
+    """Newton's form, grown outward from each cell and cut where its terms stop shrinking.
+
+    With it, the doubt of each cell.
+    """
     size, cells = min(_STENCIL, len(nodes)), np.arange(len(nodes) - 1)
     middles = (nodes[:-1] + nodes[1:]) / 2
     stencil, low, high = [cells, cells + 1], cells, cells + 1
@@ -99,9 +104,11 @@ def _polynomial(nodes: Array, heights: Array, cell: Array, at: Array) -> tuple[A
     doubts = terms[1:] + terms[:-1]
     degree = np.argmin(doubts[min(1, size - 2) :], axis=0) + min(2, size - 1)
     differences[np.arange(size)[:, None] > degree] = 0
-    offsets, differences = at - xs[:, cell], differences[:, cell]
-    offsets = offsets if np.isfinite(offsets).all() else np.nan_to_num(offsets)
-    found = differences[-1]
-    for order in range(size - 2, -1, -1):
-        found = found * offsets[order] + differences[order]
-    return found, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
+
+    def height(cell: Array, at: Array) -> Array:
+        found = differences[-1][cell]
+        for order in range(size - 2, -1, -1):
+            found = found * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
+        return found
+
+    return height, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
