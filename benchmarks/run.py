@@ -194,7 +194,7 @@ def refusals(nomogram):
         commands[name] = ["draw", f"{index}.toml"]
     for name, arguments in commands.items():
         run = measure(nomogram, *arguments, statuses=(2,), memory_cap=GIGABYTE)
-        print(f"refuse {name:<33}{run.seconds:4.2f} s  {'met' if run.seconds < 2 else 'MISSED'}")
+        print(f"refuse {name:<35}{run.seconds:4.2f} s  {'met' if run.seconds < 2 else 'MISSED'}")
         yield run.seconds < 2
 
 
