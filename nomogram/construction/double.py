@@ -14,7 +14,7 @@ from nomogram.geometry.model import Carrier, Coincidence, Geometry
 from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5
-_LENGTHS = (1, 2, 3, 4, 6)  # into which the scale may be cut, to use the paper
+_LENGTHS = (2, 3, 4, 6)  # into which the scale may also be cut, to use the paper
 
 
 def double_scales(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
@@ -45,7 +45,7 @@ def _either_way(equation: Expr, work: Workspace) -> Iterator[Geometry]:
         step = f"{even} is graduated evenly, and {other} faces it on the same spine."
         steps = (step, f"The scale is folded at {folds}.") if folds else (step,)
         runs = [{float(grid[row]): heights[row] for row in piece} for piece in pieces]
-        for lengths in dict.fromkeys(max(count, len(pieces)) for count in _LENGTHS):
+        for lengths in dict.fromkeys([1, *(max(count, len(pieces)) for count in _LENGTHS)]):
             carriers: list[Carrier] = []
             for ends in (ends for run in runs for ends in _cut(run, lengths, equation, even, work)):
                 even_span = replace(work.span(even), low=min(ends), high=max(ends))

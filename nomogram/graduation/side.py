@@ -15,12 +15,15 @@ from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
-# A number that is blocked may slide a little along the spine, or stand on a longer tick.
+# A number that is blocked may slide along the spine, or stand on a longer tick; each has its cost.
+# After a whole slide it is level with the next tick, so half a slide is tried first.
 _STANCES = (
     (0.0, 0.0, 0.0),
-    (1.0, 0.0, 4.0),
-    (-1.0, 0.0, 4.0),
+    (0.5, 0.0, 3.0),
+    (-0.5, 0.0, 3.0),
     (0.0, 1.5, 6.0),
+    (1.0, 0.0, 8.0),
+    (-1.0, 0.0, 8.0),
     (1.0, 2.5, 9.0),
     (-1.0, 2.5, 9.0),
     (0.0, 5.0, 14.0),
@@ -78,6 +81,9 @@ def text_about(text: str, face: str, centre: Array, outward: complex) -> Text:
 
 def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.0) -> Array:
     """Where boxes stand just past `tips`, wholly beyond the line square to `outward` there."""
+    if 0 < abs(slide) < 1:
+        still, slid = (centres_beyond(tips, outward, halves, s) for s in (0, np.sign(slide)))
+        return still + abs(slide) * (slid - still)
     directions = as_pairs(outward)
     corner = np.clip(directions * 4, -1, 1)
     along = as_pairs(outward * 1j) * slide

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.errors import NomogramError, UnmetWishError
+from nomogram.errors import NomogramError, NoRoomError, UnmetWishError
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import Bands, Cost
@@ -21,6 +21,7 @@ _LEANING_HANDICAP = 0.3
 _LEANING = 0.55  # just outweighs the length that scales would gain by all slanting a little
 _BARE_MARGIN_MM = 1.5
 _SPINE_MM = 38.0  # of width, for each of several double scales with their headings
+_NARROWEST_SPINE_MM = 20.0  # for the ticks and numbers of both sides
 
 
 class Layout(NamedTuple):
@@ -37,6 +38,8 @@ def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
     if geometry.fixed_map is not None:
         return Layout(partial(place, geometry, _sheared(geometry, geometry.fixed_map)))
     spines = {geometry.carriers[index].spine for index in projected(geometry)}
+    if len(spines) > 1 and len(spines) * _NARROWEST_SPINE_MM > box.width:
+        raise NoRoomError("there is no room for its scales side by side")
     crowding = np.log(len(spines) * _SPINE_MM / box.width)
     return Layout(partial(place_side_by_side, geometry), bother=8 * max(crowding, 0))
 

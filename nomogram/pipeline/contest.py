@@ -46,6 +46,7 @@ class Entry(Generic[Prize]):
     refusal: NomogramError | None = None
     kind: str = ""
     is_cheap: bool = False
+    is_venture: bool = False  # its refusal says nothing of its like, and costs them no turn
     fallbacks: Sequence["Entry[Prize]"] = ()  # they enter only if it is refused
 
 
@@ -108,6 +109,8 @@ class _Record:
 
     def note(self, entry: Entry[Prize], proved: float) -> None:
         """`proved` is the score of its sheet, if it made one."""
+        if entry.is_venture and entry.refusal:
+            return
         if is_let_down := proved > entry.score:  # its other layouts will be let down as far
             self.doubts[entry.name] *= max(proved / entry.score / _AFTER_SETBACK, 1)
         self.turns.update([entry.stage, (entry.stage, entry.kind)])

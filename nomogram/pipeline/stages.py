@@ -165,11 +165,11 @@ class _Candidate:
                 yield self.entry("sketched", _POLISHED * figure, partial(self.lay_out, eye))
                 return
             finish = partial(self.finish, room, layout, placed, proof, figure)
-            entry = self.entry("laid out", figure, finish)
-            if layout is found[0] and roominess == 1:
-                roomier = partial(self.lay_out, eye, roominess=_ROOMIER, wider=wider)
+            entry = self.entry("laid out", figure, finish, is_venture=bool(wider))
+            if layout is found[0] and roominess == 1 and not wider:
+                roomier = partial(self.lay_out, eye, roominess=_ROOMIER)
                 entry.fallbacks = [self.entry("sketched", _HOPED_ROOMIER * figure, roomier)]
-                if eye and not wider and self.may_gain_by_width(proof):
+                if eye and self.may_gain_by_width(proof):
                     wide = partial(self.lay_out, eye, wider=layout)
                     yield self.entry("sketched", _HOPED_WIDE * figure, wide)
             yield entry

@@ -27,13 +27,16 @@ class Room:
         bands = bands_of(naming.geometry, self.captions)
         self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
         self.tallest = max(caption.heading(30).height for caption in self.captions.values())
-        self.headroom = self.tallest + (3.5 if naming.style.is_card else 6)
+        # A card is first tried with less room at head and foot; a lone grid needs it all.
+        is_lone_grid = naming.geometry.grids and not naming.geometry.alignments
+        self.is_tight = naming.style.is_card and roominess == 1 and not is_lone_grid
+        self.headroom = self.tallest + (3.5 if self.is_tight else 6)
 
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
         geometry, headroom = self.naming.geometry, self.headroom * self.roominess
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = ((7 if may_slant else 5.2) - 2 * self.naming.style.is_card) * self.roominess
+        foot = ((7 if may_slant else 5.2) - 2 * self.is_tight) * self.roominess
         if geometry.grids:
             heights = (
                 self.captions[g.across, geometry.carriers[g.across].quantities[0]]
