@@ -54,6 +54,16 @@ def test_a_chart_reads_as_true_as_its_kind_should(name):
     assert chart.verify().chart_error < allowed[drawn.is_fitted, has_curves]
 
 
+TOO_MUCH_FOR_A_CARD = {
+    "colebrook-white-k",
+    "economic-diameter",
+    "lang-1915",
+    "sewer-part-full",
+    "siphon-1858",
+    "trapezoidal-channel",
+}
+
+
 @pytest.mark.parametrize(
     ("name", "paper", "lang"),
     [
@@ -68,7 +78,7 @@ def test_a_printed_sheet_keeps_the_rules(name, paper, lang, tmp_path):
     try:
         notices = chart.save(path, paper=paper, lang=lang)
     except nomogram.NomogramError as error:
-        assert paper == "A6" and name != "flamant"
+        assert paper == "A6" and name in TOO_MUCH_FOR_A_CARD
         paper = re.search(r"the smallest size that will do is (A\d)", str(error))[1]
         notices = chart.save(path, paper=paper, lang=lang)
     page, words = Page(path), load_language(lang)

@@ -8,6 +8,7 @@ import pytest
 import nomogram
 from nomogram.cli import commands
 from nomogram.lettering.language import load_language
+from tests.printed import Page, faults
 from tests.support import CATALOGUE
 
 SHARED = "--set --range --unit --also --us --series --construction --tolerance --paper --landscape"
@@ -86,3 +87,18 @@ def test_the_python_calls(tmp_path):
     assert chart.save(path=tmp_path / "a.pdf", **look) == []
     with pytest.raises(nomogram.NomogramError):
         chart.read(x=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "line",
+    [
+        "economic-diameter --paper A5",
+        "economic-diameter --frame --lang es",
+        "hazen-williams-c --card --landscape",
+        "pump-power --card --landscape",
+    ],
+)
+def test_a_tight_sheet_still_finds_room(line, run, tmp_path):
+    run(f"draw {line} -o sheet.pdf")
+    assert faults(Page(tmp_path / "sheet.pdf")) == []

@@ -52,7 +52,9 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
             behind = band_width(_second_span(span, caption)) if caption.also else 0
-            behind += marks_width(caption)
+            if marks := marks_width(caption):  # they stand past the numbers of the other side
+                facing = (c for c in geometry.carriers if c.spine == carrier.spine)
+                behind += marks + sum(band_width(c.spans[0]) for c in facing if c is not carrier)
             sides += [band_width(span, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
 
@@ -115,10 +117,11 @@ def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
 def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
     boxes = [number_band(face.spine, side * face.flank, face.notation) for face in sharing]
     spine, first = sharing[0].spine, boxes[0]
-    if width := marks_width(sharing[0].caption):
-        spare = width / 2 * np.array([-1, 0, 1, 0])
-        behind = number_band(spine, -side)
-        boxes.append(behind + spare + np.sign(behind[:, :1] - first[:, :1]) * np.abs(spare))
+    for face, own in zip(sharing, boxes[:], strict=True):
+        if not face.is_second_unit and (width := marks_width(face.caption)):
+            spare = width / 2 * np.array([-1, 0, 1, 0])
+            behind = number_band(face.spine, -side * face.flank)
+            boxes.append(behind + spare + np.sign(behind[:, :1] - own[:, :1]) * np.abs(spare))
     blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
     x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2
     is_inward = (first[:, [0, 2]].mean() - x) * (x - middle) < 0

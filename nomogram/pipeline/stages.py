@@ -118,9 +118,10 @@ class _Candidate:
         self.name = f"{geometry.kind}: {geometry.outline}"
         grids = [geometry.names_in(grid) for grid in geometry.grids if geometry.alignments]
         has_curves = any(carrier.is_net for carrier in geometry.carriers)
-        self.entry = partial(
-            Entry, self.name, kind=f"{geometry.kind} {grids}", is_cheap=not has_curves
-        )
+        self.kind = f"{geometry.kind} {grids}"
+        self.entry = partial(Entry, self.name, kind=self.kind, is_cheap=not has_curves)
+        # Tight cards all fail alike, and must not use up the turns of the roomier ones.
+        self.roomier_kind = self.kind + " roomier" * heat.style.is_card
         spines = len({geometry.carriers[index].spine for index in projected(geometry)})
         self.crowding = _UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3)
 
@@ -165,10 +166,12 @@ class _Candidate:
                 yield self.entry("sketched", _POLISHED * figure, partial(self.lay_out, eye))
                 return
             finish = partial(self.finish, room, layout, placed, proof, figure)
-            entry = self.entry("laid out", figure, finish, is_venture=bool(wider))
+            kind = self.kind if roominess == 1 else self.roomier_kind
+            entry = self.entry("laid out", figure, finish, kind=kind, is_venture=bool(wider))
             if layout is found[0] and roominess == 1 and not wider:
                 roomier = partial(self.lay_out, eye, roominess=_ROOMIER)
-                entry.fallbacks = [self.entry("sketched", _HOPED_ROOMIER * figure, roomier)]
+                hope = _HOPED_ROOMIER * figure
+                entry.fallbacks = [self.entry("sketched", hope, roomier, kind=self.roomier_kind)]
                 if eye and self.may_gain_by_width(proof):
                     wide = partial(self.lay_out, eye, wider=layout)
                     yield self.entry("sketched", _HOPED_WIDE * figure, wide)

@@ -6,7 +6,7 @@ from nomogram.geometry.span import Span
 from nomogram.graduation.side import graduate_side
 from nomogram.graduation.space import Space
 from nomogram.graduation.spine import trace
-from nomogram.lettering import numbers
+from nomogram.lettering import fonts, numbers
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 ROOM = Box(-99, -20, 99, 999)
@@ -112,3 +112,12 @@ def test_a_wanted_value_is_numbered(wanted):
 )
 def test_readings_in_each_notation(value, notation, text):
     assert numbers.reading(value, notation) == text
+
+
+def test_a_number_pushed_by_the_margin_moves_less_than_a_millimetre():
+    room = ROOM._replace(bottom=-0.9)
+    (spine,) = trace(lambda values: 200j * values, Span.between(0, 0.1), ROOM)
+    texts = graduate_side(spine, 1, ".", Space(room))[1]
+    box = fonts.bounds(texts[0])
+    assert texts[0].text == "0" and box.bottom >= -0.9
+    assert 0.3 < (box.bottom + box.top) / 2 < 1
