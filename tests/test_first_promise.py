@@ -96,6 +96,7 @@ def test_the_python_calls(tmp_path):
         "economic-diameter --paper A5",
         "economic-diameter --frame --lang es",
         "hazen-williams-c --card --landscape",
+        "lang-cartesian --card --landscape",
         "pump-power --card --landscape",
     ],
 )

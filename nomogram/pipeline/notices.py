@@ -8,6 +8,7 @@ from nomogram.formula.conditioning import influences
 from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.proving import Plate
+from nomogram.sheet.style import Style
 from nomogram.spec.notices import notices_of
 
 
@@ -32,18 +33,26 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
 
 
 def _coarseness(plate: Plate) -> Iterator[str]:
-    """Misses are worth less in proportion to the size of the paper."""
     proof, style, domain = plate.verification, plate.naming.style, plate.domain
     if proof.eye_error <= style.coarse_error:
         return
     worst, weights = proof.coarsest, influences(domain)
-    ways = [f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}"]
-    for paper in style.paper.larger():
-        size = (paper.width_mm * paper.height_mm / style.page.width / style.page.height) ** 0.5
-        if proof.eye_error / size <= replace(style, paper=paper).coarse_error:
-            ways.insert(0, f"draw it on {paper.name} (about {percent(proof.eye_error / size)})")
-            break
+    ways = [
+        *_better_paper(style, proof.eye_error),
+        f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}",
+    ]
     yield (
         f"read by eye, {worst.unknown} from {listed(worst.givens)} can be out by "
         f"{percent(proof.eye_error)}; to do better, {' or '.join(ways)}"
     )
+
+
+def _better_paper(style: Style, eye_error: float) -> list[str]:
+    """Misses are worth less in proportion to the size of the paper."""
+    if style.is_card:  # words take so much of a card that no proportion holds
+        return ["draw it on A4"]
+    for paper in style.paper.larger():
+        size = (paper.width_mm * paper.height_mm / style.page.width / style.page.height) ** 0.5
+        if eye_error / size <= replace(style, paper=paper).coarse_error:
+            return [f"draw it on {paper.name} (about {percent(eye_error / size)})"]
+    return []

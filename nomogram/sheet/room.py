@@ -49,7 +49,7 @@ class Room:
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         side, area = 7 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
-        if box.height < 25 or box.width < 25:
+        if box.height < 20 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")
         return box
 

@@ -71,6 +71,11 @@ def test_a_coarse_sheet_prints_a_caution_and_says_how_to_do_better(tmp_path):
     assert ("Caution" in text, notices) == (False, "")
 
 
+def test_a_coarse_card_is_sent_to_a4(tmp_path):
+    chart = chart_of("z = x*y", x=(1e-4, 1e4), y=(1e-4, 1e4))
+    assert "to do better, draw it on A4 or" in printed(chart, tmp_path, paper="A6")[1]
+
+
 def test_specific_energy_is_read_within_5_percent():
     assert nomogram.load(CASES / "handbook" / "specific-energy.toml").verify().eye_error < 0.05
 
