@@ -197,5 +197,7 @@ def _check_cover(spine: Spine, values: Array, points: Array) -> None:
         if is_short:
             raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")
     gaps = np.abs(np.diff(points))
-    if gaps.max() > BAREST_MM or (len(gaps) < 5 and gaps.mean() > BAREST_MM / 2):
+    decades = spine.span.extent / np.log(10) * spine.span.is_logarithmic
+    is_sparse = len(gaps) < max(5, decades - 0.01)
+    if gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2):
         raise NoRoomError("a stretch of its scale is left bare")
