@@ -81,7 +81,7 @@ def test_a_case_that_people_have_charted(path, tmp_path):
         (
             "z = y*x*atan(ln(x))",
             {"x": (0.01, 100), "y": (-2, 3)},
-            "cartesian",
+            "N chart",
             {"x": 50, "y": 2},
             [100 * math.atan(math.log(50))],
         ),
