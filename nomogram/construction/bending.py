@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from nomogram.geometry.model import cross
 from nomogram.geometry.numerics import least_squares
@@ -40,14 +39,16 @@ class Triple(NamedTuple):
 
 def bendable(span: Span, values: Array, degree: int) -> Bendable:
     """Higher terms are stiffer, which keeps the scale from rippling or folding."""
-    terms = chebyshev.chebvander(2 * span.share(values) - 1, degree)
-    derivative = np.vstack([chebyshev.chebder(np.eye(degree + 1)), np.zeros(degree + 1)])
+    terms = np.polynomial.chebyshev.chebvander(2 * span.share(values) - 1, degree)
+    derivative = np.vstack(
+        [np.polynomial.chebyshev.chebder(np.eye(degree + 1)), np.zeros(degree + 1)]
+    )
     stiffness = np.tile(1.0 + np.arange(degree + 1), (2, 1))
     return Bendable(terms, terms @ derivative * 2 / span.extent, stiffness)
 
 
 def points_of(span: Span, series: Array, values: Array) -> Array:
-    return chebyshev.chebval(2 * span.share(values) - 1, series)
+    return np.polynomial.chebyshev.chebval(2 * span.share(values) - 1, series)
 
 
 class Fit(NamedTuple):

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from nomogram.construction.bending import (
     Bendable,
@@ -166,7 +165,7 @@ def _surface(scale: Bendable, across: Bendable) -> Bendable:
 
 def _height(across: Span, span: Span, series: Array, along: Array, values: Array) -> Array:
     shares = np.broadcast_arrays(2 * across.share(along) - 1, 2 * span.share(values) - 1)
-    return chebyshev.chebval2d(shares[0], shares[1], series)
+    return np.polynomial.chebyshev.chebval2d(shares[0], shares[1], series)
 
 
 def _at_states(height: partial[Array], shared: str, name: str, states: States) -> Array:
