@@ -10,7 +10,7 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Addition, Relation
 from nomogram.geometry.span import Array, count, select
-from nomogram.pipeline.proving import Plate
+from nomogram.pipeline.render import Plate
 from nomogram.reading.rows import exact_rows, read_rows
 from nomogram.spec import parts
 from nomogram.spec.model import Spec

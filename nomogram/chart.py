@@ -21,17 +21,17 @@ from nomogram.answers import (
     solution_of,
 )
 from nomogram.drawing import Drawing
-from nomogram.errors import NomogramError, about, listed
+from nomogram.errors import NomogramError, about
+from nomogram.formula.conditioning import survey
 from nomogram.formula.solutions import exact_solutions
 from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
-from nomogram.lettering.numbers import percent
 from nomogram.output.files import suffix_of, write_to
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
-from nomogram.pipeline.notices import sheet_notices
+from nomogram.pipeline.notices import reading_notices, sheet_notices
 from nomogram.pipeline.press import Press
-from nomogram.pipeline.proving import MisreadError, Plate
+from nomogram.pipeline.render import MisreadError, Plate
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import work_out
 from nomogram.sheet.compose import stamp
@@ -62,6 +62,8 @@ def load(
     construction: str | None = None,
     tolerance: float | str | None = None,
     paper: str | None = None,
+    given: str | Sequence[str] | Sequence[Sequence[str]] | None = None,
+    accuracy: float | str | None = None,
 ) -> "Chart":
     """A chart from a catalogue name, the path of a spec, or a `Spec`.
 
@@ -84,6 +86,8 @@ def load(
             construction=construction,
             tolerance=tolerance,
             paper=paper,
+            given=given,
+            accuracy=accuracy,
         )
     return Chart(spec, name)
 
@@ -131,9 +135,8 @@ class Chart:
     def explain(self) -> str:
         """The construction, step by step."""
         with self._working():
-            return explanation(
-                self.spec, self._own.graduated, self._own.verification, self._own.rivals
-            )
+            plate = self._own
+            return explanation(plate.naming, plate.graduated, plate.verification, plate.rivals)
 
     def save(
         self,
@@ -224,6 +227,13 @@ class Chart:
 
     def _read(self, values: Values) -> list[Solution]:
         is_many = self._check(values)
+        if self._is_cut_off(values):
+            found = self._uncut._read(values)
+            found[0].notices = (
+                f"this lies beyond the sheet, so it is read on the one that "
+                f"--given {','.join(self._uncut.spec.given[0])} draws",
+            )
+            return found
         plate = self._own
         if undrawn := values.keys() - plate.domain.spans.keys():
             raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
@@ -236,14 +246,24 @@ class Chart:
                 )
                 for w in work_out(plate.edge, plate.naming.geometry, plate.domain, values)
             ]
-        checks = (c for c in plate.verification.checks if set(c.givens) == values.keys())
-        if withheld := [check for check in checks if not check.offered]:
-            worst = max(withheld, key=lambda check: check.eye_error)
-            found[0].notices = (
-                f"the sheet does not offer {listed(values)} as givens: by eye, "
-                f"{worst.unknown} can be out by {percent(worst.eye_error)}",
-            )
+        found[0].notices = tuple(reading_notices(plate, list(values)))
         return found
+
+    def _is_cut_off(self, values: Values) -> bool:
+        """Whether an answer lies in the end of a range that the sheet leaves out."""
+        if not self._press.cut_off:
+            return False
+        solved = {**values, **self._solve(values)[0]}
+        for name, (low, high) in self._press.cut_off.items():
+            is_within = self._press.domain.spans[name].holds(solved[name])
+            if np.any(is_within & ((solved[name] < low) | (solved[name] > high))):
+                return True
+        return False
+
+    @cached_property
+    def _uncut(self) -> "Chart":
+        forward = survey(self._press.brief.domain)[1][0].givens
+        return Chart(adjusted(self.spec, given=[list(forward)]), self.name)
 
     def _solve(self, values: Values) -> list[Solution]:
         if any(map(is_array, values.values())) and self._check(values):
@@ -318,7 +338,7 @@ def plate_of(chart: Chart, style: Style) -> Plate:
 def notices_about(chart: Chart, plate: Plate) -> list[str]:
     with chart._working():
         logo, left_out = plate.naming.style.logo, omissions(plate.naming, plate.graduated)
-        notices = [*chart._press.candidates.examples[1], *sheet_notices(plate), *left_out]
+        notices = [*plate.brief.written_examples[1], *sheet_notices(plate), *left_out]
         return [*notices, *(logo.notices if logo else ())]
 
 

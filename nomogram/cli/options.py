@@ -48,6 +48,17 @@ _OPTIONS = (
     ),
     click.option("--tolerance", metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."),
     click.option(
+        "--given",
+        multiple=True,
+        metavar="A,B,...",
+        help="What the reader knows, to find the rest. Repeat it for further problems.",
+    ),
+    click.option(
+        "--accuracy",
+        metavar="SHARE",
+        help="The eye error that is good enough: 5% unless told, and 10% on a card.",
+    ),
+    click.option(
         "--paper", metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
     ),
     click.option("--landscape", is_flag=True, help="Turn the paper on its side."),
@@ -63,13 +74,14 @@ def chart_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        settings = {
+        settings: Settings = {
             key: assignments(arguments.pop(key)) for key in ("constants", "ranges", "units", "also")
         }
-        others = ("us", "series", "construction", "tolerance", "paper")
+        others = ("us", "series", "construction", "tolerance", "accuracy", "paper")
         settings |= {key: arguments.pop(key) for key in others}
+        settings["given"] = tuple(names.split(",") for names in arguments.pop("given"))
         if arguments.pop("landscape"):
-            settings["paper"] = f"{settings['paper'] or ''} landscape".strip()  # type: ignore[assignment]
+            settings["paper"] = f"{settings['paper'] or ''} landscape".strip()
         command(settings=settings, **arguments)
 
     return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)

@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from nomogram.geometry.span import Array
 from nomogram.replay import Replay
 
 _MOST_RIVALS = 4
-_ASKED_FOR = 1e-3
 
 
 @dataclass
@@ -53,35 +52,41 @@ class Aligned:
             self.links.append([parallel_link(name, monomial)])
 
 
-def aligned_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
-    """In the first pair of variables that can serve as the frame."""
-    pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
-    sums = cache(lambda equation, owner: Replay(sums_for(equation, owner, work)))
-    frames = itertools.islice(dict.fromkeys(pairs), 20 if domain.system.freedom == 2 else 0)
-    found = next(filter(None, (_in_frame(domain, work.copy(), f, sums) for f in frames)), None)
-    if found and not (found.sums and work.wanted == "fitted"):
-        yield [chart for each in _charts(found, domain) for chart in _variants(*each, work.wanted)]
+def aligned_charts(domain: Domain, work: Workspace) -> list[Geometry]:
+    """With the spacing left to the layout."""
+    return [replace(chart, fixed_map=None) for chart in _charts(domain, work)]
 
 
-def _charts(found: Aligned, domain: Domain) -> Iterator[tuple[Geometry, Array | None]]:
+def charts_of_1915(domain: Domain, work: Workspace) -> list[Geometry]:
+    return [chart for chart in _charts(domain, work) if chart.fixed_map is not None]
+
+
+def _charts(domain: Domain, work: Workspace) -> list[Geometry]:
     """Each with the map that gives it the 1915 spacing, if there is one."""
+    found = work.remembered("aligned", partial(_in_first_frame, domain, work))
+    if not found or (found.sums and work.wanted == "fitted"):
+        return []
     terms = [name for name in found.monomials if found.work.quantities[name].role == "term"]
     spacing = classical_spacing(found.monomials, terms) if len(found.monomials) > 2 else None
+    charts = []
     for chart in assemble(found.links, found.work, found.additions)[:_MOST_RIVALS]:
         ending = derivation(found.monomials, spacing) if spacing and found.is_one_line else ()
         steps = describe(chart, domain.system.equations, ending)
         fixed_map = _fixed_map(chart, found, spacing) if spacing else None
-        yield replace(chart, steps=steps, may_lean=False), fixed_map
+        charts.append(replace(chart, steps=steps, may_lean=False, fixed_map=fixed_map))
+    return charts
 
 
-def _variants(chart: Geometry, fixed_map: Array | None, wanted: str) -> Iterator[Geometry]:
-    """Whoever asks for the classical chart gets it if it can be drawn at all."""
-    if wanted != "classical":
-        yield chart
-        return
-    yield replace(chart, handicap=_ASKED_FOR)
-    if fixed_map is not None:
-        yield replace(chart, handicap=_ASKED_FOR**2, fixed_map=fixed_map)
+def _in_first_frame(domain: Domain, work: Workspace) -> Aligned | None:
+    """In the first pair of variables that can serve as the frame."""
+    if domain.system.freedom != 2:
+        return None
+    pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
+    sums = cache(lambda equation, owner: Replay(sums_for(equation, owner, work)))
+    for frame in itertools.islice(dict.fromkeys(pairs), 20):
+        if found := _in_frame(domain, work.copy(), frame, sums):
+            return found
+    return None
 
 
 def _fixed_map(chart: Geometry, found: Aligned, spacing: Spacing) -> Array | None:

@@ -24,9 +24,10 @@ from nomogram.construction.links import (
     affine_fit,
     level_under,
     steepness,
+    turns,
 )
 from nomogram.construction.tidy import tidied
-from nomogram.formula.roots import single_root
+from nomogram.formula.roots import root_function, single_root
 from nomogram.geometry.model import (
     Addition,
     Alignment,
@@ -93,11 +94,6 @@ def _joining_order(chain: Sequence[Sequence[Link]]) -> Iterator[Sequence[Link]]:
         ways = pending.pop(pending.index(min(pending, key=wait)))
         placed |= quantities_of(ways[0])
         yield ways
-
-
-def _turns(values: Array) -> int:
-    moves = np.diff(values)
-    return int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 1e-9 * np.abs(values[1:])]))))
 
 
 @dataclass
@@ -259,9 +255,9 @@ class _Draft:
             i for i, c in enumerate(self.carriers) if c.quantities[0] in names and not c.is_net
         ]
         first, second = (self.all_states[name] for name in names)
-        turns = _turns(first[np.argsort(second)]), _turns(second[np.argsort(first)])
-        if any(turns):  # the one that is a function of the other gets the rail
-            self.add_level(link, names[int(np.argmin(turns))])
+        folds = turns(first[np.argsort(second)]), turns(second[np.argsort(first)])
+        if any(folds):  # the one that is a function of the other gets the rail
+            self.add_level(link, names[int(np.argmin(folds))])
             return
         host = next((index for index in hosts if self.has_free_side(index)), None)
         if host is None and (rail := next((r for r in self.rails if r.carrier in hosts), None)):
@@ -273,10 +269,7 @@ class _Draft:
         carrier = self.carriers[host]
         own, span = carrier.quantities[0], carrier.spans[0]
         (other,) = link.equation.names - {own}
-
-        def convert(values: Array) -> Array:
-            return single_root(link.equation, own, {other: values}, span)
-
+        convert = root_function(link.equation, own, span)
         if rail := next((rail for rail in self.rails if rail.carrier == host), None):
             function = rail.function
             facing = self.new_rail(other, lambda v: function(convert(v)), rail.base, carrier.spine)
@@ -297,7 +290,7 @@ class _Draft:
         def height(values: Array) -> Array:
             return single_root(link.equation, upright, {other: values}, self.work.span(upright))
 
-        if not _turns(height(span.spread(400))):
+        if not turns(height(span.spread(400))):
             self.relations.append(Level((self.carry((other,), height), rail.carrier)))
             return
 
@@ -316,7 +309,8 @@ class _Draft:
 
         family = self.carry((link.across, link.level), height)
         nodes = np.meshgrid(*(self.work.span(n).spread(9) for n in (link.across, link.level)))
-        heights = np.nan_to_num(rail.function(height(*nodes).clip(span.low, span.high)))
+        values = self.work.once(f"grid {link[1:4]}", link.equation, partial(height, *nodes))
+        heights = np.nan_to_num(rail.function(values.clip(span.low, span.high)))
         slope = steepness(heights, np.ptp(rail.function(span.spread(9))))
         # Curves are numbered on the side away from the rail, so that is where they should fan out.
         sides = list(dict.fromkeys([*(r.members[-1] for r in self.beside), rail.carrier]))
@@ -354,7 +348,6 @@ class _Draft:
             may_lean=self.dimensions == 3 and lines == 1 and not in_grids and not is_upright_n,
             can_stand=not isinstance(self.links[0], Determinant),
             is_fitted=bool(misfits),
-            handicap=1 + sum(link.handicap for link in self.links),
             misfit=sum(misfits),
         )
 

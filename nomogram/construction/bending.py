@@ -37,18 +37,25 @@ class Triple(NamedTuple):
     weights: Array  # by state and scale: 1 for a fair reading of that scale, less if not
 
 
-def bendable(span: Span, values: Array, degree: int) -> Bendable:
+def warped(shares: Array, warp: float) -> Array:
+    """Shares of a range, with the low end stretched `warp` times and the high end shrunk as much."""
+    return warp * shares / (1 + (warp - 1) * shares)
+
+
+def bendable(span: Span, values: Array, degree: int, warp: float = 1.0) -> Bendable:
     """Higher terms are stiffer, which keeps the scale from rippling or folding."""
-    terms = np.polynomial.chebyshev.chebvander(2 * span.share(values) - 1, degree)
+    shares = span.share(values)
+    terms = np.polynomial.chebyshev.chebvander(2 * warped(shares, warp) - 1, degree)
+    stretch = warp / (1 + (warp - 1) * shares[:, None]) ** 2
     derivative = np.vstack(
         [np.polynomial.chebyshev.chebder(np.eye(degree + 1)), np.zeros(degree + 1)]
     )
     stiffness = np.tile(1.0 + np.arange(degree + 1), (2, 1))
-    return Bendable(terms, terms @ derivative * 2 / span.extent, stiffness)
+    return Bendable(terms, terms @ derivative * stretch * 2 / span.extent, stiffness)
 
 
-def points_of(span: Span, series: Array, values: Array) -> Array:
-    return np.polynomial.chebyshev.chebval(2 * span.share(values) - 1, series)
+def points_of(span: Span, series: Array, values: Array, warp: float = 1.0) -> Array:
+    return np.polynomial.chebyshev.chebval(2 * warped(span.share(values), warp) - 1, series)
 
 
 class Fit(NamedTuple):

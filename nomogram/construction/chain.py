@@ -1,7 +1,7 @@
 """Exact lines: cut each equation into links of three quantities, and join them on turning lines."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,66 +13,106 @@ from nomogram.construction.describe import describe
 from nomogram.construction.grid import family_links
 from nomogram.construction.links import Link, Workspace
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import Expr, substitute, symbol
-from nomogram.formula.conditioning import influences, survey
+from nomogram.formula.algebra import Expr, substitute, symbol, unbounded
+from nomogram.formula.conditioning import influences
 from nomogram.formula.domain import Domain
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.model import Geometry
+from nomogram.geometry.numerics import reachable
 
-_MOST_ORDERS = 4  # different ways to cut one system
+_MOST_ORDERS = 5  # different ways to cut one system
+_MOST_HINTS = 3  # hidden names that are tried one at a time
 Chain = tuple[list[Piece], Workspace]
 
 
-def chains(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
-    if len(domain.spans) > 2:
-        for equations in _systems(domain):
-            found = (c for chain in cut(equations, domain, work) for c in joined(*chain, domain))
-            # Whoever asks for a fit wants one scale for each variable.
-            yield [
-                c for c in found if work.wanted != "fitted" or len(c.carriers) == len(domain.spans)
-            ]
+def chains(domain: Domain, work: Workspace) -> list[Geometry]:
+    if len(domain.spans) < 3:
+        return []
+    found = []
+    for equations in systems_for(domain.system.equations, domain, work):
+        for pieces, own in cut(equations, domain, work):
+            found += joined(pieces, own, domain)
+    if work.wanted == "fitted":  # whoever asks for a fit wants one scale for each variable
+        return [chart for chart in found if len(chart.carriers) == len(domain.spans)]
+    return found
 
 
-def bent_chains(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+def hinted_chains(domain: Domain, work: Workspace) -> list[Geometry]:
+    """With hidden names as turning lines: all of them, as the author wrote it, or one alone."""
+    # A function of one variable would only be another graduation of it.
+    hints = [name for name, meaning in work.hidden.items() if len(meaning.names) > 1]
+    if not hints:
+        return []
+    choices = [tuple(hints), *((name,) for name in hints[-_MOST_HINTS:])]
+    found = []
+    for kept in dict.fromkeys(choices):
+        own = work.copy()
+        if all(own.introduce_hidden(name) for name in kept):
+            for pieces, with_lines in itertools.islice(cut(_keeping(kept, domain), domain, own), 2):
+                found += joined(pieces, with_lines, domain)
+    return found
+
+
+def _keeping(kept: Collection[str], domain: Domain) -> list[Expr]:
+    """The equations as written, with the other hidden names put in."""
+    assert domain.whole
+    equations = [unbounded(equation) for equation in domain.whole.system.equations]
+    meanings: dict[Expr, Expr] = {}
+    for name, (equation, meaning) in domain.definitions.items():
+        if name not in kept:
+            equations.remove(equation)
+            meanings[symbol(name)] = meaning
+    for _ in meanings:  # one may be defined by another
+        equations = [substitute(equation, meanings) for equation in equations]
+    return equations
+
+
+def bent_chains(domain: Domain, work: Workspace) -> list[Geometry]:
     """With one awkward link fitted to the turning line that it shares."""
     if domain.system.freedom < 3:
-        return
+        return []
     found = []
     for pieces, own in itertools.islice(cut(domain.system.equations, domain, work), 3):
         for piece in [piece for piece in pieces if piece.is_awkward][:2]:
             links = bent_links(piece.equation, own)
             ways = [links if other is piece else _any_ways(other, own) for other in pieces]
             found += _described(assemble(ways, own)[:1], domain)
-    yield found
+    return found
 
 
-def _systems(domain: Domain) -> Iterator[Sequence[Expr]]:
-    """As written; and where one result is found from another, each from the givens alone."""
-    equations = domain.system.equations
-    yield equations
-    results = set(survey(domain)[1][0].unknowns)
-    for equation in equations if domain.system.freedom > 2 else ():
-        if (
-            len(own := equation.names & results) == 1
-            and len(forms := isolate(equation, min(own))) == 1
-        ):
-            known = {symbol(min(own)): forms[0]}
-            try:
-                direct = tuple(
-                    e if e is equation or len(e.names) < 3 else substitute(e, known)
-                    for e in equations
-                )
-            except NomogramError:
-                continue
-            if direct != equations:
-                yield direct
-                return
+def systems_for(equations: Sequence[Expr], domain: Domain, work: Workspace) -> list[list[Expr]]:
+    """As written; and with an unknown of the main problem taken out of all equations but one."""
+    systems = [list(equations)]
+    if domain.system.freedom < 3:
+        return systems
+    unknowns = [name for name in domain.spans if name not in work.problems[0]]
+    for name, equation in itertools.product(unknowns, equations):
+        if len(forms := isolate(equation, name)) != 1:
+            continue
+        try:
+            system = [
+                other
+                if other is equation or len(other.names) < 3
+                else substitute(other, {symbol(name): forms[0]})
+                for other in equations
+            ]
+        except NomogramError:
+            continue
+        if system not in systems and _is_solved_in_turn(system, work.problems[0]):
+            systems.append(system)
+    if _is_solved_in_turn(equations, work.problems[0]):
+        return systems[:2]
+    return [*systems[1:3], systems[0]]
+
+
+def _is_solved_in_turn(equations: Sequence[Expr], givens: Collection[str]) -> bool:
+    return len(reachable([(e.names, 1) for e in equations], givens)) == len(equations)
 
 
 def cut(equations: Sequence[Expr], domain: Domain, work: Workspace) -> Iterator[Chain]:
     """Each different way that some order of the variables leads to."""
     seen: list[object] = []
-    for order, nets in _orders(equations, domain):
+    for order, nets in _orders(equations, domain, work):
         own, pieces = work.copy(), list[Piece]()
         for equation in equations:
             if not (more := pieces_of(equation, own, order, len(equations) == 1, nets)):
@@ -89,10 +129,16 @@ def cut(equations: Sequence[Expr], domain: Domain, work: Workspace) -> Iterator[
             return
 
 
-def _orders(equations: Sequence[Expr], domain: Domain) -> Iterator[tuple[list[str], bool]]:
-    """Small parts are best added first, where a miss costs least; but any pair may go together."""
+def _orders(
+    equations: Sequence[Expr], domain: Domain, work: Workspace
+) -> Iterator[tuple[list[str], bool]]:
+    """Orders in which to pair the variables off, each with whether a net may be used.
+
+    With the givens first, the unknown stands on the last line alone. Small parts are best added
+    first, where a miss costs least; but any pair may go together.
+    """
     names, weight = list(domain.spans), influences(domain)
-    yield names, True
+    yield sorted(names, key=lambda name: name not in work.problems[0]), True
     if long := [equation.names for equation in equations if len(equation.names) > 3]:
         rising = sorted(names, key=lambda name: float(np.round(weight[name], 6)))
         yield from ((order, False) for order in (rising, rising[::-1]))
@@ -110,17 +156,14 @@ def joined(pieces: list[Piece], work: Workspace, domain: Domain) -> list[Geometr
     if len(pieces) == 1:
         return _described(assemble([pieces[0].exact], work), domain)
     ways = [_any_ways(piece, work) for piece in pieces]
-    found = assemble(ways, work)[: 3 if any(piece.is_awkward for piece in pieces) else 1]
+    awkward = [index for index, piece in enumerate(pieces) if piece.is_awkward][:3]
+    found = assemble(ways, work)[: 3 if awkward else 1]
     if any(len(links) > 1 for links in ways):
         firsts = [
             links if links and len(quantities_of(links[0])) > 3 else links[:1] for links in ways
         ]
         found += assemble(firsts, work)[:2]
-    awkward = [index for index, piece in enumerate(pieces) if piece.is_awkward]
-    for chosen in (
-        *itertools.combinations(awkward[:3], 1),
-        *itertools.combinations(awkward[:3], 2),
-    ):
+    for chosen in (*itertools.combinations(awkward, 1), *itertools.combinations(awkward, 2)):
         grids = {index: family_links(pieces[index].equation, work) for index in chosen}
         found += assemble([grids.get(i, links) for i, links in enumerate(ways)], work)[:3]
     return _described(found, domain)

@@ -2,6 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -11,10 +13,11 @@ from nomogram import limits
 from nomogram.construction.exact import exact_links
 from nomogram.construction.forms import divided_forms, forms_of
 from nomogram.construction.links import Link, Parallel, Workspace
-from nomogram.construction.monomials import as_monomial, parallel_link
+from nomogram.construction.monomials import as_monomial, log_slopes, parallel_link
 from nomogram.errors import NomogramError
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
+from nomogram.formula.domain import thinned
 from nomogram.replay import Replay
 
 _EVEN = 3.0  # the most by which the modulus of an even scale changes along it
@@ -52,13 +55,12 @@ def pieces_of(
     pieces, shares = list[Piece](), False
     equation = _plain_monomial(equation, work)
     while len(equation.names) > 3:
-        name = work.turning_name()
         names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
         names = list(dict.fromkeys(names))
         forms = work.once(
             f"cuttable {shares}", equation, partial(_forms, equation, work.copy(), not shares)
         )
-        step = _first_cut(forms, names, name, work, _whole_pairs, -1)
+        step = _first_cut(Replay(_whole_cutters(forms, equation)), names, work, -1)
         if (
             nets
             and not step
@@ -67,15 +69,15 @@ def pieces_of(
         ):
             return [*pieces, net]
         shares |= not step
-        step = step or _first_cut(
-            list(itertools.islice(forms, 4)), names, name, work, _shared_pairs, -1
-        )
+        shared = [(_shared_pairs, form) for form in itertools.islice(forms, 0 if step else 4)]
+        step = step or _first_cut(shared, names, work, -1)
         for more in (0, 1) if len(pieces) + len(names) < _MOST_PIECES + 2 else ():
-            step = step or _first_cut([equation], names, name, work, _shared_pairs, more)
+            step = step or _first_cut([(_shared_pairs, equation)], names, work, more)
         if not step or len(pieces) > limits.VARIABLES:
             return []
-        pieces.append(piece(step[0] - symbol(name)))
-        equation, order = step[1], [name, *order]  # go on from the turning line where that works
+        link, equation = step
+        pieces.append(piece(link))
+        order = [list(work.quantities)[-1], *order]  # go on from the turning line where that works
     return [*pieces, piece(equation, alone and not pieces)]
 
 
@@ -107,17 +109,23 @@ def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
     return algebra.multiply(*powers) * np.exp(monomial.log_coefficient) - sizes[last]
 
 
+def _whole_cutters(forms: Iterable[Expr], equation: Expr) -> Iterator[tuple[_Cutter, Expr]]:
+    for form in forms:
+        yield _whole_pairs, form
+    yield _product_pairs, equation
+
+
 def _first_cut(
-    forms: Iterable[Expr], names: list[str], name: str, work: Workspace, cuts: _Cutter, more: int
-) -> _Cut | None:
-    """One that leaves so many `more` names in the equation."""
-    for pair, form in ((p, f) for p in itertools.combinations(names, 2) for f in forms):
+    attempts: Iterable[tuple[_Cutter, Expr]], names: list[str], work: Workspace, more: int
+) -> tuple[Expr, Expr] | None:
+    """The equation of a new turning line, and one that remains with so many `more` names."""
+    name = work.turning_name()
+    for pair, (cuts, form) in ((p, a) for p in itertools.combinations(names, 2) for a in attempts):
         search = partial(Replay, cuts(form, frozenset(pair), symbol(name), work.copy()))
         for definition, rest in work.once(f"{cuts.__name__} {sorted(pair)} {name}", form, search):
             is_cut = len(rest.names) == len(names) + more and name in rest.names
-            compute = partial(evaluate, definition)
-            if is_cut and work.introduce(name, compute, role="pivot", definition=str(definition)):
-                return definition, rest
+            if is_cut and (turning := work.introduce_turning(definition)):
+                return definition - turning, substitute(rest, {symbol(name): turning})
     return None
 
 
@@ -145,6 +153,26 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
             yield cut[0], substitute(form, {holder: rebuilt})
     except NomogramError:
         return
+
+
+def _product_pairs(
+    form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace
+) -> Iterator[_Cut]:
+    """Where the values show that only x·y^p counts, y may be 1, however the form hides that."""
+    first, second = work.ordered(pair)
+    if min(work.span(first).low, work.span(second).low) <= 0:
+        return
+    states = thinned(work.states, 30)
+    slopes = log_slopes(form, [first, second], states)
+    ratios = slopes[:, 1] / slopes[:, 0]
+    power = float(Fraction(float(np.nan_to_num(np.median(ratios)))).limit_denominator(5040))
+    if not power or not np.mean(np.abs(ratios / power - 1) < 1e-5) > 0.9:
+        return
+    definition = symbol(first) * symbol(second) ** power
+    with suppress(NomogramError):
+        rest = substitute(form, {symbol(first): pivot, symbol(second): algebra.ONE})
+        if algebra.vanishes(rest, states | {pivot.name: evaluate(definition, states)}).all():
+            yield definition, rest
 
 
 def _affine_cut(core: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> _Cut | None:

@@ -17,9 +17,11 @@ _MOST_FOLDS = 5
 _LENGTHS = (2, 3, 4, 6)  # into which the scale may also be cut, to use the paper
 
 
-def double_scales(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
-    if len(domain.spans) == 2:
-        yield list(_either_way(domain.system.equations[0], work))
+def double_scales(domain: Domain, work: Workspace) -> list[Geometry]:
+    if len(domain.spans) != 2:
+        return []
+    charts = _either_way(domain.system.equations[0], work)
+    return sorted(charts, key=lambda chart: -len(chart.branches))  # the longest reads best
 
 
 def _either_way(equation: Expr, work: Workspace) -> Iterator[Geometry]:

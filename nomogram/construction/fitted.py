@@ -1,13 +1,22 @@
 """Fitted scales: start from the chart of the closest monomial, and let every scale bend."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.construction.bending import Fit, Series, Triple, bendable, closest_law, points_of
+from nomogram.construction.bending import (
+    Fit,
+    Series,
+    Triple,
+    bendable,
+    closest_law,
+    points_of,
+    warped,
+)
 from nomogram.construction.links import Workspace
+from nomogram.errors import listed
 from nomogram.formula.conditioning import WORST_CONDITION
 from nomogram.formula.domain import Domain, equation_slopes, thinned
 from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
@@ -26,6 +35,9 @@ _POINTS = 500
 _WIDTH = 4.0
 _GOOD_ENOUGH = 0.0018
 _PASSABLE = 0.006
+_HOPELESS = 0.5
+_MOST_SUCCESSES = 2
+_WARPS = 3.0 ** np.arange(-4, 5)
 _TAME = Stage(6, 1e-2, 3)
 _FREER = (Stage(8, 1e-3, 3), Stage(10, 1e-4, 6), Stage(12, 2e-5, 8))
 # The fit has local minima. After the tame one, which serves pipe laws, these openings lead into
@@ -40,73 +52,135 @@ _OPENINGS = (
 )
 
 
-def fitted_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
-    """A round ends as soon as a fit is good enough, or with the best that some openings gave."""
+class _Found(NamedTuple):
+    misfit: float
+    series: Series
+
+
+def fitted_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     if domain.system.freedom != 2:
-        return
-    states = thinned(work.states, _POINTS)
-    frame = domain.bases[0]
-    names = [*frame, *(name for name in work.quantities if name not in frame)]
-    spans = [work.span(name) for name in names]
-    measures = [span.measure(states[name]) for name, span in zip(names, spans, strict=True)]
-    design = np.stack([*measures[:2], np.ones(count(states))], axis=1)
-    laws = np.stack([closest_law(design, measure) for measure in measures])
-    misses = measures - laws @ design.T
-    if np.abs(misses).max() < 1e-8:
-        return  # there is nothing to bend
-    triples, start = _triples(domain, states, names), list(_starting_chart(laws, spans))
-    shares = np.transpose([spans[i].share(states[names[i]]) for i in (0, 1)])
+        return []
+    return _fitted(_Bender(domain, work, {}), _OPENINGS[:1])
 
-    def fit_of(degree: int) -> Fit:
-        return Fit(
-            [bendable(s, states[n], degree) for n, s in zip(names, spans, strict=True)], triples
-        )
 
-    def chart(series: Series, after: float) -> Geometry:
-        steps = [
-            _law_step(names[i], frame, laws[i], spans, misses[i]) for i in range(2, len(names))
+def freer_charts(domain: Domain, work: Workspace) -> list[Geometry]:
+    """From the other openings. Each costs more as scales are added, so fewer are then tried."""
+    if domain.system.freedom != 2:
+        return []
+    most = {3: len(_OPENINGS), 4: 3}.get(len(domain.spans), 1)
+    charts = _fitted(_Bender(domain, work, {}), _OPENINGS[1:most])
+    if warps := _warps(domain, work):
+        charts += _fitted(_Bender(domain, work, warps), _OPENINGS[: min(most, 2)])
+    return charts
+
+
+def _warps(domain: Domain, work: Workspace) -> dict[str, float]:
+    """Where nearly all that a given does happens at one end of its range, that end is stretched.
+
+    None, unless this makes the formula far more nearly a sum.
+    """
+    states, frame = thinned(work.states, _POINTS), domain.bases[0]
+    result = next(name for name in domain.results if name not in frame)
+    target = work.span(result).share(states[result])
+
+    def roughness(warps: Sequence[float]) -> float:
+        shares = [
+            warped(work.span(n).share(states[n]), w) for n, w in zip(frame, warps, strict=True)
         ]
+        design = np.transpose([*shares, np.ones(len(target))])
+        return float(np.std(design @ np.linalg.lstsq(design, target)[0] - target))
+
+    best = min(itertools.product(_WARPS, repeat=2), key=roughness)
+    return dict(zip(frame, best, strict=True)) if roughness(best) < roughness((1, 1)) / 2 else {}
+
+
+def _fitted(bender: "_Bender", openings: Sequence[Sequence[Stage]]) -> list[Geometry]:
+    """The last fits of the first openings that get good enough; or else the closest of all."""
+    if np.abs(bender.misses).max() < 1e-8:
+        return []  # there is nothing to bend
+    good, others, successes = list[_Found](), list[_Found](), 0
+    for opening in openings:
+        found = bender.bent(opening)
+        if found and found[-1].misfit <= _GOOD_ENOUGH:
+            # A tamer fit that is nearly as true may well read better.
+            good += [fit for fit in found if fit.misfit < _PASSABLE][-3:]
+            successes += 1
+        else:
+            others += found
+        if successes == _MOST_SUCCESSES:
+            break
+    closest = sorted(others, key=lambda fit: fit.misfit)[:2]
+    return [bender.chart(*fit) for fit in good or closest]
+
+
+class _Bender:
+    def __init__(self, domain: Domain, work: Workspace, warps: Mapping[str, float]) -> None:
+        self.work, self.frame = work, domain.bases[0]
+        self.states = states = thinned(work.states, _POINTS)
+        self.names = names = [*self.frame, *(n for n in work.quantities if n not in self.frame)]
+        self.spans = spans = [work.span(name) for name in names]
+        self.warps = [warps.get(name, 1.0) for name in names]
+        measures = [
+            span.ends[0] + span.extent * warped(span.share(states[name]), warp)
+            for name, span, warp in zip(names, spans, self.warps, strict=True)
+        ]
+        design = np.stack([*measures[:2], np.ones(count(states))], axis=1)
+        self.laws = np.stack([closest_law(design, measure) for measure in measures])
+        self.misses = measures - self.laws @ design.T
+        self.triples = _triples(domain, states, names)
+        self.start = list(_starting_chart(self.laws, spans))
+        self.shares = np.transpose([spans[i].share(states[names[i]]) for i in (0, 1)])
+
+    def fit(self, degree: int) -> Fit:
+        scales = zip(self.names, self.spans, self.warps, strict=True)
+        return Fit([bendable(s, self.states[n], degree, w) for n, s, w in scales], self.triples)
+
+    def bent(self, opening: Sequence[Stage]) -> list[_Found]:
+        """Ever freer fits, until one is good enough or there is no hope."""
+        series, found = self.start, []
+        for stage in (*opening, *_FREER):
+            fit = self.fit(stage.degree)
+            near = np.abs(self.shares - stage.centre).max(axis=1) <= stage.radius
+            series = fit.solved(series, stage.pull, stage.reweightings, near)
+            if stage.reweightings:
+                found.append(_Found(misfit := fit.worst(series), series))
+                if misfit <= _GOOD_ENOUGH or (stage in _FREER and misfit > _HOPELESS):
+                    break
+        return found
+
+    def chart(self, misfit: float, series: Series) -> Geometry:
+        names, spans, degree = self.names, self.spans, len(series[0]) - 1
+        steps = [
+            _law_step(names[i], self.frame, self.laws[i], spans, self.misses[i])
+            for i in range(2, len(names))
+        ]
+        if max(self.warps) > min(self.warps):
+            steps = [f"Start: a weighted sum, with one end of {listed(self.frame)} stretched."]
         steps.append(
-            f"x and y of every scale are Chebyshev series of degree {len(series[0]) - 1}, fitted "
-            f"at {count(states)} points. Worst reading there: "
-            f"{fit_of(1).worst(start):.2%} before, {after:.3%} after."
+            f"x and y of every scale are Chebyshev series of degree {degree}, fitted "
+            f"at {count(self.states)} points. Worst reading there: "
+            f"{self.fit(1).worst(self.start):.2%} before, {misfit:.3%} after."
         )
         carriers = tuple(
-            Carrier((name,), (span,), _curve(span, series[index]), index, is_rail=True)
+            Carrier(
+                (name,),
+                (span,),
+                _curve(span, series[index], self.warps[index]),
+                index,
+                is_rail=True,
+            )
             for index, (name, span) in enumerate(zip(names, spans, strict=True))
         )
         return Geometry(
             "fitted scales",
-            work.quantities,
+            self.work.quantities,
             carriers,
             ((Alignment(tuple(range(len(names)))),),),
             tuple(steps),
-            may_lean=len(series[0]) - 1 > _TAME.degree,
+            may_lean=degree > _TAME.degree,
             is_fitted=True,
-            misfit=after,
+            misfit=misfit,
         )
-
-    held = []
-    openings = _OPENINGS[: {3: None, 4: 3}.get(len(names), 1)]  # each costs more as scales grow
-    for number, opening in enumerate(openings, 1):
-        series = start
-        for stage in (*opening, *_FREER):
-            fit, near = (
-                fit_of(stage.degree),
-                np.abs(shares - stage.centre).max(axis=1) <= stage.radius,
-            )
-            after = fit.worst(series := fit.solved(series, stage.pull, stage.reweightings, near))
-            held += [(after, series)] * bool(stage.reweightings)
-            if stage.reweightings and after <= _GOOD_ENOUGH:
-                # A tamer fit that is nearly as true may well read better.
-                yield [chart(own, error) for error, own in held if error < _PASSABLE][-3:]
-                held = []
-            if stage in _FREER and after > 0.5:
-                break
-        if held and number in (1, 4, len(openings)):
-            held.sort(key=lambda entry: entry[0])
-            yield [chart(own, error) for error, own in held[: 1 + (held[0][0] < 0.05)]]
-            held = []
 
 
 def _law_step(
@@ -152,9 +226,9 @@ def _starting_chart(laws: Array, spans: list[Span]) -> Array:
     return series
 
 
-def _curve(span: Span, series: Array) -> Curve:
+def _curve(span: Span, series: Array, warp: float) -> Curve:
     def curve(values: Array) -> Array:
-        point = points_of(span, series, values)
+        point = points_of(span, series, values, warp)
         return np.stack([point.imag, point.real, np.ones_like(point.real)], axis=-1)
 
     return curve

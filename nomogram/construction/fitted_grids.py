@@ -5,8 +5,8 @@ further variable that follows from two of these gets a second line through the m
 """
 
 import itertools
-from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,65 +28,98 @@ from nomogram.geometry.span import Array, Span, States, count
 _DEGREE = 5
 _POINTS = 2000
 _HOPELESS = 0.08
+_REWEIGHTINGS = 10
 _ALONG_SHARED = 1000.0
 _PULLS = (1.5e-3, 1.2e-3, 4e-4, 1e-4)  # a weaker one fits closer, with wavier curves
 _SECOND_LINE = 9.0  # the weight of its errors, which the first line multiplies
 _INSIDE = 0.33  # how near a rail, in widths of the chart, the scales of a second line may stand
 
 
-def fitted_grids(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+def fitted_grids(domain: Domain, work: Workspace) -> list[Geometry]:
+    return [fitter.chart(series) for fitter, series in _first_fits(domain, work)]
+
+
+def closer_grids(domain: Domain, work: Workspace) -> list[Geometry]:
+    charts = []
+    for fitter, series in _first_fits(domain, work):
+        for pull in _PULLS[1:]:
+            if fitter.fit.worst(series) < _HOPELESS:
+                series = fitter.fit.solved(series, pull, _REWEIGHTINGS)
+                charts.append(fitter.chart(series))
+    return charts
+
+
+def _first_fits(domain: Domain, work: Workspace) -> list[tuple["_Fitter", Series]]:
+    def fits() -> list[tuple[_Fitter, Series]]:
+        states = domain.sample(_POINTS, seed=1)
+        fitters = [_Fitter(work, states, roles) for roles in _choices(domain, work, states)]
+        return [(f, f.fit.solved(f.start(), _PULLS[0], _REWEIGHTINGS)) for f in fitters]
+
     if domain.system.freedom != 3 or len(domain.spans) > 5:
-        return
-    states = domain.sample(_POINTS, seed=1)
-    thirds = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
-    middles = ("", domain.results[0]) if len(domain.spans) == 4 else ()
-    plans = [_Plan(work, states, list(domain.spans), [], middle) for middle in middles]
-    line = next(iter(thirds), [])
-    for left_out in line[1:]:
-        four = [name for name in domain.spans if name != left_out]
-        plans.append(_Plan(work, states, four, [*(n for n in line if n != left_out), left_out]))
-    plans = list({tuple(plan.names): plan for plan in plans}.values())
-    for pull in _PULLS:
-        yield (charts := [plan.fitted(pull) for plan in plans])
-        plans = [
-            plan for plan, chart in zip(plans, charts, strict=True) if chart.misfit < _HOPELESS
+        return []
+    return work.remembered("fitted grids", fits)
+
+
+class _Roles(NamedTuple):
+    shared: str  # it runs across both grids
+    outer: tuple[str, ...]  # each has the curves of one grid
+    middle: str
+    second: tuple[str, ...]  # the two further scales of a second line through the middle
+
+
+def _choices(domain: Domain, work: Workspace, states: States) -> list[_Roles]:
+    """The weakest variable runs across both grids, and the strongest stands in the middle.
+
+    What runs across can be found only by trial, so the weakest of the givens is tried first.
+    """
+    lines = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
+    parts: list[tuple[list[str], list[str]]] = [(list(domain.spans), [])]
+    if len(domain.spans) == 5:  # four are on the grids and their line, and one on the second only
+        line = lines[0] if lines else []
+        parts = [
+            ([n for n in domain.spans if n != last], [*(n for n in line if n != last), last])
+            for last in line[1:]
         ]
-
-
-class _Plan:
-    """`second` are the three variables of a second line, the last of which is on no other."""
-
-    def __init__(
-        self, work: Workspace, states: States, four: list[str], second: list[str], middle: str = ""
-    ) -> None:
-        self.work, self.states = work, states
-        slopes = np.r_[self.law(four[:3], four[3])[:3], 1]
+    choices = []
+    for four, second in parts:
+        slopes = np.r_[_law(work, states, four[:3], four[3])[:3], 1]
         weights = dict(zip(four, np.abs(slopes) * [work.span(n).extent for n in four], strict=True))
-        # The weakest variable runs across both grids, and the strongest stands in the middle.
-        self.shared = min(
-            (name for name in four if name not in (*second, middle)), key=weights.__getitem__
-        )
-        middle = middle or max(second[:2] or set(four) - {self.shared}, key=weights.__getitem__)
-        outer = [name for name in four if name not in (self.shared, middle)]
-        self.names = [*sorted(outer, key=lambda name: name not in second), middle]
-        self.names += [name for name in second if name != middle]
+        rising = sorted(four, key=weights.__getitem__)
+        free = [name for name in rising if name not in second]
+        most_given = min(free, key=lambda name: sum(name not in p for p in work.problems))
+        for shared in (most_given, free[0]):
+            others = [name for name in rising if name != shared]
+            middles = [name for name in others if name in second][-1:] or others[1:][::-1]
+            for middle in middles[: 2 if shared == most_given else 1]:
+                outer = sorted((n for n in four if n in others and n != middle), key=second.count)
+                rest = tuple(name for name in second if name != middle)
+                choices.append(
+                    _Roles(shared, tuple(outer[::-1] if second else outer), middle, rest)
+                )
+    return list(dict.fromkeys(choices))
+
+
+def _law(work: Workspace, states: States, givens: list[str], result: str) -> Array:
+    measures = [work.span(name).measure(states[name]) for name in (*givens, result)]
+    return closest_law(np.transpose([*measures[:-1], np.ones(count(states))]), measures[-1])
+
+
+class _Fitter:
+    def __init__(self, work: Workspace, states: States, roles: _Roles) -> None:
+        self.work, self.states, self.shared = work, states, roles.shared
+        self.names = [*roles.outer, roles.middle, *roles.second]
         self.spans = [work.span(name) for name in self.names]
         scales = [
             bendable(s, states[n], _DEGREE) for n, s in zip(self.names, self.spans, strict=True)
         ]
         across = bendable(work.span(self.shared), states[self.shared], _DEGREE)
-        triples = [((0, 1, 2), 1.0), ((3, 4, 2), _SECOND_LINE)][: 1 + bool(second)]
-        self.fit = Fit(
-            [*(_surface(scale, across) for scale in scales[:2]), *scales[2:]],
-            [Triple(triple, np.full((count(states), 3), weight)) for triple, weight in triples],
-        )
-        self.series = self.start()
+        triples = [Triple((0, 1, 2), np.ones((count(states), 3)))]
+        if roles.second:
+            triples.append(Triple((3, 4, 2), np.full((count(states), 3), _SECOND_LINE)))
+        self.fit = Fit([*(_surface(scale, across) for scale in scales[:2]), *scales[2:]], triples)
 
     def law(self, givens: list[str], result: str) -> Array:
-        measures = [self.work.span(name).measure(self.states[name]) for name in (*givens, result)]
-        return closest_law(
-            np.transpose([*measures[:-1], np.ones(count(self.states))]), measures[-1]
-        )
+        return _law(self.work, self.states, givens, result)
 
     def start(self) -> Series:
         """The chart of the closest monomial, with the shared variable's part split evenly."""
@@ -109,8 +142,7 @@ class _Plan:
                 own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
         return series
 
-    def fitted(self, pull: float) -> Geometry:
-        self.series = series = self.fit.solved(self.series, pull, 10)
+    def chart(self, series: Series) -> Geometry:
         work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
         carriers: list[Carrier] = []
         grids: list[Relation] = []

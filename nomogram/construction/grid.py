@@ -1,7 +1,6 @@
 """Families of curves on a grid: a whole cartesian chart, or a link with no straight-line form."""
 
 import itertools
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.model import Carrier, Curve, Geometry, Grid
 from nomogram.geometry.span import Array
-
-_CURVES_HANDICAP = 3.2  # a straight edge is quicker than a grid, and needs no curves followed
 
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
@@ -38,20 +35,26 @@ def family_links(equation: Expr, work: Workspace) -> list[Link]:
     return links
 
 
-def cartesian_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+def cartesian_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     """Two variables along the edges, and a family of curves for each of the others."""
-    system = domain.system
-    if system.freedom != 2 and work.wanted == "cartesian":
-        way = "hold variables constant with --set" if system.freedom > 2 else 'use "auto"'
+    if domain.system.freedom != 2:
+        return []
+    pairs = dict.fromkeys([*domain.bases, *itertools.combinations(domain.system.variables, 2)])
+    return [chart for pair in list(pairs)[:4] for chart in _either_way_up(domain, work, pair)]
+
+
+def cartesian_as_ranged(domain: Domain, work: Workspace) -> list[Geometry]:
+    """Whoever asks for a grid expects the variables that they gave ranges along its edges."""
+    if (freedom := domain.system.freedom) != 2:
+        way = "hold variables constant with --set" if freedom > 2 else 'use "auto"'
         raise NomogramError(
-            f"the cartesian form needs two free variables, and there are {system.freedom}; {way}"
+            f"the cartesian form needs two free variables, and there are {freedom}; {way}"
         )
-    if system.freedom == 2:
-        pairs = list(dict.fromkeys([*domain.bases, *itertools.combinations(system.variables, 2)]))
-        # Whoever asks for a grid expects the variables that they gave ranges along its edges.
-        for some in [pairs[:1], pairs[1:4]] if work.wanted == "cartesian" else [pairs[:4]]:
-            axes = (order for pair in some for order in itertools.permutations(pair))
-            yield [_cartesian(domain, work, across, upright) for upright, across in axes]
+    return _either_way_up(domain, work, domain.bases[0])
+
+
+def _either_way_up(domain: Domain, work: Workspace, pair: tuple[str, ...]) -> list[Geometry]:
+    return [_cartesian(domain, work, *axes) for axes in (pair[::-1], pair)]
 
 
 def _cartesian(domain: Domain, work: Workspace, across: str, upright: str) -> Geometry:
@@ -78,11 +81,4 @@ def _cartesian(domain: Domain, work: Workspace, across: str, upright: str) -> Ge
         carriers.append(Carrier((across, level), spans, family(level), spine))
     grids = tuple(Grid((0, index, 1)) for index in range(2, len(carriers)))
     step = f"{across} runs across and {upright} up; there are curves of {', '.join(levels)}."
-    return Geometry(
-        "cartesian grid",
-        work.quantities,
-        tuple(carriers),
-        (grids,),
-        (step,),
-        handicap=_CURVES_HANDICAP,
-    )
+    return Geometry("cartesian grid", work.quantities, tuple(carriers), (grids,), (step,))

@@ -4,15 +4,15 @@ The gradients of such an equation in the logarithms span as many dimensions as t
 """
 
 import itertools
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from nomogram.construction.chain import cut, joined
 from nomogram.construction.links import Workspace
+from nomogram.construction.monomials import log_slopes
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import ONE, Expr, evaluate, multiply, substitute, symbol, vanishes
+from nomogram.formula.algebra import ONE, Expr, multiply, substitute, symbol, vanishes
 from nomogram.formula.domain import Domain, thinned
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
@@ -20,30 +20,39 @@ from nomogram.geometry.span import Array
 _RANK_CUT = 1e-6
 
 
-def grouped_charts(domain: Domain, work: Workspace) -> Iterator[list[Geometry]]:
+def charts_of_one_group(domain: Domain, work: Workspace) -> list[Geometry]:
+    """Where one variable is a function of a product of the others, however it is written."""
+    return _charts(domain, work, has_one_product=True)
+
+
+def grouped_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     """Each group is a chain of parallel scales, and the groups meet on one small chart."""
+    return _charts(domain, work, has_one_product=False)
+
+
+def _charts(domain: Domain, work: Workspace, has_one_product: bool) -> list[Geometry]:
     equations, found = domain.system.equations, list[Geometry]()
-    for equation in (equation for equation in equations if len(equation.names) > 3):
+    for equation in (equation for equation in equations if len(equation.names) > 2):
+        # The first name stands in one group only, so that it is found with no trial.
         names = [name for name in domain.results if name in equation.names]
-        for exponents in _bases(equation, names, work)[:3]:
+        names.sort(key=lambda name: name in work.problems[0])
+        bases = work.remembered(("groups", equation), partial(_bases, equation, names, work))
+        for exponents in [b for b in bases if _has_one_product(b) == has_one_product][:3]:
             own = work.copy()
             if system := _in_groups(equation, names, exponents, own):
                 system += [other for other in equations if other is not equation]
-                for chain in itertools.islice(cut(system, domain, own), 3):
-                    found += joined(*chain, domain)
-    yield found
+                for pieces, with_lines in itertools.islice(cut(system, domain, own), 3):
+                    found += joined(pieces, with_lines, domain)
+    return found
+
+
+def _has_one_product(exponents: dict[str, Array]) -> bool:
+    return len(exponents) == 2 and min(map(np.count_nonzero, exponents.values())) == 1
 
 
 def _bases(equation: Expr, names: list[str], work: Workspace) -> list[dict[str, Array]]:
     """The exponents of each group, by the variable that is in it alone. The sparsest come first."""
-    states = thinned(work.states, 60)
-    slopes = np.transpose(
-        [
-            evaluate(equation, states | {name: states[name] * (1 + 1e-5)})
-            - evaluate(equation, states | {name: states[name] / (1 + 1e-5)})
-            for name in names
-        ]
-    )
+    slopes = log_slopes(equation, names, thinned(work.states, 60))
     slopes /= np.linalg.norm(slopes, axis=1, keepdims=True)
     apart = np.eye(len(names))[[work.span(name).low <= 0 for name in names]]
     _, strengths, axes = np.linalg.svd(np.r_[slopes[np.isfinite(slopes).all(axis=1)], apart])
@@ -68,13 +77,10 @@ def _in_groups(
         product = multiply(*(symbol(n) ** float(p) for n, p in zip(names, row, strict=True)))
         meanings[symbol(alone)] = product
         if len(product.names) > 1:
-            name = work.turning_name()
-            if not work.introduce(
-                name, partial(evaluate, product), role="pivot", definition=str(product)
-            ):
+            if not (turning := work.introduce_turning(product)):
                 return None
-            system.append(product - symbol(name))
-            meanings[symbol(alone)] = symbol(name)
+            system.append(product - turning)
+            meanings[symbol(alone)] = turning
     try:
         core = substitute(equation, meanings)
     except NomogramError:

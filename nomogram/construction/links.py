@@ -3,12 +3,14 @@
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from nomogram import typed
-from nomogram.formula.algebra import Expr
+from nomogram.formula.algebra import Expr, evaluate, symbol
+from nomogram.formula.domain import Basis
 from nomogram.geometry.model import Curve, Quantity
 from nomogram.geometry.span import Array, Span, States
 
@@ -82,7 +84,9 @@ class Workspace:
     quantities: dict[str, Quantity]
     states: dict[str, Array]
     further: dict[str, Array]  # more states, which an introduced quantity's span must hold too
+    problems: tuple[Basis, ...]  # the reader's, the main one first
     wanted: str = "auto"  # the spec's `construction`
+    hidden: Mapping[str, Expr] = field(default_factory=dict)  # the names that are not drawn
     has_second_unit: frozenset[str] = frozenset()
     reserved: frozenset[str] = frozenset()  # the spec's other names
     found: dict[object, Any] = field(default_factory=dict)  # shared by all copies
@@ -91,6 +95,9 @@ class Workspace:
         """Another copy may give another turning line the same name, so definitions count."""
         is_own = any(self.quantities[name].compute for name in equation.names)
         key = what, equation, *(q.definition for q in self.quantities.values() if is_own)
+        return self.remembered(key, find)
+
+    def remembered(self, key: object, find: Callable[[], Found]) -> Found:
         if key not in self.found:
             self.found[key] = find()
         return self.found[key]
@@ -109,12 +116,40 @@ class Workspace:
     def ordered(self, names: frozenset[str]) -> list[str]:
         return [name for name in self.quantities if name in names]
 
-    def turning_name(self) -> str:
-        """T1, T2 and so on, or with another letter if those are the user's."""
+    def turning_letter(self) -> str:
+        """T, or another letter if that is the user's."""
         own = [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
         taken = {typed.spelling(name).rstrip("0123456789_") for name in (*own, *self.reserved)}
-        letter = next(c for c in "TRXYZWVKMNPSABCEFGHLOU" if c not in taken)
-        return next(n for i in itertools.count(1) if (n := f"{letter}{i}") not in self.quantities)
+        return next(letter for letter in "TRXYZWVKMNPSABCEFGHLOU" if letter not in taken)
+
+    def turning_name(self) -> str:
+        names = (f"{self.turning_letter()}{number}" for number in itertools.count(1))
+        return next(name for name in names if name not in self.quantities)
+
+    def introduce_turning(self, definition: Expr) -> Expr | None:
+        """Add a turning line for this value, and return what stands for the value in equations.
+
+        If the value is a multiple of a power of a hidden name, the line is that name's.
+        """
+        values = evaluate(definition, self.states)
+        for name, meaning in self.hidden.items():
+            if name in self.quantities or len(meaning.names) < 2:
+                continue
+            own = evaluate(meaning, self.states)
+            if not (own > 0).all() or np.ptp(np.sign(values)):
+                continue
+            fit = affine_fit(log_size(values), np.log(own))
+            if fit is not None and self.introduce_hidden(name):
+                power = round(float(fit[0]), 9)
+                return symbol(name) ** power * float(np.median(values / own**power))
+        name, compute = self.turning_name(), partial(evaluate, definition)
+        if self.introduce(name, compute, role="pivot", definition=str(definition)):
+            return symbol(name)
+        return None
+
+    def introduce_hidden(self, name: str) -> bool:
+        compute, definition = partial(evaluate, self.hidden[name]), str(self.hidden[name])
+        return self.introduce(name, compute, role="pivot", definition=definition, is_named=True)
 
     def introduce(self, name: str, compute: Callable[[States], Array], **about: object) -> bool:
         """Add a quantity, unless it is infinite somewhere or the same everywhere."""
@@ -143,6 +178,12 @@ def affine_fit(target: Array, *sources: Array, within: float = 1e-8) -> Array | 
         return None
     factors = factors * spreads[-1] / spreads[:-1]
     return np.append(factors, means[-1] - factors @ means[:-1])
+
+
+def turns(values: Array) -> int:
+    """How often a run of values turns back."""
+    moves = np.diff(values)
+    return int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 1e-9 * np.abs(values[1:])]))))
 
 
 def log_size(values: Array) -> Array:

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from nomogram.construction.links import Parallel, Workspace, affine_fit, log_size, scaled
-from nomogram.geometry.span import Array, Span
+from nomogram.formula.algebra import Expr, evaluate
+from nomogram.geometry.span import Array, Span, States
 
 
 class Monomial(NamedTuple):
@@ -26,6 +29,16 @@ def as_monomial(values: Array, bases: Sequence[str], work: Workspace) -> Monomia
     exponents = tuple(map(_fraction, fit[:-1]))
     rest = log_size(values) - sum(float(p) * log for p, log in zip(exponents, logs, strict=True))
     return Monomial(tuple(bases), exponents, float(rest.mean()))
+
+
+def log_slopes(equation: Expr, names: Sequence[str], states: States) -> Array:
+    """By state and name, in proportion to d(equation)/d(log name)."""
+    slopes = [
+        evaluate(equation, {**states, name: states[name] * (1 + 1e-5)})
+        - evaluate(equation, {**states, name: states[name] / (1 + 1e-5)})
+        for name in names
+    ]
+    return np.transpose(slopes)
 
 
 def _fraction(exponent: float) -> Fraction:

@@ -57,6 +57,10 @@ class Tabulated(str):
     __hash__ = str.__hash__
 
 
+class Implicit(Tabulated):
+    """The head of a function whose every value is a root that has to be sought, which is slow."""
+
+
 def _function(head: str) -> Callable[..., Any]:
     return head.function if isinstance(head, Tabulated) else _FUNCTIONS[head]
 

@@ -3,18 +3,30 @@
 A table's surface runs on there beyond its data, as its scales must.
 """
 
-from collections.abc import Collection, Iterator
+import itertools
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from nomogram import typed
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import Expr, evaluate, substitute, symbol, unbounded
+from nomogram.formula.algebra import (
+    Expr,
+    Implicit,
+    call,
+    coefficient,
+    evaluate,
+    substitute,
+    symbol,
+    unbounded,
+)
 from nomogram.formula.domain import Domain, bases_among, find_domain
 from nomogram.formula.rewrite import isolate
+from nomogram.formula.roots import single_root
 from nomogram.formula.system import System, build_system
-from nomogram.geometry.span import Span
+from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import Node, names_in
 from nomogram.spec.model import Spec, trees
 
@@ -22,15 +34,18 @@ from nomogram.spec.model import Spec, trees
 def charted_domain(spec: Spec) -> Domain:
     ranges = {name: v.range for name, v in spec.variables.items() if v.range}
     whole = find_domain(build_system(spec), ranges)
-    equations, undrawn, spent = list(map(unbounded, whole.system.equations)), dict[str, Expr](), []
-    for name in (name for name, variable in spec.variables.items() if not variable.drawn):
-        equation, form = _definition(name, equations, whole)
-        equations.remove(equation)
-        spent.append(equation.names)
-        equations = [substitute(other, {symbol(name): form}) for other in equations]
-        undrawn = {n: substitute(f, {symbol(name): form}) for n, f in undrawn.items()} | {
-            name: form
-        }
+    written = [unbounded(equation) for equation in whole.system.equations]
+    equations, undrawn, definitions = list(written), dict[str, Expr](), {}
+    pending = [name for name, variable in spec.variables.items() if not variable.drawn]
+    while pending:
+        name, index, form = _next_definition(pending, equations, whole)
+        pending.remove(name)
+        del equations[index]
+        definitions[name] = written.pop(index), form
+        meaning = {symbol(name): form}
+        equations = [substitute(other, meaning) for other in equations]
+        undrawn = {n: substitute(f, meaning) for n, f in undrawn.items()} | {name: form}
+    spent = [equation.names for equation, _ in definitions.values()]
     whole = replace(whole, results=tuple(dict.fromkeys(_results(spec, spent))))
     if tuple(equations) == whole.system.equations:
         return whole
@@ -51,21 +66,56 @@ def charted_domain(spec: Spec) -> Domain:
         tuple(name for name in whole.results if name in spans),
         whole,
         undrawn,
+        definitions,
         {name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
     )
 
 
-def _definition(name: str, equations: list[Expr], whole: Domain) -> tuple[Expr, Expr]:
-    """The shortest equation that can be solved for `name`, and that solution."""
-    states = whole.states
-    for equation in sorted(equations, key=lambda e: (len(e.names), len(str(e)))):
-        for form in isolate(equation, name, principal=True):
-            if np.mean(np.isclose(evaluate(form, states), states[name], 1e-6, 0)) > 0.9:
-                return equation, form
+def _next_definition(
+    pending: Sequence[str], equations: list[Expr], whole: Domain
+) -> tuple[str, int, Expr]:
+    """A hidden name, the index of the equation that defines it, and its solution.
+
+    That is the shortest in which it stands alone, or else can be solved for. Closed forms come
+    first, which leaves fewer hidden names in an equation whose root has to be sought.
+    """
+
+    def preference(name: str, index: int) -> tuple[bool, int, int]:
+        equation = equations[index]
+        is_alone = any(coefficient(term)[1] == symbol(name) for term in equation.operands("+"))
+        return not is_alone, len(equation.names), len(str(equation))
+
+    for solutions, name in itertools.product((_closed_forms, _root_of), pending):
+        for index in sorted(range(len(equations)), key=partial(preference, name)):
+            for form in solutions(equations[index], name, whole.spans[name]):
+                values = evaluate(form, whole.states)
+                if np.mean(np.isclose(values, whole.states[name], 1e-6, 0)) > 0.9:
+                    return name, index, form
     raise NomogramError(
-        f"{name} is not drawn, but no equation gives it in terms of the others; "
-        f"write one as {name} = ..., or remove drawn = false"
+        f"{pending[0]} is not drawn, but no equation gives it in terms of the others; "
+        f"write one as {pending[0]} = ..., or remove drawn = false"
     )
+
+
+def _closed_forms(equation: Expr, name: str, span: Span) -> Sequence[Expr]:
+    return isolate(equation, name, principal=True)
+
+
+def _root_of(equation: Expr, name: str, span: Span) -> Sequence[Expr]:
+    """A function of the equation's other variables, which finds the root each time."""
+    others = sorted(equation.names - {name})
+    if name not in equation.names or not others:
+        return []
+
+    def root(*values: Array) -> Array:
+        key = tuple((np.shape(v), np.asarray(v).tobytes()) for v in values)
+        if key not in last:  # the name often stands several times in one equation
+            last.clear()
+            last[key] = single_root(equation, name, dict(zip(others, values, strict=True)), span)
+        return last[key]
+
+    last: dict[object, Array] = {}
+    return [call(Implicit(name, root), *map(symbol, others))]
 
 
 def _results(spec: Spec, spent: Collection[frozenset[str]]) -> Iterator[str]:

@@ -1,20 +1,21 @@
 """Which readings can be asked for, and which of them the formula itself makes ill-conditioned."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.errors import NomogramError
+from nomogram import limits
+from nomogram.errors import NomogramError, listed
 from nomogram.formula.domain import Basis, Domain, equation_slopes, thinned
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, States
 
 # 0.1% in a given moves the answer by 2%.
 WORST_CONDITION = 20.0
-COARSE = 0.05  # the eye error past which a sheet prints a caution; twice this on a card
+COARSE = 0.05  # the eye error that is good enough, unless a spec says; twice this on a card
 TIMES_FORWARD = 3.0  # a coarse reading is offered only within this many times the forward one
 _FORWARD_WEIGHT = 0.55
 _POINTS = 700
@@ -31,20 +32,57 @@ class Question(NamedTuple):
     def is_fair(self) -> Array:
         return self.condition <= WORST_CONDITION
 
+    @property
+    def counts(self) -> Array:
+        """The fair states; or all, for an unknown that has none."""
+        return np.asarray(self.is_fair | ~self.is_fair.any(axis=0))
 
-def questions(domain: Domain, states: States) -> Iterator[Question]:
-    """Every choice of givens that fixes the other variables. The forward reading is the first."""
+
+def questions(domain: Domain, states: States, choices: Iterable[Basis] = ()) -> Iterator[Question]:
+    """For each choice of givens that fixes the rest. By default all, the forward reading first."""
     variables = domain.system.variables
     slopes, secants = equation_slopes(domain, states), equation_slopes(domain, states, 1e-3)
     # At a singular point of the formula a slope says nothing of a change of 0.1%.
     is_regular = np.abs(slopes - secants).max(axis=1) <= 0.5 * np.abs(secants).max(axis=1)
-    for wanted in itertools.combinations(domain.results, len(domain.system.equations)):
-        others = sorted(map(variables.index, wanted))
-        chosen = [index for index in range(len(variables)) if index not in others]
+    for choice in choices or _every_choice(domain):
+        chosen = [index for index, name in enumerate(variables) if name in choice]
+        others = [index for index, name in enumerate(variables) if name not in choice]
         condition = np.abs(solve_each(slopes[..., others], slopes[..., chosen])).max(axis=-1)
         if (condition.max(axis=1) < 1e4).any():
             givens, unknowns = (tuple(variables[i] for i in group) for group in (chosen, others))
             yield Question(givens, unknowns, np.where(is_regular[:, others], condition, np.inf))
+
+
+def _every_choice(domain: Domain) -> Iterator[Basis]:
+    for wanted in itertools.combinations(domain.results, len(domain.system.equations)):
+        yield tuple(name for name in domain.system.variables if name not in wanted)
+
+
+def problems_of(
+    domain: Domain, given: Sequence[Basis], examples: Sequence[Iterable[str]]
+) -> tuple[Basis, ...]:
+    """The reader's problems: those given, or those of the examples, or the forward reading.
+
+    The names of each stand in the order of the variables, as those of a question do.
+    """
+    states, asked = survey(domain)
+    for names in given:
+        if not any(questions(domain, states, [names])):
+            raise NomogramError(
+                f"given: {listed(names)} depend on each other, so they do not fix the rest"
+            )
+    choices = given or [tuple(example) for example in examples] or [asked[0].givens]
+    found = dict.fromkeys(question.givens for question in questions(domain, states, choices))
+    return tuple(found)[: limits.PROBLEMS] or (asked[0].givens,)
+
+
+def asked_with(domain: Domain, problems: Sequence[Basis]) -> list[Question]:
+    """The questions of the survey, and any problem that lies beyond its limit."""
+    states, asked = survey(domain)
+    known = {question.givens for question in asked}
+    if further := [givens for givens in problems if givens not in known]:
+        return [*asked, *questions(domain, states, further)]
+    return asked
 
 
 def influences(domain: Domain) -> dict[str, float]:
@@ -55,18 +93,19 @@ def influences(domain: Domain) -> dict[str, float]:
     return dict(zip(domain.system.variables, shares.max(axis=0).tolist(), strict=True))
 
 
-def least_error(domain: Domain, miss: float) -> float:
-    """The blended error if each variable were missed by this share of its range, and no more."""
-    states, asked = survey(domain)
+@lru_cache(maxsize=4)
+def least_errors(domain: Domain, problems: tuple[Basis, ...]) -> dict[Basis, float]:
+    """By givens: the error, for each share of its range by which every value is missed."""
+    states, asked = survey(domain)[0], asked_with(domain, problems)
     variables, slopes = domain.system.variables, equation_slopes(domain, states)
-    extents, errors = np.array([domain.spans[name].extent for name in variables]), []
-    for question in asked[:16]:
+    extents, errors = np.array([domain.spans[name].extent for name in variables]), {}
+    for question in (q for index, q in enumerate(asked) if index < 16 or q.givens in problems):
         chosen, others = (list(map(variables.index, names)) for names in question[:2])
         effects = solve_each(slopes[..., others], slopes[..., chosen]) * extents[chosen]
-        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[question.is_fair]
+        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[question.counts]
         # An uneven graduation can spare the worst points, but only at the cost of the rest.
-        errors.append(miss * np.quantile(worth, 0.7) if len(worth) else np.inf)
-    return float(np.nan_to_num(blended(np.array(errors)), posinf=0))
+        errors[question.givens] = float(np.quantile(np.nan_to_num(worth), 0.7))
+    return errors
 
 
 def blended(errors: Array) -> Array:

@@ -38,6 +38,8 @@ class Domain:
     # For a chart: the formula's own domain if that differs, and each variable that is not drawn.
     whole: "Domain | None" = None
     undrawn: Mapping[str, Expr] = field(default_factory=dict)
+    # The equation that defines each of those, and its solution, which may hold others of them.
+    definitions: Mapping[str, tuple[Expr, Expr]] = field(default_factory=dict)
     limits: Spans = field(default_factory=dict)  # the ranges that were given to those
 
     def sample(self, size: int, seed: int) -> dict[str, Array]:

@@ -1,15 +1,17 @@
 """Every root of one equation in one unknown, for many sets of givens at once."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from nomogram.formula.algebra import Expr, evaluate, unbounded, vanishes
+from nomogram.formula.algebra import Expr, Implicit, evaluate, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.span import Array, Span, States, select
 
 _CELLS_AT_ONCE = 50_000
 _PATIENCE = 12
+_TABLE_ROWS = 6001
 # Where to search: the span; beyond it too for the rows that have no root there; or for all.
 Reach = Literal["span", "nearest", "all"]
 
@@ -104,6 +106,19 @@ def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array
         rows, ends, values = rows[~is_done], ends[:, ~is_done], values[:, ~is_done]
         givens = select(givens, ~is_done)
     return found
+
+
+def root_function(expr: Expr, name: str, span: Span) -> Callable[[Array], Array]:
+    """`name` as a function of the only other variable, with which it rises or falls throughout."""
+    (other,) = expr.names - {name}
+    is_slow = any(isinstance(part.head, Implicit) for part in expr.walk())
+    if not is_slow or isolate(expr, name) or len(forms := isolate(expr, other)) != 1:
+        return lambda values: single_root(expr, name, {other: values}, span)
+    # A search for a root within each step of another would take minutes, so a table is inverted.
+    shares = np.linspace(-0.1, 1.1, _TABLE_ROWS)
+    others = evaluate(forms[0], {name: span.at(shares)})
+    order = np.argsort(others)[: np.count_nonzero(~np.isnan(others))]
+    return lambda values: span.at(np.interp(values, others[order], shares[order], np.nan, np.nan))
 
 
 def single_root(expr: Expr, name: str, givens: States, span: Span) -> Array:

@@ -212,16 +212,18 @@ def _solve_together(
     def values_at(shares: Array) -> dict[str, Array]:
         return {name: guesses[i].at(shares[:, i]) for i, name in enumerate(unknowns)}
 
-    def imbalance(shares: Array) -> Array:
+    def imbalance(starts: Array, shares: Array) -> Array:
         """Half the logarithm of the ratio of the two sides, which is close to linear."""
-        values = givens | values_at(shares)
+        values = select(givens, starts) | values_at(shares)
         ratios = [evaluate(e, values) / algebra.magnitude(e, values) for e in equations]
         return np.arctanh(np.stack(ratios, axis=1) * (1 - 1e-12))
 
-    def linearised(shares: Array) -> tuple[Array, Array]:
-        here = imbalance(shares)
-        slopes = [(imbalance(shares + step) - here) / 1e-7 for step in np.eye(len(unknowns)) * 1e-7]
-        return here, np.stack(slopes, axis=-1)
+    def linearised(starts: Array, shares: Array) -> tuple[Array, Array]:
+        """The point and its neighbours are evaluated in one call, which is most of the cost."""
+        steps = np.r_[np.zeros((1, len(unknowns))), 1e-7 * np.eye(len(unknowns))]
+        points = (shares + steps[:, None]).reshape(-1, len(unknowns))
+        here, *there = np.split(imbalance(np.tile(starts, len(steps)), points), len(steps))
+        return here, np.stack([(each - here) / 1e-7 for each in there], axis=-1)
 
     start = np.random.default_rng(0).random((len(rows), len(unknowns)))
     shares, settled = newton(linearised, start, np.array(0.3), 40)

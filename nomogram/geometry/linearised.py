@@ -98,8 +98,15 @@ class Linearised(NamedTuple):
     slopes: Mapping[str, Array]  # by the measure of each quantity
     misses: Mapping[Miss, Array]  # by a miss of 1 mm
     rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
-    stretches: Mapping[str, "Stretch"]  # for each quantity that is read in one place
+    stretches: Mapping[Slot, "Stretch"]
     is_blurred: Array  # by state: the two curves of a net only touch there, so they fix no point
+
+    def stretch_of(self, name: str, carriers: Mapping[str, int]) -> "Stretch | None":
+        """Where this quantity is read: on its carrier among those given, or else its only one."""
+        if name in carriers:
+            return self.stretches.get((carriers[name], name))
+        own = [stretch for (_, other), stretch in self.stretches.items() if other == name]
+        return own[0] if len(own) == 1 else None
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
         return np.stack([self.slopes[name] for name in unknowns], axis=-1)
@@ -185,12 +192,14 @@ def linearise(
             first, second = tangents_of(index)
             is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
     stretches, families = {}, {grid.family for grid in geometry.grids}
+    over_grids = {*geometry.traces, *(grid.across for grid in geometry.grids)}
     for (index, name), tangent in tangents.items():
         is_family = index in families and geometry.carriers[index].is_net  # read only in height
-        if sum(name == other for _, other in tangents) == 1 and not is_family:
+        if not is_family and index not in over_grids:
             names, spans = geometry.carriers[index].quantities, geometry.carriers[index].spans
             here, slot = [measures[each] for each in names], names.index(name)
-            stretches[name] = Stretch(locators[index], here, slot, spans[slot].ends, abs(tangent))
+            ends = spans[slot].ends
+            stretches[index, name] = Stretch(locators[index], here, slot, ends, abs(tangent))
     return Linearised(residual, slopes, misses, rates, stretches, is_blurred)
 
 

@@ -1,7 +1,7 @@
 """Quantities, the scales and nets that carry them, and the relations that a reader uses."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -25,6 +25,7 @@ class Quantity:
     owner: str = ""  # the variable whose sum a term belongs to
     number: int = 0  # counts the terms of one sum, or the turning lines
     definition: str = ""
+    is_named: bool = False  # the spec has a name for it, which is not drawn
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class Addition:
 Relation = Alignment | Coincidence | Grid | Level | Addition
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Geometry:
     kind: str
     quantities: Mapping[str, Quantity]
@@ -138,14 +139,13 @@ class Geometry:
     # A folded scale has one set of relations for each way that the function runs.
     branches: tuple[tuple[Relation, ...], ...]
     steps: Iterable[str] = ()  # how it was found, in words; worked out only when asked for
-    forward: tuple[Relation, ...] = ()  # in the order in which the forward reading takes them
+    forward: tuple[Relation, ...] = ()  # in the order in which the main problem takes them
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
     faces_in: bool = False  # its grids stand between their rails, so that its lines can be long
     is_fitted: bool = False
-    handicap: float = 1.0  # multiplies its score
     misfit: float = 0.0  # the chart error that a fit expects
-    fixed_map: Array | None = field(default=None, compare=False)  # the 1915 spacing
+    fixed_map: Array | None = None  # the 1915 spacing
 
     @property
     def relations(self) -> list[Relation]:
@@ -172,6 +172,18 @@ class Geometry:
         """What the instructions number: the lines, and the level ways that lead to them."""
         moves = [*self.alignments, *self.beside] if self.alignments else []
         return [move for move in dict.fromkeys([*self.forward, *moves]) if move in moves]
+
+    @property
+    def has_several_moves(self) -> bool:
+        return len(self.moves) > 1
+
+    @property
+    def homes(self) -> list[str]:
+        """A name for each place at which a quantity is read or entered, on the first branch."""
+        members = dict.fromkeys(m for relation in self.branches[0] for m in relation.members)
+        over_a_scale = {grid.family for grid in self.grids}  # whose quantity its curves share
+        own = (self.carriers[m].quantities[1 if m in over_a_scale else 0 :] for m in members)
+        return [name for names in own for name in names]
 
     @property
     def variables(self) -> list[str]:
@@ -201,7 +213,7 @@ class Geometry:
             )
 
         shape = frozenset(map(names, self.relations))
-        return shape, len(self.carriers), self.handicap, self.misfit, self.fixed_map is None
+        return shape, len(self.carriers), self.misfit, self.fixed_map is None
 
     def names_in(self, relation: Relation) -> list[str]:
         if isinstance(relation, Addition):

@@ -27,19 +27,35 @@ def solve_each(matrices: Array, right_sides: Array) -> Array:
         return solved(usable & (np.abs(determinants) > 1e-200)[..., None, None])
 
 
+def independent(vectors: Array) -> list[int]:
+    """The rows that do not follow from those before them."""
+    units, rows = vectors / np.linalg.norm(vectors, axis=1, keepdims=True), list[int]()
+    for row in np.flatnonzero(np.isfinite(units).all(axis=1)).tolist():
+        if np.linalg.matrix_rank(units[[*rows, row]], rtol=1e-7) > len(rows):
+            rows.append(row)
+    return rows
+
+
 def newton(
-    linearised: Callable[[Array], tuple[Array, Array]], start: Array, reach: Array, rounds: int
+    linearised: Callable[[Array, Array], tuple[Array, Array]],
+    start: Array,
+    reach: Array,
+    rounds: int,
 ) -> tuple[Array, Array]:
-    """Roots from each row of `start`, and which rows settled. No step is longer than `reach`."""
-    point, settled = start, np.zeros(len(start), bool)
+    """Roots from each row of `start`, and which rows settled. No step is longer than `reach`.
+
+    `linearised` takes the rows that still move, and their points.
+    """
+    point, settled, rows = start.copy(), np.zeros(len(start), bool), np.arange(len(start))
     for _ in range(rounds):
-        residual, jacobian = linearised(point)
+        if not len(rows):
+            break
+        residual, jacobian = linearised(rows, point[rows])
         step = solve_each(jacobian, -residual[..., None])[..., 0]
         length = np.abs(step / reach).max(axis=1)
-        point = point + np.nan_to_num(step / np.maximum(length, 1)[:, None])
-        settled = length < 1e-7
-        if (settled | np.isnan(length)).all():
-            break
+        point[rows] += np.nan_to_num(step / np.maximum(length, 1)[:, None])
+        settled[rows] = length < 1e-7
+        rows = rows[length >= 1e-7]
     return point, settled
 
 

@@ -65,3 +65,13 @@ def _crossings(
 
 def found_directly(geometry: Geometry, givens: Collection[str]) -> set[str]:
     return {step.unknown for step in direct_steps(geometry, geometry.branches[0], givens)}
+
+
+def found_on(geometry: Geometry, givens: Collection[str]) -> dict[str, int]:
+    """The carrier on which each unknown that stands on several is read."""
+    steps, homes = direct_steps(geometry, geometry.branches[0], givens), geometry.homes
+    return {s.unknown: s.members[-1] for s in steps if s.members and homes.count(s.unknown) > 1}
+
+
+def needs_trial(geometry: Geometry, givens: Collection[str]) -> bool:
+    return not found_directly(geometry, givens).union(givens).issuperset(geometry.variables)

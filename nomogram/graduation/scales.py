@@ -10,7 +10,7 @@ from nomogram.errors import NoRoomError, about
 from nomogram.graduation.faces import Face, choose_sides
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
-from nomogram.graduation.model import Caption, Graduation
+from nomogram.graduation.model import TICK_MM, Caption, Graduation
 from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
 from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke
@@ -33,7 +33,7 @@ def graduate_scales(
             trial.wanted[face] = number_band(face.spine, side, face.notation, ends_only=True)
         try:
             for face in order:
-                behind = next((f for f in faces if f.shared == face.shared and f is not face), None)
+                behind = next((f for f in faces if _are_back_to_back(face, f)), None)
                 with about(face.name):
                     done[face] = _graduation(face, sides[face], behind, decimal_mark, trial)
         except NoRoomError:
@@ -46,6 +46,16 @@ def graduate_scales(
                 sides |= {f: -side for f, side in sides.items() if f.shared == face.shared}
         else:
             return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
+
+
+def _are_back_to_back(face: Face, other: Face) -> bool:
+    """On one spine; or on two so close that all their ticks and numbers must face outward."""
+    if face is other or face.shared == other.shared:
+        return face is not other
+    xs = np.r_[face.spine.points.real, other.spine.points.real]
+    heights = [(own.min(), own.max()) for own in (face.spine.points.imag, other.spine.points.imag)]
+    (_, top), (foot, _) = sorted(heights)
+    return bool(np.ptp(xs) < TICK_MM[0] and foot < top)
 
 
 def _graduation(

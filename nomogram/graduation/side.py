@@ -1,5 +1,6 @@
 """Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
+_FEW_GAPS = 5
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 # A number that is blocked may slide along the spine, or stand on a longer tick; each has its cost.
 # After a whole slide it is level with the next tick, so half a slide is tried first.
@@ -169,6 +171,8 @@ def graduate_side(
     pitch_mm = Spacing.pitch_mm * fonts.least_pt() / fonts.SMALLEST_PT
     spacing = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
     steps = choose_steps(spine, spacing, place_numbers)
+    if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
+        steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), place_numbers)
     if not steps:
         raise NoRoomError("there is no room for its numbers")
     values = np.array([step.value for step in steps])
@@ -198,6 +202,6 @@ def _check_cover(spine: Spine, values: Array, points: Array) -> None:
             raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")
     gaps = np.abs(np.diff(points))
     decades = spine.span.extent / np.log(10) * spine.span.is_logarithmic
-    is_sparse = len(gaps) < max(5, decades - 0.01)
+    is_sparse = len(gaps) < max(_FEW_GAPS, decades - 0.01)
     if gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2):
         raise NoRoomError("a stretch of its scale is left bare")

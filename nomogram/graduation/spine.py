@@ -62,6 +62,9 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
 
 def _round_turn(locate: Locate, value: float, span: Span) -> float:
     """The roundest value that stands, to the eye, at the turning point."""
+    around = span.at(np.clip(span.share(value) + np.linspace(-0.005, 0.005, 41), 0, 1))
+    points = locate(around)
+    value = float(around[np.argmax(np.abs(points - points[0]) + np.abs(points - points[-1]))])
     size = int(np.floor(np.log10(span.high - span.low)))
     near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])
     close = np.abs(span.share(near) - span.share(value)) < 0.02

@@ -247,12 +247,23 @@ def _at_fold(spine: Spine, nodes: Array) -> Array:
     return found
 
 
+def _at_turn(spine: Spine, nodes: Array) -> Array:
+    """Which nodes are an end at which the scale slows to a stop, to turn back along its spine."""
+    found = np.zeros(len(nodes), bool)
+    for shares in np.array([[0, 0.02], [1, 0.98]]):
+        values = spine.span.at(shares)
+        if np.ptp(spine.length_at(values)) < 0.004 * spine.lengths[-1]:
+            found |= nodes == values[0]
+    return found
+
+
 def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
     """One odd step, as a last resort, to a turning point or a wanted number."""
     near = [
         round_value(m, order, spacing.notation) for order, m in _near_ends(spine, spacing.notation)
     ]
-    ends = np.isin(nodes, near) & _at_fold(spine, nodes) | np.isin(nodes, spacing.wanted)
+    is_turning = (np.isin(nodes, near) & _at_fold(spine, nodes)) | _at_turn(spine, nodes)
+    ends = is_turning | np.isin(nodes, spacing.wanted)
     gaps = np.abs(points[ends, None] - points)
     rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
     start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)

@@ -1,5 +1,6 @@
 """What a projective map costs. One unit is a factor of e in eye error."""
 
+import copy
 import math
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from nomogram.drawing import Box
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.eye import Eye
+from nomogram.layout.panels import Strays
 from nomogram.layout.place import core_box, outline, projected, side_widths, sides_of
 from nomogram.layout.wishes import Judge, Wishes
 
@@ -31,7 +33,8 @@ _HUNGER = 0.3  # for each factor e by which a scale of a chain is starved
 _GRID_HEIGHT = 0.2  # the taller a grid, the more curves there are to read between
 _THIN_NET = 1.0
 _GRAZING = 1.5  # a grazing line is hard to lay, beyond what its miss costs
-_INTRUSION = 0.06  # for each scale that a line crosses without reading it
+# For each scale that a line crosses in vain: where panels are wanted, and where they are not.
+_STRAY_IN_PANELS, _STRAY = 1.5, 0.06
 _PER_MM = 0.22  # for each millimetre that numbers lack, or that a grid stands off its side
 
 Bands = Mapping[int, tuple[float, float]]  # by spine: the width of the numbers on its two sides
@@ -49,18 +52,21 @@ class _Placed(NamedTuple):
 class Cost:
     """Call it with many maps at once."""
 
-    def __init__(self, eye: Eye, bands: Bands, wishes: Wishes, is_wide: bool) -> None:
+    def __init__(
+        self, eye: Eye, box: Box, bands: Bands, wishes: Wishes, is_wide: bool, in_panels: bool
+    ) -> None:
         """If it `is_wide`, the outer scales stand at the margins, with their numbers inside."""
         geometry, rows = eye.geometry, eye.carriers
-        self.eye, self.box = eye, core_box(geometry, eye.box)
+        self.eye, self.box = eye, core_box(geometry, box)
         self.is_wide = is_wide
+        self.strays, self.per_stray = Strays(geometry), _STRAY_IN_PANELS if in_panels else _STRAY
         self.judge = Judge(geometry, wishes)
         carriers = [geometry.carriers[index] for index in rows]
         self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in eye.slots])
         spines = [carrier.spine for carrier in carriers]
         self.spine_rows = [spines.index(spine) for spine in dict.fromkeys(spines)]
         self.bands = np.array([bands[spines[row]] for row in self.spine_rows])
-        for rail, width in zip(sides_of(geometry), side_widths(geometry, eye.box), strict=True):
+        for rail, width in zip(sides_of(geometry), side_widths(geometry, box), strict=True):
             if geometry.faces_in:
                 self.bands[self.spine_rows.index(rows.index(rail)), 0] = width + _CURVE_NUMBERS_MM
         self.lines = [[rows.index(m) for m in line.members] for line in geometry.alignments]
@@ -92,6 +98,11 @@ class Cost:
         ]
         self.ends = [np.array(column) for column in zip(*ends, strict=True)]
 
+    def with_leaning(self, leaning: float) -> "Cost":
+        twin = copy.copy(self)
+        twin.leaning = leaning
+        return twin
+
     def __call__(self, maps: Array) -> Array:
         weights = self.points @ maps[:, 2].T
         least, most = (pick.reduceat(weights, self.firsts) for pick in (np.minimum, np.maximum))
@@ -118,6 +129,8 @@ class Cost:
         sines = np.sqrt(rates[self.on_lines]) / speed[self.miss_slot[self.on_lines]]
         grazing = np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0)
         bother += _GRAZING * _mean(grazing).sum(axis=0) + self._cramping(x, places)
+        if len(self.lines) > 1:
+            errors += self.per_stray * self.strays(x.min(axis=1), x.max(axis=1))
         for slot, extents in zip(self.nets, self.net_extents, strict=True):
             area = np.abs(dx[slot] * dy[slot + 1] - dy[slot] * dx[slot + 1])
             for other, extent in zip((slot + 1, slot), extents, strict=True):
@@ -192,10 +205,7 @@ class Cost:
             free = gap - taken
             lacking += np.maximum(narrow[index] - free, 0)
             taken = np.where(free >= wide[index], narrow[index], wide[index])
-        cost = _PER_MM * lacking
-        if len(self.spine_rows) > len(self.lines[0]):
-            cost += _INTRUSION * self._intrusions(places, middles)
-        return cost
+        return _PER_MM * lacking
 
     def _hemming(self, x: Array, y: Array) -> Array:
         """An end of a scale needs room for its number on at least one side."""
@@ -211,14 +221,6 @@ class Cost:
         )
         lacking = np.maximum(bands[:, None] + _CLEARANCE_MM - np.maximum(left, right), 0)
         return _PER_MM / 2 * lacking.sum(axis=0)
-
-    def _intrusions(self, places: Array, spines: Array) -> Array:
-        crossed = np.zeros(places.shape[1])
-        for members in self.lines:
-            own = places[members]
-            inside = (spines > own.min(axis=0) + 1e-6) & (spines < own.max(axis=0) - 1e-6)
-            crossed += inside.sum(axis=0) - (len(members) - 2)
-        return crossed
 
 
 def _mean(values: Array, axis: int = 1) -> Array:

@@ -1,23 +1,24 @@
 """The eye error of a geometry before it is placed, as far as that does not depend on the map."""
 
-import copy
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.formula.conditioning import blended, questions
-from nomogram.formula.domain import Domain, thinned
+from nomogram.formula.conditioning import Question, blended, questions
+from nomogram.formula.domain import Basis, Domain, thinned
 from nomogram.geometry.linearised import (
     EYE_MM,
-    Linearised,
     Miss,
+    Stretch,
     exact_locators,
     linearise,
     measures_of,
 )
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.steps import found_on
 from nomogram.layout.place import outline, place, projected
 
 _MOST_QUESTIONS = 16
@@ -27,8 +28,12 @@ _LEAST_RATE = 0.01  # mm for each measure; a line along a scale gives rounding n
 class Eye:
     """A miss of d mm is worth d/rate in its carrier's measure, and only the rates need a map."""
 
-    def __init__(self, geometry: Geometry, domain: Domain, box: Box) -> None:
+    def __init__(
+        self, geometry: Geometry, domain: Domain, box: Box, problems: Sequence[Basis], aim: Basis
+    ) -> None:
+        """A chain is weighed on the `problems`; one line on every reading, but most on `aim`."""
         self.geometry, self.box, self.carriers = geometry, box, projected(geometry)
+        self.problems, self.aim = problems, aim
         states = _telling_states(geometry, domain)
         self.slots = [(i, n) for i in self.carriers for n in geometry.carriers[i].quantities]
         self.slot_row = [self.carriers.index(index) for index, _ in self.slots]
@@ -56,15 +61,17 @@ class Eye:
         hidden = [name for name in geometry.quantities if name not in domain.spans]
         rates = np.stack([linear.rates[miss] for miss in linear.misses], axis=-1)[:, None]
         columns, starts = list[Array](), list[int]()
-        for question in islice(questions(domain, states), _MOST_QUESTIONS):
-            if question.is_fair.any(axis=0).all() or not columns:
-                effects = linear.effects([*question.unknowns, *hidden], *linear.misses.values())
-                own = effects[:, : len(question.unknowns)] * EYE_MM * question.is_fair[..., None]
-                own *= np.transpose([_flatness(linear, name) for name in question.unknowns])[
-                    ..., None
-                ]
-                starts.append(sum(column.shape[1] for column in columns))
-                columns.append(np.nan_to_num(own**2, posinf=0))
+        asked = self._questions(domain)
+        self.is_problem = np.array([question.givens in self.problems for question in asked])
+        for question in asked:
+            effects = linear.effects([*question.unknowns, *hidden], *linear.misses.values())
+            own = effects[:, : len(question.unknowns)] * EYE_MM * question.counts[..., None]
+            carriers = found_on(geometry, question.givens)
+            for column, name in enumerate(question.unknowns):
+                if stretch := linear.stretch_of(name, carriers):
+                    own[:, column] *= _flatness(stretch)[:, None]
+            starts.append(sum(column.shape[1] for column in columns))
+            columns.append(np.nan_to_num(own**2, posinf=0))
         squares = np.concatenate(columns, axis=1)  # by state, reading and miss
         mapped = np.array([miss.carrier in self.carriers for miss in linear.misses])
         self.misses: list[Miss] = [m for m in linear.misses if m.carrier in self.carriers]
@@ -78,21 +85,34 @@ class Eye:
         )
         self.starts = np.array(starts)
 
-    def within(self, box: Box) -> "Eye":
-        twin = copy.copy(self)
-        twin.box = box
-        return twin
+    def _questions(self, domain: Domain) -> list[Question]:
+        if self.geometry.has_several_moves:
+            own = list(questions(domain, self.states, self.problems))
+            return own or list(islice(questions(domain, self.states), 1))
+        every = islice(questions(domain, self.states), _MOST_QUESTIONS)
+        fair = (question for question in every if question.is_fair.any(axis=0).all())
+        first = questions(domain, self.states, [self.aim, *self.problems])
+        return list({question.givens: question for question in (*first, *fair)}.values())
 
     def errors(self, squared_rates: Array) -> tuple[Array, Array]:
-        """The blended worst error, and the mean logarithm of all; rates by miss, state, map."""
-        squares = (
-            self.weights @ (1 / (squared_rates + _LEAST_RATE**2)).swapaxes(0, 1) + self.unmapped
-        )
-        worst = np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
-        return blended(worst), np.log(squares.mean(axis=1)).mean(axis=0) / 2
+        """The overall worst error, and the mean logarithm of all; rates by miss, state, map."""
+        squares = self._squares(squared_rates)
+        return self._overall(self._worst(squares)), np.log(squares.mean(axis=1)).mean(axis=0) / 2
 
-    def at_best(self) -> float:
-        """If every scale had the whole height, and every line met it squarely."""
+    def _squares(self, squared_rates: Array) -> Array:
+        """Of the errors, by state, reading and map."""
+        inverses = (1 / (squared_rates + _LEAST_RATE**2)).swapaxes(0, 1)
+        return np.asarray(self.weights @ inverses + self.unmapped)
+
+    def _worst(self, squares: Array) -> Array:
+        """By question and map."""
+        return np.sqrt(np.maximum.reduceat(squares.max(axis=0), self.starts))
+
+    def _overall(self, worst: Array) -> Array:
+        return worst.max(axis=0) if self.geometry.has_several_moves else blended(worst)
+
+    def at_best(self) -> tuple[float, float]:
+        """In the problems and overall, if each scale had the whole height and was met squarely."""
         rates = []
         for miss in self.misses:
             carrier = self.geometry.carriers[miss.carrier]
@@ -104,14 +124,12 @@ class Eye:
                 own = np.fmin(np.abs(rise[:, 0] / step) / np.ptp(outline(carrier)[:, 0]), 9 * rate)
                 rate = np.sqrt(own * rate) if self.geometry.may_lean else own
             rates.append(rate * self.box.height)
-        return float(self.errors(np.square(rates)[..., None])[0][0])
+        worst = self._worst(self._squares(np.square(rates)[..., None]))
+        return float(worst[self.is_problem].max(initial=0)), float(self._overall(worst)[0])
 
 
-def _flatness(linear: Linearised, name: str) -> Array:
+def _flatness(stretch: Stretch) -> Array:
     """How much less than to first order a miss is worth, where a scale slows to a stop."""
-    if name not in linear.stretches:
-        return np.ones(len(linear.residual))
-    stretch = linear.stretches[name]
     here, (start, end) = stretch.measures[stretch.slot], stretch.ends
     step = np.where(2 * here < start + end, 0.03, -0.03) * min(1, end - start)
     return np.fmin(2 * stretch.speeds * np.abs(step) / stretch.moved(step[:, None])[:, 0], 1)

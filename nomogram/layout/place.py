@@ -73,7 +73,10 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     return {index: width * factor for index, width in wanted.items()}
 
 
-def place(geometry: Geometry, matrix: Array, box: Box) -> Geometry:
+def place(geometry: Geometry, matrix: Array | None, box: Box) -> Geometry:
+    if matrix is None:
+        return _side_by_side(geometry, box)
+
     def raw(points: Array) -> Array:
         x, y, weight = np.moveaxis(points @ matrix.T, -1, 0)
         return (x + 1j * y) / weight
@@ -90,7 +93,7 @@ def place(geometry: Geometry, matrix: Array, box: Box) -> Geometry:
     return _with_sides(geometry, {i: _then(geometry.carriers[i], on_paper) for i in indices}, box)
 
 
-def place_side_by_side(geometry: Geometry, box: Box) -> Geometry:
+def _side_by_side(geometry: Geometry, box: Box) -> Geometry:
     """With no straight line to lay, each spine takes the whole height."""
     indices = projected(geometry)
     spines = list(dict.fromkeys(geometry.carriers[index].spine for index in indices))

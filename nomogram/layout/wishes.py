@@ -29,6 +29,14 @@ class Wishes(NamedTuple):
         return len(self.order) > 1 or "down" in self.directions.values()
 
 
+def _leftmost(geometry: Geometry, variables: Sequence[str]) -> Sequence[str]:
+    """What should stand on the left: the spec's first variable, or where a chain's work begins."""
+    if not geometry.has_several_moves:
+        return variables[:1]
+    first, *later = (set(geometry.names_in(move)) for move in geometry.moves)
+    return [name for name in variables if name in first.difference(*later)]
+
+
 class Judge:
     """It takes the mean x of each projected carrier and its mean rise, by map and carrier."""
 
@@ -43,6 +51,8 @@ class Judge:
             homes |= dict.fromkeys(geometry.carriers[index].quantities, (row, 0))
         self.homes = {name: homes[name] for name in geometry.variables if name in homes}
         self.order = [name for name in wishes.order if name in homes]
+        self.has_wishes = bool(wishes.order or wishes.directions)
+        self.leftmost = _leftmost(geometry, list(self.homes))
         self.may_mirror = not geometry.beside
         scales = {
             row: name
@@ -79,13 +89,12 @@ class Judge:
     def signs(self, xs: Array, rises: Array) -> tuple[int, int] | None:
         """What to multiply x and y by, for one map; or None if it cannot meet the wishes.
 
-        Where nothing is asked, the spec's first variable stands on the left and grows upward.
+        Where nothing is asked, the first scale grows upward.
         """
         orders, directions = self.unmet(xs, rises)
         if orders.min() or directions.min():
             return None
-        first = list(self.homes)[:1]
-        is_right = self.places(xs, first).sum() > xs.mean()
+        is_right = self.places(xs, self.leftmost).mean() > xs.mean() if self.leftmost else False
         is_falling = bool(self.scales) and rises[0, self.scales[0]] < 0
         mirror = np.argmin(orders[:, 0] + [0.1 * is_right, 0.05])
         turn = np.argmin(self.turnings(rises, directions)[:, 0] + [0.02 * is_falling, 0.01])

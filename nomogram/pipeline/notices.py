@@ -1,14 +1,14 @@
 """What the user should know about a sheet that was drawn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from nomogram.errors import listed
+from nomogram.errors import NoRoomError, listed
 from nomogram.formula.conditioning import influences
 from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
-from nomogram.pipeline.proving import Plate
-from nomogram.sheet.style import Style
+from nomogram.pipeline.render import Plate, foreseen_error
 from nomogram.spec.notices import notices_of
 
 
@@ -32,13 +32,30 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
         yield "the 1915 spacing cannot show these scales, so they are rearranged"
 
 
+def reading_notices(plate: Plate, givens: Sequence[str]) -> Iterator[str]:
+    """For a reading from givens that the sheet does not offer."""
+    checks = [c for c in plate.verification.checks if set(c.givens) == set(givens)]
+    if all(check.offered for check in checks):
+        return
+    worst, drawbacks = max(checks, key=lambda check: check.eye_error), []
+    if by_trial := [check.unknown for check in checks if check.by_trial]:
+        drawbacks.append(f"{listed(by_trial)} can be found only by trial")
+    is_chain = plate.naming.geometry.has_several_moves
+    if not is_chain or not worst.eye_error <= plate.naming.accuracy:
+        drawbacks.append(f"by eye, {worst.unknown} can be out by {percent(worst.eye_error)}")
+    if drawbacks:
+        way = f"; for a sheet that does, use --given {','.join(givens)}" if is_chain else ""
+        reasons = ", and ".join(drawbacks)
+        yield f"the sheet does not offer {listed(givens)} as givens: {reasons}{way}"
+
+
 def _coarseness(plate: Plate) -> Iterator[str]:
-    proof, style, domain = plate.verification, plate.naming.style, plate.domain
-    if proof.eye_error <= style.coarse_error:
+    proof, domain = plate.verification, plate.domain
+    if proof.eye_error <= plate.naming.accuracy:
         return
     worst, weights = proof.coarsest, influences(domain)
     ways = [
-        *_better_paper(style, proof.eye_error),
+        *_better_paper(plate),
         f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}",
     ]
     yield (
@@ -47,12 +64,17 @@ def _coarseness(plate: Plate) -> Iterator[str]:
     )
 
 
-def _better_paper(style: Style, eye_error: float) -> list[str]:
-    """Misses are worth less in proportion to the size of the paper."""
-    if style.is_card:  # words take so much of a card that no proportion holds
-        return ["draw it on A4"]
-    for paper in style.paper.larger():
-        size = (paper.width_mm * paper.height_mm / style.page.width / style.page.height) ** 0.5
-        if eye_error / size <= replace(style, paper=paper).coarse_error:
-            return [f"draw it on {paper.name} (about {percent(eye_error / size)})"]
+def _better_paper(plate: Plate) -> list[str]:
+    """The least change of paper with which the same scales would read well enough."""
+    brief, style = plate.brief, plate.naming.style
+    ways = {f"draw it on {p.name}": replace(style, paper=p) for p in style.paper.larger()}
+    if style.is_card and not style.is_duplex:
+        ways = {"put its words on the back with --duplex": replace(style, is_duplex=True), **ways}
+    with style.lettering():
+        factor = plate.verification.eye_error / foreseen_error(brief, plate.plan, style)
+        for advice, other in ways.items():
+            with suppress(NoRoomError):
+                error = factor * foreseen_error(brief, plate.plan, other)
+                if error <= other.accuracy_for(brief.spec):
+                    return [f"{advice} (about {percent(error)})"]
     return []

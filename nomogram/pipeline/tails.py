@@ -6,13 +6,15 @@ import numpy as np
 
 from nomogram.formula.charted import charted_domain
 from nomogram.formula.conditioning import survey
-from nomogram.formula.domain import Domain, TailError
+from nomogram.formula.domain import Basis, Domain, TailError, thinned
+from nomogram.formula.system import solve
 from nomogram.geometry.span import Array, Span
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 Ranges = dict[str, tuple[float, float]]
 _TOUCHIER = 2.0  # times the usual, past which a stretch of a range is a tail
+_SHORT_END = 0.15  # of a range
 _LEAST_KEPT = 0.15  # of a range; with less, it is no tail that is lost
 
 
@@ -45,6 +47,32 @@ def without_tails(domain: Domain) -> Ranges:
     return ranges
 
 
+def without_second_answers(domain: Domain, givens: Basis) -> Ranges:
+    """Where an unknown has two answers only near one end of its range, the range without that end.
+
+    A scale would have to turn back there, over a stretch too short to graduate.
+    """
+    states = thinned(domain.states, 400)
+    rows, found = solve(domain.system.equations, {n: states[n] for n in givens}, domain.spans)
+    ranges = {}
+    for name, span in domain.spans.items():
+        shares = span.share(found[name])
+        is_second = (np.diff(rows) == 0) & (np.abs(np.diff(shares)) > 1e-3)
+        doubled = np.r_[shares[:-1][is_second], shares[1:][is_second]]
+        if not len(doubled):
+            continue
+        step = 5 * _second_digit(float(span.at(doubled.mean())), span.low, span.high)
+        if doubled.min() > 1 - _SHORT_END:
+            ranges[name] = span.low, _exactly(span.at(doubled.min()) // step * step)
+        elif doubled.max() < _SHORT_END:
+            ranges[name] = _exactly((span.at(doubled.max()) // step + 1) * step), span.high
+    return dict(list(ranges.items())[:1])  # the other unknowns follow from that one
+
+
+def _exactly(value: Array | float) -> float:
+    return float(f"{value:.12g}")
+
+
 def _calm(span: Span, values: Array, condition: Array) -> list[float]:
     """Round values of a given, between which the answer is not far touchier than usual."""
     touchiness, edges = np.nan_to_num(condition, nan=np.inf).max(axis=1), np.linspace(0, 1, 13)
@@ -68,4 +96,4 @@ def _rounded(low: float, high: float) -> tuple[float, float]:
     """Outward, to two digits."""
     under, over = (_second_digit(end, low, high) for end in (low, high))
     ends = math.floor(low / under + 1e-6) * under, math.ceil(high / over - 1e-6) * over
-    return float(f"{ends[0]:.12g}"), float(f"{ends[1]:.12g}")
+    return _exactly(ends[0]), _exactly(ends[1])

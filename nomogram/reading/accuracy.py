@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.formula.conditioning import COARSE, TIMES_FORWARD, Question
-from nomogram.formula.domain import Domain
+from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import EYE_MM, Linearised
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, States, count
-from nomogram.geometry.steps import found_directly
+from nomogram.geometry.steps import found_directly, found_on
 
 _RIM = 0.2  # the most of a net, where it folds over, in which its curves may only touch
 
@@ -55,6 +55,12 @@ class Verification:
         return max(self.checks, key=lambda check: (check.offered, check.eye_error))
 
 
+def error_on(proof: Verification, problems: Sequence[Basis]) -> float:
+    """The worst eye error in these problems."""
+    errors = [check.eye_error for check in proof.checks if check.givens in problems]
+    return float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max())
+
+
 class Laid(NamedTuple):
     """The lines of one branch, through some of the states."""
 
@@ -77,8 +83,12 @@ def measure(
     states: States,
     asked: Sequence[Question],
     tolerance: float,
+    problems: Sequence[Basis],
 ) -> Verification:
-    """The first of the questions is the forward reading."""
+    """The first of the questions is the forward reading.
+
+    A sheet offers the reader's `problems`. One of a single move offers whatever else it reads well.
+    """
     blurred = np.zeros(count(states), bool)
     for rows, linear, _ in laid:
         blurred[rows] |= linear.is_blurred
@@ -90,12 +100,14 @@ def measure(
     limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
     for answer in answers:
         is_forward, is_fair = answer is answers[0], all(answer.is_fair)
-        offered = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)
+        reads_well = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)
+        is_problem = answer.checks[0].givens in problems
+        offered = is_problem or (reads_well and not (problems and geometry.has_several_moves))
         checks += [replace(check, offered=offered) for check in answer.checks]
         eyes += [answer.eye_errors] * offered
         # A reading must not escape the tolerance by being so wrong that it is not offered.
         is_direct = not any(check.by_trial for check in answer.checks)
-        if offered or (is_fair and is_direct and answer.own_eye_error <= limit):
+        if offered or reads_well or (is_fair and is_direct and answer.own_eye_error <= limit):
             held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
     return Verification(
         max(held, default=max(check.chart_error for check in answers[0].checks)),
@@ -114,6 +126,7 @@ def _answer(
     size = len(question.unknowns)
     unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
     chart, eye, own = errors = np.full((3, *question.is_fair.shape), np.inf)
+    carriers = found_on(geometry, question.givens)
     for rows, linear, in_proportion in laid:
         causes = (linear.residual, in_proportion, *linear.misses.values())
         effects = linear.effects(unknowns, *causes)[:, :size]
@@ -122,11 +135,11 @@ def _answer(
         found = np.abs([perfect, person, person - perfect])
         found[1:] += misses
         for column, name in enumerate(question.unknowns):
-            if name in linear.stretches:
-                found[..., column] = linear.stretches[name].worth(found[..., column])
+            if stretch := linear.stretch_of(name, carriers):
+                found[..., column] = stretch.worth(found[..., column])
         errors[:, rows] = np.fmin(errors[:, rows], found)
     direct, checks = found_directly(geometry, question.givens), []
-    counts = question.is_fair | (~question.is_fair.any(axis=0) & np.isfinite(eye))
+    counts = question.is_fair | (question.counts & np.isfinite(eye))
     for column, unknown in enumerate(question.unknowns):
         counted, error = counts[:, column], chart[:, column]
         if domain.spans[unknown].is_logarithmic:

@@ -189,12 +189,12 @@ class Edge:
     def _by_trial(self, branch: Branch, givens: States, unknowns: list[str]) -> dict[str, Array]:
         """Lay the edge in many places, and turn it until everything agrees."""
         random, quantities = np.random.default_rng(0), self.geometry.quantities
-        held = select(givens, np.zeros(_STARTS, int))
 
         def moved(point: Array) -> dict[str, Array]:
+            held = select(givens, np.zeros(len(point), int))
             return held | dict(zip(unknowns, point.T, strict=True))
 
-        def linearised(point: Array) -> tuple[Array, Array]:
+        def linearised(_: Array, point: Array) -> tuple[Array, Array]:
             linear = linearise(self.geometry, branch, self.locators, moved(point))
             return linear.residual, linear.jacobian(unknowns)
 

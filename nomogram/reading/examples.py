@@ -9,7 +9,7 @@ import numpy as np
 
 from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import questions
-from nomogram.formula.domain import Domain
+from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.solutions import exact_solutions
 from nomogram.geometry.model import Alignment, Geometry
 from nomogram.geometry.span import Array, States, count, select
@@ -65,13 +65,8 @@ def _with_terms(geometry: Geometry, exact: Values) -> Values:
     return {name: float(value) for name, value in completed.items()}
 
 
-def choose_examples(
-    domain: Domain, wanted: Sequence[Values], placed: Geometry | None = None
-) -> tuple[list[Values], list[str]]:
-    """The spec's examples that lie on the chart, or else one of round values; and notices.
-
-    Given the chart as `placed` on the paper, the round one keeps its lines apart.
-    """
+def examples_on_chart(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Values], list[str]]:
+    """The givens of the spec's examples that lie on the chart; and notices of the others."""
     chosen, notices = list[Values](), []
     for number, example in enumerate(wanted, 1):
         givens = dict(
@@ -85,7 +80,39 @@ def choose_examples(
             chosen.append(givens)
         else:
             notices.append(f"example {number} is off the chart, so it is not drawn")
-    return chosen or _round_example(domain, placed), notices
+    return chosen, notices
+
+
+def examples_for(
+    domain: Domain,
+    written: Sequence[Values],
+    problems: Sequence[Basis],
+    must_fit: bool,
+    placed: Geometry | None,
+) -> list[Values]:
+    """The written examples, or else one of round values for the main problem.
+
+    If they `must_fit` the problems, the first is put as the main one, and so is any that is none.
+    Given the chart as `placed` on the paper, the round example keeps its lines apart.
+    """
+    examples = list[Values]()
+    for example in written:
+        fitting = problems if examples else problems[:1]
+        if must_fit and not any(example.keys() == set(givens) for givens in fitting):
+            examples += _restated(domain, example, problems[0])
+        else:
+            examples.append(example)
+    return examples or _round_example(domain, problems[0], placed)
+
+
+def _restated(domain: Domain, example: Values, problem: Basis) -> list[Values]:
+    """Nearly the same point, from the givens of another problem."""
+    exact = exact_solutions(domain, example)[0]
+    for digits in (2, 3, 8):
+        givens = {name: example.get(name, float(f"{exact[name]:.{digits}g}")) for name in problem}
+        if _is_on_chart(domain, givens):
+            return [givens]
+    return []
 
 
 def planned(domain: Domain, geometry: Geometry, givens: Values) -> Worked:
@@ -121,10 +148,9 @@ def _closeness(placed: Geometry | None, states: States) -> Array:
     return closeness
 
 
-def _round_example(domain: Domain, placed: Geometry | None) -> list[Values]:
+def _round_example(domain: Domain, basis: Basis, placed: Geometry | None) -> list[Values]:
     states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
-    forward = next(questions(domain, states))
-    basis = forward.givens
+    problem = next(questions(domain, states, [basis]))
     # Off centre, so that each line slopes, and no two run together.
     aims = dict(zip(basis, np.resize([0.6, 0.4, 0.22, 0.75, 0.3], len(basis)), strict=True))
     distance = sum(
@@ -132,7 +158,7 @@ def _round_example(domain: Domain, placed: Geometry | None) -> list[Values]:
         for name, span in domain.spans.items()
     )
     closeness = _closeness(placed, states)
-    distance = distance + ~forward.is_fair.all(axis=1) + closeness
+    distance = distance + ~problem.is_fair.all(axis=1) + closeness
     for digits in (1, 2, 3, 8):
         for row in np.argsort(distance)[:5]:
             givens = {name: float(f"{states[name][row]:.{digits}g}") for name in basis}

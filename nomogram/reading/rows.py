@@ -98,14 +98,14 @@ def _turned(
     """Lay the edge at these shares of the scales, and turn it until everything agrees."""
     spans = [edge.geometry.quantities[name].span for name in unknowns]
 
-    def moved(point: Array) -> dict[str, Array]:
-        return {**givens, **dict(zip(unknowns, point.T, strict=True))}
+    def moved(rows: Array, point: Array) -> dict[str, Array]:
+        return select(givens, rows) | dict(zip(unknowns, point.T, strict=True))
 
-    def linearised(point: Array) -> tuple[Array, Array]:
-        linear = linearise(edge.geometry, branch, edge.locators, moved(point))
+    def linearised(rows: Array, point: Array) -> tuple[Array, Array]:
+        linear = linearise(edge.geometry, branch, edge.locators, moved(rows, point))
         return linear.residual, linear.jacobian(unknowns)
 
     reach = np.array([span.extent for span in spans])
     start = np.tile([span.ends[0] for span in spans] + shares * reach, (count(givens), 1))
     point, settled = newton(linearised, start, reach / 3, 25)
-    return np.flatnonzero(settled), select(moved(point), settled)
+    return np.flatnonzero(settled), moved(settled, point[settled])

@@ -7,8 +7,8 @@ import numpy as np
 
 from nomogram import typed, units
 from nomogram.drawing import Group
-from nomogram.formula.conditioning import survey
-from nomogram.formula.domain import Domain
+from nomogram.formula.conditioning import asked_with, survey
+from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import linearise, measures_of
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.geometry.steps import direct_steps
@@ -30,16 +30,19 @@ def verify_ink(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verificat
         edge = Edge(read_sheet(groups, domain.spans))
     except IllegibleError as error:
         return Verification(np.inf, np.inf, np.inf, spec.tolerance, 0, (), (str(error),))
-    proof = accuracy_of(edge, domain, spec.tolerance)
+    problems = [tuple(givens) for givens in groups[0].tags.get("problems", ())]
+    proof = accuracy_of(edge, domain, spec.tolerance, problems)
     false = false_crossings(edge, domain, spec.tolerance) if proof.ok else ()
     return replace(proof, faults=(*ink_faults(edge, groups, spec, domain), *false))
 
 
-def accuracy_of(edge: Edge, domain: Domain, tolerance: float) -> Verification:
-    states, asked = survey(domain)
+def accuracy_of(
+    edge: Edge, domain: Domain, tolerance: float, problems: Sequence[Basis]
+) -> Verification:
+    states, asked = survey(domain)[0], asked_with(domain, problems)
     exact = measures_of(edge.geometry, states)
     laid = [each for branch in edge.geometry.branches for each in _laid(edge, branch, exact)]
-    return measure(edge.geometry, laid, domain, states, asked, tolerance)
+    return measure(edge.geometry, laid, domain, states, asked, tolerance, problems)
 
 
 def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:

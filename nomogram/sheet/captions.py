@@ -1,14 +1,11 @@
 """How the quantities of a chart are named on its sheet."""
 
-import math
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 from nomogram import units
-from nomogram.formula.charted import charted_domain
-from nomogram.formula.kinks import kinks
+from nomogram.formula.domain import Basis
 from nomogram.geometry.model import Alignment, Geometry, Quantity
 from nomogram.graduation.model import Caption
 from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
@@ -20,29 +17,18 @@ from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import told_apart
 
-_LAST_KINKS: list[tuple[Spec, dict[str, list[float]]]] = []  # every candidate asks for them again
-
-
-def _kinks(spec: Spec) -> dict[str, list[float]]:
-    """Each to as many digits as a scale can show."""
-    if not re.search(r"min|max|where|abs|\|", " ".join(spec.equations)):
-        return {}
-    for known, values in _LAST_KINKS:
-        if known is spec:
-            return values
-    domain, values = charted_domain(spec), {}
-    for name, found in kinks(domain.system, domain.spans).items():
-        digits = 4 + max(-int(math.log10(domain.spans[name].extent)), 0)
-        values[name] = [float(f"{value:.{digits}g}") for value in found]
-    _LAST_KINKS[:] = [(spec, values)]
-    return values
-
 
 @dataclass(frozen=True)
 class Naming:
     spec: Spec
     geometry: Geometry
     style: Style
+    problems: tuple[Basis, ...]  # the reader's, the main one first
+    kinks: Mapping[str, Sequence[float]]  # the values at which a scale must be numbered
+
+    @property
+    def accuracy(self) -> float:
+        return self.style.accuracy_for(self.spec)
 
     def symbol(self, name: str, size_pt: float | None = None) -> Block:
         return symbol(name, size_pt or 1.22 * self.style.text_pt)
@@ -88,7 +74,7 @@ class Naming:
             marks=tuple(marks),
             marks_title=title,
             bands=tuple((*band.range, language.pick(band.label)) for band in variable.bands),
-            numbers=(*variable.numbers, *_kinks(self.spec).get(name, ())),
+            numbers=(*variable.numbers, *self.kinks.get(name, ())),
         )
 
     def _description(self, index: int, name: str) -> list[Parts]:

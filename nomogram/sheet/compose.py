@@ -14,7 +14,7 @@ from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import caution, legend, panels
+from nomogram.sheet.legend import caution, insets, legend
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 
@@ -28,7 +28,7 @@ class Page(NamedTuple):
     voids: tuple[Box, ...] = ()  # between the scales, for the tables of the legend
 
 
-def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) -> Page:
+def divide_page(naming: Naming, findings: Findings, has_insets: bool = False) -> Page:
     style = naming.style
     area = band = style.printed_area
     lowest = area.bottom
@@ -42,7 +42,7 @@ def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) ->
     if band.width < 60 or band.height < 50:
         raise NoRoomError("there is no room for the title and the legend")
     top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
-    foot = _foot(naming, findings, band.width, has_panels)
+    foot = _foot(naming, findings, band.width, has_insets)
     band = band._replace(top=band.bottom + foot.height)
     gap = 0.7 if style.is_card else 1.5 * style.enlargement
     scales = area._replace(
@@ -51,22 +51,22 @@ def divide_page(naming: Naming, findings: Findings, has_panels: bool = False) ->
     return Page(top, scales, band)
 
 
-def _foot(naming: Naming, findings: Findings, width_mm: float, has_panels: bool) -> Block:
+def _foot(naming: Naming, findings: Findings, width_mm: float, has_insets: bool) -> Block:
     """The check bar, which also rules off the scales, and the legend under it."""
     style = naming.style
     if style.is_duplex:
         return caution(naming, findings, width_mm)
-    words = legend(naming, findings, width_mm, has_panels, style.is_card)
+    words = legend(naming, findings, width_mm, has_insets, style.is_card)
     return stack([_bar(style, width_mm), words], 0.6 if style.is_card else 1.3 * style.enlargement)
 
 
-def _back(naming: Naming, findings: Findings, has_panels: bool) -> tuple[tuple[Item, ...], ...]:
+def _back(naming: Naming, findings: Findings, has_insets: bool) -> tuple[tuple[Item, ...], ...]:
     """The header and the legend of a two-sided sheet, whose back lies right of its front."""
     style = naming.style
     area = style.printed_area
     top, left = header(naming.spec, style, area.width), area.left + style.page.width
     for is_short in (False, True):
-        words = legend(naming, findings, area.width, has_panels, is_short)
+        words = legend(naming, findings, area.width, has_insets, is_short)
         rest = stack([words, _bar(style, area.width)], 3)
         if top.height + 3 + rest.height <= area.height and top.width <= area.width + 0.1:
             return top.at(left, area.top), rest.at(left, area.top - top.height - 3)
@@ -95,13 +95,14 @@ def compose(
     examples = findings.examples[: 1 if style.is_card else None]
     positions = [example.position for example in examples if example.position]
     drawn, moves = [item for group in scales for item in group.items], naming.geometry.moves
-    tables = zip(panels(naming, findings) if page.voids else (), page.voids, strict=True)
+    tables = zip(insets(naming, findings) if page.voids else (), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
     labels = {name: naming.labels(name) for name in naming.spec.variables}
     back_title, back = _back(naming, findings, bool(page.voids)) if style.is_duplex else ((), ())
+    carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
     groups = (
-        Group("sheet", (), tags={"spec": spec_as_data(naming.spec), "marks": labels}),
+        Group("sheet", (), tags=carried),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", example_lines(edge, moves, positions, drawn, page.scales) if edge else ()),

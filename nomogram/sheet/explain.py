@@ -6,19 +6,21 @@ from nomogram.geometry.span import Span
 from nomogram.graduation.model import Graduated, Graduation
 from nomogram.lettering import numbers
 from nomogram.reading.accuracy import Verification
-from nomogram.spec.model import Spec
+from nomogram.sheet.captions import Naming
 
 
 def explanation(
-    spec: Spec, graduated: Graduated, verification: Verification, rivals: Sequence[str]
+    naming: Naming, graduated: Graduated, verification: Verification, rivals: Sequence[str]
 ) -> str:
-    placed = graduated.placed
+    spec, placed = naming.spec, graduated.placed
     lines = ["Equations", *(f"  {equation}" for equation in spec.equations), ""]
     lines.append(f"Construction: {placed.kind}")
     lines += [f"  {step}" for step in placed.steps]
     lines += [
         "",
-        "Candidates, by score: a reader’s error in %, weighted for plainness",
+        f"Candidates: the least work that reads within {100 * naming.accuracy:g}% is drawn; "
+        "failing that, the least work times error",
+        f"  Given: {'; or '.join(', '.join(givens) for givens in naming.problems)}",
         *rivals,
     ]
     how = (

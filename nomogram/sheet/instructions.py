@@ -55,14 +55,13 @@ class _Instructor:
         yield from (self.move(relation) for relation in branch if relation not in moves)
         if not moves and any(geometry.carriers[family].is_net for family in in_grids):
             yield [words["between_curves"]]
-        homes = [n for i, c in enumerate(geometry.carriers) for n in c.quantities[i in in_grids :]]
         if len(geometry.branches) > 1:
             overlaps = (
                 a.quantities == b.quantities and a.spans[0].holds(b.spans[0].at(0.5))
                 for a, b in itertools.permutations(geometry.carriers, 2)
             )
             yield [words["folded" if any(overlaps) else "lengths"]]
-        elif twice := [name for name in geometry.quantities if homes.count(name) > 1]:
+        elif twice := [name for name in geometry.quantities if geometry.homes.count(name) > 1]:
             yield fill(words["carried"], names=self.naming.symbols(twice))
         for name, take in self.takes.items():
             yield fill(words[f"take_{take}"], name=[self.naming.symbol(name)])

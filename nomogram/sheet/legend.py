@@ -32,7 +32,7 @@ _GUTTER_MM = 5.0
 _GAP_MM = 1.3
 
 
-def panels(naming: Naming, findings: Findings) -> list[Block]:
+def insets(naming: Naming, findings: Findings) -> list[Block]:
     """The tables of the legend, for a sheet that has room for them between its scales."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
@@ -50,7 +50,7 @@ def caution(naming: Naming, findings: Findings, width_mm: float) -> Block:
 
 
 def legend(
-    naming: Naming, findings: Findings, width_mm: float, has_panels: bool, is_short: bool
+    naming: Naming, findings: Findings, width_mm: float, has_insets: bool, is_short: bool
 ) -> Block:
     if is_short:
         return stack(_Writer(naming, findings, width_mm).short_blocks(), 0.5)
@@ -58,7 +58,7 @@ def legend(
     gutter = _GUTTER_MM * scale
     columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
     column_mm = (width_mm + gutter) / columns - gutter
-    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_panels) if b.items]
+    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_insets) if b.items]
     gap = _GAP_MM * scale
 
     def height(cuts: Sequence[int]) -> tuple[float, float]:
@@ -93,7 +93,7 @@ class _Writer:
     def titled(self, title: Parts, *body: Block) -> Block:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
 
-    def blocks(self, has_panels: bool) -> Iterator[Block]:
+    def blocks(self, has_insets: bool) -> Iterator[Block]:
         size, sentences = self.style.text_pt, instructions(self.naming, self.findings)
         lines = lines_of(_run_on(sentences), self.width_mm, size)
         cuts = [0, *range(4, len(lines) - 1, max(2, len(lines) // 5)), len(lines)]
@@ -102,12 +102,12 @@ class _Writer:
             how = how if start else self.titled([self.words["how_to_read"]], how)
             closer = _GAP_MM * size / fonts.SMALLEST_PT - leading(size) if end < len(lines) else 0
             yield how._replace(descent=how.descent - closer)
-        yield from () if has_panels else self.key()
+        yield from () if has_insets else self.key()
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
         yield stack(map(self.text, self.origin()))
-        if not has_panels:
+        if not has_insets:
             yield from map(
                 self.example, self.findings.examples[: 1 if self.style.is_card else None]
             )
@@ -148,7 +148,7 @@ class _Writer:
 
     def caution(self) -> Parts:
         proof = self.findings.proof
-        if proof.eye_error <= self.style.coarse_error or not proof.checks:
+        if proof.eye_error <= self.naming.accuracy or not proof.checks:
             return []
         eye, name = numbers.percent(proof.eye_error, self.mark), proof.coarsest.unknown
         return fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])

@@ -1,29 +1,35 @@
 """The room that the title, the headings and the legend leave for the scales."""
 
+from typing import Literal
+
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array
 from nomogram.graduation.faces import bands_of
 from nomogram.graduation.side import em_mm
-from nomogram.layout.arrange import Layout
 from nomogram.layout.cost import Bands
-from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM
+from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, place
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, divide_page
 from nomogram.sheet.instructions import Findings
-from nomogram.sheet.legend import panels
+from nomogram.sheet.legend import insets
 from nomogram.sheet.voids import find_voids, may_have_voids
 
 _WORTH_MOVING_MM = 6.0
 _LEVEL_SCALE_MM = 3.82  # its ticks
+_BARE_MARGIN_MM = 1.5
+_ROOMIER = 1.3
+
+# Around the scales. With "bare" ones the outer scales stand at the edge, with their numbers inside.
+Margins = Literal["bare", "usual", "roomy"]
 
 
 class Room:
-    """`roominess` multiplies the margins that are kept for numbers and headings."""
-
-    def __init__(self, naming: Naming, roominess: float = 1.0) -> None:
-        self.naming, self.roominess, self.captions = naming, roominess, naming.captions()
+    def __init__(self, naming: Naming, margins: Margins) -> None:
+        self.naming, self.margins, self.captions = naming, margins, naming.captions()
+        self.roominess = roominess = _ROOMIER if margins == "roomy" else 1.0
         bands = bands_of(naming.geometry, self.captions)
         self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
         self.tallest = max(caption.heading(30).height for caption in self.captions.values())
@@ -47,6 +53,8 @@ class Room:
             foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
+        if self.margins == "bare":
+            side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
         side, area = 7 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
         if box.height < 20 or box.width < 25:
@@ -54,10 +62,10 @@ class Room:
         return box
 
     def likely_box(self, findings: Findings) -> Box:
-        return self.scale_box(divide_page(self.naming, findings, self.may_have_panels))
+        return self.scale_box(divide_page(self.naming, findings, self.may_have_insets))
 
     @property
-    def may_have_panels(self) -> bool:
+    def may_have_insets(self) -> bool:
         style = self.naming.style
         return may_have_voids(self.naming.geometry) and not (style.is_card or style.is_duplex)
 
@@ -65,14 +73,17 @@ class Room:
         """How far a spine may run on, to end at a round number."""
         return page.scales.grown(-1.4)._replace(top=page.scales.top - self.tallest - 2.2)
 
-    def arranged(self, layout: Layout, findings: Findings, domain: Domain) -> tuple[Geometry, Page]:
+    def arranged(
+        self, matrix: Array | None, findings: Findings, domain: Domain
+    ) -> tuple[Geometry, Page]:
         """The tables of the legend go between the scales, if that pays and they find room."""
         naming = self.naming
         plain = divide_page(naming, findings)
-        if self.roominess == 1 and self.may_have_panels:
-            page = divide_page(naming, findings, has_panels=True)
+        if self.roominess == 1 and self.may_have_insets:
+            page = divide_page(naming, findings, has_insets=True)
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
-                placed, tables = layout.within(self.scale_box(page)), panels(naming, findings)
+                placed = place(naming.geometry, matrix, self.scale_box(page))
+                tables = insets(naming, findings)
                 if voids := find_voids(placed, domain, self.bands, page.scales, tables):
                     return placed, page._replace(voids=voids)
-        return layout.within(self.scale_box(plain)), plain
+        return place(naming.geometry, matrix, self.scale_box(plain)), plain

@@ -9,6 +9,7 @@ from nomogram.formula.conditioning import COARSE
 from nomogram.lettering import fonts
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
+from nomogram.spec.model import Spec
 from nomogram.spec.parts import Wording
 
 
@@ -30,9 +31,9 @@ class Style:
     def is_card(self) -> bool:
         return self.paper.is_card
 
-    @property
-    def coarse_error(self) -> float:
-        return COARSE * (2 if self.is_card else 1)
+    def accuracy_for(self, spec: Spec) -> float:
+        """The eye error that is good enough."""
+        return spec.accuracy or (2 * COARSE if self.is_card else COARSE)
 
     @property
     def enlargement(self) -> float:

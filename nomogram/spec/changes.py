@@ -94,7 +94,11 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)
     order = tuple(name for name in spec.order if name in variables)
-    return replace(spec, variables=variables, constants=constants, examples=examples, order=order)
+    # A problem whose unknown is now held is no longer one.
+    given = tuple(names for names in spec.given if len(variables.keys() & names) == free)
+    return replace(
+        spec, variables=variables, constants=constants, examples=examples, order=order, given=given
+    )
 
 
 def _chosen(constant: Constant, value: object) -> float:
@@ -113,7 +117,7 @@ def _chosen(constant: Constant, value: object) -> float:
 def with_ranges(spec: Spec, ranges: Changes) -> Spec:
     """A constant that is given a range becomes a variable."""
     variables, constants = dict(spec.variables), dict(spec.constants)
-    examples = spec.examples
+    examples, given = spec.examples, spec.given
     for name, ends in parts.table(ranges, [*variables, *constants], "variable").items():
         if name in constants:
             freed = constants.pop(name)
@@ -124,12 +128,13 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
                 states_equation_unit=freed.states_equation_unit,
             )
             examples = tuple({**example, name: freed.value} for example in examples)
+            given = tuple((*names, name) for names in given)
         with about(f"range of {name}"):
             checked = parts.value_range(
                 parts.in_decimals(ends, variables[name].notation), variables[name].unit
             )
         variables[name] = replace(variables[name], range=checked)
-    return replace(spec, variables=variables, constants=constants, examples=examples)
+    return replace(spec, variables=variables, constants=constants, examples=examples, given=given)
 
 
 def with_second_units(spec: Spec, second_units: Changes) -> Spec:
@@ -209,5 +214,6 @@ def adjusted(spec: Spec, **changes: Any) -> Spec:
         spec = step(spec, changes[key]) if changes.get(key) else spec
     if changes.get("paper") == "landscape":
         changes["paper"] = f"{spec.paper.removesuffix(' landscape')} landscape"
-    keys = [key for key in ("construction", "tolerance", "paper") if changes.get(key) is not None]
+    plain = ("construction", "tolerance", "accuracy", "paper", "given")
+    keys = [key for key in plain if changes.get(key) not in (None, ())]
     return replace(spec, **{key: changes[key] for key in keys}) if keys else spec

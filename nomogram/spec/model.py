@@ -29,6 +29,7 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "notes": (parts.wording, ""),
     "construction": (lambda name: typed.choose(name, CONSTRUCTIONS, "construction"), "auto"),
     "tolerance": (parts.tolerance, 0.01),
+    "accuracy": (lambda share: None if share is None else parts.tolerance(share), None),
     "paper": (lambda name: parse_paper(name).name, "A4"),
     "office": (parts.office, {}),
 }
@@ -40,6 +41,7 @@ KEYS = (
     "variables",
     "constants",
     "examples",
+    "given",
     "order",
     "format",
     *_SIMPLE_KEYS,
@@ -61,6 +63,7 @@ class Spec:
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
     examples: tuple[Mapping[str, float], ...]
+    given: tuple[tuple[str, ...], ...]  # what the reader knows in each problem, the main one first
     order: tuple[str, ...]  # some or all of the drawn variables, from the left
     title: Wording
     source: Wording
@@ -68,6 +71,7 @@ class Spec:
     notes: Wording
     construction: str
     tolerance: float
+    accuracy: float | None  # the eye error that is good enough; if None, it goes by the paper
     paper: str
     office: Mapping[str, Wording]
 
@@ -93,6 +97,8 @@ class Spec:
             checked["order"] = _order(given.get("order") or (), checked["variables"])
         for key, value in checked.items():
             object.__setattr__(self, key, value)
+        with about("given"):
+            object.__setattr__(self, "given", _problems(given.get("given"), self))
         angles = [n for n, part in named_parts(self).items() if is_degrees(part.equation_unit)]
         for number, tree in enumerate(written_trees(self) if angles else (), 1):
             with about(f"equation {number}"):
@@ -245,13 +251,45 @@ def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, floa
 
 
 def _order(data: object, variables: Mapping[str, Variable]) -> tuple[str, ...]:
-    listed = parts.items(data, limits.VARIABLES, "variables")
+    return _drawn(parts.items(data, limits.VARIABLES, "variables"), variables)
+
+
+def _drawn(listed: Sequence[object], variables: Mapping[str, Variable]) -> tuple[str, ...]:
     names = tuple(typed.choose(name, variables, "variable") for name in listed)
     for name in names:
         if names.count(name) > 1 or not variables[name].drawn:
             raise NomogramError(
                 f"{name} is {'given twice' if variables[name].drawn else 'not drawn'}"
             )
+    return names
+
+
+def _problems(data: object, spec: Spec) -> tuple[tuple[str, ...], ...]:
+    """From a list of names, or a list of such lists. "k,Q,J" is a list too."""
+    if data is None:
+        return ()
+    listed = parts.items([data] if isinstance(data, str) else data, limits.MARKS, "variables")
+    if listed and all(isinstance(name, str) and "," not in name for name in listed):
+        listed = [listed]
+    limits.at_most(len(listed), limits.PROBLEMS, "problems")
+    problems = (_problem(names, spec) for names in listed)
+    return tuple({frozenset(names): names for names in problems}.values())
+
+
+def _problem(data: object, spec: Spec) -> tuple[str, ...]:
+    """A constant is known in any case, so it may be named or not."""
+    written = data.strip(" ,").split(",") if isinstance(data, str) else data
+    named = [
+        typed.choose(parts.text(name), named_parts(spec), "variable")
+        for name in parts.items(written, limits.MARKS, "variables")
+    ]
+    names = _drawn([name for name in named if name in spec.variables], spec.variables)
+    if len(names) != freedom(spec):
+        drawn = [name for name, variable in spec.variables.items() if variable.drawn]
+        raise NomogramError(
+            f"a problem needs {freedom(spec)} of {', '.join(drawn)}, "
+            f"and {', '.join(names) or 'this one'} has {len(names)}"
+        )
     return names
 
 

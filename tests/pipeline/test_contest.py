@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from nomogram.pipeline.contest import Effort, Entry, contest
 
 from nomogram.errors import NomogramError, NoRoomError, TextError
-from nomogram.pipeline.contest import Effort, Entry, contest
 
 
 def entry(name, hope, score, log, kind="", refusal=None):

@@ -1,17 +1,20 @@
-"""From a layout to a finished sheet that has been read and found true."""
+"""From a plan to a finished sheet that has been read and found true."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from nomogram.drawing import Drawing
+from nomogram.drawing import Box, Drawing
 from nomogram.errors import NomogramError, NoRoomError, listed
 from nomogram.formula.domain import Domain
 from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
-from nomogram.layout.arrange import Layout
+from nomogram.layout.place import place
 from nomogram.lettering.numbers import percent
-from nomogram.reading.accuracy import Verification
+from nomogram.pipeline.brief import Brief
+from nomogram.pipeline.forecast import foreseen
+from nomogram.pipeline.plan import Plan
+from nomogram.reading.accuracy import Verification, error_on
 from nomogram.reading.crossings import false_crossings, rule_for
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
@@ -26,20 +29,28 @@ from nomogram.sheet.style import Style
 
 _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
 _MARGIN = 1.05  # by which the true eye error may exceed the one foreseen
+BLOT = 0.25  # past this eye error, part of a sheet says nothing
+WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
+_UNREAD = Verification(0, 0, 0, 1, 0, ())
 
 
 class Plate(NamedTuple):
     """A finished sheet, with the means to read it and the proof that it reads true."""
 
+    brief: Brief
+    plan: Plan
     drawing: Drawing
     edge: Edge
     verification: Verification
     naming: Naming
     graduated: Graduated
-    domain: Domain
     examples: Sequence[Values]
-    rivals: Sequence[str] = ()  # each candidate, with its score and why it lost
+    rivals: Sequence[str] = ()  # each candidate, with its work and error
     clippings: Sequence[str] = ()
+
+    @property
+    def domain(self) -> Domain:
+        return self.brief.domain
 
     def serves(self, style: Style) -> bool:
         """A further font makes no difference to a sheet that needs none."""
@@ -56,6 +67,20 @@ class MisreadError(NomogramError):
         self.verification = verification
 
 
+class TooCoarseError(NoRoomError):
+    def __init__(self, reading: str, eye_error: float) -> None:
+        super().__init__(
+            f"read by eye, {reading} could be out by {percent(eye_error)}, "
+            f"and no sheet is drawn that is over {WRONG:.0%} out"
+        )
+
+
+def is_for_want_of_room(refusal: NomogramError) -> bool:
+    if isinstance(refusal, MisreadError):
+        return bool(refusal.verification.faults) or refusal.verification.chart_error > WRONG
+    return not isinstance(refusal, TooCoarseError)
+
+
 def misreading(proof: Verification) -> str:
     if proof.faults:
         return proof.faults[0]
@@ -68,11 +93,11 @@ def misreading(proof: Verification) -> str:
     )
 
 
-def expected(
+def _expected(
     naming: Naming, domain: Domain, examples: Sequence[Values], proof: Verification
 ) -> Findings:
     """What the legend must leave room for."""
-    is_coarse = _MARGIN * proof.eye_error > naming.style.coarse_error
+    is_coarse = _MARGIN * proof.eye_error > naming.accuracy
     widest = replace(
         proof,
         chart_error=_WIDEST,
@@ -84,24 +109,47 @@ def expected(
     )
 
 
-def prove(room: Room, layout: Layout, findings: Findings, domain: Domain) -> Plate:
-    """If the legend turns out longer than was expected, the scales give up the room."""
-    spec, style, examples = (
-        room.naming.spec,
-        room.naming.style,
-        [e.givens for e in findings.examples],
-    )
-    for _ in range(3):
-        placed, page = room.arranged(layout, findings, domain)
-        naming, mark = Naming(spec, placed, style), style.language.decimal_mark
+def likely_box(brief: Brief, room: Room) -> Box:
+    """The room for the scales, before it is known what the legend will say of their errors."""
+    return room.likely_box(_expected(room.naming, brief.domain, brief.examples, _UNREAD))
+
+
+def foreseen_error(brief: Brief, plan: Plan, style: Style) -> float:
+    """The eye error in the reader's problems, if the plan were drawn in this style."""
+    geometry = brief.charts(plan.construction)[plan.number]
+    room = Room(brief.naming(geometry, style), plan.margins)
+    return error_on(foreseen(brief, geometry, plan.matrix, likely_box(brief, room)), brief.problems)
+
+
+def render(brief: Brief, plan: Plan, style: Style) -> Plate:
+    """Graduate the plan's scales, compose the sheet and read it. A faulty one is refused."""
+    geometry = brief.charts(plan.construction)[plan.number]
+    room = Room(brief.naming(geometry, style), plan.margins)
+    box = likely_box(brief, room)
+    forecast, examples = foreseen(brief, geometry, plan.matrix, box), brief.examples
+    if geometry.has_several_moves:
+        examples = brief.examples_on(place(geometry, plan.projection, box))
+    return _sheet(brief, plan, room, _expected(room.naming, brief.domain, examples, forecast))
+
+
+def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
+    """The legend tells what was measured. If that needs more room, the scales yield it."""
+    spec, domain, style = brief.spec, brief.domain, room.naming.style
+    examples = [example.givens for example in findings.examples]
+    for _ in range(2):
+        placed, page = room.arranged(plan.projection, findings, domain)
+        naming, mark = replace(room.naming, geometry=placed), style.language.decimal_mark
         bounds = room.spine_bounds(page)
         graduated = graduate(placed, room.captions, mark, page.scales, bounds, page.voids)
         draft = compose(naming, findings, page, graduated)
         edge = Edge(read_sheet(draft.groups, domain.spans))
-        proof = accuracy_of(edge, domain, spec.tolerance)
+        proof = accuracy_of(edge, domain, spec.tolerance, brief.problems)
         proof = replace(proof, faults=tuple(ink_faults(edge, draft.groups, spec, domain)))
         if not proof.ok:
             raise MisreadError(proof)
+        if not proof.eye_error <= WRONG:
+            worst = proof.coarsest
+            raise TooCoarseError(f"{worst.unknown} from {listed(worst.givens)}", proof.eye_error)
         edge = Edge(replace(edge.sheet, takes={}))
         if false := tuple(false_crossings(edge, domain, spec.tolerance)):
             edge = Edge(replace(edge.sheet, takes=rule_for(edge, domain, spec.tolerance)))
@@ -117,5 +165,5 @@ def prove(room: Room, layout: Layout, findings: Findings, domain: Domain) -> Pla
                 edge.sheet.takes,
             ):
                 raise NomogramError("its instructions cannot be followed")
-            return Plate(drawing, edge, proof, naming, graduated, domain, examples)
+            return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples)
     raise NoRoomError("there is no room for the title and the legend")

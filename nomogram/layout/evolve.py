@@ -1,0 +1,96 @@
+"""Refine projective maps by an evolution strategy, several starts side by side."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+from nomogram.layout.cost import IMPOSSIBLE, Cost
+
+_OFFSPRING = 24
+_PARENTS = 6
+_MAPS_AT_ONCE = 200  # to bound the memory
+
+
+class Starts(Protocol):
+    """Maps to start from. Each is given by some numbers, whose meaning may differ between them."""
+
+    @property
+    def numbers(self) -> Array:
+        """By start and number."""
+
+    @property
+    def first_steps(self) -> Array:
+        """How far each number is changed at first."""
+
+    def maps(self, starts: Array, numbers: Array) -> Array:
+        """A matrix for each row of `numbers`, read as those of that row's start."""
+
+
+class Refined(NamedTuple):
+    cost: float
+    matrix: Array
+    start: int
+
+
+class Stage(NamedTuple):
+    survivors: int
+    generations: int
+
+
+def evolved(
+    starts: Starts,
+    cost: Cost,
+    stages: Sequence[Stage],
+    first_choice: Callable[[Array], Array] | None = None,
+) -> list[Refined]:
+    """The survivors that are possible, cheapest first.
+
+    `first_choice` takes the starts' maps, cheapest first, and puts them in order of promise.
+    """
+    random, every = np.random.default_rng(0), np.arange(len(starts.numbers))
+    maps = starts.maps(every, starts.numbers)
+    batches = np.array_split(maps, len(maps) // _MAPS_AT_ONCE + 1)
+    costs = np.concatenate([cost(batch) for batch in batches])
+    alive = np.argsort(costs, kind="stable")[: np.sum(costs < IMPOSSIBLE)][:_MAPS_AT_ONCE]
+    if not len(alive):
+        return []
+    if first_choice:
+        alive = alive[first_choice(maps[alive])]
+    best, means = starts.numbers.copy(), starts.numbers.copy()
+    spreads = np.tile(np.diag(starts.first_steps**2), (len(alive), 1, 1))
+    for survivors, generations in stages:
+        alive, spreads = alive[:survivors], spreads[:survivors]
+        for _ in range(generations):
+            steps = _steps(spreads, random)
+            trials = means[alive, None] + steps
+            flat = trials.reshape(-1, trials.shape[-1])
+            tried = cost(starts.maps(alive.repeat(_OFFSPRING), flat)).reshape(len(alive), -1)
+            moves, spreads = _learnt(steps, tried, spreads)
+            means[alive] += moves
+            better = tried.min(axis=1) < costs[alive]
+            best[alive[better]] = trials[better, tried[better].argmin(axis=1)]
+            costs[alive[better]] = tried[better].min(axis=1)
+        order = np.argsort(costs[alive], kind="stable")
+        alive, spreads = alive[order], spreads[order]
+    found = zip(alive.tolist(), starts.maps(alive, best[alive]), strict=True)
+    return [Refined(float(costs[start]), matrix, start) for start, matrix in found]
+
+
+def _steps(spreads: Array, random: np.random.Generator) -> Array:
+    """By start, offspring and number. `spreads` are their covariances."""
+    count, size = spreads.shape[:2]
+    roots = np.linalg.cholesky(spreads + 1e-12 * np.eye(size))
+    return np.asarray(random.normal(size=(count, _OFFSPRING, size)) @ roots.swapaxes(1, 2))
+
+
+def _learnt(steps: Array, costs: Array, spreads: Array) -> tuple[Array, Array]:
+    """Move each mean to its best offspring, and stretch its covariance the way that they lie."""
+    ranked = np.argsort(costs, axis=1, kind="stable")[:, :_PARENTS]
+    shares = np.log((_PARENTS + 0.5) / np.arange(1, _PARENTS + 1))
+    shares /= shares.sum()
+    chosen = np.take_along_axis(steps, ranked[..., None], axis=1)
+    learning = min(0.35, 2.5 / steps.shape[-1])
+    spreads = (1 - learning) * spreads + learning * (chosen.swapaxes(1, 2) * shares) @ chosen
+    return shares @ chosen, spreads

@@ -1,0 +1,140 @@
+"""How well a chart will read, as far as that can be told before it has any ticks."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from nomogram.drawing import Box
+from nomogram.errors import NomogramError
+from nomogram.formula.conditioning import asked_with, blended, least_errors, survey
+from nomogram.formula.domain import Basis, Domain, extremes, thinned
+from nomogram.geometry.linearised import EYE_MM, Locator, exact_locators, linearise, measures_of
+from nomogram.geometry.model import Carrier, Geometry, cross
+from nomogram.geometry.span import Array, count, select
+from nomogram.layout.place import place, projected
+from nomogram.lettering.numbers import percent
+from nomogram.pipeline.brief import Brief
+from nomogram.pipeline.rounds import Round
+from nomogram.pipeline.rule import Rating, least_work
+from nomogram.reading.accuracy import Laid, Verification, measure
+from nomogram.sheet.style import Style
+
+_SCALES_SHARE = 0.72  # of the paper's height, about
+_UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets it squarely
+_FURTHER_SPINE = 1.13  # and each spine past three makes that harder
+_UPRIGHT = 25.0  # the slope of a curve, in heights for each width, that begins to hinder
+_CROSSING_CURVES = 1.5
+_UNREADABLE = 1e3
+_POINTS = 150
+_GAP_MM = (1.6, 2.2)  # about the widest that is left between two ticks, and two curves
+
+
+class LooseFitError(NomogramError):
+    """A fit that is too far out to be worth drawing."""
+
+    def __init__(self, misfit: float, tolerance: float) -> None:
+        super().__init__(
+            f"its fit is out by {percent(misfit)}, over the tolerance of {100 * tolerance:g}%"
+        )
+
+
+def usual_box(style: Style) -> Box:
+    """About the room that the scales get."""
+    area = style.printed_area
+    return area._replace(top=area.bottom + _SCALES_SHARE * style.paper.height_mm)
+
+
+def aim_of(brief: Brief) -> Basis:
+    """The reading that a sheet of one line serves most: an example alone does not turn it."""
+    return brief.problems[0] if brief.spec.given else survey(brief.domain)[1][0].givens
+
+
+def best_case(brief: Brief, style: Style, round_: Round) -> Rating:
+    """Of any chart of a round: the fewest lines, and every scale filling the paper."""
+    freedom = brief.domain.system.freedom
+    work = least_work(freedom) + round_.least_work
+    miss = _UNAVOIDABLE * EYE_MM / usual_box(style).height
+    errors = least_errors(brief.domain, brief.problems)
+    error = miss * max(errors[givens] for givens in brief.problems)
+    overall = error if freedom > 2 else miss * float(blended(np.array([*errors.values()])))
+    return Rating(work, error, overall, round_.is_fitted)
+
+
+def at_best(geometry: Geometry, error: float) -> float:
+    """From the error that it would have if every scale filled the paper."""
+    spines = len({geometry.carriers[index].spine for index in projected(geometry)})
+    return float(_UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * error + geometry.misfit)
+
+
+def overall_error(brief: Brief, proof: Verification) -> float:
+    """One figure for all the readings of a sheet of one line."""
+    worst = {aim_of(brief): 0.0}
+    for check in proof.checks:
+        worst[check.givens] = max(worst.get(check.givens, 0), check.eye_error)
+    return float(blended(np.nan_to_num([*worst.values()], nan=np.inf).clip(max=_UNREADABLE)))
+
+
+def hindrance(geometry: Geometry, domain: Domain, bother: float) -> float:
+    """A factor on a forecast, for what makes a sheet less likely to be drawn well, or at all."""
+    return math.exp(min(bother, 3) / 2) * (_awkwardness(geometry, domain) if geometry.grids else 1)
+
+
+def _awkwardness(geometry: Geometry, domain: Domain) -> float:
+    """No line goes up to a curve that is itself upright, and curves that cross mislead the eye."""
+    states, factor = geometry.complete(thinned(domain.states, 80)), 1.0
+    for grid in geometry.grids:
+        family, rail = geometry.carriers[grid.family], geometry.carriers[grid.upright]
+        here, rises = rail.spans[0].share(family.at_states(states)), []
+        for name, span in zip(family.quantities, family.spans, strict=True):
+            step = span.inward(states[name], 1e-5)
+            moved = span.value(span.measure(states[name]) + step)
+            there = rail.spans[0].share(family.at_states(states | {name: moved}))
+            rises.append((there - here) / step * span.extent)
+        slopes = np.nan_to_num(np.abs(rises[0]), nan=1e6, posinf=1e6)
+        factor *= np.sqrt(np.quantile(slopes, 0.97) / _UPRIGHT).clip(1, 3)
+        if family.is_net and min(np.mean(rises[1] > 0), np.mean(rises[1] < 0)) > 0.05:
+            factor *= _CROSSING_CURVES
+    return float(factor)
+
+
+def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
+    """Halfway between two ticks or curves, h apart in the logarithm, a person is out by h²/8."""
+
+    def person(*measures: Array) -> Array:
+        *others, own = measures
+        here = locate(*measures)
+        across = (locate(*others, own + 1e-5) - here) / 1e-5
+        speed = np.abs(across)
+        if carrier.is_net:
+            along = locate(others[0] + 1e-5, own) - here
+            speed = np.abs(cross(along, across) / along)
+        step = np.nan_to_num(np.fmin(_GAP_MM[carrier.is_net] / speed, 1))
+        return np.where(np.isfinite(moved := here - across * step**2 / 8), moved, here)
+
+    is_numbered = carrier.spans[-1].is_logarithmic and not is_bare
+    return person if is_numbered else locate
+
+
+@lru_cache(maxsize=16)  # the search rates a plan by it, and the legend then keeps room by it
+def foreseen(
+    brief: Brief, geometry: Geometry, matrix: tuple[tuple[float, ...], ...], box: Box
+) -> Verification:
+    """By the reader's own model, on the construction's curves."""
+    domain, problems = brief.domain, brief.problems
+    placed = place(geometry, np.array(matrix) if matrix else None, box)
+    every, asked = survey(domain)[0], asked_with(domain, problems)
+    if geometry.has_several_moves:
+        asked = [asked[0], *(question for question in asked[1:] if question.givens in problems)]
+    rows = np.union1d(extremes(every), np.arange(0, count(every), count(every) // _POINTS + 1))
+    states, laid = placed.complete(select(every, rows)), []
+    bare = [placed.quantities[c.quantities[-1]].role == "pivot" for c in placed.carriers]
+    for branch in placed.branches:
+        own = np.flatnonzero(placed.on_branch(branch, states))
+        measures = measures_of(placed, select(states, own))
+        linear = linearise(placed, branch, exact_locators(placed), measures)
+        persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))
+        person = linearise(placed, branch, persons, measures)
+        laid.append(Laid(own, linear, person.residual))
+    asked = [question._replace(condition=question.condition[rows]) for question in asked]
+    return measure(placed, laid, domain, select(every, rows), asked, brief.spec.tolerance, problems)

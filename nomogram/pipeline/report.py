@@ -1,0 +1,40 @@
+"""What became of each candidate, for `explain`."""
+
+from nomogram.lettering.numbers import percent
+from nomogram.pipeline.search import Outcome
+from nomogram.pipeline.stages import Candidate
+
+_VERDICTS = {
+    "constructed": "not laid out",
+    "estimated": "not laid out",
+    "laid out": "laid out, but not drawn",
+    "proved": "drawn and read, but not chosen",
+}
+
+
+def candidates_of(outcome: Outcome) -> list[str]:
+    """A table, the winner first. Of charts with one outline, the best stands for all."""
+    assert outcome.winner
+    rows = {_name(outcome.winner): _row(outcome.winner, "drawn")}
+    for other in outcome.others:
+        rows.setdefault(_name(other), _row(other, str(other.refusal or _VERDICTS[other.stage])))
+    lines = [f"{'work':>8} {'error':>8}", *rows.values()]
+    if outcome.passed_over:
+        lines.append(
+            f"  Not constructed, since they could not win: {'; '.join(outcome.passed_over)}."
+        )
+    return lines
+
+
+def _name(candidate: Candidate) -> str:
+    return f"{candidate.geometry.kind}: {candidate.geometry.outline}"
+
+
+def _row(candidate: Candidate, verdict: str) -> str:
+    """Before it is laid out, its stray crossings are not counted and its error is a best case."""
+    work, error = f"{round(candidate.rating.work, 1):g}", percent(candidate.rating.error)
+    if candidate.stage == "constructed":
+        work, error = f"≥ {work}", "–"
+    elif candidate.stage == "estimated":
+        work, error = f"≥ {work}", f"≥ {error}"
+    return f"{work:>8} {error:>8}  {_name(candidate)}; {verdict}"

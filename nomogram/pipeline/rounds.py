@@ -1,0 +1,64 @@
+"""The rounds of the search: which constructions are tried together, the least work first."""
+
+import math
+from typing import NamedTuple
+
+from nomogram.pipeline.rule import CARRIED_VALUE, LEVEL_MOVE, THROUGH_CURVES
+
+
+class Round(NamedTuple):
+    """It is passed over if even its best case could not beat the sheet in hand.
+
+    Candidates that earlier rounds left untried take part too.
+    Its work is counted beyond that of the fewest lines that any chart of the formula needs.
+    """
+
+    name: str
+    constructions: tuple[str, ...]
+    least_work: float = 0
+    most_work: float = math.inf  # its charts with more wait for a later round
+    is_fitted: bool = False
+    is_last_resort: bool = False  # it runs only while nothing reads well enough
+    is_asked_for: bool = False  # if it gives a sheet, that is drawn whatever the rest could do
+
+
+_LINES = ("double scales", "aligned points", "exact lines", "one monomial group", "hinted lines")
+_PLAIN = THROUGH_CURVES + CARRIED_VALUE
+
+_FEWEST_LINES = Round("the fewest exact lines", _LINES, most_work=0)
+_FITTED_LINE = Round("one fitted line", ("fitted scales",), most_work=0, is_fitted=True)
+_FREER_LINE = _FITTED_LINE._replace(
+    name="freer fits", constructions=("freer fitted scales",), is_last_resort=True
+)
+_CHAINS = Round("plain chains", ("cartesian grids", "fitted links"), LEVEL_MOVE, _PLAIN)
+_LONG_CHAINS = Round("long chains", ("monomial groups", "fitted grids"), CARRIED_VALUE)
+_THE_REST = Round("the rest", ("closer fitted grids",), is_last_resort=True)
+
+# By the spec's `construction`.
+ROUNDS = {
+    "auto": (_FEWEST_LINES, _FITTED_LINE, _FREER_LINE, _CHAINS, _LONG_CHAINS, _THE_REST),
+    "exact": (
+        _FEWEST_LINES,
+        _CHAINS._replace(constructions=("cartesian grids",)),
+        _LONG_CHAINS._replace(constructions=("monomial groups",)),
+        _THE_REST._replace(constructions=()),
+    ),
+    "classical": (
+        Round("the spacing of 1915", ("1915 spacing",), is_asked_for=True),
+        Round("the scales of 1915, rearranged", ("aligned points",), is_asked_for=True),
+        _FEWEST_LINES,
+        _LONG_CHAINS._replace(constructions=("monomial groups",), least_work=LEVEL_MOVE),
+        _THE_REST._replace(constructions=()),
+    ),
+    "fitted": (
+        _FEWEST_LINES._replace(constructions=("double scales", "aligned points", "exact lines")),
+        _FITTED_LINE,
+        _FREER_LINE,
+        _LONG_CHAINS._replace(constructions=("fitted grids",), least_work=LEVEL_MOVE),
+        _THE_REST,
+    ),
+    "cartesian": (
+        Round("a grid of the ranges given", ("cartesian grid as ranged",), is_asked_for=True),
+        Round("any grid", ("cartesian grids",)),
+    ),
+}

@@ -1,0 +1,169 @@
+"""The search for a plan: a funnel of fixed widths, run once for each round of constructions."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from numpy.linalg import LinAlgError
+
+from nomogram.errors import NomogramError, TextError
+from nomogram.pipeline import stages
+from nomogram.pipeline.brief import Brief
+from nomogram.pipeline.forecast import best_case
+from nomogram.pipeline.render import BLOT, is_for_want_of_room
+from nomogram.pipeline.rounds import ROUNDS, Round
+from nomogram.pipeline.rule import Rating, beats, least_work, ranked
+from nomogram.pipeline.stages import Candidate
+from nomogram.sheet.style import Style
+
+Stage = Callable[[Brief, Style, Candidate], list[Candidate]]
+
+
+class Widths(NamedTuple):
+    """How many candidates of a round may take each step. They bound the time."""
+
+    estimated: int
+    laid_out: int
+    widened: int
+    proved: int
+    made_roomier: int
+    any_will_do: bool = False  # the search ends with the first sheet that is proved
+
+
+THOROUGH = Widths(estimated=16, laid_out=4, widened=2, proved=3, made_roomier=2)
+QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
+ANY_SHEET = QUICK._replace(any_will_do=True)
+_FAR_COARSER = 5.0
+
+
+class Outcome(NamedTuple):
+    winner: Candidate | None  # it has the plan, and the sheet that proved it
+    others: Sequence[Candidate]  # each as far as it got
+    passed_over: Sequence[str]  # the rounds that could not win
+
+
+def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
+    funnel, passed_over = _Funnel(brief, style, widths.any_will_do), []
+    for round_ in ROUNDS[brief.spec.construction]:
+        if not funnel.needs(round_):
+            passed_over.append(round_.name)
+            continue
+        funnel.enter(stages.enumerated(brief, round_))
+        funnel.step(stages.estimated, funnel.waiting("constructed", round_), widths.estimated)
+        plans = funnel.step(stages.laid_out, funnel.waiting("estimated", round_), widths.laid_out)
+        plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
+        funnel.step(stages.proved, plans, widths.proved)
+        plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
+        funnel.step(stages.proved, plans, widths.made_roomier)
+        if funnel.winner and round_.is_asked_for:
+            break
+    return Outcome(funnel.winner, funnel.others, passed_over)
+
+
+class _Funnel:
+    """Keeps the best sheet so far, and the last that is known of every other candidate."""
+
+    def __init__(self, brief: Brief, style: Style, any_will_do: bool) -> None:
+        self.any_will_do = any_will_do
+        self.brief, self.style, self.accuracy = brief, style, style.accuracy_for(brief.spec)
+        self.winner: Candidate | None = None
+        self.latest: dict[tuple[str, int], Candidate] = {}
+        self.likenesses: dict[object, tuple[str, int]] = {}
+
+    @property
+    def others(self) -> list[Candidate]:
+        won = self.winner.key if self.winner else None
+        return self.ranked(each for key, each in self.latest.items() if key != won)
+
+    def ranked(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        return ranked(candidates, lambda candidate: candidate.rating, self.accuracy)
+
+    def needs(self, round_: Round) -> bool:
+        if round_.is_last_resort and self.winner and self.winner.rating.error <= self.accuracy:
+            return False
+        return self.could_win(best_case(self.brief, self.style, round_))
+
+    def could_win(self, rating: Rating) -> bool:
+        if not self.winner:
+            return True
+        return not self.any_will_do and beats(rating, self.winner.rating, self.accuracy)
+
+    def enter(self, candidates: Iterable[Candidate]) -> None:
+        for candidate in candidates:
+            self.latest.setdefault(candidate.key, candidate)
+
+    def waiting(self, stage: str, round_: Round) -> list[Candidate]:
+        """Those at this stage that the round admits, the best first.
+
+        One that is far coarser than the formula need be waits for the last round.
+        """
+        most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
+        most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
+        if round_.is_asked_for or round_ == ROUNDS[self.brief.spec.construction][-1]:
+            most_error = math.inf
+        return self.ranked(
+            each
+            for each in self.latest.values()
+            if each.stage == stage
+            and not each.refusal
+            and each.rating.work <= most_work
+            and not each.rating.error > most_error
+        )
+
+    def crowded(self, plans: Iterable[Candidate]) -> list[Candidate]:
+        """Those that failed in a way that more room for their numbers might mend."""
+        latest = (self.latest[key] for key in dict.fromkeys(plan.key for plan in plans))
+        return [each for each in latest if each.refusal and is_for_want_of_room(each.refusal)]
+
+    def step(self, stage: Stage, candidates: Sequence[Candidate], width: int) -> list[Candidate]:
+        """What the stage makes of the first candidates that could win; the best first."""
+        results, taken = list[Candidate](), 0
+        for candidate in _varied(candidates, width):
+            if taken == width:
+                break
+            if self.could_win(candidate.rating) and not self.is_outdone(candidate, results):
+                taken += 1
+                results += self.advanced(stage, candidate)
+        return self.ranked(results)
+
+    def is_outdone(self, candidate: Candidate, results: Iterable[Candidate]) -> bool:
+        """By the same chart from another construction; or at its best, by one that is laid out."""
+        if candidate.stage == "constructed":
+            first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
+            return first != candidate.key
+        if candidate.stage == "estimated":
+            laid_out = (result for result in results if result.has_been_laid_out)
+            return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)
+        return False
+
+    def advanced(self, stage: Stage, candidate: Candidate) -> list[Candidate]:
+        try:
+            made = stage(self.brief, self.style, candidate)
+        except TextError:  # no other chart can set that text either
+            raise
+        except NomogramError as error:
+            self.note(candidate._replace(refusal=error))
+            return []
+        except LinAlgError:
+            self.note(candidate._replace(refusal=NomogramError("its scales are degenerate")))
+            return []
+        for best in self.ranked(made)[:1]:
+            self.note(best)
+        return made
+
+    def note(self, candidate: Candidate) -> None:
+        known = self.latest[candidate.key]
+        if candidate.sheet or not known.sheet:
+            self.latest[candidate.key] = candidate
+        if candidate.sheet and self.could_win(candidate.rating):
+            self.winner = candidate
+
+
+def _varied(candidates: Sequence[Candidate], width: int) -> list[Candidate]:
+    """Charts of one kind tend to fail alike, so past half the width they wait for other kinds."""
+    first, later, counts = list[Candidate](), list[Candidate](), Counter[str]()
+    for candidate in candidates:
+        counts[candidate.kind] += 1
+        (first if counts[candidate.kind] <= (width + 1) // 2 else later).append(candidate)
+    return first + later
