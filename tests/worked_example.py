@@ -1,5 +1,6 @@
 """The worked example of a saved SVG, as a reader sees it. It knows nothing of the package."""
 
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,7 +16,7 @@ def moves(path):
     found = []
     for stroke in group.iterfind(f"{SVG}polyline[@stroke-dasharray]"):
         points = [complex(*map(float, p.split(","))) for p in stroke.get("points").split()]
-        for start, end in zip(points, points[1:], strict=False):
+        for start, end in pairwise(points):
             if found and _goes_on(found[-1], start, end):
                 found[-1] = found[-1][0], end
             elif abs(end - start) > 0.01:

@@ -38,7 +38,7 @@ class Triple(NamedTuple):
 
 
 def warped(shares: Array, warp: float) -> Array:
-    """Shares of a range, with the low end stretched `warp` times and the high end shrunk as much."""
+    """Shares of a range, with its low end stretched `warp` times and its high end shrunk alike."""
     return warp * shares / (1 + (warp - 1) * shares)
 
 
