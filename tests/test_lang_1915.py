@@ -10,7 +10,7 @@ from pytest import approx
 import nomogram
 from nomogram.drawing import moved
 from nomogram.output.pdf import write_pdf
-from nomogram.pipeline import proving
+from nomogram.pipeline import render
 from tests.printed import Page
 from tests.support import DATA, catalogue_chart, pipe_chart, plate, svg_scales
 
@@ -88,7 +88,7 @@ def test_every_choice_of_givens_is_verified():
 
 @pytest.mark.slow
 def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
-    graduate = proving.graduate
+    graduate = render.graduate
 
     def shifted(*arguments):
         graduated = graduate(*arguments)
@@ -96,7 +96,7 @@ def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
         first = replace(first, ticks=moved(first.ticks, 0, 0.5), items=moved(first.items, 0, 0.5))
         return graduated._replace(graduations=(first, *others))
 
-    monkeypatch.setattr(proving, "graduate", shifted)
+    monkeypatch.setattr(render, "graduate", shifted)
     assert "OUT OF TOLERANCE" in run("verify lang-1915", status=1).stdout
     assert "would misread" in run("draw lang-1915", status=2).stderr
 

@@ -96,13 +96,14 @@ class _Funnel:
     def waiting(self, stage: str, round_: Round) -> list[Candidate]:
         """Those at this stage that the round admits, the best first.
 
-        One that is far coarser than the formula need be waits for the last round.
+        One that is far coarser than the formula need be waits for the last round. An estimate is
+        only a hope of reading well enough, so second comes the one that wins if none does.
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         if round_.is_asked_for or round_ == ROUNDS[self.brief.spec.construction][-1]:
             most_error = math.inf
-        return self.ranked(
+        admitted = self.ranked(
             each
             for each in self.latest.values()
             if each.stage == stage
@@ -110,6 +111,12 @@ class _Funnel:
             and each.rating.work <= most_work
             and not each.rating.error > most_error
         )
+        if stage == "estimated" and admitted:
+            fallback = min(admitted, key=lambda each: each.rating.error * each.rating.work)
+            if fallback.rating.work < admitted[0].rating.work:
+                others = [each for each in admitted[1:] if each is not fallback]
+                return [admitted[0], fallback, *others]
+        return admitted
 
     def crowded(self, plans: Iterable[Candidate]) -> list[Candidate]:
         """Those that failed in a way that more room for their numbers might mend."""

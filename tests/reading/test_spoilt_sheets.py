@@ -9,7 +9,7 @@ import pytest
 import nomogram
 from nomogram.drawing import Tick
 from nomogram.output import pdf, svg
-from nomogram.pipeline import proving
+from nomogram.pipeline import render
 from nomogram.reading.saved.manifest import manifest_of
 from nomogram.reading.verify import verify_ink
 from tests.reading import spoil
@@ -88,9 +88,9 @@ def test_what_a_tick_knows_of_its_own_value_is_not_read():
     ],
 )
 def test_a_sheet_spoilt_after_graduation_is_never_saved(kind, way, tmp_path, monkeypatch):
-    compose = proving.compose
+    compose = render.compose
     monkeypatch.setattr(
-        proving, "compose", lambda *a: spoil.spoilt(compose(*a), way, random.Random(0))
+        render, "compose", lambda *a: spoil.spoilt(compose(*a), way, random.Random(0))
     )
     with pytest.raises(nomogram.NomogramError):
         sheet_of_kind.__wrapped__(kind).save(tmp_path / "a.pdf")

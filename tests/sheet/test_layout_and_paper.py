@@ -37,7 +37,7 @@ def test_slanting_lines_and_reading_between_ticks_cost_more_than_level_misses(tm
     assert 1.2 * level < chart.verify().eye_error < 2 * level
 
 
-def test_left_to_the_contest_the_laws_of_1915_read_better_than_at_the_papers_spacing():
+def test_left_to_the_search_the_laws_of_1915_read_better_than_at_the_papers_spacing():
     free = nomogram.load("lang-1915", construction="auto")
     assert free.verify().eye_error < 0.7 * catalogue_chart("lang-1915").verify().eye_error
 
