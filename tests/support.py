@@ -28,7 +28,7 @@ SHEETS = {
     "net": (CASES / "azimuth.toml", {}),
     "cartesian": ("lang-cartesian", {}),
     "terms": ("lang-1915", {}),
-    "trace": (CASES / "reports" / "sewer.toml", {"ranges": {"S": (1, 2)}}),
+    "trace": (CASES / "wavy.toml", {}),
     "double": ("velocity-limit", {}),
 }
 

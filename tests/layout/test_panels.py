@@ -8,7 +8,7 @@ from nomogram.geometry.span import Span
 from nomogram.layout.panels import orders_of, stray_crossings
 from tests.support import catalogue_chart, plate
 
-SPAN = Span(0, 1, False)
+SPAN = Span.between(0, 1)
 
 
 def uprights(names, *lines):

@@ -224,12 +224,12 @@ def test_a_grid_or_a_net_has_an_edge(equation, construction, givens, answer, sho
 
 
 def test_a_lone_curve_is_followed(show):
-    chart = nomogram.load(ROOT / "tests/cases/reports/sewer.toml", ranges={"S": "1..2"})
+    chart = nomogram.load(ROOT / "tests/cases/wavy.toml")
     assert geometry(chart).traces
     page = show(chart)
-    for name, value in (("D", "300"), ("S", "1"), ("y", "50")):
+    for name, value in (("x", "30"), ("y", "100")):
         page.fill(f"input[name={name}]", value)
-    assert shown(page)["Q"] == approx(48.35, rel=0.003)
+    assert shown(page)["z"] == approx(250, rel=0.003)
 
 
 def test_the_page_keeps_the_rule_for_two_crossings(show):

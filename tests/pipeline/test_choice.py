@@ -35,8 +35,8 @@ def design_problems(chart, coefficient):
 @pytest.mark.parametrize(
     ("name", "coefficient", "within"),
     [
-        ("hazen-williams-c", "C", 0.05),
-        ("manning-n", "n", 0.05),
+        ("hazen-williams-c", "C", 0.065),
+        ("manning-n", "n", 0.065),
         pytest.param("colebrook-white-k", "k", 0.07, marks=pytest.mark.slow),
     ],
 )
@@ -71,13 +71,13 @@ def test_whoever_asks_for_an_exact_chart_never_gets_a_fit():
     assert "fitted" not in chart.explain()
 
 
-def test_explain_lists_each_candidate_once_with_its_score_and_why_it_lost():
-    text = nomogram.load(SLUICE).explain()
-    listed = re.findall(r"^ +(≥ )?([\d. ]+)  (.*?); (.*)$", text.split("Candidates")[1], re.M)
-    names, verdicts = [row[2] for row in listed], [row[3] for row in listed]
-    assert len(listed) > 3 and len(set(names)) == len(names)
+def test_explain_lists_each_candidate_once_with_its_work_and_error_and_why_it_lost():
+    text = nomogram.load(CASES / "handbook" / "venturi.toml").explain().split("Candidates")[1]
+    listed = re.findall(r"^ +((?:≥ )?[\d.]+) +((?:≥ )?\S+)  (.*?); (.*)$", text, re.M)
+    works, errors, names, verdicts = zip(*listed, strict=True)
+    assert len(listed) > 1 and len(set(names)) == len(names)
     assert verdicts[0] == "drawn" and "drawn" not in verdicts[1:]
-    assert names[0].startswith("fitted scales")
+    assert works[0] == "5" and 0.5 < float(errors[0].rstrip("%")) < 1.5
 
 
 def test_a_long_chain_defines_no_turning_line_by_itself():

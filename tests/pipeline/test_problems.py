@@ -1,5 +1,6 @@
 """Sheets for the problems that their readers have: `given`, `accuracy` and panels."""
 
+import gzip
 import json
 import re
 
@@ -11,7 +12,7 @@ import nomogram
 from tests import worked_example
 from tests.pipeline.test_handbook import HANDBOOK, case, values_in
 from tests.printed import Page
-from tests.support import CASES, catalogue_chart, geometry, plate, svg_scales
+from tests.support import CASES, DATA, catalogue_chart, chart_of, geometry, plate, svg_scales
 
 REPORTS = CASES / "reports"
 
@@ -61,14 +62,20 @@ def test_a_depth_that_the_sewer_sheet_leaves_off_is_still_read():
     assert chart.read(D=300, J=10, y=[50, 100])["Q"] == approx([48.35, 96.7], rel=0.003)
 
 
-@pytest.mark.parametrize("name", ["hazen-williams-c", "manning-n", "pump-power", "economic-diameter"])
+@pytest.mark.parametrize(
+    "name", ["hazen-williams-c", "manning-n", "pump-power", "economic-diameter"]
+)
 def test_no_line_of_the_example_crosses_a_scale_in_vain(name, tmp_path):
     assert moves_and_strays(catalogue_chart(name), tmp_path)[1] == 0
 
 
-def test_lines_that_are_made_to_cross_are_counted(tmp_path):
-    spec = nomogram.Spec("z = a*b*c", dict.fromkeys("abc", (1, 10)), order=["a", "z", "c", "b"])
-    assert moves_and_strays(nomogram.load(spec), tmp_path)[1] > 0
+def test_the_stray_crossings_of_a_released_sheet_are_counted(tmp_path):
+    (tmp_path / "a.svg").write_bytes(gzip.decompress((DATA / "released/chain.svg.gz").read_bytes()))
+    chart = catalogue_chart("hazen-williams-c")
+    givens = {"C": 100, "D": 150, "J": 3}
+    assert (
+        len(worked_example.stray_crossings(tmp_path / "a.svg", [givens | chart.solve(givens)])) == 3
+    )
 
 
 @pytest.mark.slow
@@ -133,11 +140,18 @@ def test_four_laws_share_one_scale_of_diameters(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", ["hazen-williams-c --card --landscape", "lang-1915 --paper A5"])
-def test_no_sheet_is_half_out(options, run, tmp_path):
-    run(f"draw {options} -o a.pdf", status=None)
-    if (tmp_path / "a.pdf").exists():
-        assert nomogram.verify(tmp_path / "a.pdf").eye_error <= 0.5
+@pytest.mark.parametrize(
+    ("name", "paper"), [("hazen-williams-c", "A6 landscape"), ("lang-1915", "A5")]
+)
+def test_a_small_sheet_is_not_left_with_bare_decades(name, paper):
+    assert nomogram.load(name, paper=paper).verify().eye_error < 0.5
+
+
+@pytest.mark.slow
+def test_a_sheet_that_would_be_half_out_is_refused_with_a_way_out():
+    chart = chart_of("z = x*y", x=(1e-9, 1e9), y=(1e-9, 1e9))
+    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*size that will do"):
+        chart.explain()
 
 
 @pytest.mark.parametrize("name", ["hazen-williams", "manning", "sonier", "vallot"])
@@ -160,13 +174,15 @@ def test_with_no_given_the_problem_is_that_of_the_example():
 
 
 def test_other_givens_are_answered_with_a_notice_where_they_need_trial():
-    reading = catalogue_chart("critical-depth").read(b=3, z=1.5, y=0.8916)
-    assert reading["Q"] == approx(10, rel=0.002)
-    assert "only by trial" in reading.notices[0] and "--given b,z,y" in reading.notices[0]
+    reading = case(CASES / "handbook" / "critical-trapezoid.toml").read(b=3, z=1.5, Q=10)
+    assert reading["yc"] == approx(0.8916, rel=0.002)
+    assert "only by trial" in reading.notices[0] and "--given b,z,Q" in reading.notices[0]
 
 
 @pytest.mark.parametrize(("accuracy", "is_cautioned"), [("2%", True), (0.04, False)])
-def test_the_caution_is_printed_when_the_sheet_misses_its_accuracy(accuracy, is_cautioned, tmp_path):
+def test_the_caution_is_printed_when_the_sheet_misses_its_accuracy(
+    accuracy, is_cautioned, tmp_path
+):
     nomogram.load("flamant", accuracy=accuracy).save(tmp_path / "a.pdf")
     assert ("Caution" in Page(tmp_path / "a.pdf").text) == is_cautioned
 

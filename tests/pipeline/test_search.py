@@ -28,7 +28,8 @@ def searched(name, *widths):
 def test_a_monomial_never_pays_for_a_fit_or_a_chain():
     outcome = searched("flamant")
     assert outcome.winner.plan.construction == "aligned points"
-    assert outcome.passed_over == [round_.name for round_ in ROUNDS["auto"][1:]]
+    assert {"freer fits", "plain chains", "long chains", "the rest"} <= set(outcome.passed_over)
+    assert not any(other.geometry.is_fitted for other in outcome.others)
 
 
 def test_a_plan_written_as_json_draws_the_same_sheet_with_no_search(monkeypatch):
@@ -68,7 +69,9 @@ def test_the_seed_seldom_changes_a_chart(monkeypatch):
     names = [*CATALOGUE, *sorted((CASES / "handbook").glob("*.toml"))][::3]
     generator, choices = np.random.default_rng, Counter()
     for offset in range(5):
-        monkeypatch.setattr(np.random, "default_rng", lambda seed, o=offset: generator(seed + 99 * o))
+        monkeypatch.setattr(
+            np.random, "default_rng", lambda seed, o=offset: generator(seed + 99 * o)
+        )
         for name in names:
             plan = plate(nomogram.load(name)).plan
             choices[name, plan.construction, *(scale for scale, _ in plan.places)] += 1

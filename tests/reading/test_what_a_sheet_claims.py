@@ -1,6 +1,7 @@
 """Offered readings, cautions and rules: a sheet names only what works."""
 
 import json
+import re
 
 import pytest
 from pytest import approx
@@ -63,7 +64,7 @@ def test_two_head_losses_are_not_offered_as_the_givens(tmp_path):
 
 
 def test_a_coarse_sheet_prints_a_caution_and_says_how_to_do_better(tmp_path):
-    text, notices = printed(chart_of("z = x*y", x=(1e-9, 1e9), y=(1e-9, 1e9)), tmp_path)
+    text, notices = printed(chart_of("z = x*y", x=(1e-4, 1e4), y=(1e-4, 1e4)), tmp_path)
     assert "Caution" in text
     assert "can be out by" in notices
     assert "to do better" in notices
@@ -71,9 +72,12 @@ def test_a_coarse_sheet_prints_a_caution_and_says_how_to_do_better(tmp_path):
     assert ("Caution" in text, notices) == (False, "")
 
 
-def test_a_coarse_card_is_sent_to_a4(tmp_path):
-    chart = chart_of("z = x*y", x=(1e-4, 1e4), y=(1e-4, 1e4))
-    assert "to do better, draw it on A4 or" in printed(chart, tmp_path, paper="A6")[1]
+def test_the_advice_for_a_coarse_card_comes_true(tmp_path):
+    chart = chart_of("z = x*y", x=(0.01, 100), y=(0.01, 100))
+    notice = printed(nomogram.load(chart.spec, accuracy="3%"), tmp_path, paper="A6")[1]
+    paper, error = re.search(r"draw it on (\w+) \(about ([\d.]+)%", notice).groups()
+    there = nomogram.load(chart.spec, paper=paper).verify().eye_error
+    assert there == approx(float(error) / 100, rel=0.3)
 
 
 def test_specific_energy_is_read_within_5_percent():
