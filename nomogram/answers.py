@@ -26,6 +26,7 @@ class Solution(dict[str, Any]):
 
     `exact` holds the formula's values, `terms` the signed terms of each variable that is a sum,
     `others` any further solutions, and `next_size` the next size of a series, if there is one.
+    `steps` say how to take a single reading off the sheet.
     """
 
     exact: Mapping[str, Any]
@@ -33,6 +34,7 @@ class Solution(dict[str, Any]):
     others: tuple["Solution", ...] = ()
     next_size: dict[str, Any] | None = None
     notices: tuple[str, ...] = ()
+    steps: list[str]
 
 
 def solution_of(
@@ -40,6 +42,7 @@ def solution_of(
 ) -> Solution:
     names = [n for n, v in spec.variables.items() if v.drawn and n in read and n not in givens]
     solution = Solution({name: read[name] for name in names})
+    solution.steps = []
     solution.exact = {name: exact[name] for name in names}
     solution.terms = {
         relation.total.removeprefix("Σ"): tuple(sign * read[t] for t, sign in relation.terms)

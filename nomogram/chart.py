@@ -36,8 +36,10 @@ from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import work_out
 from nomogram.sheet.compose import stamp
 from nomogram.sheet.explain import explanation
-from nomogram.sheet.omissions import omissions
+from nomogram.sheet.logo import load_picture
+from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
+from nomogram.sheet.worked_steps import plain_steps
 from nomogram.spec.book import office_fields
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
@@ -240,12 +242,11 @@ class Chart:
         if is_many:
             found = by_rows(self.spec, plate.domain, values, plate)
         else:
-            found = [
-                solution_of(
-                    self.spec, values, w.read, w.exact, w.position.relations if w.position else ()
-                )
-                for w in work_out(plate.edge, plate.naming.geometry, plate.domain, values)
-            ]
+            found = []
+            for worked in work_out(plate.edge, plate.naming.geometry, plate.domain, values):
+                relations = worked.position.relations if worked.position else ()
+                found.append(solution_of(self.spec, values, worked.read, worked.exact, relations))
+                found[-1].steps = plain_steps(plate.naming, worked)
         found[0].notices = tuple(reading_notices(plate, list(values)))
         return found
 
@@ -290,16 +291,14 @@ def style_of(
     duplex: bool = False,
 ) -> Style:
     fields: dict[str, Wording] = {**spec.office, **office_fields(office)}
-    face, logo = fonts.load_font(Path(font)) if font else "", None
-    if fields.get("logo"):
-        from nomogram.sheet.logo import load_logo
-
-        logo = load_logo(Path(fields["logo"]["en"]))
+    face = fonts.load_font(Path(font)) if font else ""
+    logo = load_picture(Path(fields["logo"]["en"]), "logo") if fields.get("logo") else None
+    sketch = load_picture(Path(spec.sketch), "sketch") if spec.sketch else None
     least = fonts.SMALLEST_PT
     if type_size is not None:
         least = _within(type_size, fonts.SMALLEST_PT, limits.TYPE_PT, "the type size in points")
     sized, language = parse_paper(paper or spec.paper), load_language(lang)
-    return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo)
+    return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo, sketch)
 
 
 def _within(value: object, low: float, high: float, what: str) -> float:
@@ -325,8 +324,9 @@ def rendered(
         naming = replace(plate.naming, style=style)
         data = encoded(sheet, suffix, naming, plate.edge, plate.examples, paper, dpi)
     notices = notices_about(chart, plate)
-    if suffix == ".dxf" and style.logo and style.logo.png:
-        notices.append("a DXF cannot hold the logo's pixels; give the logo as an SVG")
+    for what, picture in (("logo", style.logo), ("sketch", style.sketch)):
+        if suffix == ".dxf" and picture and picture.png:
+            notices.append(f"a DXF cannot hold the {what}'s pixels; give the {what} as an SVG")
     return data, notices
 
 
@@ -337,9 +337,14 @@ def plate_of(chart: Chart, style: Style) -> Plate:
 
 def notices_about(chart: Chart, plate: Plate) -> list[str]:
     with chart._working():
-        logo, left_out = plate.naming.style.logo, omissions(plate.naming, plate.graduated)
-        notices = [*plate.brief.written_examples[1], *sheet_notices(plate), *left_out]
-        return [*notices, *(logo.notices if logo else ())]
+        style = plate.naming.style
+        notices = [*plate.brief.written_examples[1], *sheet_notices(plate)]
+        notices += omissions(plate.naming, plate.graduated)
+        notices += untranslated(style.language, plate.drawing)
+        if style.sketch and not any(group.role == "sketch" for group in plate.drawing.groups):
+            notices.append("the sheet is too narrow for the sketch, so it is left out")
+        pictures = filter(None, (style.logo, style.sketch))
+        return notices + [notice for picture in pictures for notice in picture.notices]
 
 
 def press_of(chart: Chart) -> Press:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     "--from", "schedule", type=Path, metavar="FILE.csv", help="Solve each row of a table."
 )
 @click.option("-o", "--output", type=Path, metavar="FILE.csv", help="Where to write that table.")
+@click.option("--steps", is_flag=True, help="Say how to take this reading off the sheet.")
 @options.as_json
 @options.chart_options
 def read(
@@ -31,6 +32,7 @@ def read(
     values: tuple[str, ...],
     schedule: Path | None,
     output: Path | None,
+    steps: bool,
     as_json: bool,
     settings: options.Settings,
 ) -> None:
@@ -40,6 +42,8 @@ def read(
     from nomogram.spec.notices import notices_of
 
     givens = options.assignments(values)
+    if schedule and steps:
+        raise NomogramError("--steps is for one reading, and not for --from")
     if schedule and not as_json:
         _read_schedule(chart, settings, givens, schedule, output)
         return
@@ -53,6 +57,12 @@ def read(
     solutions = [described(spec, solution) for solution in (first, *first.others)]
     answer: dict[str, Any] = {"solutions": solutions}
     blocks = [_lines(spec, solution) for solution in solutions]
+    if steps:
+        answer["steps"] = [solution.steps for solution in (first, *first.others)]
+        blocks = [
+            "\n".join([*(f"{n}. {step}" for n, step in enumerate(own, 1)), block])
+            for own, block in zip(answer["steps"], blocks, strict=True)
+        ]
     if len(blocks) > 1:
         blocks = [f"Solution {number}\n{block}" for number, block in enumerate(blocks, 1)]
     if size := first.next_size:

@@ -116,14 +116,14 @@ class Workspace:
     def ordered(self, names: frozenset[str]) -> list[str]:
         return [name for name in self.quantities if name in names]
 
-    def turning_letter(self) -> str:
-        """T, or another letter if that is the user's."""
+    def free_letters(self) -> list[str]:
+        """For turning lines and carried values: T and X, unless those are the user's."""
         own = [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
         taken = {typed.spelling(name).rstrip("0123456789_") for name in (*own, *self.reserved)}
-        return next(letter for letter in "TRXYZWVKMNPSABCEFGHLOU" if letter not in taken)
+        return [letter for letter in "TXRYZWVKMNPSABCEFGHLOUΓΘΛΞΦΨ" if letter not in taken]
 
     def turning_name(self) -> str:
-        names = (f"{self.turning_letter()}{number}" for number in itertools.count(1))
+        names = (f"{self.free_letters()[0]}{number}" for number in itertools.count(1))
         return next(name for name in names if name not in self.quantities)
 
     def introduce_turning(self, definition: Expr) -> Expr | None:

@@ -1,7 +1,10 @@
-"""Put a chart's moves in the order of the main problem, and count its turning lines likewise."""
+"""Put a chart's moves in the order of the main problem, and count its turning lines likewise.
+
+A value that is carried has another letter than the blank turning lines.
+"""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,13 +20,19 @@ def in_order_of_work(geometry: Geometry, work: Workspace) -> Geometry:
     geometry = replace(geometry, forward=tuple(dict.fromkeys(step.relation for step in steps)))
     found = dict.fromkeys([*(step.unknown for step in steps), *geometry.quantities])
     nameless = [name for name in found if _is_nameless(geometry, name)]
-    letter = work.turning_letter()
-    taken = geometry.quantities.keys() - nameless
-    names = (f"{letter}{number}" for number in range(1, len(found) + 1))
-    new_names = dict(zip(nameless, (name for name in names if name not in taken), strict=False))
+    blank = [name for name in nameless if geometry.quantities[name].role == "pivot"]
+    carried = [name for name in nameless if name not in blank]
+    turning_letter, carried_letter = work.free_letters()[:2]
+    new_names = _counted(blank, turning_letter) | _counted(carried, carried_letter)
+    if len(carried) == 1:
+        new_names[carried[0]] = carried_letter
     if all(old == new for old, new in new_names.items()):
         return geometry
     return _renamed(geometry, new_names)
+
+
+def _counted(names: Sequence[str], letter: str) -> dict[str, str]:
+    return {name: f"{letter}{number}" for number, name in enumerate(names, 1)}
 
 
 def _is_nameless(geometry: Geometry, name: str) -> bool:

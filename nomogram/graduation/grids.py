@@ -61,7 +61,7 @@ def draw_grid(
     within.add(np.array([fonts.bounds(label).grown(1) for label in labels]))
     leaders = [np.array(item.points) @ [1, 1j] for item in marks if isinstance(item, Path)]
     for taken in (space, within):
-        taken.add(np.zeros((0, 4)), *map(line_boxes, leaders))
+        taken.add(*map(line_boxes, leaders))
     keys = []
     for order, carrier in enumerate(carrier for carrier in carriers if carrier.is_net):
         with about(name := carrier.quantities[1]):

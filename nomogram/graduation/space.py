@@ -76,7 +76,8 @@ class Space:
         return overlapping(boxes, np.concatenate([np.zeros((0, 4)), *self.wanted.values()]))
 
     def put(self, owner: object, *boxes: Array) -> None:
-        self.obstacles[owner] = np.concatenate([np.reshape(each, (-1, 4)) for each in boxes])
+        rows = [np.reshape(each, (-1, 4)) for each in boxes]
+        self.obstacles[owner] = np.concatenate([np.zeros((0, 4)), *rows])
 
     def add(self, *boxes: Array) -> None:
         self.put(object(), *boxes)

@@ -185,11 +185,3 @@ def _set_line(pieces: Parts, size_pt: float, face: str) -> Block:
         else:
             runs.append(piece)
     return row(word(run, size_pt, face) if isinstance(run, str) else run for run in runs)
-
-
-def fill(template: str, **values: Parts) -> list[str | Block]:
-    """A sentence with its {names} replaced."""
-    filled: list[str | Block] = []
-    for index, piece in enumerate(re.split(r"\{(\w+)\}", template)):
-        filled += values.get(piece, [piece]) if index % 2 else [piece]
-    return filled

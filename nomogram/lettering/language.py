@@ -1,17 +1,44 @@
 """The words on a sheet. A language is one TOML file."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
 
 _FOLDER = Path(__file__).parent / "languages"
+# Sentences that sheets no longer print. A language file may still have them.
+_RETIRED = (
+    *("line_joins", "chain", "net", "grid", "trace", "level", "carried", "on_line"),
+    *("step", "order", "orders", "by_trial", "finds", "between_curves"),
+)
 Part = TypeVar("Part")
+
+
+class Symbol(NamedTuple):
+    """The name of a quantity within a sentence."""
+
+    name: str
+
+
+Phrase = Sequence[str | Symbol]
+
+
+def plain(phrase: Phrase) -> str:
+    return "".join(part if isinstance(part, str) else part.name for part in phrase)
+
+
+def fill(template: str, **values: Sequence[str | Part]) -> list[str | Part]:
+    """A sentence with its {names} replaced."""
+    filled: list[str | Part] = []
+    for index, piece in enumerate(re.split(r"\{(\w+)\}", template)):
+        filled += values.get(piece, [piece]) if index % 2 else [piece]
+    return filled
 
 
 @dataclass(frozen=True)
@@ -20,9 +47,21 @@ class Language:
     decimal_mark: str
     words: Mapping[str, str]  # the sheet's own sentences, by key
     phrases: Mapping[str, str]  # the catalogue's English text, translated
+    lacking: tuple[str, ...] = ()  # the keys of the sentences that are left in English
 
     def __getitem__(self, key: str) -> str:
         return self.words[key]
+
+    def say(self, key: str, **values: Phrase) -> Phrase:
+        return fill(self.words[key], **values)
+
+    def names(self, names: Sequence[str]) -> Phrase:
+        return self.listed([Symbol(name) for name in names])
+
+    def joined(self, phrases: Sequence[Phrase]) -> Phrase:
+        """As `listed`, for items of several parts."""
+        pieces = ([each] if isinstance(each, str) else each for each in self.listed(phrases))
+        return [part for piece in pieces for part in piece]
 
     def pick(self, text: Mapping[str, str]) -> str:
         """A spec's text in this language, or failing that as the spec has it."""
@@ -66,7 +105,8 @@ def _read(path: Path) -> Language:
                 raise NomogramError("[words] and [phrases] must be tables of text")
         if data.get("decimal_mark", ".") not in (".", ","):
             raise NomogramError('decimal_mark must be "." or ","')
-        if path != _FOLDER / "en.toml":
-            english = _built_in("en").words
-            words = {**english, **{typed.choose(k, english, "word"): v for k, v in words.items()}}
-    return Language(path.stem.lower(), data.get("decimal_mark", "."), words, phrases)
+        english = words if path == _FOLDER / "en.toml" else _built_in("en").words
+        own = {typed.choose(k, (*english, *_RETIRED), "word"): v for k, v in words.items()}
+    lacking = tuple(key for key in english if key not in own)
+    mark = data.get("decimal_mark", ".")
+    return Language(path.stem.lower(), mark, {**english, **own}, phrases, lacking)

@@ -97,5 +97,10 @@ def percent(share: float, decimal_mark: str = ".") -> str:
     return exact(math.ceil(share * 100 / step - 1e-9) * step, decimal_mark) + "%"
 
 
+def circled(number: int) -> str:
+    """The number of a step. The fonts have circles up to ten."""
+    return chr(ord("①") + number - 1) if number <= 10 else f"[{number}]"
+
+
 def is_power_of_ten(value: float) -> bool:
     return value != 0 and f"{abs(value):.11e}".startswith("1.00000000000")

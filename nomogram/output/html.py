@@ -15,7 +15,7 @@ from nomogram import units
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError
 from nomogram.geometry.model import Addition, Alignment, Coincidence, Relation
-from nomogram.lettering.blocks import fill
+from nomogram.lettering.language import fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.sheet import Seen

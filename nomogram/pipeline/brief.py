@@ -48,7 +48,7 @@ class Brief:
         return self._charts[construction]
 
     def naming(self, geometry: Geometry, style: Style) -> Naming:
-        return Naming(self.spec, geometry, style, self.problems, self._kinks)
+        return Naming(self.spec, geometry, style, self.domain, self.problems, self._kinks)
 
     @cached_property
     def _kinks(self) -> dict[str, list[float]]:

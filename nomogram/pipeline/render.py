@@ -9,6 +9,7 @@ from nomogram.errors import NomogramError, NoRoomError, listed
 from nomogram.formula.domain import Domain
 from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
+from nomogram.layout.panels import stray_crossings
 from nomogram.layout.place import place
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
@@ -18,6 +19,7 @@ from nomogram.reading.accuracy import Verification, error_on
 from nomogram.reading.crossings import false_crossings, rule_for
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
+from nomogram.reading.following import step_faults
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
 from nomogram.reading.saved.manifest import FACES
 from nomogram.reading.verify import accuracy_of, ink_faults
@@ -128,7 +130,10 @@ def render(brief: Brief, plan: Plan, style: Style) -> Plate:
     box = likely_box(brief, room)
     forecast, examples = foreseen(brief, geometry, plan.matrix, box), brief.examples
     if geometry.has_several_moves:
-        examples = brief.examples_on(place(geometry, plan.projection, box))
+        placed = place(geometry, plan.projection, box)
+        examples = brief.examples_on(placed)
+        if stray_crossings(placed) and not style.is_card:
+            room = Room(replace(room.naming, is_crossed=True), plan.margins)
     return _sheet(brief, plan, room, _expected(room.naming, brief.domain, examples, forecast))
 
 
@@ -165,5 +170,7 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
                 edge.sheet.takes,
             ):
                 raise NomogramError("its instructions cannot be followed")
+            if faults := tuple(step_faults(edge, drawing.groups)):
+                raise MisreadError(replace(proof, faults=faults))
             return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples)
     raise NoRoomError("there is no room for the title and the legend")

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import questions
 from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.solutions import exact_solutions
-from nomogram.geometry.model import Alignment, Geometry
+from nomogram.geometry.linearised import EYE_MM
+from nomogram.geometry.model import Addition, Alignment, Geometry, cross
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.reading.edge import Edge, Position
 
@@ -23,6 +25,7 @@ class Worked(NamedTuple):
     givens: Values
     exact: Values
     position: Position | None = None  # none until there are ticks to read
+    least_changes: Values = MappingProxyType({})  # of each value, that an eye can see
 
     @property
     def read(self) -> Values:
@@ -50,7 +53,33 @@ def work_out(edge: Edge, geometry: Geometry, domain: Domain, givens: Values) -> 
         raise NomogramError(
             f"the chart holds only for {' and '.join(limits) or 'the data of its table'}"
         )
-    return [Worked(givens, _with_terms(geometry, exact), position) for position, exact in held]
+    return [
+        Worked(givens, _with_terms(geometry, exact), position, _least_changes(edge, position))
+        for position, exact in held
+    ]
+
+
+def _least_changes(edge: Edge, position: Position) -> Values:
+    """What a miss to either side is worth, on the coarsest scale or curves of each quantity."""
+    geometry, measures = edge.geometry, edge.measures(position.values)
+    members = {member for relation in position.relations for member in relation.members}
+    least: dict[str, float] = {}
+    for member in sorted(members - set(geometry.traces)):
+        names, here = geometry.carriers[member].quantities, edge.point(member, measures)
+        moves = [
+            (edge.point(member, measures | {name: measures[name] + 1e-5}) - here) / 1e-5
+            for name in names
+        ]
+        for name, own, other in zip(names, moves, moves[::-1], strict=True):
+            speed = np.abs(cross(own, other) / other) if len(names) > 1 else np.abs(own)
+            span = geometry.quantities[name].span
+            moved = span.value(measures[name] + np.fmin(2 * EYE_MM / speed, 0.05))
+            least[name] = max(least.get(name, 0), abs(float(moved[0]) - position.values[name]))
+    for sum_ in (relation for relation in position.relations if isinstance(relation, Addition)):
+        names = tuple(geometry.names_in(sum_))
+        coarsest = max(least.get(name, 0) for name in names)
+        least = dict.fromkeys(names, coarsest) | least
+    return least
 
 
 def _holds(domain: Domain, exact: Values) -> bool:

@@ -16,6 +16,7 @@ from nomogram.reading.accuracy import Laid, Verification, measure
 from nomogram.reading.bands import band_faults
 from nomogram.reading.crossings import false_crossings
 from nomogram.reading.edge import Branch, Edge
+from nomogram.reading.following import step_faults
 from nomogram.reading.ink.figures import IllegibleError
 from nomogram.reading.ink.sheet import read_sheet
 from nomogram.spec.model import Spec
@@ -33,7 +34,8 @@ def verify_ink(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verificat
     problems = [tuple(givens) for givens in groups[0].tags.get("problems", ())]
     proof = accuracy_of(edge, domain, spec.tolerance, problems)
     false = false_crossings(edge, domain, spec.tolerance) if proof.ok else ()
-    return replace(proof, faults=(*ink_faults(edge, groups, spec, domain), *false))
+    steps = step_faults(edge, groups) if proof.ok else ()
+    return replace(proof, faults=(*ink_faults(edge, groups, spec, domain), *false, *steps))
 
 
 def accuracy_of(

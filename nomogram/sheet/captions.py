@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 from nomogram import units
-from nomogram.formula.domain import Basis
-from nomogram.geometry.model import Alignment, Geometry, Quantity
+from nomogram.formula.domain import Basis, Domain
+from nomogram.geometry.model import Geometry, Quantity
+from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
-from nomogram.lettering.blocks import Block, Parts, fill, paragraph, row, stack, symbol
+from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol
+from nomogram.lettering.language import fill
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
+from nomogram.reading.method import Method, method_for, needs_steps
 from nomogram.reading.verify import marks_of
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
@@ -23,8 +26,17 @@ class Naming:
     spec: Spec
     geometry: Geometry
     style: Style
+    domain: Domain
     problems: tuple[Basis, ...]  # the reader's, the main one first
     kinks: Mapping[str, Sequence[float]]  # the values at which a scale must be numbered
+    is_crossed: bool = False  # some line crosses a scale in vain, so each heading names its steps
+
+    @cached_property
+    def methods(self) -> list[Method]:
+        """Of the problems; none, for a sheet that one sentence explains."""
+        if not needs_steps(self.geometry):
+            return []
+        return [method_for(self.geometry, self.domain, givens) for givens in self.problems]
 
     @property
     def accuracy(self) -> float:
@@ -88,21 +100,27 @@ class Naming:
         elif quantity.owner:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
-        if (has_sum_scale or quantity.role == "carried") and len(quantity.definition) < 40:
+        is_nameless = quantity.role == "carried" and not quantity.is_named
+        if (has_sum_scale or is_nameless) and len(quantity.definition) < 40:
             tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
             size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
-            lines.append([typeset(tree, size, language.decimal_mark, 24)])
-        on_lines = [
-            (number, member)
-            for number, line in enumerate(self.geometry.moves, 1)
-            if isinstance(line, Alignment)
-            for member in line.members
-            if name in self.geometry.carriers[member].quantities
-        ]
-        if len({member for _, member in on_lines}) > 1:
-            own = ", ".join(str(number) for number, member in on_lines if member == index)
-            lines += [fill(language["on_line"], number=[own])] * bool(own)
+            lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
+        elif is_nameless and not quantity.owner:
+            lines.append([language["carried_value"]])
+        if numbers := self._steps_on(index, name):
+            lines.append(fill(language["on_step"], number=[", ".join(map(str, numbers))]))
         return lines
+
+    def _steps_on(self, index: int, name: str) -> list[int]:
+        """Those of the main problem that use a scale, where a reader could take another for it."""
+        geometry = self.geometry
+        is_twin = bool(side_of(geometry, index)) or geometry.homes.count(name) > 3
+        is_plain = geometry.quantities[name].role != "pivot" and not any(
+            index in (grid.across, grid.family) for grid in geometry.grids
+        )
+        if not self.methods or not is_plain or not (is_twin or self.is_crossed):
+            return []
+        return [n for n, move in self.methods[0].numbered if index in move.relation.members]
 
     def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
         style = self.style

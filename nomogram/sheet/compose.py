@@ -5,18 +5,22 @@ from typing import NamedTuple
 from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
 from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
-from nomogram.lettering.blocks import Block, fill, paragraph, row, stack, word
+from nomogram.lettering.blocks import Block, paragraph, row, stack, word
+from nomogram.lettering.language import fill
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.instructions import tags_for
+from nomogram.reading.ink.steps import STEP_KEYS
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import caution, insets, legend
+from nomogram.sheet.legend import caution, insets, legend, sketch_size
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
+
+_UNDER_BAR_MM = 1.3
 
 
 class Page(NamedTuple):
@@ -57,7 +61,8 @@ def _foot(naming: Naming, findings: Findings, width_mm: float, has_insets: bool)
     if style.is_duplex:
         return caution(naming, findings, width_mm)
     words = legend(naming, findings, width_mm, has_insets, style.is_card)
-    return stack([_bar(style, width_mm), words], 0.6 if style.is_card else 1.3 * style.enlargement)
+    gap = 0.6 if style.is_card else _UNDER_BAR_MM * style.enlargement
+    return stack([_bar(style, width_mm), words], gap)
 
 
 def _back(naming: Naming, findings: Findings, has_insets: bool) -> tuple[tuple[Item, ...], ...]:
@@ -93,11 +98,12 @@ def compose(
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
     examples = findings.examples[: 1 if style.is_card else None]
-    positions = [example.position for example in examples if example.position]
-    drawn, moves = [item for group in scales for item in group.items], naming.geometry.moves
+    drawn = [item for group in scales for item in group.items]
+    laid = example_lines(edge, naming.methods, examples, drawn, page.scales) if edge else ()
     tables = zip(insets(naming, findings) if page.voids else (), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
+    wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
     labels = {name: naming.labels(name) for name in naming.spec.variables}
     back_title, back = _back(naming, findings, bool(page.voids)) if style.is_duplex else ((), ())
     carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
@@ -105,16 +111,28 @@ def compose(
         Group("sheet", (), tags=carried),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
-        Group("example", example_lines(edge, moves, positions, drawn, page.scales) if edge else ()),
+        Group("example", laid),
         Group(
             "legend",
             (*foot.at(band.left, band.top), *in_voids, *back),
-            tags=tags_for(graduated.placed.branches, takes),
+            tags=tags_for(graduated.placed.branches, takes, wording),
         ),
+        *_sketch(naming, band),
     )
     title = title_of(naming.spec, style.language)
     size = style.page.width * (1 + style.is_duplex), style.page.height
     return Drawing(*size, title, groups, style.language.code, is_two_sided=style.is_duplex)
+
+
+def _sketch(naming: Naming, band: Box) -> list[Group]:
+    """Under the right end of the check bar."""
+    style = naming.style
+    width, height = sketch_size(naming, band.width)
+    if not style.sketch or not width:
+        return []
+    top = band.top - _bar(style, band.width).height - _UNDER_BAR_MM * style.enlargement
+    picture = style.sketch.placed(band.right - width, top - height, width / style.sketch.box.width)
+    return [Group("sketch", (), logo=picture)]
 
 
 def has_room(naming: Naming, findings: Findings, page: Page) -> bool:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from nomogram import limits
 from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, line
 from nomogram.errors import NomogramError
-from nomogram.lettering.blocks import fill, paragraph
-from nomogram.lettering.language import Language
+from nomogram.lettering.blocks import paragraph
+from nomogram.lettering.language import Language, fill
 from nomogram.paper import Paper
 from nomogram.reading.saved.manifest import bounds
 

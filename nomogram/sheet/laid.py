@@ -1,79 +1,80 @@
-"""The dashed lines of the worked examples."""
+"""The worked examples on the chart: dashed moves, ringed points, arrowheads and step numbers."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, Box, Item, Path, Text, Tick
-from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import Alignment, Coincidence, Grid, Level, Relation
+from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Path, Text, Tick
+from nomogram.geometry.lines import lengths_along, resampled
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Relation
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import fonts
+from nomogram.lettering.numbers import circled
 from nomogram.reading.edge import Edge, Position
+from nomogram.reading.examples import Worked
+from nomogram.reading.method import Method, Move
 
 _DASH_MM = (2.2, 1.1)
-_CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩"
+_AMONG_CURVES_MM = 0.5  # the width of a move on a grid
+_RING_MM = 0.9
+_RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
+_ARROWHEAD = np.array([0, -2.6 + 0.75j, -2.6 - 0.75j])
+_ASIDE_MM = 3.0  # of a number from a move that has no room for it
+Numbered = Sequence[tuple[int, Move]]
 
 
 def example_lines(
     edge: Edge,
-    moves: Sequence[Relation],
-    positions: Sequence[Position],
+    methods: Sequence[Method],
+    examples: Sequence[Worked],
     scales: Sequence[Item],
     area: Box,
 ) -> tuple[Item, ...]:
-    """They break around the text of the `scales`. In a chain, the first example's are numbered."""
+    """They break around the text of the `scales`. The example of the steps is marked with them."""
+    positions = [example.position for example in examples if example.position]
     texts = [item for item in scales if isinstance(item, Text)]
-    numbers = []
-    if positions and len(moves) > 1:
-        numbers = list(_line_numbers(edge, moves, positions[0], scales, area))
+    numbers, heads = list[Text](), list[Path]()
+    if positions and methods and examples[0].givens.keys() == set(methods[0].givens):
+        numbered = [
+            (number, move)
+            for number, move in methods[0].numbered
+            if not isinstance(move.relation, Addition | Coincidence)
+        ]
+        heads = [h for _, m in numbered for h in _arrowheads(edge, positions[0], m, texts, area)]
+        numbers = list(_step_numbers(edge, positions[0], numbered, [*scales, *heads], area))
     text_frames = frames([*texts, *numbers])
     dashes = (
-        stroke(piece, 0.5 if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
+        stroke(piece, _AMONG_CURVES_MM if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
         for position in positions
         for relation in position.relations
         for points in _laid(edge, position, relation)
         for piece in around(points, text_frames, 0.5)
     )
-    return (*dashes, *numbers)
+    rings = (
+        Path(tuple(map(tuple, as_pairs(piece).tolist())), MEDIUM_MM)
+        for position in positions
+        for point in _true_points(edge, position)
+        for piece in around(point + _RING, text_frames, 0.3)
+    )
+    return (*dashes, *rings, *heads, *numbers)
 
 
-def _line_numbers(
-    edge: Edge, moves: Sequence[Relation], position: Position, scales: Sequence[Item], area: Box
-) -> Iterator[Text]:
-    """Each stands on its line, in the middle of the longest stretch that nothing else touches."""
-    space = Space(area)
-    for item in scales:
-        if isinstance(item, Text):
-            space.add(np.array(fonts.bounds(item)))
-        elif isinstance(item, Path):
-            space.add(line_boxes(np.array(item.points) @ [1, 1j]))
-    ticks = [(item.start, item.end) for item in scales if isinstance(item, Tick)]
-    space.add(stroke_boxes(np.reshape(ticks, (-1, 2, 2)) @ [1, 1j]))
-    lines = [next(_laid(edge, position, move)) for move in moves]
-    size = max(10, 1.3 * fonts.least_pt())
-    for label, line, move in zip(_CIRCLED, lines, moves, strict=False):
-        if not isinstance(move, Alignment):  # its number would stand among the curves
-            continue
-        others = space.copy()
-        others.add(*(line_boxes(other) for other in lines if other is not line))
-        places = resampled(line, 1)
-        text = Text(0, -0.13 * size, label, fonts.SANS, size, 0.5)
-        blocked = others.blocked(np.tile(as_pairs(places), 2) + fonts.bounds(text).grown(0.8))
-        blocked[[0, -1]] = True
-        clearance = np.abs(places[:, None] - places[blocked]).min(axis=1)
-        if clearance.any():
-            place = complex(places[np.argmax(clearance)])
-            yield (text := text._replace(x=place.real, y=place.imag + text.y))
-            space.add(np.array(fonts.bounds(text)))
+def _points(edge: Edge, position: Position, members: Sequence[int]) -> Array:
+    measures = edge.measures(position.values)
+    return np.array([edge.point(member, measures)[0] for member in members])
+
+
+def _true_points(edge: Edge, position: Position) -> Array:
+    members = sorted({member for relation in position.relations for member in relation.members})
+    points = _points(edge, position, members)
+    return points[np.unique(points.round(1), return_index=True)[1]]
 
 
 def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
     """The lines that a reader follows for one relation."""
-    measures = edge.measures(position.values)
-    points = np.array([edge.point(member, measures)[0] for member in relation.members])
+    points = _points(edge, position, relation.members)
     if isinstance(relation, Alignment):
         ends = [np.argmin(points.real), np.argmax(points.real)]
         yield points[ends] if np.ptp(points.real) > 1 else points
@@ -81,3 +82,77 @@ def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]
         yield points
     elif isinstance(relation, Coincidence) and not edge.geometry.alignments:
         yield points[0] + np.array([-18, 18])
+
+
+def _legs(edge: Edge, position: Position, move: Move) -> list[tuple[complex, complex]]:
+    """The start and end of each stretch that ends at something found."""
+    relation, (unknown, *_) = move.relation, move.found
+    if isinstance(relation, Grid):
+        foot, corner, rail = _points(edge, position, relation.members)
+        if unknown in edge.geometry.carriers[relation.across].quantities:
+            return [(corner, foot)]
+        if unknown in edge.geometry.carriers[relation.upright].quantities:
+            return [(foot, corner), (corner, rail)]
+        return [(rail, corner), (foot, corner)]
+    starts = _points(edge, position, move.starts)
+    ends = _points(edge, position, [step.members[-1] for step in move.steps])
+    left, right = starts[np.argmin(starts.real)], starts[np.argmax(starts.real)]
+    return [(left if end.real > left.real else right, end) for end in ends]
+
+
+def _arrowheads(
+    edge: Edge, position: Position, move: Move, texts: Sequence[Text], area: Box
+) -> Iterator[Path]:
+    """Each stands as near the end of its stretch as the numbers of the scales allow."""
+    space = Space(area)
+    space.add(np.array([fonts.bounds(text).grown(0.3) for text in texts]))
+    for start, end in _legs(edge, position, move):
+        length = abs(end - start)
+        for back in np.arange(_RING_MM, min(length + _ARROWHEAD[1].real, 25), 0.5):
+            corners = as_pairs(end + (_ARROWHEAD - back) * (end - start) / length)
+            if not space.blocked(np.r_[corners.min(axis=0), corners.max(axis=0)][None])[0]:
+                yield Path(tuple(map(tuple, corners.tolist())), THIN_MM, closed=True, filled=True)
+                break
+
+
+def _step_numbers(
+    edge: Edge, position: Position, numbered: Numbered, ink: Sequence[Item], area: Box
+) -> Iterator[Text]:
+    """Each stands on its move, in the middle of the longest stretch that nothing else touches.
+
+    A move among curves has no such stretch, so its number stands at the nearest free place.
+    """
+    space = _taken(ink, area)
+    space.add(*(line_boxes(point + _RING) for point in _true_points(edge, position)))
+    lines = [next(_laid(edge, position, move.relation)) for _, move in numbered]
+    size = max(11, 1.4 * fonts.least_pt())
+    for (number, _), line in zip(numbered, lines, strict=True):
+        others = space.copy()
+        others.add(*(line_boxes(other) for other in lines if other is not line))
+        text = Text(0, -0.13 * size, circled(number), fonts.SANS, size, 0.5)
+        box = np.array(fonts.bounds(text).grown(0.5))
+        places = resampled(line, 1)
+        blocked = others.blocked(np.tile(as_pairs(places), 2) + box)
+        blocked[[0, -1]] = True
+        scores = np.abs(places[:, None] - places[blocked]).min(axis=1)
+        if not scores.any():
+            offsets = np.outer(np.arange(1, 5) * _ASIDE_MM, np.exp(0.25j * np.pi * np.arange(8)))
+            along = resampled(line, max(3, lengths_along(line)[-1] / 30))
+            places = (along[:, None] + offsets.ravel()).ravel()
+            scores = np.tile(1 / np.abs(offsets.ravel()), len(along))
+            others.add(line_boxes(line))
+            scores[others.blocked(np.tile(as_pairs(places), 2) + box)] = 0
+        if scores.any():
+            place = complex(places[np.argmax(scores)])
+            yield (text := text._replace(x=place.real, y=place.imag + text.y))
+            space.add(np.array(fonts.bounds(text)))
+
+
+def _taken(ink: Sequence[Item], area: Box) -> Space:
+    space = Space(area)
+    space.add(np.array([fonts.bounds(item) for item in ink if isinstance(item, Text)]))
+    paths = (np.array(item.points) @ [1, 1j] for item in ink if isinstance(item, Path))
+    space.add(*map(line_boxes, paths))
+    ticks = [(item.start, item.end) for item in ink if isinstance(item, Tick)]
+    space.add(stroke_boxes(np.reshape(ticks, (-1, 2, 2)) @ [1, 1j]))
+    return space

@@ -9,27 +9,27 @@ from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import (
     Block,
     Parts,
-    fill,
-    leading,
-    lines_of,
     paragraph,
     row,
-    space,
     stack,
     symbol,
     table,
     word,
 )
+from nomogram.lettering.language import fill
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.instructions import Findings, instructions
-from nomogram.sheet.key import key_diagram
+from nomogram.sheet.instructions import Findings, remarks
+from nomogram.sheet.values import figure_in, given_figure, unit_after
+from nomogram.sheet.worked_steps import equalities, further_problems, steps_run_on, steps_table
 from nomogram.spec.model import named_parts
-from nomogram.spec.parts import Choice, Constant, Variable
+from nomogram.spec.parts import Choice, Constant
 
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
 _GAP_MM = 1.3
+_SKETCH_MM = (44.0, 24.0)  # at most
+_SKETCH_CLEAR_MM = 3.0
 
 
 def insets(naming: Naming, findings: Findings) -> list[Block]:
@@ -37,8 +37,8 @@ def insets(naming: Naming, findings: Findings) -> list[Block]:
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
     columns = (
-        itertools.chain(writer.key(), writer.coefficients()),
-        map(writer.example, findings.examples),
+        writer.coefficients(),
+        map(writer.example, writer.tabled_examples()),
     )
     stacks = (stack([b for b in blocks if b.items], 1.3 * scale) for blocks in columns)
     return [block for block in stacks if block.items]
@@ -49,29 +49,72 @@ def caution(naming: Naming, findings: Findings, width_mm: float) -> Block:
     return writer.text(writer.caution(), fonts.BOLD)
 
 
+def sketch_size(naming: Naming, width_mm: float) -> tuple[float, float]:
+    """It stands at the top right of the legend. A card or a single column has no room for it."""
+    sketch, scale = naming.style.sketch, naming.style.enlargement
+    if (
+        not sketch
+        or naming.style.is_card
+        or naming.style.is_duplex
+        or _columns(naming, width_mm)[0] < 2
+    ):
+        return 0.0, 0.0
+    times = scale * min(_SKETCH_MM[0] / sketch.box.width, _SKETCH_MM[1] / sketch.box.height)
+    return times * sketch.box.width, times * sketch.box.height
+
+
+def _columns(naming: Naming, width_mm: float) -> tuple[int, float, float]:
+    """How many, their width, and that of the gutters."""
+    scale = naming.style.text_pt / fonts.SMALLEST_PT
+    gutter = _GUTTER_MM * scale
+    count = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
+    return count, (width_mm + gutter) / count - gutter, gutter
+
+
 def legend(
     naming: Naming, findings: Findings, width_mm: float, has_insets: bool, is_short: bool
 ) -> Block:
+    """Any steps stand at the top left, two columns wide. The rest fills the columns evenly."""
     if is_short:
         return stack(_Writer(naming, findings, width_mm).short_blocks(), 0.5)
-    scale = naming.style.text_pt / fonts.SMALLEST_PT
-    gutter = _GUTTER_MM * scale
-    columns = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
-    column_mm = (width_mm + gutter) / columns - gutter
+    count, column_mm, gutter = _columns(naming, width_mm)
+    gap = _GAP_MM * naming.style.text_pt / fonts.SMALLEST_PT
+    tops, steps = [0.0] * count, Block()
+    sketch_width, sketch_height = sketch_size(naming, width_mm)
+    if naming.methods:
+        wide = min(2 * column_mm + gutter, width_mm - (sketch_width and sketch_width + gutter))
+        steps = _Writer(naming, findings, wide).steps()
+        tops[:2] = [steps.height + 1.5 * gap for _ in tops[:2]]
+    if sketch_height:
+        tops[-1] = max(tops[-1], sketch_height + _SKETCH_CLEAR_MM)
     blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_insets) if b.items]
-    gap = _GAP_MM * scale
+    order = [*range(2, count), *range(min(2, count))] if naming.methods else list(range(count))
+    shares = _shared_out(blocks, [tops[column] for column in order], gap)
+    items, height = list(steps.at(0, 0)), max(steps.height, sketch_height)
+    for column, own in zip(order, shares, strict=True):
+        if own:
+            filled = stack(own, gap)
+            items += filled.at(column * (column_mm + gutter), -tops[column])
+            height = max(height, tops[column] + filled.height)
+    return Block(tuple(items), width_mm, 0, height)
 
-    def height(cuts: Sequence[int]) -> tuple[float, float]:
-        heights = [sum(b.height + gap for b in blocks[start:end]) for start, end in _spans(cuts)]
-        return round(max(heights), 1), sum(h * h for h in heights)
 
-    def _spans(cuts: Sequence[int]) -> Iterator[tuple[int, int]]:
-        return itertools.pairwise((0, *cuts, len(blocks)))
+def _shared_out(
+    blocks: Sequence[Block], tops: Sequence[float], gap: float
+) -> list[Sequence[Block]]:
+    """In order, among columns that start so far down, so that the longest is shortest."""
+    reach = [0.0, *itertools.accumulate(block.height + gap for block in blocks)]
 
-    choices = itertools.combinations(range(1, len(blocks)), min(columns, len(blocks)) - 1)
-    cuts = min(itertools.islice(choices, 20_000), key=height)
-    stacks = [stack(blocks[start:end], gap) for start, end in _spans(cuts)]
-    return row((row([s.raised(-s.ascent), space(column_mm - s.width)]) for s in stacks), gutter)
+    def unevenness(cuts: Sequence[int]) -> tuple[float, float]:
+        spans = itertools.pairwise((0, *cuts, len(blocks)))
+        ends = [
+            top + reach[end] - reach[start] for top, (start, end) in zip(tops, spans, strict=True)
+        ]
+        return round(max(ends), 1), sum(end * end for end in ends)
+
+    choices = itertools.combinations_with_replacement(range(len(blocks) + 1), len(tops) - 1)
+    cuts = min(itertools.islice(choices, 20_000), key=unevenness)
+    return [blocks[start:end] for start, end in itertools.pairwise((0, *cuts, len(blocks)))]
 
 
 def _run_on(sentences: Iterable[Parts]) -> Parts:
@@ -93,39 +136,43 @@ class _Writer:
     def titled(self, title: Parts, *body: Block) -> Block:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
 
+    @property
+    def stepped_example(self) -> Worked | None:
+        """The first, if the steps work it."""
+        first, methods = next(iter(self.findings.examples), None), self.naming.methods
+        return first if first and methods and first.givens.keys() == {*methods[0].givens} else None
+
+    def tabled_examples(self) -> Sequence[Worked]:
+        shown = self.findings.examples[: 1 if self.style.is_card else None]
+        return shown[1:] if self.stepped_example else shown
+
+    def steps(self) -> Block:
+        main = steps_table(self.naming, self.stepped_example, self.width_mm)
+        return stack([main, *map(self.text, further_problems(self.naming))], 1.0)
+
     def blocks(self, has_insets: bool) -> Iterator[Block]:
-        size, sentences = self.style.text_pt, instructions(self.naming, self.findings)
-        lines = lines_of(_run_on(sentences), self.width_mm, size)
-        cuts = [0, *range(4, len(lines) - 1, max(2, len(lines) // 5)), len(lines)]
-        for start, end in itertools.pairwise(cuts):  # long ones may go on in the next column
-            how = stack(lines[start:end], leading(size))
-            how = how if start else self.titled([self.words["how_to_read"]], how)
-            closer = _GAP_MM * size / fonts.SMALLEST_PT - leading(size) if end < len(lines) else 0
-            yield how._replace(descent=how.descent - closer)
-        yield from () if has_insets else self.key()
+        how = self.text(_run_on(remarks(self.naming, self.findings)))
+        yield how if self.naming.methods else self.titled([self.words["how_to_read"]], how)
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
         yield stack(map(self.text, self.origin()))
         if not has_insets:
-            yield from map(
-                self.example, self.findings.examples[: 1 if self.style.is_card else None]
-            )
+            yield from map(self.example, self.tabled_examples())
             yield from self.coefficients()
         yield self.text([self.words.pick(self.spec.notes)])
         yield from map(self.text, self.credits())
 
     def short_blocks(self) -> Iterator[Block]:
         """For a card: run on, so that no line is left half empty."""
-        examples = map(self.short_example, self.findings.examples[:1])
-        sentences = (*instructions(self.naming, self.findings), *examples, self.accuracy())
+        sentences = [*remarks(self.naming, self.findings)]
+        if self.naming.methods:
+            main = steps_run_on(self.naming, self.stepped_example)
+            sentences = [main, *further_problems(self.naming), *sentences]
+        sentences += [*map(self.short_example, self.tabled_examples()), self.accuracy()]
         yield self.text(_run_on((*sentences, *self.limits(), *self.origin(), *self.credits())))
         yield self.text(self.caution(), fonts.BOLD)
         yield from self.coefficients(has_constants=False)
-
-    def key(self) -> Iterator[Block]:
-        if len(self.geometry.alignments) > 1:
-            yield key_diagram(self.naming, min(self.width_mm, 75 * self.style.enlargement))
 
     def credits(self) -> Iterator[Parts]:
         yield self.equation_units()
@@ -157,8 +204,8 @@ class _Writer:
         """The ranges that clip the chart but have no scale to show them."""
         for name, variable in self.spec.variables.items():
             if variable.range and not variable.drawn:
-                low, high = (self.figure(name, end, 4) for end in variable.range)
-                high = f"{high} {self.unit(name)}".rstrip()
+                low = given_figure(self.naming, name, variable.range[0], 4)
+                high = self.with_unit(name, variable.range[1])
                 symbol = self.naming.symbol(name)
                 yield fill(self.words["undrawn"], name=[symbol], low=[low], high=[high])
 
@@ -174,80 +221,55 @@ class _Writer:
             yield [self.words["ragged"]]
         for level, low, high in source.edge:
             first, second = source.edge_names
-            at = self.equalities({first: self.figure(first, level, 4)})
-            ends = (
-                [self.figure(second, low, 4)],
-                [f"{self.figure(second, high, 4)} {self.unit(second)}".strip()],
-            )
             yield fill(
                 self.words["edge"],
-                at=at,
+                at=[
+                    row(
+                        [self.naming.symbol(first), self.cell(f" = {self.with_unit(first, level)}")]
+                    )
+                ],
                 name=[self.naming.symbol(second)],
-                low=ends[0],
-                high=ends[1],
+                low=[given_figure(self.naming, second, low, 4)],
+                high=[self.with_unit(second, high)],
             )
 
-    def variable(self, name: str) -> Variable:
-        return (
-            Variable(unit=self.spec.constants[name].unit)
-            if name in self.spec.constants
-            else self.naming.variable(name)
-        )
-
-    def figure(self, name: str, value: float, digits: int) -> str:
-        written = numbers.in_parts(value, self.variable(name).figures, self.mark)
-        return written or numbers.exact(float(f"{value:.{digits}g}"), self.mark)
-
-    def unit(self, name: str, figure: str = "") -> str:
-        return "" if "°" in figure else units.pretty(self.variable(name).unit)
-
-    def equalities(self, values: dict[str, str]) -> Parts:
-        parts: list[str | Block] = []
-        for name, value in values.items():
-            unit = self.unit(name, value)
-            text = f" = {value}{' ' * (unit != '°')}{unit}".rstrip()
-            parts += ["; " * bool(parts), row([self.naming.symbol(name), self.cell(text)])]
-        return parts
-
     def given(self, example: Worked) -> Parts:
-        shown = {name: self.figure(name, value, 5) for name, value in example.givens.items()}
-        return fill(self.words["given"], values=self.equalities(shown))
+        values = equalities(self.naming, example, list(example.givens))
+        return fill(self.words["given"], values=values)
 
-    def results(self, example: Worked, digits: int) -> dict[str, tuple[str, ...]]:
-        """Each unknown as read and exact, with its terms before it."""
+    def results(self, example: Worked) -> list[str]:
+        """Each unknown, with its terms before it."""
         quantities = self.geometry.quantities
-        names = [
+        return [
             name
             for variable in self.geometry.variables
             for name in (*(n for n, q in quantities.items() if q.owner == variable), variable)
             if name not in example.givens and name in example.read
         ]
-        return {
-            name: tuple(
-                # Rounding twice keeps a tie such as 1.275 from falling two ways.
-                numbers.reading(
-                    float(f"{v[name]:.7g}"), self.variable(name).figures, digits, self.mark
-                )
-                for v in (example.read, example.exact)
-            )
-            for name in names
-        }
 
     def example(self, example: Worked) -> Block:
         rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
-        for name, values in self.results(example, 4).items():
-            rows.append(
-                [self.naming.symbol(name), *map(self.cell, (*values, self.unit(name, values[0])))]
+        for name in self.results(example):
+            read, notation = (
+                figure_in(self.naming, example, name),
+                self.naming.variable(name).figures,
             )
+            exact = numbers.reading(float(f"{example.exact[name]:.7g}"), notation, 4, self.mark)
+            unit = unit_after(self.naming, name, read).strip()
+            rows.append([self.naming.symbol(name), *map(self.cell, (read, exact, unit))])
         readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
         return self.titled([self.words["example"]], self.text(self.given(example)), readings)
 
     def short_example(self, example: Worked) -> Parts:
-        shown = {
-            name: f"{read} ({self.words['exact']} {exact})"
-            for name, (read, exact) in self.results(example, 3).items()
-        }
-        return [*self.given(example), " ", *self.equalities(shown), "."]
+        entered, found = (
+            equalities(self.naming, example, names)
+            for names in (list(example.givens), self.results(example))
+        )
+        return fill(self.words["given"], values=[*entered, " →\u00a0", *found])
+
+    def with_unit(self, name: str, value: float) -> str:
+        figure = given_figure(self.naming, name, value, 4)
+        return figure + unit_after(self.naming, name, figure)
 
     def unmarked(self) -> dict[str, Constant]:
         """The variables whose choices have no scale to stand on."""

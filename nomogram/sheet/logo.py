@@ -1,4 +1,4 @@
-"""An office's logo, reduced to shapes or pixels, so that no script or reference comes with it."""
+"""A logo or a sketch, reduced to shapes or pixels, so that no script or reference comes with it."""
 
 import io
 import re
@@ -22,9 +22,10 @@ _MOST_ELEMENTS = 10_000
 _LOST = ("clipPath", "mask", "filter", "pattern", "image", "foreignObject", "textPath")
 
 
-def load_logo(path: Path) -> Logo:
-    with about(f"logo {path}"):
-        return _decoded(typed.read_bytes(path, limits.LOGO_BYTES))
+def load_picture(path: Path, what: str) -> Logo:
+    with about(f"{what} {path}"):
+        picture = _decoded(typed.read_bytes(path, limits.LOGO_BYTES))
+    return picture._replace(notices=tuple(f"the {what}{notice}" for notice in picture.notices))
 
 
 @lru_cache(maxsize=4)
@@ -116,9 +117,9 @@ def _shapes(data: bytes) -> Logo:
         raise NomogramError("its shapes have no size")
     notices = []
     if lost := [tag for tag in (*_LOST, "linearGradient", "radialGradient") if tag in tags]:
-        notices.append(f"the logo is drawn without its {', '.join(lost)}; a PNG would keep that")
+        notices.append(f" is drawn without its {', '.join(lost)}; a PNG would keep that")
     if "text" in tags:
-        notices.append("the logo's text is set in our font; convert it to outlines to keep yours")
+        notices.append("'s text is set in our font; convert it to outlines to keep yours")
     shapes = (
         Shape(tuple(tuple((p.real, p.imag) for p in ring.tolist()) for ring in rings), paint, width)
         for rings, paint, width in found

@@ -1,11 +1,27 @@
 """What the user asked for, and the chart that was drawn has no place for."""
 
+import re
 from collections.abc import Iterator
 
+from nomogram.drawing import Drawing
 from nomogram.graduation.model import Graduated
+from nomogram.lettering.language import Language
+from nomogram.reading.ink.figures import letters
 from nomogram.sheet.captions import Naming
 
 _ASKED = ("also", "marks", "choices", "series", "bands", "numbers", "notation")
+
+
+def untranslated(language: Language, drawing: Drawing) -> Iterator[str]:
+    """Of the sentences that a language file lacks, those that this sheet prints."""
+    printed = letters(drawing.texts()) if language.lacking else ""
+    keys = [
+        key
+        for key in language.lacking
+        if all(part in printed for part in re.split(r"\{\w+\}", "".join(language[key].split())))
+    ]
+    if keys:
+        yield f"the language file lacks these sentences, so they are in English: {', '.join(keys)}"
 
 
 def omissions(naming: Naming, graduated: Graduated) -> Iterator[str]:

@@ -23,6 +23,7 @@ class Style:
     least_pt: float = fonts.SMALLEST_PT
     is_duplex: bool = False  # the legend is on the back
     logo: Logo | None = None
+    sketch: Logo | None = None  # the spec's figure
 
     def lettering(self) -> AbstractContextManager[None]:
         return fonts.falling_back(self.font, self.least_pt)

@@ -32,6 +32,7 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "accuracy": (lambda share: None if share is None else parts.tolerance(share), None),
     "paper": (lambda name: parse_paper(name).name, "A4"),
     "office": (parts.office, {}),
+    "sketch": (lambda name: str(typed.path_to(name).absolute()) if name != "" else "", ""),
 }
 KEYS = (
     "equations",
@@ -74,6 +75,7 @@ class Spec:
     accuracy: float | None  # the eye error that is good enough; if None, it goes by the paper
     paper: str
     office: Mapping[str, Wording]
+    sketch: str  # the whole path of a picture, or nothing
 
     def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
         given = parts.table(others, KEYS)

@@ -16,7 +16,8 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     """The keys of a spec file, fit for JSON. It names no file."""
     results = {"result": [column.name for column in spec.table.results]} if spec.table else {}
     data = {"format": FORMAT, **_plain(spec), **results}
-    data.get("office", {}).pop("logo", None)  # the sheet has its ink
+    data.get("office", {}).pop("logo", None)  # the sheet has the ink of both
+    data.pop("sketch", None)
     return data
 
 

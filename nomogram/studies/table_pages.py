@@ -8,7 +8,8 @@ from nomogram import limits, units
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Drawing, Group, Item, line
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block, fill, paragraph, symbol, word
+from nomogram.lettering.blocks import Block, paragraph, symbol, word
+from nomogram.lettering.language import fill
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.style import Style
 from nomogram.studies.table import Axis, Table, heading

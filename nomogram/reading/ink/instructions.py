@@ -12,8 +12,10 @@ _KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Alignment, Coincidenc
 _BETWEEN = ".{0,8}?"  # a comma or an "and"
 
 
-def tags_for(branches: Sequence[Sequence[Relation]], takes: Mapping[str, str]) -> dict[str, Any]:
-    """Which scales each sentence speaks of, and how the sheet's language words each rule."""
+def tags_for(
+    branches: Sequence[Sequence[Relation]], takes: Mapping[str, str], wording: Mapping[str, str]
+) -> dict[str, Any]:
+    """Which scales belong together, and how the sheet's language words each rule and step."""
 
     def tag(relation: Relation) -> list[Any]:
         if isinstance(relation, Addition):
@@ -21,18 +23,19 @@ def tags_for(branches: Sequence[Sequence[Relation]], takes: Mapping[str, str]) -
         return [type(relation).__name__, *relation.members]
 
     steps = [list(map(tag, branch)) for branch in branches]
-    return {"kind": "legend", "steps": steps, "takes": dict(takes)}
+    return {"kind": "legend", "steps": steps, "takes": dict(takes), "wording": dict(wording)}
 
 
 def read_relations(legend: Group, carriers: Sequence[Carrier]) -> tuple[tuple[Relation, ...], ...]:
-    printed = letters(legend.items)
+    """Those of a sheet with numbered steps are proved by following the steps."""
+    printed, has_steps = letters(legend.items), legend.tags.get("wording")
 
     def relation(kind: str, *members: Any) -> Relation:
         if kind == "Addition":
             return _addition(printed, members[0], members[1:])
         names = [name for member in members for name in carriers[member].quantities]
         symbols = [re.escape(symbol_letters(name)) for name in names]
-        if kind == "Alignment" and not re.search(_BETWEEN.join(symbols), printed):
+        if kind == "Alignment" and not has_steps and not re.search(_BETWEEN.join(symbols), printed):
             raise IllegibleError(f"no instruction joins {', '.join(names)}")
         return _KINDS[kind](members)
 

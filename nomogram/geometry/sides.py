@@ -1,0 +1,28 @@
+"""Where scales stand from left to right, which tells apart those of one quantity."""
+
+import numpy as np
+
+from nomogram.geometry.model import Geometry
+
+SIDES = ("left", "middle", "right")
+
+
+def distance_across(geometry: Geometry, carrier: int) -> float:
+    """Of its middle, from the left edge. Before layout, any order will do."""
+    own = geometry.carriers[carrier]
+    middle = own.at(*(span.at(np.array([0.5])) for span in own.spans))
+    return float(middle[0].real) if np.iscomplexobj(middle) else float(carrier)
+
+
+def side_of(geometry: Geometry, carrier: int) -> str:
+    """Nothing, if the scale is its quantity's only one, or if words cannot tell them apart."""
+    names = geometry.carriers[carrier].quantities
+    on_grids = {member for grid in geometry.grids for member in (grid.across, grid.family)}
+    used = {member for relation in geometry.branches[0] for member in relation.members}
+    alike = [i for i in sorted(used - on_grids) if geometry.carriers[i].quantities == names]
+    spines = {geometry.carriers[index].spine for index in alike}
+    if carrier not in alike or len(names) > 1 or not 2 <= len(spines) == len(alike) <= 3:
+        return ""
+    alike.sort(key=lambda index: distance_across(geometry, index))
+    sides = SIDES if len(alike) == 3 else ("left", "right")
+    return sides[alike.index(carrier)]

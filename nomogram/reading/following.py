@@ -1,0 +1,195 @@
+"""Follow a sheet's printed steps to the letter, and say where they fail."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from nomogram.drawing import Group, Text
+from nomogram.errors import NomogramError
+from nomogram.geometry.model import (
+    Addition,
+    Alignment,
+    Coincidence,
+    Geometry,
+    Grid,
+    Level,
+    Relation,
+)
+from nomogram.reading.edge import Edge
+from nomogram.reading.ink.figures import IllegibleError, value_of
+from nomogram.reading.ink.steps import (
+    CARRIES,
+    COMPARISONS,
+    JOINS,
+    ON_GRIDS,
+    RESULTS,
+    SUMS,
+    Mention,
+    PrintedProblem,
+    Said,
+    read_problems,
+)
+
+_STARTS = ("first", "second", "across", "curves", "other", "upright")
+# The field of each sentence that names where the move ends, and so is not yet known.
+_ENDS = {"grid_up": "upright", "trace_up": "upright", "grid_level": "curves"}
+_ENDS |= {"go_level": "second", "go_across": "second", "join_beyond": "last"}
+
+
+def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
+    """A sheet of one sentence has no steps, nor has one from before they were printed."""
+    (legend,) = (group for group in groups if group.tags.get("kind") == "legend")
+    if not legend.tags.get("wording"):
+        return
+    try:
+        problems = read_problems(legend, edge.geometry)
+        titles = [set(problem.title.names("givens")) for problem in problems]
+        if titles != [set(givens) for givens in groups[0].tags["problems"]]:
+            raise IllegibleError("its steps are not for the problems that it offers")
+        for problem in problems:
+            _follow(edge.geometry, problem)
+        if problems[0].values:
+            example = _checked_example(edge, problems[0])
+            for problem in problems:
+                _check_trial(edge, problem, example)
+    except NomogramError as error:
+        yield f"its steps cannot be followed: {error}"
+
+
+def _moves(sentences: Sequence[Said]) -> list[tuple[Said, list[Said]]]:
+    """Each action, with the sentences that say what to mark and read."""
+    moves = list[tuple[Said, list[Said]]]()
+    for said in sentences:
+        if said.key in RESULTS and moves:
+            moves[-1][1].append(said)
+        else:
+            moves.append((said, []))
+    return moves
+
+
+def _follow(geometry: Geometry, problem: PrintedProblem) -> None:
+    givens = set(problem.title.names("givens"))
+    known, found, unchecked = set(givens), set[str](), 0
+    for action, results in _moves(problem.sentences):
+        if action.key == "guess":
+            known |= set(action.names("names"))
+            unchecked += len(action.names("names"))
+        elif action.key in COMPARISONS:
+            _need(action.names("names"), found & givens)
+            unchecked -= len(action.names("names"))
+        elif action.key in CARRIES:
+            _need(action.names("name"), found)
+        else:
+            new = (
+                _sum(geometry, action, known)
+                if action.key in SUMS
+                else _move(geometry, action, results, known)
+            )
+            known, found = known | new, found | new
+    if unchecked:
+        raise IllegibleError("a guess is never compared with a given")
+    unknowns = set(geometry.variables) - givens
+    if lacking := (unknowns - known) | (unknowns ^ set(problem.title.names("unknowns"))):
+        raise IllegibleError(f"they do not find {min(lacking)}")
+
+
+def _need(names: Sequence[str], known: set[str]) -> None:
+    if lacking := set(names) - known:
+        raise IllegibleError(f"{min(lacking)} is used before it is found")
+
+
+def _sum(geometry: Geometry, action: Said, known: set[str]) -> set[str]:
+    (total,) = action.names("total")
+    (sought,) = action.names("name" if "name" in action.fields else "total")
+    for relation in geometry.branches[0]:
+        if isinstance(relation, Addition) and relation.total == total:
+            _need([name for name in geometry.names_in(relation) if name != sought], known)
+            return {sought}
+    raise IllegibleError(f"{total} is no sum")
+
+
+def _move(geometry: Geometry, action: Said, results: Sequence[Said], known: set[str]) -> set[str]:
+    """The names that it finds. Its scales must be those of one relation of its kind."""
+    fields, end = action.fields, _ENDS.get(action.key)
+    starts = {field: fields[field][0] for field in _STARTS if field in fields and field != end}
+    found = list[Mention]()
+    for result in results:
+        if result.key == "mark_it":
+            found += fields.get(end or "", ())
+        else:
+            found += result.fields.get("targets") or result.fields["name"]
+        if result.key == "read_net":
+            _need(result.names("known"), known)
+    _need([name for start in starts.values() for name in start.names], known)
+    names = {name for mention in found for name in mention.names}
+    reaches_end = not end or names & set(action.names(end))
+    is_new = not names & {name for start in starts.values() for name in start.names}
+    fits = (_fits(geometry, relation, action, starts, found) for relation in geometry.branches[0])
+    if not (found and reaches_end and is_new and any(fits)):
+        words = ", ".join(name for start in starts.values() for name in start.names)
+        raise IllegibleError(f"the move from {words} is none that the chart has")
+    return names
+
+
+def _fits(
+    geometry: Geometry,
+    relation: Relation,
+    action: Said,
+    starts: Mapping[str, Mention],
+    found: Sequence[Mention],
+) -> bool:
+    members = set(relation.members)
+    if action.key in ON_GRIDS:
+        return isinstance(relation, Grid) and _fits_grid(geometry, relation, action, found)
+    kind = Alignment if action.key in JOINS else Level if action.key == "go_level" else Coincidence
+    is_two_points = len({mention.carriers & members for mention in starts.values()}) == len(starts)
+    is_on_it = all(mention.carriers & members for mention in (*starts.values(), *found))
+    return isinstance(relation, kind) and is_two_points and is_on_it
+
+
+def _fits_grid(geometry: Geometry, grid: Grid, action: Said, found: Sequence[Mention]) -> bool:
+    across, curves = (geometry.carriers[m].quantities[-1:] for m in (grid.across, grid.family))
+    for field, (mention, *_) in action.fields.items():
+        if field == "upright" and grid.upright not in mention.carriers:
+            return False
+        if mention.names != {"across": across, "curves": curves}.get(field, mention.names):
+            return False
+    goes_down = action.key not in _ENDS
+    if goes_down and [mention.names for mention in found] != [across]:
+        return False
+    return len(found) == 1 and action.key.startswith("trace") == (grid.family in geometry.traces)
+
+
+def _checked_example(edge: Edge, problem: PrintedProblem) -> Mapping[str, float]:
+    """The values at the position of the edge that gives the printed ones."""
+    figures = [(name, text._replace(text=text.text.lstrip("= "))) for name, text in problem.values]
+    names = problem.title.names("givens")
+    givens = {name: value_of(text) for name, text in figures if name in names}
+    for position in edge.read(givens):
+        if all(_agrees(text, position.values.get(name, math.nan)) for name, text in figures):
+            return position.values
+    raise IllegibleError("they do not give the values of the example")
+
+
+def _agrees(text: Text, read: float) -> bool:
+    """Within one of its last digit. Whole tens may have been rounded to two digits."""
+    value, mantissa = value_of(text), text.text.partition("×")[0].replace("\u2009", "")
+    if not re.fullmatch(r"−?[\d.,]+", mantissa) or not value:  # in parts of a unit, or zero
+        return abs(read - value) <= 0.01 * abs(value) or not value
+    digits = re.sub(r"\D", "", mantissa).lstrip("0")
+    if mantissa.lstrip("−").isdigit():
+        digits = digits[:2] + digits[2:].rstrip("0")
+    return abs(read - value) <= 10.0 ** (math.floor(math.log10(abs(value))) - len(digits) + 1)
+
+
+def _check_trial(edge: Edge, problem: PrintedProblem, example: Mapping[str, float]) -> None:
+    """A guess that is changed a little must move the compared value as the step says."""
+    for said in (said for said in problem.sentences if said.key in COMPARISONS[:2]):
+        (compared,), (guessed,) = said.names("names"), said.names("guess")
+        span = edge.geometry.quantities[guessed].span
+        step = float(span.inward(example[guessed], 1e-3))
+        givens = {n: example[n] for n in problem.title.names("givens") if n != compared}
+        givens[guessed] = float(span.value(span.measure(example[guessed]) + step))
+        changes = [p.values[compared] - example[compared] for p in edge.read(givens)]
+        if (min(changes, key=abs) * step > 0) != (said.key == "compare_rises"):
+            raise IllegibleError(f"they change the guess of {guessed} the wrong way")

@@ -1,0 +1,168 @@
+"""Parse the printed steps of a legend, knowing only the forms of its language's sentences."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from nomogram.drawing import Group, Text
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.sides import SIDES, side_of
+from nomogram.lettering.numbers import circled
+from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+
+JOINS = ("join_between", "join_beyond", "join_both_ways")
+ON_GRIDS = ("grid_up", "grid_level", "grid_down", "trace_up", "trace_down", "curves_cross")
+SUMS = ("addition", "work_out")
+COMPARISONS = ("compare_rises", "compare_falls", "compare")
+RESULTS = ("mark_it", "mark_crossings", "read_scales", "read_curves", "read_net")
+CARRIES = ("carry", "carry_to_scale")
+_ACTIONS = (*JOINS, *ON_GRIDS, "go_level", "go_across", *SUMS, "guess", *COMPARISONS)
+_SENTENCES = (*_ACTIONS, *RESULTS, *CARRIES)
+_OF_PIVOTS = ("a_mark", "a_turning_line"), ("the_mark", "the_turning_line")
+_OF_NETS = ("net_point", "the_net")
+_OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
+STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
+_LISTS = ("givens", "unknowns", "names", "guess", "targets")
+
+
+class Mention(NamedTuple):
+    """What a few words of a sentence can mean."""
+
+    names: tuple[str, ...]
+    carriers: frozenset[int]
+
+
+class Said(NamedTuple):
+    key: str  # of the sentence, in the language file
+    fields: Mapping[str, Sequence[Mention]]
+
+    def names(self, field: str) -> list[str]:
+        return [name for mention in self.fields[field] for name in mention.names]
+
+
+class PrintedProblem(NamedTuple):
+    title: Said
+    sentences: Sequence[Said]
+    values: Sequence[tuple[str, Text]]  # of its example: a name, and the text after it
+
+
+def read_problems(legend: Group, geometry: Geometry) -> list[PrintedProblem]:
+    """The numbered one, then any that follow it in running text."""
+    return _Parser(legend, geometry).problems()
+
+
+def _squeezed(template: str, **names: str) -> str:
+    bare = "".join(template.split())
+    return re.sub(r"\{(\w+)\}", lambda field: symbol_letters(names[field[1]]), bare)
+
+
+def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Mention]:
+    carriers = list(enumerate(geometry.carriers))
+    pivots = [name for name, quantity in geometry.quantities.items() if quantity.role == "pivot"]
+    found = {}
+    for name in geometry.quantities:
+        own = Mention((name,), frozenset(i for i, c in carriers if name in c.quantities))
+        found[symbol_letters(name)] = own
+        if name in pivots:
+            keys = _OF_PIVOTS[0] if pivots[1:] else _OF_PIVOTS[1]
+            found |= {_squeezed(wording[key], name=name): own for key in keys}
+    for index, carrier in carriers:
+        names = carrier.quantities
+        own = Mention(names, frozenset(i for i, c in carriers if c.quantities == names))
+        if carrier.is_net:
+            found |= {_squeezed(wording[k], name=names[0], other=names[1]): own for k in _OF_NETS}
+        elif side := side_of(geometry, index):
+            phrase = _squeezed(wording[f"on_the_{side}"], name=names[0])
+            found[phrase] = Mention(names, frozenset([index]))
+    return found
+
+
+class _Parser:
+    """It works on the letters alone, since lines may break anywhere."""
+
+    def __init__(self, legend: Group, geometry: Geometry) -> None:
+        self.geometry, wording = geometry, legend.tags["wording"]
+        texts = [item for item in legend.items if isinstance(item, Text)]
+        self.printed = letters(texts)
+        self.text_at = [text for text in texts for _ in letters([text])]
+        self.mentions, self.conjunction = _mentions(wording, geometry), _squeezed(wording["and"])
+        self.patterns = {key: self.pattern(wording[key]) for key in ("problem", *_SENTENCES)}
+
+    def pattern(self, template: str) -> re.Pattern[str]:
+        one = f"(?:{'|'.join(map(re.escape, sorted(self.mentions, key=len, reverse=True)))})"
+        several = f"{one}(?:,{one})*(?:{re.escape(self.conjunction)}{one})?"
+        equation = f"{one}=(?:[+−]?{one})+(?:[+−][0-9.,×⁻⁰¹²³⁴-⁹]*[0-9⁰¹²³⁴-⁹])?"
+        pieces, seen = [], set()
+        for index, piece in enumerate(re.split(r"\{(\w+)\}", "".join(template.split()))):
+            if not index % 2:
+                pieces.append(re.escape(piece))
+            elif piece == "sum":
+                pieces.append(f"(?=(?P<total>{one})=){equation}")
+            elif piece in seen:
+                pieces.append(f"(?P={piece})")
+            else:
+                pieces.append(f"(?P<{piece}>{several if piece in _LISTS else one})")
+                seen.add(piece)
+        return re.compile("".join(pieces))
+
+    def listed(self, text: str) -> list[Mention]:
+        if text in self.mentions:
+            return [self.mentions[text]]
+        for phrase in (phrase for phrase in self.mentions if text.startswith(phrase)):
+            for separator in (",", self.conjunction):
+                is_next = text.startswith(phrase + separator)
+                if is_next and (rest := self.listed(text[len(phrase + separator) :])):
+                    return [self.mentions[phrase], *rest]
+        return []
+
+    def said(self, key: str, match: re.Match[str]) -> Said:
+        return Said(key, {field: self.listed(text) for field, text in match.groupdict().items()})
+
+    def sentences(self, start: int) -> tuple[list[Said], int]:
+        """As many as follow each other, and where they end."""
+        found = list[Said]()
+        while True:
+            matches = {key: self.patterns[key].match(self.printed, start) for key in _SENTENCES}
+            fitting = [(match.end(), key, match) for key, match in matches.items() if match]
+            if not fitting or max(fitting)[0] == start:
+                return found, start
+            start, key, match = max(fitting)
+            found.append(self.said(key, match))
+
+    def problems(self) -> list[PrintedProblem]:
+        titles = list(self.patterns["problem"].finditer(self.printed))
+        if not titles:
+            raise IllegibleError("its steps have no title that says what they find")
+        further = [
+            PrintedProblem(self.said("problem", title), self.sentences(title.end() + 1)[0], ())
+            for title in titles[1:]
+        ]
+        return [self.numbered(titles[0]), *further]
+
+    def numbered(self, title: re.Match[str]) -> PrintedProblem:
+        sentences, values, places = list[Said](), list[tuple[str, Text]](), []
+        number, end = 1, title.end()
+        while (start := self.printed.find(circled(number), end)) >= 0:
+            own, end = self.sentences(start + len(circled(number)))
+            if sum(said.key in _ACTIONS for said in own) != 1:
+                raise IllegibleError(f"step {number} is not one that can be followed")
+            sentences += own
+            values += self.values(end)
+            places.append((-round(self.text_at[start].y), self.text_at[start].x))
+            number += 1
+        if places != sorted(places):
+            raise IllegibleError("its steps stand out of order")
+        return PrintedProblem(self.said("problem", title), sentences, values)
+
+    def values(self, start: int) -> Iterator[tuple[str, Text]]:
+        """The equalities that follow each other from here."""
+        by_symbol = {symbol_letters(name): name for name in self.geometry.quantities}
+        symbols = "|".join(map(re.escape, sorted(by_symbol, key=len, reverse=True)))
+        first, later = (
+            re.compile(rf"\(?({symbols})="),
+            re.compile(f"[^=①-⑩]{{0,60}}?[;→]({symbols})="),
+        )
+        match = first.match(self.printed, start)
+        while match:
+            yield by_symbol[match[1]], self.text_at[match.end()]
+            match = later.match(self.printed, match.end())

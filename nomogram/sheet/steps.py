@@ -1,0 +1,181 @@
+"""The steps of a problem in words: for the sheet, for `read --steps` and for the page."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level
+from nomogram.geometry.sides import distance_across, side_of
+from nomogram.lettering import numbers
+from nomogram.lettering.language import Phrase, Symbol, plain
+from nomogram.reading.method import Method, Move, Trial
+from nomogram.sheet.captions import Naming
+
+
+class Sentence(NamedTuple):
+    phrase: Phrase
+    is_result: bool = False  # it says what to read, and is set in bold
+
+
+class Instruction(NamedTuple):
+    """One numbered step, with the values that it first uses and those that it gives."""
+
+    sentences: Sequence[Sentence]
+    entered: Sequence[str] = ()
+    found: Sequence[str] = ()
+
+    @property
+    def text(self) -> str:
+        return " ".join(plain(sentence.phrase) for sentence in self.sentences)
+
+
+def problem_title(naming: Naming, method: Method) -> Phrase:
+    words = naming.style.language
+    unknowns = [name for name in naming.geometry.variables if name not in method.givens]
+    return words.say("problem", givens=words.names(method.givens), unknowns=words.names(unknowns))
+
+
+def instructions_for(naming: Naming, method: Method) -> list[Instruction]:
+    return list(_Teller(naming, method).instructions())
+
+
+class _Teller:
+    def __init__(self, naming: Naming, method: Method) -> None:
+        self.geometry, self.words, self.method = naming.geometry, naming.style.language, method
+        self.carriers = self.geometry.carriers
+        self.pivots = [n for n, q in self.geometry.quantities.items() if q.role == "pivot"]
+        self.read_on: dict[str, int] = {}  # the carrier of each value found so far
+
+    def instructions(self) -> Iterator[Instruction]:
+        trial, unused = self.method.trial, list(self.method.givens)
+        if trial:
+            guess = self.words.say("guess", names=self.words.names(trial.guessed))
+            yield Instruction([Sentence(guess)], trial.guessed)
+            unused = [name for name in unused if name not in trial.compared]
+        for move in self.method.moves:
+            entered = [name for name in self.names_used(move) if name in unused]
+            unused = [name for name in unused if name not in entered]
+            sentences = [*self.carries(move), *self.sentences(move)]
+            yield Instruction(sentences, entered, [n for n in move.found if n not in self.pivots])
+            self.read_on |= {s.unknown: s.members[-1] for s in move.steps if s.members}
+        if trial:
+            yield Instruction([Sentence(self.comparison(trial))], trial.compared)
+
+    def names_used(self, move: Move) -> list[str]:
+        members = dict.fromkeys(member for step in move.steps for member in step.members)
+        on_carriers = [name for member in members for name in self.carriers[member].quantities]
+        return list(dict.fromkeys(on_carriers)) or self.geometry.names_in(move.relation)
+
+    def comparison(self, trial: Trial) -> Phrase:
+        key = {1: "compare_rises", -1: "compare_falls", 0: "compare"}[trial.sign]
+        names, guess = self.words.names(trial.compared), self.words.names(trial.guessed)
+        return self.words.say(key, names=names, guess=guess)
+
+    def point(self, carrier: int) -> Phrase:
+        """The place that stands for a known value."""
+        names, say = self.carriers[carrier].quantities, self.words.say
+        if len(names) == 2:
+            return say("net_point", name=[Symbol(names[0])], other=[Symbol(names[1])])
+        if names[0] in self.pivots:
+            return say("a_mark" if self.pivots[1:] else "the_mark", name=[Symbol(names[0])])
+        side = side_of(self.geometry, carrier)
+        return say(f"on_the_{side}", name=[Symbol(names[0])]) if side else [Symbol(names[0])]
+
+    def target(self, carrier: int) -> Phrase:
+        """The scale, net or turning line that a move goes to."""
+        names, say = self.carriers[carrier].quantities, self.words.say
+        if len(names) == 2:
+            return say("the_net", name=[Symbol(names[0])], other=[Symbol(names[1])])
+        if names[0] in self.pivots:
+            key = "a_turning_line" if self.pivots[1:] else "the_turning_line"
+            return say(key, name=[Symbol(names[0])])
+        return self.point(carrier)
+
+    def targets(self, carriers: Sequence[int]) -> Phrase:
+        return self.words.joined([self.target(carrier) for carrier in carriers])
+
+    def carries(self, move: Move) -> Iterator[Sentence]:
+        """For each value that was read in one place, and is now wanted on another scale."""
+        for carrier in move.starts:
+            name, *others = self.carriers[carrier].quantities
+            source = self.read_on.get(name, carrier)
+            if source != carrier and not others and carrier not in self.geometry.traces:
+                key = "carry_to_scale" if self.carriers[source].is_net else "carry"
+                yield Sentence(self.words.say(key, name=[Symbol(name)]))
+
+    def sentences(self, move: Move) -> list[Sentence]:
+        say, end = self.words.say, move.steps[0].members[-1:]
+        match move.relation:
+            case Alignment():
+                return list(self.line(move))
+            case Grid():
+                return self.on_grid(move, move.relation)
+            case Level() | Coincidence():
+                key = "go_level" if isinstance(move.relation, Level) else "go_across"
+                action = say(key, first=self.point(move.starts[0]), second=self.target(*end))
+                return [Sentence(action), self.arrival(*end)]
+        (name,), equation = move.found, self.equation(move.relation)
+        key = "addition" if name == move.relation.total else "work_out"
+        return [Sentence(say(key, name=[Symbol(name)], sum=equation), is_result=True)]
+
+    def arrival(self, carrier: int) -> Sentence:
+        if self.carriers[carrier].quantities[0] in self.pivots:
+            return Sentence(self.words.say("mark_it"))
+        return Sentence(self.words.say("read_scales", targets=self.target(carrier)), is_result=True)
+
+    def across(self, carrier: int) -> float:
+        return distance_across(self.geometry, carrier)
+
+    def line(self, move: Move) -> Iterator[Sentence]:
+        say, (first, second) = self.words.say, sorted(move.starts, key=self.across)
+        ends = sorted((step.members[-1] for step in move.steps), key=self.across)
+        goes_left = self.across(ends[0]) < self.across(first)
+        goes_right = self.across(ends[-1]) > self.across(second)
+        if goes_left and not goes_right:
+            first, second, ends = second, first, ends[::-1]
+        points = {"first": self.point(first), "second": self.point(second)}
+        is_beyond = goes_left != goes_right
+        if is_beyond:
+            yield Sentence(say("join_beyond", **points, last=self.target(ends[-1])))
+        else:
+            yield Sentence(say("join_both_ways" if goes_left else "join_between", **points))
+        plain_ends = [end for end in ends if not self.carriers[end].is_net]
+        marked = [end for end in plain_ends if self.carriers[end].quantities[0] in self.pivots]
+        if is_beyond and marked == ends[-1:]:
+            yield Sentence(say("mark_it"))
+        elif marked:
+            yield Sentence(say("mark_crossings", targets=self.targets(marked)))
+        if scales := [end for end in plain_ends if end not in marked]:
+            yield Sentence(say("read_scales", targets=self.targets(scales)), is_result=True)
+        for step in move.steps:
+            if known := set(self.carriers[step.members[-1]].quantities) - {step.unknown}:
+                names = {"known": [Symbol(known.pop())], "name": [Symbol(step.unknown)]}
+                yield Sentence(say("read_net", **names), is_result=True)
+
+    def on_grid(self, move: Move, grid: Grid) -> list[Sentence]:
+        say, (unknown,), (start,) = self.words.say, move.found, move.starts
+        across = [Symbol(self.carriers[grid.across].quantities[0])]
+        curves = [Symbol(self.carriers[grid.family].quantities[-1])]
+        kind = "trace" if grid.family in self.geometry.traces else "grid"
+        below = Sentence(say("read_scales", targets=across), is_result=True)
+        if start == grid.family:
+            up = say(f"{kind}_up", across=across, curves=curves, upright=self.target(grid.upright))
+            return [Sentence(up), self.arrival(grid.upright)]
+        if start != grid.upright:
+            other = [Symbol(self.carriers[start].quantities[-1])]
+            return [Sentence(say("curves_cross", curves=curves, other=other)), below]
+        upright = self.point(grid.upright)
+        if unknown == across[0].name:
+            return [Sentence(say(f"{kind}_down", upright=upright, curves=curves)), below]
+        level = say("grid_level", upright=upright, curves=curves, across=across)
+        return [Sentence(level), Sentence(say("read_curves", name=curves), is_result=True)]
+
+    def equation(self, addition: Addition) -> Phrase:
+        parts: list[str | Symbol] = [Symbol(addition.total), " = "]
+        for index, (name, sign) in enumerate(sorted(addition.terms, key=lambda term: -term[1])):
+            if sign < 0 or index:
+                parts.append(" − " if sign < 0 else " + ")
+            parts.append(Symbol(name))
+        if addition.constant:
+            size = numbers.exact(float(f"{abs(addition.constant):.6g}"), self.words.decimal_mark)
+            parts.append(f" {'−' if addition.constant < 0 else '+'} {size}")
+        return parts

@@ -1,0 +1,114 @@
+"""The steps of a sheet's problems, set in type with the values of the example."""
+
+from collections.abc import Iterator, Sequence
+
+from nomogram.lettering import fonts
+from nomogram.lettering.blocks import Block, Parts, paragraph, row, space, stack, word
+from nomogram.lettering.language import Phrase, Symbol
+from nomogram.lettering.numbers import circled
+from nomogram.reading.examples import Worked
+from nomogram.reading.method import Method, method_for
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.steps import Instruction, instructions_for, problem_title
+from nomogram.sheet.values import value_in
+
+_EXAMPLE_SHARE = 0.34  # of the table's width
+_GAP_MM = 3.0
+
+
+def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Block:
+    """The main problem: a row for each step, with its number and the example's values."""
+    size, method = naming.style.text_pt, naming.methods[0]
+    instructions = instructions_for(naming, method)
+    labels = [word(circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
+    indent = max(label.width for label in labels) + 1.2
+    values_mm = _EXAMPLE_SHARE * width_mm if example else 0
+    words_mm = width_mm - values_mm - _GAP_MM
+    cells = [paragraph(_values(naming, example, each), values_mm, size) for each in instructions]
+    words_mm = min(words_mm, width_mm - _GAP_MM - max(cell.width for cell in cells))
+
+    def table_row(left: Block, right: Block) -> Block:
+        return row([left, space(words_mm - left.width + _GAP_MM), right])
+
+    title = paragraph(_set(naming, problem_title(naming, method), True), words_mm, size)
+    heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
+    rows = [table_row(title, heading)]
+    for label, instruction, cell in zip(labels, instructions, cells, strict=True):
+        words = paragraph(_sentences(naming, instruction), words_mm - indent, size)
+        rows.append(table_row(row([label, space(indent - label.width), words]), cell))
+    return stack(rows, 0.7)
+
+
+def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
+    """The same as running text, for a card."""
+    method = naming.methods[0]
+    parts = [*_set(naming, [*problem_title(naming, method), ":"], True)]
+    for number, instruction in enumerate(instructions_for(naming, method), 1):
+        parts += [" ", circled(number), "\u00a0", *_sentences(naming, instruction)]
+        if values := _values(naming, example, instruction):
+            parts += [" (", *values, ")"]
+    return parts
+
+
+def further_problems(naming: Naming) -> Iterator[Parts]:
+    for method in naming.methods[1:]:
+        parts = [*_set(naming, [*problem_title(naming, method), ":"], True)]
+        for instruction in instructions_for(naming, method):
+            parts += [" ", *_sentences(naming, instruction, has_bold=False)]
+        yield parts
+
+
+def plain_steps(naming: Naming, worked: Worked) -> list[str]:
+    """For any givens: each step, and its values in brackets."""
+    branch = worked.position.relations if worked.position else ()
+    method: Method = method_for(naming.geometry, naming.domain, worked.givens, branch)
+    steps = []
+    for instruction in instructions_for(naming, method):
+        sides = (
+            "; ".join(f"{name} = {''.join(value_in(naming, worked, name))}" for name in names)
+            for names in (instruction.entered, instruction.found)
+        )
+        values = " → ".join(filter(None, sides))
+        steps.append(f"{instruction.text} ({values})" if values else instruction.text)
+    return steps
+
+
+def equalities(naming: Naming, worked: Worked, names: Sequence[str]) -> Parts:
+    size, parts = naming.style.text_pt, list[str | Block]()
+    for name in names:
+        figure, rest = value_in(naming, worked, name)
+        unit, bracket, label = rest.partition(" (")
+        if parts:
+            parts.append("; ")
+        equality = row([naming.symbol(name), word(f" = {figure}", size), word(unit, size)])
+        parts += [equality, bracket + label]
+    return parts
+
+
+def _values(naming: Naming, example: Worked | None, instruction: Instruction) -> Parts:
+    if not example:
+        return []
+    entered = equalities(naming, example, instruction.entered)
+    found = equalities(naming, example, instruction.found)
+    return [*entered, " →\u00a0", *found] if entered and found else entered or found
+
+
+def _sentences(naming: Naming, instruction: Instruction, has_bold: bool = True) -> Parts:
+    parts = list[str | Block]()
+    for sentence in instruction.sentences:
+        parts += [*_set(naming, sentence.phrase, has_bold and sentence.is_result), " "]
+    return parts[:-1]
+
+
+def _set(naming: Naming, phrase: Phrase, is_bold: bool) -> Parts:
+    parts = list[str | Block]()
+    for part in phrase:
+        if isinstance(part, Symbol):
+            parts.append(naming.symbol(part.name))
+        elif is_bold:
+            for piece in part.split(" "):
+                parts += [word(piece, naming.style.text_pt, fonts.BOLD) if piece else "", " "]
+            parts.pop()
+        else:
+            parts.append(part)
+    return parts
