@@ -11,6 +11,7 @@ from nomogram import limits
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, evaluate, unbounded
 from nomogram.formula.system import Spans, System, UndeterminedError, solve
+from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.span import Array, Span, States, count, select
 
 _MOST_BASES = 16
@@ -64,6 +65,29 @@ class Domain:
             evenly = span.spread(max(size // len(self.spans), 50))
             rows.append(order[np.searchsorted(pool[name][order], evenly).clip(0, len(order) - 1)])
         return select(pool, np.unique(np.concatenate(rows)))
+
+    def landmarks(self, size: int) -> dict[str, Array]:
+        """The corners of the ranges and points evenly between, whatever the sample.
+
+        The sample adds only the extremes that those miss, and fills in where ranges clip them.
+        """
+        basis = self.bases[0]
+        corners = list(itertools.islice(itertools.product((0.0, 1.0), repeat=len(basis)), 64))
+        shares = np.r_[corners, evenly_scattered(max(size - len(corners), size // 2), len(basis))]
+        fixed = _solved(self.system, basis, self.spans, shares)
+        holds = [self.admits(fixed), *(s.holds(fixed[n], 1e-6) for n, s in self.spans.items())]
+        fixed = select({name: fixed[name] for name in self.states}, np.all(holds, axis=0))
+        missed = []
+        for name, span in self.spans.items():
+            reached, values = span.share(fixed[name]), self.states[name]
+            if reached.min(initial=1) > 0.005:
+                missed.append(np.argmin(values))
+            if reached.max(initial=0) < 0.995:
+                missed.append(np.argmax(values))
+        parts = [fixed, select(self.states, np.unique(missed).astype(int))]
+        if count(fixed) < len(shares):
+            parts.append(thinned(self.states, len(shares) - count(fixed)))
+        return _joined(parts)
 
     def admits(self, states: States) -> Array:
         """Whether what is not drawn lies within its range, and a table has data there."""

@@ -3,7 +3,9 @@
 scipy solves one system at a time, and importing it would double the time of a sheet.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -125,3 +127,13 @@ def reachable(
                 found |= set(names)
                 order.append(index)
     return order
+
+
+def evenly_scattered(count: int, dimensions: int, first: int = 0) -> Array:
+    """Points that fill the unit cube more evenly than chance does: multiples of irrationals."""
+    roots = np.sqrt(list(itertools.islice(_primes(), dimensions)))
+    return np.asarray((0.5 + np.arange(first, first + count)[:, None] * roots) % 1)
+
+
+def _primes() -> Iterator[int]:
+    return (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))

@@ -27,7 +27,7 @@ from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline
-from nomogram.lettering import fonts
+from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
@@ -76,7 +76,8 @@ def draw_grid(
         numbering.on_curves(0.6)
         if len(grids) == 1:
             numbering.further()
-            numbering.near_bare_ends()
+    for numbering in numberings:
+        numbering.along_lengths()
     texts = sifted(numberings, labels)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]
@@ -119,11 +120,14 @@ def _key(
     return place_heading(heading, resampled(ends + 1.2j, 1), 42, space, "above"), (sample,)
 
 
-def grid_marks(placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]]) -> list[Item]:
-    """A mark of the level scale is a line up the grid, with its name along it."""
+def grid_marks(
+    placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]], decimal_mark: str
+) -> list[Item]:
+    """A mark of the level scale is a line up the grid, with its name and its value along it."""
     carrier, window, items = placed.carriers[grid.across], window_of(placed, grid), list[Item]()
     size, taken = fonts.least_pt(), Space(window.grown(2))
-    for value, label in sorted(mark for mark in marks if carrier.spans[0].holds(mark[0])):
+    for value, name in sorted(mark for mark in marks if carrier.spans[0].holds(mark[0])):
+        label = numbers.valued(name, value, decimal_mark)
         foot, face = complex(carrier.at(np.array([value]))[0]), fonts.face_for(label, fonts.SANS)
         x = foot.real + fonts.CAPITAL * size * MM_PER_PT / 2
         texts = [

@@ -38,6 +38,8 @@ def number_net(
             numbering.on_curves(0.3 + 0.4 * slot)
         for numbering in numberings:
             numbering.further()
+        for numbering in numberings:
+            numbering.along_lengths()
         texts = sifted(numberings)
         if not all({own.visible[0], own.visible[-1]} <= own.numbered for own in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")

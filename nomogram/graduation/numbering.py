@@ -28,7 +28,8 @@ from nomogram.lettering.belonging import CurveEnds
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _MOST_DROPPED = 6  # in a row, of the curves that cannot be counted
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
-_VERY_LONG_MM = 75.0
+_FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
+_MOST_ON_A_CURVE = 3
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
 _MOST_PROBES = 100  # of that distance, along one curve
@@ -46,7 +47,7 @@ class Numbering:
     def __init__(self, family: Family, mark: str, space: Space, among_curves: Space) -> None:
         self.family, self.numerals = family, Numerals(family.span, mark)
         self.space, self.among_curves = space, among_curves
-        self.texts: dict[tuple[int, int | None], Text] = {}  # by curve and end
+        self.texts: dict[tuple[int, int | None], Text] = {}  # by curve, and end or slot
         visible = [index for index, parts in enumerate(family.curves) if parts]
         if len(visible) < 3:
             raise NoRoomError("its curves are too close together")
@@ -107,13 +108,20 @@ class Numbering:
                 if (index, end) not in self.texts and (is_long or index not in self.numbered):
                     self._put(index, end, next(self._beyond(index, end), None))
 
-    def near_bare_ends(self) -> None:
-        """Where a very long curve ends at a rail, its second number stands on it."""
-        for index in self.due:
-            ends = [end for own, end in self.texts if own == index]
-            length = sum(lengths_along(part)[-1] for part in self.family.curves[index])
-            if len(ends) == 1 and ends[0] is not None and length > _VERY_LONG_MM:
-                self._put(index, None, next(self._along(index, 0.12 if ends[0] else 0.88), None))
+    def along_lengths(self) -> None:
+        """Further numbers on the long curves, so that no point of one is far from a number."""
+        for index, slot in itertools.product(self.due, range(1, _MOST_ON_A_CURVE + 1)):
+            numbers = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
+            points = resampled(self._longest_part(index), 2.0)
+            gaps = np.abs(points[:, None] - numbers).min(axis=1, initial=np.inf)
+            if numbers and gaps.max() > _FURTHEST_MM:
+                share = float(np.clip(np.argmax(gaps) / len(points), 0.2, 0.8))
+                for place in itertools.islice(self._along(index, share), 1):
+                    if np.abs(complex(place.text.x, place.text.y) - np.array(numbers)).min() > 15:
+                        self._put(index, None, place, slot)
+
+    def _longest_part(self, index: int) -> Array:
+        return max(self.family.curves[index], key=lambda part: lengths_along(part)[-1])
 
     def countable(self) -> Family:
         """Without the curves that no two numbers account for."""
@@ -133,10 +141,11 @@ class Numbering:
         ]
         return Family(self.family.span, steps_kept, [self.family.curves[i] for i in kept])
 
-    def _put(self, index: int, end: int | None, place: _Place | None) -> None:
+    def _put(self, index: int, end: int | None, place: _Place | None, slot: int = 0) -> None:
+        """`slot` counts the further numbers on one curve."""
         if not place:
             return
-        self.texts[index, end] = place.text
+        self.texts[index, slot or end] = place.text
         boxes = [word_spaced(np.array(fonts.bounds(place.text).grown(0.1)))]
         if end is not None:
             part = self.family.curves[index][end]
@@ -170,7 +179,7 @@ class Numbering:
 
     def _along(self, index: int, share: float) -> Iterator[_Place]:
         value = self.family.steps[index].value
-        points = resampled(max(self.family.curves[index], key=lambda p: lengths_along(p)[-1]), 1.0)
+        points = resampled(self._longest_part(index), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
         half = int(fonts.width_mm(label, face, fonts.least_pt()) / 2) + 3
         beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)

@@ -11,7 +11,7 @@ from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array, Span
 
 _CELL_MM = 0.7
-_OVERRUN_MM = 7.0
+OVERRUN_MM = 7.0
 Locate = Callable[[Array], Array]
 
 
@@ -80,7 +80,7 @@ def _traced(locate: Locate, span: Span, bounds: Box) -> Spine:
     for outward in (slice(61, None, -1), slice(179, None)):
         moves = np.diff(points[outward])
         goes_on = (moves[1:] * moves[:-1].conj()).real > 0
-        near = np.cumsum(np.abs(moves[1:])) < _OVERRUN_MM
+        near = np.cumsum(np.abs(moves[1:])) < OVERRUN_MM
         kept[outward][2:] = np.logical_and.accumulate(
             goes_on & near & inside(points[outward][2:], bounds)
         )

@@ -14,12 +14,12 @@ import numpy as np
 
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
+from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path
 from nomogram.graduation.spine import Spine
 from nomogram.lettering.numbers import PARTS
 
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
 _MANTISSAS = np.array([1, 2, 5])
-_FORBIDDEN = 1e6
 _PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
 _SAG = 0.009  # the error of reading in proportion that costs 1
 _NUMBER_MM = 1.8  # no two numbers can stand closer
@@ -99,14 +99,16 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     placed, row = numbers(nodes[numberable]), np.cumsum(numberable) - 1
     apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
     room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
-    cost = (
-        np.r_[cost, jump_cost] + placed.costs[row[ends]] + _FORBIDDEN * (apart < room).all(axis=0)
-    )
+    cost = np.r_[cost, jump_cost] + placed.costs[row[ends]] + FORBIDDEN * (apart < room).all(axis=0)
     at_start, at_end = _end_costs(spine, nodes, points)
     below, through = (_PASSED_OVER * np.searchsorted(wanted, nodes, s) for s in ("left", "right"))
     cost += below[ends] - through[starts]
     at_start, at_end = at_start + below, at_end + through[-1] - through
-    path = _cheapest_path(starts, ends, cost, at_start + placed.costs[row], at_end)
+    widths = nodes[ends] - nodes[starts]
+    moduli = np.abs(points[ends] - points[starts]) / widths
+    path = cheapest_path(
+        Edges(starts, ends, cost, widths, moduli), at_start + placed.costs[row], at_end
+    )
     steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
         if edge < len(first):
@@ -213,7 +215,16 @@ def _even_edges(
 
 def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence[int]) -> Array:
     is_round = np.isin(width, usual)
-    oddness = np.where(is_round, np.where(start % width == 0, 0, 5), 7)
+    # Of the steps that are not even, a reader foretells only those from 2 to 5, 3 to 5 and 6 to 10.
+    low = np.minimum(np.abs(start), np.abs(start + width))
+    is_customary = np.any(
+        [
+            (low * b == (low + width) * a) & np.isin(low, (a, 10 * a))
+            for a, b in ((2, 5), (3, 5), (6, 10))
+        ],
+        axis=0,
+    )
+    oddness = np.where(is_round & (start % width == 0), 0, np.where(is_customary, 6, 22))
     # A rounder value than either end should not be passed without its number.
     for each in rounder:
         passes = start // each < (start + width - 1) // each
@@ -282,24 +293,3 @@ def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
         cost += 6 * (np.abs(short) > 1e-9)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
     return costs
-
-
-def _cheapest_path(
-    starts: Array, ends: Array, costs: Array, at_start: Array, at_end: Array
-) -> list[int]:
-    order = np.flatnonzero(costs < _FORBIDDEN)
-    order = order[np.argsort(starts[order], kind="stable")]
-    opening = np.where(at_start < _FORBIDDEN, at_start, np.inf).tolist()
-    best, came_by = [np.inf] * len(opening), [-1] * len(opening)
-    for edge, start, end, cost in zip(
-        *(a.tolist() for a in (order, starts[order], ends[order], costs[order])), strict=True
-    ):
-        total = cost + (best[start] if best[start] < opening[start] else opening[start])
-        if total < best[end]:
-            best[end], came_by[end] = total, edge
-    totals = np.array(best) + at_end
-    node, path = int(np.argmin(totals)), list[int]()
-    while np.isfinite(totals.min()) and (not path or best[node] < opening[node]):
-        path.append(came_by[node])
-        node = starts[path[-1]]
-    return path[::-1]

@@ -1,10 +1,12 @@
 """Refine projective maps by an evolution strategy, several starts side by side."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import IMPOSSIBLE, Cost
 
@@ -49,7 +51,7 @@ def evolved(
 
     `first_choice` takes the starts' maps, cheapest first, and puts them in order of promise.
     """
-    random, every = np.random.default_rng(0), np.arange(len(starts.numbers))
+    every, generation = np.arange(len(starts.numbers)), itertools.count()
     maps = starts.maps(every, starts.numbers)
     batches = np.array_split(maps, len(maps) // _MAPS_AT_ONCE + 1)
     costs = np.concatenate([cost(batch) for batch in batches])
@@ -63,7 +65,7 @@ def evolved(
     for survivors, generations in stages:
         alive, spreads = alive[:survivors], spreads[:survivors]
         for _ in range(generations):
-            steps = _steps(spreads, random)
+            steps = _steps(spreads, next(generation))
             trials = means[alive, None] + steps
             flat = trials.reshape(-1, trials.shape[-1])
             tried = cost(starts.maps(alive.repeat(_OFFSPRING), flat)).reshape(len(alive), -1)
@@ -78,11 +80,17 @@ def evolved(
     return [Refined(float(costs[start]), matrix, start) for start, matrix in found]
 
 
-def _steps(spreads: Array, random: np.random.Generator) -> Array:
-    """By start, offspring and number. `spreads` are their covariances."""
-    count, size = spreads.shape[:2]
+def _steps(spreads: Array, generation: int) -> Array:
+    """By start, offspring and number. `spreads` are their covariances.
+
+    Every start takes the same normal deviates, so that none is luckier than another.
+    """
+    size = spreads.shape[1]
+    shares = evenly_scattered(_OFFSPRING, 2 * size, 1 + generation * _OFFSPRING)
+    radii, turns = np.split(shares, 2, axis=1)
+    deviates = np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * turns)  # after Box and Muller
     roots = np.linalg.cholesky(spreads + 1e-12 * np.eye(size))
-    return np.asarray(random.normal(size=(count, _OFFSPRING, size)) @ roots.swapaxes(1, 2))
+    return np.asarray(deviates @ roots.swapaxes(1, 2))
 
 
 def _learnt(steps: Array, costs: Array, spreads: Array) -> tuple[Array, Array]:

@@ -1,13 +1,14 @@
 """The eye error of a geometry before it is placed, as far as that does not depend on the map."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.formula.conditioning import Question, blended, questions
-from nomogram.formula.domain import Basis, Domain, thinned
+from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import (
     EYE_MM,
     Miss,
@@ -147,4 +148,18 @@ def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
     size = 16 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 36
     if any(geometry.carriers[index].is_net for index in projected(geometry)):
         size = 90
-    return thinned(states, size)
+    fixed = geometry.complete(_landmarks(domain, size))
+    # The value on a turning line may peak between the corners.
+    further = [
+        row
+        for name, quantity in geometry.quantities.items()
+        for row, pick in ((np.argmin(states[name]), np.min), (np.argmax(states[name]), np.max))
+        if abs(quantity.span.share(states[name][row]) - quantity.span.share(pick(fixed[name])))
+        > 0.01
+    ]
+    return {
+        name: np.r_[fixed[name], states[name][np.unique(further).astype(int)]] for name in states
+    }
+
+
+_landmarks = lru_cache(maxsize=6)(Domain.landmarks)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.numerics import independent, solve_each
+from nomogram.geometry.numerics import evenly_scattered, independent, solve_each
 from nomogram.geometry.span import Array
 from nomogram.layout.panels import orders_of
 from nomogram.layout.place import outline, projected, sides_of
@@ -140,6 +140,5 @@ def _parts(ends: Array) -> Array:
 
 
 def _spacings(gaps: int, count: int) -> Array:
-    """The logarithms of the gaps: first even, then spread by multiples of irrational numbers."""
-    primes = np.resize([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43], gaps)
-    return _UNEVEN * ((0.5 + np.arange(count)[:, None] * np.sqrt(primes)) % 1 - 0.5)
+    """The logarithms of the gaps. The first are all alike."""
+    return _UNEVEN * (evenly_scattered(count, gaps) - 0.5)

@@ -30,7 +30,8 @@ Phrase = Sequence[str | Symbol]
 
 
 def plain(phrase: Phrase) -> str:
-    return "".join(part if isinstance(part, str) else part.name for part in phrase)
+    text = "".join(part if isinstance(part, str) else part.name for part in phrase)
+    return text.replace("\u00a0", " ")
 
 
 def fill(template: str, **values: Sequence[str | Part]) -> list[str | Part]:

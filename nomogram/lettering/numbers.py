@@ -97,6 +97,12 @@ def percent(share: float, decimal_mark: str = ".") -> str:
     return exact(math.ceil(share * 100 / step - 1e-9) * step, decimal_mark) + "%"
 
 
+def valued(name: str, value: float, decimal_mark: str = ".") -> str:
+    """The name of a mark, with its value."""
+    figure = exact(float(f"{value:.4g}"), decimal_mark)
+    return name if name == figure else f"{name}: {figure}"
+
+
 def circled(number: int) -> str:
     """The number of a step. The fonts have circles up to ten."""
     return chr(ord("①") + number - 1) if number <= 10 else f"[{number}]"

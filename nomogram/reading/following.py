@@ -112,12 +112,14 @@ def _move(geometry: Geometry, action: Said, results: Sequence[Said], known: set[
     """The names that it finds. Its scales must be those of one relation of its kind."""
     fields, end = action.fields, _ENDS.get(action.key)
     starts = {field: fields[field][0] for field in _STARTS if field in fields and field != end}
-    found = list[Mention]()
+    # A move that ends on a turning line marks it, whether or not it says so.
+    ends = fields.get(end or "", ())
+    found = [m for m in ends if geometry.quantities[m.names[0]].role == "pivot"]
     for result in results:
-        if result.key == "mark_it":
-            found += fields.get(end or "", ())
-        else:
-            found += result.fields.get("targets") or result.fields["name"]
+        if result.key != "mark_it":
+            found += [
+                m for m in result.fields.get("targets") or result.fields["name"] if m not in found
+            ]
         if result.key == "read_net":
             _need(result.names("known"), known)
     _need([name for start in starts.values() for name in start.names], known)

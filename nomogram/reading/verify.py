@@ -12,6 +12,7 @@ from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import linearise, measures_of
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.geometry.steps import direct_steps
+from nomogram.lettering import numbers
 from nomogram.reading.accuracy import Laid, Verification, measure
 from nomogram.reading.bands import band_faults
 from nomogram.reading.crossings import false_crossings
@@ -89,14 +90,14 @@ def _unit_faults(edge: Edge, spec: Spec, domain: Domain) -> Iterator[str]:
     for name in domain.spans.keys() & edge.sheet.units.keys():
         if edge.sheet.units[name] != spec.variables[name].unit:
             yield f"{name}: its heading does not give its unit, {spec.variables[name].unit}"
-    for carrier, unit, numbers, points in edge.sheet.second_units:
+    for carrier, unit, figures, points in edge.sheet.second_units:
         (name,) = edge.geometry.carriers[carrier].quantities
         variable = spec.variables[edge.geometry.quantities[name].owner or name]
-        values = units.conversion(variable.also, variable.unit).apply(np.asarray(numbers))
+        values = units.conversion(variable.also, variable.unit).apply(np.asarray(figures))
         astray = _is_astray(edge, carrier, values, points, spec.tolerance)
         astray &= edge.geometry.carriers[carrier].spans[0].holds(values)
         if unit != variable.also or astray.any():
-            yield f"{name}: {numbers[int(astray.argmax())]:g} {unit} does not face its value"
+            yield f"{name}: {figures[int(astray.argmax())]:g} {unit} does not face its value"
 
 
 def marks_of(variable: Variable, labels: Sequence[str]) -> list[tuple[float, str]]:
@@ -115,6 +116,12 @@ def _bare(label: str) -> str:
     return "".join(typed.standard(label).split())
 
 
+def _is_lettered(printed: str, name: str, value: float) -> bool:
+    """By its name alone, or as on a grid with its value too."""
+    forms = (name, *(numbers.valued(name, value, mark) for mark in ".,"))
+    return _bare(printed) in map(_bare, forms)
+
+
 def _mark_faults(
     edge: Edge, spec: Spec, domain: Domain, labels: Mapping[str, Sequence[str]]
 ) -> Iterator[str]:
@@ -127,10 +134,10 @@ def _mark_faults(
         asides = [aside for aside in edge.sheet.marks if aside.carrier == index]
         printed = [mark for a in asides for mark in zip(a.labels, a.points, strict=True)]
         for label, point in printed:
-            values = np.array([value for value, own in expected if _bare(own) == _bare(label)])
+            values = np.array([value for value, own in expected if _is_lettered(label, own, value)])
             if _is_astray(edge, index, values, point, spec.tolerance).all():
                 yield f"{name}: the mark {label} does not stand at its value"
         for value, label in expected:
             is_due = domain.spans[name].holds(value) and carrier.spans[0].holds(value, -1e-3)
-            if is_due and _bare(label) not in [_bare(own) for own, _ in printed]:
+            if is_due and not any(_is_lettered(own, label, value) for own, _ in printed):
                 yield f"{name}: the mark {label} is missing"

@@ -16,7 +16,7 @@ from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import caution, insets, legend, sketch_size
+from nomogram.sheet.legend import NO_INSETS, Insets, caution, inset_blocks, legend, sketch_size
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 
@@ -29,10 +29,11 @@ class Page(NamedTuple):
     header: Block
     scales: Box
     band: Box
-    voids: tuple[Box, ...] = ()  # between the scales, for the tables of the legend
+    insets: Insets
+    voids: tuple[Box, ...] = ()  # between the scales, one for each block of the insets
 
 
-def divide_page(naming: Naming, findings: Findings, has_insets: bool = False) -> Page:
+def divide_page(naming: Naming, findings: Findings, insets: Insets = NO_INSETS) -> Page:
     style = naming.style
     area = band = style.printed_area
     lowest = area.bottom
@@ -46,32 +47,32 @@ def divide_page(naming: Naming, findings: Findings, has_insets: bool = False) ->
     if band.width < 60 or band.height < 50:
         raise NoRoomError("there is no room for the title and the legend")
     top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
-    foot = _foot(naming, findings, band.width, has_insets)
+    foot = _foot(naming, findings, band.width, insets)
     band = band._replace(top=band.bottom + foot.height)
     gap = 0.7 if style.is_card else 1.5 * style.enlargement
     scales = area._replace(
         bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
     )
-    return Page(top, scales, band)
+    return Page(top, scales, band, insets)
 
 
-def _foot(naming: Naming, findings: Findings, width_mm: float, has_insets: bool) -> Block:
+def _foot(naming: Naming, findings: Findings, width_mm: float, insets: Insets) -> Block:
     """The check bar, which also rules off the scales, and the legend under it."""
     style = naming.style
     if style.is_duplex:
         return caution(naming, findings, width_mm)
-    words = legend(naming, findings, width_mm, has_insets, style.is_card)
+    words = legend(naming, findings, width_mm, insets, style.is_card)
     gap = 0.6 if style.is_card else _UNDER_BAR_MM * style.enlargement
     return stack([_bar(style, width_mm), words], gap)
 
 
-def _back(naming: Naming, findings: Findings, has_insets: bool) -> tuple[tuple[Item, ...], ...]:
+def _back(naming: Naming, findings: Findings, insets: Insets) -> tuple[tuple[Item, ...], ...]:
     """The header and the legend of a two-sided sheet, whose back lies right of its front."""
     style = naming.style
     area = style.printed_area
     top, left = header(naming.spec, style, area.width), area.left + style.page.width
     for is_short in (False, True):
-        words = legend(naming, findings, area.width, has_insets, is_short)
+        words = legend(naming, findings, area.width, insets, is_short)
         rest = stack([words, _bar(style, area.width)], 3)
         if top.height + 3 + rest.height <= area.height and top.width <= area.width + 0.1:
             return top.at(left, area.top), rest.at(left, area.top - top.height - 3)
@@ -93,19 +94,19 @@ def compose(
     """With an `edge`, the examples are laid on it."""
     style, band = naming.style, page.band
     area = style.printed_area
-    foot = _foot(naming, findings, band.width, bool(page.voids))
+    foot = _foot(naming, findings, band.width, page.insets)
     if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
     examples = findings.examples[: 1 if style.is_card else None]
     drawn = [item for group in scales for item in group.items]
     laid = example_lines(edge, naming.methods, examples, drawn, page.scales) if edge else ()
-    tables = zip(insets(naming, findings) if page.voids else (), page.voids, strict=True)
+    tables = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
     labels = {name: naming.labels(name) for name in naming.spec.variables}
-    back_title, back = _back(naming, findings, bool(page.voids)) if style.is_duplex else ((), ())
+    back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
     carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
     groups = (
         Group("sheet", (), tags=carried),
@@ -114,7 +115,7 @@ def compose(
         Group("example", laid),
         Group(
             "legend",
-            (*foot.at(band.left, band.top), *in_voids, *back),
+            (*in_voids, *foot.at(band.left, band.top), *back),
             tags=tags_for(graduated.placed.branches, takes, wording),
         ),
         *_sketch(naming, band),
@@ -136,8 +137,10 @@ def _sketch(naming: Naming, band: Box) -> list[Group]:
 
 
 def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
-    foot = _foot(naming, findings, page.band.width, bool(page.voids))
-    return foot.height <= page.band.height + 0.1
+    foot = _foot(naming, findings, page.band.width, page.insets)
+    blocks = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
+    fits = all(block.height <= void.height + 0.1 for block, void in blocks)
+    return fits and foot.height <= page.band.height + 0.1
 
 
 def stamp(style: Style, title: str, number: int, total: int) -> Group:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from nomogram import units
 from nomogram.formula.tabulated import provenance
@@ -28,19 +29,38 @@ from nomogram.spec.parts import Choice, Constant
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
 _GAP_MM = 1.3
+_INSET_STEPS_MM = (96.0, 76.0, 62.0)
 _SKETCH_MM = (44.0, 24.0)  # at most
 _SKETCH_CLEAR_MM = 3.0
 
 
-def insets(naming: Naming, findings: Findings) -> list[Block]:
-    """The tables of the legend, for a sheet that has room for them between its scales."""
+class Insets(NamedTuple):
+    """What of the legend stands between the scales, in place of the band at the foot."""
+
+    has_tables: bool = False
+    steps_mm: float = 0.0  # the width of the steps, if they do too
+
+
+NO_INSETS = Insets()
+
+
+def inset_choices(naming: Naming) -> list[Insets]:
+    """Those that leave the scales most height come first."""
+    scale = naming.style.text_pt / fonts.SMALLEST_PT
+    widths = _INSET_STEPS_MM if naming.methods else ()
+    return [*(Insets(True, width * scale) for width in widths), Insets(True)]
+
+
+def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Block]:
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
-    columns = (
-        writer.coefficients(),
-        map(writer.example, writer.tabled_examples()),
-    )
-    stacks = (stack([b for b in blocks if b.items], 1.3 * scale) for blocks in columns)
+    columns: list[Iterable[Block]] = []
+    if insets.steps_mm:
+        wide = _Writer(naming, findings, insets.steps_mm)
+        columns += [[wide.steps()], wide.further_problems()]
+    if insets.has_tables:
+        columns += [writer.coefficients(), map(writer.example, writer.tabled_examples())]
+    stacks = (stack([b for b in blocks if b.items], _GAP_MM * scale) for blocks in columns)
     return [block for block in stacks if block.items]
 
 
@@ -72,7 +92,7 @@ def _columns(naming: Naming, width_mm: float) -> tuple[int, float, float]:
 
 
 def legend(
-    naming: Naming, findings: Findings, width_mm: float, has_insets: bool, is_short: bool
+    naming: Naming, findings: Findings, width_mm: float, insets: Insets, is_short: bool
 ) -> Block:
     """Any steps stand at the top left, two columns wide. The rest fills the columns evenly."""
     if is_short:
@@ -81,14 +101,14 @@ def legend(
     gap = _GAP_MM * naming.style.text_pt / fonts.SMALLEST_PT
     tops, steps = [0.0] * count, Block()
     sketch_width, sketch_height = sketch_size(naming, width_mm)
-    if naming.methods:
+    if naming.methods and not insets.steps_mm:
         wide = min(2 * column_mm + gutter, width_mm - (sketch_width and sketch_width + gutter))
         steps = _Writer(naming, findings, wide).steps()
         tops[:2] = [steps.height + 1.5 * gap for _ in tops[:2]]
     if sketch_height:
         tops[-1] = max(tops[-1], sketch_height + _SKETCH_CLEAR_MM)
-    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(has_insets) if b.items]
-    order = [*range(2, count), *range(min(2, count))] if naming.methods else list(range(count))
+    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(insets) if b.items]
+    order = [*range(2, count), *range(min(2, count))] if steps.items else list(range(count))
     shares = _shared_out(blocks, [tops[column] for column in order], gap)
     items, height = list(steps.at(0, 0)), max(steps.height, sketch_height)
     for column, own in zip(order, shares, strict=True):
@@ -147,17 +167,21 @@ class _Writer:
         return shown[1:] if self.stepped_example else shown
 
     def steps(self) -> Block:
-        main = steps_table(self.naming, self.stepped_example, self.width_mm)
-        return stack([main, *map(self.text, further_problems(self.naming))], 1.0)
+        return steps_table(self.naming, self.stepped_example, self.width_mm)
 
-    def blocks(self, has_insets: bool) -> Iterator[Block]:
+    def further_problems(self) -> list[Block]:
+        return [self.text(parts) for parts in further_problems(self.naming)]
+
+    def blocks(self, insets: Insets) -> Iterator[Block]:
+        if not insets.steps_mm:
+            yield from self.further_problems()
         how = self.text(_run_on(remarks(self.naming, self.findings)))
         yield how if self.naming.methods else self.titled([self.words["how_to_read"]], how)
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
         yield stack(map(self.text, self.origin()))
-        if not has_insets:
+        if not insets.has_tables:
             yield from map(self.example, self.tabled_examples())
             yield from self.coefficients()
         yield self.text([self.words.pick(self.spec.notes)])

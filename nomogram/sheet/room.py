@@ -7,6 +7,7 @@ from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
+from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
 from nomogram.graduation.side import em_mm
 from nomogram.layout.cost import Bands
@@ -14,13 +15,14 @@ from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, place
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, divide_page
 from nomogram.sheet.instructions import Findings
-from nomogram.sheet.legend import insets
+from nomogram.sheet.legend import NO_INSETS, inset_blocks, inset_choices
 from nomogram.sheet.voids import find_voids, may_have_voids
 
 _WORTH_MOVING_MM = 6.0
 _LEVEL_SCALE_MM = 3.82  # its ticks
 _BARE_MARGIN_MM = 1.5
 _ROOMIER = 1.3
+_FOR_A_ROUND_END = 0.02  # the most of their height that the scales give up
 
 # Around the scales. With "bare" ones the outer scales stand at the edge, with their numbers inside.
 Margins = Literal["bare", "usual", "roomy"]
@@ -62,7 +64,8 @@ class Room:
         return box
 
     def likely_box(self, findings: Findings) -> Box:
-        return self.scale_box(divide_page(self.naming, findings, self.may_have_insets))
+        insets = inset_choices(self.naming)[0] if self.may_have_insets else NO_INSETS
+        return self.scale_box(divide_page(self.naming, findings, insets))
 
     @property
     def may_have_insets(self) -> bool:
@@ -76,14 +79,27 @@ class Room:
     def arranged(
         self, matrix: Array | None, findings: Findings, domain: Domain
     ) -> tuple[Geometry, Page]:
-        """The tables of the legend go between the scales, if that pays and they find room."""
-        naming = self.naming
-        plain = divide_page(naming, findings)
-        if self.roominess == 1 and self.may_have_insets:
-            page = divide_page(naming, findings, has_insets=True)
+        """Parts of the legend go between the scales, if that pays and they find room."""
+        naming, plain = self.naming, divide_page(self.naming, findings)
+        may_inset = self.roominess == 1 and self.may_have_insets
+        for insets in inset_choices(naming) if may_inset else ():
+            page = divide_page(naming, findings, insets)
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
-                placed = place(naming.geometry, matrix, self.scale_box(page))
-                tables = insets(naming, findings)
-                if voids := find_voids(placed, domain, self.bands, page.scales, tables):
+                placed, blocks = self._placed(matrix, page), inset_blocks(naming, findings, insets)
+                if voids := find_voids(placed, domain, self.bands, page.scales, blocks):
                     return placed, page._replace(voids=voids)
-        return place(naming.geometry, matrix, self.scale_box(plain)), plain
+        return self._placed(matrix, plain), plain
+
+    def _placed(self, matrix: Array | None, page: Page) -> Geometry:
+        """A little shorter, if that lets each scale run on to a round number."""
+        box, bounds = self.scale_box(page), self.spine_bounds(page).grown(-0.3)
+        placed, most = place(self.naming.geometry, matrix, box), _FOR_A_ROUND_END * box.height
+        lower = higher = 0.0
+        for heights in round_ends(placed):
+            beyond = [(bounds.bottom - y, y - bounds.top) for y in heights]
+            under, over = next((each for each in beyond if max(each) <= most), (0, 0))
+            higher, lower = max(higher, under), max(lower, over)
+        if not (higher or lower):
+            return placed
+        box = box._replace(bottom=box.bottom + higher, top=box.top - lower)
+        return place(self.naming.geometry, matrix, box)

@@ -34,12 +34,14 @@ def problem_title(naming: Naming, method: Method) -> Phrase:
     return words.say("problem", givens=words.names(method.givens), unknowns=words.names(unknowns))
 
 
-def instructions_for(naming: Naming, method: Method) -> list[Instruction]:
-    return list(_Teller(naming, method).instructions())
+def instructions_for(naming: Naming, method: Method, is_brief: bool = False) -> list[Instruction]:
+    """If it `is_brief`, the reader is taken to have learnt what to do at a turning line."""
+    return list(_Teller(naming, method, is_brief).instructions())
 
 
 class _Teller:
-    def __init__(self, naming: Naming, method: Method) -> None:
+    def __init__(self, naming: Naming, method: Method, is_brief: bool) -> None:
+        self.is_brief = is_brief
         self.geometry, self.words, self.method = naming.geometry, naming.style.language, method
         self.carriers = self.geometry.carriers
         self.pivots = [n for n, q in self.geometry.quantities.items() if q.role == "pivot"]
@@ -75,7 +77,7 @@ class _Teller:
         names, say = self.carriers[carrier].quantities, self.words.say
         if len(names) == 2:
             return say("net_point", name=[Symbol(names[0])], other=[Symbol(names[1])])
-        if names[0] in self.pivots:
+        if names[0] in self.pivots and not self.is_brief:
             return say("a_mark" if self.pivots[1:] else "the_mark", name=[Symbol(names[0])])
         side = side_of(self.geometry, carrier)
         return say(f"on_the_{side}", name=[Symbol(names[0])]) if side else [Symbol(names[0])]
@@ -85,7 +87,7 @@ class _Teller:
         names, say = self.carriers[carrier].quantities, self.words.say
         if len(names) == 2:
             return say("the_net", name=[Symbol(names[0])], other=[Symbol(names[1])])
-        if names[0] in self.pivots:
+        if names[0] in self.pivots and not self.is_brief:
             key = "a_turning_line" if self.pivots[1:] else "the_turning_line"
             return say(key, name=[Symbol(names[0])])
         return self.point(carrier)
@@ -112,15 +114,16 @@ class _Teller:
             case Level() | Coincidence():
                 key = "go_level" if isinstance(move.relation, Level) else "go_across"
                 action = say(key, first=self.point(move.starts[0]), second=self.target(*end))
-                return [Sentence(action), self.arrival(*end)]
+                return [Sentence(action), *self.arrival(*end)]
         (name,), equation = move.found, self.equation(move.relation)
         key = "addition" if name == move.relation.total else "work_out"
         return [Sentence(say(key, name=[Symbol(name)], sum=equation), is_result=True)]
 
-    def arrival(self, carrier: int) -> Sentence:
-        if self.carriers[carrier].quantities[0] in self.pivots:
-            return Sentence(self.words.say("mark_it"))
-        return Sentence(self.words.say("read_scales", targets=self.target(carrier)), is_result=True)
+    def arrival(self, carrier: int) -> list[Sentence]:
+        if self.carriers[carrier].quantities[0] not in self.pivots:
+            reading = self.words.say("read_scales", targets=self.target(carrier))
+            return [Sentence(reading, is_result=True)]
+        return [] if self.is_brief else [Sentence(self.words.say("mark_it"))]
 
     def across(self, carrier: int) -> float:
         return distance_across(self.geometry, carrier)
@@ -141,7 +144,7 @@ class _Teller:
         plain_ends = [end for end in ends if not self.carriers[end].is_net]
         marked = [end for end in plain_ends if self.carriers[end].quantities[0] in self.pivots]
         if is_beyond and marked == ends[-1:]:
-            yield Sentence(say("mark_it"))
+            yield from self.arrival(ends[-1])
         elif marked:
             yield Sentence(say("mark_crossings", targets=self.targets(marked)))
         if scales := [end for end in plain_ends if end not in marked]:
@@ -159,7 +162,7 @@ class _Teller:
         below = Sentence(say("read_scales", targets=across), is_result=True)
         if start == grid.family:
             up = say(f"{kind}_up", across=across, curves=curves, upright=self.target(grid.upright))
-            return [Sentence(up), self.arrival(grid.upright)]
+            return [Sentence(up), *self.arrival(grid.upright)]
         if start != grid.upright:
             other = [Symbol(self.carriers[start].quantities[-1])]
             return [Sentence(say("curves_cross", curves=curves, other=other)), below]
@@ -170,7 +173,7 @@ class _Teller:
         return [Sentence(level), Sentence(say("read_curves", name=curves), is_result=True)]
 
     def equation(self, addition: Addition) -> Phrase:
-        parts: list[str | Symbol] = [Symbol(addition.total), " = "]
+        parts: list[str | Symbol] = [Symbol(addition.total), "\u00a0=\u00a0"]
         for index, (name, sign) in enumerate(sorted(addition.terms, key=lambda term: -term[1])):
             if sign < 0 or index:
                 parts.append(" − " if sign < 0 else " + ")

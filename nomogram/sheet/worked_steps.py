@@ -53,7 +53,7 @@ def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
 def further_problems(naming: Naming) -> Iterator[Parts]:
     for method in naming.methods[1:]:
         parts = [*_set(naming, [*problem_title(naming, method), ":"], True)]
-        for instruction in instructions_for(naming, method):
+        for instruction in instructions_for(naming, method, is_brief=True):
             parts += [" ", *_sentences(naming, instruction, has_bold=False)]
         yield parts
 

@@ -1,0 +1,28 @@
+"""The round numbers at which the logarithmic scales of a chart could end."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array
+from nomogram.graduation.spine import OVERRUN_MM
+
+_LEADING = np.array([1, 2, 3, 4, 5, 6, 8, 10]), np.array([1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10])
+
+
+def round_ends(placed: Geometry) -> Iterator[Array]:
+    """For each end of each scale: the heights of the next round numbers, the rounder first."""
+    on_grids = {member for grid in placed.grids for member in (grid.across, grid.family)}
+    for index, carrier in enumerate(placed.carriers):
+        span, is_blank = carrier.spans[0], placed.quantities[carrier.quantities[0]].role == "pivot"
+        if carrier.is_net or index in on_grids or is_blank or span.low <= 0:
+            continue
+        for end, outward in ((span.low, -1), (span.high, 1)):
+            decade, values = 10.0 ** math.floor(math.log10(end) + 1e-9), [end]
+            for leading in _LEADING:
+                beyond = outward * (decade * leading - end)
+                values.append(end + outward * beyond[beyond > -1e-9 * end].min())
+            here, *there = carrier.at(np.array(values))
+            yield np.array([point.imag for point in there if abs(point - here) < OVERRUN_MM])

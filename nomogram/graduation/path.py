@@ -1,0 +1,66 @@
+"""The cheapest run of numbers along a scale. A run that a reader cannot foretell costs more."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+
+FORBIDDEN = 1e6
+_UNEVEN = 18.0  # for a step between numbers that changes against the trend of the scale
+
+
+class Edges(NamedTuple):
+    """Stretches from one numbered node to a later one."""
+
+    starts: Array
+    ends: Array
+    costs: Array
+    widths: Array  # in the scale's values
+    moduli: Array  # millimetres for each unit
+
+
+class _Arrival(NamedTuple):
+    total: float
+    width: float
+    modulus: float
+    edge: int
+    before: "_Arrival | None"
+
+
+def _is_uneven(last: _Arrival, width: float, modulus: float) -> bool:
+    """The step may grow only where the scale closes up, and shrink only where it opens out."""
+    if width > 1.001 * last.width:
+        return modulus > 0.98 * last.modulus
+    return width < 0.999 * last.width and modulus < 1.02 * last.modulus
+
+
+def cheapest_path(edges: Edges, at_start: Array, at_end: Array) -> list[int]:
+    """`at_start` and `at_end` are the costs of each node as an end of the scale."""
+    order = np.flatnonzero(edges.costs < FORBIDDEN)
+    order = order[np.argsort(edges.starts[order], kind="stable")]
+    opening = np.where(at_start < FORBIDDEN, at_start, math.inf).tolist()
+    arrivals: list[list[_Arrival]] = [[] for _ in opening]
+    least, node, options = [math.inf] * len(opening), -1, list[_Arrival]()
+    columns = (column[order].tolist() for column in edges)
+    for edge, start, end, cost, width, modulus in zip(order.tolist(), *columns, strict=True):
+        if start != node:
+            node, options = start, [a for a in arrivals[start] if a.total < least[start] + _UNEVEN]
+        if min(least[start], opening[start]) + cost >= least[end] + _UNEVEN:
+            continue
+        total, before = opening[start], None
+        for last in options:
+            own = last.total + _UNEVEN if _is_uneven(last, width, modulus) else last.total
+            if own < total:
+                total, before = own, last
+        arrivals[end].append(_Arrival(total + cost, width, modulus, edge, before))
+        least[end] = min(least[end], total + cost)
+    totals = np.array(least) + at_end
+    if not np.isfinite(totals.min()):
+        return []
+    path, arrival = [], min(arrivals[int(np.argmin(totals))], key=lambda each: each.total)
+    while arrival.before:
+        path.append(arrival.edge)
+        arrival = arrival.before
+    return [arrival.edge, *reversed(path)]
