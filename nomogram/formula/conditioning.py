@@ -108,12 +108,14 @@ def least_errors(domain: Domain, problems: tuple[Basis, ...]) -> dict[Basis, flo
     return errors
 
 
-def blended(errors: Array) -> Array:
-    """One figure for the errors of all questions, which run along the first axis.
+def as_offered(errors: Array) -> Array:
+    """The errors of all questions, along the first axis; none over what could be offered."""
+    return np.fmin(errors, np.maximum(COARSE, TIMES_FORWARD * errors[0]))
 
-    The rest count as their worse ones do, but none for more than it could be offered with.
-    """
-    capped = np.fmin(errors, np.maximum(COARSE, TIMES_FORWARD * errors[0]))
+
+def blended(errors: Array) -> Array:
+    """One figure for the errors of all questions. After the first, the worse ones count most."""
+    capped = as_offered(errors)
     rest = np.mean(capped**4, axis=0) ** 0.25
     return errors[0] ** _FORWARD_WEIGHT * rest ** (1 - _FORWARD_WEIGHT)
 

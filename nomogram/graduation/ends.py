@@ -9,7 +9,12 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.spine import OVERRUN_MM
 
-_LEADING = np.array([1, 2, 3, 4, 5, 6, 8, 10]), np.array([1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10])
+_LEADING = (
+    np.array([1, 2, 3, 4, 5, 6, 8, 10]),
+    np.array([1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10]),
+    np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10]),
+)
+_SPARE = 1.22  # past its range, a spine is traced in steps that grow by a fifth
 
 
 def round_ends(placed: Geometry) -> Iterator[Array]:
@@ -25,4 +30,5 @@ def round_ends(placed: Geometry) -> Iterator[Array]:
                 beyond = outward * (decade * leading - end)
                 values.append(end + outward * beyond[beyond > -1e-9 * end].min())
             here, *there = carrier.at(np.array(values))
-            yield np.array([point.imag for point in there if abs(point - here) < OVERRUN_MM])
+            runs = _SPARE * (np.array(there) - here)
+            yield (here + runs[np.abs(runs) < OVERRUN_MM]).imag

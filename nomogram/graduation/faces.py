@@ -91,9 +91,19 @@ def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> I
         yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
 
 
+def are_lengths(faces: Sequence[Face]) -> bool:
+    """Whether they are one double scale, cut or folded onto several spines."""
+    spines = {face.shared for face in faces}
+    return len({face.name for face in faces}) == 2 and len(faces) == 2 * len(spines) > 2
+
+
 def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
     """The sides on which numbers meet the fewest obstacles, and outward where that is a tie."""
     spines = list(dict.fromkeys(face.shared for face in faces))
+    if are_lengths(faces):  # the first variable is on the left of each
+        firsts = {face.shared: face.spine.points for face in reversed(faces)}
+        rises = {spine: np.sign((points[-1] - points[0]).imag) for spine, points in firsts.items()}
+        return [int(rises[face.shared]) * face.flank for face in faces]
     bands, own = {}, {}
     for choice in itertools.product(spines, (1, -1)):
         sharing = [face for face in faces if face.shared == choice[0]]

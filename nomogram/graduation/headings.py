@@ -16,6 +16,7 @@ from nomogram.lettering.blocks import Block
 _WIDTHS_MM = (42.0, 26.0, 15.0)
 _MARGIN_MM = np.array([0.9, 0.4])
 _LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])
+_ASTRIDE = 40.0  # the cost of a heading over both sides of a spine, of which it names one
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
 
@@ -88,6 +89,8 @@ def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, A
     shifts = lean * (half[0] + 1 + np.array([0, 1.5, 4, 8, 13, -half[0] / 2])) if lean else shifts
     shift, lift = (a.ravel() for a in np.meshgrid(shifts, _LIFTS_MM))
     cost = 0.5 * lift + 0.6 * np.abs(shift - lean * (half[0] + 1)) + 20 * (where == "beside")
+    if lean:
+        cost += np.where(lean * shift < half[0], _ASTRIDE, 0)
     yield points[np.argmax(points.imag)] + shift + 1j * (lift + half[1]), cost
     yield points[np.argmin(points.imag)] + shift - 1j * (lift + half[1]), cost + 10
     gaps = np.array([1.5, 3, 5, 7, 9, 11, 13, 16])

@@ -29,20 +29,33 @@ class _Arrival(NamedTuple):
     before: "_Arrival | None"
 
 
-def _is_uneven(last: _Arrival, width: float, modulus: float) -> bool:
-    """The step may grow only where the scale closes up, and shrink only where it opens out."""
-    if width > 1.001 * last.width:
-        return modulus > 0.98 * last.modulus
-    return width < 0.999 * last.width and modulus < 1.02 * last.modulus
+def leading_digits(values: Array) -> Array:
+    """2.5 for −0.025."""
+    sizes = np.abs(values)
+    return np.round(sizes / 10.0 ** np.floor(np.log10(sizes + 1e-300) + 1e-9), 9)
 
 
-def cheapest_path(edges: Edges, at_start: Array, at_end: Array) -> list[int]:
+def _is_uneven(last: _Arrival, width: float, modulus: float, value: float, is_round: bool) -> bool:
+    """The step may grow only where the scale closes up, and shrink only where it opens out.
+
+    Even then it must change at a round value: at 150 or 200, and not at 140.
+    """
+    if 0.999 * last.width < width < 1.001 * last.width:
+        return False
+    if modulus > 0.98 * last.modulus if width > last.width else modulus < 1.02 * last.modulus:
+        return True
+    fives = value / (5 * min(width, last.width))
+    return not is_round and abs(fives - round(fives)) > 1e-6
+
+
+def cheapest_path(nodes: Array, edges: Edges, at_start: Array, at_end: Array) -> list[int]:
     """`at_start` and `at_end` are the costs of each node as an end of the scale."""
     order = np.flatnonzero(edges.costs < FORBIDDEN)
     order = order[np.argsort(edges.starts[order], kind="stable")]
     opening = np.where(at_start < FORBIDDEN, at_start, math.inf).tolist()
     arrivals: list[list[_Arrival]] = [[] for _ in opening]
     least, node, options = [math.inf] * len(opening), -1, list[_Arrival]()
+    values, are_round = nodes.tolist(), (leading_digits(nodes) % 1 == 0).tolist()
     columns = (column[order].tolist() for column in edges)
     for edge, start, end, cost, width, modulus in zip(order.tolist(), *columns, strict=True):
         if start != node:
@@ -51,7 +64,8 @@ def cheapest_path(edges: Edges, at_start: Array, at_end: Array) -> list[int]:
             continue
         total, before = opening[start], None
         for last in options:
-            own = last.total + _UNEVEN if _is_uneven(last, width, modulus) else last.total
+            is_uneven = _is_uneven(last, width, modulus, values[start], are_round[start])
+            own = last.total + _UNEVEN if is_uneven else last.total
             if own < total:
                 total, before = own, last
         arrivals[end].append(_Arrival(total + cost, width, modulus, edge, before))

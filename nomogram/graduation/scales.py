@@ -7,7 +7,7 @@ import numpy as np
 from nomogram import units
 from nomogram.drawing import THICK_MM, Item
 from nomogram.errors import NoRoomError, about
-from nomogram.graduation.faces import Face, choose_sides
+from nomogram.graduation.faces import Face, are_lengths, choose_sides
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
 from nomogram.graduation.model import TICK_MM, Caption, Graduation
@@ -43,7 +43,8 @@ def graduate_scales(
             order.remove(face)
             order.insert(0 if failures.count(face) < 3 else len(order), face)
             if failures.count(face) == 2:
-                sides |= {f: -side for f, side in sides.items() if f.shared == face.shared}
+                turned = [f for f in faces if f.shared == face.shared or are_lengths(faces)]
+                sides |= {f: -sides[f] for f in turned}
         else:
             return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
 

@@ -11,7 +11,7 @@ from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array, Span
 
 _CELL_MM = 0.7
-OVERRUN_MM = 7.0
+OVERRUN_MM = 10.0
 Locate = Callable[[Array], Array]
 
 

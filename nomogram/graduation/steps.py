@@ -14,7 +14,7 @@ import numpy as np
 
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
-from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path
+from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path, leading_digits
 from nomogram.graduation.spine import Spine
 from nomogram.lettering.numbers import PARTS
 
@@ -107,7 +107,7 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     widths = nodes[ends] - nodes[starts]
     moduli = np.abs(points[ends] - points[starts]) / widths
     path = cheapest_path(
-        Edges(starts, ends, cost, widths, moduli), at_start + placed.costs[row], at_end
+        nodes, Edges(starts, ends, cost, widths, moduli), at_start + placed.costs[row], at_end
     )
     steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
@@ -238,7 +238,7 @@ def _pitch_cost(length: Array, spacing: Spacing) -> Array:
 
 def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array, Array]:
     """From a 1, 2 or 5 to a later one with nothing between, where a scale is squeezed."""
-    leading = np.round(np.abs(nodes) / 10.0 ** np.floor(np.log10(np.abs(nodes) + 1e-300) + 1e-9), 9)
+    leading = leading_digits(nodes)
     simple = np.flatnonzero(np.isin(leading, (0, 1, 2, 5)) & np.isfinite(points))
     start, end = (simple[index] for index in np.triu_indices(len(simple), 1))
     gap = np.abs(points[end] - points[start])
@@ -284,12 +284,13 @@ def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> t
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
     """Running past an end of the span costs a little, and stopping short of it a great deal."""
     costs, at_fold = [], _at_fold(spine, nodes)
+    is_plain = np.isin(leading_digits(nodes), (0, 1.5, 2.5, *range(1, 11)))
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
         short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
         short[np.isneginf(short)] = -3  # zero is a good end, though infinitely far in logarithms
         distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
-        cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 2 * distance - 2 * short)
+        cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 1.2 * distance - 2 * short)
         cost = np.where(at_fold & (short < SHORTFALL), 1.5 * distance, cost)
-        cost += 6 * (np.abs(short) > 1e-9)
+        cost += np.where(np.abs(short) > 1e-9, np.where(is_plain, 6, 16), 0)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
     return costs

@@ -29,6 +29,8 @@ _TYPICAL = 0.15  # the typical eye error: most readings are not the worst
 _LENGTH = (
     0.07  # for halving every scale, by e; the paper should be used even where it is not needed
 )
+_CAUTION = 0.5  # for each factor e by which one line's worst reading misses the accuracy
+_BY_MISSES = 0.6  # of the eye error of a coarse sheet; the rest comes of reading between ticks
 _HUNGER = 0.3  # for each factor e by which a scale of a chain is starved
 _GRID_HEIGHT = 0.2  # the taller a grid, the more curves there are to read between
 _THIN_NET = 1.0
@@ -53,12 +55,19 @@ class Cost:
     """Call it with many maps at once."""
 
     def __init__(
-        self, eye: Eye, box: Box, bands: Bands, wishes: Wishes, is_wide: bool, in_panels: bool
+        self,
+        eye: Eye,
+        box: Box,
+        bands: Bands,
+        wishes: Wishes,
+        accuracy: float,
+        is_wide: bool,
+        in_panels: bool,
     ) -> None:
         """If it `is_wide`, the outer scales stand at the margins, with their numbers inside."""
         geometry, rows = eye.geometry, eye.carriers
         self.eye, self.box = eye, core_box(geometry, box)
-        self.is_wide = is_wide
+        self.is_wide, self.most_missed = is_wide, _BY_MISSES * accuracy
         self.strays, self.per_stray = Strays(geometry), _STRAY_IN_PANELS if in_panels else _STRAY
         self.judge = Judge(geometry, wishes)
         carriers = [geometry.carriers[index] for index in rows]
@@ -117,9 +126,11 @@ class Cost:
         placed = x, y, dx, dy = self._placed(maps)
         speed, places = np.sqrt(dx * dx + dy * dy + 1e-18), _mean(x)
         rates = self._squared_rates(placed)
-        worst, typical = self.eye.errors(rates)
+        worst, worst_offered, typical = self.eye.errors(rates)
         lengths = np.log(np.hypot(x.max(1) - x.min(1), y.max(1) - y.min(1)) + 1e-9)
         errors = (1 - _TYPICAL) * np.log(worst) + _TYPICAL * typical
+        if len(self.lines) == 1:
+            errors += _CAUTION * np.maximum(np.log(worst_offered / self.most_missed), 0)
         errors -= (0.6 if self.nets else _LENGTH) * _mean(lengths, 0)
         bother = np.maximum(math.log(_SHORTEST_MM) - lengths, 0).sum(axis=0)
         if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from nomogram.drawing import Box
-from nomogram.formula.conditioning import Question, blended, questions
+from nomogram.formula.conditioning import Question, as_offered, blended, questions
 from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import (
     EYE_MM,
@@ -95,10 +95,15 @@ class Eye:
         first = questions(domain, self.states, [self.aim, *self.problems])
         return list({question.givens: question for question in (*first, *fair)}.values())
 
-    def errors(self, squared_rates: Array) -> tuple[Array, Array]:
-        """The overall worst error, and the mean logarithm of all; rates by miss, state, map."""
+    def errors(self, squared_rates: Array) -> tuple[Array, Array, Array]:
+        """The overall worst error, the worst that is offered, and the mean logarithm of all.
+
+        The rates are by miss, state and map.
+        """
         squares = self._squares(squared_rates)
-        return self._overall(self._worst(squares)), np.log(squares.mean(axis=1)).mean(axis=0) / 2
+        worst = self._worst(squares)
+        typical = np.log(squares.mean(axis=1)).mean(axis=0) / 2
+        return self._overall(worst), as_offered(worst).max(axis=0), typical
 
     def _squares(self, squared_rates: Array) -> Array:
         """Of the errors, by state, reading and map."""

@@ -36,6 +36,8 @@
     return String(+value.toPrecision(4)).replace(".", model.decimalMark);
   }
 
+  const listed = (names, values) => names.map((n) => `${n} = ${written(n, values.get(n))}`).join("; ");
+
   // The oldest given that is not held yields, unless the rest would then not fix a line.
   function give(...values) {
     let tries = [[...givens]];
@@ -56,7 +58,6 @@
     position = found[0] ?? null;
     if (!position) return show(null, [model.words.no_line]);
     if (position.off.length) return show(position, position.off.map((name) => model.words.runs_off.replace("{name}", name)));
-    const listed = (names, values) => names.map((n) => `${n} = ${written(n, values.get(n))}`).join("; ");
     const terms = model.quantities.filter((q) => ["term", "carried"].includes(q.role)).map((q) => q.name);
     const unknowns = [...inputs.keys()].filter((name) => !givens.has(name));
     const others = found.slice(1).filter((other) => !other.off.length);
@@ -75,6 +76,18 @@
     status.textContent = remarks.filter(Boolean).join(" ");
     lines.replaceChildren();
     if (laid) draw(laid);
+    showSteps(laid && !laid.off.length ? laid.values : null);
+  }
+
+  function showSteps(values) {
+    const own = values && model.steps.find((problem) => problem.givens.every((name) => givens.has(name)));
+    const items = (own?.steps ?? []).map(([words, ...sides]) => {
+      const item = document.createElement("li");
+      const figures = sides.map((names) => listed(names, values)).filter(Boolean).join(" → ");
+      item.textContent = figures ? `${words} (${figures})` : words;
+      return item;
+    });
+    document.getElementById("steps").replaceChildren(...items);
   }
 
   function draw({ branch, shares, values }) {

@@ -14,12 +14,15 @@ import numpy as np
 from nomogram import units
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError
+from nomogram.formula.conditioning import survey
 from nomogram.geometry.model import Addition, Alignment, Coincidence, Relation
 from nomogram.lettering.language import fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.sheet import Seen
+from nomogram.reading.method import method_for
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.steps import instructions_for
 from nomogram.spec.model import freedom
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series
@@ -82,6 +85,7 @@ def _panel(naming: Naming) -> str:
         )
     count = freedom(naming.spec)
     hint = "".join(map(str, fill(language["screen_hint"], count=[str(count)])))
+    rows.append('<ol id="steps"></ol>')
     rows.append(f'<p id="status" role="status"></p><p id="hint">{escape(hint)}</p>')
     zooms = (
         f'<button data-zoom="{times}" aria-label="{escape(language[key])}">{sign}</button>'
@@ -114,11 +118,24 @@ def _model(
             for index, seen in enumerate(edge.sheet.seen)
         ],
         "branches": [list(map(described, branch)) for branch in geometry.branches],
+        "steps": _steps(naming),
         "example": list(example.items()),
         "entries": [(name, _entry(variable)) for name, variable in naming.spec.variables.items()],
         "decimalMark": language.decimal_mark,
         "words": {key: language[key] for key in _WORDS},
     }
+
+
+def _steps(naming: Naming) -> list[dict[str, Any]]:
+    """For each choice of givens: the words of each step, and the names whose values follow it."""
+    if not naming.methods:
+        return []
+    found = []
+    for question in survey(naming.domain)[1]:
+        method = method_for(naming.geometry, naming.domain, question.givens)
+        steps = [(i.text, i.entered, i.found) for i in instructions_for(naming, method)]
+        found.append({"givens": question.givens, "steps": steps})
+    return found
 
 
 def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> dict[str, Any]:

@@ -15,6 +15,14 @@ from nomogram.reading.examples import Values, examples_for, examples_on_chart
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
+from nomogram.spec.parts import Variable
+from nomogram.spec.series import find_series
+
+
+def _usual_values(variable: Variable) -> list[float]:
+    if variable.choices or not variable.series:
+        return [choice.value for choice in variable.choices]
+    return [size for _, size in find_series(variable.series, variable.unit).sizes]
 
 
 class Brief:
@@ -37,8 +45,9 @@ class Brief:
 
     def examples_on(self, placed: Geometry | None) -> list[Values]:
         """If the spec has none, one is chosen whose lines stand apart on the `placed` chart."""
-        must_fit = bool(self.spec.given)
-        return examples_for(self.domain, self.written_examples[0], self.problems, must_fit, placed)
+        written, must_fit = self.written_examples[0], bool(self.spec.given)
+        usual = {name: _usual_values(variable) for name, variable in self.spec.variables.items()}
+        return examples_for(self.domain, written, self.problems, must_fit, placed, usual)
 
     def charts(self, construction: str) -> list[Geometry]:
         """All that this construction offers. It is run once, when first asked."""

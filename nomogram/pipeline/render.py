@@ -30,7 +30,7 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
 _WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
-_MARGIN = 1.05  # by which the true eye error may exceed the one foreseen
+_DOUBT = 1.06  # times the accuracy: a caution's room could be what makes such a sheet miss it
 BLOT = 0.25  # past this eye error, part of a sheet says nothing
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 _UNREAD = Verification(0, 0, 0, 1, 0, ())
@@ -99,16 +99,14 @@ def _expected(
     naming: Naming, domain: Domain, examples: Sequence[Values], proof: Verification
 ) -> Findings:
     """What the legend must leave room for."""
-    is_coarse = _MARGIN * proof.eye_error > naming.accuracy
-    widest = replace(
-        proof,
-        chart_error=_WIDEST,
-        typical_eye_error=_WIDEST,
-        eye_error=8.8 if is_coarse else _WIDEST,
-    )
-    return Findings(
-        [planned(domain, naming.geometry, g) for g in examples], widest, domain.has_gaps
-    )
+    worked = [planned(domain, naming.geometry, givens) for givens in examples]
+    return Findings(worked, _widest(proof, naming.accuracy, _DOUBT), domain.has_gaps)
+
+
+def _widest(proof: Verification, accuracy: float, margin: float) -> Verification:
+    """With room for a caution, if the eye error is over `margin` times the accuracy."""
+    eye_error = 8.8 if proof.eye_error > margin * accuracy else 0.88 * accuracy
+    return replace(proof, chart_error=_WIDEST, typical_eye_error=_WIDEST, eye_error=eye_error)
 
 
 def likely_box(brief: Brief, room: Room) -> Box:
@@ -173,4 +171,5 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
             if faults := tuple(step_faults(edge, drawing.groups)):
                 raise MisreadError(replace(proof, faults=faults))
             return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples)
+        findings = replace(findings, proof=_widest(proof, naming.accuracy, 0.95))
     raise NoRoomError("there is no room for the title and the legend")

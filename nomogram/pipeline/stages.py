@@ -140,7 +140,8 @@ def _planned(
 
     if not candidate.eye:
         return [rated(fixed_layout(geometry, box, wishes))]
-    cost = Cost(candidate.eye, box, room.bands, wishes, margins == "bare", candidate.in_panels)
+    accuracy, is_wide = style.accuracy_for(brief.spec), margins == "bare"
+    cost = Cost(candidate.eye, box, room.bands, wishes, accuracy, is_wide, candidate.in_panels)
     return [rated(layout) for layout in layouts(cost)]
 
 

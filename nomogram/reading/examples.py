@@ -18,6 +18,7 @@ from nomogram.geometry.span import Array, States, count, select
 from nomogram.reading.edge import Edge, Position
 
 Values = Mapping[str, float]
+Usual = Mapping[str, Sequence[float]]  # the choices or sizes of each variable that has some
 _APART = np.radians(18)  # between two lines of an example that meet
 
 
@@ -118,6 +119,7 @@ def examples_for(
     problems: Sequence[Basis],
     must_fit: bool,
     placed: Geometry | None,
+    usual: Usual,
 ) -> list[Values]:
     """The written examples, or else one of round values for the main problem.
 
@@ -128,17 +130,28 @@ def examples_for(
     for example in written:
         fitting = problems if examples else problems[:1]
         if must_fit and not any(example.keys() == set(givens) for givens in fitting):
-            examples += _restated(domain, example, problems[0])
+            examples += _restated(domain, example, problems[0], usual)
         else:
             examples.append(example)
-    return examples or _round_example(domain, problems[0], placed)
+    if examples:
+        return examples
+    return _round_example(domain, problems[0], placed, usual) or _round_example(
+        domain, problems[0], placed, {}
+    )
 
 
-def _restated(domain: Domain, example: Values, problem: Basis) -> list[Values]:
+def _rounded(domain: Domain, name: str, value: float, digits: int, usual: Usual) -> float:
+    span = domain.spans[name]
+    if within := [own for own in usual.get(name, ()) if span.holds(own)]:
+        return min(within, key=lambda own: abs(span.share(own) - span.share(value)))
+    return float(f"{value:.{digits}g}")
+
+
+def _restated(domain: Domain, example: Values, problem: Basis, usual: Usual) -> list[Values]:
     """Nearly the same point, from the givens of another problem."""
     exact = exact_solutions(domain, example)[0]
-    for digits in (2, 3, 8):
-        givens = {name: example.get(name, float(f"{exact[name]:.{digits}g}")) for name in problem}
+    for digits, real in ((2, usual), (3, usual), (8, {})):
+        givens = {n: example.get(n, _rounded(domain, n, exact[n], digits, real)) for n in problem}
         if _is_on_chart(domain, givens):
             return [givens]
     return []
@@ -177,7 +190,9 @@ def _closeness(placed: Geometry | None, states: States) -> Array:
     return closeness
 
 
-def _round_example(domain: Domain, basis: Basis, placed: Geometry | None) -> list[Values]:
+def _round_example(
+    domain: Domain, basis: Basis, placed: Geometry | None, usual: Usual
+) -> list[Values]:
     states = select(domain.states, np.random.default_rng(0).permutation(count(domain.states))[:300])
     problem = next(questions(domain, states, [basis]))
     # Off centre, so that each line slopes, and no two run together.
@@ -189,13 +204,14 @@ def _round_example(domain: Domain, basis: Basis, placed: Geometry | None) -> lis
     closeness = _closeness(placed, states)
     distance = distance + ~problem.is_fair.all(axis=1) + closeness
     for digits in (1, 2, 3, 8):
-        for row in np.argsort(distance)[:5]:
-            givens = {name: float(f"{states[name][row]:.{digits}g}") for name in basis}
+        for row in np.argsort(distance)[: 20 if any(map(usual.get, basis)) else 5]:
+            givens = {n: _rounded(domain, n, states[n][row], digits, usual) for n in basis}
             moves = [
                 abs(domain.spans[n].share(v) - domain.spans[n].share(states[n][row]))
                 for n, v in givens.items()
+                if not usual.get(n)
             ]
-            if max(moves) >= 0.12 or not _is_on_chart(domain, givens):
+            if max(moves, default=0) >= 0.12 or not _is_on_chart(domain, givens):
                 continue
             exact = exact_solutions(domain, givens)[0] if placed else givens
             rounded = {name: np.array([value]) for name, value in exact.items()}

@@ -107,6 +107,9 @@ def compose(
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
     labels = {name: naming.labels(name) for name in naming.spec.variables}
     back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
+    # The steps come first, whether they stand between the scales or at the foot.
+    in_band = foot.at(band.left, band.top)
+    words = (*in_voids, *in_band) if page.insets.has_steps else (*in_band, *in_voids)
     carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
     groups = (
         Group("sheet", (), tags=carried),
@@ -115,7 +118,7 @@ def compose(
         Group("example", laid),
         Group(
             "legend",
-            (*in_voids, *foot.at(band.left, band.top), *back),
+            (*words, *back),
             tags=tags_for(graduated.placed.branches, takes, wording),
         ),
         *_sketch(naming, band),

@@ -29,7 +29,7 @@ from nomogram.spec.parts import Choice, Constant
 _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
 _GAP_MM = 1.3
-_INSET_STEPS_MM = (96.0, 76.0, 62.0)
+_INSET_STEPS_MM = (96.0, 76.0)
 _SKETCH_MM = (44.0, 24.0)  # at most
 _SKETCH_CLEAR_MM = 3.0
 
@@ -38,7 +38,9 @@ class Insets(NamedTuple):
     """What of the legend stands between the scales, in place of the band at the foot."""
 
     has_tables: bool = False
-    steps_mm: float = 0.0  # the width of the steps, if they do too
+    has_further_problems: bool = False  # without the steps, this leaves them the whole band
+    has_steps: bool = False
+    width_mm: float = 0.0  # of the problems
 
 
 NO_INSETS = Insets()
@@ -47,17 +49,24 @@ NO_INSETS = Insets()
 def inset_choices(naming: Naming) -> list[Insets]:
     """Those that leave the scales most height come first."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
-    widths = _INSET_STEPS_MM if naming.methods else ()
-    return [*(Insets(True, width * scale) for width in widths), Insets(True)]
+    choices = []
+    if naming.methods:
+        choices += [Insets(True, True, True, width * scale) for width in _INSET_STEPS_MM]
+    if naming.methods[1:]:
+        choices.append(Insets(True, True, False, _COLUMN_MM * scale))
+    return [*choices, Insets(True)]
 
 
 def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Block]:
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
     columns: list[Iterable[Block]] = []
-    if insets.steps_mm:
-        wide = _Writer(naming, findings, insets.steps_mm)
-        columns += [[wide.steps()], wide.further_problems()]
+    wide = _Writer(naming, findings, insets.width_mm)
+    if insets.has_steps:
+        columns.append([wide.steps(), *wide.further_problems()])
+    elif insets.has_further_problems:
+        columns += [[problem] for problem in wide.further_problems()]
+        columns += [writer.cautions(), writer.small_print()]
     if insets.has_tables:
         columns += [writer.coefficients(), map(writer.example, writer.tabled_examples())]
     stacks = (stack([b for b in blocks if b.items], _GAP_MM * scale) for blocks in columns)
@@ -101,13 +110,14 @@ def legend(
     gap = _GAP_MM * naming.style.text_pt / fonts.SMALLEST_PT
     tops, steps = [0.0] * count, Block()
     sketch_width, sketch_height = sketch_size(naming, width_mm)
-    if naming.methods and not insets.steps_mm:
-        wide = min(2 * column_mm + gutter, width_mm - (sketch_width and sketch_width + gutter))
+    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(insets) if b.items]
+    if naming.methods and not insets.has_steps:
+        free = width_mm - sketch_width - gutter if sketch_width else width_mm
+        wide = min(2 * column_mm + gutter, free) if blocks else free
         steps = _Writer(naming, findings, wide).steps()
         tops[:2] = [steps.height + 1.5 * gap for _ in tops[:2]]
     if sketch_height:
         tops[-1] = max(tops[-1], sketch_height + _SKETCH_CLEAR_MM)
-    blocks = [b for b in _Writer(naming, findings, column_mm).blocks(insets) if b.items]
     order = [*range(2, count), *range(min(2, count))] if steps.items else list(range(count))
     shares = _shared_out(blocks, [tops[column] for column in order], gap)
     items, height = list(steps.at(0, 0)), max(steps.height, sketch_height)
@@ -173,17 +183,26 @@ class _Writer:
         return [self.text(parts) for parts in further_problems(self.naming)]
 
     def blocks(self, insets: Insets) -> Iterator[Block]:
-        if not insets.steps_mm:
+        """What stands in the columns of the band."""
+        if insets.has_further_problems and not insets.has_steps:
+            return
+        if not insets.has_further_problems:
             yield from self.further_problems()
+        yield from self.cautions()
+        if not insets.has_tables:
+            yield from map(self.example, self.tabled_examples())
+            yield from self.coefficients()
+        yield from self.small_print()
+
+    def cautions(self) -> Iterator[Block]:
         how = self.text(_run_on(remarks(self.naming, self.findings)))
         yield how if self.naming.methods else self.titled([self.words["how_to_read"]], how)
         yield self.text(self.accuracy())
         yield self.text(self.caution(), fonts.BOLD)
         yield from map(self.text, self.limits())
         yield stack(map(self.text, self.origin()))
-        if not insets.has_tables:
-            yield from map(self.example, self.tabled_examples())
-            yield from self.coefficients()
+
+    def small_print(self) -> Iterator[Block]:
         yield self.text([self.words.pick(self.spec.notes)])
         yield from map(self.text, self.credits())
 

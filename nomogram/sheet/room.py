@@ -1,5 +1,6 @@
 """The room that the title, the headings and the legend leave for the scales."""
 
+from dataclasses import replace
 from typing import Literal
 
 from nomogram.drawing import Box
@@ -22,7 +23,7 @@ _WORTH_MOVING_MM = 6.0
 _LEVEL_SCALE_MM = 3.82  # its ticks
 _BARE_MARGIN_MM = 1.5
 _ROOMIER = 1.3
-_FOR_A_ROUND_END = 0.02  # the most of their height that the scales give up
+_FOR_A_ROUND_END = 0.03, 0.015  # the most of their height that scales give up; and on a card
 
 # Around the scales. With "bare" ones the outer scales stand at the edge, with their numbers inside.
 Margins = Literal["bare", "usual", "roomy"]
@@ -34,7 +35,9 @@ class Room:
         self.roominess = roominess = _ROOMIER if margins == "roomy" else 1.0
         bands = bands_of(naming.geometry, self.captions)
         self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
-        self.tallest = max(caption.heading(30).height for caption in self.captions.values())
+        # Scales that lines cross in vain are seldom the tallest, so their further line is left out.
+        plain = replace(naming, is_crossed=False).captions() if naming.is_crossed else self.captions
+        self.tallest = max(caption.heading(30).height for caption in plain.values())
         # A card is first tried with less room at head and foot; a lone grid needs it all.
         is_lone_grid = naming.geometry.grids and not naming.geometry.alignments
         self.is_tight = naming.style.is_card and roominess == 1 and not is_lone_grid
@@ -93,7 +96,8 @@ class Room:
     def _placed(self, matrix: Array | None, page: Page) -> Geometry:
         """A little shorter, if that lets each scale run on to a round number."""
         box, bounds = self.scale_box(page), self.spine_bounds(page).grown(-0.3)
-        placed, most = place(self.naming.geometry, matrix, box), _FOR_A_ROUND_END * box.height
+        placed = place(self.naming.geometry, matrix, box)
+        most = _FOR_A_ROUND_END[1 if self.naming.style.is_card else 0] * box.height
         lower = higher = 0.0
         for heights in round_ends(placed):
             beyond = [(bounds.bottom - y, y - bounds.top) for y in heights]

@@ -12,7 +12,7 @@ from nomogram.sheet.captions import Naming
 from nomogram.sheet.steps import Instruction, instructions_for, problem_title
 from nomogram.sheet.values import value_in
 
-_EXAMPLE_SHARE = 0.34  # of the table's width
+_EXAMPLE_SHARE = 0.34  # of the table's width, at most
 _GAP_MM = 3.0
 
 
@@ -22,16 +22,15 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     instructions = instructions_for(naming, method)
     labels = [word(circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
     indent = max(label.width for label in labels) + 1.2
-    values_mm = _EXAMPLE_SHARE * width_mm if example else 0
-    words_mm = width_mm - values_mm - _GAP_MM
+    values_mm = _EXAMPLE_SHARE * width_mm
     cells = [paragraph(_values(naming, example, each), values_mm, size) for each in instructions]
-    words_mm = min(words_mm, width_mm - _GAP_MM - max(cell.width for cell in cells))
+    heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
+    words_mm = width_mm - _GAP_MM - max(cell.width for cell in (heading, *cells))
 
     def table_row(left: Block, right: Block) -> Block:
         return row([left, space(words_mm - left.width + _GAP_MM), right])
 
     title = paragraph(_set(naming, problem_title(naming, method), True), words_mm, size)
-    heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
     rows = [table_row(title, heading)]
     for label, instruction, cell in zip(labels, instructions, cells, strict=True):
         words = paragraph(_sentences(naming, instruction), words_mm - indent, size)
