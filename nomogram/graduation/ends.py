@@ -11,8 +11,8 @@ from nomogram.graduation.spine import OVERRUN_MM
 
 _LEADING = (
     np.array([1, 2, 3, 4, 5, 6, 8, 10]),
-    np.array([1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10]),
-    np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10]),
+    np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10]),
+    np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]),
 )
 _SPARE = 1.22  # past its range, a spine is traced in steps that grow by a fifth
 

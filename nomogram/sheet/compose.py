@@ -49,7 +49,7 @@ def divide_page(naming: Naming, findings: Findings, insets: Insets = NO_INSETS) 
     top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
     foot = _foot(naming, findings, band.width, insets)
     band = band._replace(top=band.bottom + foot.height)
-    gap = 0.7 if style.is_card else 1.5 * style.enlargement
+    gap = 0.4 if style.is_card else 1.5 * style.enlargement
     scales = area._replace(
         bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
     )
@@ -62,7 +62,7 @@ def _foot(naming: Naming, findings: Findings, width_mm: float, insets: Insets) -
     if style.is_duplex:
         return caution(naming, findings, width_mm)
     words = legend(naming, findings, width_mm, insets, style.is_card)
-    gap = 0.6 if style.is_card else _UNDER_BAR_MM * style.enlargement
+    gap = 0.4 if style.is_card else _UNDER_BAR_MM * style.enlargement
     return stack([_bar(style, width_mm), words], gap)
 
 

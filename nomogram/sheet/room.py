@@ -23,7 +23,9 @@ _WORTH_MOVING_MM = 6.0
 _LEVEL_SCALE_MM = 3.82  # its ticks
 _BARE_MARGIN_MM = 1.5
 _ROOMIER = 1.3
-_FOR_A_ROUND_END = 0.03, 0.015  # the most of their height that scales give up; and on a card
+# The share of their height that the scales give up to end on a round number. A card, which needs
+# its height, gives up so much only where it would otherwise end on none.
+_FOR_A_ROUND_END, _FOR_A_ROUNDER_END = 0.03, 0.005
 
 # Around the scales. With "bare" ones the outer scales stand at the edge, with their numbers inside.
 Margins = Literal["bare", "usual", "roomy"]
@@ -41,7 +43,7 @@ class Room:
         # A card is first tried with less room at head and foot; a lone grid needs it all.
         is_lone_grid = naming.geometry.grids and not naming.geometry.alignments
         self.is_tight = naming.style.is_card and roominess == 1 and not is_lone_grid
-        self.headroom = self.tallest + (3.5 if self.is_tight else 6)
+        self.headroom = self.tallest + (3 if self.is_tight else 6)
 
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
@@ -56,11 +58,11 @@ class Room:
                 for g in geometry.grids
             )
             foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
-            headroom += GRID_MARGIN_MM + 2
+            headroom += GRID_MARGIN_MM
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         if self.margins == "bare":
             side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
-        side, area = 7 if geometry.faces_in else side, page.scales
+        side, area = 5 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
         if box.height < 20 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")
@@ -83,7 +85,10 @@ class Room:
         self, matrix: Array | None, findings: Findings, domain: Domain
     ) -> tuple[Geometry, Page]:
         """Parts of the legend go between the scales, if that pays and they find room."""
-        naming, plain = self.naming, divide_page(self.naming, findings)
+        # The steps say which way each line runs, so their length depends on the layout.
+        roughly = place(self.naming.geometry, matrix, self.likely_box(findings))
+        naming = replace(self.naming, geometry=roughly)
+        plain = divide_page(naming, findings)
         may_inset = self.roominess == 1 and self.may_have_insets
         for insets in inset_choices(naming) if may_inset else ():
             page = divide_page(naming, findings, insets)
@@ -97,11 +102,13 @@ class Room:
         """A little shorter, if that lets each scale run on to a round number."""
         box, bounds = self.scale_box(page), self.spine_bounds(page).grown(-0.3)
         placed = place(self.naming.geometry, matrix, box)
-        most = _FOR_A_ROUND_END[1 if self.naming.style.is_card else 0] * box.height
+        most = _FOR_A_ROUND_END * box.height
+        cheap = _FOR_A_ROUNDER_END * box.height if self.naming.style.is_card else most
         lower = higher = 0.0
         for heights in round_ends(placed):
             beyond = [(bounds.bottom - y, y - bounds.top) for y in heights]
-            under, over = next((each for each in beyond if max(each) <= most), (0, 0))
+            possible = [each for each in beyond if max(each) <= most] or [(0, 0)]
+            under, over = next((each for each in possible if max(each) <= cheap), possible[-1])
             higher, lower = max(higher, under), max(lower, over)
         if not (higher or lower):
             return placed

@@ -59,4 +59,4 @@ class Style:
     def printed_area(self) -> Box:
         if self.is_framed:
             return self.frame.grown(-3.5)
-        return self.page.grown(-5 if self.is_card else -8 * self.enlargement)
+        return self.page.grown(-4.5 if self.is_card else -8 * self.enlargement)
