@@ -19,6 +19,7 @@ class Round(NamedTuple):
     most_work: float = math.inf  # its charts with more wait for a later round
     is_fitted: bool = False
     is_last_resort: bool = False  # it runs only while nothing reads well enough
+    is_for_a_blot: bool = False  # it runs only if the sheet in hand says nothing in some part
     is_asked_for: bool = False  # if it gives a sheet, that is drawn whatever the rest could do
 
 
@@ -33,10 +34,19 @@ _FREER_LINE = _FITTED_LINE._replace(
 _CHAINS = Round("plain chains", ("cartesian grids", "fitted links"), LEVEL_MOVE, _PLAIN)
 _LONG_CHAINS = Round("long chains", ("monomial groups", "fitted grids"), CARRIED_VALUE)
 _THE_REST = Round("the rest", ("closer fitted grids",), is_last_resort=True)
+_ONCE_MORE = Round("the rest again", (), is_for_a_blot=True)
 
 # By the spec's `construction`.
 ROUNDS = {
-    "auto": (_FEWEST_LINES, _FITTED_LINE, _FREER_LINE, _CHAINS, _LONG_CHAINS, _THE_REST),
+    "auto": (
+        _FEWEST_LINES,
+        _FITTED_LINE,
+        _FREER_LINE,
+        _CHAINS,
+        _LONG_CHAINS,
+        _THE_REST,
+        _ONCE_MORE,
+    ),
     "exact": (
         _FEWEST_LINES,
         _CHAINS._replace(constructions=("cartesian grids",)),

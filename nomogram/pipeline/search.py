@@ -80,6 +80,8 @@ class _Funnel:
         return ranked(candidates, lambda candidate: candidate.rating, self.accuracy)
 
     def needs(self, round_: Round) -> bool:
+        if round_.is_for_a_blot and not (self.winner and self.winner.rating.error > BLOT):
+            return False
         if round_.is_last_resort and self.winner and self.winner.rating.error <= self.accuracy:
             return False
         return self.could_win(best_case(self.brief, self.style, round_))
@@ -101,7 +103,8 @@ class _Funnel:
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
-        if round_.is_asked_for or round_ == ROUNDS[self.brief.spec.construction][-1]:
+        usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]
+        if round_.is_asked_for or round_ == usual_rounds[-1]:
             most_error = math.inf
         admitted = self.ranked(
             each

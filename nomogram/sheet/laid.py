@@ -1,5 +1,6 @@
 """The worked examples on the chart: dashed moves, ringed points, arrowheads and step numbers."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -50,7 +51,8 @@ def example_lines(
         for position in positions
         for relation in position.relations
         for points in _laid(edge, position, relation)
-        for piece in around(points, text_frames, 0.5)
+        for leg in itertools.pairwise(points)
+        for piece in around(np.array(leg), text_frames, 0.5)
     )
     rings = (
         Path(tuple(map(tuple, as_pairs(piece).tolist())), MEDIUM_MM)
@@ -77,7 +79,9 @@ def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]
     points = _points(edge, position, relation.members)
     if isinstance(relation, Alignment):
         ends = [np.argmin(points.real), np.argmax(points.real)]
-        yield points[ends] if np.ptp(points.real) > 1 else points
+        if np.ptp(points.real) <= 1:
+            ends = [np.argmin(points.imag), np.argmax(points.imag)]
+        yield points[ends]
     elif isinstance(relation, Grid | Level):
         yield points
     elif isinstance(relation, Coincidence) and not edge.geometry.alignments:
