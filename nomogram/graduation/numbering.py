@@ -32,6 +32,7 @@ _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
 _MOST_ON_A_CURVE = 3
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
+_LEAST_APART_MM = 1.1  # nor is a further number worth the gap that it cuts in closer ones
 _MOST_PROBES = 100  # of that distance, along one curve
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 
@@ -116,7 +117,7 @@ class Numbering:
             gaps = np.abs(points[:, None] - numbers).min(axis=1, initial=np.inf)
             if numbers and gaps.max() > _FURTHEST_MM:
                 share = float(np.clip(np.argmax(gaps) / len(points), 0.2, 0.8))
-                for place in itertools.islice(self._along(index, share), 1):
+                for place in itertools.islice(self._along(index, share, _LEAST_APART_MM), 1):
                     if np.abs(complex(place.text.x, place.text.y) - np.array(numbers)).min() > 15:
                         self._put(index, None, place, slot)
 
@@ -177,7 +178,7 @@ class Numbering:
             if is_free and ends.owners([text], _CLEARLY_MM)[0] == index:
                 yield _Place(text, tip + stub * outward)
 
-    def _along(self, index: int, share: float) -> Iterator[_Place]:
+    def _along(self, index: int, share: float, least_apart_mm: float = 0.0) -> Iterator[_Place]:
         value = self.family.steps[index].value
         points = resampled(self._longest_part(index), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
@@ -189,7 +190,7 @@ class Numbering:
         crowding = (1 - apart / _APART_MM).clip(0)
         costs = np.abs(np.linspace(0, 1, len(points)) - share) + 2 * crowding
         places = sorted(range(half, len(points) - half), key=costs.__getitem__)
-        for place in places[:80]:
+        for place in [place for place in places if apart[place] >= least_apart_mm][:80]:
             direction = points[place + 1] - points[place - 1]
             direction *= (1 if direction.real > 0 else -1) / abs(direction)
             foot = points[place] - 1j * direction * fonts.CAPITAL * fonts.least_pt() * MM_PER_PT / 2

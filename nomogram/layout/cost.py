@@ -129,7 +129,7 @@ class Cost:
         worst, worst_offered, typical = self.eye.errors(rates)
         lengths = np.log(np.hypot(x.max(1) - x.min(1), y.max(1) - y.min(1)) + 1e-9)
         errors = (1 - _TYPICAL) * np.log(worst) + _TYPICAL * typical
-        if len(self.lines) == 1:
+        if len(self.lines) == 1 and not self.nets:
             errors += _CAUTION * np.maximum(np.log(worst_offered / self.most_missed), 0)
         errors -= (0.6 if self.nets else _LENGTH) * _mean(lengths, 0)
         bother = np.maximum(math.log(_SHORTEST_MM) - lengths, 0).sum(axis=0)

@@ -58,7 +58,7 @@ class Room:
                 for g in geometry.grids
             )
             foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
-            headroom += GRID_MARGIN_MM
+            headroom += GRID_MARGIN_MM if geometry.faces_in else GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         if self.margins == "bare":
             side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
