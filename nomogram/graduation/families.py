@@ -22,7 +22,7 @@ _AMPLE_MM = 2.5
 _AMPLE_STEP = (0.012, 0.05)  # of the range, or of the value: it reads well enough in proportion
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
 # The least gap between curves: on a net, alone on a grid, across another family, and at a pinch.
-_NET_MM, _ALONE_MM, _CROSSED_MM, _PINCHED_MM = 1.6, 0.95, 1.9, (0.95, 0.8)
+_NET_MM, _ALONE_MM, _CROSSED_MM, _PINCHED_MM = 1.4, 0.95, 1.9, (0.95, 0.8)
 ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
 
 
