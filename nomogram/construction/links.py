@@ -18,6 +18,8 @@ Function = Callable[[Array], Array]
 Found = TypeVar("Found")
 _STEEP = 2.0  # times the mean slope of a curve
 
+TURNING_LETTERS, CARRIED_LETTERS = "TRPSMNKABC", "XYZWVUEFGH"
+
 
 class Parallel(NamedTuple):
     """f(x) + g(y) + h(z) = 0, on three rails."""
@@ -116,14 +118,14 @@ class Workspace:
     def ordered(self, names: frozenset[str]) -> list[str]:
         return [name for name in self.quantities if name in names]
 
-    def free_letters(self) -> list[str]:
-        """For turning lines and carried values: T and X, unless those are the user's."""
+    def free_letter(self, wanted: str) -> str:
+        """The first of these that is not the user's."""
         own = [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
         taken = {typed.spelling(name).rstrip("0123456789_") for name in (*own, *self.reserved)}
-        return [letter for letter in "TXRYZWVKMNPSABCEFGHLOUΓΘΛΞΦΨ" if letter not in taken]
+        return next((letter for letter in wanted if letter not in taken), wanted[0] * 3)
 
     def turning_name(self) -> str:
-        names = (f"{self.free_letters()[0]}{number}" for number in itertools.count(1))
+        names = (f"{self.free_letter(TURNING_LETTERS)}{number}" for number in itertools.count(1))
         return next(name for name in names if name not in self.quantities)
 
     def introduce_turning(self, definition: Expr) -> Expr | None:

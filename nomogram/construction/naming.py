@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from nomogram.construction.links import Workspace
+from nomogram.construction.links import CARRIED_LETTERS, TURNING_LETTERS, Workspace
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, States
 from nomogram.geometry.steps import direct_steps
@@ -22,7 +22,7 @@ def in_order_of_work(geometry: Geometry, work: Workspace) -> Geometry:
     nameless = [name for name in found if _is_nameless(geometry, name)]
     blank = [name for name in nameless if geometry.quantities[name].role == "pivot"]
     carried = [name for name in nameless if name not in blank]
-    turning_letter, carried_letter = work.free_letters()[:2]
+    turning_letter, carried_letter = map(work.free_letter, (TURNING_LETTERS, CARRIED_LETTERS))
     new_names = _counted(blank, turning_letter) | _counted(carried, carried_letter)
     if len(carried) == 1:
         new_names[carried[0]] = carried_letter

@@ -17,9 +17,11 @@ def distance_across(geometry: Geometry, carrier: int) -> float:
 def side_of(geometry: Geometry, carrier: int) -> str:
     """Nothing, if the scale is its quantity's only one, or if words cannot tell them apart."""
     names = geometry.carriers[carrier].quantities
-    on_grids = {member for grid in geometry.grids for member in (grid.across, grid.family)}
     used = {member for relation in geometry.branches[0] for member in relation.members}
-    alike = [i for i in sorted(used - on_grids) if geometry.carriers[i].quantities == names]
+    levels = {grid.across for grid in geometry.grids}
+    plain = used - levels - {grid.family for grid in geometry.grids}
+    kind = levels if carrier in levels else plain
+    alike = [index for index in sorted(kind) if geometry.carriers[index].quantities == names]
     spines = {geometry.carriers[index].spine for index in alike}
     if carrier not in alike or len(names) > 1 or not 2 <= len(spines) == len(alike) <= 3:
         return ""

@@ -72,9 +72,11 @@ def draw_grid(
     for order, numbering in enumerate(numberings):
         if len(grids) > 1:  # at the edge, little would say which family a number is of
             numbering.on_curves((order + 1) / (len(grids) + 1))
+        if placed.faces_in:  # at its inner edge, they would be taken for those of a scale
+            numbering.where_curves_part()
         numbering.at_ends()
         numbering.on_curves(0.6)
-        if len(grids) == 1:
+        if len(grids) == 1 and not placed.faces_in:
             numbering.further()
     for numbering in numberings:
         numbering.along_lengths()

@@ -75,6 +75,11 @@ class Numbering:
                 self._put(index, None, next(self._along(index, share), None))
         self.outermost(share)
 
+    def where_curves_part(self) -> None:
+        """About a third of the way along each curve, if its neighbours leave room there."""
+        for index in self.due:
+            self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM), None))
+
     def outermost(self, share: float) -> None:
         """Curves beyond the last number cannot be counted, so that stands as far out as it can."""
         for inward in (self.visible, self.visible[::-1]):

@@ -17,7 +17,7 @@ from nomogram.layout.wishes import Judge, Wishes
 
 IMPOSSIBLE = 1e3
 _CLEARANCE_MM = 1.5
-_CURVE_NUMBERS_MM = 6.0
+_BESIDE_GRID_MM = 3.0
 _BARE_MM, _NUMBERED_MM = 9.0, 15.0  # the width that a spine takes with its heading
 _SHORTEST_MM = 25.0
 _STARVED = 0.45  # of the height that the scales may take
@@ -77,7 +77,7 @@ class Cost:
         self.bands = np.array([bands[spines[row]] for row in self.spine_rows])
         for rail, width in zip(sides_of(geometry), side_widths(geometry, box), strict=True):
             if geometry.faces_in:
-                self.bands[self.spine_rows.index(rows.index(rail)), 0] = width + _CURVE_NUMBERS_MM
+                self.bands[self.spine_rows.index(rows.index(rail)), 0] = width + _BESIDE_GRID_MM
         self.lines = [[rows.index(m) for m in line.members] for line in geometry.alignments]
         self.first_slot = np.array([eye.slot_row.index(row) for row in range(len(rows))])
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]

@@ -78,7 +78,7 @@ def _larger_paper(brief: Brief, style: Style, outcome: Outcome, reason: Nomogram
         if not any(isinstance(refusal, NoRoomError) for refusal in refusals[:3]):
             break
         is_unwieldy = index > 0 and max(paper.width_mm, paper.height_mm) > _HANDY_MM
-        if can_be_split and (is_unwieldy or _is_far_out(refusals[0])):
+        if can_be_split and (is_unwieldy or (index == 0 and _is_far_out(refusals[0]))):
             break
         outcome = search(brief, replace(style, paper=paper), ANY_SHEET)
         if outcome.winner:

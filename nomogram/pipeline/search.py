@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from numpy.linalg import LinAlgError
@@ -140,8 +141,9 @@ class _Funnel:
     def is_outdone(self, candidate: Candidate, results: Iterable[Candidate]) -> bool:
         """By the same chart from another construction; or at its best, by one that is laid out."""
         if candidate.stage == "constructed":
-            first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
-            return first != candidate.key
+            with suppress(NomogramError):  # one whose curves cannot be had is refused by the stage
+                first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
+                return first != candidate.key
         if candidate.stage == "estimated":
             laid_out = (result for result in results if result.has_been_laid_out)
             return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)

@@ -107,7 +107,7 @@ def measure(
         eyes += [answer.eye_errors] * offered
         # A reading must not escape the tolerance by being so wrong that it is not offered.
         is_direct = not any(check.by_trial for check in answer.checks)
-        if offered or reads_well or (is_fair and is_direct and answer.own_eye_error <= limit):
+        if offered or (is_direct and (reads_well or (is_fair and answer.own_eye_error <= limit))):
             held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
     return Verification(
         max(held, default=max(check.chart_error for check in answers[0].checks)),

@@ -69,14 +69,14 @@ def _moves(sentences: Sequence[Said]) -> list[tuple[Said, list[Said]]]:
 
 def _follow(geometry: Geometry, problem: PrintedProblem) -> None:
     givens = set(problem.title.names("givens"))
-    known, found, unchecked = set(givens), set[str](), 0
+    known, found, unchecked = set(givens), set[str](), list[str]()
     for action, results in _moves(problem.sentences):
         if action.key == "guess":
             known |= set(action.names("names"))
-            unchecked += len(action.names("names"))
+            unchecked += action.names("givens")
         elif action.key in COMPARISONS:
             _need(action.names("names"), found & givens)
-            unchecked -= len(action.names("names"))
+            unchecked = [name for name in unchecked if name not in action.names("names")]
         elif action.key in CARRIES:
             _need(action.names("name"), found)
         else:
@@ -152,7 +152,8 @@ def _fits(
 def _fits_grid(geometry: Geometry, grid: Grid, action: Said, found: Sequence[Mention]) -> bool:
     across, curves = (geometry.carriers[m].quantities[-1:] for m in (grid.across, grid.family))
     for field, (mention, *_) in action.fields.items():
-        if field == "upright" and grid.upright not in mention.carriers:
+        member = {"across": grid.across, "upright": grid.upright}.get(field)
+        if member is not None and member not in mention.carriers:
             return False
         if mention.names != {"across": across, "curves": curves}.get(field, mention.names):
             return False
@@ -164,8 +165,7 @@ def _fits_grid(geometry: Geometry, grid: Grid, action: Said, found: Sequence[Men
 
 def _checked_example(edge: Edge, problem: PrintedProblem) -> Mapping[str, float]:
     """The values at the position of the edge that gives the printed ones."""
-    figures = [(name, text._replace(text=text.text.lstrip("= "))) for name, text in problem.values]
-    names = problem.title.names("givens")
+    figures, names = problem.values, problem.title.names("givens")
     givens = {name: value_of(text) for name, text in figures if name in names}
     for position in edge.read(givens):
         if all(_agrees(text, position.values.get(name, math.nan)) for name, text in figures):

@@ -58,8 +58,13 @@ def method_for(
         trial = _trial(geometry, domain, known)
     start = {*known, *trial.guessed} - {*trial.compared} if trial else set(known)
     steps = direct_steps(geometry, branch or geometry.branches[0], start)
-    by_relation = itertools.groupby(steps, lambda step: step.relation)
-    return Method(known, tuple(Move(relation, tuple(own)) for relation, own in by_relation), trial)
+    moves = list[Move]()
+    for relation, own in itertools.groupby(steps, lambda step: step.relation):
+        if isinstance(relation, Alignment):
+            moves.append(Move(relation, tuple(own)))
+        else:
+            moves += [Move(relation, (step,)) for step in own]
+    return Method(known, tuple(moves), trial)
 
 
 def needs_steps(geometry: Geometry) -> bool:

@@ -105,7 +105,7 @@ class Naming:
             tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
             size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
             lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
-        elif is_nameless and not quantity.owner:
+        elif quantity.role == "carried" and not quantity.owner and not self.variable(name).label:
             lines.append([language["carried_value"]])
         if numbers := self._steps_on(index, name):
             lines.append(fill(language["on_step"], number=[", ".join(map(str, numbers))]))

@@ -22,6 +22,7 @@ _AMONG_CURVES_MM = 0.5  # the width of a move on a grid
 _RING_MM = 0.9
 _RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
 _ARROWHEAD = np.array([0, -2.6 + 0.75j, -2.6 - 0.75j])
+_WELL_BACK_MM = 15.0
 _ASIDE_MM = 3.0  # of a number from a move that has no room for it
 Numbered = Sequence[tuple[int, Move]]
 
@@ -55,7 +56,7 @@ def example_lines(
         for piece in around(np.array(leg), text_frames, 0.5)
     )
     rings = (
-        Path(tuple(map(tuple, as_pairs(piece).tolist())), MEDIUM_MM)
+        Path(tuple(map(tuple, as_pairs(piece).tolist())), THIN_MM)
         for position in positions
         for point in _true_points(edge, position)
         for piece in around(point + _RING, text_frames, 0.3)
@@ -107,12 +108,13 @@ def _legs(edge: Edge, position: Position, move: Move) -> list[tuple[complex, com
 def _arrowheads(
     edge: Edge, position: Position, move: Move, texts: Sequence[Text], area: Box
 ) -> Iterator[Path]:
-    """Each stands as near the end of its stretch as the numbers of the scales allow."""
+    """Each touches its ring; or stands well back, so that it points at no number in its way."""
     space = Space(area)
     space.add(np.array([fonts.bounds(text).grown(0.3) for text in texts]))
     for start, end in _legs(edge, position, move):
         length = abs(end - start)
-        for back in np.arange(_RING_MM, min(length + _ARROWHEAD[1].real, 25), 0.5):
+        backs = [_RING_MM, *np.arange(_WELL_BACK_MM, 35), *np.arange(_WELL_BACK_MM, 1, -1)]
+        for back in (back for back in backs if back < length + _ARROWHEAD[1].real):
             corners = as_pairs(end + (_ARROWHEAD - back) * (end - start) / length)
             if not space.blocked(np.r_[corners.min(axis=0), corners.max(axis=0)][None])[0]:
                 yield Path(tuple(map(tuple, corners.tolist())), THIN_MM, closed=True, filled=True)

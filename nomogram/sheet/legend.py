@@ -18,6 +18,7 @@ from nomogram.lettering.blocks import (
     word,
 )
 from nomogram.lettering.language import fill
+from nomogram.reading.accuracy import error_on
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, remarks
@@ -30,6 +31,7 @@ _COLUMN_MM = 53.0
 _GUTTER_MM = 5.0
 _GAP_MM = 1.3
 _INSET_STEPS_MM = (96.0, 76.0)
+_INSET_PROBLEMS_MM = (68.0, _COLUMN_MM)
 _SKETCH_MM = (44.0, 24.0)  # at most
 _SKETCH_CLEAR_MM = 3.0
 
@@ -53,7 +55,7 @@ def inset_choices(naming: Naming) -> list[Insets]:
     if naming.methods:
         choices += [Insets(True, True, True, width * scale) for width in _INSET_STEPS_MM]
     if naming.methods[1:]:
-        choices.append(Insets(True, True, False, _COLUMN_MM * scale))
+        choices += [Insets(True, True, False, width * scale) for width in _INSET_PROBLEMS_MM]
     return [*choices, Insets(True)]
 
 
@@ -66,7 +68,7 @@ def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Blo
         columns.append([wide.steps(), *wide.further_problems()])
     elif insets.has_further_problems:
         columns += [[problem] for problem in wide.further_problems()]
-        columns += [writer.cautions(), writer.small_print()]
+        columns += [wide.cautions(), wide.small_print()]
     if insets.has_tables:
         columns += [writer.coefficients(), map(writer.example, writer.tabled_examples())]
     stacks = (stack([b for b in blocks if b.items], _GAP_MM * scale) for blocks in columns)
@@ -241,7 +243,11 @@ class _Writer:
         if proof.eye_error <= self.naming.accuracy or not proof.checks:
             return []
         eye, name = numbers.percent(proof.eye_error, self.mark), proof.coarsest.unknown
-        return fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
+        parts = fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
+        if self.naming.methods and proof.coarsest.givens != self.naming.problems[0]:
+            main = numbers.percent(error_on(proof, self.naming.problems[:1]), self.mark)
+            parts += [" ", *fill(self.words["main_error"], eye=[main])]
+        return parts
 
     def limits(self) -> Iterator[Parts]:
         """The ranges that clip the chart but have no scale to show them."""

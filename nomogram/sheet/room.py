@@ -58,11 +58,11 @@ class Room:
                 for g in geometry.grids
             )
             foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
-            headroom += GRID_MARGIN_MM if geometry.faces_in else GRID_MARGIN_MM + 2
+            headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         if self.margins == "bare":
             side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
-        side, area = 5 if geometry.faces_in else side, page.scales
+        side, area = 7 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
         if box.height < 20 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")

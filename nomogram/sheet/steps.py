@@ -50,7 +50,8 @@ class _Teller:
     def instructions(self) -> Iterator[Instruction]:
         trial, unused = self.method.trial, list(self.method.givens)
         if trial:
-            guess = self.words.say("guess", names=self.words.names(trial.guessed))
+            guessed, kept = self.words.names(trial.guessed), self.words.names(trial.compared)
+            guess = self.words.say("guess", names=guessed, givens=kept)
             yield Instruction([Sentence(guess)], trial.guessed)
             unused = [name for name in unused if name not in trial.compared]
         for move in self.method.moves:
@@ -156,7 +157,7 @@ class _Teller:
 
     def on_grid(self, move: Move, grid: Grid) -> list[Sentence]:
         say, (unknown,), (start,) = self.words.say, move.found, move.starts
-        across = [Symbol(self.carriers[grid.across].quantities[0])]
+        across, sought = self.point(grid.across), self.carriers[grid.across].quantities[0]
         curves = [Symbol(self.carriers[grid.family].quantities[-1])]
         kind = "trace" if grid.family in self.geometry.traces else "grid"
         below = Sentence(say("read_scales", targets=across), is_result=True)
@@ -167,7 +168,7 @@ class _Teller:
             other = [Symbol(self.carriers[start].quantities[-1])]
             return [Sentence(say("curves_cross", curves=curves, other=other)), below]
         upright = self.point(grid.upright)
-        if unknown == across[0].name:
+        if unknown == sought:
             return [Sentence(say(f"{kind}_down", upright=upright, curves=curves)), below]
         level = say("grid_level", upright=upright, curves=curves, across=across)
         return [Sentence(level), Sentence(say("read_curves", name=curves), is_result=True)]

@@ -17,7 +17,7 @@ from nomogram.lettering.blocks import Block
 
 _CLEAR_MM = 2.0
 _HEADING_MM = (-16.0, 0.0, 16.0, 18.0)  # about the top of a scale
-_NUMBERS_MM = 10.0
+_BESIDE_GRID_MM = 4.0  # its curves are numbered along their length
 _LINES = 60
 
 
@@ -62,8 +62,10 @@ def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
             around(spine, (-band, -8, band, 8)),
             around(spine[[np.argmax(spine.imag)]], _HEADING_MM),
         ]
-    for grid in placed.grids:  # with the numbers of its curves, and its level scale
-        boxes.append(np.add([window_of(placed, grid)], (-_NUMBERS_MM, -30, _NUMBERS_MM, 30)))
+    for grid in placed.grids:  # with its heading and its level scale
+        boxes.append(
+            np.add([window_of(placed, grid)], (-_BESIDE_GRID_MM, -30, _BESIDE_GRID_MM, 30))
+        )
     states = placed.complete(thinned(domain.states, _LINES))
     for line in placed.alignments:
         for points in np.transpose([placed.carriers[m].at_states(states) for m in line.members]):

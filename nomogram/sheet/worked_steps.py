@@ -27,15 +27,13 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
     words_mm = width_mm - _GAP_MM - max(cell.width for cell in (heading, *cells))
 
-    def table_row(left: Block, right: Block) -> Block:
-        return row([left, space(words_mm - left.width + _GAP_MM), right])
-
-    title = paragraph(_set(naming, problem_title(naming, method), True), words_mm, size)
-    rows = [table_row(title, heading)]
-    for label, instruction, cell in zip(labels, instructions, cells, strict=True):
+    lefts = [paragraph(_set(naming, problem_title(naming, method), True), words_mm, size)]
+    for label, instruction in zip(labels, instructions, strict=True):
         words = paragraph(_sentences(naming, instruction), words_mm - indent, size)
-        rows.append(table_row(row([label, space(indent - label.width), words]), cell))
-    return stack(rows, 0.7)
+        lefts.append(row([label, space(indent - label.width), words]))
+    column_mm = min(max(left.width for left in lefts) + _GAP_MM, words_mm) + _GAP_MM
+    rows = zip(lefts, (heading, *cells), strict=True)
+    return stack((row([left, space(column_mm - left.width), right]) for left, right in rows), 0.7)
 
 
 def steps_run_on(naming: Naming, example: Worked | None) -> Parts:

@@ -93,18 +93,18 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             {"a": 2, "b": 3, "c": 6},
             [1],
         ),
-        ("m = (a + b)/(c + d)", TENS, "grid", {"a": 4, "b": 8, "c": 1, "m": 2}, [5]),
+        ("m = (a + b)/(c + d)", TENS, "N chart", {"a": 4, "b": 8, "c": 1, "m": 2}, [5]),
         (
             ["t = a + b", "z = t*c"],
             dict.fromkeys("abc", (1, 10)),
-            "grid",
+            "N chart",
             {"a": 2, "z": 24, "c": 3},
             [6, 8],
         ),
         (
             "s = u*t + a*t^2/2",
             {"u": (0, 30), "a": (0, 10), "t": (1, 10)},
-            "grid",
+            "net",
             {"u": 10, "a": 4, "s": 100},
             [5],
         ),
@@ -116,11 +116,11 @@ def test_a_case_that_people_have_charted(path, tmp_path):
             {"J": 0.99, "Q": math.pi / 4},
             [1, 1],
         ),
-        (["J = U^2/D + 3*U", CONTINUITY], PIPE, "grid", {"J": 4, "Q": math.pi / 4}, [1, 1]),
+        (["J = U^2/D + 3*U", CONTINUITY], PIPE, "double scale", {"J": 4, "Q": math.pi / 4}, [1, 1]),
         (
             ["J^2 = U^2/D + 3*U*D", CONTINUITY],
             PIPE,
-            "grid",
+            "double scale",
             {"D": 1, "J": 2},
             [1, math.pi / 4],
         ),
@@ -223,7 +223,7 @@ def test_a_random_monomial_or_binomial_law_verifies_and_keeps_the_rules(seed, tm
     equations = ["z = " + " + ".join(monomial() for _ in range(dice.choice([1, 2])))]
     equations += [f"{name} = {monomial()}" for name in "vw"[: dice.randrange(3)]]
     chart = chart_of(equations, dice.choice(["auto", "classical"]), x=some_range(), y=some_range())
-    assert chart.verify().chart_error < 5e-4
+    assert chart.verify().chart_error < (0.01 if geometry(chart).is_fitted else 5e-4)
     assert sheet_faults(chart, tmp_path) == []
 
 

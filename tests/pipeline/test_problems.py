@@ -70,9 +70,11 @@ def test_no_line_of_the_example_crosses_a_scale_in_vain(name, tmp_path):
 
 
 def test_the_stray_crossings_of_a_released_sheet_are_counted(tmp_path):
-    (tmp_path / "a.svg").write_bytes(gzip.decompress((DATA / "released/chain.svg.gz").read_bytes()))
-    chart = catalogue_chart("hazen-williams-c")
-    givens = {"C": 100, "D": 150, "J": 3}
+    (tmp_path / "a.svg").write_bytes(
+        gzip.decompress((DATA / "released/chained.svg.gz").read_bytes())
+    )
+    chart = catalogue_chart("pump-power")
+    givens = {"Q": 50, "H": 30, "eta": 0.7}
     assert (
         len(worked_example.stray_crossings(tmp_path / "a.svg", [givens | chart.solve(givens)])) == 3
     )
@@ -140,11 +142,10 @@ def test_four_laws_share_one_scale_of_diameters(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "paper"), [("hazen-williams-c", "A6 landscape"), ("lang-1915", "A5")]
-)
-def test_a_small_sheet_is_not_left_with_bare_decades(name, paper):
-    assert nomogram.load(name, paper=paper).verify().eye_error < 0.5
+def test_a_small_sheet_is_not_left_with_bare_decades():
+    assert nomogram.load("lang-1915", paper="A5").verify().eye_error < 0.25
+    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*will do is A5"):
+        nomogram.load("hazen-williams-c", paper="A6 landscape").explain()
 
 
 @pytest.mark.slow

@@ -83,7 +83,7 @@ def test_what_a_tick_knows_of_its_own_value_is_not_read():
     ("kind", "way"),
     [
         ("parallel", spoil.all_numbers_doubled),
-        ("double", spoil.a_scale_moved),
+        ("double", spoil.two_numbers_swapped),
         ("fitted", spoil.a_tick_lost),
     ],
 )

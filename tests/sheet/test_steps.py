@@ -57,10 +57,10 @@ def test_a_grid_is_worded_the_way_that_the_problem_goes():
 
 def test_a_trial_says_what_to_guess_what_to_compare_and_which_way_to_move():
     guess, line, addition, comparison = catalogue_chart("lang-1915").read(Q=0.5, J=1.4).steps
-    assert guess == "Guess D. (D = 0.80 m)"
+    assert guess == "Guess D, and keep J for the last step. (D = 0.80 m)"
     assert line.startswith("Join D through Q")
     assert addition.startswith("Add the terms: J = J′ + J″.")
-    assert "If it is too large, guess a larger D" in comparison
+    assert "If it came out too large, guess a larger D" in comparison
 
 
 def test_the_sheet_says_nothing_of_what_nobody_would_try(tmp_path):
@@ -145,7 +145,9 @@ def test_an_example_uses_a_real_size_and_names_it(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "carried"), [("trapezoidal-channel", "r"), ("critical-depth", "X")])
+@pytest.mark.parametrize(
+    ("name", "carried"), [("trapezoidal-channel", "r"), ("critical-depth", "X")]
+)
 def test_each_thing_has_one_name(name, carried):
     quantities = plate(catalogue_chart(name)).naming.geometry.quantities
     assert [n for n, q in quantities.items() if q.role == "carried"] == [carried]

@@ -17,10 +17,16 @@ def carried(spec):
     return spec_from_data(json.loads(json.dumps(spec_as_data(spec))))
 
 
+def without_sketch(spec):
+    """A sheet has its sketch's ink, and names no file."""
+    object.__setattr__(spec, "sketch", "")
+    return spec
+
+
 @pytest.mark.parametrize("us", [False, True])
 def test_every_spec_comes_back_the_same(us):
     for path in (*catalogue().values(), DATA / "format-1.toml"):
-        spec = adjusted(read_spec(path), us=us)
+        spec = without_sketch(adjusted(read_spec(path), us=us))
         assert carried(spec) == spec
         assert list(carried(spec).variables) == list(spec.variables)
 

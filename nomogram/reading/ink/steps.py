@@ -23,6 +23,7 @@ _OF_NETS = ("net_point", "the_net")
 _OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
 STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
 _LISTS = ("givens", "unknowns", "names", "guess", "targets")
+_FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
 
 
 class Mention(NamedTuple):
@@ -43,7 +44,7 @@ class Said(NamedTuple):
 class PrintedProblem(NamedTuple):
     title: Said
     sentences: Sequence[Said]
-    values: Sequence[tuple[str, Text]]  # of its example: a name, and the text after it
+    values: Sequence[tuple[str, Text]]  # of its example: a name, and its figure
 
 
 def read_problems(legend: Group, geometry: Geometry) -> list[PrintedProblem]:
@@ -164,5 +165,7 @@ class _Parser:
         )
         match = first.match(self.printed, start)
         while match:
-            yield by_symbol[match[1]], self.text_at[match.end()]
+            text = self.text_at[match.end() - 1]
+            figure = _FIGURE.search(text.text)
+            yield by_symbol[match[1]], text._replace(text=figure[1] if figure else text.text)
             match = later.match(self.printed, match.end())

@@ -56,6 +56,7 @@ def manifest_of(page: Drawing, codes: Mapping[str, str] | None = None) -> bytes 
             "tags": dict(group.tags),
             "starts": [number for item in group.items for number in _key(item)],
             "words": _digest(group.items),
+            "picture": list(group.logo.box) if group.logo and group.role == "sketch" else [],
         }
         for group in page.groups
     ]
@@ -103,11 +104,24 @@ def _alterations(groups: Sequence[Group], listed: Sequence[Any], foreign: list[B
             if lines < each["starts"][::3].count(0):
                 faults.append(f"lines of its {group.role} have been removed")
     boxes = np.reshape(own, (-1, 4)) + 2 * np.array([-1, -1, 1, 1])
+    for picture in (Box(*each["picture"]).grown(0.3) for each in listed if each.get("picture")):
+        if not any(_meet(picture, box) for box in own):  # a sketch's ink is its author's business
+            foreign = [box for box in foreign if not _is_within(box, picture)]
     for box in foreign[:5000]:
         if ((boxes[:, :2] <= box[2:]) & (boxes[:, 2:] >= box[:2])).all(axis=1).any():
             place = f"{box.left:.0f} mm from the left and {box.bottom:.0f} mm from the foot"
             return [*faults, f"something has been drawn over it, {place}"]
     return faults
+
+
+def _meet(one: Box, other: Box) -> bool:
+    is_level = one.bottom < other.top and other.bottom < one.top
+    return is_level and one.left < other.right and other.left < one.right
+
+
+def _is_within(inner: Box, outer: Box) -> bool:
+    is_level = outer.bottom <= inner.bottom and inner.top <= outer.top
+    return is_level and outer.left <= inner.left and inner.right <= outer.right
 
 
 def bounds(item: Item) -> Box:
