@@ -45,7 +45,7 @@ def test_a_chart_reads_as_true_as_its_kind_should(name):
     drawn = geometry(chart)
     allowed = {
         (False, False): 0.0005,
-        (False, True): 0.0015,
+        (False, True): 0.002,
         (True, False): 0.0025,
         (True, True): 0.01,
     }

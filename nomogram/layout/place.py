@@ -14,13 +14,12 @@ _GAP_MM = 3.0  # between a grid and its rail
 GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
 UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 _NARROWEST_GRID_MM = 30.0
-_DECADE_MM = 13.5  # for the numbers of its level scale
+_DECADE_MM = 15.0  # for the numbers of its level scale
 _STEEPEST = 1.6  # the slope that its curves should keep within
 _WIDEST_SIDE = (0.55, 0.33)  # of the box, where one side or both are taken
 _LEVEL_SCALE_MM = 21.0
 _NARROWEST_SIDE, _USUAL_SIDE = 0.22, 0.38
 _SPINE_MM, _AMPLE_SPINE_MM = 18.0, 45.0  # of width, for each spine past the first
-_BETWEEN_GRIDS_MM = 16.5  # and where the grids stand inside their rails, which need none
 
 
 def projected(geometry: Geometry) -> list[int]:
@@ -66,8 +65,7 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
         least = max(_NARROWEST_GRID_MM, _GAP_MM + _DECADE_MM * decades, spare)
         width = max(carrier.steepness * box.height / _STEEPEST, least)
         wanted[relation.members[0]] = width if carrier.steepness else _LEVEL_SCALE_MM
-    pitch = _BETWEEN_GRIDS_MM if geometry.faces_in else _SPINE_MM
-    left = max((box.width - pitch * (spines - 1)) / sides, _NARROWEST_SIDE * box.width)
+    left = max((box.width - _SPINE_MM * (spines - 1)) / sides, _NARROWEST_SIDE * box.width)
     room = min(_WIDEST_SIDE[sides - 1] * box.width, left)
     factor = min(1, room / sum(wanted.values()))
     if not geometry.alignments:

@@ -19,7 +19,7 @@ class Round(NamedTuple):
     most_work: float = math.inf  # its charts with more wait for a later round
     is_fitted: bool = False
     is_last_resort: bool = False  # it runs only while nothing reads well enough
-    is_for_a_blot: bool = False  # it runs only if the sheet in hand says nothing in some part
+    is_for_a_blot: bool = False  # it runs only if no sheet is in hand that reads all over
     is_asked_for: bool = False  # if it gives a sheet, that is drawn whatever the rest could do
 
 
@@ -52,6 +52,7 @@ ROUNDS = {
         _CHAINS._replace(constructions=("cartesian grids",)),
         _LONG_CHAINS._replace(constructions=("monomial groups",)),
         _THE_REST._replace(constructions=()),
+        _ONCE_MORE,
     ),
     "classical": (
         Round("the spacing of 1915", ("1915 spacing",), is_asked_for=True),
@@ -70,5 +71,6 @@ ROUNDS = {
     "cartesian": (
         Round("a grid of the ranges given", ("cartesian grid as ranged",), is_asked_for=True),
         Round("any grid", ("cartesian grids",)),
+        _ONCE_MORE,
     ),
 }

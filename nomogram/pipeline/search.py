@@ -45,12 +45,12 @@ class Outcome(NamedTuple):
 
 
 def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
-    funnel, passed_over = _Funnel(brief, style, widths.any_will_do), []
+    funnel, passed_over = _Funnel(brief, style, widths), []
     for round_ in ROUNDS[brief.spec.construction]:
         if not funnel.needs(round_):
             passed_over.append(round_.name)
             continue
-        funnel.enter(stages.enumerated(brief, round_))
+        funnel.enter(stages.enumerated(brief, round_), round_)
         funnel.step(stages.estimated, funnel.waiting("constructed", round_), widths.estimated)
         plans = funnel.step(stages.laid_out, funnel.waiting("estimated", round_), widths.laid_out)
         plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
@@ -65,9 +65,10 @@ def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
 class _Funnel:
     """Keeps the best sheet so far, and the last that is known of every other candidate."""
 
-    def __init__(self, brief: Brief, style: Style, any_will_do: bool) -> None:
-        self.any_will_do = any_will_do
+    def __init__(self, brief: Brief, style: Style, widths: Widths) -> None:
+        self.any_will_do, self.is_thorough = widths.any_will_do, widths == THOROUGH
         self.brief, self.style, self.accuracy = brief, style, style.accuracy_for(brief.spec)
+        self.is_last_chance = False  # a better layout that may yet fail then shuts out no other
         self.winner: Candidate | None = None
         self.latest: dict[tuple[str, int], Candidate] = {}
         self.likenesses: dict[object, tuple[str, int]] = {}
@@ -81,8 +82,8 @@ class _Funnel:
         return ranked(candidates, lambda candidate: candidate.rating, self.accuracy)
 
     def needs(self, round_: Round) -> bool:
-        if round_.is_for_a_blot and not (self.winner and self.winner.rating.error > BLOT):
-            return False
+        if round_.is_for_a_blot:
+            return self.is_thorough and (not self.winner or self.winner.rating.error > BLOT)
         if round_.is_last_resort and self.winner and self.winner.rating.error <= self.accuracy:
             return False
         return self.could_win(best_case(self.brief, self.style, round_))
@@ -92,7 +93,8 @@ class _Funnel:
             return True
         return not self.any_will_do and beats(rating, self.winner.rating, self.accuracy)
 
-    def enter(self, candidates: Iterable[Candidate]) -> None:
+    def enter(self, candidates: Iterable[Candidate], round_: Round) -> None:
+        self.is_last_chance = round_.is_for_a_blot
         for candidate in candidates:
             self.latest.setdefault(candidate.key, candidate)
 
@@ -105,7 +107,7 @@ class _Funnel:
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]
-        if round_.is_asked_for or round_ == usual_rounds[-1]:
+        if round_.is_asked_for or round_.is_for_a_blot or round_ == usual_rounds[-1]:
             most_error = math.inf
         admitted = self.ranked(
             each
@@ -144,7 +146,7 @@ class _Funnel:
             with suppress(NomogramError):  # one whose curves cannot be had is refused by the stage
                 first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
                 return first != candidate.key
-        if candidate.stage == "estimated":
+        if candidate.stage == "estimated" and not self.is_last_chance:
             laid_out = (result for result in results if result.has_been_laid_out)
             return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)
         return False

@@ -101,7 +101,11 @@ def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate
 def widened(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
     """With the outer scales at the edges of the paper, if it needs every millimetre."""
     is_coarse = candidate.rating.overall > _NEARLY * style.accuracy_for(brief.spec)
-    if candidate.eye and not candidate.geometry.beside and (is_coarse or style.is_card):
+    geometry = candidate.geometry
+    is_lone_grid = len({grid.across for grid in geometry.grids}) == 1 and not geometry.alignments
+    if is_lone_grid and style.is_card:
+        return _planned(brief, style, candidate, "bare")
+    if candidate.eye and not geometry.beside and (is_coarse or style.is_card):
         return _planned(brief, style, candidate, "bare")
     return []
 

@@ -109,7 +109,7 @@ def compose(
     back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
     # The steps come first, whether they stand between the scales or at the foot.
     in_band = foot.at(band.left, band.top)
-    words = (*in_voids, *in_band) if page.insets.has_steps else (*in_band, *in_voids)
+    words = (*in_voids, *in_band) if page.insets.steps else (*in_band, *in_voids)
     carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
     groups = (
         Group("sheet", (), tags=carried),

@@ -39,10 +39,11 @@ _SKETCH_CLEAR_MM = 3.0
 class Insets(NamedTuple):
     """What of the legend stands between the scales, in place of the band at the foot."""
 
-    has_tables: bool = False
-    has_further_problems: bool = False  # without the steps, this leaves them the whole band
-    has_steps: bool = False
-    width_mm: float = 0.0  # of the problems
+    tables: bool = False
+    further_problems: bool = False
+    steps: bool = False
+    small_print: bool = False  # with the errors; it leaves the whole band to the steps
+    width_mm: float = 0.0  # of all but the tables
 
 
 NO_INSETS = Insets()
@@ -51,12 +52,16 @@ NO_INSETS = Insets()
 def inset_choices(naming: Naming) -> list[Insets]:
     """Those that leave the scales most height come first."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
-    choices = []
-    if naming.methods:
-        choices += [Insets(True, True, True, width * scale) for width in _INSET_STEPS_MM]
-    if naming.methods[1:]:
-        choices += [Insets(True, True, False, width * scale) for width in _INSET_PROBLEMS_MM]
-    return [*choices, Insets(True)]
+    tables = Insets(tables=True)
+    if not naming.methods:
+        return [tables]
+    problems = tables._replace(further_problems=True)
+    return [
+        *(problems._replace(steps=True, width_mm=scale * width) for width in _INSET_STEPS_MM),
+        problems._replace(small_print=True, width_mm=scale * _INSET_PROBLEMS_MM[0]),
+        *(problems._replace(width_mm=scale * width) for width in _INSET_PROBLEMS_MM),
+        tables,
+    ]
 
 
 def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Block]:
@@ -64,12 +69,13 @@ def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Blo
     writer = _Writer(naming, findings, _COLUMN_MM * scale)
     columns: list[Iterable[Block]] = []
     wide = _Writer(naming, findings, insets.width_mm)
-    if insets.has_steps:
+    if insets.steps:
         columns.append([wide.steps(), *wide.further_problems()])
-    elif insets.has_further_problems:
+    elif insets.further_problems:
         columns += [[problem] for problem in wide.further_problems()]
+    if insets.small_print:
         columns += [wide.cautions(), wide.small_print()]
-    if insets.has_tables:
+    if insets.tables:
         columns += [writer.coefficients(), map(writer.example, writer.tabled_examples())]
     stacks = (stack([b for b in blocks if b.items], _GAP_MM * scale) for blocks in columns)
     return [block for block in stacks if block.items]
@@ -113,7 +119,7 @@ def legend(
     tops, steps = [0.0] * count, Block()
     sketch_width, sketch_height = sketch_size(naming, width_mm)
     blocks = [b for b in _Writer(naming, findings, column_mm).blocks(insets) if b.items]
-    if naming.methods and not insets.has_steps:
+    if naming.methods and not insets.steps:
         free = width_mm - sketch_width - gutter if sketch_width else width_mm
         wide = min(2 * column_mm + gutter, free) if blocks else free
         steps = _Writer(naming, findings, wide).steps()
@@ -186,12 +192,12 @@ class _Writer:
 
     def blocks(self, insets: Insets) -> Iterator[Block]:
         """What stands in the columns of the band."""
-        if insets.has_further_problems and not insets.has_steps:
+        if insets.small_print:
             return
-        if not insets.has_further_problems:
+        if not insets.further_problems:
             yield from self.further_problems()
         yield from self.cautions()
-        if not insets.has_tables:
+        if not insets.tables:
             yield from map(self.example, self.tabled_examples())
             yield from self.coefficients()
         yield from self.small_print()

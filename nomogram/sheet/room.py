@@ -22,6 +22,7 @@ from nomogram.sheet.voids import find_voids, may_have_voids
 _WORTH_MOVING_MM = 6.0
 _LEVEL_SCALE_MM = 3.82  # its ticks
 _BARE_MARGIN_MM = 1.5
+_PAST_A_GRID_MM = 3.0  # for half of the last number of its level scale
 _ROOMIER = 1.3
 # The share of their height that the scales give up to end on a round number. A card, which needs
 # its height, gives up so much only where it would otherwise end on none.
@@ -60,10 +61,12 @@ class Room:
             foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
-        if self.margins == "bare":
+        if self.margins == "bare" and geometry.alignments:
             side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
         side, area = 7 if geometry.faces_in else side, page.scales
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
+        if self.margins == "bare" and not geometry.alignments:  # a lone grid, right of its rail
+            box = box._replace(right=area.right - _PAST_A_GRID_MM)
         if box.height < 20 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")
         return box

@@ -172,7 +172,7 @@ def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
 
 @pytest.mark.slow
 def test_an_exact_chart_with_a_squeezed_end_is_drawn_with_a_notice(tmp_path):
-    chart = chart_of("s = a + b + c", **dict.fromkeys("abc", (1, 1000)))
+    chart = chart_of("s = a + b + c", **dict.fromkeys("abc", (1, 300)))
     assert re.search(r"can be out by \d+%.*narrow", " ".join(chart.save(tmp_path / "a.svg")))
     assert chart.read(a=1, b=20, c=300)["s"] == approx(321, rel=5e-4)
 

@@ -232,6 +232,15 @@ def test_a_lone_curve_is_followed(show):
     assert shown(page)["z"] == approx(250, rel=0.003)
 
 
+def test_the_page_shows_the_steps_for_the_values_that_are_typed(show):
+    page = show(nomogram.load("hazen-williams-c"))
+    assert page.locator("#steps li").first.inner_text().startswith("Join D through Q")
+    for name, value in (("C", "100"), ("Q", "100"), ("J", "1")):
+        page.fill(f"input[name={name}]", value)
+    first, second = page.locator("#steps li").all_inner_texts()
+    assert first.startswith("Join C through J") and "D = 485." in second
+
+
 def test_the_page_keeps_the_rule_for_two_crossings(show):
     page = show(
         nomogram.load(ROOT / "tests/cases/reports/false-crossing.toml", ranges={"a": "1..5"})

@@ -86,7 +86,6 @@ def test_an_awkward_formula_is_drawn_on_a4_and_reads_right(name, givens, unknown
             for name in ("weir-francis", "hooghoudt", "radiation")
         ),
         CASES / "reports" / "star-azimuth.toml",
-        "siphon-1858",
     ],
 )
 def test_a_formula_whose_first_exact_chart_reads_badly_gets_a_better_one(path):

@@ -51,6 +51,8 @@ def test_what_a_chart_is_for_needs_no_trial(name, givens, right):
     reading = catalogue_chart(name).read(givens)
     assert dict(reading) == approx(right, rel=0.003)
     assert is_direct(catalogue_chart(name), givens) and reading.notices == ()
+    checks = catalogue_chart(name).verify().checks
+    assert max(check.eye_error for check in checks if set(check.givens) == set(givens)) < 0.04
 
 
 @pytest.mark.slow
@@ -153,6 +155,12 @@ def test_a_sheet_that_would_be_half_out_is_refused_with_a_way_out():
     chart = chart_of("z = x*y", x=(1e-9, 1e9), y=(1e-9, 1e9))
     with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*size that will do"):
         chart.explain()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["azimuth", "friction-wide"])
+def test_a_card_that_the_first_release_drew_is_drawn(name):
+    assert nomogram.load(CASES / f"{name}.toml", paper="A6").verify().eye_error < 0.5
 
 
 @pytest.mark.parametrize("name", ["hazen-williams", "manning", "sonier", "vallot"])
