@@ -29,7 +29,7 @@ _SPARSE = 16  # with no more curves than this, each gets a number if there is ro
 _MOST_DROPPED = 6  # in a row, of the curves that cannot be counted
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
-_MOST_ON_A_CURVE = 3
+_MOST_ON_A_CURVE = 4
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
 _LEAST_APART_MM = 1.1  # nor is a further number worth the gap that it cuts in closer ones
@@ -121,10 +121,16 @@ class Numbering:
             points = resampled(self._longest_part(index), 2.0)
             gaps = np.abs(points[:, None] - numbers).min(axis=1, initial=np.inf)
             if numbers and gaps.max() > _FURTHEST_MM:
-                share = float(np.clip(np.argmax(gaps) / len(points), 0.2, 0.8))
-                for place in itertools.islice(self._along(index, share, _LEAST_APART_MM), 1):
-                    if np.abs(complex(place.text.x, place.text.y) - np.array(numbers)).min() > 15:
-                        self._put(index, None, place, slot)
+                self._near(index, slot, points[np.argmax(gaps)], np.argmax(gaps) / len(points))
+
+    def _near(self, index: int, slot: int, point: complex, share: float) -> None:
+        """On the curve, or failing that beyond its nearer end."""
+        for place in self._along(index, float(np.clip(share, 0.2, 0.8)), _LEAST_APART_MM):
+            if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
+                self._put(index, None, place, slot)
+                return
+        if (index, end := 0 if share < 0.5 else -1) not in self.texts:
+            self._put(index, end, next(self._beyond(index, end), None))
 
     def _longest_part(self, index: int) -> Array:
         return max(self.family.curves[index], key=lambda part: lengths_along(part)[-1])

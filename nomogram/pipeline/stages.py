@@ -85,13 +85,13 @@ def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
 
 
 def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """In panels. Lines cross other scales only to halve the error, or to reach the spec's own."""
+    """In panels. Lines cross other scales only to halve the error, or to read well enough."""
     if candidate.plan:
         return [candidate._replace(stage="laid out")]
     plans, accuracy = _planned(brief, style, candidate), style.accuracy_for(brief.spec)
     if len(candidate.geometry.alignments) == 1 or plans[0].rating.error <= accuracy:
         return plans
-    enough = max(_WORTH_CROSSING * plans[0].rating.error, brief.spec.accuracy or 0)
+    enough = max(_WORTH_CROSSING * plans[0].rating.error, accuracy)
     if candidate.rating.error > enough:  # even at best
         return plans
     crossing = _planned(brief, style, candidate._replace(in_panels=False))

@@ -72,7 +72,7 @@ def test_a_step_that_is_moved_down_the_page_fails():
     [
         ("hazen-williams-c", "①", "^Q$", "C"),  # a scale that is not on this line
         ("hazen-williams-c", "②", "^J$", "U"),  # the wrong scale to read
-        ("hazen-williams-c", "②", r"= 4\.1", "= 4.4"),  # a value of the example
+        ("hazen-williams-c", "②", r"= 4\.3", "= 4.6"),  # a value of the example
         ("hazen-williams-c", "②", "^D$", "J"),  # the title of a further problem
         ("lang-1915", "④", r"a larger(.*)", r"a smaller\1"),
         ("lang-1915", "①", "^D$", "U"),  # another guess than the one that is used

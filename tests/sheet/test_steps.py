@@ -40,7 +40,7 @@ def test_a_chain_is_worded_in_the_order_and_direction_of_the_work():
     assert chart.read(D=300, Q=80, C=130).steps == [
         "Join D through Q to the turning line. Mark the point. Read U. "
         "(D = 300 mm; Q = 80 l/s → U = 1.13 m/s)",
-        "Join the mark to C. Read J. (C = 130 → J = 4.1 m/km)",
+        "Join the mark to C. Read J. (C = 130 → J = 4.3 m/km)",
     ]
     assert chart.read(C=100, Q=100, J=1).steps == [
         "Join C through J to the turning line. Mark the point. (J = 1 m/km; C = 100)",
@@ -78,8 +78,8 @@ def test_one_line_gets_one_sentence_and_no_numbered_steps(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, "② Join the mark to C. Read J. C = 130 → J = 4.1 m/km"),
-        ({"lang": "es"}, "② Una la marca con C. Lea J. C = 130 → J = 4,1 m/km"),
+        ({}, "② Join the mark to C. Read J. C = 130 → J = 4.3 m/km"),
+        ({"lang": "es"}, "② Una la marca con C. Lea J. C = 130 → J = 4,3 m/km"),
         ({"paper": "A6", "duplex": True}, "② Join the mark to C. Read J."),
     ],
 )
@@ -215,7 +215,7 @@ def test_a_sketch_is_drawn_without_its_script_and_the_sheet_still_passes(suffix,
     chart = sketched(tmp_path, SQUARE.format("<script>alert(1)</script>"))
     assert chart.save(path := tmp_path / f"sheet.{suffix}") == []
     assert b"alert" not in path.read_bytes() and b"pipe.svg" not in path.read_bytes()
-    assert suffix == "pdf" or b'class="sketch"' in path.read_bytes()
+    assert suffix == "pdf" or b'class="logo"' in path.read_bytes()
     (tmp_path / "pipe.svg").unlink()
     assert nomogram.verify(path).ok
 
