@@ -67,16 +67,19 @@ class Domain:
         return select(pool, np.unique(np.concatenate(rows)))
 
     def landmarks(self, size: int) -> dict[str, Array]:
-        """The corners of the ranges and points evenly between, whatever the sample.
+        """The corners of the ranges, and `size` points evenly between, whatever the sample.
 
-        The sample adds only the extremes that those miss, and fills in where ranges clip them.
+        The sample adds only the extremes that those miss.
         """
-        basis = self.bases[0]
-        corners = list(itertools.islice(itertools.product((0.0, 1.0), repeat=len(basis)), 64))
-        shares = np.r_[corners, evenly_scattered(max(size - len(corners), size // 2), len(basis))]
-        fixed = _solved(self.system, basis, self.spans, shares)
-        holds = [self.admits(fixed), *(s.holds(fixed[n], 1e-6) for n, s in self.spans.items())]
-        fixed = select({name: fixed[name] for name in self.states}, np.all(holds, axis=0))
+        freedom = len(self.bases[0])
+        corners = np.array(
+            list(itertools.islice(itertools.product((0.0, 1.0), repeat=freedom), 64))
+        )
+        parts = [self._within(basis, corners) for basis in self.bases[:6]]
+        between = self._within(self.bases[0], evenly_scattered(8 * size, freedom))
+        fixed = _joined([*parts, select(between, slice(size))])
+        shares = np.stack([span.share(fixed[name]) for name, span in self.spans.items()], axis=1)
+        fixed = select(fixed, np.sort(np.unique(shares.round(4), axis=0, return_index=True)[1]))
         missed = []
         for name, span in self.spans.items():
             reached, values = span.share(fixed[name]), self.states[name]
@@ -85,9 +88,14 @@ class Domain:
             if reached.max(initial=0) < 0.995:
                 missed.append(np.argmax(values))
         parts = [fixed, select(self.states, np.unique(missed).astype(int))]
-        if count(fixed) < len(shares):
-            parts.append(thinned(self.states, len(shares) - count(fixed)))
+        if count(between) < size:  # the ranges leave only a sliver
+            parts.append(thinned(self.states, size - count(between)))
         return _joined(parts)
+
+    def _within(self, basis: Basis, shares: Array) -> dict[str, Array]:
+        found = _solved(self.system, basis, self.spans, shares)
+        holds = [self.admits(found), *(s.holds(found[n], 1e-6) for n, s in self.spans.items())]
+        return select({name: found[name] for name in self.states}, np.all(holds, axis=0))
 
     def admits(self, states: States) -> Array:
         """Whether what is not drawn lies within its range, and a table has data there."""

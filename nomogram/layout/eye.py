@@ -150,9 +150,9 @@ def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
     """The more a geometry can bend, the more states it takes to judge it."""
     states = geometry.complete(domain.states)
     are_rails = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.may_lean
-    size = 16 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 36
+    size = 12 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 26
     if any(geometry.carriers[index].is_net for index in projected(geometry)):
-        size = 90
+        size = 82
     fixed = geometry.complete(_landmarks(domain, size))
     # The value on a turning line may peak between the corners.
     further = [

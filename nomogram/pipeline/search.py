@@ -36,6 +36,7 @@ THOROUGH = Widths(estimated=16, laid_out=4, widened=2, proved=3, made_roomier=2)
 QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
 ANY_SHEET = QUICK._replace(any_will_do=True)
 _FAR_COARSER = 5.0
+_FAILURES_OF_A_KIND = 4  # after so many, the rest of that kind come last
 
 
 class Outcome(NamedTuple):
@@ -117,6 +118,8 @@ class _Funnel:
             and each.rating.work <= most_work
             and not each.rating.error > most_error
         )
+        failed = Counter(each.geometry.kind for each in self.latest.values() if each.has_failed)
+        admitted.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
         if stage == "estimated" and admitted:
             fallback = min(admitted, key=lambda each: each.rating.error * each.rating.work)
             if fallback.rating.work < admitted[0].rating.work:

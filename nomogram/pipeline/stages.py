@@ -50,6 +50,11 @@ class Candidate(NamedTuple):
         return f"{self.geometry.kind} {grids}"
 
     @property
+    def has_failed(self) -> bool:
+        """In being drawn."""
+        return bool(self.refusal and self.plan)
+
+    @property
     def has_been_laid_out(self) -> bool:
         return self.stage in ("laid out", "proved")
 

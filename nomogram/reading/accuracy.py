@@ -98,6 +98,9 @@ def measure(
     answers = [_answer(geometry, laid, domain, states, question) for question in asked]
     checks, held, eyes = list[Check](), list[float](), []
     limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
+    if problems and geometry.has_several_moves:  # it claims nothing for what reads worse than they
+        own = (c.eye_error for answer in answers for c in answer.checks if c.givens in problems)
+        limit = max(COARSE, *own)
     for answer in answers:
         is_forward, is_fair = answer is answers[0], all(answer.is_fair)
         reads_well = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)

@@ -43,7 +43,7 @@ def test_a_chain_is_worded_in_the_order_and_direction_of_the_work():
         "Join the mark to C. Read J. (C = 130 → J = 4.3 m/km)",
     ]
     assert chart.read(C=100, Q=100, J=1).steps == [
-        "Join C through J to the turning line. Mark the point. (J = 1 m/km; C = 100)",
+        "Join C through J to the turning line. Mark the point. (C = 100; J = 1 m/km)",
         "Join the mark through Q to D. Read U and D. (Q = 100 l/s → D = 486 mm; U = 0.54 m/s)",
     ]
 
