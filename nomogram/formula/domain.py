@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -107,6 +108,11 @@ class Domain:
             for equation in (e for e in whole.system.equations if unbounded(e) != e):
                 inside &= np.isfinite(evaluate(equation, {**states, **undrawn}))
         return inside
+
+
+@lru_cache(maxsize=8)
+def landmarks(domain: Domain, size: int) -> dict[str, Array]:
+    return domain.landmarks(size)
 
 
 def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Domain:

@@ -135,5 +135,11 @@ def evenly_scattered(count: int, dimensions: int, first: int = 0) -> Array:
     return np.asarray((0.5 + np.arange(first, first + count)[:, None] * roots) % 1)
 
 
+def normal_deviates(shares: Array) -> Array:
+    """One column from each two of even shares, after Box and Muller."""
+    radii, turns = np.split(shares, 2, axis=1)
+    return np.asarray(np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * turns))
+
+
 def _primes() -> Iterator[int]:
     return (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))

@@ -69,6 +69,8 @@ def draw_grid(
             heading = captions[grids[order].family, name].heading
             keys.append(_key(family, heading, window, order, len(grids), space))
             numberings.append(Numbering(family, decimal_mark, space, within))
+    for order, numbering in enumerate(numberings if len(grids) > 1 else ()):
+        numbering.decades((order + 1) / (len(grids) + 1))
     for order, numbering in enumerate(numberings):
         if len(grids) > 1:  # at the edge, little would say which family a number is of
             numbering.on_curves((order + 1) / (len(grids) + 1))

@@ -22,7 +22,7 @@ from nomogram.graduation.space import (
     word_spaced,
 )
 from nomogram.graduation.strokes import around, frames
-from nomogram.lettering import fonts
+from nomogram.lettering import fonts, numbers
 from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
@@ -32,7 +32,7 @@ _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
 _MOST_ON_A_CURVE = 4
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
-_LEAST_APART_MM = 1.1  # nor is a further number worth the gap that it cuts in closer ones
+_LEAST_APART_MM = (1.1, 0.8)  # nor is a further number worth the gap that it cuts in closer ones
 _MOST_PROBES = 100  # of that distance, along one curve
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 
@@ -75,10 +75,16 @@ class Numbering:
                 self._put(index, None, next(self._along(index, share), None))
         self.outermost(share)
 
+    def decades(self, share: float) -> None:
+        """These go first where families compete for room, since the rest can be counted."""
+        for index in self.due:
+            if numbers.is_power_of_ten(self.family.steps[index].value):
+                self._put(index, None, next(self._along(index, share), None))
+
     def where_curves_part(self) -> None:
         """About a third of the way along each curve, if its neighbours leave room there."""
         for index in self.due:
-            self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM), None))
+            self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM[0]), None))
 
     def outermost(self, share: float) -> None:
         """Curves beyond the last number cannot be counted, so that stands as far out as it can."""
@@ -117,15 +123,16 @@ class Numbering:
     def along_lengths(self) -> None:
         """Further numbers on the long curves, so that no point of one is far from a number."""
         for index, slot in itertools.product(self.due, range(1, _MOST_ON_A_CURVE + 1)):
-            numbers = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
+            places = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
             points = resampled(self._longest_part(index), 2.0)
-            gaps = np.abs(points[:, None] - numbers).min(axis=1, initial=np.inf)
-            if numbers and gaps.max() > _FURTHEST_MM:
+            gaps = np.abs(points[:, None] - places).min(axis=1, initial=np.inf)
+            if places and gaps.max() > _FURTHEST_MM:
                 self._near(index, slot, points[np.argmax(gaps)], np.argmax(gaps) / len(points))
 
     def _near(self, index: int, slot: int, point: complex, share: float) -> None:
         """On the curve, or failing that beyond its nearer end."""
-        for place in self._along(index, float(np.clip(share, 0.2, 0.8)), _LEAST_APART_MM):
+        share = float(np.clip(share, 0.2, 0.8))
+        for place in (p for least in _LEAST_APART_MM for p in self._along(index, share, least)):
             if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
                 self._put(index, None, place, slot)
                 return

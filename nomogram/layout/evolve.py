@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from nomogram.geometry.numerics import evenly_scattered
+from nomogram.geometry.numerics import evenly_scattered, normal_deviates
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import IMPOSSIBLE, Cost
 
@@ -86,9 +86,7 @@ def _steps(spreads: Array, generation: int) -> Array:
     Every start takes the same normal deviates, so that none is luckier than another.
     """
     size = spreads.shape[1]
-    shares = evenly_scattered(_OFFSPRING, 2 * size, 1 + generation * _OFFSPRING)
-    radii, turns = np.split(shares, 2, axis=1)
-    deviates = np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * turns)  # after Box and Muller
+    deviates = normal_deviates(evenly_scattered(_OFFSPRING, 2 * size, 1 + generation * _OFFSPRING))
     roots = np.linalg.cholesky(spreads + 1e-12 * np.eye(size))
     return np.asarray(deviates @ roots.swapaxes(1, 2))
 

@@ -1,14 +1,13 @@
 """The eye error of a geometry before it is placed, as far as that does not depend on the map."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.formula.conditioning import Question, as_offered, blended, questions
-from nomogram.formula.domain import Basis, Domain
+from nomogram.formula.domain import Basis, Domain, landmarks
 from nomogram.geometry.linearised import (
     EYE_MM,
     Miss,
@@ -153,7 +152,7 @@ def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
     size = 12 if are_rails and not geometry.is_fitted and len(geometry.alignments) == 1 else 26
     if any(geometry.carriers[index].is_net for index in projected(geometry)):
         size = 82
-    fixed = geometry.complete(_landmarks(domain, size))
+    fixed = geometry.complete(landmarks(domain, size))
     # The value on a turning line may peak between the corners.
     further = [
         row
@@ -165,6 +164,3 @@ def _telling_states(geometry: Geometry, domain: Domain) -> dict[str, Array]:
     return {
         name: np.r_[fixed[name], states[name][np.unique(further).astype(int)]] for name in states
     }
-
-
-_landmarks = lru_cache(maxsize=6)(Domain.landmarks)

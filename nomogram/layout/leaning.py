@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.numerics import independent
+from nomogram.geometry.numerics import evenly_scattered, independent, normal_deviates
 from nomogram.geometry.span import Array
 from nomogram.layout.place import outline
 
@@ -44,13 +44,13 @@ def leaning_maps(geometry: Geometry) -> LeaningMaps | None:
     inverses = [np.linalg.inv(points.T) for points in triples if len(independent(points)) == 3]
     if not inverses:
         return None
-    random = np.random.default_rng(0)
-    numbers = random.normal(0, [0.4, 0.3, 1], (_STARTS, 3, 3))
-    numbers[..., 2] *= random.choice([0.3, 1, 3], (_STARTS, 1))
+    shares = evenly_scattered(_STARTS, 24, 1)
+    numbers = normal_deviates(shares[:, :18]).reshape(-1, 3, 3) * [0.4, 0.3, 1]
+    numbers[..., 2] *= np.take([0.3, 1, 3], (3 * shares[:, 18:19]).astype(int))
     numbers[:, 1, 1] += 1
-    numbers[:, 2, :2] += np.stack([np.ones(_STARTS), random.random(_STARTS)], axis=1)
-    signs = random.choice([-1.0, 1.0], (_STARTS, 3))
-    chosen = np.array(inverses)[random.integers(len(inverses), size=_STARTS)]
+    numbers[:, 2, :2] += np.stack([np.ones(_STARTS), shares[:, 19]], axis=1)
+    signs = np.where(shares[:, 20:23] < 0.5, -1.0, 1.0)
+    chosen = np.array(inverses)[(len(inverses) * shares[:, 23]).astype(int)]
     return LeaningMaps(chosen, signs, numbers.reshape(-1, 9), np.tile([0.15, 0.15, 0.6], 3))
 
 

@@ -7,11 +7,18 @@ import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.errors import NomogramError
-from nomogram.formula.conditioning import asked_with, blended, least_errors, survey
-from nomogram.formula.domain import Basis, Domain, extremes, thinned
+from nomogram.formula.conditioning import (
+    Question,
+    asked_with,
+    blended,
+    least_errors,
+    questions,
+    survey,
+)
+from nomogram.formula.domain import Basis, Domain, landmarks, thinned
 from nomogram.geometry.linearised import EYE_MM, Locator, exact_locators, linearise, measures_of
 from nomogram.geometry.model import Carrier, Geometry, cross
-from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.span import Array, select
 from nomogram.layout.place import place, projected
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
@@ -123,11 +130,10 @@ def foreseen(
     """By the reader's own model, on the construction's curves."""
     domain, problems = brief.domain, brief.problems
     placed = place(geometry, np.array(matrix) if matrix else None, box)
-    every, asked = survey(domain)[0], asked_with(domain, problems)
+    fixed, bases = landmarks(domain, _POINTS), [q.givens for q in asked_with(domain, problems)]
     if geometry.has_several_moves:
-        asked = [asked[0], *(question for question in asked[1:] if question.givens in problems)]
-    rows = np.union1d(extremes(every), np.arange(0, count(every), count(every) // _POINTS + 1))
-    states, laid = placed.complete(select(every, rows)), []
+        bases = [bases[0], *(givens for givens in bases[1:] if givens in problems)]
+    asked, states, laid = _questions(domain, tuple(bases)), placed.complete(fixed), []
     bare = [placed.quantities[c.quantities[-1]].role == "pivot" for c in placed.carriers]
     for branch in placed.branches:
         own = np.flatnonzero(placed.on_branch(branch, states))
@@ -136,5 +142,9 @@ def foreseen(
         persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))
         person = linearise(placed, branch, persons, measures)
         laid.append(Laid(own, linear, person.residual))
-    asked = [question._replace(condition=question.condition[rows]) for question in asked]
-    return measure(placed, laid, domain, select(every, rows), asked, brief.spec.tolerance, problems)
+    return measure(placed, laid, domain, fixed, asked, brief.spec.tolerance, problems)
+
+
+@lru_cache(maxsize=4)
+def _questions(domain: Domain, bases: tuple[Basis, ...]) -> list[Question]:
+    return list(questions(domain, landmarks(domain, _POINTS), bases))
