@@ -11,6 +11,7 @@ from nomogram.formula.domain import thinned
 from nomogram.geometry.span import count
 
 _HOPELESS = 0.02
+_FINE = 0.001  # the second order is taken only if it fits clearly better, and that matters
 
 
 def bent_links(equation: Expr, work: Workspace) -> list[Link]:
@@ -34,4 +35,6 @@ def bent_links(equation: Expr, work: Workspace) -> list[Link]:
             points = {names[i]: partial(points_of, spans[i], series[i]) for i in (1, 2)}
             height = partial(lambda *at: points_of(*at).imag, spans[0], start[0])
             found.append(Bent({shared: height}, points, misfit))
-    return sorted(found, key=lambda link: link.misfit)[:1]  # type: ignore[return-value]
+    if len(found) > 1 and found[1].misfit + _FINE < (found[0].misfit + _FINE) / 2:
+        return [found[1]]
+    return [*found[:1]]
