@@ -36,6 +36,7 @@ THOROUGH = Widths(estimated=16, laid_out=4, widened=2, proved=3, made_roomier=2)
 QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
 ANY_SHEET = QUICK._replace(any_will_do=True)
 _FAR_COARSER = 5.0
+_ROUGHLY = 1.2  # an estimate may be so much too high
 _FAILURES_OF_A_KIND = 4  # after so many, the rest of that kind come last
 
 
@@ -110,14 +111,15 @@ class _Funnel:
         usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]
         if round_.is_asked_for or round_.is_for_a_blot or round_ == usual_rounds[-1]:
             most_error = math.inf
-        admitted = self.ranked(
+        admitted = [
             each
             for each in self.latest.values()
             if each.stage == stage
             and not each.refusal
             and each.rating.work <= most_work
             and not each.rating.error > most_error
-        )
+        ]
+        admitted = ranked(admitted, lambda each: each.rating, _ROUGHLY * self.accuracy)
         failed = Counter(each.geometry.kind for each in self.latest.values() if each.has_failed)
         admitted.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
         if stage == "estimated" and admitted:
