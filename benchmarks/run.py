@@ -18,9 +18,10 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = 7
 TIMES_AS_FAST = {"lang-1915": 4, "flamant": 4, "colebrook-white": 2.5, "hazen-williams-c": 2.5}
-# Each is refused only after the contest has been run, and a way out tried.
+# Each is refused only after the search has been run, and a way out tried.
 HARD_REFUSALS = {
     "paper too small": "draw economic-diameter --card",
+    "paper far too small": "draw colebrook-white-k --card",
     "a tolerance not met": "draw lang --construction fitted --tolerance 0.01%",
     "no chart at all": "draw tangle.toml",
 }

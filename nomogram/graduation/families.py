@@ -19,6 +19,7 @@ _FEWEST_CURVES = 5
 _MOST_WINDING = 6.0  # the length of a curve, in widths and heights of its family
 _BLOT_MM = 0.45  # curves that are on average closer than this print as a blot
 _AMPLE_MM = 2.5
+_ODDNESS = 0.4  # curves are few, so one more is worth an odd step
 _AMPLE_STEP = (0.012, 0.05)  # of the range, or of the value: it reads well enough in proportion
 _WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
 # The least gap between curves: on a net, alone on a grid, across another family, and at a pinch.
@@ -81,7 +82,7 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None, least_mm: flo
     # No closer than it takes to read in proportion between them, or the grid turns grey.
     enough = lengths[-1] / span.extent * _AMPLE_STEP[span.is_logarithmic]
     for finest in (float(np.clip(enough, least_mm, _AMPLE_MM)), *_PINCHED_MM):
-        steps = choose_steps(spine, Spacing(finest, 14, 9), numbers)
+        steps = choose_steps(spine, Spacing(finest, 14, 9, oddness=_ODDNESS), numbers)
         if len(steps) >= 10:
             break
     if len(steps) < _FEWEST_CURVES:

@@ -69,8 +69,6 @@ def draw_grid(
             heading = captions[grids[order].family, name].heading
             keys.append(_key(family, heading, window, order, len(grids), space))
             numberings.append(Numbering(family, decimal_mark, space, within))
-    for order, numbering in enumerate(numberings if len(grids) > 1 else ()):
-        numbering.decades((order + 1) / (len(grids) + 1))
     for order, numbering in enumerate(numberings):
         if len(grids) > 1:  # at the edge, little would say which family a number is of
             numbering.on_curves((order + 1) / (len(grids) + 1))
@@ -81,7 +79,7 @@ def draw_grid(
         if len(grids) == 1 and not placed.faces_in:
             numbering.further()
     for numbering in numberings:
-        numbering.along_lengths()
+        numbering.along_lengths(is_crowded=len(grids) > 1)
     texts = sifted(numberings, labels)
     across, upright = (
         [t for g in graduations if g.carrier == index and not g.is_second_unit for t in g.ticks]

@@ -39,7 +39,7 @@ def number_net(
         for numbering in numberings:
             numbering.further()
         for numbering in numberings:
-            numbering.along_lengths()
+            numbering.along_lengths(is_crowded=True)
         texts = sifted(numberings)
         if not all({own.visible[0], own.visible[-1]} <= own.numbered for own in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")

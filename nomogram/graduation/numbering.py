@@ -22,13 +22,14 @@ from nomogram.graduation.space import (
     word_spaced,
 )
 from nomogram.graduation.strokes import around, frames
-from nomogram.lettering import fonts, numbers
+from nomogram.lettering import fonts
 from nomogram.lettering.belonging import CurveEnds
 
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _MOST_DROPPED = 6  # in a row, of the curves that cannot be counted
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
+_FURTHEST_IF_CROWDED_MM = 60.0  # where each number breaks the curves of another family too
 _MOST_ON_A_CURVE = 4
 _STUBS_MM = (1.2, 2.4, 4.0)
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
@@ -75,12 +76,6 @@ class Numbering:
                 self._put(index, None, next(self._along(index, share), None))
         self.outermost(share)
 
-    def decades(self, share: float) -> None:
-        """These go first where families compete for room, since the rest can be counted."""
-        for index in self.due:
-            if numbers.is_power_of_ten(self.family.steps[index].value):
-                self._put(index, None, next(self._along(index, share), None))
-
     def where_curves_part(self) -> None:
         """About a third of the way along each curve, if its neighbours leave room there."""
         for index in self.due:
@@ -120,24 +115,32 @@ class Numbering:
                 if (index, end) not in self.texts and (is_long or index not in self.numbered):
                     self._put(index, end, next(self._beyond(index, end), None))
 
-    def along_lengths(self) -> None:
+    def along_lengths(self, is_crowded: bool = False) -> None:
         """Further numbers on the long curves, so that no point of one is far from a number."""
-        for index, slot in itertools.product(self.due, range(1, _MOST_ON_A_CURVE + 1)):
-            places = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
+        furthest = _FURTHEST_IF_CROWDED_MM if is_crowded else _FURTHEST_MM
+        for index in sorted(self.numbered.intersection(self.due)):
             points = resampled(self._longest_part(index), 2.0)
-            gaps = np.abs(points[:, None] - places).min(axis=1, initial=np.inf)
-            if places and gaps.max() > _FURTHEST_MM:
-                self._near(index, slot, points[np.argmax(gaps)], np.argmax(gaps) / len(points))
+            for slot in range(1, _MOST_ON_A_CURVE + 1):
+                places = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
+                gaps = np.abs(points[:, None] - places).min(axis=1)
+                far = int(np.argmax(gaps))
+                if gaps[far] <= furthest or not self._near(
+                    index, slot, points[far], far / len(gaps)
+                ):
+                    break
 
-    def _near(self, index: int, slot: int, point: complex, share: float) -> None:
-        """On the curve, or failing that beyond its nearer end."""
-        share = float(np.clip(share, 0.2, 0.8))
-        for place in (p for least in _LEAST_APART_MM for p in self._along(index, share, least)):
-            if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
-                self._put(index, None, place, slot)
-                return
-        if (index, end := 0 if share < 0.5 else -1) not in self.texts:
+    def _near(self, index: int, slot: int, point: complex, share: float) -> bool:
+        """Put one on the curve, or failing that beyond its nearer end. Whether there was room."""
+        for least in _LEAST_APART_MM:
+            places = self._along(index, float(np.clip(share, 0.2, 0.8)), least)
+            for place in itertools.islice(places, 0, 24, 4):
+                if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
+                    self._put(index, None, place, slot)
+                    return True
+        end, count = 0 if share < 0.5 else -1, len(self.texts)
+        if (index, end) not in self.texts:
             self._put(index, end, next(self._beyond(index, end), None))
+        return len(self.texts) > count
 
     def _longest_part(self, index: int) -> Array:
         return max(self.family.curves[index], key=lambda part: lengths_along(part)[-1])

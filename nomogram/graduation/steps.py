@@ -32,6 +32,7 @@ class Spacing:
     pitch_mm: float = 7.0  # the distance between numbers that reads best
     notation: str = ""
     wanted: tuple[float, ...] = ()  # values that must be numbered
+    oddness: float = 1.0  # the weight of an odd step between numbers
 
 
 class Numbers(NamedTuple):
@@ -181,7 +182,9 @@ def _sag_costs(spine: Spine, low: Array, high: Array, start: Array, end: Array) 
     halfway = np.interp((low + high) / 2, spine.values, spine.points)
     read = low + (high - low) * ((halfway - start) / (end - start)).real
     errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
-    return np.minimum(np.abs(errors) / _SAG, 12) ** 2
+    sags = np.abs(errors) / _SAG
+    # It grows on more slowly, so that a leap over a decade is never cheaper than its steps.
+    return np.minimum(sags, 12) ** 2 + 4 * (sags - 12).clip(0, 500)
 
 
 def _even_edges(
@@ -208,7 +211,7 @@ def _even_edges(
         rounder = [unit // n for n in (1, 2, 60) if not unit % n]
         oddness[rows] = _oddness(multiples[first[rows]] * size, count[rows] * size, usual, rounder)
     span = length[last] - length[first]
-    cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + oddness
+    cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + spacing.oddness * oddness
     fits = (span > _NUMBER_MM) & (span < 12 * spacing.pitch_mm)
     return tuple(a[fits] for a in (first, last, count, cost + 0.2 * span * (count > 10)))
 
