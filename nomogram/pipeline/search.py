@@ -120,8 +120,6 @@ class _Funnel:
             and not each.rating.error > most_error
         ]
         admitted = ranked(admitted, lambda each: each.rating, _ROUGHLY * self.accuracy)
-        failed = Counter(each.geometry.kind for each in self.latest.values() if each.has_failed)
-        admitted.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
         if stage == "estimated" and admitted:
             fallback = min(admitted, key=lambda each: each.rating.error * each.rating.work)
             if fallback.rating.work < admitted[0].rating.work:
@@ -137,7 +135,10 @@ class _Funnel:
     def step(self, stage: Stage, candidates: Sequence[Candidate], width: int) -> list[Candidate]:
         """What the stage makes of the first candidates that could win; the best first."""
         results, taken = list[Candidate](), 0
-        for candidate in _varied(candidates, width):
+        failed = Counter(each.geometry.kind for each in self.latest.values() if each.has_failed)
+        in_turn = _varied(candidates, width)
+        in_turn.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
+        for candidate in in_turn:
             if taken == width:
                 break
             if self.could_win(candidate.rating) and not self.is_outdone(candidate, results):

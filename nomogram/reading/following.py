@@ -48,12 +48,14 @@ def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
             raise IllegibleError("its steps are not for the problems that it offers")
         for problem in problems:
             _follow(edge.geometry, problem)
-        if problems[0].values:
+        if {name for name, _ in problems[0].values} >= titles[0]:
             example = _checked_example(edge, problems[0])
             for problem in problems:
                 _check_trial(edge, problem, example)
     except NomogramError as error:
         yield f"its steps cannot be followed: {error}"
+    except KeyError as field:
+        yield f"its steps cannot be followed: a sentence of its language lacks the field {field}"
 
 
 def _moves(sentences: Sequence[Said]) -> list[tuple[Said, list[Said]]]:
@@ -192,6 +194,9 @@ def _check_trial(edge: Edge, problem: PrintedProblem, example: Mapping[str, floa
         step = float(span.inward(example[guessed], 1e-3))
         givens = {n: example[n] for n in problem.title.names("givens") if n != compared}
         givens[guessed] = float(span.value(span.measure(example[guessed]) + step))
-        changes = [p.values[compared] - example[compared] for p in edge.read(givens)]
+        try:
+            changes = [p.values[compared] - example[compared] for p in edge.read(givens)]
+        except NomogramError:  # the example lies at the end of some scale
+            continue
         if (min(changes, key=abs) * step > 0) != (said.key == "compare_rises"):
             raise IllegibleError(f"they change the guess of {guessed} the wrong way")

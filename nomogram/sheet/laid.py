@@ -142,10 +142,13 @@ def _step_numbers(
         blocked[[0, -1]] = True
         scores = np.abs(places[:, None] - places[blocked]).min(axis=1)
         if not scores.any():
-            offsets = np.outer(np.arange(1, 5) * _ASIDE_MM, np.exp(0.25j * np.pi * np.arange(8)))
-            along = resampled(line, max(3, lengths_along(line)[-1] / 30))
+            offsets = np.outer(np.arange(1, 12) * _ASIDE_MM, np.exp(0.25j * np.pi * np.arange(8)))
+            # From its end, so as to keep away from the numbers of a level scale.
+            along = resampled(line[::-1], max(3, lengths_along(line)[-1] / 30))
+            along = along[along.imag >= min(line.imag.min() + 20, line.imag.max())]
             places = (along[:, None] + offsets.ravel()).ravel()
             scores = np.tile(1 / np.abs(offsets.ravel()), len(along))
+            scores[places.imag < line.imag.min() + (5 if len(line) > 2 else -np.inf)] = 0
             others.add(line_boxes(line))
             scores[others.blocked(np.tile(as_pairs(places), 2) + box)] = 0
         if scores.any():

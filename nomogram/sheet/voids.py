@@ -32,14 +32,18 @@ def may_have_voids(geometry: Geometry) -> bool:
 def find_voids(
     placed: Geometry, domain: Domain, bands: Bands, area: Box, blocks: Sequence[Block]
 ) -> tuple[Box, ...] | None:
-    """A box for each block, as near the foot or the head of `area` as may be; or None."""
-    space, found = Space(area), []
+    """A box for each block, as near the foot or the head of `area` as may be; or None.
+
+    The first stays by the foot if it can, where the steps are that it may follow on from.
+    """
+    space, found = Space(area), list[Box]()
     space.add(*_taken(placed, domain, bands))
     for block in blocks:
         width, height = block.width, block.height
         xs = np.arange(area.left + 1, area.right - width, 2.0)
         ys = np.arange(area.bottom + 3, area.top - height - 2, 2.0)
-        for y in sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8)):
+        by_nearness = sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8))
+        for y in by_nearness if found else ys:
             boxes = np.stack([xs, 0 * xs + y, xs + width, 0 * xs + y + height], axis=1)
             if len(free := boxes[~space.blocked(boxes)]):
                 found.append(Box(*free[len(free) // 2].tolist()))

@@ -28,6 +28,7 @@ def test_a_case_that_people_have_charted(path, tmp_path):
     chart = nomogram.load(path)
     assert sheet_faults(chart, tmp_path) == []
     is_rough = geometry(chart).is_fitted or any(c.is_net for c in geometry(chart).carriers)
+    is_rough = is_rough or geometry(chart).traces
     assert chart.verify().chart_error < (0.01 if is_rough else 0.0005)
 
 

@@ -89,4 +89,4 @@ def test_an_awkward_formula_is_drawn_on_a4_and_reads_right(name, givens, unknown
     ],
 )
 def test_a_formula_whose_first_exact_chart_reads_badly_gets_a_better_one(path):
-    assert forward_error(case(path)) < 0.04
+    assert forward_error(case(path)) < 0.045

@@ -57,7 +57,7 @@ def test_a_grid_is_worded_the_way_that_the_problem_goes():
 
 def test_a_trial_says_what_to_guess_what_to_compare_and_which_way_to_move():
     guess, line, addition, comparison = catalogue_chart("lang-1915").read(Q=0.5, J=1.4).steps
-    assert guess == "Guess D, and keep J for the last step. (D = 0.80 m)"
+    assert guess.startswith("Guess D. Do not enter J") and guess.endswith("(D = 0.80 m)")
     assert line.startswith("Join D through Q")
     assert addition.startswith("Add the terms: J = J′ + J″.")
     assert "If it came out too large, guess a larger D" in comparison
@@ -88,6 +88,14 @@ def test_a_sheet_prints_its_steps_with_the_values_of_the_example(options, words,
     chart.save(tmp_path / "a.pdf", **options)
     back = Page(tmp_path / "a.pdf", 1 if options.get("duplex") else 0)
     assert squeezed(words) in squeezed(back.text)
+    assert nomogram.verify(tmp_path / "a.pdf").ok
+
+
+def test_the_authors_own_words_are_not_taken_for_steps(tmp_path):
+    variables = {"a": (1, 10), "b": (1, 10), "c": {"choices": {"old (c = 2; a=1)": 2, "new": 9}}}
+    notes = "From a, b and z, to find c, see ③ on the other sheet."
+    spec = nomogram.Spec("z = a*b*c", variables, notes=notes, examples=[{"a": 2, "b": 3, "c": 2}])
+    nomogram.load(spec).save(tmp_path / "a.pdf")
     assert nomogram.verify(tmp_path / "a.pdf").ok
 
 

@@ -24,6 +24,8 @@ _OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
 STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
 _LISTS = ("givens", "unknowns", "names", "guess", "targets")
 _FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
+# The name of a choice may follow them in brackets, and hold any sign.
+_FIGURE_AND_UNIT = r"(?:[^=()①-⑩]|\((?:[^()]|\([^()]*\))*\)){0,40}?"
 
 
 class Mention(NamedTuple):
@@ -134,17 +136,19 @@ class _Parser:
         titles = list(self.patterns["problem"].finditer(self.printed))
         if not titles:
             raise IllegibleError("its steps have no title that says what they find")
-        further = [
-            PrintedProblem(self.said("problem", title), self.sentences(title.end() + 1)[0], ())
-            for title in titles[1:]
-        ]
-        return [self.numbered(titles[0]), *further]
+        problems = [self.numbered(titles[0])]
+        for title in titles[1:]:
+            if sentences := self.sentences(title.end() + 1)[0]:  # else it is the author's own note
+                problems.append(PrintedProblem(self.said("problem", title), sentences, ()))
+        return problems
 
     def numbered(self, title: re.Match[str]) -> PrintedProblem:
         sentences, values, places = list[Said](), list[tuple[str, Text]](), []
         number, end = 1, title.end()
         while (start := self.printed.find(circled(number), end)) >= 0:
             own, end = self.sentences(start + len(circled(number)))
+            if not own:  # no step; if one is missing, they will not find all that they should
+                break
             if sum(said.key in _ACTIONS for said in own) != 1:
                 raise IllegibleError(f"step {number} is not one that can be followed")
             sentences += own
@@ -159,10 +163,8 @@ class _Parser:
         """The equalities that follow each other from here."""
         by_symbol = {symbol_letters(name): name for name in self.geometry.quantities}
         symbols = "|".join(map(re.escape, sorted(by_symbol, key=len, reverse=True)))
-        first, later = (
-            re.compile(rf"\(?({symbols})="),
-            re.compile(f"[^=①-⑩]{{0,60}}?[;→]({symbols})="),
-        )
+        first = re.compile(rf"\(?({symbols})=")
+        later = re.compile(f"{_FIGURE_AND_UNIT}[;→]({symbols})=")
         match = first.match(self.printed, start)
         while match:
             text = self.text_at[match.end() - 1]

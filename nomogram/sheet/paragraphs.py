@@ -1,0 +1,233 @@
+"""The parts of the legend: how to read the sheet, examples, errors, coefficients and credits."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from nomogram import units
+from nomogram.formula.tabulated import provenance
+from nomogram.lettering import fonts, numbers
+from nomogram.lettering.blocks import (
+    Block,
+    Parts,
+    paragraph,
+    row,
+    stack,
+    symbol,
+    table,
+    word,
+)
+from nomogram.lettering.language import fill
+from nomogram.reading.accuracy import error_on
+from nomogram.reading.examples import Worked
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.instructions import Findings, remarks
+from nomogram.sheet.values import figure_in, given_figure, unit_after
+from nomogram.sheet.worked_steps import equalities, further_problems, steps_run_on, steps_table
+from nomogram.spec.model import named_parts
+from nomogram.spec.parts import Choice, Constant
+
+
+def _run_on(sentences: Iterable[Parts]) -> Parts:
+    return [part for sentence in sentences for part in (*sentence, " ")]
+
+
+class Writer:
+    def __init__(self, naming: Naming, findings: Findings, width_mm: float) -> None:
+        self.naming, self.findings, self.width_mm = naming, findings, width_mm
+        self.spec, self.geometry, self.style = naming.spec, naming.geometry, naming.style
+        self.words, self.mark = self.style.language, self.style.language.decimal_mark
+
+    def text(self, parts: Parts, face: str = fonts.SANS) -> Block:
+        return paragraph(parts, self.width_mm, self.style.text_pt, face)
+
+    def cell(self, text: str) -> Block:
+        return word(text, self.style.text_pt)
+
+    def titled(self, title: Parts, *body: Block) -> Block:
+        return stack([self.text(title, fonts.BOLD), *body], 0.6)
+
+    @property
+    def stepped_example(self) -> Worked | None:
+        """The first, if the steps work it."""
+        first, methods = next(iter(self.findings.examples), None), self.naming.methods
+        return first if first and methods and first.givens.keys() == {*methods[0].givens} else None
+
+    def tabled_examples(self) -> Sequence[Worked]:
+        shown = self.findings.examples[: 1 if self.style.is_card else None]
+        return shown[1:] if self.stepped_example else shown
+
+    def steps(self) -> Block:
+        return steps_table(self.naming, self.stepped_example, self.width_mm)
+
+    def further_problems(self) -> list[Block]:
+        return [self.text(parts) for parts in further_problems(self.naming)]
+
+    def cautions(self) -> Iterator[Block]:
+        how = self.text(_run_on(remarks(self.naming, self.findings)))
+        yield how if self.naming.methods else self.titled([self.words["how_to_read"]], how)
+        yield self.text(self.accuracy())
+        yield self.text(self.caution(), fonts.BOLD)
+        yield from map(self.text, self.limits())
+        yield stack(map(self.text, self.origin()))
+
+    def small_print(self) -> Iterator[Block]:
+        yield self.text([self.words.pick(self.spec.notes)])
+        yield from map(self.text, self.credits())
+
+    def short_blocks(self) -> Iterator[Block]:
+        """For a card: run on, so that no line is left half empty."""
+        sentences = [*remarks(self.naming, self.findings)]
+        if self.naming.methods:
+            main = steps_run_on(self.naming, self.stepped_example)
+            sentences = [main, *further_problems(self.naming), *sentences]
+        sentences += [*map(self.short_example, self.tabled_examples()), self.accuracy()]
+        yield self.text(_run_on((*sentences, *self.limits(), *self.origin(), *self.credits())))
+        yield self.text(self.caution(), fonts.BOLD)
+        yield from self.coefficients(has_constants=False)
+
+    def credits(self) -> Iterator[Parts]:
+        yield self.equation_units()
+        for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
+            if text := self.words.pick(wording):
+                stop = "." * (self.style.is_card and not text.endswith("."))
+                yield fill(self.words[key], text=[text + stop])
+
+    def accuracy(self) -> Parts:
+        proof = self.findings.proof
+        errors = fill(
+            self.words["errors_short" if self.style.is_card else "errors"],
+            chart=[numbers.percent(proof.chart_error, self.mark)],
+            eye=[numbers.percent(proof.eye_error, self.mark)],
+            typical=[numbers.percent(proof.typical_eye_error, self.mark)],
+        )
+        fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
+        is_clipped = self.findings.is_clipped and not self.spec.table
+        return [*fitted, *errors, *[" ", self.words["clipped"]] * is_clipped]
+
+    def caution(self) -> Parts:
+        proof = self.findings.proof
+        if proof.eye_error <= self.naming.accuracy or not proof.checks:
+            return []
+        eye, name = numbers.percent(proof.eye_error, self.mark), proof.coarsest.unknown
+        parts = fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
+        if self.naming.methods and proof.coarsest.givens != self.naming.problems[0]:
+            main = numbers.percent(error_on(proof, self.naming.problems[:1]), self.mark)
+            parts += [" ", *fill(self.words["main_error"], eye=[main])]
+        return parts
+
+    def limits(self) -> Iterator[Parts]:
+        """The ranges that clip the chart but have no scale to show them."""
+        for name, variable in self.spec.variables.items():
+            if variable.range and not variable.drawn:
+                low = given_figure(self.naming, name, variable.range[0], 4)
+                high = self.with_unit(name, variable.range[1])
+                symbol = self.naming.symbol(name)
+                yield fill(self.words["undrawn"], name=[symbol], low=[low], high=[high])
+
+    def origin(self) -> Iterator[Parts]:
+        """The table that the chart comes from, and where its data end."""
+        if not (source := provenance(self.spec)):
+            return
+        name, departure = source.source or self.words["unnamed"], source.departure
+        yield fill(self.words["table"], name=[name], error=[numbers.percent(departure, self.mark)])
+        if source.misprints:
+            yield fill(self.words["misprints"], count=[str(source.misprints)])
+        if source.is_ragged:
+            yield [self.words["ragged"]]
+        for level, low, high in source.edge:
+            first, second = source.edge_names
+            yield fill(
+                self.words["edge"],
+                at=[
+                    row(
+                        [self.naming.symbol(first), self.cell(f" = {self.with_unit(first, level)}")]
+                    )
+                ],
+                name=[self.naming.symbol(second)],
+                low=[given_figure(self.naming, second, low, 4)],
+                high=[self.with_unit(second, high)],
+            )
+
+    def given(self, example: Worked) -> Parts:
+        values = equalities(self.naming, example, list(example.givens))
+        return fill(self.words["given"], values=values)
+
+    def results(self, example: Worked) -> list[str]:
+        """Each unknown, with its terms before it."""
+        quantities = self.geometry.quantities
+        return [
+            name
+            for variable in self.geometry.variables
+            for name in (*(n for n, q in quantities.items() if q.owner == variable), variable)
+            if name not in example.givens and name in example.read
+        ]
+
+    def example(self, example: Worked) -> Block:
+        rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
+        for name in self.results(example):
+            read, notation = (
+                figure_in(self.naming, example, name),
+                self.naming.variable(name).figures,
+            )
+            exact = numbers.reading(float(f"{example.exact[name]:.7g}"), notation, 4, self.mark)
+            unit = unit_after(self.naming, name, read).strip()
+            rows.append([self.naming.symbol(name), *map(self.cell, (read, exact, unit))])
+        readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
+        return self.titled([self.words["example"]], self.text(self.given(example)), readings)
+
+    def short_example(self, example: Worked) -> Parts:
+        entered, found = (
+            equalities(self.naming, example, names)
+            for names in (list(example.givens), self.results(example))
+        )
+        return fill(self.words["given"], values=[*entered, " →\u00a0", *found])
+
+    def with_unit(self, name: str, value: float) -> str:
+        figure = given_figure(self.naming, name, value, 4)
+        return figure + unit_after(self.naming, name, figure)
+
+    def unmarked(self) -> dict[str, Constant]:
+        """The variables whose choices have no scale to stand on."""
+        scales = [carrier.quantities for carrier in self.geometry.carriers]
+        return {
+            name: Constant(
+                0, v.label, v.unit, choices=tuple(Choice(c.label, (c.value,)) for c in v.choices)
+            )
+            for name, v in self.spec.variables.items()
+            if v.choices and (name,) not in scales
+        }
+
+    def coefficients(self, has_constants: bool = True) -> Iterator[Block]:
+        for name, constant in {
+            **self.unmarked(),
+            **(self.spec.constants if has_constants else {}),
+        }.items():
+            label, unit = self.words.pick(constant.label), units.pretty(constant.unit)
+            sign = symbol(name, 1.22 * self.style.text_pt)
+            values = [
+                self.cell("–".join(numbers.exact(value, self.mark) for value in choice.values))
+                for choice in constant.choices
+            ]
+            if not values:
+                yield self.text([sign, f": {label}"] * bool(label))
+                continue
+            room = self.width_mm - max(value.width for value in values) - 2.5
+            rows = [
+                [value, paragraph([self.words.pick(choice.label)], room, self.style.text_pt)]
+                for value, choice in zip(values, constant.choices, strict=True)
+            ]
+            title: Parts = [f"{label} ", sign, f" ({unit})" * bool(unit)]
+            yield self.titled(title, table(rows, (0, 0)))
+
+    def equation_units(self) -> Parts:
+        """Said only where the equations and the scales differ."""
+        signs: dict[str, list[Block]] = {}
+        for name, part in named_parts(self.spec).items():
+            if part.unit != part.equation_unit:
+                sign = symbol(name, 1.22 * self.style.text_pt)
+                signs.setdefault(part.equation_unit, []).append(sign)
+        listed: list[str | Block] = []
+        for unit, alike in signs.items():
+            sentence = self.words["as_ratio" if unit == "1" else "in_unit"]
+            entry = fill(sentence, name=self.words.listed(alike), unit=[units.pretty(unit)])
+            listed += [", " * bool(listed), *entry]
+        return fill(self.words["equation_units"], list=listed) if listed else []
