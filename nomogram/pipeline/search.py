@@ -56,6 +56,8 @@ def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
         funnel.step(stages.estimated, funnel.waiting("constructed", round_), widths.estimated)
         plans = funnel.step(stages.laid_out, funnel.waiting("estimated", round_), widths.laid_out)
         plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
+        if round_.is_for_a_blot:  # those that were laid out before, and never got their turn
+            plans = funnel.waiting("laid out", round_)
         funnel.step(stages.proved, plans, widths.proved)
         plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
         funnel.step(stages.proved, plans, widths.made_roomier)

@@ -223,8 +223,8 @@ def test_a_random_monomial_or_binomial_law_verifies_and_keeps_the_rules(seed, tm
 
     equations = ["z = " + " + ".join(monomial() for _ in range(dice.choice([1, 2])))]
     equations += [f"{name} = {monomial()}" for name in "vw"[: dice.randrange(3)]]
-    chart = chart_of(equations, dice.choice(["auto", "classical"]), x=some_range(), y=some_range())
-    assert chart.verify().chart_error < (0.01 if geometry(chart).is_fitted else 5e-4)
+    chart = chart_of(equations, dice.choice(["exact", "classical"]), x=some_range(), y=some_range())
+    assert chart.verify().chart_error < 5e-4
     assert sheet_faults(chart, tmp_path) == []
 
 
