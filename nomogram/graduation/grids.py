@@ -157,7 +157,7 @@ def _ruling(
     texts: list[Text],
     runs_level: bool,
 ) -> list[Item]:
-    """A line from each numbered tick; from a turning line, guides at even steps."""
+    """A line from each numbered tick and each decade; from a turning line, guides at even steps."""
     heights = [tick.start[1] for tick in upright if tick.label]
     dots = () if heights and not runs_level else _GUIDE_MM
     heights = heights or list(np.linspace(window.bottom, window.top, int(window.height / 5) + 1))
@@ -170,7 +170,8 @@ def _ruling(
     lines += [
         tick.start[0] + 1j * np.array([tick.start[1], window.top])
         for tick in across
-        if tick.label and window.left - 0.01 <= tick.start[0] <= window.right + 0.01
+        if (tick.label or numbers.is_power_of_ten(tick.value))
+        and window.left - 0.01 <= tick.start[0] <= window.right + 0.01
     ]
     text_frames = frames(texts)
     pieces = [

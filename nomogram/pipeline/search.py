@@ -37,7 +37,7 @@ QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
 ANY_SHEET = QUICK._replace(any_will_do=True)
 _FAR_COARSER = 5.0
 _ROUGHLY = 1.2  # an estimate may be so much too high
-_FAILURES_OF_A_KIND = 4  # after so many, the rest of that kind come last
+_FAILURES_OF_A_KIND = 3  # after so many, the rest of that kind come last
 
 
 class Outcome(NamedTuple):
@@ -56,8 +56,6 @@ def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
         funnel.step(stages.estimated, funnel.waiting("constructed", round_), widths.estimated)
         plans = funnel.step(stages.laid_out, funnel.waiting("estimated", round_), widths.laid_out)
         plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
-        if round_.is_for_a_blot:  # those that were laid out before, and never got their turn
-            plans = funnel.waiting("laid out", round_)
         funnel.step(stages.proved, plans, widths.proved)
         plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
         funnel.step(stages.proved, plans, widths.made_roomier)
