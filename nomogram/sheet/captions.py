@@ -20,6 +20,8 @@ from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import told_apart
 
+_LONGEST_DEFINITION, _LONGEST_DEFINITION_ON_A_CARD = 39, 16  # letters, under a heading
+
 
 @dataclass(frozen=True)
 class Naming:
@@ -101,7 +103,8 @@ class Naming:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
         is_nameless = quantity.role == "carried" and not quantity.is_named
-        if (has_sum_scale or is_nameless) and len(quantity.definition) < 40:
+        longest = _LONGEST_DEFINITION_ON_A_CARD if self.style.is_card else _LONGEST_DEFINITION
+        if (has_sum_scale or is_nameless) and len(quantity.definition) <= longest:
             tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
             size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
             lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
