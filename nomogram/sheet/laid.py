@@ -148,7 +148,8 @@ def _step_numbers(
             along = along[along.imag >= min(line.imag.min() + 20, line.imag.max())]
             places = (along[:, None] + offsets.ravel()).ravel()
             scores = np.tile(1 / np.abs(offsets.ravel()), len(along))
-            scores[places.imag < line.imag.min() + (5 if len(line) > 2 else -np.inf)] = 0
+            if len(line) > 2:  # it turns a corner on a grid
+                scores[places.imag < line.imag.min() + 5] = 0
             others.add(line_boxes(line))
             scores[others.blocked(np.tile(as_pairs(places), 2) + box)] = 0
         if scores.any():

@@ -65,7 +65,7 @@ def test_a_finished_sheet_is_rated_by_its_ink():
 
 @pytest.mark.slow
 def test_the_seed_seldom_changes_a_chart(monkeypatch):
-    """Five seeds in all, on every third chart. Over all 71, three change."""
+    """Five seeds in all, on every third chart."""
     names = [*CATALOGUE, *sorted((CASES / "handbook").glob("*.toml"))][::3]
     generator, choices = np.random.default_rng, Counter()
     for offset in range(5):
