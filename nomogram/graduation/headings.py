@@ -16,7 +16,7 @@ from nomogram.lettering.blocks import Block
 _WIDTHS_MM = (42.0, 26.0, 15.0)
 _MARGIN_MM = np.array([0.9, 0.4])
 _LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])
-_ASTRIDE = 40.0  # the cost of a heading over both sides of a spine, of which it names one
+_ASTRIDE = 7.0  # the cost of a heading over both sides of a spine, of which it names one
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
 
