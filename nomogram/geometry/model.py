@@ -160,6 +160,11 @@ class Geometry:
         return [relation for relation in self.relations if isinstance(relation, Grid)]
 
     @property
+    def on_grids(self) -> set[int]:
+        """The carriers that are a grid's level scale or its curves."""
+        return {member for grid in self.grids for member in (grid.across, grid.family)}
+
+    @property
     def traces(self) -> list[int]:
         return [grid.family for grid in self.grids if not self.carriers[grid.family].is_net]
 

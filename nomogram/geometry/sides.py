@@ -19,7 +19,7 @@ def side_of(geometry: Geometry, carrier: int) -> str:
     names = geometry.carriers[carrier].quantities
     used = {member for relation in geometry.branches[0] for member in relation.members}
     levels = {grid.across for grid in geometry.grids}
-    plain = used - levels - {grid.family for grid in geometry.grids}
+    plain = used - geometry.on_grids
     kind = levels if carrier in levels else plain
     alike = [index for index in sorted(kind) if geometry.carriers[index].quantities == names]
     spines = {geometry.carriers[index].spine for index in alike}

@@ -19,10 +19,9 @@ _SPARE = 1.22  # past its range, a spine is traced in steps that grow by a fifth
 
 def round_ends(placed: Geometry) -> Iterator[Array]:
     """For each end of each scale: the heights of the next round numbers, the rounder first."""
-    on_grids = {member for grid in placed.grids for member in (grid.across, grid.family)}
     for index, carrier in enumerate(placed.carriers):
         span, is_blank = carrier.spans[0], placed.quantities[carrier.quantities[0]].role == "pivot"
-        if carrier.is_net or index in on_grids or is_blank or span.low <= 0:
+        if carrier.is_net or index in placed.on_grids or is_blank or span.low <= 0:
             continue
         for end, outward in ((span.low, -1), (span.high, 1)):
             decade, values = 10.0 ** math.floor(math.log10(end) + 1e-9), [end]

@@ -42,7 +42,11 @@ def _is_uneven(last: _Arrival, width: float, modulus: float, value: float, is_ro
     """
     if 0.999 * last.width < width < 1.001 * last.width:
         return False
-    if modulus > 0.98 * last.modulus if width > last.width else modulus < 1.02 * last.modulus:
+    if width > last.width:
+        is_against_trend = modulus > 0.98 * last.modulus
+    else:
+        is_against_trend = modulus < 1.02 * last.modulus
+    if is_against_trend:
         return True
     fives = value / (5 * min(width, last.width))
     return not is_round and abs(fives - round(fives)) > 1e-6

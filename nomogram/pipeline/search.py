@@ -185,5 +185,8 @@ def _varied(candidates: Sequence[Candidate], width: int) -> list[Candidate]:
     first, later, counts = list[Candidate](), list[Candidate](), Counter[str]()
     for candidate in candidates:
         counts[candidate.kind] += 1
-        (first if counts[candidate.kind] <= (width + 1) // 2 else later).append(candidate)
+        if counts[candidate.kind] <= (width + 1) // 2:
+            first.append(candidate)
+        else:
+            later.append(candidate)
     return first + later

@@ -118,9 +118,7 @@ class Naming:
         """Those of the main problem that use a scale, where a reader could take another for it."""
         geometry = self.geometry
         is_twin = bool(side_of(geometry, index)) or geometry.homes.count(name) > 3
-        is_plain = geometry.quantities[name].role != "pivot" and not any(
-            index in (grid.across, grid.family) for grid in geometry.grids
-        )
+        is_plain = geometry.quantities[name].role != "pivot" and index not in geometry.on_grids
         if not self.methods or not is_plain or not (is_twin or self.is_crossed):
             return []
         return [n for n, move in self.methods[0].numbered if index in move.relation.members]

@@ -59,8 +59,7 @@ def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
         return np.tile(as_pairs(points), 2) + sides
 
     boxes = []
-    on_grids = {member for grid in placed.grids for member in (grid.across, grid.family)}
-    for carrier in (c for index, c in enumerate(placed.carriers) if index not in on_grids):
+    for carrier in (c for index, c in enumerate(placed.carriers) if index not in placed.on_grids):
         spine, band = resampled(outline(carrier), 4), bands[carrier.spine][0] + _CLEAR_MM
         boxes += [
             around(spine, (-band, -8, band, 8)),
