@@ -4,7 +4,7 @@ A table's surface runs on there beyond its data, as its scales must.
 """
 
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,6 +15,7 @@ from nomogram.errors import NomogramError
 from nomogram.formula.algebra import (
     Expr,
     Implicit,
+    add,
     call,
     coefficient,
     evaluate,
@@ -24,7 +25,7 @@ from nomogram.formula.algebra import (
 )
 from nomogram.formula.domain import Domain, bases_among, find_domain
 from nomogram.formula.rewrite import isolate
-from nomogram.formula.roots import single_root
+from nomogram.formula.roots import inverse_of, single_root
 from nomogram.formula.system import System, build_system
 from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import Node, names_in
@@ -86,7 +87,10 @@ def _next_definition(
         return not is_alone, len(equation.names), len(str(equation))
 
     for solutions, name in itertools.product((_closed_forms, _root_of), pending):
-        for index in sorted(range(len(equations)), key=partial(preference, name)):
+        order = sorted(range(len(equations)), key=partial(preference, name))
+        if solutions is _root_of:  # it is evaluated at every step of the search
+            order.sort(key=lambda index: len(str(equations[index])))
+        for index in order:
             for form in solutions(equations[index], name, whole.spans[name]):
                 values = evaluate(form, whole.states)
                 if np.mean(np.isclose(values, whole.states[name], 1e-6, 0)) > 0.9:
@@ -106,16 +110,28 @@ def _root_of(equation: Expr, name: str, span: Span) -> Sequence[Expr]:
     others = sorted(equation.names - {name})
     if name not in equation.names or not others:
         return []
+    side = add(*(term for term in equation.operands("+") if name in term.names))
+    if side.names == {name} and (inverse := inverse_of(side, name, span)):
+        return [call(Implicit(name, _remembering_last(inverse)), side - equation)]
 
     def root(*values: Array) -> Array:
+        return single_root(equation, name, dict(zip(others, values, strict=True)), span)
+
+    return [call(Implicit(name, _remembering_last(root)), *map(symbol, others))]
+
+
+def _remembering_last(function: Callable[..., Array]) -> Callable[..., Array]:
+    """A name often stands several times in one equation."""
+    last: dict[object, Array] = {}
+
+    def remembering(*values: Array) -> Array:
         key = tuple((np.shape(v), np.asarray(v).tobytes()) for v in values)
-        if key not in last:  # the name often stands several times in one equation
+        if key not in last:
             last.clear()
-            last[key] = single_root(equation, name, dict(zip(others, values, strict=True)), span)
+            last[key] = function(*values)
         return last[key]
 
-    last: dict[object, Array] = {}
-    return [call(Implicit(name, root), *map(symbol, others))]
+    return remembering
 
 
 def _results(spec: Spec, spent: Collection[frozenset[str]]) -> Iterator[str]:

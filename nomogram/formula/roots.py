@@ -12,6 +12,7 @@ from nomogram.geometry.span import Array, Span, States, select
 _CELLS_AT_ONCE = 50_000
 _PATIENCE = 12
 _TABLE_ROWS = 6001
+_CORRECTIONS = 5  # each gains two or three digits
 # Where to search: the span; beyond it too for the rows that have no root there; or for all.
 Reach = Literal["span", "nearest", "all"]
 
@@ -106,6 +107,32 @@ def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array
         rows, ends, values = rows[~is_done], ends[:, ~is_done], values[:, ~is_done]
         givens = select(givens, ~is_done)
     return found
+
+
+def inverse_of(side: Expr, name: str, span: Span) -> Callable[[Array], Array] | None:
+    """The value of `name` at which `side` has a given value; or None, if it turns back in the span.
+
+    It is looked up in a table that runs past both ends of the span, and then corrected.
+    """
+    values = span.at(np.linspace(-1, 2, _TABLE_ROWS))
+    table = evaluate(side, {name: values})
+    third = _TABLE_ROWS // 3
+    way = np.sign(table[2 * third] - table[third])
+    breaks = np.flatnonzero(~(way * np.diff(table) > 0))
+    if np.any((breaks >= third) & (breaks < 2 * third)):
+        return None
+    first = breaks[breaks < third].max(initial=-1) + 1
+    last = breaks[breaks >= third].min(initial=_TABLE_ROWS)
+    values, table = values[first : last + 1], way * table[first : last + 1]
+
+    def inverse(wanted: Array) -> Array:
+        aim = way * np.asarray(wanted)
+        for _ in range(_CORRECTIONS):
+            found = np.interp(aim, table, values, np.nan, np.nan)
+            aim = aim + way * (wanted - evaluate(side, {name: found}))
+        return found
+
+    return inverse
 
 
 def root_function(expr: Expr, name: str, span: Span) -> Callable[[Array], Array]:
