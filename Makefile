@@ -10,6 +10,8 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 charts: $(VENV)/.base
 	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format pdf,svg
 	$(BIN)/nomogram draw flamant hazen-williams manning colebrook-white --card --on A4 -o $(OUT)/cards.pdf
+	$(BIN)/nomogram draw flamant lang --card --split --accuracy 5% --on A4 -o $(OUT)/deck.pdf
+	$(BIN)/nomogram draw culvert-inlet --each case --together -o $(OUT)/culvert-inlets.pdf
 
 test: $(VENV)/.test
 	$(PYTEST) -m "not slow"

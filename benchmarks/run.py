@@ -28,6 +28,12 @@ HARD_REFUSALS = {
 TANGLE = """equations = ["z = sin(x*y) + cos(y*u) + x*u"]
 variables = { x = [1, 4], y = [1, 4], u = [1, 4] }
 """
+SPLITS = (
+    "flamant --accuracy 2%",
+    "flamant --card --accuracy 5%",
+    "lang --card --accuracy 5%",
+    "lang-1915",
+)
 GIGABYTE = 2**30
 RANGES = "\n[variables]\nx = { range = [1, 10] }\ny = { range = [1, 10] }\n"
 OVERSIZED_SPECS = {
@@ -143,6 +149,25 @@ def books(nomogram, yardstick):
     yield report("book of 200", large, target, ratio <= 5.5 and large.megabytes < 400)
 
 
+def splits(nomogram):
+    """Each set against its own sheets, drawn one by one from the ranges that it chose."""
+    script = (
+        "import pathlib, sys; from nomogram.reading.saved.verify import saved_sheets;"
+        "from nomogram.spec.written import spec_as_toml;"
+        "[pathlib.Path(f'part-{n}.toml').write_text(spec_as_toml(sheet.spec, ''), 'utf-8')"
+        " for n, sheet in enumerate(saved_sheets(pathlib.Path('set.pdf')))]"
+    )
+    for line in SPLITS:
+        run = measure(nomogram, "draw", *line.split(), "--split", "-o", "set.pdf")
+        measure(Path(nomogram).with_name("python"), "-c", script)
+        parts = sorted(Path().glob("part-*.toml"))
+        ratio = run.seconds / sum(measure(nomogram, "draw", part).seconds for part in parts)
+        for part in parts:
+            part.unlink()
+        target = f"{ratio:.1f} times its {len(parts)} sheets (target 4)"
+        yield report(f"split {line}", run, target, ratio <= 4)
+
+
 def made(target, installed, yardstick, most):
     measure("make", "-C", ROOT, f".venv/.{installed}")
     yield within(f"make {target}", measure("make", "-C", ROOT, target), yardstick, most)
@@ -208,6 +233,7 @@ def main():
         parts = {
             "every": every_chart(nomogram, yardstick),
             "books": books(nomogram, yardstick),
+            "splits": splits(nomogram),
             "tables": tables(nomogram),
             "readings": readings(nomogram),
             "limits": refusals(nomogram),

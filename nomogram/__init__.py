@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from nomogram.answers import Solution
-    from nomogram.chart import Chart, load, verify
+    from nomogram.chart import Chart, load, together, verify
     from nomogram.errors import NomogramError
     from nomogram.spec.model import Spec
 
-__all__ = ["Chart", "NomogramError", "Solution", "Spec", "load", "verify"]
+__all__ = ["Chart", "NomogramError", "Solution", "Spec", "load", "together", "verify"]
 
 _HOMES = {"NomogramError": "errors", "Spec": "spec.model"}
 

@@ -1,7 +1,7 @@
 """What `read` and `solve` give: for one set of givens or for arrays, with the next size up."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,15 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Addition, Relation
 from nomogram.geometry.span import Array, count, select
-from nomogram.pipeline.render import Plate
+from nomogram.pipeline.notices import reading_notices
+from nomogram.reading.accuracy import Verification
+from nomogram.reading.edge import Edge
+from nomogram.reading.examples import work_out
 from nomogram.reading.rows import exact_rows, read_rows
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.worked_steps import plain_steps
 from nomogram.spec import parts
-from nomogram.spec.model import Spec
+from nomogram.spec.model import Spec, by_variable, reported_name, reported_variables
 from nomogram.spec.series import CUSTOMS, find_series
 
 Values = Mapping[str, Any]  # numbers, or arrays of one shape
@@ -26,7 +31,7 @@ class Solution(dict[str, Any]):
 
     `exact` holds the formula's values, `terms` the signed terms of each variable that is a sum,
     `others` any further solutions, and `next_size` the next size of a series, if there is one.
-    `steps` say how to take a single reading off the sheet.
+    `steps` say how to take a single reading off the sheet, and `sheet` which one of a saved set.
     """
 
     exact: Mapping[str, Any]
@@ -35,6 +40,35 @@ class Solution(dict[str, Any]):
     next_size: dict[str, Any] | None = None
     notices: tuple[str, ...] = ()
     steps: list[str]
+    sheet: int | None = None
+
+
+class Readable(NamedTuple):
+    """A sheet that has been proved, whether it was just drawn or read from a file."""
+
+    edge: Edge
+    naming: Naming
+    verification: Verification
+
+    @property
+    def domain(self) -> Domain:
+        return self.naming.domain
+
+
+def readings(sheet: Readable, givens: Values) -> list[Solution]:
+    spec = sheet.naming.spec
+    if undrawn := givens.keys() - sheet.domain.spans.keys():
+        raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
+    if any(map(is_array, givens.values())):
+        found = by_rows(spec, sheet.domain, givens, sheet.edge)
+    else:
+        found = []
+        for worked in work_out(sheet.edge, sheet.naming.geometry, sheet.domain, givens):
+            relations = worked.position.relations if worked.position else ()
+            found.append(solution_of(spec, givens, worked.read, worked.exact, relations))
+            found[-1].steps = plain_steps(sheet.naming, worked)
+    found[0].notices = tuple(reading_notices(sheet.naming, sheet.verification, list(givens)))
+    return found
 
 
 def solution_of(
@@ -52,6 +86,22 @@ def solution_of(
     return solution
 
 
+def as_reported(spec: Spec, solution: Solution) -> Solution:
+    """With each result of several laws under a name such as "J (manning)"."""
+
+    def renamed(table: Mapping[str, Any]) -> dict[str, Any]:
+        return {reported_name(spec, name): value for name, value in table.items()}
+
+    reported = Solution(renamed(solution))
+    vars(reported).update(vars(solution))
+    reported.exact, reported.terms = renamed(solution.exact), renamed(solution.terms)
+    reported.others = tuple(as_reported(spec, other) for other in solution.others)
+    if size := solution.next_size:
+        own = {"variable": reported_name(spec, size["variable"])}
+        reported.next_size = size | own | {"readings": renamed(size["readings"])}
+    return reported
+
+
 def is_array(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
@@ -59,7 +109,7 @@ def is_array(value: object) -> bool:
 def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
     """In the units of the scales, broadcast together. What is masked or None is NaN."""
     arrays = {}
-    for name, value in parts.table(givens, spec.variables, "variable").items():
+    for name, value in by_variable(givens, spec.variables).items():
         with about(name):
             if hasattr(value, "units") or hasattr(value, "unit"):
                 raise NomogramError("give plain numbers, in the unit of its scale")
@@ -85,15 +135,15 @@ def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
     return {name: np.broadcast_to(array, shape) for name, array in arrays.items()}
 
 
-def by_rows(spec: Spec, domain: Domain, givens: Values, plate: Plate | None) -> list[Solution]:
-    """The first solution of each row, then the second and so on; exact, if there is no plate."""
+def by_rows(spec: Spec, domain: Domain, givens: Values, edge: Edge | None) -> list[Solution]:
+    """The first solution of each row, then the second and so on; exact, if there is no edge."""
     shape, flat = next(iter(givens.values())).shape, {n: v.ravel() for n, v in givens.items()}
     tables: dict[int, tuple[dict[str, Array], ...]] = {}
     for start in range(0, count(flat) or 1, _AT_ONCE):
         some = select(flat, slice(start, start + _AT_ONCE))
         some = {name: np.r_[column, np.nan] for name, column in some.items()}  # never none
-        if plate:
-            (rows, read), exact = read_rows(plate.edge, plate.domain, some)
+        if edge:
+            (rows, read), exact = read_rows(edge, domain, some)
         else:
             rows, read = exact_rows(domain, some)
             within = np.all([domain.spans[n].holds(v, 1e-6) for n, v in read.items()], axis=0)
@@ -106,13 +156,14 @@ def by_rows(spec: Spec, domain: Domain, givens: Values, plate: Plate | None) -> 
                     if name not in table:
                         table[name] = np.full(shape, np.nan)
                     table[name].flat[start + rows[ranks == rank]] = values[ranks == rank]
-    relations = plate.edge.geometry.branches[0] if plate else ()
+    relations = edge.geometry.branches[0] if edge else ()
     return [solution_of(spec, givens, read, exact, relations) for read, exact in tables.values()]
 
 
 def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
+    variables = {**spec.variables, **reported_variables(spec)}
     return {
-        name: {"reading": reading, "exact": solution.exact[name], "unit": spec.variables[name].unit}
+        name: {"reading": reading, "exact": solution.exact[name], "unit": variables[name].unit}
         | ({"terms": list(solution.terms[name])} if name in solution.terms else {})
         for name, reading in solution.items()
     }

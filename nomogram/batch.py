@@ -9,7 +9,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nomogram import limits
-from nomogram.chart import Chart, load, notices_about, plate_of, rendered, stamped, style_of
+from nomogram.chart import (
+    Chart,
+    load,
+    notices_about,
+    plate_of,
+    rendered,
+    rendered_set,
+    set_of,
+    stamped,
+    style_of,
+    together,
+)
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import make_folder, write_whole
 from nomogram.paper import parse_paper
@@ -33,14 +44,22 @@ class Job:
     variant: str = ""  # such as "k = 0.6 mm", where one chart is drawn several times
     dress: Mapping[str, Any] = field(default_factory=dict)
     place: tuple[int, int] = (1, 1)  # its number, and of how many
+    companions: Sequence["Job"] = ()  # the other charts of its sheet
+    is_split: bool = False
 
     def loaded(self) -> tuple[Chart, Style]:
-        chart = load(self.chart, **self.settings)
-        if self.dress:
-            with about(chart.name):
-                spec = dressed(chart.spec, self.dress)
-            chart = Chart(spec, chart.name)
+        chart = self._own_chart()
+        if self.companions:
+            chart = together(chart, *(job._own_chart() for job in self.companions))
         return chart, style_of(chart.spec, **self.look)
+
+    def _own_chart(self) -> Chart:
+        chart = load(self.chart, **self.settings)
+        if not self.dress:
+            return chart
+        with about(chart.name):
+            spec = dressed(chart.spec, self.dress)
+        return Chart(spec, chart.name)
 
 
 @dataclass
@@ -88,11 +107,11 @@ def write_book(
     numbered = [replace(job, place=(number, len(jobs))) for number, job in enumerate(jobs, 1)]
     if not (made := list(_made(_sheet, numbered, outcome, watch))):
         return outcome
-    style, sheets = made[0][0].loaded()[1], [sheet for _, (sheet,) in made]
+    style, sheets = made[0][0].loaded()[1], [sheet for _, own in made for sheet in own]
     name, sides = style.language.pick(title), 1 + style.is_duplex
     with style.lettering():
         pages = impose(sheets, paper, style.language)
-        if not paper:
+        if not paper and not jobs[0].is_split:
             entries = [(job.place[0], s.bookmark, sides * i) for i, (job, (s,)) in enumerate(made)]
             pages = [*contents(entries, style, name, sides), *pages]
     limits.at_most(len(pages), limits.PAGES + 100, "pages")
@@ -101,21 +120,45 @@ def write_book(
     return outcome
 
 
+def job_file(
+    job: Job, chart: Chart, style: Style, suffix: str, on: str | None, dpi: float | None
+) -> tuple[bytes, list[str]]:
+    if job.is_split:
+        return rendered_set(chart, _numbered_within(style, job), on)
+    return rendered(chart, style, suffix, on, dpi, job.place)
+
+
+def _numbered_within(style: Style, job: Job) -> Style:
+    """In a book of sets, the drawing number {n} becomes 2.1, 2.2 and so on."""
+    if job.place[1] == 1 or "number" not in style.office:
+        return style
+    own = {
+        c: text.replace("{n}", f"{job.place[0]}.{{n}}")
+        for c, text in style.office["number"].items()
+    }
+    return replace(style, office={**style.office, "number": own})
+
+
 def _files(suffixes: Sequence[str], on: str | None, dpi: float | None, job: Job) -> _Made:
     chart, style = job.loaded()
-    files = [rendered(chart, style, suffix, on, dpi, job.place) for suffix in suffixes]
+    files = [job_file(job, chart, style, suffix, on, dpi) for suffix in suffixes]
     notices = [f"{chart.name}: {notice}" for _, own in files for notice in own]
     return _Made([data for data, _ in files], notices)
 
 
 def _sheet(job: Job) -> _Made:
     chart, style = job.loaded()
-    plate = plate_of(chart, style)
-    with about(chart.name):
-        sheet = stamped(plate.drawing, style, *job.place)
-    variant = job.variant.replace(".", style.language.decimal_mark) * ("title" not in job.dress)
-    sheet = replace(sheet, bookmark=", ".join(filter(None, (sheet.title, variant))))
-    return _Made([sheet], [f"{chart.name}: {notice}" for notice in notices_about(chart, plate)])
+    if job.is_split:
+        sheets, notices = set_of(chart, _numbered_within(style, job))
+    else:
+        plate = plate_of(chart, style)
+        with about(chart.name):
+            sheet = stamped(plate.drawing, style, *job.place)
+        sheets, notices = [replace(sheet, bookmark=sheet.title)], notices_about(chart, plate)
+    if job.variant and "title" not in job.dress:
+        variant = job.variant.replace(".", style.language.decimal_mark)
+        sheets = [replace(sheet, bookmark=f"{sheet.bookmark}, {variant}") for sheet in sheets]
+    return _Made(sheets, [f"{chart.name}: {notice}" for notice in notices])
 
 
 def _tried(make: Callable[[Job], _Made], job: Job) -> _Made:
@@ -131,7 +174,8 @@ def _made(
     results = watch(_on_every_core(partial(_tried, make), jobs), len(jobs))
     for job, (parts, remarks) in zip(jobs, results, strict=True):
         (outcome.notices if parts else outcome.refusals).extend(remarks)
-        yield from [(job, parts)] * bool(parts)
+        if parts:
+            yield job, parts
 
 
 def _on_every_core(make: Callable[[Job], _Made], jobs: Sequence[Job]) -> Iterator[_Made]:

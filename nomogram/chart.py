@@ -12,12 +12,15 @@ import numpy as np
 
 from nomogram import limits, typed
 from nomogram.answers import (
+    Readable,
     Solution,
     Values,
     arrays_of,
+    as_reported,
     by_rows,
     is_array,
     next_size_up,
+    readings,
     solution_of,
 )
 from nomogram.drawing import Drawing
@@ -29,17 +32,17 @@ from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_to
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
-from nomogram.pipeline.notices import reading_notices, sheet_notices
+from nomogram.pipeline.notices import sheet_notices
 from nomogram.pipeline.press import Press
 from nomogram.pipeline.render import MisreadError, Plate
 from nomogram.reading.accuracy import Verification
-from nomogram.reading.examples import work_out
 from nomogram.sheet.compose import stamp
 from nomogram.sheet.explain import explanation
+from nomogram.sheet.header import bookmark_of
+from nomogram.sheet.impose import impose
 from nomogram.sheet.logo import load_picture
 from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
-from nomogram.sheet.worked_steps import plain_steps
 from nomogram.spec.book import office_fields
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
@@ -66,6 +69,7 @@ def load(
     paper: str | None = None,
     given: str | Sequence[str] | Sequence[Sequence[str]] | None = None,
     accuracy: float | str | None = None,
+    case: str | None = None,
 ) -> "Chart":
     """A chart from a catalogue name, the path of a spec, or a `Spec`.
 
@@ -90,8 +94,23 @@ def load(
             paper=paper,
             given=given,
             accuracy=accuracy,
+            case=case,
         )
     return Chart(spec, name)
+
+
+def together(*charts: "Chart | PathLike | Spec") -> "Chart":
+    """One chart for several laws, or for several values of one law's constants.
+
+    What they share is drawn once, over the ranges that all allow, in the units of the first.
+    """
+    from nomogram.pipeline.together import spec_for_all
+
+    loaded = [chart if isinstance(chart, Chart) else load(chart) for chart in charts]
+    names = [chart.name for chart in loaded]
+    with np.errstate(all="ignore"):
+        spec = spec_for_all([chart._press for chart in loaded], names)
+    return Chart(spec, "+".join(dict.fromkeys(filter(None, names))))
 
 
 def verify(path: PathLike) -> "FileVerification":
@@ -154,12 +173,14 @@ class Chart:
         type_size: float | None = None,
         duplex: bool = False,
         dpi: float | None = None,
+        split: bool = False,
     ) -> list[str]:
         """Write the sheet, and return any notices about it. The suffix picks the format.
 
         `office` fills a title block, from a table or a file. `on` imposes on a printer's paper.
+        `split` shares the ranges among as few sheets as reach the accuracy, in one PDF.
         """
-        known = (".pdf",) if on else FORMATS
+        known = (".pdf",) if on or split else FORMATS
         if format:
             suffix = typed.choose(f".{str(format).lstrip('.')}", known, "format")
         elif isinstance(path, str | os.PathLike):
@@ -167,7 +188,10 @@ class Chart:
         else:
             raise NomogramError('a file object needs a format, such as format="pdf"')
         style = style_of(self.spec, paper, lang, frame, office, font, type_size, duplex)
-        data, notices = rendered(self, style, suffix, on, dpi)
+        if split:
+            data, notices = rendered_set(self, style, on)
+        else:
+            data, notices = rendered(self, style, suffix, on, dpi)
         write_to(path, data)
         return notices
 
@@ -225,10 +249,10 @@ class Chart:
                 first.next_size = next_size_up(self.spec, values, first, lambda v: find(v)[0])
             except NomogramError as error:
                 first.notices += (f"no next size up: {error}",)
-        return first
+        return as_reported(self.spec, first)
 
     def _read(self, values: Values) -> list[Solution]:
-        is_many = self._check(values)
+        self._check(values)
         if self._is_cut_off(values):
             found = self._uncut._read(values)
             found[0].notices = (
@@ -237,18 +261,7 @@ class Chart:
             )
             return found
         plate = self._own
-        if undrawn := values.keys() - plate.domain.spans.keys():
-            raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
-        if is_many:
-            found = by_rows(self.spec, plate.domain, values, plate)
-        else:
-            found = []
-            for worked in work_out(plate.edge, plate.naming.geometry, plate.domain, values):
-                relations = worked.position.relations if worked.position else ()
-                found.append(solution_of(self.spec, values, worked.read, worked.exact, relations))
-                found[-1].steps = plain_steps(plate.naming, worked)
-        found[0].notices = tuple(reading_notices(plate, list(values)))
-        return found
+        return readings(Readable(plate.edge, plate.naming, plate.verification), values)
 
     def _is_cut_off(self, values: Values) -> bool:
         """Whether an answer lies in the end of a range that the sheet leaves out."""
@@ -328,6 +341,31 @@ def rendered(
         if suffix == ".dxf" and picture and picture.png:
             notices.append(f"a DXF cannot hold the {what}'s pixels; give the {what} as an SVG")
     return data, notices
+
+
+def set_of(chart: Chart, style: Style) -> tuple[list[Drawing], list[str]]:
+    """The sheets that share the chart's ranges, and the notices."""
+    from nomogram.pipeline.split import split
+
+    with chart._working(), style.lettering():
+        found = split(chart._press, style)
+        sheets = []
+        for number, plate in enumerate(found.plates, 1):
+            sheet = stamped(plate.drawing, style, number, len(found.plates))
+            sheets.append(
+                replace(sheet, bookmark=bookmark_of(plate.naming.spec, plate.naming.style))
+            )
+    notices = [notice for plate in found.plates for notice in notices_about(chart, plate)]
+    return sheets, list(dict.fromkeys([*notices, *found.notices]))
+
+
+def rendered_set(chart: Chart, style: Style, on: str | None) -> tuple[bytes, list[str]]:
+    from nomogram.output.pdf import write_pdf
+
+    paper = parse_paper(on) if on else None
+    sheets, notices = set_of(chart, style)
+    with chart._working(), style.lettering():
+        return write_pdf(impose(sheets, paper, style.language), sheets[0].title), notices
 
 
 def plate_of(chart: Chart, style: Style) -> Plate:

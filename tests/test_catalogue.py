@@ -58,6 +58,7 @@ TOO_MUCH_FOR_A_CARD = {
     "colebrook-white-k",
     "economic-diameter",
     "lang-1915",
+    "pipe-laws",
     "sewer-part-full",
     "siphon-1858",
     "trapezoidal-channel",
@@ -207,6 +208,8 @@ OUTSIDE = [
     Outside("part-full-pipe", {"y": 30}, "v", 100 * (4 * part_full(1, 0.3)[1]) ** (2 / 3), 1e-4),
     *sewer(300, 10, 50),
     *sewer(600, 2, 80),
+    Outside("pipe-laws", {"D": 800, "U": 1}, "J (flamant)", 1.22, 0.005),
+    Outside("culvert-inlet", {"D": 42, "Q": 120}, "H", 2.5, 0.03),  # off chart 1 of HDS-5, by eye
     # Wallis's cubic, and examples in the manuals of numpy-financial and of `ht`.
     Outside("cubic-roots", {"p": -2, "q": -5}, "x", 2.0945515, 1e-4),
     Outside("loan-payment", {"L": 200_000, "r": 7.5, "n": 15}, "P", 1854.0247, 5e-4),

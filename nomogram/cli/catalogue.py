@@ -11,7 +11,7 @@ import click
 from nomogram import limits, typed
 from nomogram.cli import options
 from nomogram.errors import NomogramError, about
-from nomogram.output.files import write_whole
+from nomogram.output.files import check_writable, write_whole
 from nomogram.spec.files import catalogue, locate, read_spec, read_table
 from nomogram.spec.model import Spec
 from nomogram.spec.notices import notices_of
@@ -71,15 +71,22 @@ def list_charts(series: bool, as_json: bool) -> None:
 @click.command()
 @click.argument("file", type=Path)
 @click.option(
-    "--from", "chart", metavar="CHART", help="Start from this chart, or from a .csv or .xlsx table."
+    "--from",
+    "chart",
+    metavar="CHART",
+    help="Start from this chart, a saved .pdf or .svg, or a .csv or .xlsx table.",
 )
-def new(file: Path, chart: str | None) -> None:
+@options.sheet
+def new(file: Path, chart: str | None, sheet: int | None) -> None:
     """Write a commented spec to start from."""
     if os.path.lexists(file):
         raise NomogramError(f"{file} exists already; choose another name")
-    text = _GUIDE + _STARTER
-    notices = []
-    if chart and Path(chart).suffix.lower() in _TABLES:
+    text, notices = _GUIDE + _STARTER, list[str]()
+    if chart and options.is_saved_sheet(chart):
+        text, notices = _from_saved(Path(chart), sheet, file)
+    elif sheet:
+        raise NomogramError("--sheet is for a saved .pdf or .svg")
+    elif chart and Path(chart).suffix.lower() in _TABLES:
         spec = Spec(table=Path(chart))
         text, notices = _for_table(spec, _relative(Path(chart), file)), notices_of(spec)
     elif chart:
@@ -95,6 +102,33 @@ def new(file: Path, chart: str | None) -> None:
     write_whole(file, text.encode())
     click.echo(file)
     options.report(notices)
+
+
+def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[str]]:
+    """The text of its spec, and notices. Any table is written beside the `file`."""
+    from nomogram.saved import chart_in
+    from nomogram.spec.written import spec_as_toml
+    from nomogram.studies.spreadsheet import write_csv
+
+    spec, sheets = chart_in(path, sheet)
+    groups = [group for saved in sheets.values() for group in saved.groups]
+    notices = []
+    if any("set" in group.tags for group in groups):
+        notices.append("this is the spec of the whole set; draw it with --split")
+    if any(group.role == "sketch" for group in groups):
+        notices.append("a sheet does not carry the file of its sketch; add sketch = FILE")
+    table_file = file.with_suffix(".csv")
+    text = _GUIDE + spec_as_toml(spec, table_file.name)
+    if spec.table:
+        if os.path.lexists(table_file):
+            raise NomogramError(f"{table_file} exists already; choose another name")
+        check_writable(file)
+        columns = spec.table.columns
+        header = [f"{c.name} ({c.unit})" if c.unit else c.name for c in columns]
+        rows = zip(*(["" if v is None else v for v in c.values] for c in columns), strict=True)
+        write_whole(table_file, write_csv([header, *rows], "."))
+        notices.append(f"its table is in {table_file}")
+    return text, notices
 
 
 def _quoted(text: str) -> str:

@@ -14,6 +14,7 @@ from nomogram import limits, typed
 from nomogram.cli import options
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
+from nomogram.spec.files import locate, read_spec
 
 if TYPE_CHECKING:
     from nomogram.batch import Job
@@ -35,7 +36,13 @@ if TYPE_CHECKING:
     help="The format of files written to a folder, or several: pdf,svg.",
 )
 @click.option(
-    "--each", metavar="NAME=A,B,...", help="A sheet for each of these values of a constant."
+    "--each",
+    metavar="NAME=A,B,...",
+    help="A sheet for each of these values of a constant; or with the word case, for each case.",
+)
+@click.option("--together", is_flag=True, help="Draw all the charts, or values, on one sheet.")
+@click.option(
+    "--split", is_flag=True, help="Share the ranges among as few sheets as reach the accuracy."
 )
 @click.option("--card", is_flag=True, help="A field card: A6, unless --paper says A5.")
 @click.option(
@@ -63,6 +70,8 @@ def draw(
     output: str | None,
     kind: str,
     each: str | None,
+    together: bool,
+    split: bool,
     card: bool,
     office: str | None,
     fields: tuple[str, ...],
@@ -76,7 +85,6 @@ def draw(
     CHART may be a book file, or carry its own settings: manning:n=0.011, flamant:D=100..600.
     """
     from nomogram import batch
-    from nomogram.chart import rendered
     from nomogram.output.files import check_writable, suffix_of, write_whole
     from nomogram.output.formats import FORMATS
     from nomogram.spec.book import office_fields
@@ -84,8 +92,11 @@ def draw(
     if (card or look["duplex"]) and settings["paper"] in (None, "landscape"):
         settings["paper"] = f"A6 {settings['paper'] or ''}"
     look["office"] = office_fields(office) | office_fields(options.assignments(fields))
-    jobs, title = _jobs(charts, _variants(each), settings, look)
-    known, is_book = (".pdf",) if on else FORMATS, len(jobs) > 1 or title is not None
+    jobs, title = _jobs(charts, each, settings, look)
+    if together:
+        jobs, title = [_all_in_one(jobs)], None
+    jobs = [replace(job, is_split=split) for job in jobs]
+    known, is_book = (".pdf",) if on or split else FORMATS, len(jobs) > 1 or title is not None
     suffixes = [
         typed.choose(f".{k.strip(' .')}", known, "format") for k in dict.fromkeys(kind.split(","))
     ]
@@ -106,7 +117,7 @@ def draw(
         elif is_book and suffixes == [".pdf"]:
             outcome = batch.write_book(jobs, target, title or {}, on, progress.watch)
         else:
-            data, notices = rendered(*jobs[0].loaded(), suffixes[0], on, dpi)
+            data, notices = batch.job_file(jobs[0], *jobs[0].loaded(), suffixes[0], on, dpi)
             write_whole(target, data)
             outcome = batch.Outcome([target], notices)
     for path in outcome.written:
@@ -115,8 +126,30 @@ def draw(
     options.report([*outcome.notices, *unused], outcome.refusals)
 
 
+def _all_in_one(jobs: list["Job"]) -> "Job":
+    if len(jobs) < 2:
+        raise NomogramError("--together needs two charts, or two values with --each")
+    stem = "+".join(dict.fromkeys(Path(job.chart).stem for job in jobs))
+    return replace(jobs[0], stem=stem, variant="", place=(1, 1), companions=jobs[1:])
+
+
+def _cases(chart: str, each: str | None, settings: options.Settings) -> list[str | None]:
+    """Those that --each case stands for."""
+    if not _is_each_case(each):
+        return [None]
+    if settings["case"]:
+        raise NomogramError("--each case draws every case, so leave out --case")
+    if not (cases := read_spec(locate(chart)).cases):
+        raise NomogramError(f"{chart} has no [cases]; for a constant, write --each NAME=A,B")
+    return list(cases)
+
+
+def _is_each_case(each: str | None) -> bool:
+    return (each or "").strip().lower() in ("case", "cases")
+
+
 def _variants(each: str | None) -> list[dict[str, str]]:
-    if not each:
+    if not each or _is_each_case(each):
         return [{}]
     ((name, text),) = options.assignments([each.replace("\n", " ")]).items()
     values = [value.strip() for value in typed.several(text)]
@@ -132,7 +165,7 @@ def _variants(each: str | None) -> list[dict[str, str]]:
 
 def _jobs(
     charts: tuple[str, ...],
-    variants: list[dict[str, str]],
+    each: str | None,
     settings: options.Settings,
     look: dict[str, Any],
 ) -> tuple[list["Job"], Mapping[str, str] | None]:
@@ -140,7 +173,7 @@ def _jobs(
     from nomogram.batch import Job
     from nomogram.spec.book import Entry, merged, read_book
 
-    jobs, title = list[Job](), None
+    jobs, title, variants = list[Job](), None, _variants(each)
     for name, own in map(options.with_own_settings, charts):
         book = None
         if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
@@ -148,16 +181,20 @@ def _jobs(
         title = book[0] if book and not title else title
         entries = book[1] if book else [Entry(name, {}, {}, {})]
         limits.at_most(len(jobs) + len(entries) * len(variants), limits.PAGES, "pages")
-        for entry, variant in itertools.product(entries, variants):
+        in_cases = [(e, case) for e in entries for case in _cases(e.chart, each, settings)]
+        for (entry, case), variant in itertools.product(in_cases, variants):
             ranges = {key: value for key, value in own.items() if ".." in value}
             held = {key: value for key, value in own.items() if key not in ranges} | variant
-            changed = merged(entry.settings, settings, {"constants": held, "ranges": ranges})
+            changed = merged(
+                entry.settings, settings, {"constants": held, "ranges": ranges, "case": case}
+            )
             shown = entry.settings.get("constants", {}) | own | variant
             label = ", ".join(
                 f"{key} = {changed['constants'].get(key, v)}" for key, v in shown.items()
             )
             tail = re.sub(r"[^\w.-]+", "-", label.replace(" ", ""))
-            stem = "-".join(filter(None, (Path(entry.chart).stem, tail)))
+            of_case = re.sub(r"[^\w.-]+", "-", case or "")
+            stem = "-".join(filter(None, (Path(entry.chart).stem, of_case, tail)))
             jobs.append(
                 Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.dress)
             )

@@ -21,6 +21,7 @@ _OPTIONS = (
         metavar="NAME=VALUE",
         help="Give a constant a value, or hold a variable.",
     ),
+    click.option("--case", metavar="NAME", help="Set the constants as one of the spec's cases."),
     click.option(
         "--range",
         "ranges",
@@ -66,6 +67,12 @@ _OPTIONS = (
 language = click.option(
     "--lang", default="en", metavar="CODE", help="en, es, or the path of a language file."
 )
+sheet = click.option(
+    "--sheet",
+    type=click.IntRange(1),
+    metavar="NUMBER",
+    help="Which sheet of a saved file, if it holds several charts.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -77,7 +84,7 @@ def chart_options(command: Callable[..., None]) -> Callable[..., None]:
         settings: Settings = {
             key: assignments(arguments.pop(key)) for key in ("constants", "ranges", "units", "also")
         }
-        others = ("us", "series", "construction", "tolerance", "accuracy", "paper")
+        others = ("us", "series", "construction", "tolerance", "accuracy", "paper", "case")
         settings |= {key: arguments.pop(key) for key in others}
         settings["given"] = tuple(names.split(",") for names in arguments.pop("given"))
         if arguments.pop("landscape"):
@@ -93,6 +100,8 @@ def assignments(arguments: Iterable[str]) -> dict[str, str]:
     name = None
     for word in re.sub(r"\s*=\s*", "=", "\n".join(arguments)).splitlines():
         key, sign, value = word.partition("=")
+        if bracketed := re.fullmatch(r"([^=]*\(.*=.*\))(=)(.*)", word):  # J (C=100)=3
+            key, sign, value = bracketed.groups()
         if not sign and name is not None:
             values[name] += f" {word}"
             continue
@@ -111,6 +120,10 @@ def with_own_settings(argument: str) -> tuple[str, dict[str, str]]:
         [argument] if os.path.isfile(argument) else re.split(r":(?=[^:/\\=]+=)", argument)
     )
     return name, assignments(changes)
+
+
+def is_saved_sheet(chart: str) -> bool:
+    return os.path.splitext(chart)[1].lower() in (".pdf", ".svg")
 
 
 def report(notices: Iterable[str], refusals: Iterable[str] = ()) -> None:

@@ -1,7 +1,9 @@
 """`read`, `verify` and `explain`."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +14,10 @@ from nomogram.cli import options
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
+from nomogram.spec.model import reported_variables
 
 if TYPE_CHECKING:
+    from nomogram.chart import Chart
     from nomogram.spec.model import Spec
 
 
@@ -25,6 +29,7 @@ if TYPE_CHECKING:
 )
 @click.option("-o", "--output", type=Path, metavar="FILE.csv", help="Where to write that table.")
 @click.option("--steps", is_flag=True, help="Say how to take this reading off the sheet.")
+@options.sheet
 @options.as_json
 @options.chart_options
 def read(
@@ -33,10 +38,11 @@ def read(
     schedule: Path | None,
     output: Path | None,
     steps: bool,
+    sheet: int | None,
     as_json: bool,
     settings: options.Settings,
 ) -> None:
-    """Lay a straight edge on the drawn graduations."""
+    """Lay a straight edge on the drawn graduations. CHART may be a saved .pdf or .svg."""
     from nomogram.answers import described, kept_givens
     from nomogram.spec.model import values_of
     from nomogram.spec.notices import notices_of
@@ -45,14 +51,14 @@ def read(
     if schedule and steps:
         raise NomogramError("--steps is for one reading, and not for --from")
     if schedule and not as_json:
-        _read_schedule(chart, settings, givens, schedule, output)
+        _read_schedule(partial(_opened, chart, settings, sheet), givens, schedule, output)
         return
     if schedule or output:
         raise NomogramError(
             "--from writes CSV, not JSON" if schedule else "-o needs --from FILE.csv"
         )
     with Progress("Drawing"):
-        loaded = nomogram.load(chart, **settings)
+        loaded = _opened(chart, settings, sheet)
         spec, first = loaded.spec, loaded.read(givens)
     solutions = [described(spec, solution) for solution in (first, *first.others)]
     answer: dict[str, Any] = {"solutions": solutions}
@@ -65,22 +71,36 @@ def read(
         ]
     if len(blocks) > 1:
         blocks = [f"Solution {number}\n{block}" for number, block in enumerate(blocks, 1)]
+    if first.sheet:
+        answer["sheet"] = first.sheet
+        blocks[0] = f"Sheet {first.sheet}\n{blocks[0]}"
     if size := first.next_size:
         answer["next_size"] = size
         sized = {size["variable"]: size["value"]} | kept_givens(
             spec, values_of(givens, spec.variables)
         )
-        kept = "; ".join(
-            f"{n} = {v:.5g} {spec.variables[n].unit}".strip() for n, v in sized.items()
-        )
+        known = {**spec.variables, **reported_variables(spec)}
+        kept = "; ".join(f"{n} = {v:.5g} {known[n].unit}".strip() for n, v in sized.items())
         readings = _lines(spec, size["readings"])
         blocks.append(f"Next size up: {size['series']} {size['nominal']}, with {kept}\n{readings}")
     click.echo(json.dumps(answer) if as_json else "\n\n".join(blocks))
     options.report([*notices_of(spec), *first.notices])
 
 
+def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart":
+    if not options.is_saved_sheet(chart):
+        if sheet:
+            raise NomogramError("--sheet is for a saved .pdf or .svg")
+        return nomogram.load(chart, **settings)
+    if any(settings.values()):
+        raise NomogramError(f"{chart}: a saved sheet is read as it is, with no options")
+    from nomogram.saved import SavedChart
+
+    return SavedChart(Path(chart), sheet)
+
+
 def _read_schedule(
-    chart: str, settings: options.Settings, givens: dict[str, str], path: Path, output: Path | None
+    opened: Callable[[], "Chart"], givens: dict[str, str], path: Path, output: Path | None
 ) -> None:
     from nomogram.output.files import check_writable, suffix_of, write_whole
     from nomogram.studies.schedule import solve_schedule
@@ -89,7 +109,7 @@ def _read_schedule(
         suffix_of(output, (".csv", ".tsv", ".txt"))
         check_writable(output)
     with Progress("Reading") as progress:
-        done = solve_schedule(nomogram.load(chart, **settings), path, givens, progress.watch)
+        done = solve_schedule(opened(), path, givens, progress.watch)
     if output:
         write_whole(output, done.data)
     click.echo(output or done.text.replace(done.line_end, "\n").rstrip("\n"))
@@ -97,15 +117,15 @@ def _read_schedule(
 
 
 def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
-    lines = []
+    variables, reads, rests = reported_variables(spec), [], []
     for name, entry in solution.items():
-        figure = reading(entry["reading"], spec.variables[name].figures)
-        read = f"{name} = {figure} {entry['unit'] * ('°' not in figure)}"
-        terms = " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− ")
-        lines.append(
-            f"{read:<24} exact {rounded(entry['exact'], 5)}" + f"   terms {terms}" * bool(terms)
-        )
-    return "\n".join(lines)
+        figure = reading(entry["reading"], variables[name].figures)
+        reads.append(f"{name} = {figure} {'' if '°' in figure else entry['unit']}")
+        rests.append(f"exact {rounded(entry['exact'], 5)}")
+        if terms := " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− "):
+            rests[-1] += f"   terms {terms}"
+    width = max(24, *map(len, reads))
+    return "\n".join(f"{read:<{width}} {rest}" for read, rest in zip(reads, rests, strict=True))
 
 
 @click.command()
@@ -146,7 +166,7 @@ def _verified(
     from nomogram.spec.notices import notices_of
     from nomogram.studies.against import check_against
 
-    if Path(name).suffix.lower() in (".pdf", ".svg"):
+    if options.is_saved_sheet(name):
         if against or any(settings.values()):
             raise NomogramError(f"{name}: a saved sheet is read as it is, with no options")
         sheets = nomogram.verify(name).sheets

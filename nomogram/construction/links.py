@@ -89,6 +89,8 @@ class Workspace:
     problems: tuple[Basis, ...]  # the reader's, the main one first
     wanted: str = "auto"  # the spec's `construction`
     hidden: Mapping[str, Expr] = field(default_factory=dict)  # the names that are not drawn
+    # On a sheet of several laws: each result, and the name that it stands for.
+    results_of_laws: Mapping[str, str] = field(default_factory=dict)
     has_second_unit: frozenset[str] = frozenset()
     reserved: frozenset[str] = frozenset()  # the spec's other names
     found: dict[object, Any] = field(default_factory=dict)  # shared by all copies

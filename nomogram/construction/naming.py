@@ -15,9 +15,14 @@ from nomogram.geometry.steps import direct_steps
 from nomogram.replay import Replay
 
 
+def with_forward_order(geometry: Geometry, givens: Sequence[str]) -> Geometry:
+    steps = direct_steps(geometry, geometry.relations, givens)
+    return replace(geometry, forward=tuple(dict.fromkeys(step.relation for step in steps)))
+
+
 def in_order_of_work(geometry: Geometry, work: Workspace) -> Geometry:
+    geometry = with_forward_order(geometry, work.problems[0])
     steps = direct_steps(geometry, geometry.relations, work.problems[0])
-    geometry = replace(geometry, forward=tuple(dict.fromkeys(step.relation for step in steps)))
     found = dict.fromkeys([*(step.unknown for step in steps), *geometry.quantities])
     nameless = [name for name in found if _is_nameless(geometry, name)]
     blank = [name for name in nameless if geometry.quantities[name].role == "pivot"]

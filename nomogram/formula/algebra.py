@@ -1,7 +1,7 @@
 """Expressions in a light normal form: sums and products are flat, and constants are folded."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -267,6 +267,11 @@ def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     if not expr.parts or not any(old.names <= expr.names for old in replacements):
         return expr
     return rebuild(expr.head, [substitute(part, replacements) for part in expr.parts])
+
+
+def has_roots(exprs: Iterable[Expr]) -> bool:
+    """Whether evaluating any of them means seeking a root."""
+    return any(isinstance(part.head, Implicit) for expr in exprs for part in expr.walk())
 
 
 def _is_bound(expr: Expr) -> bool:

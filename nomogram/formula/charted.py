@@ -19,6 +19,7 @@ from nomogram.formula.algebra import (
     call,
     coefficient,
     evaluate,
+    has_roots,
     substitute,
     symbol,
     unbounded,
@@ -61,7 +62,7 @@ def charted_domain(spec: Spec) -> Domain:
     return Domain(
         system,
         spans,
-        bases_among(system, ranged_first),
+        bases_among(whole.system if has_roots(undrawn.values()) else system, ranged_first),
         {name: whole.states[name] for name in spans},
         whole.has_gaps,
         tuple(name for name in whole.results if name in spans),

@@ -10,7 +10,7 @@ import numpy as np
 
 from nomogram import limits
 from nomogram.errors import NomogramError
-from nomogram.formula.algebra import Expr, Implicit, evaluate, unbounded
+from nomogram.formula.algebra import Expr, evaluate, has_roots, unbounded
 from nomogram.formula.system import Spans, System, UndeterminedError, solve
 from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.span import Array, Span, States, count, select
@@ -95,16 +95,11 @@ class Domain:
 
     def _within(self, basis: Basis, shares: Array) -> dict[str, Array]:
         # With the hidden names put in, a root could have to be sought within a search for another.
-        source = self.whole if self.whole and self.has_hidden_roots else self
+        source = self.whole if self.whole and has_roots(self.undrawn.values()) else self
         found = _solved(source.system, basis, source.spans, shares)
         found = {name: found[name] for name in self.spans}
         holds = [self.admits(found), *(s.holds(found[n], 1e-6) for n, s in self.spans.items())]
         return select({name: found[name] for name in self.states}, np.all(holds, axis=0))
-
-    @property
-    def has_hidden_roots(self) -> bool:
-        forms = self.undrawn.values()
-        return any(isinstance(part.head, Implicit) for form in forms for part in form.walk())
 
     def admits(self, states: States) -> Array:
         """Whether what is not drawn lies within its range, and a table has data there."""

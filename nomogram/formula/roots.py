@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from nomogram.formula.algebra import Expr, Implicit, evaluate, unbounded, vanishes
+from nomogram.formula.algebra import Expr, evaluate, has_roots, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.geometry.span import Array, Span, States, select
 
@@ -138,8 +138,7 @@ def inverse_of(side: Expr, name: str, span: Span) -> Callable[[Array], Array] | 
 def root_function(expr: Expr, name: str, span: Span) -> Callable[[Array], Array]:
     """`name` as a function of the only other variable, with which it rises or falls throughout."""
     (other,) = expr.names - {name}
-    is_slow = any(isinstance(part.head, Implicit) for part in expr.walk())
-    if not is_slow or isolate(expr, name) or len(forms := isolate(expr, other)) != 1:
+    if not has_roots([expr]) or isolate(expr, name) or len(forms := isolate(expr, other)) != 1:
         return lambda values: single_root(expr, name, {other: values}, span)
     # A search for a root within each step of another would take minutes, so a table is inverted.
     shares = np.linspace(-0.1, 1.1, _TABLE_ROWS)

@@ -16,10 +16,12 @@ from nomogram.formula.tabulated import surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
+from nomogram.replay import Replay
 from nomogram.spec.model import Spec, named_parts, written_trees
 
 _MOST_SOLUTIONS = 400_000
 _STARTS = 12
+_MOST_NODES = 3000
 Spans = Mapping[str, Span]
 
 
@@ -177,26 +179,42 @@ def _positive_if_possible(rows: Array, values: Array) -> Array:
 
 
 def _eliminate(pending: list[Expr], known: States) -> list[Expr] | None:
-    """Put one unknown's only closed form into the other equations."""
-    for equation in pending:
+    """Put closed forms of unknowns into the other equations, until one has fewer unknowns.
+
+    Each defining equation waits at the end, until the others have fixed the rest of its names.
+    """
+
+    def fewest(equations: list[Expr]) -> int:
+        return min(len(equation.names - known.keys()) for equation in equations)
+
+    active, waiting = pending, list[Expr]()
+    while True:
+        options = Replay(_substitutions(active, known))
+        for equation, reduced in options:
+            if fewest(reduced) < fewest(pending):
+                return [*reduced, equation, *waiting]
+        if not (first := next(iter(options), None)):
+            return None
+        active, waiting = first[1], [first[0], *waiting]
+
+
+def _substitutions(equations: list[Expr], known: States) -> Iterator[tuple[Expr, list[Expr]]]:
+    """An equation with just one closed form for an unknown, and the others with that put in."""
+    for equation in equations:
         for name in sorted(equation.names - known.keys()):
-            others = [other for other in pending if other is not equation]
+            others = [other for other in equations if other is not equation]
             forms = isolate(equation, name)
-            if len(forms) == 1 and any(name in other.names for other in others):
-                try:
-                    reduced = [substitute(other, {symbol(name): forms[0]}) for other in others]
-                except NomogramError:
-                    continue
-                if sum(1 for other in reduced for _ in other.walk()) > 3000:
-                    continue
-                if not all(other.names - known.keys() for other in reduced):
-                    raise UndeterminedError("the givens depend on each other")
-                # The defining equation waits until the others have fixed its remaining unknowns.
-                if min(len(e.names - known.keys()) for e in reduced) < min(
-                    len(e.names - known.keys()) for e in pending
-                ):
-                    return [*reduced, equation]
-    return None
+            if len(forms) != 1 or not any(name in other.names for other in others):
+                continue
+            try:
+                reduced = [substitute(other, {symbol(name): forms[0]}) for other in others]
+            except NomogramError:
+                continue
+            if sum(1 for other in reduced for _ in other.walk()) > _MOST_NODES:
+                continue
+            if not all(other.names - known.keys() for other in reduced):
+                raise UndeterminedError("the givens depend on each other")
+            yield equation, reduced
 
 
 def _solve_together(

@@ -143,6 +143,7 @@ class Geometry:
     may_lean: bool = False
     can_stand: bool = True  # its rails can be drawn upright
     faces_in: bool = False  # its grids stand between their rails, so that its lines can be long
+    bank: tuple[int, ...] = ()  # rails whose level scales all stand in one row, on the right
     is_fitted: bool = False
     misfit: float = 0.0  # the chart error that a fit expects
     fixed_map: Array | None = None  # the 1915 spacing
@@ -189,6 +190,10 @@ class Geometry:
         over_a_scale = {grid.family for grid in self.grids}  # whose quantity its curves share
         own = (self.carriers[m].quantities[1 if m in over_a_scale else 0 :] for m in members)
         return [name for names in own for name in names]
+
+    @property
+    def has_turning_lines(self) -> bool:
+        return any(quantity.role == "pivot" for quantity in self.quantities.values())
 
     @property
     def variables(self) -> list[str]:

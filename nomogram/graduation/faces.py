@@ -18,6 +18,7 @@ from nomogram.graduation.spine import Spine, trace
 
 _NET_BAND_MM = 8.0
 _BEAM = 64
+_OUT_OF_RANK = 30.0  # as much as so many numbers that are blocked
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Face:
     spine: Spine
     shared: int  # faces with the same number are the two sides of one spine
     is_second_unit: bool = False
+    is_banked: bool = False  # it is one of a row of results, whose numbers all face right
     flank: int = 1  # its side, times the side of the first face on its spine
 
     @property
@@ -63,12 +65,14 @@ def faces_of(
     placed: Geometry, scales: Sequence[int], captions: Captions, bounds: Box
 ) -> list[Face]:
     by_spine: dict[int, list[Face]] = {}
+    banked = {member for level in placed.beside for member in level.members if placed.bank}
     for index in scales:
         carrier = placed.carriers[index]
         (name,) = carrier.quantities
         with about(name):
             sharing = by_spine.setdefault(carrier.spine, [])
-            sharing += _own_faces(index, carrier, captions[index, name], bounds)
+            own = _own_faces(index, carrier, captions[index, name], bounds)
+            sharing += [replace(face, is_banked=index in banked) for face in own]
             if len(sharing) > 2:
                 raise NomogramError("both sides of its spine are taken; drop a second unit")
     faces = []
@@ -138,6 +142,8 @@ def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Ar
     cost = sum(b.sum() + 12 * b[[0, -1]].sum() for b in blocked) + 3 * sum(
         map(_self_clashes, boxes)
     )
+    if sharing[0].is_banked and first[:, [0, 2]].mean() < x:
+        cost += _OUT_OF_RANK
     return np.concatenate(boxes), cost + 0.3 * is_inward
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, Box, Item, Text
+from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import Carrier, Geometry
+from nomogram.geometry.model import Carrier, Geometry, cross
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
-from nomogram.graduation.headings import Head, place_headings
+from nomogram.graduation.headings import Head, fanned_headings, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
 from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.scales import graduate_scales
@@ -23,6 +23,7 @@ from nomogram.layout.place import UNDER_GRID_MM, outline, projected
 from nomogram.lettering import fonts
 
 _OVERRUN_MM = 2.0  # of a turning line
+_STRAIGHT_MM = 0.002
 
 
 def graduate(
@@ -58,9 +59,16 @@ def graduate(
     # Headings must leave the ends of a grid's curves to their numbers.
     windows = [window_of(placed, grid) for grid in placed.grids]
     space.put("over grids", np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
+    bank = {
+        i: Head(names[i], captions[i, names[i]].heading, pivots[i])
+        for i in placed.bank
+        if i in pivots
+    }
+    fanned = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
     graduations, heads, space = graduate_scales(faces, decimal_mark, space)
     meshes = [number_net(i, carriers[i], both, decimal_mark, space) for i, both in nets.items()]
-    heads += [[Head(names[i], captions[i, names[i]].heading, ends)] for i, ends in pivots.items()]
+    lone = [index for index in pivots if index not in fanned]
+    heads += [[Head(names[i], captions[i, names[i]].heading, pivots[i])] for i in lone]
     blocks = iter(place_headings([head for own in heads for head in own], space))
     headings = [tuple(item for _ in own for item in next(blocks)) for own in heads]
     along = [point for own in heads for head in own for point in resampled(head.points, 5)]
@@ -76,9 +84,10 @@ def graduate(
             placed, list(sharing), graduations, captions, decimal_mark, space, marks[across]
         )
     _check_clear(graduations, [item for heading in headings for item in heading])
+    of_pivots = fanned | dict(zip(lone, headings[len(faces) :], strict=True))
     turning_lines = [
-        TurningLine(index, (stroke(points, MEDIUM_MM),), heading)
-        for (index, points), heading in zip(pivots.items(), headings[len(faces) :], strict=True)
+        TurningLine(index, (stroke(points, THIN_MM if bank else MEDIUM_MM),), of_pivots[index])
+        for index, points in pivots.items()
     ]
     lettered = [
         *(i for g in graduations for i in (*g.items, *g.marks)),
@@ -98,6 +107,8 @@ def graduate(
 def _turning_line(carrier: Carrier) -> Array:
     points = outline(carrier)
     low, high = points[np.argmin(points.imag)], points[np.argmax(points.imag)]
+    if np.abs(cross(points - low, high - low)).max() > _STRAIGHT_MM * abs(high - low):
+        return carrier.at(carrier.spans[0].at(np.linspace(-0.01, 1.01, 200)))  # a fitted one
     overrun = (high - low) / abs(high - low)
     return np.array([low - _OVERRUN_MM * overrun, high + _OVERRUN_MM * overrun])
 

@@ -26,7 +26,7 @@ from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
-from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline
+from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline, sides_of
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block
 
@@ -185,10 +185,10 @@ def _ruling(
 def level_guides(placed: Geometry, texts: Sequence[Text]) -> Iterator[Item]:
     """From each rail out to the furthest scale that is read level to it."""
     levels = [relation for relation in placed.beside if isinstance(relation, Level)]
-    for rail in dict.fromkeys(level.members[1] for level in levels):
-        members = [
-            member for level in levels if level.members[1] == rail for member in level.members
-        ]
+    for rail in sides_of(placed):
+        own = [level for level in levels if placed.bank or level.members[1] == rail]
+        if not (members := [member for level in own for member in level.members]):
+            continue
         points = np.concatenate([outline(placed.carriers[member]) for member in members])
         ends = np.array([points.real.min(), points.real.max()])
         for y in np.linspace(

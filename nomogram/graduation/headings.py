@@ -6,16 +6,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import Item
+from nomogram.drawing import HAIRLINE_MM, Box, Item
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
-from nomogram.graduation.space import Space, as_pairs, boxes_about
+from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
+from nomogram.graduation.strokes import stroke
 from nomogram.lettering.blocks import Block
 
 _WIDTHS_MM = (42.0, 26.0, 15.0)
 _MARGIN_MM = np.array([0.9, 0.4])
 _LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])
+_FAN_MM = 4.0
 _ASTRIDE = 7.0  # the cost of a heading over both sides of a spine, of which it names one
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
@@ -46,6 +48,28 @@ def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]
         others = [top for top in tops if np.abs(spine - top).min() > 3 and not lean]
         with about(name):
             placed[index] = place_heading(heading, spine, room(index), space, where, others)
+    return placed
+
+
+def fanned_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]]:
+    """For lines too close to head one by one: a row of names, each on a leader from its line."""
+    if not heads:
+        return []
+    blocks = [head.heading(_WIDTHS_MM[-1]) for head in heads]
+    tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
+    order, pitch = np.argsort(tops.real), max(block.width for block in blocks) + 1.2
+    xs = np.zeros(len(heads))
+    xs[order] = spread_out(tops.real[order], pitch)
+    xs -= max(xs.max() + pitch / 2 - tops.real.max() - _FAN_MM, 0)  # clear of the scales' headings
+    level, placed = tops.imag.max() + 1, list[tuple[Item, ...]]()
+    for block, top, x in zip(blocks, tops, xs.tolist(), strict=True):
+        leader = np.array([top, top.real + 1j * level, x + 1j * (level + _FAN_MM)])
+        box = Box(x - block.width / 2, level + _FAN_MM + 0.4, x + block.width / 2, 0)
+        box = box._replace(top=box.bottom + block.height)
+        if space.blocked(np.array([box]))[0]:
+            raise NoRoomError("there is no room for the names of its turning lines")
+        space.add(np.array(box), line_boxes(leader))
+        placed.append((*block.at(box.left, box.top), stroke(leader, HAIRLINE_MM)))
     return placed
 
 

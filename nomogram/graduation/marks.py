@@ -7,7 +7,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import Caption
 from nomogram.graduation.side import centres_beyond, em_mm, text_about, text_halves
-from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
+from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.spine import Spine
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering.blocks import word
@@ -57,7 +57,7 @@ def place_marks(
     outward, lengths = side * 1j * tangents, spine.length_at(values)
     halves = text_halves(np.array([label.width for label in labels]))
     pitch = _PITCH_EM * em_mm() / max(np.abs(tangents.imag).min(), 0.2)
-    shifts = _spread(lengths, pitch) - lengths
+    shifts = spread_out(lengths, pitch) - lengths
     knees = points + outward * (depth + _LEADER_MM - 1)
     tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
     centres = centres_beyond(tips, outward, halves)
@@ -101,14 +101,3 @@ def _band(
         *(stroke(edge, MEDIUM_MM) for edge in edges),
         *(stroke(pair, HAIRLINE_MM) for pair in hatch[cuts[1] - cuts[0] > 0.2]),
     )
-
-
-def _spread(places: np.ndarray, pitch: float) -> np.ndarray:
-    """The nearest places that stand `pitch` apart, by pooling neighbours that are too close."""
-    pools: list[list[float]] = []
-    for place in places - pitch * np.arange(len(places)):
-        pools.append([place])
-        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
-            pools[-2:] = [pools[-2] + pools[-1]]
-    levelled = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
-    return levelled + pitch * np.arange(len(places))

@@ -91,3 +91,14 @@ class Space:
         return ~within.all(axis=1) | overlapping(
             boxes + sideways_mm * np.array([-1, 0, 1, 0]), self.taken
         )
+
+
+def spread_out(places: Array, pitch: float) -> Array:
+    """The nearest places that stand `pitch` apart, by pooling neighbours that are too close."""
+    pools: list[list[float]] = []
+    for place in places - pitch * np.arange(len(places)):
+        pools.append([place])
+        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    levelled = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
+    return levelled + pitch * np.arange(len(places))

@@ -18,6 +18,7 @@ from nomogram.layout.wishes import Judge, Wishes
 IMPOSSIBLE = 1e3
 _CLEARANCE_MM = 1.5
 _BESIDE_GRID_MM = 3.0
+_BARE_AXES_APART_MM = 1.5
 _BARE_MM, _NUMBERED_MM = 9.0, 15.0  # the width that a spine takes with its heading
 _SHORTEST_MM = 25.0
 _STARVED = 0.45  # of the height that the scales may take
@@ -87,6 +88,8 @@ class Cost:
         self.points = np.concatenate([*eye.points, *rims])
         self.firsts = np.cumsum([0, *map(len, (*eye.points, *rims))])[:-1]  # of each of those
         self.outer_rails = [rows.index(rail) for rail in sides_of(geometry)]
+        self.bank = [rows.index(rail) for rail in geometry.bank]
+        self.is_banked = np.isin(self.spine_rows, self.bank)
         members = [line.members for line in geometry.alignments]
         # By miss: its line (or none, which is last), and the first and last slot of its carrier.
         self.miss_line = np.array([members.index(m.line) if m.line else -1 for m in eye.misses])
@@ -147,7 +150,10 @@ class Cost:
             for other, extent in zip((slot + 1, slot), extents, strict=True):
                 breadth = area / speed[other] * extent
                 bother += _THIN_NET * _mean(np.log1p(_NET_MM / (breadth + 1)), 0)
-        for side, row in enumerate(self.outer_rails):
+        if self.bank:  # no other scale may stand between its rails and their scales
+            rest = np.delete(x, self.bank, axis=0).min(axis=(0, 1))
+            bother += _PER_MM * np.maximum(x[self.bank].max(axis=(0, 1)) - rest, 0)
+        for side, row in enumerate([] if self.bank else self.outer_rails):
             bother += _PER_MM * np.abs(x[row, 0] - side * self.box.width)
             errors -= _GRID_HEIGHT * lengths[row]
         if self.may_converge and self.ends:
@@ -206,7 +212,11 @@ class Cost:
         narrowest = between.min(axis=1)
         # Slanting scales may touch at their ends, but not cross.
         gaps = 0.55 * np.maximum(narrowest, 0) + 0.45 * _mean(between)
-        lacking = (np.maximum(-narrowest - 0.5, 0) + (6 / (gaps + 3)) ** 2).sum(axis=0)
+        # The bare axes of a bank need only be told apart.
+        are_bare = self.is_banked[order][1:] & self.is_banked[order][:-1]
+        merging = (are_bare * np.maximum(_BARE_AXES_APART_MM - gaps, 0)).sum(axis=0)
+        narrowest, gaps = np.where(are_bare, 0, narrowest), np.where(are_bare, 100, gaps)
+        lacking = merging + (np.maximum(-narrowest - 0.5, 0) + (6 / (gaps + 3)) ** 2).sum(axis=0)
         wide, narrow = self.bands.T[:, order]
         if len(self.outer_rails) > 1 or self.is_wide:
             narrow[-1] = wide[-1]
@@ -242,7 +252,9 @@ def _mean(values: Array, axis: int = 1) -> Array:
 def least_cramping(geometry: Geometry, box: Box) -> float:
     """What it must cost if the spines and the grids are wider than the paper, whatever the map."""
     roles = [
-        geometry.quantities[geometry.carriers[i].quantities[0]].role for i in projected(geometry)
+        geometry.quantities[geometry.carriers[i].quantities[0]].role
+        for i in projected(geometry)
+        if i not in geometry.bank[1:]
     ]
     needed = sum(_BARE_MM if role == "pivot" else _NUMBERED_MM for role in roles)
     return _PER_MM * max(needed + sum(side_widths(geometry, box)) - box.width, 0)

@@ -67,10 +67,13 @@ class Strays:
 
 
 def stray_crossings(placed: Geometry) -> int:
-    """Of the lines; and of each level move, which passes the scales nearer to its rail."""
+    """Of the lines; and of each level move, which passes the scales nearer to its rail.
+
+    In a bank each of those is a result too.
+    """
     xs = [outline(placed.carriers[index]).real for index in projected(placed)]
     count = int(Strays(placed)(np.array([x.min() for x in xs]), np.array([x.max() for x in xs])))
-    for index, relation in enumerate(placed.beside):
+    for index, relation in enumerate([] if placed.bank else placed.beside):
         nearer = (other for other in placed.beside[:index] if isinstance(other, Level))
         count += sum(other.members[-1] == relation.members[-1] for other in nearer)
     return count

@@ -18,6 +18,8 @@ _DECADE_MM = 15.0  # for the numbers of its level scale
 _STEEPEST = 1.6  # the slope that its curves should keep within
 _WIDEST_SIDE = (0.55, 0.33)  # of the box, where one side or both are taken
 _LEVEL_SCALE_MM = 21.0
+_BANKED_MM = 19.0  # for each scale of a bank, whose numbers all face one way
+_PAST_A_BARE_AXIS_MM = 5.0
 _NARROWEST_SIDE, _USUAL_SIDE = 0.22, 0.38
 _SPINE_MM, _AMPLE_SPINE_MM = 18.0, 45.0  # of width, for each spine past the first
 
@@ -38,8 +40,12 @@ def outline(carrier: Carrier) -> Array:
 
 
 def sides_of(geometry: Geometry) -> list[int]:
-    """The rails that must stand outermost: the first on the left, and a second on the right."""
-    return list(dict.fromkeys(relation.members[-1] for relation in geometry.beside))
+    """The rails that must stand outermost: the first on the left, and a second on the right.
+
+    The first rail of a bank stands for all. It is laid out on the left, and `place` mirrors it.
+    """
+    rails = geometry.bank[:1] or (relation.members[-1] for relation in geometry.beside)
+    return list(dict.fromkeys(rails))
 
 
 def side_widths(geometry: Geometry, box: Box) -> list[float]:
@@ -56,6 +62,12 @@ def core_box(geometry: Geometry, box: Box) -> Box:
 
 def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     """Of what stands beside a rail, from the inside out. Curves should not climb too steeply."""
+    if geometry.bank:
+        scales = [relation.members[0] for relation in geometry.beside]
+        width = _BANKED_MM * len(scales)
+        if len(geometry.bank) > 1:  # they have no numbers to leave room for
+            width -= _BANKED_MM - _PAST_A_BARE_AXIS_MM
+        return dict.fromkeys(scales, min(width, _WIDEST_SIDE[0] * box.width) / len(scales))
     spines = len({geometry.carriers[index].spine for index in projected(geometry)})
     wanted, sides = {}, len(sides_of(geometry))
     spare = min(_USUAL_SIDE * box.width, box.width - _AMPLE_SPINE_MM * (spines - 1)) / sides
@@ -90,7 +102,32 @@ def place(geometry: Geometry, matrix: Array | None, box: Box) -> Geometry:
         offset = raw(points) - corner
         return core.left + offset.real * stretch[0] + 1j * (core.bottom + offset.imag * stretch[1])
 
+    if geometry.bank:
+
+        def mirrored(points: Array) -> Array:
+            return box.left + box.right - on_paper(points).conj()
+
+        return _with_bank(
+            geometry, {i: _then(geometry.carriers[i], mirrored) for i in indices}, box
+        )
     return _with_sides(geometry, {i: _then(geometry.carriers[i], on_paper) for i in indices}, box)
+
+
+def _with_bank(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geometry:
+    """The scales stand in the order of their rails, and the last at the edge of the box."""
+    xs = {
+        rail: float(outline(replace(geometry.carriers[rail], curve=curves[rail])).real.mean())
+        for rail in geometry.bank
+    }
+    width = sum(side_widths(geometry, box))
+    places = np.linspace(box.right - width, box.right, len(geometry.beside) + 1)[1:]
+    if len(geometry.bank) > 1:
+        places = np.linspace(box.right - width + _PAST_A_BARE_AXIS_MM, box.right, len(places))
+    levels = sorted(geometry.beside, key=lambda level: xs[level.members[1]])
+    for level, x in zip(levels, places.tolist(), strict=True):
+        curves |= _beside(geometry, level, curves[level.members[1]], [x, x], 0)
+    carriers = tuple(replace(c, curve=curves[i]) for i, c in enumerate(geometry.carriers))
+    return replace(geometry, carriers=carriers)
 
 
 def _side_by_side(geometry: Geometry, box: Box) -> Geometry:

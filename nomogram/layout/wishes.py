@@ -44,13 +44,16 @@ class Judge:
         rows = projected(geometry)
         homes: dict[str, tuple[int, float]] = {}  # a carrier, and how far beside it
         for relation in geometry.beside:
-            side = 2 * sides_of(geometry).index(relation.members[-1]) - 1
+            is_left = geometry.bank or relation.members[-1] == sides_of(geometry)[0]
+            side = -1 if is_left else 1
             name = geometry.carriers[relation.members[-2]].quantities[-1]
             homes[name] = rows.index(relation.members[-1]), side
         for row, index in reversed(list(enumerate(rows))):
             homes |= dict.fromkeys(geometry.carriers[index].quantities, (row, 0))
         self.homes = {name: homes[name] for name in geometry.variables if name in homes}
         self.order = [name for name in wishes.order if name in homes]
+        if geometry.bank:  # it is laid out as its mirror image
+            self.order.reverse()
         self.has_wishes = bool(wishes.order or wishes.directions)
         self.leftmost = _leftmost(geometry, list(self.homes))
         self.may_mirror = not geometry.beside

@@ -85,8 +85,16 @@ def load_language(name: str) -> Language:
     """A language of the package by its code, or any other by the path of its file."""
     if name.lower().endswith(".toml"):
         return _read(Path(name))
-    codes = sorted(path.stem for path in _FOLDER.glob("*.toml"))
-    return _built_in(typed.choose(name, codes, "language"))
+    return _built_in(typed.choose(name, _codes(), "language"))
+
+
+def _codes() -> list[str]:
+    return sorted((path.stem for path in _FOLDER.glob("*.toml")), key=lambda c: (c != "en", c))
+
+
+def built_in_languages() -> list[Language]:
+    """English first."""
+    return [_built_in(code) for code in _codes()]
 
 
 @cache

@@ -110,3 +110,9 @@ def circled(number: int) -> str:
 
 def is_power_of_ten(value: float) -> bool:
     return value != 0 and f"{abs(value):.11e}".startswith("1.00000000000")
+
+
+def written(value: float, notation: str, decimal_mark: str, digits: int = 5) -> str:
+    """A value that was given, in its variable's notation if it can be."""
+    in_notation = in_parts(value, notation, decimal_mark)
+    return in_notation or exact(float(f"{value:.{digits}g}"), decimal_mark)

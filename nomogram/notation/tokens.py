@@ -1,7 +1,9 @@
 """Cut an equation into tokens, whether it was typed or pasted from a document."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from nomogram import typed
@@ -104,3 +106,15 @@ def _standard(kind: str, text: str) -> tuple[str, str]:
         described = unicodedata.name(text, f"U+{ord(text):04X}").lower()
         raise NomogramError(f"{text!r} ({described}) has no meaning in an equation")
     return sign, text
+
+
+def rewritten(source: str, replacements: Mapping[str, str]) -> str:
+    """The equation as it was typed, with other text for some names, by their spellings."""
+    text = typed.standard(source)
+    tokens = tokenize(text)
+    for token, following in reversed(list(itertools.pairwise(tokens))):
+        new = replacements.get(typed.spelling(token.text)) if token.kind == "name" else None
+        if new is not None:
+            gap = " " if following.kind in ("name", "number") and not following.spaced else ""
+            text = text[: token.column] + new + gap + text[token.column + len(token.text) :]
+    return text

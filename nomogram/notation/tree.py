@@ -1,6 +1,6 @@
 """The syntax tree. It keeps the author's own form, which is what the sheet prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
@@ -73,3 +73,16 @@ def names_in(node: Node) -> list[str]:
     return [
         each.name for each in walk(node) if isinstance(each, Name) and each.name not in BUILT_IN
     ]
+
+
+def renamed(node: Node, names: Mapping[str, str]) -> Node:
+    match node:
+        case Name(name):
+            return Name(names.get(name, name))
+        case Call(function, arguments):
+            return Call(function, tuple(renamed(argument, names) for argument in arguments))
+        case Negation(operand):
+            return Negation(renamed(operand, names))
+        case Operation(operator, left, right):
+            return Operation(operator, renamed(left, names), renamed(right, names))
+    return node

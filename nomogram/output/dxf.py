@@ -69,10 +69,11 @@ def _written(drawing: Drawing) -> bytes:
 
 def _layer(group: Group, layers: dict[tuple[str, ...], str]) -> str:
     """CAD ignores letter case, so after SCALE-D the layer of d is SCALE-D_2."""
-    parts = tuple(filter(None, (group.role, group.data.get("variable"), group.data.get("term"))))
+    names = (group.data.get(key) for key in ("variable", "case", "term"))
+    parts = tuple(filter(None, (group.role, *names)))
     stem = re.sub(r"[^\w-]", "_", "-".join(parts).upper())
-    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-    return layers.setdefault(parts, next(name for name in names if name not in layers.values()))
+    stems = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    return layers.setdefault(parts, next(name for name in stems if name not in layers.values()))
 
 
 def _stroke(document: Any, item: Path | Tick, layer: str) -> None:

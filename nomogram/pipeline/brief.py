@@ -2,10 +2,12 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 from nomogram.construction.candidates import CONSTRUCTIONS
 from nomogram.construction.links import Workspace
 from nomogram.construction.naming import in_order_of_work
+from nomogram.construction.several import charts_of_several
 from nomogram.formula.conditioning import problems_of, survey
 from nomogram.formula.domain import Basis
 from nomogram.formula.kinks import kinks
@@ -25,8 +27,16 @@ def _usual_values(variable: Variable) -> list[float]:
     return [size for _, size in find_series(variable.series, variable.unit).sizes]
 
 
+class Likeness(NamedTuple):
+    """What the sheets of one set have in common."""
+
+    construction: str
+    outline: str
+
+
 class Brief:
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, only: Likeness | None = None) -> None:
+        self.only = only
         self.spec, self.domain, self.clippings = bounded(spec)
         self._charts: dict[str, list[Geometry]] = {}
 
@@ -46,27 +56,46 @@ class Brief:
     def examples_on(self, placed: Geometry | None) -> list[Values]:
         """If the spec has none, one is chosen whose lines stand apart on the `placed` chart."""
         written, must_fit = self.written_examples[0], bool(self.spec.given)
-        usual = {name: _usual_values(variable) for name, variable in self.spec.variables.items()}
-        return examples_for(self.domain, written, self.problems, must_fit, placed, usual)
+        return examples_for(
+            self.domain, written, self.problems, must_fit, placed, self.usual_values
+        )
+
+    @property
+    def usual_values(self) -> dict[str, list[float]]:
+        return {name: _usual_values(variable) for name, variable in self.spec.variables.items()}
 
     def charts(self, construction: str) -> list[Geometry]:
         """All that this construction offers. It is run once, when first asked."""
         if construction not in self._charts:
-            offered = CONSTRUCTIONS[construction](self.domain, self._workspace)
-            self._charts[construction] = [in_order_of_work(g, self._workspace) for g in offered]
+            self._charts[construction] = self._constructed(construction)
         return self._charts[construction]
+
+    def _constructed(self, construction: str) -> list[Geometry]:
+        if self.only and construction != self.only.construction:
+            return []
+        construct, work = CONSTRUCTIONS[construction], self._workspace
+        if work.results_of_laws and self.domain.system.freedom > 1:
+            charts = charts_of_several(construct, self.domain, work)
+        else:
+            charts = [in_order_of_work(chart, work) for chart in construct(self.domain, work)]
+        return [chart for chart in charts if not self.only or chart.outline == self.only.outline]
 
     def naming(self, geometry: Geometry, style: Style) -> Naming:
         return Naming(self.spec, geometry, style, self.domain, self.problems, self._kinks)
 
     @cached_property
     def _kinks(self) -> dict[str, list[float]]:
-        """Each to as many digits as a scale can show."""
-        rounded = {}
+        """Those at round values. A number such as 1.297 would break the run of the ticks."""
+        found = {}
         for name, values in kinks(self.domain.system, self.domain.spans).items():
-            digits = 4 + max(-int(math.log10(self.domain.spans[name].extent)), 0)
-            rounded[name] = [float(f"{value:.{digits}g}") for value in values]
-        return rounded
+            digits = 3 + max(-int(math.log10(self.domain.spans[name].extent)), 0)
+            rounded = (float(f"{value:.{digits}g}") for value in values)
+            found[name] = [
+                near
+                for near, v in zip(rounded, values, strict=True)
+                if math.isclose(near, v, rel_tol=1e-6)
+            ]
+        return found
 
     @cached_property
     def _workspace(self) -> Workspace:
@@ -78,6 +107,9 @@ class Brief:
             wanted=spec.construction,
             problems=self.problems,
             hidden=domain.undrawn,
+            results_of_laws={
+                n: v.stands_for for n, v in spec.variables.items() if v.case and v.drawn
+            },
             has_second_unit=frozenset(n for n, v in spec.variables.items() if v.needs_own_scale),
             reserved=frozenset([*spec.variables, *spec.constants]),
         )

@@ -70,7 +70,8 @@ def best_case(brief: Brief, style: Style, round_: Round) -> Rating:
 
 def at_best(geometry: Geometry, error: float) -> float:
     """From the error that it would have if every scale filled the paper."""
-    spines = len({geometry.carriers[index].spine for index in projected(geometry)})
+    apart = [index for index in projected(geometry) if index not in geometry.bank[1:]]
+    spines = len({geometry.carriers[index].spine for index in apart})
     return float(_UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * error + geometry.misfit)
 
 

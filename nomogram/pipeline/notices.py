@@ -9,11 +9,16 @@ from nomogram.formula.conditioning import influences
 from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.render import Plate, foreseen_error
+from nomogram.reading.accuracy import Verification
+from nomogram.sheet.captions import Naming
 from nomogram.spec.notices import notices_of
 
 
 def sheet_notices(plate: Plate) -> Iterator[str]:
     spec, domain, placed = plate.naming.spec, plate.domain, plate.naming.geometry
+    if part := plate.naming.style.part:  # its ranges are not the user's, and its set says the rest
+        yield from notices_of(part.whole)
+        return
     yield from notices_of(spec)
     yield from plate.clippings
     if domain.has_gaps and spec.table:
@@ -32,16 +37,16 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
         yield "the 1915 spacing cannot show these scales, so they are rearranged"
 
 
-def reading_notices(plate: Plate, givens: Sequence[str]) -> Iterator[str]:
+def reading_notices(naming: Naming, proof: Verification, givens: Sequence[str]) -> Iterator[str]:
     """For a reading from givens that the sheet does not offer."""
-    checks = [c for c in plate.verification.checks if set(c.givens) == set(givens)]
+    checks = [c for c in proof.checks if set(c.givens) == set(givens)]
     if all(check.offered for check in checks):
         return
     worst, drawbacks = max(checks, key=lambda check: check.eye_error), []
     if by_trial := [check.unknown for check in checks if check.by_trial]:
         drawbacks.append(f"{listed(by_trial)} can be found only by trial")
-    is_chain = plate.naming.geometry.has_several_moves
-    if not is_chain or not worst.eye_error <= plate.naming.accuracy:
+    is_chain = naming.geometry.has_several_moves
+    if not is_chain or not worst.eye_error <= naming.accuracy:
         drawbacks.append(f"by eye, {worst.unknown} can be out by {percent(worst.eye_error)}")
     if drawbacks:
         way = f"; for a sheet that does, use --given {','.join(givens)}" if is_chain else ""
@@ -56,11 +61,12 @@ def _coarseness(plate: Plate) -> Iterator[str]:
     worst, weights = proof.coarsest, influences(domain)
     ways = [
         *_better_paper(plate),
+        "share it among several sheets with --split",
         f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}",
     ]
     yield (
         f"read by eye, {worst.unknown} from {listed(worst.givens)} can be out by "
-        f"{percent(proof.eye_error)}; to do better, {' or '.join(ways)}"
+        f"{percent(proof.eye_error)}; to do better, {', or '.join(ways)}"
     )
 
 

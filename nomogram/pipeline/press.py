@@ -31,13 +31,23 @@ class Press:
         return without_second_answers(self.brief.domain, self.brief.problems[0])
 
     @cached_property
-    def _drawn(self) -> Brief:
+    def drawn(self) -> Brief:
         if not self.cut_off:
             return self.brief
         return Brief(adjusted(self.brief.spec, ranges=self.cut_off))
 
     def plate(self, style: Style) -> Plate:
-        brief, outcome = self._drawn, search(self._drawn, style)
+        plate, outcome = self._searched(style)
+        if not plate:
+            raise refusal_for(self.spec, self.drawn, style, outcome)
+        return plate
+
+    def plate_if_any(self, style: Style) -> Plate | None:
+        """No way out is sought."""
+        return self._searched(style)[0]
+
+    def _searched(self, style: Style) -> tuple[Plate | None, Outcome]:
+        brief, outcome = self.drawn, search(self.drawn, style)
         clippings = self.brief.clippings + [
             f"{name} is drawn from {low:g} to {high:g} only: beyond that, "
             f"{listed(brief.problems[0])} give two values of it"
@@ -52,15 +62,16 @@ class Press:
                 for name, (low, high) in ranges.items()
             ]
         if not outcome.winner or not outcome.winner.sheet:
-            raise refusal_for(self.spec, brief, style, outcome)
-        return outcome.winner.sheet._replace(rivals=candidates_of(outcome), clippings=clippings)
+            return None, outcome
+        plate = outcome.winner.sheet._replace(rivals=candidates_of(outcome), clippings=clippings)
+        return plate, outcome
 
     def _clipped(self, ranges: Ranges, style: Style, whole: Outcome) -> Outcome | None:
         """The search over these ranges, if they give a far better sheet."""
         try:
-            clipped = Brief(adjusted(self._drawn.spec, ranges=ranges))
+            clipped = Brief(adjusted(self.drawn.spec, ranges=ranges))
             # With more variables there is another way out: a sheet for each value of one.
-            is_calmer = _touchiness(clipped) <= _CALMER * _touchiness(self._drawn)
+            is_calmer = _touchiness(clipped) <= _CALMER * _touchiness(self.drawn)
             if not whole.winner and self.domain.system.freedom > 2 and not is_calmer:
                 return None
             again = search(clipped, style, QUICK)

@@ -48,6 +48,8 @@ def _moves(geometry: Geometry) -> int:
                 work += 2 * LEVEL_MOVE
             case Grid():
                 work += THROUGH_CURVES
+            case Level() if relation in geometry.beside[1:] and geometry.bank:
+                continue  # the reader wants one of its scales
             case Level():
                 work += LEVEL_MOVE
             case Coincidence() if not geometry.alignments:  # else a line has found the point

@@ -14,7 +14,7 @@ from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import best_case
 from nomogram.pipeline.render import BLOT, is_for_want_of_room
 from nomogram.pipeline.rounds import ROUNDS, Round
-from nomogram.pipeline.rule import Rating, beats, least_work, ranked
+from nomogram.pipeline.rule import LEVEL_MOVE, Rating, beats, least_work, ranked
 from nomogram.pipeline.stages import Candidate
 from nomogram.sheet.style import Style
 
@@ -107,6 +107,8 @@ class _Funnel:
         only a hope of reading well enough, so second comes the one that wins if none does.
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
+        if any(variable.case for variable in self.brief.spec.variables.values()):
+            most_work += LEVEL_MOVE  # to a bank of results
         most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]
         if round_.is_asked_for or round_.is_for_a_blot or round_ == usual_rounds[-1]:

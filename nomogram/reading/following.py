@@ -128,8 +128,14 @@ def _move(geometry: Geometry, action: Said, results: Sequence[Said], known: set[
     names = {name for mention in found for name in mention.names}
     reaches_end = not end or names & set(action.names(end))
     is_new = not names & {name for start in starts.values() for name in start.names}
-    fits = (_fits(geometry, relation, action, starts, found) for relation in geometry.branches[0])
-    if not (found and reaches_end and is_new and any(fits)):
+    # Each scale that a level move reaches has a relation of its own.
+    each_relation = [[m] for m in found] if action.key == "go_level" else [found]
+    fits = all(
+        any(_fits(geometry, relation, action, starts, some) for relation in geometry.branches[0])
+        for some in each_relation
+    )
+    is_one_start = all(len(fields[field]) == 1 for field in starts)
+    if not (found and reaches_end and is_new and is_one_start and fits):
         words = ", ".join(name for start in starts.values() for name in start.names)
         raise IllegibleError(f"the move from {words} is none that the chart has")
     return names

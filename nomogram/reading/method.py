@@ -8,7 +8,7 @@ import numpy as np
 
 from nomogram.formula.conditioning import equation_slopes, survey
 from nomogram.formula.domain import Domain, thinned
-from nomogram.geometry.model import Alignment, Coincidence, Geometry, Relation
+from nomogram.geometry.model import Alignment, Coincidence, Geometry, Level, Relation
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.steps import Step, direct_steps, needs_trial
 
@@ -59,12 +59,20 @@ def method_for(
     start = {*known, *trial.guessed} - {*trial.compared} if trial else set(known)
     steps = direct_steps(geometry, branch or geometry.branches[0], start)
     moves = list[Move]()
-    for relation, own in itertools.groupby(steps, lambda step: step.relation):
+    for relation, alike in itertools.groupby(steps, lambda step: step.relation):
+        own = list(alike)
         if isinstance(relation, Alignment):
             moves.append(Move(relation, tuple(own)))
+        elif isinstance(relation, Level) and moves and _goes_on_level(moves[-1], own[0]):
+            moves[-1] = Move(relation, (*moves[-1].steps, *own))
         else:
             moves += [Move(relation, (step,)) for step in own]
     return Method(known, tuple(moves), trial)
+
+
+def _goes_on_level(move: Move, step: Step) -> bool:
+    """One level move reads all the scales that stand beside its rail."""
+    return isinstance(move.relation, Level) and move.starts == step.members[:-1]
 
 
 def needs_steps(geometry: Geometry) -> bool:

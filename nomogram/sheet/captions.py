@@ -94,11 +94,14 @@ class Naming:
     def _description(self, index: int, name: str) -> list[Parts]:
         quantity: Quantity = self.geometry.quantities[name]
         language = self.style.language
-        lines: list[Parts] = [[language.pick(self.variable(name).label)]]
+        label = language.pick(self.variable(name).label)
+        # That of one law's result ends with the law, which gets a line to itself.
+        labels = label.split(", ", 1) if self.variable(name).case else [label]
+        lines: list[Parts] = [[each] for each in labels]
         if quantity.role == "term":
             lines.append(fill(language["term"], number=[str(quantity.number)]))
         elif quantity.role == "pivot":
-            lines = [[language["turning_line"]]]
+            lines = [] if index in self.geometry.bank else [[language["turning_line"]]]
         elif quantity.owner:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
@@ -110,6 +113,9 @@ class Naming:
             lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
         elif quantity.role == "carried" and not quantity.owner and not self.variable(name).label:
             lines.append([language["carried_value"]])
+        if part := self.style.part:
+            for key, number in part.onward.get(quantity.owner or name, ()):
+                lines.append(fill(language[key], number=[str(number)]))
         if numbers := self._steps_on(index, name):
             lines.append(fill(language["on_step"], number=[", ".join(map(str, numbers))]))
         return lines
@@ -131,7 +137,7 @@ class Naming:
         def heading(width_mm: float) -> Block:
             texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
             measure = paragraph([f"({units.pretty(unit)})"] * bool(units.pretty(unit)), 60, size)
-            mark = self.symbol(name, (1.5 if style.is_card else 1.8) * size)
+            mark = self.symbol(name, (1.5 if style.is_card or not lines else 1.8) * size)
             if unit and mark.width + measure.width + 1.2 <= width_mm:
                 mark, measure = row([mark, measure], 1.2), Block()
             return stack([mark, *texts, measure], 0.35, align=0.5)

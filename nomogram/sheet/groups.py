@@ -29,6 +29,8 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
         data = {"variable": name, "unit": side.unit}
         if quantity.role == "term":
             data |= {"variable": quantity.owner, "term": str(quantity.number)}
+        if (variable := naming.variable(data["variable"])).case:
+            data |= {"variable": variable.stands_for, "case": variable.case}
         if not side.is_second_unit:
             data["carrier"] = str(side.carrier)
         if name in takes:

@@ -50,8 +50,7 @@ def example_lines(
     dashes = (
         stroke(piece, _AMONG_CURVES_MM if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
         for position in positions
-        for relation in position.relations
-        for points in _laid(edge, position, relation)
+        for relation, points in _lines(edge, position)
         for leg in itertools.pairwise(points)
         for piece in around(np.array(leg), text_frames, 0.5)
     )
@@ -73,6 +72,19 @@ def _true_points(edge: Edge, position: Position) -> Array:
     members = sorted({member for relation in position.relations for member in relation.members})
     points = _points(edge, position, members)
     return points[np.unique(points.round(1), return_index=True)[1]]
+
+
+def _lines(edge: Edge, position: Position) -> list[tuple[Relation, Array]]:
+    """Of the level moves from one rail, the longest holds the others."""
+    lines: dict[object, tuple[Relation, Array]] = {}
+    for relation in position.relations:
+        for points in _laid(edge, position, relation):
+            key: object = relation
+            if isinstance(relation, Level):
+                key = relation.members[-1], bool(points[0].real > points[1].real)
+            if key not in lines or np.ptp(points.real) > np.ptp(lines[key][1].real):
+                lines[key] = relation, points
+    return list(lines.values())
 
 
 def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:

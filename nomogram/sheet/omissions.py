@@ -46,9 +46,10 @@ def omissions(naming: Naming, graduated: Graduated) -> Iterator[str]:
             is_off = (end < span.low or start > span.high) and not span.holds(
                 [start, end][end < span.low]
             )
-            if is_off and end >= low and start <= high:
+            if is_off and end >= low and start <= high and not naming.style.part:
                 yield f"{naming.style.language.pick(label)!r} lies beyond the scale of {name}"
         for value in variable.numbers:
-            if not any(tick.label and tick.value == value for tick in ticks):
+            is_elsewhere = naming.style.part and not span.holds(value)
+            if not is_elsewhere and not any(tick.label and tick.value == value for tick in ticks):
                 why = "has no room; try larger paper" if span.holds(value) else "is off the scale"
                 yield f"the number {value:g} of {name} {why}"

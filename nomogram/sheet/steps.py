@@ -88,6 +88,8 @@ class _Teller:
         names, say = self.carriers[carrier].quantities, self.words.say
         if len(names) == 2:
             return say("the_net", name=[Symbol(names[0])], other=[Symbol(names[1])])
+        if names[0] in self.pivots and carrier in self.geometry.bank:
+            return [Symbol(names[0])]
         if names[0] in self.pivots and not self.is_brief:
             key = "a_turning_line" if self.pivots[1:] else "the_turning_line"
             return say(key, name=[Symbol(names[0])])
@@ -112,6 +114,10 @@ class _Teller:
                 return list(self.line(move))
             case Grid():
                 return self.on_grid(move, move.relation)
+            case Level() if move.steps[1:]:
+                ends = self.targets(sorted((s.members[-1] for s in move.steps), key=self.across))
+                action = say("go_level", first=self.point(move.starts[0]), second=ends)
+                return [Sentence(action), Sentence(say("read_scales", targets=ends), True)]
             case Level() | Coincidence():
                 key = "go_level" if isinstance(move.relation, Level) else "go_across"
                 action = say(key, first=self.point(move.starts[0]), second=self.target(*end))

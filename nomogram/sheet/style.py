@@ -1,8 +1,9 @@
 """The choices about a sheet that are not the spec's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from nomogram.drawing import Box, Logo
 from nomogram.formula.conditioning import COARSE
@@ -11,6 +12,16 @@ from nomogram.lettering.language import Language
 from nomogram.paper import Paper
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Wording
+
+
+class Part(NamedTuple):
+    """One sheet's place in a set that shares a chart's ranges."""
+
+    number: int
+    total: int
+    ranges: Mapping[str, tuple[float, float]]  # of the variables that are divided
+    onward: Mapping[str, Sequence[tuple[str, int]]]  # by variable: a sentence's key, and a sheet
+    whole: Spec  # the chart before it was divided
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,7 @@ class Style:
     is_duplex: bool = False  # the legend is on the back
     logo: Logo | None = None
     sketch: Logo | None = None  # the spec's figure
+    part: Part | None = None
 
     def lettering(self) -> AbstractContextManager[None]:
         return fonts.falling_back(self.font, self.least_pt)

@@ -14,8 +14,7 @@ _UNREAD_DIGITS = 4  # to reserve room, before there is a scale to read
 
 def given_figure(naming: Naming, name: str, value: float, digits: int = 5) -> str:
     mark = naming.style.language.decimal_mark
-    written = numbers.in_parts(value, naming.variable(name).figures, mark)
-    return written or numbers.exact(float(f"{value:.{digits}g}"), mark)
+    return numbers.written(value, naming.variable(name).figures, mark, digits)
 
 
 def figure_in(naming: Naming, worked: Worked, name: str) -> str:

@@ -12,7 +12,7 @@ from nomogram.spec.files import read_table
 
 # By key: the argument of `load`.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
-_PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper")
+_PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case")
 _DRESS = ("title", "order", "variables")
 _SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 

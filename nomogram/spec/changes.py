@@ -88,7 +88,7 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
             if name in spec.variables:
                 number = parts.value_of(value, spec.variables[name])
             else:
-                number = _chosen(constants[name], value)
+                number = parts.constant_value(value, constants[name])
         constants[name] = replace(constants[name], value=number)
     free = freedom(spec) - len(spec.variables) + len(variables)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
@@ -96,22 +96,20 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     order = tuple(name for name in spec.order if name in variables)
     # A problem whose unknown is now held is no longer one.
     given = tuple(names for names in spec.given if len(variables.keys() & names) == free)
-    return replace(
-        spec, variables=variables, constants=constants, examples=examples, order=order, given=given
-    )
+    changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
+    return replace(spec, examples=examples, order=order, given=given, **changed)
 
 
-def _chosen(constant: Constant, value: object) -> float:
-    """A number, or the name of one of the constant's usual values."""
-    usual = {label: choice.values for choice in constant.choices for label in choice.label.values()}
-    holding = [label for label in usual if str(value).strip().casefold() in label.casefold()]
-    begun = [label for label in holding if label.casefold().startswith(f"{value} ".casefold())]
-    label = typed.find_name(str(value), usual) or (begun[0] if begun and len(holding) == 1 else "")
-    if not re.match(r"[^\W\d]", label):
-        return units.number_in(value, constant.unit)
-    if len(usual[label]) > 1:
-        raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))
-    return usual[label][0]
+def with_case(spec: Spec, case: object) -> Spec:
+    return replace(spec, case=case)  # type: ignore[arg-type]
+
+
+def _cases_left(spec: Spec, constants: Mapping[str, Constant]) -> dict[str, Any]:
+    """None, once a constant has left its case: the sheet must not bear that case's name."""
+    for name, value in spec.cases.get(spec.case, {}).items():
+        if name not in constants or constants[name].value != value:
+            return {"cases": {}, "case": ""}
+    return {}
 
 
 def with_ranges(spec: Spec, ranges: Changes) -> Spec:
@@ -134,7 +132,8 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
                 parts.in_decimals(ends, variables[name].notation), variables[name].unit
             )
         variables[name] = replace(variables[name], range=checked)
-    return replace(spec, variables=variables, constants=constants, examples=examples, given=given)
+    changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
+    return replace(spec, examples=examples, given=given, **changed)
 
 
 def with_second_units(spec: Spec, second_units: Changes) -> Spec:
@@ -204,6 +203,7 @@ def adjusted(spec: Spec, **changes: Any) -> Spec:
     """Apply the keyword arguments of `nomogram.load`. Units change before numbers are read."""
     spec = in_us_units(spec) if changes.get("us") else spec
     steps: dict[str, Callable[[Spec, Any], Spec]] = {
+        "case": with_case,
         "units": with_units,
         "constants": with_constants,
         "ranges": with_ranges,

@@ -10,7 +10,7 @@ from nomogram.errors import NomogramError, about
 from nomogram.notation.parser import parse_equation
 from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Call, Name, Operation, names_in
 from nomogram.paper import parse_paper
-from nomogram.spec import parts
+from nomogram.spec import cases, parts
 from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.tabled import read_table_of, settled, with_columns
@@ -41,6 +41,8 @@ KEYS = (
     "result",
     "variables",
     "constants",
+    "cases",
+    "case",
     "examples",
     "given",
     "order",
@@ -63,6 +65,8 @@ class Spec:
     table: Table | None
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
+    cases: Mapping[str, Mapping[str, float]]
+    case: str  # the one whose values the constants have; empty if there are none
     examples: tuple[Mapping[str, float], ...]
     given: tuple[tuple[str, ...], ...]  # what the reader knows in each problem, the main one first
     order: tuple[str, ...]  # some or all of the drawn variables, from the left
@@ -87,9 +91,17 @@ class Spec:
         system = (
             "" if system in (None, "") else typed.choose(system, EQUATION_UNITS, "equation_units")
         )
-        constants = given.get("constants")
+        with about("cases"):
+            written = cases.written_cases(given.get("cases"))
+            constants = cases.with_constants_of(written, given.get("constants"))
         table = read_table_of(given.get("table"), given.get("result"), variables, constants)
         checked = _formula(equations, table, variables, constants, system)
+        with about("cases"):
+            checked["cases"] = cases.checked_cases(written, checked["constants"])
+        with about("case"):
+            checked["case"] = case = cases.chosen_case(checked["cases"], given.get("case"))
+        values = checked["cases"].get(case, {})
+        checked["constants"] = MappingProxyType(cases.in_case(checked["constants"], values))
         for key, (read, default) in _SIMPLE_KEYS.items():
             with about(key):
                 checked[key] = read(default if given.get(key) is None else given[key])
@@ -124,6 +136,15 @@ def _with_doubts(spec: Spec) -> dict[str, Variable]:
 
 def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
     return {**spec.variables, **spec.constants}
+
+
+def reported_variables(spec: Spec) -> dict[str, Variable]:
+    """By the names that answers have."""
+    return {variable.reported_as or name: variable for name, variable in spec.variables.items()}
+
+
+def reported_name(spec: Spec, name: str) -> str:
+    return spec.variables[name].reported_as or name if name in spec.variables else name
 
 
 def freedom(spec: Spec) -> int:
@@ -187,6 +208,9 @@ def _formula(
         raise NomogramError(f"{min(both)} is both a variable and a constant")
     free |= dict.fromkeys(undeclared, Variable())
     limits.at_most(len(free), limits.VARIABLES, "variables")
+    reported = [variable.reported_as or name for name, variable in free.items()]
+    if twice := [name for name in reported if reported.count(name) > 1]:
+        raise NomogramError(f"two variables stand for {twice[0]}")
     if not system:
         _check_carried_units(constants or {}, declared_variables)
     return {
@@ -243,10 +267,24 @@ def _check_carried_units(constants: Mapping[str, Any], variables: Mapping[str, V
                 )
 
 
+def by_variable(data: object, variables: Mapping[str, Variable]) -> dict[str, Any]:
+    """A table whose keys name variables, as the spec does or as answers do."""
+    aliases = {v.reported_as: name for name, v in variables.items() if v.reported_as}
+    for key in data if isinstance(data, Mapping) and aliases else ():
+        meant = [alias for alias, name in aliases.items() if variables[name].stands_for == key]
+        if meant and key not in variables:
+            raise NomogramError(f"say which {key} is meant: {', '.join(map(repr, meant))}")
+    table = parts.table(data, [*variables, *aliases], "variable")
+    found = {aliases.get(key, key): value for key, value in table.items()}
+    if len(found) < len(table):
+        raise NomogramError("a variable is given twice, under both of its names")
+    return found
+
+
 def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, float]:
     """Values of variables, each in its variable's unit."""
     values = {}
-    for name, value in parts.table(data, variables, "variable").items():
+    for name, value in by_variable(data, variables).items():
         with about(name):
             values[name] = parts.value_of(value, variables[name])
     return values

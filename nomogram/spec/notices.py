@@ -1,5 +1,6 @@
 """What a user should know about a spec that is not wrong enough to refuse."""
 
+import itertools
 from collections.abc import Iterator
 
 from nomogram import units
@@ -11,7 +12,25 @@ from nomogram.spec.tabled import table_notices
 
 def notices_of(spec: Spec) -> list[str]:
     tabled = table_notices(spec.table, spec.variables, spec.tolerance) if spec.table else ()
-    return [*tabled, *unit_notices(spec), *_doubtful_temperatures(spec), *_marks_outside(spec)]
+    doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
+    return [*tabled, *doubts, *_marks_outside(spec)]
+
+
+def _mixed_choices(spec: Spec) -> Iterator[str]:
+    """Constants whose choices have the same names are meant to change together."""
+    offered, taken = {}, {}
+    for name, constant in spec.constants.items():
+        labelled = {next(iter(choice.label.values())): choice.values for choice in constant.choices}
+        offered[name] = set(labelled)
+        taken[name] = [label for label, v in labelled.items() if v[0] <= constant.value <= v[-1]]
+    for first, second in itertools.combinations(spec.constants, 2):
+        shared = offered[first] & offered[second]
+        one, other = (sorted(shared.intersection(taken[name])) for name in (first, second))
+        if one and other and set(one).isdisjoint(other):
+            yield (
+                f"{first} has its value for {one[0]!r}, but {second} has that for {other[0]!r}; "
+                "set both, or list them under [cases] and choose with --case"
+            )
 
 
 def _doubtful_temperatures(spec: Spec) -> Iterator[str]:

@@ -51,9 +51,16 @@ class Variable:
     numbers: tuple[float, ...] = ()  # values that must be numbered
     bands: tuple[Band, ...] = ()
     notation: str = ""
+    # On a sheet of several laws, J_1 stands for J in the case "manning".
+    stands_for: str = ""
+    case: str = ""
     # These are drawn too, but sizes are named and chosen from `series`.
     more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
+
+    @property
+    def reported_as(self) -> str:
+        return f"{self.stands_for} ({self.case})" if self.case else ""
 
     @property
     def needs_own_scale(self) -> bool:
@@ -264,6 +271,8 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         ),
         "bands": lambda data: _bands(data, unit),
         "drawn": flag,
+        "stands_for": text,
+        "case": text,
         "direction": lambda data: typed.choose(data, ("up", "down"), "direction"),
     }
     checked: dict[str, Any] = {"notation": notation}
@@ -271,6 +280,8 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         if fields.get(key) is not None:
             with about(key):
                 checked[key] = read(fields[key])
+    if bool(checked.get("stands_for")) != bool(checked.get("case")):
+        raise NomogramError('stands_for and case go together, as in "J" and "manning"')
     if values := [choice.value for choice in checked.get("choices", ())]:
         checked.setdefault("range", value_range([min(values), max(values)], unit))
     if names := checked.pop("series", ()):
@@ -344,6 +355,19 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
         )
     value = units.number_in(fields["value"], unit)
     return Constant(value, wording(fields.get("label", "")), choices=choices, **measured)
+
+
+def constant_value(value: object, constant: Constant) -> float:
+    """A number, or the name of one of the constant's usual values."""
+    usual = {label: choice.values for choice in constant.choices for label in choice.label.values()}
+    holding = [label for label in usual if str(value).strip().casefold() in label.casefold()]
+    begun = [label for label in holding if label.casefold().startswith(f"{value} ".casefold())]
+    label = typed.find_name(str(value), usual) or (begun[0] if begun and len(holding) == 1 else "")
+    if not re.match(r"[^\W\d]", label):
+        return units.number_in(value, constant.unit)
+    if len(usual[label]) > 1:
+        raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))
+    return usual[label][0]
 
 
 def office(data: object) -> Mapping[str, Wording]:

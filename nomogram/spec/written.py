@@ -21,6 +21,26 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     return data
 
 
+def spec_as_toml(spec: Spec, table_file: str) -> str:
+    """For a person to edit, so without what holds by default."""
+    import tomli_w
+
+    data = _tidied(spec_as_data(spec))
+    if spec.table:
+        data["table"] = table_file
+    return tomli_w.dumps(data)
+
+
+def _tidied(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_tidied, value))
+    if not isinstance(value, dict):
+        return value
+    if list(value) == ["en"]:
+        return value["en"]
+    return {key: _tidied(own) for key, own in value.items() if (key, own) != ("drawn", True)}
+
+
 def spec_from_data(data: object) -> Spec:
     """The inverse of `spec_as_data`. The data may come from anywhere, so it opens no file."""
     try:

@@ -17,7 +17,7 @@ from nomogram.chart import Chart, plate_of, press_of, style_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
-from nomogram.spec.model import Spec, freedom, named_parts
+from nomogram.spec.model import Spec, by_variable, freedom, named_parts
 from nomogram.spec.parts import Variable, value_of
 from nomogram.studies.spreadsheet import Spreadsheet, labels_of, read_spreadsheet
 from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
@@ -170,24 +170,24 @@ def _as_printed(text: str, number: float) -> Decimal:
     return Decimal(f"{number:.{14 if is_exact else len(digits.lstrip('0')) - 1}e}")
 
 
-def _every(first: Solution) -> list[Solution]:
-    return [first, *first.others]
+def _every(spec: Spec, first: Solution) -> list[dict[str, float]]:
+    return [by_variable(solution, spec.variables) for solution in (first, *first.others)]
 
 
 def _check_row(
     chart: Chart, line: int, values: Mapping[str, Cell], givens: list[str], result: Comparison
 ) -> None:
     given = {name: values[name].value for name in givens}
-    found: list[Solution] = []
+    found: list[dict[str, float]] = []
     with suppress(NomogramError):
-        found = _every(chart.read(given))
+        found = _every(chart.spec, chart.read(given))
     is_read = bool(found)
     if not is_read:
         # The table may put on the chart a point that the formula puts off it, and so be wrong.
         spans = press_of(chart).domain.spans
         with suppress(NomogramError), np.errstate(all="ignore"):
             if all(spans[name].holds(cell.value) for name, cell in values.items()):
-                found = _every(chart.solve(given))
+                found = _every(chart.spec, chart.solve(given))
 
     def excess(name: str, reading: float) -> float:
         cell, ends = values[name], chart.spec.variables[name].range

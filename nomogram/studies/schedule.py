@@ -15,9 +15,18 @@ from nomogram import limits, typed, units
 from nomogram.batch import Watch
 from nomogram.chart import Chart, press_of
 from nomogram.errors import NomogramError, about
+from nomogram.saved import SavedChart
 from nomogram.spec import parts
 from nomogram.spec.changes import with_constants
-from nomogram.spec.model import Spec, freedom, named_parts, values_of
+from nomogram.spec.model import (
+    Spec,
+    by_variable,
+    freedom,
+    named_parts,
+    reported_name,
+    reported_variables,
+    values_of,
+)
 from nomogram.spec.notices import notices_of
 from nomogram.studies.spreadsheet import as_cell, find_header, labels_of
 from nomogram.tables.cells import decimal_mark, is_blank, read_source
@@ -89,6 +98,8 @@ def solve_schedule(chart: Chart, path: Path, fixed: Mapping[str, str], watch: Wa
                 chart.spec.constants[n] != c
                 for n, c in with_constants(spec, dict(constants)).constants.items()
             ):
+                if isinstance(chart, SavedChart):
+                    raise NomogramError("the saved sheet is for other values of its constants")
                 chart = Chart(with_constants(spec, dict(constants)), chart.name)
             solved = _solved(
                 chart, dict(zip(names, np.transpose(list(own.values())), strict=True)), notices
@@ -169,7 +180,8 @@ def _reader(spec: Spec, column: Heading, mark: str | None) -> Callable[[str], fl
 
 
 def _heading(spec: Spec, name: str) -> str:
-    unit = spec.variables[name].unit
+    name = reported_name(spec, name)
+    unit = reported_variables(spec)[name].unit
     return f"{name} ({unit})" if units.pretty(unit) else name
 
 
@@ -208,7 +220,8 @@ def _solved(chart: Chart, givens: Mapping[str, Any], notices: list[str]) -> list
 
 def _reasons(chart: Chart, givens: Mapping[str, Any]) -> list[str]:
     """Why each row has no reading: the first value that is off its scale, if one is."""
-    values, spans = {**givens, **chart.solve(givens)}, press_of(chart).domain.spans
+    values = {**givens, **by_variable(chart.solve(givens), chart.spec.variables)}
+    spans = press_of(chart).domain.spans
     reasons = np.where(
         np.isnan(sum(values.values())),
         "the equations have no solution here",

@@ -28,8 +28,7 @@ class Spreadsheet:
 
 def labels_of(spec: Spec) -> Labels:
     """Each name's label in every language that its sheet can be drawn in."""
-    files = Path(language.__file__).with_name("languages").glob("*.toml")
-    languages = [language.load_language(path.stem) for path in files]
+    languages = language.built_in_languages()
     return {
         name: [*part.label.values(), *(each.pick(part.label) for each in languages)]
         for name, part in named_parts(spec).items()

@@ -22,7 +22,7 @@ _OF_PIVOTS = ("a_mark", "a_turning_line"), ("the_mark", "the_turning_line")
 _OF_NETS = ("net_point", "the_net")
 _OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
 STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
-_LISTS = ("givens", "unknowns", "names", "guess", "targets")
+_LISTS = ("givens", "unknowns", "names", "guess", "targets", "second")
 _FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
 # The name of a choice may follow them in brackets, and hold any sign.
 _FIGURE_AND_UNIT = r"(?:[^=()①-⑩]|\((?:[^()]|\([^()]*\))*\)){0,40}?"

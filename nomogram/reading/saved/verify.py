@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,18 +31,52 @@ class FileVerification(Verification):
     sheets: tuple[Verification, ...] = ()
 
 
-def verify_file(path: Path) -> FileVerification:
+class SavedSheet(NamedTuple):
+    groups: list[Group]
+    alterations: list[str]
+    spec: Spec
+    domain: Domain
+
+    @property
+    def whole_spec(self) -> Spec:
+        """Of a sheet of a set: the chart before it was divided."""
+        tags = self.groups[0].tags
+        if "set" not in tags:
+            return self.spec
+        table = {key: tags["spec"][key] for key in tags["spec"].keys() & {"table"}}
+        return spec_from_data({**tags["set"]["spec"], **table})
+
+    def proved(self) -> Verification:
+        proof = verify_ink(self.groups, self.spec, self.domain)
+        return replace(proof, faults=(*proof.faults, *self.alterations))
+
+
+@contextmanager
+def opening(path: Path) -> Iterator[None]:
+    """Whatever goes wrong with the file's contents is a refusal that names it."""
     with about(str(path)), np.errstate(all="ignore"):
         try:
-            sheets = tuple(_proved(*sheet) for sheet in _sheets(path))
+            yield
         except NomogramError:
             raise
         except OSError as error:
             raise NomogramError(f"cannot be read: {error.strerror or error}") from None
         except Exception as error:  # the parsers have many kinds for a file that is damaged
             raise NomogramError(f"it is damaged, or no sheet of ours ({str(error)[:80]})") from None
-        if not sheets:
-            raise NomogramError("it carries no spec, so it is no sheet of ours; draw it again")
+
+
+def saved_sheets(path: Path) -> Iterator[SavedSheet]:
+    """At least one. Use it within `opening`."""
+    groups = None
+    for groups, alterations in _sheets(path):
+        yield SavedSheet(groups, alterations, *_formula(json.dumps(groups[0].tags["spec"])))
+    if groups is None:
+        raise NomogramError("it carries no spec, so it is no sheet of ours; draw it again")
+
+
+def verify_file(path: Path) -> FileVerification:
+    with opening(path):
+        sheets = tuple(sheet.proved() for sheet in saved_sheets(path))
     worst = max(sheets, key=lambda sheet: (not sheet.ok, sheet.chart_error / sheet.tolerance))
     return FileVerification(**vars(worst), sheets=sheets)
 
@@ -90,8 +126,3 @@ def _formula(written: str) -> tuple[Spec, Domain]:
     with about("the spec that it carries"):
         spec = spec_from_data(json.loads(written))
         return spec, charted_domain(spec)
-
-
-def _proved(groups: list[Group], alterations: list[str]) -> Verification:
-    proof = verify_ink(groups, *_formula(json.dumps(groups[0].tags["spec"])))
-    return replace(proof, faults=(*proof.faults, *alterations))

@@ -1,0 +1,86 @@
+"""What several formulas have in common: the variables on whose values they all agree."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.errors import NomogramError, listed
+from nomogram.formula.conditioning import questions
+from nomogram.formula.domain import Basis, Domain, thinned
+from nomogram.formula.solutions import solve_rows
+from nomogram.geometry.numerics import evenly_scattered
+from nomogram.geometry.span import Span
+
+_POINTS = 200
+_FEWEST_POINTS = 3
+_MOST_BASES = 30
+
+
+class Shared(NamedTuple):
+    basis: Basis  # they fix all the rest, in every formula
+    names: tuple[str, ...]  # those, and each other variable that then has one value in all
+
+
+def shared_by(
+    domains: Sequence[Domain], labels: Sequence[str], common: Sequence[str], drawn: Sequence[str]
+) -> Shared:
+    """`common` are the names that all have, in the same units; the basis is of the `drawn` ones."""
+    freedom = domains[0].system.freedom
+    for domain, label in zip(domains, labels, strict=True):
+        if len(drawn) < domain.system.freedom:
+            have = f"only {listed(drawn)}" if drawn else "no variable"
+            raise NomogramError(
+                f"these charts share {have}, and {label} needs {domain.system.freedom} givens"
+            )
+        if domain.system.freedom != freedom:
+            raise NomogramError(
+                f"{labels[0]} takes {freedom} givens and {label} takes {domain.system.freedom}; "
+                "hold the further ones with --set"
+            )
+    spans = {name: _overlap(name, domains, labels) for name in drawn}
+    ranged_first = [basis for basis in domains[0].bases if set(basis) <= set(drawn)]
+    bases = dict.fromkeys([*ranged_first, *itertools.combinations(drawn, freedom)])
+    found = []
+    for basis in itertools.islice(bases, _MOST_BASES):
+        if all(any(questions(d, thinned(d.states, 30), [basis])) for d in domains):
+            shares = evenly_scattered(_POINTS, freedom)
+            givens = {name: spans[name].at(shares[:, i]) for i, name in enumerate(basis)}
+            solved = [solve_rows(domain, givens) for domain in domains]
+            pairs = zip(domains, solved, strict=True)
+            inside = np.all([s.holds(at[n]) for d, at in pairs for n, s in d.spans.items()], axis=0)
+            if inside.sum() < _FEWEST_POINTS:
+                continue
+            agreed = [name for name in common if _agree([at[name][inside] for at in solved])]
+            found.append(Shared(basis, tuple(agreed)))
+    if not found:
+        raise NomogramError(
+            f"these charts share {listed(drawn)}, but no values of those lie on all of them"
+        )
+
+    def merit(shared: Shared) -> tuple[int, int, bool]:
+        """Where either will do, the formula's own result is the one that differs."""
+        on_sheet = len(set(shared.names).intersection(drawn))
+        return on_sheet, len(shared.names), domains[0].results[0] not in shared.names
+
+    return max(found, key=merit)
+
+
+def _overlap(name: str, domains: Sequence[Domain], labels: Sequence[str]) -> Span:
+    spans = [domain.spans[name] for domain in domains]
+    highest = int(np.argmax([span.low for span in spans]))
+    lowest = int(np.argmin([span.high for span in spans]))
+    low, high = spans[highest].low, spans[lowest].high
+    if low < high:
+        return Span.between(low, high)
+    if name in domains[0].bases[0]:
+        raise NomogramError(
+            f"these charts share no values of {name}: in {labels[lowest]} it ends at {high:.4g}, "
+            f"and in {labels[highest]} it starts at {low:.4g}"
+        )
+    return spans[0]
+
+
+def _agree(columns: Sequence[np.ndarray]) -> bool:
+    return np.allclose(columns, columns[0], rtol=1e-6, atol=0)

@@ -1,0 +1,169 @@
+"""Ways to divide a chart's ranges among sheets, with a forecast of how well each would read."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.formula.conditioning import Question, asked_with, equation_slopes, survey
+from nomogram.formula.domain import Basis
+from nomogram.geometry.linearised import EYE_MM
+from nomogram.geometry.numerics import solve_each
+from nomogram.geometry.span import Array, Span, count
+from nomogram.pipeline.brief import Brief
+from nomogram.pipeline.forecast import usual_box
+from nomogram.pipeline.render import Plate
+from nomogram.pipeline.tails import Ranges
+from nomogram.sheet.style import Style
+
+_MOST_DIVIDED = 3  # variables
+_OVERLAP = (0.04, 0.16)  # of a sheet's share of the range: the least and the most
+_LEEWAY = 0.1  # of that share, by which a cut may move to a round value
+_FEWEST_POINTS = 4  # of the survey, on one sheet
+_UNKNOWN_CUT = 1.25  # a reader cannot pick a sheet by what is still to be found
+_FURTHER_CUT = 1.03  # and each further divided variable is one more thing to look up
+_USUAL_EXCESS = 1.6  # of a drawn sheet's error over that of scales that all fill the paper
+_ROUNDNESS = ((1,), (2, 5), (3, 4, 6, 8), (1.5, 7, 9), (1.2, 2.5), (1.4, 1.6, 1.8, 3.5, 4.5))
+_SHEARS = np.linspace(-2, 2, 81)
+
+
+class Cell(NamedTuple):
+    """One sheet's share."""
+
+    place: tuple[int, ...]  # which piece it has of each divided variable
+    ranges: Ranges
+    error: float
+
+
+class Partition(NamedTuple):
+    cells: Sequence[Cell]
+
+    @property
+    def error(self) -> float:
+        return max(cell.error for cell in self.cells)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.cells[0].ranges)
+
+
+class Divider:
+    """It scales the errors of the `whole` sheet, if there is one, by how the ranges shrink."""
+
+    def __init__(self, brief: Brief, style: Style, whole: Plate | None) -> None:
+        self.brief, self.domain = brief, brief.domain
+        self.states = survey(self.domain)[0]
+        offered = {c.givens for c in whole.verification.checks if c.offered} if whole else None
+        asked = asked_with(self.domain, brief.problems)
+        self.questions = [q for q in asked if q.givens in (offered or brief.problems)]
+        self.slopes = equation_slopes(self.domain, self.states)
+        self.effects = list(map(self._effects, self.questions))
+        self.points: Array | None = None  # on the paper, where the spacing is not ours to choose
+        if whole and whole.naming.geometry.fixed_map is not None:
+            placed = whole.naming.geometry
+            states = placed.complete(self.states)
+            self.points = np.array([carrier.at_states(states) for carrier in placed.carriers])
+        self.factors = np.full(
+            len(self.questions), EYE_MM / usual_box(style).height * _USUAL_EXCESS
+        )
+        if whole:
+            checks = whole.verification.checks
+            read = [
+                max(c.eye_error for c in checks if c.givens == q.givens) for q in self.questions
+            ]
+            self.factors = np.array(read) / self._errors(np.ones(count(self.states), bool), {})
+
+    def _effects(self, question: Question) -> Array:
+        """By state, unknown and variable: what a miss in that variable's measure costs."""
+        names = list(self.domain.system.variables)
+        unknown = [names.index(name) for name in question.unknowns]
+        effects = solve_each(self.slopes[..., unknown], self.slopes)
+        return np.nan_to_num(effects, posinf=0, neginf=0) * question.counts[..., None]
+
+    def _errors(self, rows: Array, ranges: Ranges) -> Array:
+        """By question, but for a factor: a miss is worth more the more that a scale must cover."""
+        extents = []
+        for name in self.domain.system.variables:
+            values = np.array(ranges[name]) if name in ranges else self.states[name][rows]
+            extents.append(np.ptp(self.domain.spans[name].measure(values)))
+        if self.points is not None:
+            points = self.points[:, rows].ravel()
+            height = np.ptp(points.imag + _SHEARS[:, None] * points.real, axis=1).min()
+            extents = [height] * len(extents)
+        return np.array([np.linalg.norm(e[rows] * extents, axis=-1).max() for e in self.effects])
+
+    def partitions(self, most: int) -> list[Partition]:
+        """Those of the fewest sheets first, and among them the most promising."""
+        found = []
+        for pieces in self._choices(most):
+            cells = self._cells({name: self._cuts(name, n) for name, n in pieces.items()})
+            if len(cells) > 1:
+                found.append(Partition(cells))
+        return sorted(found, key=lambda each: (len(each.cells), self.merit(each)))
+
+    def merit(self, partition: Partition) -> float:
+        """Its error, weighed by the trouble of finding the right sheet."""
+        givens: Basis = self.brief.problems[0]
+        unknown = sum(name not in givens for name in partition.names)
+        return partition.error * _UNKNOWN_CUT**unknown * _FURTHER_CUT ** len(partition.names)
+
+    def _choices(self, most: int) -> Iterator[dict[str, int]]:
+        """Into how many pieces each of a few variables is cut."""
+        names = [name for name in self.domain.spans if not self.brief.spec.variables[name].choices]
+        for size in range(1, min(_MOST_DIVIDED, self.domain.system.freedom) + 1):
+            for pieces in itertools.product(range(2, most + 1), repeat=size):
+                for chosen in (
+                    itertools.combinations(names, size) if math.prod(pieces) <= most else ()
+                ):
+                    yield dict(zip(chosen, pieces, strict=True))
+
+    def _cuts(self, name: str, pieces: int) -> list[tuple[float, float]]:
+        """About equal, between round values, and each overlapping the next."""
+        span, overlap = self.domain.spans[name], _OVERLAP[0] + _LEEWAY / 2
+        low, high = self.brief.spec.variables[name].range or (-math.inf, math.inf)
+        length = 1 / (pieces - (pieces - 1) * overlap)
+        starts, ends = [max(low, roundest(span, -_LEEWAY * length, -1e-9))], []
+        for number in range(1, pieces):
+            aim = length * (number - (number - 1) * overlap)
+            ends.append(roundest(span, aim - _LEEWAY * length, aim + _LEEWAY * length))
+            end = float(span.share(ends[-1]))
+            starts.append(roundest(span, end - _OVERLAP[1] * length, end - _OVERLAP[0] * length))
+        ends.append(min(high, roundest(span, 1 + 1e-9, 1 + _LEEWAY * length)))
+        return list(zip(starts, ends, strict=True))
+
+    def _cells(self, cuts: Mapping[str, Sequence[tuple[float, float]]]) -> list[Cell]:
+        """None, if some would be a mere sliver: the survey could not tell whether it is empty."""
+        cells = []
+        for place in itertools.product(*(range(len(own)) for own in cuts.values())):
+            ranges = {name: cuts[name][piece] for name, piece in zip(cuts, place, strict=True)}
+            within = [
+                (self.states[name] >= low) & (self.states[name] <= high)
+                for name, (low, high) in ranges.items()
+            ]
+            if (rows := np.all(within, axis=0)).sum() < _FEWEST_POINTS:
+                return []
+            cells.append(
+                Cell(place, ranges, float((self._errors(rows, ranges) * self.factors).max()))
+            )
+        return cells
+
+
+def roundest(span: Span, first: float, last: float) -> float:
+    """The roundest value between two shares of a span; of several, that nearest to their middle."""
+    low, high, middle = (float(span.at(share)) for share in (first, last, (first + last) / 2))
+    if low <= 0 <= high:
+        return 0.0
+    power = math.floor(math.log10(abs(middle)))
+    for leading in _ROUNDNESS if span.is_logarithmic else ():
+        values = [
+            math.copysign(float(f"{digits}e{power + up}"), middle)
+            for digits in leading
+            for up in (-1, 0, 1)
+        ]
+        if within := [value for value in values if low <= value <= high]:
+            return min(within, key=lambda value: abs(value - middle))
+    steps = (times * 10.0**own for own in itertools.count(power, -1) for times in (5, 2, 1))
+    nearest = (float(f"{round(middle / step) * step:.12g}") for step in steps)
+    return next(value for value in nearest if low <= value <= high)

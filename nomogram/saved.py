@@ -1,0 +1,110 @@
+"""A chart that is read off the ink of a saved PDF or SVG, with no spec at hand."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nomogram.answers import Readable, Solution, Values, readings
+from nomogram.chart import Chart
+from nomogram.errors import NomogramError
+from nomogram.formula.domain import Domain
+from nomogram.lettering.language import load_language
+from nomogram.paper import parse_paper
+from nomogram.reading.edge import Edge
+from nomogram.reading.ink.sheet import read_sheet
+from nomogram.reading.saved.verify import SavedSheet, opening, saved_sheets
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.style import Style
+from nomogram.spec.model import Spec
+
+_MOST_LISTED = 12
+
+
+def chart_in(path: Path, number: int | None) -> tuple[Spec, dict[int, SavedSheet]]:
+    """The spec of the file's one chart, and its sheets by number; or those of one sheet's chart."""
+    charts: list[tuple[Spec, dict[int, SavedSheet]]] = []
+    with opening(path):
+        for own_number, sheet in enumerate(saved_sheets(path), 1):
+            spec = sheet.whole_spec
+            if not charts or charts[-1][0] != spec:
+                charts.append((spec, {}))
+            if all(other.spec != sheet.spec for other in charts[-1][1].values()) or number:
+                charts[-1][1][own_number] = sheet  # else it is one more copy of a card
+        if number:
+            charts = [(spec, {number: own[number]}) for spec, own in charts if number in own]
+        if not charts:
+            raise NomogramError(f"it has no sheet {number}; its last is {own_number}")
+        if charts[1:]:
+            titles = [f"{min(own)} for {_title(spec)}" for spec, own in charts[:_MOST_LISTED]]
+            raise NomogramError(f"it holds several charts; choose with --sheet {'; '.join(titles)}")
+    return charts[0]
+
+
+def _title(spec: Spec) -> str:
+    held = (f"{name} = {constant.value:g}" for name, constant in spec.constants.items())
+    return ", ".join([next(iter(spec.title.values()), "an untitled chart"), *held])
+
+
+class SavedChart(Chart):
+    """Each of its sheets is proved first, since ink that has been altered would read wrong."""
+
+    def __init__(self, path: Path, number: int | None = None) -> None:
+        spec, sheets = chart_in(path, number)
+        super().__init__(spec, str(path))
+        with opening(path):
+            self.sheets = {own: _readable(own, sheet) for own, sheet in sheets.items()}
+
+    def _read(self, values: Values) -> list[Solution]:
+        if self._check(values):
+            return _merged([readings(sheet, values) for sheet in self.sheets.values()])
+        exact, refusals = {**values, **next(iter(self._solutions(values)), {})}, []
+        for number in sorted(self.sheets, key=lambda n: _off_centre(self.sheets[n].domain, exact)):
+            try:
+                found = readings(self.sheets[number], values)
+            except NomogramError as error:
+                refusals.append(error)
+                continue
+            found[0].sheet = number if len(self.sheets) > 1 else None
+            return found
+        raise refusals[0]
+
+    def _solutions(self, values: Values) -> list[Solution]:
+        try:
+            return self._solve(values)
+        except NomogramError:
+            return []
+
+
+def _readable(number: int, sheet: SavedSheet) -> Readable:
+    proof = sheet.proved()
+    if not proof.ok:
+        cause = proof.faults[0] if proof.faults else "it is out of its tolerance"
+        raise NomogramError(f"sheet {number} does not pass verify, so it is not read: {cause}")
+    edge = Edge(read_sheet(sheet.groups, sheet.domain.spans))
+    problems = tuple(map(tuple, sheet.groups[0].tags.get("problems", ())))
+    style = Style(parse_paper(sheet.spec.paper), load_language("en"))
+    naming = Naming(sheet.spec, edge.geometry, style, sheet.domain, problems, {})
+    return Readable(edge, naming, proof)
+
+
+def _off_centre(domain: Domain, values: Values) -> float:
+    """Where sheets overlap, the one is taken on which the line lies furthest from the ends."""
+    shares = [domain.spans[name].share(v) for name, v in values.items() if name in domain.spans]
+    return float(np.nan_to_num(np.abs(np.subtract(shares, 0.5)), nan=np.inf).max(initial=0))
+
+
+def _merged(by_sheet: Sequence[list[Solution]]) -> list[Solution]:
+    """Each row takes its readings from the first sheet that has any."""
+    merged = max(by_sheet, key=len)
+    for solutions in by_sheet:
+        is_lacking = np.isnan(next(iter(merged[0].values())))
+        for into, other in zip(merged, solutions, strict=False):
+            for name in into:
+                into[name] = np.where(is_lacking, other[name], into[name])
+            into.exact = {n: np.where(is_lacking, other.exact[n], v) for n, v in into.exact.items()}
+            into.terms = {
+                name: tuple(np.where(is_lacking, other.terms[name], terms))
+                for name, terms in into.terms.items()
+            }
+    return merged

@@ -1,0 +1,236 @@
+"""One spec for several laws. What they share stands once, and the rest is numbered by law."""
+
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from nomogram import typed, units
+from nomogram.errors import NomogramError
+from nomogram.geometry.numerics import reachable
+from nomogram.lettering.language import Language, built_in_languages
+from nomogram.notation.tokens import rewritten
+from nomogram.notation.tree import names_in
+from nomogram.spec.model import Spec, named_parts, written_trees
+from nomogram.spec.parts import Constant, Variable, Wording
+
+_SHOWN_AS = ("also", "marks", "series", "more_series", "bands", "numbers")
+
+
+class Law(NamedTuple):
+    spec: Spec
+    case: str  # as answers name it
+    label: Wording  # as its scale is headed
+
+
+def laws_of(specs: Sequence[Spec], names: Sequence[str]) -> list[Law]:
+    """Each is known by what sets it apart: its chart's name, its case, or its constants."""
+    languages = built_in_languages()
+    titles = {each.code: _differences([each.pick(s.title) for s in specs]) for each in languages}
+    laws = []
+    for index, (spec, name) in enumerate(zip(specs, names, strict=True)):
+        kin = [s for s, n in zip(specs, names, strict=True) if _is_one_law(spec, name, s, n)]
+        case, labels = [], {language.code: list[str]() for language in languages}
+        if len(kin) < len(specs):
+            case.append(name or spec.title.get("en") or f"law {index + 1}")
+            for code, own in titles.items():
+                labels[code].append(own[index] if all(own) and len(set(own)) > 1 else case[0])
+        if len(kin) > 1:
+            case.append(_variant(spec, kin, languages[0]))
+            for language in languages:
+                labels[language.code].append(_variant(spec, kin, language))
+        label = {code: ", ".join(filter(None, words)) for code, words in labels.items()}
+        laws.append(Law(spec, ", ".join(filter(None, case)), label))
+    cases = [law.case for law in laws]
+    if twice := [name for name, case in zip(names, cases, strict=True) if cases.count(case) > 1]:
+        raise NomogramError(f"{twice[0] or 'a chart'} is named twice, with the same constants")
+    return laws
+
+
+def _is_one_law(spec: Spec, name: str, other: Spec, other_name: str) -> bool:
+    return name == other_name and spec.equations == other.equations
+
+
+def _variant(spec: Spec, kin: Sequence[Spec], language: Language) -> str:
+    cases = {each.case for each in kin}
+    if all(cases) and len(cases) == len(kin):
+        return language.pick({"en": spec.case})
+    return ", ".join(
+        f"{name} = {constant.value:.8g} {units.pretty(constant.unit)}".strip().replace(
+            ".", language.decimal_mark
+        )
+        for name, constant in spec.constants.items()
+        if any(each.constants.get(name) != constant for each in kin)
+    )
+
+
+def _common_start(titles: Sequence[str]) -> list[str]:
+    columns = zip(*(title.split() for title in titles), strict=False)
+    return [words[0] for words in itertools.takewhile(lambda w: len(set(w)) == 1, columns)]
+
+
+def _differences(titles: Sequence[str]) -> list[str]:
+    """Of "Pipe flow after Flamant" among its like, "Flamant"."""
+    shared = len(_common_start(titles))
+    return [" ".join(title.split()[shared:]) for title in titles]
+
+
+def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str]) -> Spec:
+    """The specs have the `shared` variables in the same units. The `basis` is among them."""
+    first = laws[0].spec
+    variables = {n: _shared_variable(n, laws) for n in first.variables if n in shared}
+    equations, constants, results = list[str](), dict[str, Constant](), list[list[str]]()
+    in_common = {
+        name
+        for name, constant in first.constants.items()
+        if all(_is_same(law.spec.constants.get(name), constant) for law in laws)
+    }
+    taken = {typed.spelling(name) for law in laws for name in named_parts(law.spec)}
+    for number, law in enumerate(laws, 1):
+        new = {}
+        for name in named_parts(law.spec):
+            is_elsewhere = sum(name in named_parts(other.spec) for other in laws) > 1
+            is_result = name in law.spec.variables and law.spec.variables[name].drawn
+            if name not in shared and name not in in_common and (is_elsewhere or is_result):
+                new[name] = _numbered(name, number, taken)
+        own = {n: v for n, v in law.spec.variables.items() if n not in shared}
+        variables |= {new.get(n, n): _own_variable(n, v, law) for n, v in own.items()}
+        results.append([new[name] for name, variable in own.items() if variable.drawn])
+        for name, constant in law.spec.constants.items():
+            if name not in in_common:  # its usual values would be listed once for each law
+                constant = replace(constant, label={}, choices=())
+            constants.setdefault(new.get(name, name), constant)
+        texts = new | _in_equation_units(law.spec, variables, shared)
+        by_spelling = {typed.spelling(name): text for name, text in texts.items()}
+        needed = first.equations if law is laws[0] else _own_equations(law, shared)
+        equations += [rewritten(equation, by_spelling) for equation in needed]
+    if not all(results):
+        raise NomogramError("these charts give the same results, so one of them will do")
+    systems = {law.spec.equation_units for law in laws}
+    return Spec(
+        equations,
+        variables,
+        constants=constants,
+        equation_units=systems.pop() if len(systems) == 1 else "as shown",
+        examples=[_example(each, laws[0], shared, results[0]) for each in first.examples[:1]],
+        given=_problems(basis, variables, shared, results[1][0]),
+        order=[name for name in first.order if name in shared],
+        **_words(laws),
+        tolerance=max(law.spec.tolerance for law in laws),
+        accuracy=first.accuracy,
+        paper=first.paper,
+        office=first.office,
+        sketch=first.sketch,
+        construction=first.construction if _agree(laws, "construction") else "auto",
+    )
+
+
+def _agree(laws: Sequence[Law], key: str) -> bool:
+    return all(getattr(law.spec, key) == getattr(laws[0].spec, key) for law in laws)
+
+
+def _is_same(constant: Constant | None, other: Constant) -> bool:
+    return constant is not None and replace(constant, label={}, choices=()) == replace(
+        other, label={}, choices=()
+    )
+
+
+def _numbered(name: str, number: int, taken: Collection[str]) -> str:
+    stem = name.rstrip("'′’″")
+    new = f"{stem}_{number}{name[len(stem) :]}"
+    if typed.spelling(new) in taken:
+        raise NomogramError(f"{name} would be numbered {new}, which is taken; rename that one")
+    return new
+
+
+def _shared_variable(name: str, laws: Sequence[Law]) -> Variable:
+    """Over the values that every law allows, with all that any of them shows on its scale."""
+    each = [law.spec.variables[name] for law in laws]
+    ranges = [variable.range for variable in each if variable.range]
+    ends = (max(low for low, _ in ranges), min(high for _, high in ranges)) if ranges else None
+    shown = {key: next(filter(None, (getattr(v, key) for v in each)), None) for key in _SHOWN_AS}
+    kept: dict[str, Any] = {key: value for key, value in shown.items() if value}
+    return replace(each[0], range=ends, drawn=any(v.drawn for v in each), **kept)
+
+
+def _own_variable(name: str, variable: Variable, law: Law) -> Variable:
+    if not variable.drawn:
+        return variable
+    label = {}
+    for language in built_in_languages():
+        words = language.pick(variable.label), law.label[language.code]
+        label[language.code] = ", ".join(filter(None, words))
+    return replace(variable, label=label, stands_for=name, case=law.case)
+
+
+def _in_equation_units(
+    spec: Spec, variables: Mapping[str, Variable], shared: Iterable[str]
+) -> dict[str, str]:
+    """Text for each shared variable that this law takes in another unit than the first law."""
+    texts = {}
+    for name in shared:
+        taken, wanted = variables[name].equation_unit, spec.variables[name].equation_unit
+        change = units.conversion(taken, wanted) if taken and wanted else units.Conversion()
+        if change.level:
+            raise NomogramError(f"one law takes {name} in {taken}, and another in {wanted}")
+        if change != units.Conversion():
+            offset = f" {change.offset:+.12g}" if change.offset else ""
+            texts[name] = f"({change.factor:.12g}*{name}{offset})"
+    return texts
+
+
+def _own_equations(law: Law, shared: Collection[str]) -> list[str]:
+    """Those that it takes to find the law's own variables from the shared ones."""
+    own = {typed.spelling(name) for name in law.spec.variables if name not in shared}
+    used = [own.intersection(map(typed.spelling, names_in(t))) for t in written_trees(law.spec)]
+    indices = [index for index, names in enumerate(used) if names]
+    if len(indices) > len(own):
+        indices = sorted(reachable([(names, 1) for names in used], ()))
+    if len(indices) != len(own):
+        raise NomogramError(f"the equations of {law.case} cannot be told apart from the others'")
+    return [law.spec.equations[index] for index in indices]
+
+
+def _example(
+    example: Mapping[str, float], law: Law, shared: Collection[str], results: Sequence[str]
+) -> dict[str, float]:
+    own = [name for name, v in law.spec.variables.items() if v.drawn and name not in shared]
+    new = dict(zip(own, results, strict=True))
+    return {new.get(n, n): v for n, v in example.items() if law.spec.variables[n].drawn}
+
+
+def _problems(
+    basis: Sequence[str], variables: Mapping[str, Variable], shared: Collection[str], result: str
+) -> list[list[str]]:
+    """To find every result; and on a sheet of one line, to work back from one of them."""
+    drawn = [name for name, variable in variables.items() if name in shared and variable.drawn]
+    if len(basis) != 2:
+        return [list(basis)]
+    kept = next((name for name in drawn if not variables[name].range), basis[-1])
+    return [list(basis), [kept, result]]
+
+
+def _words(laws: Sequence[Law]) -> dict[str, Wording]:
+    found: dict[str, dict[str, str]] = {"title": {}, "source": {}, "validity": {}, "notes": {}}
+    for language in built_in_languages():
+        found["title"][language.code] = _title(laws, language)
+        for key in ("source", "validity", "notes"):
+            labels: dict[str, list[str]] = {}
+            for law in laws:
+                text = language.pick(getattr(law.spec, key))
+                labels.setdefault(text, []).append(law.label[language.code])
+            if key != "source" and len(labels) > 1:  # say whose each remark is
+                texts = [f"{t.rstrip('.')} ({', '.join(own)})" for t, own in labels.items() if t]
+            else:
+                texts = list(filter(None, labels))
+            found[key][language.code] = "; ".join(texts)
+    return dict(found)
+
+
+def _title(laws: Sequence[Law], language: Language) -> str:
+    titles = list(dict.fromkeys(filter(None, (language.pick(law.spec.title) for law in laws))))
+    if len(titles) < 2:
+        return "".join(titles)
+    if start := _common_start(titles):
+        return f"{' '.join(start)} {', '.join(filter(None, _differences(titles)))}"
+    return "; ".join(titles)
