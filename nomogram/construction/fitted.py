@@ -202,7 +202,9 @@ def _triples(domain: Domain, states: States, names: list[str]) -> list[Triple]:
     plane = np.linalg.svd(slopes)[2][:, -2:]
     directions = plane[:, 0] + 1j * plane[:, 1]
     triples = []
-    for scales in itertools.islice(itertools.combinations(range(len(names)), 3), 20):
+    every = itertools.combinations(range(len(names)), 3)
+    used = (three for three in every if sum(names[i] in domain.alternatives for i in three) < 2)
+    for scales in itertools.islice(used, 20):
         a, b, c = (directions[:, scale] for scale in scales)
         pulls = np.abs(np.stack([cross(b, c), cross(c, a), cross(a, b)], axis=1))
         allowed = 1.2 * WORST_CONDITION * pulls / pulls.max(axis=1, keepdims=True)

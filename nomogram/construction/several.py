@@ -37,13 +37,13 @@ class _Reduced(NamedTuple):
 
 
 def charts_of_several(construct: Construction, domain: Domain, work: Workspace) -> list[Geometry]:
-    """Only those with one scale for each variable, and with one line where one can do."""
+    """Where two givens fix the rest, only those of one line, with one scale for each variable."""
     reduced = work.remembered("one result an axis", partial(_reduced, domain, work))
     found: list[Geometry] = []
     for chart in construct(reduced.domain, reduced.work):
         is_one_line = len(chart.alignments) == 1 and len(chart.moves) == 1
         has_twins = any(chart.homes.count(name) > 1 for name in chart.variables)
-        if not has_twins and (is_one_line or domain.system.freedom > 2):
+        if (is_one_line and not has_twins) or domain.system.freedom > 2:
             chart = in_order_of_work(chart, reduced.work)
             found += _completed(chart, reduced.followers, work)
     return [with_forward_order(chart, work.problems[0]) for chart in found]

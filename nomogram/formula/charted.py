@@ -48,7 +48,9 @@ def charted_domain(spec: Spec) -> Domain:
         equations = [substitute(other, meaning) for other in equations]
         undrawn = {n: substitute(f, meaning) for n, f in undrawn.items()} | {name: form}
     spent = [equation.names for equation, _ in definitions.values()]
-    whole = replace(whole, results=tuple(dict.fromkeys(_results(spec, spent))))
+    alternatives = frozenset(name for name, variable in spec.variables.items() if variable.case)
+    results = tuple(dict.fromkeys([*sorted(alternatives), *_results(spec, spent)]))
+    whole = replace(whole, results=results, alternatives=alternatives)
     if tuple(equations) == whole.system.equations:
         return whole
     spans = {name: span for name, span in whole.spans.items() if name not in undrawn}
@@ -70,6 +72,7 @@ def charted_domain(spec: Spec) -> Domain:
         undrawn,
         definitions,
         {name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
+        alternatives,
     )
 
 

@@ -43,6 +43,7 @@ class Domain:
     # The equation that defines each of those, and its solution, which may hold others of them.
     definitions: Mapping[str, tuple[Expr, Expr]] = field(default_factory=dict)
     limits: Spans = field(default_factory=dict)  # the ranges that were given to those
+    alternatives: frozenset[str] = frozenset()  # results of several laws, of which one is wanted
 
     def sample(self, size: int, seed: int) -> dict[str, Array]:
         """Fresh points all along every scale, with edges and corners among them."""

@@ -90,7 +90,8 @@ class Eye:
             own = list(questions(domain, self.states, self.problems))
             return own or list(islice(questions(domain, self.states), 1))
         every = islice(questions(domain, self.states), _MOST_QUESTIONS)
-        fair = (question for question in every if question.is_fair.any(axis=0).all())
+        likely = (q for q in every if len(domain.alternatives.intersection(q.givens)) < 2)
+        fair = (question for question in likely if question.is_fair.any(axis=0).all())
         first = questions(domain, self.states, [self.aim, *self.problems])
         return list({question.givens: question for question in (*first, *fair)}.values())
 

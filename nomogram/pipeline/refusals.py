@@ -96,6 +96,8 @@ def _change(spec: Spec, brief: Brief, style: Style, reason: NomogramError) -> st
                 return f"{reason}. {advice}"
         except NomogramError:
             continue
+    if brief.domain.alternatives:
+        return f"{reason}. These laws cannot share their scales: draw a sheet for each"
     return f"{reason}. Narrower ranges and fewer variables were tried too, in vain"
 
 

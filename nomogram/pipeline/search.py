@@ -107,7 +107,7 @@ class _Funnel:
         only a hope of reading well enough, so second comes the one that wins if none does.
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
-        if any(variable.case for variable in self.brief.spec.variables.values()):
+        if self.brief.domain.alternatives:
             most_work += LEVEL_MOVE  # to a bank of results
         most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]

@@ -104,6 +104,8 @@ def measure(
     for answer in answers:
         is_forward, is_fair = answer is answers[0], all(answer.is_fair)
         reads_well = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)
+        if not is_forward and len(domain.alternatives.intersection(answer.checks[0].givens)) > 1:
+            reads_well = is_fair = False  # nobody starts from the results of two laws
         is_problem = answer.checks[0].givens in problems
         offered = is_problem or (reads_well and not (problems and geometry.has_several_moves))
         checks += [replace(check, offered=offered) for check in answer.checks]

@@ -56,8 +56,7 @@ def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[P
     direct = {check.givens: check.offered for check in checks if check.givens not in by_trial}
     offered = [givens for givens, is_offered in direct.items() if is_offered]
     withheld = [givens for givens, is_offered in direct.items() if not is_offered]
-    # Nobody starts from the results of two laws.
-    withheld = [g for g in withheld if not all(naming.variable(name).case for name in g)]
+    withheld = [givens for givens in withheld if not naming.domain.alternatives.issuperset(givens)]
     if naming.methods:  # its steps say where to start
         withheld = []
     if withheld and 0 < len(offered) <= 3 + len(withheld):
