@@ -121,12 +121,14 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
         paper=first.paper,
         office=first.office,
         sketch=first.sketch,
-        construction=first.construction if _agree(laws, "construction") else "auto",
+        construction=_construction(laws),
     )
 
 
-def _agree(laws: Sequence[Law], key: str) -> bool:
-    return all(getattr(law.spec, key) == getattr(laws[0].spec, key) for law in laws)
+def _construction(laws: Sequence[Law]) -> str:
+    """One that all ask for. But laws that are each fitted alone may need a chain together."""
+    asked = {law.spec.construction for law in laws}
+    return asked.pop() if len(asked) == 1 and asked != {"fitted"} else "auto"
 
 
 def _is_same(constant: Constant | None, other: Constant) -> bool:
