@@ -1,6 +1,6 @@
 """What `read` and `solve` give: for one set of givens or for arrays, with the next size up."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +8,11 @@ import numpy as np
 from nomogram import limits, units
 from nomogram.errors import NomogramError, about
 from nomogram.formula.domain import Domain
+from nomogram.formula.flats import NEAR_A_STEP
+from nomogram.formula.naming import point_names, points_about, stretch_name
 from nomogram.geometry.model import Addition, Relation
-from nomogram.geometry.span import Array, count, select
+from nomogram.geometry.span import Array, Span, count, select
+from nomogram.lettering.language import load_language
 from nomogram.pipeline.notices import reading_notices
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.edge import Edge
@@ -17,9 +20,10 @@ from nomogram.reading.examples import work_out
 from nomogram.reading.rows import exact_rows, read_rows
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.worked_steps import plain_steps
-from nomogram.spec import parts
 from nomogram.spec.model import Spec, by_variable, reported_name, reported_variables
+from nomogram.spec.parts import Variable
 from nomogram.spec.series import CUSTOMS, find_series
+from nomogram.spec.values import value_of
 
 Values = Mapping[str, Any]  # numbers, or arrays of one shape
 _AT_ONCE = 4000  # rows, to bound the memory
@@ -59,6 +63,7 @@ def readings(sheet: Readable, givens: Values) -> list[Solution]:
     spec = sheet.naming.spec
     if undrawn := givens.keys() - sheet.domain.spans.keys():
         raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
+    asked, givens = givens, on_chart(sheet.domain, givens)
     if any(map(is_array, givens.values())):
         found = by_rows(spec, sheet.domain, givens, sheet.edge)
     else:
@@ -67,8 +72,106 @@ def readings(sheet: Readable, givens: Values) -> list[Solution]:
             relations = worked.position.relations if worked.position else ()
             found.append(solution_of(spec, givens, worked.read, worked.exact, relations))
             found[-1].steps = plain_steps(sheet.naming, worked)
-    found[0].notices = tuple(reading_notices(sheet.naming, sheet.verification, list(givens)))
-    return found
+    found[0].notices = tuple(reading_notices(sheet.naming, sheet.verification, list(asked)))
+    return after_rules(sheet.domain, found, NEAR_A_STEP + sheet.verification.chart_error)
+
+
+def on_chart(domain: Domain, givens: Values) -> Values:
+    """Where the givens are entered, which differs past a cap and on a step."""
+    entered = dict(givens)
+    for name in (name for name in givens if name in domain.flats):
+        entered[name] = domain.flats.on_chart(name, givens[name])
+        if not is_array(givens[name]):
+            entered[name] = float(entered[name])
+            if np.isnan(entered[name]):
+                raise NomogramError(f"on this chart {name} is never {givens[name]:g}")
+    return entered
+
+
+def after_rules(domain: Domain, solutions: list[Solution], error: float) -> list[Solution]:
+    """With each result rounded or bounded as the formula says. `error` is that of the readings."""
+
+    def taken(name: str, values: Any, within: float) -> Any:
+        found = domain.flats.taken(name, values, within)
+        return found if is_array(values) else float(found)
+
+    for solution in solutions:
+        ruled = solution.keys() & domain.flats.rules.keys()
+        solution.update({name: taken(name, solution[name], error) for name in ruled})
+        exact = {name: taken(name, solution.exact[name], 1e-12) for name in ruled}
+        solution.exact = {**solution.exact, **exact}
+    return solutions
+
+
+def within_the_table(spec: Spec, domain: Domain, givens: Values, solution: Solution) -> None:
+    """Take out each result beyond its own extent, and keep from below zero one that never is."""
+    exact = dict(solution.exact)
+    for column in spec.table.results if spec.table else ():
+        if (name := column.name) not in solution:
+            continue
+        is_never_negative = min(v for v in column.values if v is not None) >= 0
+        if is_never_negative and spec.variables[name].unit == column.unit:
+            for table in (solution, exact):
+                table[name] = (
+                    np.maximum(table[name], 0) if is_array(table[name]) else max(table[name], 0.0)
+                )
+        is_known = domain.is_known(name, {**givens, **solution})
+        if is_array(solution[name]):
+            for table in (solution, exact):
+                table[name] = np.where(is_known, table[name], np.nan)
+        elif not is_known:
+            given, span = domain.extents[name]
+            notice = f"the table has {name} only for {given} from {span.low:g} to {span.high:g}"
+            solution.notices += (notice,)
+            del solution[name], exact[name]
+    solution.exact = exact
+
+
+def flat_notices(spec: Spec, domain: Domain, givens: Values, solution: Solution) -> Iterator[str]:
+    """For a single answer that is only one end of a stretch of answers."""
+    for name in givens.keys() & domain.flats.rules.keys():
+        rules = domain.flats.rules[name]
+        if any(r.function in ("floor", "ceil") or np.any(givens[name] == r.size) for r in rules):
+            yield f"a whole stretch of values gives that {name}; the answer is one end of it"
+    for name in solution.keys() & domain.flats.caps.keys():
+        span = domain.spans[name]
+        for cap in domain.flats.caps[name]:
+            if np.any(np.abs(span.share(solution[name]) - span.share(cap.point)) < 2e-3):
+                stretch = stretch_name(cap, spec.variables[name], load_language("en"))
+                yield f"{name} = {cap.point:g} stands for {stretch}"
+
+
+def with_names(spec: Spec, domain: Domain, solution: Solution) -> Solution:
+    """For an unknown that has only named points: the two names that it lies between."""
+    exact = dict(solution.exact)
+    for name in solution.keys() & domain.named:
+        names = point_names(spec, domain, name, load_language("en"))
+        solution[name] = _names_about(domain.spans[name], names, solution[name])
+        exact[name] = _names_about(domain.spans[name], names, exact[name])
+    solution.exact = exact
+    solution.others = tuple(with_names(spec, domain, other) for other in solution.others)
+    return solution
+
+
+def names_in_words(pair: tuple[str | None, str | None]) -> str:
+    first, second = pair
+    if first is None or second is None:
+        return f"is before {second}" if first is None else f"is past {first}"
+    return f"= {first}" if first == second else f"is between {first} and {second}"
+
+
+def _names_about(span: Span, names: Mapping[float, str], values: Any) -> Any:
+    """In an array, None where there is no answer."""
+
+    def pair(value: float) -> tuple[str | None, ...] | None:
+        if np.isnan(value):
+            return None
+        first, second = (names[point] for point in points_about(span, list(names), value))
+        if not span.holds(value, 0.01):  # beyond the last name
+            return (None, second) if first == next(iter(names.values())) else (first, None)
+        return first, second
+
+    return np.frompyfunc(pair, 1, 1)(values)
 
 
 def solution_of(
@@ -114,14 +217,12 @@ def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
             if hasattr(value, "units") or hasattr(value, "unit"):
                 raise NomogramError("give plain numbers, in the unit of its scale")
             try:
-                array = np.ma.asarray(value)
+                array: Any = np.ma.asarray(value, object if spec.variables[name].discrete else None)
             except ValueError:
                 raise NomogramError("the rows of its array differ in length") from None
             if array.dtype.kind not in "iuf":
                 cells = (
-                    np.nan
-                    if cell is None or cell != cell
-                    else parts.value_of(cell, spec.variables[name])
+                    np.nan if cell is None or cell != cell else value_of(cell, spec.variables[name])
                     for cell in array.ravel().tolist()
                 )
                 array = np.ma.asarray(list(cells)).reshape(array.shape)
@@ -172,25 +273,53 @@ def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
 def kept_givens(spec: Spec, givens: Values) -> dict[str, Any]:
     """One given must yield to a size: the last, unless that is of the kind that is kept."""
     names = [name for name in spec.variables if name in givens]
-    names.sort(key=lambda name: not units.convertible(spec.variables[name].unit, CUSTOMS["kept"]))
+    names.sort(key=lambda name: not _is_kept(spec.variables[name]))
     return {name: givens[name] for name in names[:-1]}
 
 
+def _is_kept(variable: Variable) -> bool:
+    return variable.discrete or units.convertible(variable.unit, CUSTOMS["kept"])
+
+
 def next_size_up(
-    spec: Spec, givens: Values, solution: Solution, answer: Callable[[Values], Solution]
+    spec: Spec,
+    domain: Domain,
+    givens: Values,
+    solution: Solution,
+    answer: Callable[[Values], Solution],
 ) -> dict[str, Any] | None:
-    """For the first unknown with a series. In an array, a size that is lacking is "" and NaN."""
-    if not (name := next((n for n in solution if spec.variables[n].series), None)):
+    """For the first unknown that has sizes. In an array, a size that is lacking is "" and NaN."""
+    variables = spec.variables
+    name = next((n for n in solution if variables[n].series or variables[n].discrete), None)
+    if not name:
         return None
-    unit, least = spec.variables[name].unit, solution[name]
-    series = find_series(spec.variables[name].series, unit)
-    nominals, sizes = map(np.array, zip(*series.sizes, ("", np.nan), strict=True))
-    index = np.searchsorted(sizes[:-1], least * (1 - 1e-6))
-    nominal, size = nominals[index], sizes[index]
+    variable, least = variables[name], solution[name]
+    nominal: Any
+    size: Any
+    if variable.discrete:
+        title, (nominal, size) = "", _listed_later(spec, domain, name, least)
+    else:
+        series = find_series(variable.series, variable.unit)
+        nominals, sizes = map(np.array, zip(*series.sizes, ("", np.nan), strict=True))
+        index = np.searchsorted(sizes[:-1], least * (1 - 1e-6))
+        title, nominal, size = str(series.name), nominals[index], sizes[index]
     if not is_array(least):
         nominal, size = str(nominal), float(size)
+        if not nominal and variable.discrete:
+            raise NomogramError(f"{name} lies beyond its last name")
         if not nominal:
-            raise NomogramError(f"{series.name} has no size as large as {name} = {least:.4g}")
-    readings = described(spec, answer({name: size, **kept_givens(spec, givens)}))
-    own = {"series": str(series.name), "nominal": nominal, "variable": name, "value": size}
-    return own | {"unit": unit, "readings": readings}
+            raise NomogramError(f"{title} has no size as large as {name} = {least:.4g}")
+    at_size = with_names(spec, domain, answer({name: size, **kept_givens(spec, givens)}))
+    own = {"series": title, "nominal": nominal, "variable": name, "value": size}
+    return own | {"unit": variable.unit, "readings": described(spec, at_size)}
+
+
+def _listed_later(spec: Spec, domain: Domain, name: str, values: Any) -> tuple[Array, Array]:
+    """The name and the value of the later of the two choices that each value lies between."""
+    names = point_names(spec, domain, name, load_language("en"))
+    pairs = np.empty(np.shape(values), object)
+    pairs[()] = _names_about(domain.spans[name], names, values)
+    by_name = {label: value for value, label in names.items()}
+    later = [pair[1] or "" if pair else "" for pair in pairs.ravel()]
+    sizes = [by_name.get(label, np.nan) for label in later]
+    return np.reshape(later, pairs.shape), np.reshape(sizes, pairs.shape)

@@ -15,13 +15,18 @@ from nomogram.answers import (
     Readable,
     Solution,
     Values,
+    after_rules,
     arrays_of,
     as_reported,
     by_rows,
+    flat_notices,
     is_array,
     next_size_up,
+    on_chart,
     readings,
     solution_of,
+    with_names,
+    within_the_table,
 )
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError, about
@@ -46,8 +51,9 @@ from nomogram.sheet.style import Style
 from nomogram.spec.book import office_fields
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
-from nomogram.spec.model import Spec, values_of
+from nomogram.spec.model import Spec, by_variable, values_of
 from nomogram.spec.parts import Wording
+from nomogram.spec.values import doubts_about
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import FileVerification
@@ -245,11 +251,19 @@ class Chart:
             )
             first, *others = find(values)
             first.others = tuple(others)
+            domain = self._press.relaxed
+            for solution in (first, *others):
+                within_the_table(self.spec, domain, values, solution)
+            for name, given in by_variable(givens, self.spec.variables).items():
+                first.notices += tuple(doubts_about(name, given, self.spec.variables[name]))
+            first.notices += tuple(flat_notices(self.spec, domain, values, first))
             try:
-                first.next_size = next_size_up(self.spec, values, first, lambda v: find(v)[0])
+                first.next_size = next_size_up(
+                    self.spec, domain, values, first, lambda at_size: find(at_size)[0]
+                )
             except NomogramError as error:
                 first.notices += (f"no next size up: {error}",)
-        return as_reported(self.spec, first)
+            return as_reported(self.spec, with_names(self.spec, domain, first))
 
     def _read(self, values: Values) -> list[Solution]:
         self._check(values)
@@ -280,15 +294,21 @@ class Chart:
         return Chart(adjusted(self.spec, given=[list(forward)]), self.name)
 
     def _solve(self, values: Values) -> list[Solution]:
+        domain, flats = self._press.domain, self._press.relaxed.flats
+        # Backward through a step, the formula itself has a stretch of answers or none.
+        if {*flats.steps, *flats.caps} - values.keys() or flats.rules.keys() & values.keys():
+            domain = self._press.relaxed
+            values = on_chart(domain, values)
         if any(map(is_array, values.values())) and self._check(values):
-            return by_rows(self.spec, self._press.domain, values, None)
-        if not (found := exact_solutions(self._press.domain, values)):
+            return after_rules(domain, by_rows(self.spec, domain, values, None), 1e-12)
+        if not (found := exact_solutions(domain, values)):
             raise NomogramError("the equations have no solution for these values")
-        return [solution_of(self.spec, values, exact, exact, ()) for exact in found]
+        solutions = [solution_of(self.spec, values, exact, exact, ()) for exact in found]
+        return after_rules(domain, solutions, 1e-12)
 
     def _check(self, values: Values) -> bool:
         """Refuse a bad question before any drawing. Returns whether the values are arrays."""
-        domain, is_many = self._press.domain, any(map(is_array, values.values()))
+        domain, is_many = self._press.relaxed, any(map(is_array, values.values()))
         exact_solutions(domain, {n: domain.states[n][0] for n in values} if is_many else values)
         return is_many
 

@@ -23,6 +23,7 @@ PAPER_MM = 3_000
 PAGES = 1_000
 TABLE_CELLS = 200_000
 FILE_CELLS = 1_000_000  # a long table has its givens beside each result
+WORKBOOK_CELLS = 600_000  # of one that is written back
 TABLE_COLUMNS = 2_000
 UNPACKED_BYTES = 40_000_000
 FONT_BYTES = 100_000_000

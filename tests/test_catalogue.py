@@ -210,6 +210,7 @@ OUTSIDE = [
     *sewer(600, 2, 80),
     Outside("pipe-laws", {"D": 800, "U": 1}, "J (flamant)", 1.22, 0.005),
     Outside("culvert-inlet", {"D": 42, "Q": 120}, "H", 2.5, 0.03),  # off chart 1 of HDS-5, by eye
+    Outside("moody", {"Re": 1e5, "r": 1e-4}, "f", 0.018513866, 1e-3),  # the manual of `fluids`
     # Wallis's cubic, and examples in the manuals of numpy-financial and of `ht`.
     Outside("cubic-roots", {"p": -2, "q": -5}, "x", 2.0945515, 1e-4),
     Outside("loan-payment", {"L": 200_000, "r": 7.5, "n": 15}, "P", 1854.0247, 5e-4),

@@ -24,7 +24,7 @@ from nomogram.spec.model import KEYS
 from nomogram.spec.notices import notices_of
 from nomogram.spec.parts import table
 from nomogram.spec.written import spec_as_data, spec_from_data
-from nomogram.studies.spreadsheet import read_spreadsheet
+from nomogram.tables.block import Wanted, read_block
 from tests.support import DATA, ROOT
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
@@ -131,7 +131,7 @@ def test_a_unit_with_an_si_unit_converts_to_it(text, tail):
 
 def check_table(path):
     with refusable():
-        assert read_spreadsheet(path, {name: [] for name in "HTxyz"}).columns
+        assert read_block(path, Wanted({name: [] for name in "HTxyz"}, 2)).columns
     with refusable():
         spec = nomogram.Spec(table=path)
         assert all(notices_of(spec)) and all(fit.worst < 1 for fit in spec.table.fits)

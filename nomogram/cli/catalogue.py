@@ -13,8 +13,6 @@ from nomogram.cli import options
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import check_writable, write_whole
 from nomogram.spec.files import catalogue, locate, read_spec, read_table
-from nomogram.spec.model import Spec
-from nomogram.spec.notices import notices_of
 from nomogram.spec.series import series_names
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
@@ -77,18 +75,23 @@ def list_charts(series: bool, as_json: bool) -> None:
     help="Start from this chart, a saved .pdf or .svg, or a .csv or .xlsx table.",
 )
 @options.sheet
-def new(file: Path, chart: str | None, sheet: int | None) -> None:
+@options.worksheet
+def new(file: Path, chart: str | None, sheet: int | None, worksheet: str) -> None:
     """Write a commented spec to start from."""
     if os.path.lexists(file):
         raise NomogramError(f"{file} exists already; choose another name")
     text, notices = _GUIDE + _STARTER, list[str]()
+    is_table = Path(chart or "").suffix.lower() in _TABLES
+    if worksheet and not is_table:
+        raise NomogramError("--worksheet needs --from FILE.xlsx")
     if chart and options.is_saved_sheet(chart):
         text, notices = _from_saved(Path(chart), sheet, file)
     elif sheet:
         raise NomogramError("--sheet is for a saved .pdf or .svg")
-    elif chart and Path(chart).suffix.lower() in _TABLES:
-        spec = Spec(table=Path(chart))
-        text, notices = _for_table(spec, _relative(Path(chart), file)), notices_of(spec)
+    elif chart and is_table:
+        from nomogram.spec.suggested import spec_for_table
+
+        text, notices = spec_for_table(Path(chart), _relative(Path(chart), file), worksheet)
     elif chart:
         read_spec(source := locate(chart))
         with about(str(source)):
@@ -125,7 +128,7 @@ def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[st
         check_writable(file)
         columns = spec.table.columns
         header = [f"{c.name} ({c.unit})" if c.unit else c.name for c in columns]
-        rows = zip(*(["" if v is None else v for v in c.values] for c in columns), strict=True)
+        rows = zip(*(column.as_printed() for column in columns), strict=True)
         write_whole(table_file, write_csv([header, *rows], "."))
         notices.append(f"its table is in {table_file}")
     return text, notices
@@ -140,24 +143,3 @@ def _relative(table: Path, spec_file: Path) -> str:
     with suppress(ValueError):  # on another drive
         path = Path(os.path.relpath(path, spec_file.resolve().parent))
     return _quoted(path.as_posix())
-
-
-def _for_table(spec: Spec, path: str) -> str:
-    assert spec.table
-    lines = [
-        "# Draw this with: nomogram draw FILE",
-        f"title = {_quoted(Path(spec.table.name).stem.replace('_', ' '))}",
-        '# source = "Who published the table, and when"',
-        f"table = {path}",
-        f"result = {_quoted(spec.table.results[0].name)}   # or a list; the rest are givens",
-        '# equations = ["..."]   # may add variables; then say equation_units = "SI" or "as shown"',
-        "",
-        "[variables]   # a unit may be changed, and a range narrowed",
-    ]
-    for name, variable in spec.variables.items():
-        keys = [f"label = {_quoted(variable.label.get('en', ''))}"]
-        keys += [f"unit = {_quoted(variable.unit)}"] * bool(variable.unit)
-        ends = "   # range = [{:g}, {:g}]".format(*variable.range) if variable.range else ""
-        key = name if re.fullmatch("[A-Za-z0-9_]+", name) else _quoted(name)
-        lines.append(f"{key} = {{ {', '.join(keys)} }}{ends}")
-    return "\n".join(lines) + "\n"

@@ -73,6 +73,9 @@ sheet = click.option(
     metavar="NUMBER",
     help="Which sheet of a saved file, if it holds several charts.",
 )
+worksheet = click.option(
+    "--worksheet", default="", metavar="NAME", help="Which worksheet of a workbook to read."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

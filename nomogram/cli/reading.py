@@ -15,21 +15,24 @@ from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
 from nomogram.spec.model import reported_variables
+from nomogram.spec.values import as_given
 
 if TYPE_CHECKING:
     from nomogram.chart import Chart
     from nomogram.spec.model import Spec
+    from nomogram.spec.parts import Variable
 
 
 @click.command()
 @click.argument("chart")
 @click.argument("values", nargs=-1, metavar="NAME=VALUE...")
 @click.option(
-    "--from", "schedule", type=Path, metavar="FILE.csv", help="Solve each row of a table."
+    "--from", "schedule", type=Path, metavar="FILE", help="Solve each row of a .csv or .xlsx table."
 )
-@click.option("-o", "--output", type=Path, metavar="FILE.csv", help="Where to write that table.")
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Where to write that table.")
 @click.option("--steps", is_flag=True, help="Say how to take this reading off the sheet.")
 @options.sheet
+@options.worksheet
 @options.as_json
 @options.chart_options
 def read(
@@ -39,6 +42,7 @@ def read(
     output: Path | None,
     steps: bool,
     sheet: int | None,
+    worksheet: str,
     as_json: bool,
     settings: options.Settings,
 ) -> None:
@@ -51,8 +55,12 @@ def read(
     if schedule and steps:
         raise NomogramError("--steps is for one reading, and not for --from")
     if schedule and not as_json:
-        _read_schedule(partial(_opened, chart, settings, sheet), givens, schedule, output)
+        _read_schedule(
+            partial(_opened, chart, settings, sheet), givens, schedule, worksheet, output
+        )
         return
+    if worksheet and not schedule:
+        raise NomogramError("--worksheet needs --from FILE.xlsx")
     if schedule or output:
         raise NomogramError(
             "--from writes CSV, not JSON" if schedule else "-o needs --from FILE.csv"
@@ -80,11 +88,17 @@ def read(
             spec, values_of(givens, spec.variables)
         )
         known = {**spec.variables, **reported_variables(spec)}
-        kept = "; ".join(f"{n} = {v:.5g} {known[n].unit}".strip() for n, v in sized.items())
-        readings = _lines(spec, size["readings"])
-        blocks.append(f"Next size up: {size['series']} {size['nominal']}, with {kept}\n{readings}")
+        kept = "; ".join(f"{n} = {_value(known[n], v)}" for n, v in sized.items())
+        name = f"{size['series']} {size['nominal']}".strip()
+        blocks.append(f"Next size up: {name}, with {kept}\n{_lines(spec, size['readings'])}")
     click.echo(json.dumps(answer) if as_json else "\n\n".join(blocks))
     options.report([*notices_of(spec), *first.notices])
+
+
+def _value(variable: "Variable", value: float) -> str:
+    if variable.discrete:
+        return str(as_given(value, variable))
+    return f"{value:.5g} {variable.unit}".strip()
 
 
 def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart":
@@ -100,32 +114,48 @@ def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart
 
 
 def _read_schedule(
-    opened: Callable[[], "Chart"], givens: dict[str, str], path: Path, output: Path | None
+    opened: Callable[[], "Chart"],
+    givens: dict[str, str],
+    path: Path,
+    worksheet: str,
+    output: Path | None,
 ) -> None:
     from nomogram.output.files import check_writable, suffix_of, write_whole
+    from nomogram.studies.returned import as_csv, as_workbook
     from nomogram.studies.schedule import solve_schedule
 
+    is_workbook = output and suffix_of(output, (".csv", ".tsv", ".txt", ".xlsx")) == ".xlsx"
     if output:
-        suffix_of(output, (".csv", ".tsv", ".txt"))
         check_writable(output)
+        if is_workbook and output.exists() and path.exists() and output.samefile(path):
+            raise NomogramError(f"{output} is the input; give the new workbook another name")
     with Progress("Reading") as progress:
-        done = solve_schedule(opened(), path, givens, progress.watch)
+        done = solve_schedule(opened(), path, givens, worksheet, progress.watch)
+        returned = as_workbook(done, path) if is_workbook else as_csv(done, path)
     if output:
-        write_whole(output, done.data)
-    click.echo(output or done.text.replace(done.line_end, "\n").rstrip("\n"))
-    options.report(done.notices)
+        write_whole(output, returned.data)
+    click.echo(output or returned.text)
+    options.report([*done.notices, *returned.notices])
 
 
 def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
+    from nomogram.answers import names_in_words
+
     variables, reads, rests = reported_variables(spec), [], []
     for name, entry in solution.items():
+        if isinstance(entry["reading"], tuple):
+            reads.append(f"{name} {names_in_words(entry['reading'])}")
+            rests.append("")
+            continue
         figure = reading(entry["reading"], variables[name].figures)
         reads.append(f"{name} = {figure} {'' if '°' in figure else entry['unit']}")
         rests.append(f"exact {rounded(entry['exact'], 5)}")
         if terms := " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− "):
             rests[-1] += f"   terms {terms}"
     width = max(24, *map(len, reads))
-    return "\n".join(f"{read:<{width}} {rest}" for read, rest in zip(reads, rests, strict=True))
+    return "\n".join(
+        f"{read:<{width}} {rest}".rstrip() for read, rest in zip(reads, rests, strict=True)
+    )
 
 
 @click.command()
@@ -133,19 +163,26 @@ def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
 @click.option(
     "--against", type=Path, metavar="TABLE.csv", help="Check readings against this table instead."
 )
+@options.worksheet
 @options.as_json
 @options.chart_options
 def verify(
-    charts: tuple[str, ...], against: Path | None, as_json: bool, settings: options.Settings
+    charts: tuple[str, ...],
+    against: Path | None,
+    worksheet: str,
+    as_json: bool,
+    settings: options.Settings,
 ) -> None:
     """Measure chart error and eye error over a whole chart, or a saved .pdf or .svg."""
     from nomogram.studies.against import table_verdict
 
+    if worksheet and not against:
+        raise NomogramError("--worksheet needs --against FILE.xlsx")
     results, notices, refusals = [], list[str](), []
     for name in charts:
         try:
             with Progress("Verifying"):
-                found = _verified(name, against, settings, notices)
+                found = _verified(name, against, worksheet, settings, notices)
         except NomogramError as error:
             refusals.append(str(error))
             continue
@@ -161,7 +198,7 @@ def verify(
 
 
 def _verified(
-    name: str, against: Path | None, settings: options.Settings, notices: list[str]
+    name: str, against: Path | None, worksheet: str, settings: options.Settings, notices: list[str]
 ) -> list[dict[str, Any]]:
     from nomogram.spec.notices import notices_of
     from nomogram.studies.against import check_against
@@ -175,7 +212,8 @@ def _verified(
     chart = nomogram.load(name, **settings)
     notices += [f"{chart.name}: {notice}" for notice in notices_of(chart.spec)]
     if against:
-        checked = check_against(chart, against, chart.spec.tolerance)
+        checked = check_against(chart, against, chart.spec.tolerance, worksheet)
+        notices += [f"{against.name}: {remark}" for remark in checked.remarks]
         return [{"chart": chart.name, "ok": not checked.disagreements, **asdict(checked)}]
     proof = chart.verify()
     return [{"chart": chart.name, "ok": proof.ok, **asdict(proof)}]

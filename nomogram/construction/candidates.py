@@ -10,6 +10,7 @@ from nomogram.construction.fitted_grids import closer_grids, fitted_grids
 from nomogram.construction.grid import cartesian_as_ranged, cartesian_charts
 from nomogram.construction.groups import charts_of_one_group, grouped_charts
 from nomogram.construction.links import Workspace
+from nomogram.construction.traces import traces
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 
@@ -23,6 +24,7 @@ CONSTRUCTIONS: Mapping[str, Callable[[Domain, Workspace], list[Geometry]]] = {
     "monomial groups": grouped_charts,
     "cartesian grids": cartesian_charts,
     "cartesian grid as ranged": cartesian_as_ranged,
+    "traces": traces,
     "fitted scales": fitted_charts,
     "freer fitted scales": freer_charts,
     "fitted links": bent_chains,

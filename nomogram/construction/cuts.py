@@ -134,6 +134,9 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
     for part in dict.fromkeys(form.walk()):
         if part.names == pair:
             size, definition = algebra.coefficient(part)
+            # A term of a long sum may have to be carried, and then its own size means something.
+            if len(form.operands("+")) > 2 and part in form.parts:
+                size, definition = float(np.sign(size)), definition * abs(size)
             if not (rest := substitute(form, {part: pivot * size})).names & pair:
                 yield definition, rest
                 return

@@ -40,7 +40,9 @@ def cartesian_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     if domain.system.freedom != 2:
         return []
     pairs = dict.fromkeys([*domain.bases, *itertools.combinations(domain.system.variables, 2)])
-    return [chart for pair in list(pairs)[:4] for chart in _either_way_up(domain, work, pair)]
+    # Curves would run on between the names of a scale, where there is nothing to read.
+    numbered = [pair for pair in pairs if set(pair).isdisjoint(domain.named)] or list(pairs)
+    return [chart for pair in numbered[:4] for chart in _either_way_up(domain, work, pair)]
 
 
 def cartesian_as_ranged(domain: Domain, work: Workspace) -> list[Geometry]:
@@ -50,7 +52,7 @@ def cartesian_as_ranged(domain: Domain, work: Workspace) -> list[Geometry]:
         raise NomogramError(
             f"the cartesian form needs two free variables, and there are {freedom}; {way}"
         )
-    return _either_way_up(domain, work, domain.bases[0])
+    return [] if domain.named else _either_way_up(domain, work, domain.bases[0])
 
 
 def _either_way_up(domain: Domain, work: Workspace, pair: tuple[str, ...]) -> list[Geometry]:

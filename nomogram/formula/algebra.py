@@ -26,6 +26,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "acosh": np.arccosh,
     "atanh": np.arctanh,
     "erf": np.vectorize(math.erf, otypes=[float]),
+    # 0.3/0.1 comes out just under 3, and is meant as 3.
+    "floor": lambda value: np.floor(value + 1e-12 * np.abs(value)),
+    "ceil": lambda value: np.ceil(value - 1e-12 * np.abs(value)),
     "min": np.minimum,
     "max": np.maximum,
     "where": lambda test, a, b: np.where(test > 0, a, np.where(test <= 0, b, np.nan)),

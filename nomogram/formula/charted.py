@@ -25,17 +25,20 @@ from nomogram.formula.algebra import (
     unbounded,
 )
 from nomogram.formula.domain import Domain, bases_among, find_domain
+from nomogram.formula.relaxing import Ranges, relaxed
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import inverse_of, single_root
 from nomogram.formula.system import System, build_system
+from nomogram.formula.tabulated import own_extents
 from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import Node, names_in
 from nomogram.spec.model import Spec, trees
+from nomogram.spec.parts import Variable
 
 
-def charted_domain(spec: Spec) -> Domain:
-    ranges = {name: v.range for name, v in spec.variables.items() if v.range}
-    whole = find_domain(build_system(spec), ranges)
+def charted_domain(spec: Spec, keeps_flats: bool = False) -> Domain:
+    """Sheets were once drawn with their caps and steps left in; `keeps_flats` is to prove those."""
+    whole, ranges = _whole_domain(spec, keeps_flats)
     written = [unbounded(equation) for equation in whole.system.equations]
     equations, undrawn, definitions = list(written), dict[str, Expr](), {}
     pending = [name for name, variable in spec.variables.items() if not variable.drawn]
@@ -73,7 +76,57 @@ def charted_domain(spec: Spec) -> Domain:
         definitions,
         {name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
         alternatives,
+        whole.flats,
+        whole.literal,
+        whole.extents,
     )
+
+
+def _whole_domain(spec: Spec, keeps_flats: bool) -> tuple[Domain, Ranges]:
+    """With the ranges that it was found from."""
+    ranges: Ranges = {n: _range_of(n, v) for n, v in spec.variables.items() if v.range}
+    domain = find_domain(build_system(spec), ranges)
+    plain = [name for name, v in spec.variables.items() if v.drawn and not v.discrete]
+    system, ranges, flats, jumps = relaxed(domain, ranges, [] if keeps_flats else plain)
+    if flats:
+        domain = replace(find_domain(system, ranges), flats=flats, literal=domain)
+    spans = {}
+    for name, span in domain.spans.items():
+        variable = spec.variables[name]
+        if _has_a_zero_cell(spec, name) and 0 < span.low < 0.01 * span.high:
+            span = Span.between(0, span.high)  # a surface may miss it by a hair, not by decades
+        values = {plateau.point for plateau in flats.steps.get(name, ())}
+        if variable.discrete:
+            values = {choice.value for choice in variable.choices}
+        points = tuple(sorted(value for value in values if span.holds(value)))
+        if values and len(points) < 2:
+            raise NomogramError(
+                f"the other ranges leave {name} fewer than two of its values; widen them"
+            )
+        caps = tuple(plateau.point for plateau in flats.caps.get(name, ()))
+        spans[name] = replace(span, points=points, caps=caps, jumps=jumps.get(name, ()))
+    return replace(domain, spans=spans, extents=own_extents(spec)), ranges
+
+
+def _has_a_zero_cell(spec: Spec, name: str) -> bool:
+    if not spec.table or spec.table.is_always_smoothed or spec.variables[name].range:
+        return False
+    results = zip(spec.table.results, spec.table.fits, strict=True)
+    return any(
+        c.name == name and 0 in c.values and not f.axes[-1].is_logarithmic for c, f in results
+    )
+
+
+def _range_of(name: str, variable: Variable) -> tuple[float, float]:
+    """That of a discrete variable ends on its choices."""
+    assert variable.range
+    low, high = variable.range
+    if not variable.discrete:
+        return low, high
+    values = {float(choice.value) for choice in variable.choices if low <= choice.value <= high}
+    if len(values) < 2:
+        raise NomogramError(f"fewer than two choices of {name} lie in its range")
+    return min(values), max(values)
 
 
 def _next_definition(

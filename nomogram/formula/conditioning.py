@@ -123,7 +123,7 @@ def blended(errors: Array) -> Array:
 @lru_cache(maxsize=4)
 def survey(domain: Domain) -> tuple[States, list[Question]]:
     """The points at which a sheet is proved, and what is asked there."""
-    states = domain.sample(_POINTS, _SEED)
+    states = domain.as_asked(domain.sample(_POINTS, _SEED))
     asked = list(itertools.islice(questions(domain, states), _MOST_QUESTIONS))
     if not asked:
         raise NomogramError("no choice of its variables fixes the others; check the equations")

@@ -5,13 +5,16 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from nomogram import limits
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, listed
 from nomogram.formula.algebra import Expr, evaluate, has_roots, unbounded
+from nomogram.formula.flats import Flats
 from nomogram.formula.system import Spans, System, UndeterminedError, solve
+from nomogram.formula.tabulated import Extent
 from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.span import Array, Span, States, count, select
 
@@ -44,6 +47,37 @@ class Domain:
     definitions: Mapping[str, tuple[Expr, Expr]] = field(default_factory=dict)
     limits: Spans = field(default_factory=dict)  # the ranges that were given to those
     alternatives: frozenset[str] = frozenset()  # results of several laws, of which one is wanted
+    flats: Flats = field(default_factory=Flats)  # what was taken out of the formula to chart it
+    literal: "Domain | None" = None  # the formula's domain with those left in, if there are any
+    extents: Mapping[str, Extent] = field(default_factory=dict)  # of results that end early
+
+    @property
+    def named(self) -> list[str]:
+        """The variables that have only a few points, each with a name."""
+        return [name for name, span in self.spans.items() if span.points]
+
+    def is_known(self, name: str, values: Mapping[str, Any]) -> Array:
+        """Whether a result has a value at these values of the rest."""
+        if name not in self.extents or self.extents[name].given not in values:
+            return np.array(True)
+        return self.extents[name].span.holds(values[self.extents[name].given], 1e-3)
+
+    def as_asked(self, states: States) -> dict[str, Array]:
+        """The states with named variables at their points, and a few close beside each jump.
+
+        Those that this takes out of the ranges are dropped.
+        """
+        special = [*self.named, *(name for name, span in self.spans.items() if span.jumps)]
+        if not special:
+            return dict(states)
+        source = self.whole or self
+        ranged = dict.fromkeys([*special, *(name for basis in self.bases for name in basis)])
+        basis = bases_among(source.system, {name: self.spans[name] for name in ranged})[0]
+        givens = {name: _as_asked(self.spans[name], states[name]) for name in basis}
+        found = solve(source.system.equations, givens, source.spans)[1]
+        if not count(found):
+            raise NomogramError(f"no choice of {listed(special)} lies in all the ranges")
+        return {name: found[name] for name in states}
 
     def sample(self, size: int, seed: int) -> dict[str, Array]:
         """Fresh points all along every scale, with edges and corners among them."""
@@ -114,9 +148,20 @@ class Domain:
         return inside
 
 
+def _as_asked(span: Span, values: Array) -> Array:
+    if span.points:
+        moved, turn = span.nearest_points(values), np.array(span.points)
+    else:
+        shares = span.share(np.array([jump.value for jump in span.jumps]))
+        moved, turn = values.copy(), span.at(np.clip(np.r_[shares - 1e-3, shares + 1e-3], 0, 1))
+    if len(turn):  # each of these gets some states, though few lie nearest to it
+        moved[6::7] = np.resize(turn, len(moved[6::7]))
+    return moved
+
+
 @lru_cache(maxsize=8)
 def landmarks(domain: Domain, size: int) -> dict[str, Array]:
-    return domain.landmarks(size)
+    return domain.as_asked(domain.landmarks(size))
 
 
 def find_domain(system: System, ranges: Mapping[str, tuple[float, float]]) -> Domain:

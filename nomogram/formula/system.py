@@ -12,7 +12,7 @@ from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import Reach, roots
-from nomogram.formula.tabulated import surface
+from nomogram.formula.tabulated import held_beyond, own_extents, surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
@@ -84,8 +84,14 @@ def _from_table(spec: Spec) -> Iterator[Expr]:
             )
         )
     givens = values[: len(table.givens)]
-    for result, fit in zip(values[len(givens) :], table.fits, strict=True):
-        equation = result - surface(fit, givens) if any(given.names for given in givens) else result
+    shorter = own_extents(spec)
+    for column, result, fit in zip(table.results, values[len(givens) :], table.fits, strict=True):
+        equation = result
+        if column.name in shorter:
+            ends = fit.axes[0].value(np.array([0.0, 1.0]))
+            equation -= held_beyond(fit, givens[0], Span.between(*ends))
+        elif any(given.names for given in givens):
+            equation -= surface(fit, givens)
         if len(equation.names) < 2:
             raise NomogramError(
                 "with these values held, the table relates fewer than two variables"

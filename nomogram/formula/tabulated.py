@@ -7,7 +7,10 @@ import numpy as np
 
 from nomogram import units
 from nomogram.formula.algebra import Expr, Tabulated, add, call, multiply, number
-from nomogram.spec.model import Spec, named_parts
+from nomogram.geometry.span import Span
+from nomogram.notation.tree import names_in
+from nomogram.spec.model import Spec, freedom, named_parts, written_trees
+from nomogram.spec.tabled import extent
 
 if TYPE_CHECKING:
     from nomogram.tables.fit import Fit
@@ -34,9 +37,40 @@ def surface(fit: "Fit", givens: Sequence[Expr]) -> Expr:
     return call(bounded, value, *givens)
 
 
+def held_beyond(fit: "Fit", given: Expr, extent: Span) -> Expr:
+    """Past its own extent, a result keeps its last value. That is never given as an answer."""
+    return call(Tabulated("table", lambda at: fit.at(np.clip(at, extent.low, extent.high))), given)
+
+
+class Extent(NamedTuple):
+    """The values of a table's one given for which a result has cells."""
+
+    given: str
+    span: Span
+
+
+def own_extents(spec: Spec) -> dict[str, Extent]:
+    """Of the results that end before the others do, in the unit of the given's scale."""
+    table = spec.table
+    if not table or len(table.givens) > 1 or table.is_always_smoothed:
+        return {}
+    (given,), found = table.givens, {}
+    used = {name for tree in written_trees(spec) for name in names_in(tree)}
+    if freedom(spec) > 1 or any(column.name not in spec.variables for column in table.columns):
+        return {}
+    change = units.conversion(given.unit, spec.variables[given.name].unit or given.unit)
+    whole = extent(given, spec.variables[given.name].unit)
+    for result in table.results:
+        pairs = zip(given.values, result.values, strict=True)
+        values = [change.apply(at) for at, value in pairs if at is not None and value is not None]
+        span = Span.between(min(values), max(values))
+        if not np.allclose((span.low, span.high), whole) and result.name not in used:
+            found[result.name] = Extent(given.name, span)
+    return found if len(table.results) > 1 else {}
+
+
 class Provenance(NamedTuple):
     source: str  # the file's name; empty for arrays
-    departure: float  # the worst from a cell, as a share, beyond its last digit
     misprints: int  # cells left out
     is_ragged: bool  # the data end within the ranges of the givens
     # For a ragged table of two givens: their names, and at a few values of the first, the least
@@ -52,7 +86,8 @@ def provenance(spec: Spec) -> Provenance | None:
     few = [own[np.unique(np.linspace(0, len(own) - 1, 40).round().astype(int))] for own in levels]
 
     def covered(*givens: "np.ndarray") -> "np.ndarray":
-        return np.all([fit.covers(*np.ix_(*givens)) for fit in table.fits], axis=0)
+        each = [fit.covers(*np.ix_(*givens)) for fit in table.fits]
+        return np.any(each, axis=0) if own_extents(spec) else np.all(each, axis=0)
 
     is_ragged, names, edge = not covered(*few).all(), [], []
     if is_ragged and len(levels) == 2:
@@ -76,7 +111,6 @@ def provenance(spec: Spec) -> Provenance | None:
             )
     return Provenance(
         table.name,
-        max(fit.worst for fit in table.fits),
         sum(len(fit.misprints) for fit in table.fits),
         is_ragged,
         tuple(names),

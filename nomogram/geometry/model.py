@@ -6,9 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from nomogram.drawing import Box
 from nomogram.geometry.span import Array, Span, States
 
 Curve = Callable[..., Array]
+GRID_GAP_MM = 3.0  # between a grid and its rail
+GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
+UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 
 
 @dataclass(frozen=True)
@@ -147,6 +151,8 @@ class Geometry:
     is_fitted: bool = False
     misfit: float = 0.0  # the chart error that a fit expects
     fixed_map: Array | None = None  # the 1915 spacing
+    # Where a construction has one, it puts the carriers in a box, and no map is sought.
+    placement: Callable[["Geometry", Box], "Geometry"] | None = None
 
     @property
     def relations(self) -> list[Relation]:

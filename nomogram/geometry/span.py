@@ -3,13 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 States = Mapping[str, Array]  # solutions of the equations: one array per quantity
+
+
+class Jump(NamedTuple):
+    """A value at which the formula leaps, so that a scale goes on from another place."""
+
+    value: float
+    belongs_above: bool  # the value itself is on the part that has the greater ones
+
+    def beside(self, way: int, times: float = 1e-10) -> float:
+        """A value just below it, for -1, or just above."""
+        return self.value + way * times * (abs(self.value) or 1)
+
+    @property
+    def divider(self) -> float:
+        """What is less than this lies on the lower part, and the rest on the upper."""
+        return self.beside(-1 if self.belongs_above else 1, 1e-11)
 
 
 @dataclass(frozen=True)
@@ -19,6 +35,9 @@ class Span:
     low: float
     high: float
     whole: float = 0.0
+    points: tuple[float, ...] = ()  # if it has any, they are its only values, and have names
+    caps: tuple[float, ...] = ()  # ends past which no scale may run on
+    jumps: tuple[Jump, ...] = ()
 
     @staticmethod
     def between(low: float, high: float) -> "Span":
@@ -80,6 +99,14 @@ class Span:
         start, end = self.ends
         measure = self.measure(value)
         return (measure >= start - slack) & (measure <= end + slack)
+
+    def nearest_points(self, values: Array) -> Array:
+        points = np.array(self.points)
+        gaps = np.abs(self.measure(values)[..., None] - self.measure(points))
+        return points[np.nan_to_num(gaps, nan=np.inf).argmin(axis=-1)]
+
+    def is_at_a_point(self, values: Array) -> Array:
+        return np.abs(self.measure(values) - self.measure(self.nearest_points(values))) < 1e-7
 
     def inward(self, value: Any, step: float) -> Array:
         """A small step in the measure that stays inside the span."""

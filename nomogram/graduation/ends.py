@@ -21,9 +21,11 @@ def round_ends(placed: Geometry) -> Iterator[Array]:
     """For each end of each scale: the heights of the next round numbers, the rounder first."""
     for index, carrier in enumerate(placed.carriers):
         span, is_blank = carrier.spans[0], placed.quantities[carrier.quantities[0]].role == "pivot"
-        if carrier.is_net or index in placed.on_grids or is_blank or span.low <= 0:
+        if carrier.is_net or index in placed.on_grids or is_blank or span.low <= 0 or span.points:
             continue
         for end, outward in ((span.low, -1), (span.high, 1)):
+            if end in span.caps:
+                continue
             decade, values = 10.0 ** math.floor(math.log10(end) + 1e-9), [end]
             for leading in _LEADING:
                 beyond = outward * (decade * leading - end)

@@ -12,7 +12,8 @@ from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.marks import marks_width
 from nomogram.graduation.model import Caption, Captions
-from nomogram.graduation.side import band_width, number_band
+from nomogram.graduation.names import names_width
+from nomogram.graduation.side import band_width, em_mm, number_band
 from nomogram.graduation.space import Space, overlapping
 from nomogram.graduation.spine import Spine, trace
 
@@ -33,13 +34,33 @@ class Face:
     flank: int = 1  # its side, times the side of the first face on its spine
 
     @property
+    def run(self) -> complex:
+        return complex(self.spine.points[-1] - self.spine.points[0])
+
+    @property
     def notation(self) -> str:
         return "" if self.is_second_unit else self.caption.notation
 
+    @property
+    def band_mm(self) -> float:
+        return _band_mm(self.spine.span, self.caption, self.notation)
+
+
+def _band_mm(span: Span, caption: Caption, notation: str) -> float:
+    return names_width(caption.names) if caption.names else band_width(span, notation)
+
 
 def _second_span(span: Span, caption: Caption) -> Span:
-    ends = (float(f"{caption.from_also.undo(end):.12g}") for end in (span.low, span.high))
-    return Span.between(*sorted(ends))
+    def converted(value: float) -> float:
+        return float(f"{caption.from_also.undo(value):.12g}")
+
+    if caption.from_also.is_inverse and span.low <= 0:
+        raise NomogramError(f"a slope that reaches zero has no value as {caption.also}")
+    return replace(
+        Span.between(*sorted(map(converted, (span.low, span.high)))),
+        caps=tuple(map(converted, span.caps)),
+        jumps=tuple(jump._replace(value=converted(jump.value)) for jump in span.jumps),
+    )
 
 
 def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, float]]:
@@ -49,7 +70,7 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
         name, span = carrier.quantities[0], carrier.spans[0]
         sides, caption = widths.setdefault(carrier.spine, [0.0, 0.0]), captions[index, name]
         if any(grid.across == index for grid in geometry.grids):  # its marks stand in the grid
-            caption = replace(caption, marks=())
+            caption = replace(caption, marks=(), bands=())
         if carrier.is_net:
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
@@ -57,7 +78,7 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
             if marks := marks_width(caption):  # they stand past the numbers of the other side
                 facing = (c for c in geometry.carriers if c.spine == carrier.spine)
                 behind += marks + sum(band_width(c.spans[0]) for c in facing if c is not carrier)
-            sides += [band_width(span, caption.notation), behind]
+            sides += [_band_mm(span, caption, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
 
 
@@ -73,15 +94,29 @@ def faces_of(
             sharing = by_spine.setdefault(carrier.spine, [])
             own = _own_faces(index, carrier, captions[index, name], bounds)
             sharing += [replace(face, is_banked=index in banked) for face in own]
-            if len(sharing) > 2:
+            if len(_in_lanes(sharing)) > 2:
                 raise NomogramError("both sides of its spine are taken; drop a second unit")
     faces = []
-    for first, *others in by_spine.values():
-        faces.append(first)
-        for other in others:
-            runs = [face.spine.points[-1] - face.spine.points[0] for face in (first, other)]
-            faces.append(replace(other, flank=-1 if (runs[0] / runs[1]).real > 0 else 1))
+    for sharing in by_spine.values():
+        first, *others = _in_lanes(sharing)
+        faces += first
+        for other in itertools.chain(*others):
+            faces.append(replace(other, flank=-1 if (first[0].run / other.run).real > 0 else 1))
     return faces
+
+
+def _in_lanes(sharing: Sequence[Face]) -> list[list[Face]]:
+    """Each lane takes one side of the spine. A scale keeps its lane where it jumps well ahead."""
+    lanes = [[sharing[0]]]
+    for before, face in itertools.pairwise(sharing):
+        is_same = (before.carrier, before.is_second_unit) == (face.carrier, face.is_second_unit)
+        way = before.run / abs(before.run)
+        gap = ((face.spine.points[0] - before.spine.points[-1]) / way).real
+        if is_same and gap > em_mm() + 0.5 and (face.run / way).real > 0:
+            lanes[-1].append(face)
+        else:
+            lanes.append([face])
+    return lanes
 
 
 def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> Iterator[Face]:
@@ -90,7 +125,8 @@ def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> I
 
     (name,), (span,) = carrier.quantities, carrier.spans
     for spine in trace(carrier.at, span, bounds):
-        yield Face(index, name, caption, spine, carrier.spine)
+        if not caption.names or spine.span.holds(np.array(span.points)).any():
+            yield Face(index, name, caption, spine, carrier.spine)
     for spine in trace(in_second_unit, _second_span(span, caption), bounds) if caption.also else ():
         yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
 
@@ -129,12 +165,13 @@ def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
 
 
 def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
-    boxes = [number_band(face.spine, side * face.flank, face.notation) for face in sharing]
+    boxes = [number_band(face.spine, side * face.flank, face.band_mm) for face in sharing]
     spine, first = sharing[0].spine, boxes[0]
     for face, own in zip(sharing, boxes[:], strict=True):
-        if not face.is_second_unit and (width := marks_width(face.caption)):
+        is_level = np.ptp(face.spine.points.imag) < 1
+        if not face.is_second_unit and not is_level and (width := marks_width(face.caption)):
             spare = width / 2 * np.array([-1, 0, 1, 0])
-            behind = number_band(face.spine, -side * face.flank)
+            behind = number_band(face.spine, -side * face.flank, band_width(face.spine.span))
             boxes.append(behind + spare + np.sign(behind[:, :1] - own[:, :1]) * np.abs(spare))
     blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
     x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2

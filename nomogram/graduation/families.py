@@ -48,6 +48,8 @@ def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Arra
 def choose_levels(carrier: Carrier, slot: int, window: Box | None, least_mm: float) -> list[Step]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
+    if span.points:
+        return [Step(point, 0) for point in span.points]
     shares = np.linspace(0, 1, 41)
     points = crossings(carrier, slot, span.at(shares), carrier.spans[1 - slot].spread(41))
     along = np.diff(points, axis=1)[:-1]
@@ -113,9 +115,19 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
     steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
-    curves = crossings(carrier, 1, np.array([s.value for s in steps]), carrier.spans[0].at(ALONG))
-    parts = [list(clipped(curve, window)) for curve in curves]
+    levels, parts = np.array([step.value for step in steps]), list[list[Array]]()
+    stretches = [crossings(carrier, 1, levels, along) for along in between_jumps(carrier.spans[0])]
+    for curve in zip(*stretches, strict=True):
+        parts.append([part for stretch in curve for part in clipped(stretch, window)])
     return Family(carrier.spans[1], steps, _followable(parts))
+
+
+def between_jumps(span: Span) -> list[Array]:
+    """The values at which a curve is traced, for each stretch in which it is unbroken."""
+    jumps = [jump for jump in span.jumps if span.low < jump.value < span.high]
+    lows = [span.low, *(jump.beside(1) for jump in jumps)]
+    highs = [*(jump.beside(-1) for jump in jumps), span.high]
+    return [replace(span, low=a, high=b).at(ALONG) for a, b in zip(lows, highs, strict=True)]
 
 
 def _followable(curves: list[list[Array]]) -> list[list[Array]]:

@@ -9,7 +9,7 @@ import numpy as np
 from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import Carrier, Geometry, cross
+from nomogram.geometry.model import UNDER_GRID_MM, Carrier, Geometry, cross
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
@@ -19,7 +19,7 @@ from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.scales import graduate_scales
 from nomogram.graduation.space import Space, line_boxes, overlapping
 from nomogram.graduation.strokes import stroke
-from nomogram.layout.place import UNDER_GRID_MM, outline, projected
+from nomogram.layout.place import outline, projected
 from nomogram.lettering import fonts
 
 _OVERRUN_MM = 2.0  # of a turning line
@@ -59,6 +59,9 @@ def graduate(
     # Headings must leave the ends of a grid's curves to their numbers.
     windows = [window_of(placed, grid) for grid in placed.grids]
     space.put("over grids", np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
+    for upper, lower in itertools.pairwise(windows):  # the ruling runs on between panels
+        if upper.left == lower.left and upper.bottom > lower.top:
+            space.add(np.array(upper._replace(bottom=lower.top)))
     bank = {
         i: Head(names[i], captions[i, names[i]].heading, pivots[i])
         for i in placed.bank
@@ -66,7 +69,9 @@ def graduate(
     }
     fanned = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
     graduations, heads, space = graduate_scales(faces, decimal_mark, space)
-    meshes = [number_net(i, carriers[i], both, decimal_mark, space) for i, both in nets.items()]
+    meshes = [
+        number_net(i, carriers[i], both, captions, decimal_mark, space) for i, both in nets.items()
+    ]
     lone = [index for index in pivots if index not in fanned]
     heads += [[Head(names[i], captions[i, names[i]].heading, pivots[i])] for i in lone]
     blocks = iter(place_headings([head for own in heads for head in own], space))
@@ -79,9 +84,12 @@ def graduate(
         space.add(
             np.array(window._replace(left=min(window.left, rail), right=max(window.right, rail)))
         )
-    for across, sharing in itertools.groupby(placed.grids, lambda grid: grid.across):
+    for (across, _), sharing in itertools.groupby(placed.grids, lambda g: (g.across, g.upright)):
+        bands = [b for g in graduations if g.carrier == across for b in g.bands.values()]
+        labels = [item for band in bands for item in band if isinstance(item, Text)]
+        lettered = [*marks[across], *labels]
         meshes += draw_grid(
-            placed, list(sharing), graduations, captions, decimal_mark, space, marks[across]
+            placed, list(sharing), graduations, captions, decimal_mark, space, lettered
         )
     _check_clear(graduations, [item for heading in headings for item in heading])
     of_pivots = fanned | dict(zip(lone, headings[len(faces) :], strict=True))

@@ -8,7 +8,6 @@ from nomogram.drawing import (
     HAIRLINE_MM,
     MEDIUM_MM,
     MM_PER_PT,
-    THICK_MM,
     THIN_MM,
     Box,
     Item,
@@ -19,20 +18,21 @@ from nomogram.drawing import (
 )
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import Geometry, Grid, Level
+from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry, Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
-from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, outline, sides_of
+from nomogram.layout.place import outline, sides_of
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
 _MARK_MM = (2.4, 0.6, 0.3, 0.6)
 _GUIDE_MM = (0.3, 0.7)  # dotted, so that no guide is taken for a level curve
+_TRACE_MM = 0.5
 _LEVEL_MM = 15.0  # a curve that runs level for so long looks like a ruled line
 
 
@@ -66,9 +66,9 @@ def draw_grid(
     for order, carrier in enumerate(carrier for carrier in carriers if carrier.is_net):
         with about(name := carrier.quantities[1]):
             family = families.grid_family(carrier, window, len(grids) == 1)
-            heading = captions[grids[order].family, name].heading
-            keys.append(_key(family, heading, window, order, len(grids), space))
-            numberings.append(Numbering(family, decimal_mark, space, within))
+            caption = captions[grids[order].family, name]
+            keys.append(_key(family, caption.heading, window, order, len(grids), space))
+            numberings.append(Numbering(family, caption, decimal_mark, space, within))
     for order, numbering in enumerate(numberings):
         if len(grids) > 1:  # at the edge, little would say which family a number is of
             numbering.on_curves((order + 1) / (len(grids) + 1))
@@ -86,13 +86,15 @@ def draw_grid(
         for index in (grids[0].across, grids[0].upright)
     )
     runs_level = any(_runs_level(numbering.family) for numbering in numberings)
-    ruling = _ruling(window, across, upright, rail, texts, runs_level)
+    under = [window_of(placed, g).top for g in placed.grids if g.across == grids[0].across]
+    foot = max((top for top in under if top < window.bottom), default=across[0].start[1])
+    ruling = _ruling(window, foot, across, upright, rail, texts, runs_level)
     for leader in leaders:
         onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
     if not numberings:
         (trace,) = carriers
-        curve = stroke(trace.at(trace.spans[0].at(families.ALONG)), THICK_MM)
+        curve = stroke(trace.at(trace.spans[0].at(families.ALONG)), _TRACE_MM)
         yield Mesh(grids[0].family, (), tuple(ruling), (curve,))
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=False)):
         with about(name := carriers[order].quantities[1]):
@@ -151,6 +153,7 @@ def _runs_level(family: families.Family) -> bool:
 
 def _ruling(
     window: Box,
+    foot: float,
     across: list[Tick],
     upright: list[Tick],
     rail: float,
@@ -168,9 +171,9 @@ def _ruling(
         if window.bottom - 0.01 <= y <= window.top + 0.01
     ]
     lines += [
-        tick.start[0] + 1j * np.array([tick.start[1], window.top])
+        tick.start[0] + 1j * np.array([foot, window.top])
         for tick in across
-        if (tick.label or numbers.is_power_of_ten(tick.value))
+        if (tick.label or (across[0].value > 0 and numbers.is_power_of_ten(tick.value)))
         and window.left - 0.01 <= tick.start[0] <= window.right + 0.01
     ]
     text_frames = frames(texts)

@@ -1,11 +1,13 @@
 """Named marks and hatched bands behind a scale, such as commercial sizes and allowed velocities."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Item, Path, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array
-from nomogram.graduation.model import Caption
+from nomogram.graduation.model import WORD_SPACE_MM, Caption
 from nomogram.graduation.side import centres_beyond, em_mm, text_about, text_halves
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.spine import Spine
@@ -46,17 +48,43 @@ def place_marks(
         if ends[0] < ends[1]:
             inner = clear_mm + lane * _BAND_MM
             bands[index] = _band(spine, side, ends, inner, (-1) ** index, space)
+            if np.ptp(spine.points.imag) < 1:
+                bands[index] += _beside_band(spine, side, ends, inner, label, space)
+                continue
             middle = np.interp(spine.length_at(ends).mean(), spine.lengths, spine.values)
             shown.append((float(middle), label, index, inner + _BAND_MM))
             depth = max(depth, inner + _BAND_MM)
     if not shown:
-        return [], {}
+        return [], bands
     shown.sort()
-    values, labels = np.array([each[0] for each in shown]), [word(each[1]) for each in shown]
+    values, labels, owners, starts = zip(*shown, strict=True)
+    marks: list[Item] = []
+    leaders = on_leaders(spine, side, np.array(values), labels, starts, depth, space)
+    for band, items in zip(owners, leaders, strict=True):
+        if band < 0:
+            marks += items
+        else:
+            bands[band] += items
+    return marks, bands
+
+
+def on_leaders(
+    spine: Spine,
+    side: int,
+    values: Array,
+    names: Sequence[str],
+    starts_mm: Sequence[float],
+    depth: float,
+    space: Space,
+) -> list[tuple[Item, ...]]:
+    """For each value: a leader from so far off the spine, and its name beyond `depth`."""
+    labels = [word(name) for name in names]
     points, tangents = spine.locate(values), spine.tangent_at(values)
     outward, lengths = side * 1j * tangents, spine.length_at(values)
     halves = text_halves(np.array([label.width for label in labels]))
     pitch = _PITCH_EM * em_mm() / max(np.abs(tangents.imag).min(), 0.2)
+    if np.abs(tangents.imag).max() < 0.2:  # along a level scale the names stand side by side
+        pitch = 2 * halves[:, 0].max() + WORD_SPACE_MM
     shifts = spread_out(lengths, pitch) - lengths
     knees = points + outward * (depth + _LEADER_MM - 1)
     tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
@@ -64,20 +92,31 @@ def place_marks(
     boxes = boxes_about(centres, halves)
     if space.blocked(boxes).any():
         raise NoRoomError("there is no room for its marks")
-    marks: list[Item] = []
-    for row, (name, (_, _, band, start)) in enumerate(zip(labels, shown, strict=True)):
+    found = []
+    for row, (name, start) in enumerate(zip(labels, starts_mm, strict=True)):
         leader = np.array([points[row] + outward[row] * start, knees[row], tips[row]])
         first, *more = (item for item in name.items if isinstance(item, Text))
         text = text_about(first.text, first.face, centres[row], outward[row])
         texts = name.at(centres[row, 0] - name.width / 2, text.y + name.ascent) if more else [text]
-        items = (Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts)
-        if band < 0:
-            marks += items
-        else:
-            bands[band] += items
+        found.append((Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts))
         space.add(line_boxes(leader[:2]), line_boxes(leader[1:]))
     space.add(boxes)
-    return marks, bands
+    return found
+
+
+def _beside_band(
+    spine: Spine, side: int, ends: Array, inner_mm: float, name: str, space: Space
+) -> tuple[Item, ...]:
+    """Its name, at one end. Over a level scale there is no room for a leader."""
+    label, feet = word(name), spine.locate(ends)
+    upward = (side * 1j * spine.tangent_at(ends[:1]))[0].imag
+    top = feet[0].imag + upward * (inner_mm + 0.6 + label.height / 2) + label.height / 2
+    for left in (feet.real.max() + 1, feet.real.min() - 1 - label.width):
+        box = np.array([[left, top - label.height, left + label.width, top]])
+        if not space.blocked(box)[0]:
+            space.add(box)
+            return label.at(left, top)
+    raise NoRoomError("there is no room for the name of its band")
 
 
 def _band(

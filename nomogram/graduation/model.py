@@ -30,6 +30,7 @@ class Caption:
     bands: tuple[tuple[float, float, str], ...] = ()
     notation: str = ""
     numbers: tuple[float, ...] = ()  # values that must be numbered
+    names: Mapping[float, str] = field(default_factory=dict)  # of the points, if it has only those
 
 
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity

@@ -27,12 +27,20 @@ def reserve_net(index: int, carrier: Carrier, space: Space) -> list[Family]:
 
 
 def number_net(
-    index: int, carrier: Carrier, both: Sequence[Family], decimal_mark: str, space: Space
+    index: int,
+    carrier: Carrier,
+    both: Sequence[Family],
+    captions: Captions,
+    mark: str,
+    space: Space,
 ) -> Mesh:
     among_curves = space.copy()
     del among_curves.obstacles["net", index]
     with about(f"the net of {' and '.join(carrier.quantities)}"):
-        numberings = [Numbering(family, decimal_mark, space, among_curves) for family in both]
+        numberings = [
+            Numbering(family, captions[index, name], mark, space, among_curves)
+            for name, family in zip(carrier.quantities, both, strict=True)
+        ]
         for slot, numbering in enumerate(numberings):
             numbering.at_ends()
             numbering.on_curves(0.3 + 0.4 * slot)

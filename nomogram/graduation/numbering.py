@@ -12,6 +12,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.graduation.families import Family
+from nomogram.graduation.model import Caption
 from nomogram.graduation.side import Numerals, centres_beyond
 from nomogram.graduation.space import (
     Space,
@@ -46,12 +47,14 @@ class _Place(NamedTuple):
 class Numbering:
     """`space` holds the curves too, and `among_curves` only what may not be broken for a number."""
 
-    def __init__(self, family: Family, mark: str, space: Space, among_curves: Space) -> None:
-        self.family, self.numerals = family, Numerals(family.span, mark)
+    def __init__(
+        self, family: Family, caption: Caption, mark: str, space: Space, among_curves: Space
+    ) -> None:
+        self.family, self.numerals = family, Numerals(family.span, mark, names=caption.names)
         self.space, self.among_curves = space, among_curves
         self.texts: dict[tuple[int, int | None], Text] = {}  # by curve, and end or slot
         visible = [index for index, parts in enumerate(family.curves) if parts]
-        if len(visible) < 3:
+        if len(visible) < (2 if caption.names else 3):
             raise NoRoomError("its curves are too close together")
         self.visible, self.ends = visible, CurveEnds(family.curves)
         outer = [visible[0], visible[-1]]
@@ -149,6 +152,8 @@ class Numbering:
         """Without the curves that no two numbers account for."""
         if len(numbered := sorted(self.numbered)) < 2:
             raise NoRoomError("there is no room for the numbers of its curves")
+        if self.numerals.names and numbered != self.visible:
+            raise NoRoomError("there is no room for the names of its curves")
         kept, values = [numbered[0]], self.family.values
         for first, last in itertools.pairwise(numbered):
             steps = np.diff(values[first : last + 1])

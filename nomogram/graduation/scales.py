@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from nomogram import units
-from nomogram.drawing import THICK_MM, Item
+from nomogram.drawing import THICK_MM, Item, Text
 from nomogram.errors import NoRoomError, about
 from nomogram.graduation.faces import Face, are_lengths, choose_sides
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
 from nomogram.graduation.model import TICK_MM, Caption, Graduation
-from nomogram.graduation.side import band_width, graduate_side, number_band, tick_band
+from nomogram.graduation.names import name_points
+from nomogram.graduation.side import graduate_side, number_band, tick_band
 from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering import fonts
@@ -30,10 +31,13 @@ def graduate_scales(
         trial, done = space.copy(), {}
         for face, side in sides.items():
             trial.put(face, *tick_band(face.spine, side))
-            trial.wanted[face] = number_band(face.spine, side, face.notation, ends_only=True)
+            trial.wanted[face] = number_band(face.spine, side, face.band_mm, ends_only=True)
         try:
             for face in order:
-                behind = next((f for f in faces if _are_back_to_back(face, f)), None)
+                behind = next(
+                    (f for f in faces if _are_back_to_back(face, f) and not _is_in_lane(face, f)),
+                    None,
+                )
                 with about(face.name):
                     done[face] = _graduation(face, sides[face], behind, decimal_mark, trial)
         except NoRoomError:
@@ -47,6 +51,12 @@ def graduate_scales(
                 sides |= {f: -sides[f] for f in turned}
         else:
             return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
+
+
+def _is_in_lane(face: Face, other: Face) -> bool:
+    """They are the parts of one scale before and after a jump, on one side of its spine."""
+    is_same = (face.carrier, face.flank) == (other.carrier, other.flank)
+    return is_same and (face.run / other.run).real > 0
 
 
 def _are_back_to_back(face: Face, other: Face) -> bool:
@@ -65,10 +75,18 @@ def _graduation(
     caption, band = face.caption, space.obstacles.pop(face)
     del space.wanted[face]
     own = Caption(caption.heading) if face.is_second_unit else caption
-    clear_mm = band_width(behind.spine.span, behind.notation) if behind else 0
+    clear_mm = behind.band_mm if behind else 0
     marks, bands = place_marks(face.spine, -side, own, clear_mm, space)
-    ticks, texts = graduate_side(face.spine, side, decimal_mark, space, own.notation, own.numbers)
-    points = face.spine.between(ticks[0].value, ticks[-1].value)
+    lettering: Sequence[Item]
+    if own.names:
+        ticks, lettering = name_points(face.spine, side, own.names, space)
+        points = face.spine.between(face.spine.span.low, face.spine.span.high)
+    else:
+        ticks, lettering = graduate_side(
+            face.spine, side, decimal_mark, space, own.notation, own.numbers
+        )
+        points = face.spine.between(ticks[0].value, ticks[-1].value)
+    texts = [item for item in lettering if isinstance(item, Text)]
     long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
     space.add(band, line_boxes(points), *long_ticks, word_spaced([fonts.bounds(t) for t in texts]))
     space.numbers += texts
@@ -80,7 +98,7 @@ def _graduation(
     heads = [Head(face.name, heading, points, lean)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))
-    items: tuple[Item, ...] = (stroke(points, THICK_MM), *texts)
+    items: tuple[Item, ...] = (stroke(points, THICK_MM), *lettering)
     graduation = Graduation(
         face.carrier, unit, tuple(ticks), items, face.is_second_unit, tuple(marks), bands=bands
     )

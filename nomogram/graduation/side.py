@@ -1,6 +1,8 @@
 """Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +43,11 @@ class Numerals(NamedTuple):
     span: Span
     decimal_mark: str
     notation: str = ""
+    names: Mapping[float, str] = MappingProxyType({})  # in place of numbers
 
     def text(self, value: float) -> str:
+        if self.names:
+            return self.names[value]
         if written := numbers.in_parts(value, self.notation, self.decimal_mark):
             return written
         powers = numbers.needs_powers(self.span.low, self.span.high)
@@ -50,6 +55,8 @@ class Numerals(NamedTuple):
 
     def face(self, value: float) -> str:
         """Decades stand out, and so does zero."""
+        if self.names:
+            return fonts.face_for(self.names[value], fonts.SANS)
         is_long = self.span.is_logarithmic and self.span.extent > 1.5
         return (
             fonts.BOLD if value == 0 or (is_long and numbers.is_power_of_ten(value)) else fonts.SANS
@@ -115,13 +122,13 @@ def tick_band(spine: Spine, side: int) -> list[Array]:
     return [line_boxes(points + outward * depth) for depth in (1.0, 2.0, TICK_MM[0] - 0.2)]
 
 
-def number_band(spine: Spine, side: int, notation: str = "", ends_only: bool = False) -> Array:
-    """The room that numbers will take."""
+def number_band(spine: Spine, side: int, band_mm: float, ends_only: bool = False) -> Array:
+    """The room that numbers will take, in a band of this width."""
     ends = np.array([spine.span.low, spine.span.high])
     lengths = resampled(spine.length_at(ends) + 0j, 3.0).real
     values = ends if ends_only else np.interp(lengths, spine.lengths, spine.values)
     outward = side * 1j * spine.tangent_at(values)
-    width = band_width(spine.span, notation) - TICK_MM[0] - LABEL_GAP_MM
+    width = band_mm - TICK_MM[0] - LABEL_GAP_MM
     halves = text_halves(np.full(len(values), width - 0.3))
     tips = np.interp(values, spine.values, spine.points) + outward * TICK_MM[0]
     return boxes_about(centres_beyond(tips, outward, halves), halves)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array, Span
 
 _CELL_MM = 0.7
+_UNSEEN_MM = 0.02
 OVERRUN_MM = 10.0
 Locate = Callable[[Array], Array]
 
@@ -46,6 +48,16 @@ def inside(points: Array, box: Box) -> Array:
 
 def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
     """One spine for each stretch over which the curve runs one way."""
+    for jump in span.jumps:
+        below, above = jump.beside(-1), jump.beside(1)
+        is_within = span.low < below and above < span.high
+        if is_within and abs(np.diff(locate(np.array([below, above])))[0]) > _UNSEEN_MM:
+            lower = replace(span, high=jump.value, caps=(*span.caps, jump.value))
+            upper = replace(span, low=jump.value, caps=(*span.caps, jump.value))
+            return [
+                *trace(partial(_kept_within, locate, -np.inf, below), lower, bounds),
+                *trace(partial(_kept_within, locate, above, np.inf), upper, bounds),
+            ]
     values = span.spread(201)
     points = locate(values)
     if not (np.isfinite(points) & inside(points, bounds.grown(5))).all():
@@ -58,6 +70,10 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
     cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
     pieces = [replace(span, low=low, high=high) for low, high in pairwise(cuts)]
     return [_traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
+
+
+def _kept_within(locate: Locate, low: float, high: float, values: Array) -> Array:
+    return locate(np.clip(values, low, high))
 
 
 def _round_turn(locate: Locate, value: float, span: Span) -> float:
@@ -84,6 +100,8 @@ def _traced(locate: Locate, span: Span, bounds: Box) -> Spine:
         kept[outward][2:] = np.logical_and.accumulate(
             goes_on & near & inside(points[outward][2:], bounds)
         )
+    kept &= (shares >= 0) | (span.low not in span.caps)
+    kept &= (shares <= 1) | (span.high not in span.caps)
     shares, points = shares[kept], points[kept]
     for _ in range(6):
         parts = np.minimum(np.ceil(np.abs(np.diff(points)) / _CELL_MM), 16).astype(int)

@@ -6,13 +6,14 @@ Values come from whole numbers, so 0.3 stays 0.3.
 """
 
 import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.geometry.span import Array
+from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
 from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path, leading_digits
 from nomogram.graduation.spine import Spine
@@ -79,6 +80,7 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     orders, multiples = _candidates(spine, spacing)
     pairs = zip(multiples.tolist(), orders.tolist(), strict=True)
     values = np.array([round_value(multiple, order, spacing.notation) for multiple, order in pairs])
+    spacing = replace(spacing, wanted=(*spacing.wanted, *_at_caps(spine.span)))
     wanted = np.unique([value for value in spacing.wanted if spine.span.holds(value)])
     nodes, node_of = np.unique(np.r_[values, wanted], return_inverse=True)
     node_of = node_of[: len(values)]
@@ -118,6 +120,14 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
             steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
         steps.append(Step(float(nodes[ends[edge]]), 0))
     return steps
+
+
+def _at_caps(span: Span) -> Iterator[float]:
+    """A scale cannot run on past a cap, so it ends there, or as near as five digits come."""
+    for cap, inward in ((span.low, math.ceil), (span.high, math.floor)):
+        if cap in span.caps:
+            digit = 10.0 ** (math.floor(math.log10(min(abs(cap) or 1, span.high - span.low))) - 4)
+            yield float(f"{inward(round(cap / digit, 4)) * digit:.12g}")
 
 
 def _reachable_points(spine: Spine, nodes: Array) -> Array:

@@ -37,6 +37,8 @@ class Layout(NamedTuple):
 
 def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
     """Where there is no map to choose: the spacing is given, or there is no line to lay."""
+    if geometry.placement:
+        return Layout(None)
     if wishes.are_made and (geometry.grids or geometry.alignments):
         raise UnmetWishError("it cannot take that order and those directions")
     if geometry.fixed_map is not None:
@@ -80,6 +82,9 @@ def _leaning(upright: Refined | None, cost: Cost) -> Iterator[Layout]:
         for found in evolved(maps_near(geometry, upright.matrix), eased, [Stage(1, 25)]):
             yield from _as_wished(found, eased)
     if not geometry.may_lean or _is_evenly_graduated(geometry):
+        return
+    are_parallel = all(carrier.is_rail for carrier in geometry.carriers) and not geometry.is_fitted
+    if upright and are_parallel and cost.reads_amply(upright.matrix):
         return
     if starts := leaning_maps(geometry):
         free = cost.with_leaning(_LEANING)

@@ -162,6 +162,11 @@ class Cost:
             bother += self.leaning * _mean(_mean((dx / speed) ** 2), 0)
         return errors + self.judge.cost(places.T, _mean(dy)[self.first_slot].T), bother
 
+    def reads_amply(self, matrix: Array) -> bool:
+        """Whether every reading that it offers is far within the accuracy."""
+        worst_offered = self.eye.errors(self._squared_rates(self._placed(matrix[None])))[1]
+        return bool(worst_offered[0] < self.most_missed / 2)
+
     def stance(self, maps: Array) -> tuple[Array, Array]:
         """What the judge of wishes takes."""
         x, _, _, dy = self._placed(maps)

@@ -7,12 +7,18 @@ import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.errors import NomogramError
-from nomogram.geometry.model import Carrier, Curve, Geometry, Grid, Level
+from nomogram.geometry.model import (
+    GRID_GAP_MM,
+    GRID_MARGIN_MM,
+    UNDER_GRID_MM,
+    Carrier,
+    Curve,
+    Geometry,
+    Grid,
+    Level,
+)
 from nomogram.geometry.span import Array
 
-_GAP_MM = 3.0  # between a grid and its rail
-GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
-UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 _NARROWEST_GRID_MM = 30.0
 _DECADE_MM = 15.0  # for the numbers of its level scale
 _STEEPEST = 1.6  # the slope that its curves should keep within
@@ -74,7 +80,7 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     for relation in (r for r in geometry.beside if r.members[-1] == rail):
         carrier = geometry.carriers[relation.members[0]]
         decades = min(carrier.spans[0].extent / np.log(10), 4)
-        least = max(_NARROWEST_GRID_MM, _GAP_MM + _DECADE_MM * decades, spare)
+        least = max(_NARROWEST_GRID_MM, GRID_GAP_MM + _DECADE_MM * decades, spare)
         width = max(carrier.steepness * box.height / _STEEPEST, least)
         wanted[relation.members[0]] = width if carrier.steepness else _LEVEL_SCALE_MM
     left = max((box.width - _SPINE_MM * (spines - 1)) / sides, _NARROWEST_SIDE * box.width)
@@ -86,6 +92,8 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
 
 
 def place(geometry: Geometry, matrix: Array | None, box: Box) -> Geometry:
+    if geometry.placement:
+        return geometry.placement(geometry, box)
     if matrix is None:
         return _side_by_side(geometry, box)
 
@@ -169,7 +177,7 @@ def _with_sides(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geome
         for order, (index, width) in enumerate(widths.items()):
             if not geometry.alignments and len(widths) > 1 and order < 2:
                 way, inner = 2 * order - 1, ends[0].real
-            edges = sorted([inner + way * _GAP_MM, inner + way * width])
+            edges = sorted([inner + way * GRID_GAP_MM, inner + way * width])
             inner += way * width
             for relation in (r for r in geometry.beside if r.members[0] == index):
                 curves |= _beside(geometry, relation, curves[rail], edges, ends.imag.min())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
 # These came later, so a spec may also use them as names.
-MORE_FUNCTIONS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf")
+MORE_FUNCTIONS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "floor", "ceil")
 IN_PIECES = {"min": 2, "max": 2, "where": 3}  # the least number of arguments
 OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
 BUILT_IN = ("pi", "deg")

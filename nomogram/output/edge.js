@@ -28,7 +28,19 @@
     return [index, create(layer, "circle", { class: "handle", ...about })];
   }));
 
-  function written(name, value) {
+  // The name of the point that a value is on, or the two that it lies between.
+  function named(name, value) {
+    const share = (own) => reader.shareOf(reader.quantities.get(name), own);
+    const points = entries.get(name).points;
+    const on = points.find(([point]) => Math.abs(share(point) - share(value)) < 5e-4);
+    const below = Math.max(...points.map(([point]) => point).filter((point) => point < value));
+    const above = Math.min(...points.map(([point]) => point).filter((point) => point > value));
+    return (on ? [on] : points.filter(([point]) => point === below || point === above)).map(([, label]) => label).join(" … ");
+  }
+
+  function written(name, reading) {
+    if (entries.get(name)?.points.length) return named(name, reading);
+    const value = entries.has(name) && !givens.has(name) ? taken(reading, entries.get(name)) : reading;
     const seconds = Math.round(Math.abs(value) * 60);
     if (entries.get(name)?.sixtieths && Math.abs(seconds / 60 / Math.abs(value) - 1) < 0.003) {
       return `${value < 0 ? "-" : ""}${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
@@ -49,6 +61,9 @@
       });
     }
     if (!tries.length) return show(null, [model.words.all_held]);
+    const isNamed = (name) => reader.quantities.get(name).points.length > 0;
+    const namesIn = (each) => each.filter(([name]) => isNamed(name)).length;
+    tries.sort((a, b) => namesIn(b) - namesIn(a)); // a name would come out between two
     givens = new Map((tries.length > 1 && tries.find((each) => reader.read(new Map(each)).length)) || tries[0]);
     update();
   }
@@ -64,10 +79,16 @@
     show(position, [listed(terms, position.values), ...others.map((o) => `${model.words.also} ${listed(unknowns, o.values)}`)]);
   }
 
+  // A result of a table may end before the others do.
+  function isKnown(name, values) {
+    const [given, low, high] = entries.get(name)?.extent ?? [];
+    return !given || (values.get(given) >= low - 1e-3 * Math.abs(low) && values.get(given) <= high + 1e-3 * Math.abs(high));
+  }
+
   // With no position, no answer stays in sight.
   function show(laid, remarks) {
     for (const [name, input] of inputs) {
-      const value = givens.get(name) ?? (laid && !laid.off.length ? laid.values.get(name) : undefined);
+      const value = givens.get(name) ?? (laid && !laid.off.length && isKnown(name, laid.values) ? laid.values.get(name) : undefined);
       input.classList.toggle("given", givens.has(name));
       input.dataset.reading = value ?? "";
       if (input !== document.activeElement) input.value = value === undefined ? "" : written(name, value);
@@ -80,7 +101,7 @@
   }
 
   function showSteps(values) {
-    const own = values && model.steps.find((problem) => problem.givens.every((name) => givens.has(name)));
+    const own = values && [...values.keys()].every((name) => isKnown(name, values)) && model.steps.find((problem) => problem.givens.every((name) => givens.has(name)));
     const items = (own?.steps ?? []).map(([words, ...sides]) => {
       const item = document.createElement("li");
       const figures = sides.map((names) => listed(names, values)).filter(Boolean).join(" → ");
@@ -148,6 +169,11 @@
       const [from, to] = reader.scales[index].reach[reader.scales[index].names.indexOf(name)];
       const height = (share) => reader.pointOf(index, new Map(position.shares).set(name, share))[1];
       const followsPaper = isUpright && height(to) > height(from) ? -1 : 1;
+      const { points } = reader.quantities.get(name);
+      if (points.length) {
+        const here = points.indexOf(reader.snapped(name, position.shares.get(name)));
+        return give([name, points[here + Math.sign(steps[event.key]) * followsPaper] ?? points[here]]);
+      }
       const share = position.shares.get(name) + steps[event.key] * followsPaper * (event.shiftKey ? 0.02 : 0.002);
       give([name, reader.valueOf(reader.quantities.get(name), Math.min(Math.max(share, from), to))]);
     });
@@ -161,7 +187,7 @@
     });
     pins.get(name).addEventListener("click", () => {
       if (held.delete(name)) return update();
-      if (!givens.has(name) && input.dataset.reading) give([name, +input.dataset.reading]);
+      if (!givens.has(name) && input.dataset.reading) give([name, reader.snapped(name, position.shares.get(name))]);
       if (!givens.has(name)) return;
       held.add(name);
       update();

@@ -15,7 +15,8 @@ from nomogram import units
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import survey
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Relation
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Quantity, Relation
+from nomogram.geometry.span import Array, Span
 from nomogram.lettering.language import fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
@@ -110,9 +111,7 @@ def _model(
         }
 
     return {
-        "quantities": [
-            {"name": n, "role": q.role, **vars(q.span)} for n, q in geometry.quantities.items()
-        ],
+        "quantities": [_quantity(name, quantity) for name, quantity in geometry.quantities.items()],
         "carriers": [
             _carrier(seen, naming, height_mm, index in geometry.traces)
             for index, seen in enumerate(edge.sheet.seen)
@@ -120,7 +119,10 @@ def _model(
         "branches": [list(map(described, branch)) for branch in geometry.branches],
         "steps": _steps(naming),
         "example": list(example.items()),
-        "entries": [(name, _entry(variable)) for name, variable in naming.spec.variables.items()],
+        "entries": [
+            (name, _entry(variable) | _flats(naming, name))
+            for name, variable in naming.spec.variables.items()
+        ],
         "decimalMark": language.decimal_mark,
         "words": {key: language[key] for key in _WORDS},
     }
@@ -152,19 +154,49 @@ def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> di
         naming.geometry.quantities[name].span.holding(values)
         for name, values in zip(carrier.quantities, seen.values, strict=True)
     ]
-    values = np.meshgrid(*(span.spread(_LATTICE) for span in spans), indexing="ij")
-    points = carrier.at(*(each.ravel() for each in values)).reshape(_LATTICE, _LATTICE)
+    own = [naming.geometry.quantities[name].span for name in carrier.quantities]
+    levels = list(map(_levels, own, spans))
+    values = np.meshgrid(*levels, indexing="ij")
+    points = carrier.at(*(each.ravel() for each in values)).reshape(values[0].shape)
     for row in (*points, *points.T):  # where curves leave the grid, carry on straight
         if len(known := np.flatnonzero(np.isfinite(row))) > 1:
             slopes = np.diff(row[known])[[0, -1]] / np.diff(known)[[0, -1]]
             far = row[known[[0, -1]]] + _LATTICE * slopes * (-1, 1)
             places = np.r_[known[0] - _LATTICE, known, known[-1] + _LATTICE]
-            row[:] = np.interp(np.arange(_LATTICE), places, np.r_[far[0], row[known], far[1]])
+            row[:] = np.interp(np.arange(len(row)), places, np.r_[far[0], row[known], far[1]])
     lattice = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
     return {
         "names": carrier.quantities,
-        "ends": [(s.low, s.high) for s in spans],
+        "levels": [each.tolist() for each in levels],
         "lattice": lattice,
+    }
+
+
+def _levels(span: Span, drawn: Span) -> Array:
+    """The values at which a lattice has its rows: every named curve, and both sides of a jump."""
+    if span.points:
+        return np.array(span.points)
+    sides = [jump.beside(way, 1e-7) for jump in span.jumps for way in (-1, 1)]
+    return np.union1d(drawn.spread(_LATTICE), sides)
+
+
+def _quantity(name: str, quantity: Quantity) -> dict[str, Any]:
+    span = quantity.span
+    ends = {"low": span.low, "high": span.high, "whole": span.whole}
+    breaks = {"points": span.points, "jumps": [jump.divider for jump in span.jumps]}
+    return {"name": name, "role": quantity.role, **ends, **breaks}
+
+
+def _flats(naming: Naming, name: str) -> dict[str, Any]:
+    """What its points are called, where its caps and steps lie, and what is done to its reading."""
+    flats, extent = naming.domain.flats, naming.domain.extents.get(name)
+    plateaus = (*flats.caps.get(name, ()), *flats.steps.get(name, ()))
+    return {
+        "points": list(naming.names(name).items()),
+        "plateaus": [(*np.clip(each[:2], -1e300, 1e300).tolist(), *each[2:]) for each in plateaus],
+        "rules": flats.rules.get(name, ()),
+        "extent": extent and (extent.given, extent.span.low, extent.span.high),
+        "discrete": naming.spec.variables[name].discrete,
     }
 
 
@@ -181,7 +213,7 @@ def _entry(variable: Variable) -> dict[str, Any]:
     ):
         with suppress(NomogramError):
             change = units.conversion(unit, variable.unit)
-            if not change.level and not (
+            if not (change.level or change.is_inverse) and not (
                 change.offset and isinstance(variable.unit, units.Doubtful)
             ):
                 known[re.sub(r"[ ^]", "", unicodedata.normalize("NFKC", unit))] = change

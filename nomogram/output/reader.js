@@ -26,8 +26,20 @@ function sheetReader(svg, model) {
       const ends = [...drawn("polyline")[0].points].map((point) => [point.x, point.y]);
       return { names: [name], reach: [[0, 1]], at: (share) => between(ends[0], ends[1], share) };
     }
-    const byValue = new Map(drawn(".tick").map((line) =>
-      [+line.dataset.value, [+line.getAttribute("x1"), +line.getAttribute("y1")]]));
+    // A scale that jumps is read in parts, each from its own ticks.
+    const partOf = (value) => quantity.jumps.filter((jump) => value >= jump).length;
+    const sides = [...svg.querySelectorAll(`[data-carrier="${index}"]`)].map((group) =>
+      [...group.querySelectorAll(".tick")].map((line) =>
+        [+line.dataset.value, [+line.getAttribute("x1"), +line.getAttribute("y1")]]));
+    const parts = [...quantity.jumps, null].map((_, part) => {
+      const own = sides.filter((side) => side.length && partOf((side[0][0] + side.at(-1)[0]) / 2) === part);
+      return trackOf(quantity, new Map((sides.length > 1 && own.length ? own : sides).flat()));
+    });
+    const at = (share) => parts[partOf(valueOf(quantity, share))].at(share);
+    return { names: [name], reach: [[parts[0].from, parts.at(-1).to]], at };
+  }
+
+  function trackOf(quantity, byValue) {
     const ticks = [...byValue].sort((a, b) => a[0] - b[0]).map(([value, at]) => (
       { value, at, share: Math.min(Math.max(shareOf(quantity, value), -3), 4) }));
     // Between two ticks, a cubic in whichever coordinate best foretells the next tick.
@@ -41,31 +53,37 @@ function sheetReader(svg, model) {
     });
     function at(share) {
       const above = ticks.findIndex((tick) => tick.share > share);
-      if (above > 0) {
+      if (above > 0 && !quantity.points.length) {
         const { near, coordinate } = cells[above - 1];
         return throughTicks(near, coordinate, valueOf(quantity, share));
       }
-      const [a, b] = above === 0 ? ticks : ticks.slice(-2);
+      const [a, b] = ticks.slice(above < 0 ? -2 : Math.max(above - 1, 0));
       return between(a.at, b.at, (share - a.share) / (b.share - a.share));
     }
-    return { names: [name], reach: [[ticks[0].share, ticks.at(-1).share]], at };
+    return { from: ticks[0].share, to: ticks.at(-1).share, at };
   }
 
   // A net or a family of curves comes as a lattice of points that were read off its drawn curves.
-  function netOf({ names, ends, lattice }) {
-    const reach = names.map((name, i) => ends[i].map((end) => shareOf(quantities.get(name), end)));
-    function near(share, [from, to]) {
-      const place = ((share - from) / (to - from)) * (lattice.length - 1);
-      const size = place > 0 && place < lattice.length - 1 ? 4 : 2;
-      const first = Math.min(Math.max(Math.floor(place) - size / 2 + 1, 0), lattice.length - size) || 0;
-      return [place, Array.from({ length: size }, (_, i) => first + i)];
+  function netOf({ names, levels, lattice }) {
+    const axes = names.map((name, i) => {
+      const quantity = quantities.get(name);
+      const [shares, jumps] = [levels[i], quantity.jumps].map((values) => values.map((v) => shareOf(quantity, v)));
+      return { shares, jumps, size: quantity.points.length ? 2 : 4 };
+    });
+    // The rows to run a curve through: the nearest on this side of any jump.
+    function near(share, { shares, jumps, size }) {
+      const rows = shares.map((_, i) => i).filter((i) => jumps.every((jump) => (shares[i] < jump) === (share < jump)));
+      const above = rows.findIndex((i) => shares[i] > share);
+      if (above <= 0) return above < 0 ? rows.slice(-2) : rows.slice(0, 2);
+      const first = Math.max(0, Math.min(above - size / 2, rows.length - size));
+      return rows.slice(first, first + size);
     }
-    function at(...shares) {
-      const [[row, rows], [column, columns]] = shares.map((share, i) => near(share, reach[i]));
-      const along = (i) => throughTicks(columns.map((j) => ({ value: j, at: lattice[i][j] })), Number, column);
-      return throughTicks(rows.map((i) => ({ value: i, at: along(i) })), Number, row);
+    function at(first, second) {
+      const through = (axis, share, point) =>
+        throughTicks(near(share, axis).map((i) => ({ value: axis.shares[i], at: point(i) })), Number, share);
+      return through(axes[0], first, (i) => through(axes[1], second, (j) => lattice[i][j]));
     }
-    return { names, reach, at };
+    return { names, reach: axes.map(({ shares }) => [shares[0], shares.at(-1)]), at };
   }
 
   // A lone curve comes as its points at even shares of its quantity.
@@ -173,8 +191,15 @@ function sheetReader(svg, model) {
       best = tries.map((shares) => [gap(shares), shares]).reduce((a, b) => (b[0] < a[0] ? b : a))[1];
       within = within.map(([from, to], i) => [Math.max(from, best[i] - (to - from) / 10), Math.min(to, best[i] + (to - from) / 10)]);
     }
-    return { index, values: names.map((name, i) => [name, valueOf(quantities.get(name), best[i])]), gap: gap(best) };
+    return { index, values: names.map((name, i) => [name, snapped(name, best[i])]), gap: gap(best) };
   }
 
-  return { quantities, scales, valueOf, membersOf, pointOf, read, nearest };
+  // The value at a share; or of a quantity that has only points, the nearest of those.
+  function snapped(name, share) {
+    const quantity = quantities.get(name);
+    const gap = (point) => Math.abs(shareOf(quantity, point) - share);
+    return quantity.points.toSorted((a, b) => gap(a) - gap(b))[0] ?? valueOf(quantity, share);
+  }
+
+  return { quantities, scales, shareOf, valueOf, membersOf, pointOf, read, nearest, snapped };
 }

@@ -1,5 +1,29 @@
 // A value as the command line reads it, or NaN. `entry` has the variable's names and units.
 function typedValue(typed, entry, decimalMark) {
+  const point = entry.points.find(([, name]) => name.toLowerCase() === typed.trim().toLowerCase());
+  if (point) return point[0];
+  if (entry.discrete) {
+    // A size may be typed without its inch mark, and 2½ as 2 1/2 or 2.5.
+    const size = (name) => typedNumber(name.replace(/["″”]|\bin$/, ""), { names: [], units: [] }, decimalMark);
+    const alike = entry.points.filter(([, name]) => size(name) === size(typed));
+    return alike.length === 1 ? alike[0][0] : NaN;
+  }
+  const value = typedNumber(typed, entry, decimalMark);
+  const plateau = entry.plateaus.find(([low, high, hasLow, hasHigh]) =>
+    (value > low || (hasLow && value === low)) && (value < high || (hasHigh && value === high)));
+  if (plateau) return plateau.at(-1);
+  return entry.points.length || Math.abs(taken(value, entry) - value) > 1e-9 * Math.abs(value) ? NaN : value;
+}
+
+// What a result is taken as, where the formula rounds or bounds it.
+function taken(reading, entry) {
+  return entry.rules.reduce((value, [rule, size]) => {
+    if (rule === "min" || rule === "max") return Math[rule](value, size);
+    return size * Math[rule]((value + (rule === "floor" ? 1e-4 : -1e-4) * Math.abs(value)) / size);
+  }, reading);
+}
+
+function typedNumber(typed, entry, decimalMark) {
   const text = typed.trim().replace(/\s+/g, " ").replace(/[−–]/g, "-");
   const loose = (name) => name.toLowerCase().replace(/[-_ ]/g, "");
   const named = entry.names.filter(([name]) => loose(name) === loose(text));

@@ -73,6 +73,8 @@ class Brief:
     def _constructed(self, construction: str) -> list[Geometry]:
         if self.only and construction != self.only.construction:
             return []
+        if self.domain.extents and construction != "traces":  # only a curve can end early
+            return []
         construct, work = CONSTRUCTIONS[construction], self._workspace
         if work.results_of_laws and self.domain.system.freedom > 1:
             charts = charts_of_several(construct, self.domain, work)

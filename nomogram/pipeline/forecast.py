@@ -32,6 +32,7 @@ _UNAVOIDABLE = 1.35  # no layout gives every scale the whole height, and meets i
 _FURTHER_SPINE = 1.13  # and each spine past three makes that harder
 _UPRIGHT = 25.0  # the slope of a curve, in heights for each width, that begins to hinder
 _CROSSING_CURVES = 1.5
+_CURVES_ACROSS_A_JUMP = 5.0  # nothing can be read between the two that stand on its sides
 _UNREADABLE = 1e3
 _POINTS = 150
 _GAP_MM = (1.6, 2.2)  # about the widest that is left between two ticks, and two curves
@@ -103,6 +104,8 @@ def _awkwardness(geometry: Geometry, domain: Domain) -> float:
         factor *= np.sqrt(np.quantile(slopes, 0.97) / _UPRIGHT).clip(1, 3)
         if family.is_net and min(np.mean(rises[1] > 0), np.mean(rises[1] < 0)) > 0.05:
             factor *= _CROSSING_CURVES
+        if family.is_net and family.spans[1].jumps:
+            factor *= _CURVES_ACROSS_A_JUMP
     return float(factor)
 
 

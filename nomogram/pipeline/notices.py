@@ -17,9 +17,9 @@ from nomogram.spec.notices import notices_of
 def sheet_notices(plate: Plate) -> Iterator[str]:
     spec, domain, placed = plate.naming.spec, plate.domain, plate.naming.geometry
     if part := plate.naming.style.part:  # its ranges are not the user's, and its set says the rest
-        yield from notices_of(part.whole)
+        yield from notices_of(part.whole, plate.departures)
         return
-    yield from notices_of(spec)
+    yield from notices_of(spec, plate.departures)
     yield from plate.clippings
     if domain.has_gaps and spec.table:
         yield "the table has no data in part of the ranges; the sheet says where they end"
@@ -27,7 +27,11 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
         yield "the formula has no real value in part of the ranges; the chart is clipped"
     for name, span in domain.spans.items():
         ends = spec.variables[name].range
-        if ends and span.extent < 0.9 * replace(span, low=ends[0], high=ends[1]).extent:
+        if (
+            ends
+            and name not in domain.flats
+            and span.extent < 0.9 * replace(span, low=ends[0], high=ends[1]).extent
+        ):
             yield f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
     if Wishes.of(spec).are_made and not placed.alignments:
         yield "this chart has no line to lay, so `order` and `direction` are not followed"
@@ -62,8 +66,9 @@ def _coarseness(plate: Plate) -> Iterator[str]:
     ways = [
         *_better_paper(plate),
         "share it among several sheets with --split",
-        f"narrow the range of {max(domain.bases[0], key=weights.__getitem__)}",
     ]
+    if ranged := [name for name in domain.bases[0] if name not in domain.named]:
+        ways.append(f"narrow the range of {max(ranged, key=weights.__getitem__)}")
     yield (
         f"read by eye, {worst.unknown} from {listed(worst.givens)} can be out by "
         f"{percent(proof.eye_error)}; to do better, {', or '.join(ways)}"

@@ -111,7 +111,8 @@ class Divider:
 
     def _choices(self, most: int) -> Iterator[dict[str, int]]:
         """Into how many pieces each of a few variables is cut."""
-        names = [name for name in self.domain.spans if not self.brief.spec.variables[name].choices]
+        variables, flats = self.brief.spec.variables, self.domain.flats
+        names = [n for n in self.domain.spans if not variables[n].choices and n not in flats]
         for size in range(1, min(_MOST_DIVIDED, self.domain.system.freedom) + 1):
             for pieces in itertools.product(range(2, most + 1), repeat=size):
                 for chosen in (

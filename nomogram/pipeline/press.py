@@ -21,7 +21,9 @@ _CALMER = 0.9  # of the formula's own touchiness: with more left, it was no tail
 class Press:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.brief = spec, Brief(spec)
-        self.domain = self.brief.domain.whole or self.brief.domain
+        charted = self.brief.domain
+        self.relaxed = charted.whole or charted  # with the names that are not drawn
+        self.domain = charted.literal or self.relaxed  # and with its caps and steps
 
     @cached_property
     def cut_off(self) -> Ranges:

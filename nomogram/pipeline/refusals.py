@@ -1,5 +1,6 @@
 """Why no sheet was found, and a way out that has been tried."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -108,14 +109,17 @@ def _changes(brief: Brief, reason: NomogramError) -> Iterator[tuple[str, dict[st
         yield "It can be drawn with --construction auto", {"construction": "auto"}
     names = sorted(domain.bases[0], key=weights.__getitem__)
     for count in range(1, len(names) - 1)[-2:]:
-        middles = {n: _round(domain.spans[n].at(0.5)) for n in names[:count]}
-        values = ",".join(f"{_round(v):g}" for v in domain.spans[names[0]].at(_THIRDS))
-        held = "".join(f" --set {name}={middles[name]:g}" for name in names[1:count])
-        advice = f"Draw a sheet for each value of {names[0]}: --each {names[0]}={values}{held}"
+        usual = {name: _usual_values(brief, name) for name in names[:count]}
+        middles = {name: values[len(values) // 2] for name, values in usual.items()}
+        each = shlex.quote(f"{names[0]}={','.join(usual[names[0]])}")
+        held = "".join(f" --set {shlex.quote(f'{n}={middles[n]}')}" for n in names[1:count])
+        advice = f"Draw a sheet for each value of {names[0]}: --each {each}{held}"
         yield advice, {"constants": middles}
     worst = {}
     if isinstance(reason, MisreadError) and reason.verification.checks:
         worst = dict(reason.verification.worst.worst_at)
+    if not (names := [name for name in names if name not in domain.named]):
+        return
     cuts = [(names, 0.4), (names, 0.15)]  # which ranges, and the share of each that is kept
     if len(names) > 1 and _is_mild(reason):
         cuts.insert(0, (names[-1:], 0.4))
@@ -128,6 +132,15 @@ def _changes(brief: Brief, reason: NomogramError) -> Iterator[tuple[str, dict[st
             ranges[name] = _round(span.at(start), 3), _round(span.at(start + kept), 3)
         flags = " ".join(f"--range {n}={low:g}..{high:g}" for n, (low, high) in ranges.items())
         yield f"Narrow the range of {listed(some)}: {flags} can be drawn", {"ranges": ranges}
+
+
+def _usual_values(brief: Brief, name: str) -> list[str]:
+    """As they are typed: its choices, one value of each step, or three from all over its range."""
+    span, choices = brief.domain.spans[name], brief.spec.variables[name].choices
+    if name in brief.domain.flats.steps:
+        return [f"{step.typical:g}" for step in brief.domain.flats.steps[name]]
+    names = [choice.name for choice in choices if span.holds(choice.value)]
+    return names or [f"{_round(value):g}" for value in span.at(_THIRDS)]
 
 
 def _is_far_out(refusal: NomogramError) -> bool:

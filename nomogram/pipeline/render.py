@@ -1,6 +1,6 @@
 """From a plan to a finished sheet that has been read and found true."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import foreseen
 from nomogram.pipeline.plan import Plan
 from nomogram.reading.accuracy import Verification, error_on
+from nomogram.reading.cells import departures
 from nomogram.reading.crossings import false_crossings, rule_for
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
@@ -25,11 +26,10 @@ from nomogram.reading.saved.manifest import FACES
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose, has_room
-from nomogram.sheet.instructions import Findings
+from nomogram.sheet.instructions import WIDEST_ERROR, Findings
 from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
-_WIDEST = 0.000088  # an error as long in print as any, to reserve room for the true one
 _DOUBT = 1.06  # times the accuracy: a caution's room could be what makes such a sheet miss it
 BLOT = 0.25  # past this eye error, part of a sheet says nothing
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
@@ -47,6 +47,7 @@ class Plate(NamedTuple):
     naming: Naming
     graduated: Graduated
     examples: Sequence[Values]
+    departures: Mapping[str, float]  # of each result from the cells of its table
     rivals: Sequence[str] = ()  # each candidate, with its work and error
     clippings: Sequence[str] = ()
 
@@ -106,7 +107,9 @@ def _expected(
 def _widest(proof: Verification, accuracy: float, margin: float) -> Verification:
     """With room for a caution, if the eye error is over `margin` times the accuracy."""
     eye_error = 8.8 if proof.eye_error > margin * accuracy else 0.88 * accuracy
-    return replace(proof, chart_error=_WIDEST, typical_eye_error=_WIDEST, eye_error=eye_error)
+    return replace(
+        proof, chart_error=WIDEST_ERROR, typical_eye_error=WIDEST_ERROR, eye_error=eye_error
+    )
 
 
 def likely_box(brief: Brief, room: Room) -> Box:
@@ -158,8 +161,11 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
             edge = Edge(replace(edge.sheet, takes=rule_for(edge, domain, spec.tolerance)))
         if false and not edge.sheet.takes:
             raise MisreadError(replace(proof, faults=false))
+        edge = Edge(edge.sheet, proof.chart_error)
         worked = [work_out(edge, placed, domain, givens)[0] for givens in examples]
-        findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes)
+        from_cells = departures(edge, spec, domain, proof.chart_error)
+        worst_cell = max(from_cells.values(), default=0)
+        findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes, worst_cell)
         if has_room(naming, findings, page):
             drawing = compose(naming, findings, page, graduated, edge)
             # The scales are the ink that was read; only the legend has changed since.
@@ -170,6 +176,6 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
                 raise NomogramError("its instructions cannot be followed")
             if faults := tuple(step_faults(edge, drawing.groups)):
                 raise MisreadError(replace(proof, faults=faults))
-            return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples)
+            return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells)
         findings = replace(findings, proof=_widest(proof, naming.accuracy, 0.95))
     raise NoRoomError("there is no room for the title and the legend")

@@ -31,7 +31,7 @@ _FITTED_LINE = Round("one fitted line", ("fitted scales",), most_work=0, is_fitt
 _FREER_LINE = _FITTED_LINE._replace(
     name="freer fits", constructions=("freer fitted scales",), is_last_resort=True
 )
-_CHAINS = Round("plain chains", ("cartesian grids", "fitted links"), LEVEL_MOVE, _PLAIN)
+_CHAINS = Round("plain chains", ("cartesian grids", "traces", "fitted links"), LEVEL_MOVE, _PLAIN)
 _LONG_CHAINS = Round("long chains", ("monomial groups", "fitted grids"), CARRIED_VALUE)
 _THE_REST = Round("the rest", ("closer fitted grids",), is_last_resort=True)
 _ONCE_MORE = Round("the rest again", (), is_for_a_blot=True)
@@ -49,7 +49,7 @@ ROUNDS = {
     ),
     "exact": (
         _FEWEST_LINES,
-        _CHAINS._replace(constructions=("cartesian grids",)),
+        _CHAINS._replace(constructions=("cartesian grids", "traces")),
         _LONG_CHAINS._replace(constructions=("monomial groups",)),
         _THE_REST._replace(constructions=()),
         _ONCE_MORE,

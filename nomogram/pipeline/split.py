@@ -15,7 +15,7 @@ from nomogram.pipeline.partition import Cell, Divider, Partition
 from nomogram.pipeline.press import Press
 from nomogram.pipeline.render import Plate
 from nomogram.pipeline.search import search
-from nomogram.reading.examples import examples_for, examples_on_chart
+from nomogram.reading.examples import examples_for, examples_on_chart, uncharted
 from nomogram.sheet.style import Part, Style
 from nomogram.spec.changes import with_ranges
 from nomogram.spec.model import Spec
@@ -136,13 +136,14 @@ def _share_of(whole: Brief, part: Part) -> Spec:
     inner = {name: tuple(domain.spans[name].at(_CLEAR_OF_THE_ENDS)) for name in part.ranges}
     examples = [
         example
-        for example in examples_on_chart(domain, whole.written_examples[0])[0]
+        for example in examples_on_chart(domain, whole.spec.examples)[0]
         if all(
             low < example.get(name, (low + high) / 2) < high for name, (low, high) in inner.items()
         )
     ]
     if not examples:
         examples = examples_for(domain, [], whole.problems, False, None, whole.usual_values)
+    examples = [uncharted(domain, example) for example in examples]
     given = whole.problems if len(whole.problems) > 1 else spec.given
     return replace(spec, examples=tuple(examples), given=given)
 

@@ -35,6 +35,8 @@ def without_tails(domain: Domain) -> Ranges:
     states, asked = survey(domain)
     ranges = {}
     for name, span in domain.spans.items():
+        if span.points or name in domain.flats:
+            continue
         fair = [q.is_fair[:, q.unknowns.index(name)] for q in asked if name in q.unknowns]
         values = states[name][np.any(fair, axis=0)] if np.any(fair) else span.spread(2)
         if name in asked[0].givens:
@@ -56,6 +58,8 @@ def without_second_answers(domain: Domain, givens: Basis) -> Ranges:
     rows, found = solve(domain.system.equations, {n: states[n] for n in givens}, domain.spans)
     ranges = {}
     for name, span in domain.spans.items():
+        if span.points or name in domain.flats:
+            continue
         shares = span.share(found[name])
         is_second = (np.diff(rows) == 0) & (np.abs(np.diff(shares)) > 1e-3)
         doubled = np.r_[shares[:-1][is_second], shares[1:][is_second]]

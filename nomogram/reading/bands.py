@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nomogram.drawing import Group
+from nomogram.formula.domain import Domain
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.scales import strokes
 from nomogram.spec.model import Spec
@@ -13,13 +14,22 @@ _BESIDE_MM = 0.05
 _RUN_ON_MM = 8.0
 
 
-def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec) -> Iterator[str]:
+def band_ranges(spec: Spec, domain: Domain, name: str) -> list[tuple[float, float]]:
+    """Those of the spec, and then each stretch that a result is not allowed to reach."""
+    ranges = [band.range for band in spec.variables[name].bands]
+    for rule in domain.flats.rules.get(name, ()):
+        if rule.function in ("min", "max"):
+            ranges.append((rule.size, np.inf) if rule.function == "min" else (-np.inf, rule.size))
+    return ranges
+
+
+def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
     """An end that lies beyond the scale is drawn where the scale was meant to end."""
     for group in (group for group in groups if group.tags.get("kind") == "band"):
         index, lines = group.tags["carrier"], strokes(group.items)
         (name,) = edge.geometry.carriers[index].quantities
         span, seen = edge.geometry.quantities[name].span, edge.sheet.seen[index]
-        ends = np.clip(spec.variables[name].bands[group.tags["band"]].range, span.low, span.high)
+        ends = np.clip(band_ranges(spec, domain, name)[group.tags["band"]], span.low, span.high)
         here, near = (seen.perfect(span.measure(ends) + by) for by in (0, spec.tolerance))
         feet = lines[0][[0, -1]] if lines else np.full(2, np.nan)
         is_true = np.abs(feet - here) <= np.maximum(np.abs(near - here), _BESIDE_MM)

@@ -62,7 +62,7 @@ def _lines(edge: Edge, domain: Domain) -> Iterator[_Lines]:
     choices = [question.givens for question in survey(domain)[1]]
     for branch in geometry.branches:
         plans = ((givens, direct_steps(geometry, branch, givens)) for givens in choices)
-        givens, steps = max(plans, key=lambda plan: len(plan[1]))
+        givens, steps = max(plans, key=lambda p: (len(p[1]), len({*p[0]} & {*domain.named})))
         if len(givens) + len(steps) < len(geometry.quantities):
             continue
         some = select(domain.states, random.integers(count(domain.states), size=_LINES))
@@ -74,12 +74,17 @@ def _lines(edge: Edge, domain: Domain) -> Iterator[_Lines]:
                 [np.min(ends or span.ends), np.max(ends or span.ends)], *np.add(span.ends, (-1, 1))
             )
             start[name] = np.r_[span.measure(some[name]), random.uniform(low, high, _LINES)]
+            if span.points:
+                start[name] = span.measure(span.nearest_points(span.value(start[name])))
         measures = edge.follow(steps, start)[1]
         values = {name: span.value(measures[name]) for name, span in domain.spans.items()}
         counts = domain.admits(values)
+        for name in domain.named:
+            counts &= domain.spans[name].is_at_a_point(values[name])
         for seen in edge.sheet.seen:
             (name, *_), (span, *_) = seen.carrier.quantities, seen.carrier.spans
-            if name in measures:  # between ticks that are a decade apart, no one reads a share
+            if name in measures and name not in domain.named:
+                # Between ticks that are a decade apart, no one reads a share.
                 ticks = span.measure(seen.values[0])
                 cells = np.searchsorted(ticks, measures[name]).clip(1, len(ticks) - 1)
                 counts &= ticks[cells] - ticks[cells - 1] < 1

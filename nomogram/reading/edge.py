@@ -35,6 +35,7 @@ class Edge:
     """It works in the quantities' measures, on many rows of givens at once."""
 
     sheet: Sheet
+    chart_error: float = 0.0  # by so much a true line may pass the end of a fitted scale
 
     @property
     def geometry(self) -> Geometry:
@@ -54,6 +55,8 @@ class Edge:
                 carrier.quantities, carrier.spans, seen.values, strict=True
             ):
                 some = np.r_[values[:: len(values) // _NODES + 1], values[-1], seen.folds]
+                jumps = self.geometry.quantities[name].span.jumps
+                some = np.r_[some, [jump.beside(way, 1e-7) for jump in jumps for way in (-1, 1)]]
                 nodes = np.unique(span.measure(some.clip(span.low, span.high)))
                 slack = np.full(2, 4 * _SLACK[0])
                 if carrier.is_net and any(grid.family == index for grid in self.geometry.grids):
@@ -67,6 +70,7 @@ class Edge:
                         / 1e-5
                     )
                     slack = np.nan_to_num(_OVER_THE_END_MM / speeds).clip(*_SLACK)
+                    slack = np.maximum(slack, 1.2 * self.chart_error)
                 found[index, name] = np.r_[nodes[0] - slack[0], nodes[1:-1], nodes[-1] + slack[1]]
         return found
 
@@ -210,6 +214,8 @@ class Edge:
         values = np.concatenate(
             [seen[i].values[seen[i].carrier.quantities.index(name)] for i, _ in slots]
         )
+        if names := {value: label for label, value in self.sheet.names.get(name, {}).items()}:
+            return f"{names[values.min()]} to {names[values.max()]}"
         return f"{values.min():g} to {values.max():g} {self.sheet.units.get(name, '')}".rstrip()
 
     def _check_givens(self, givens: Mapping[str, float]) -> None:

@@ -106,11 +106,28 @@ def examples_on_chart(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Va
             raise NomogramError(
                 f"example {number} needs {domain.system.freedom} values that are drawn"
             )
-        if _is_on_chart(domain, givens):
-            chosen.append(givens)
+        if _is_on_chart(domain, charted(domain, givens)):
+            chosen.append(charted(domain, givens))
         else:
             notices.append(f"example {number} is off the chart, so it is not drawn")
     return chosen, notices
+
+
+def charted(domain: Domain, givens: Values) -> Values:
+    """Where a user's values stand on the chart, which differs past a cap and on a step."""
+    return {
+        name: value if name not in domain.flats else float(domain.flats.on_chart(name, value))
+        for name, value in givens.items()
+    }
+
+
+def uncharted(domain: Domain, givens: Values) -> Values:
+    """The way back: for the point of a step, a value of that step."""
+    steps = domain.flats.steps
+    return {
+        name: next((step.typical for step in steps.get(name, ()) if step.point == value), value)
+        for name, value in givens.items()
+    }
 
 
 def examples_for(
@@ -142,7 +159,7 @@ def examples_for(
 
 def _rounded(domain: Domain, name: str, value: float, digits: int, usual: Usual) -> float:
     span = domain.spans[name]
-    if within := [own for own in usual.get(name, ()) if span.holds(own)]:
+    if within := [own for own in span.points or usual.get(name, ()) if span.holds(own)]:
         return min(within, key=lambda own: abs(span.share(own) - span.share(value)))
     return float(f"{value:.{digits}g}")
 
@@ -168,7 +185,8 @@ def _is_on_chart(domain: Domain, givens: Values) -> bool:
     except NomogramError:
         return False
     within = (s for s in solutions if all(domain.spans[n].holds(v, 1e-6) for n, v in s.items()))
-    return any(_holds(domain, solution) for solution in within)
+    known = (s for s in within if all(domain.is_known(name, s) for name in domain.extents))
+    return any(_holds(domain, solution) for solution in known)
 
 
 def _closeness(placed: Geometry | None, states: States) -> Array:
@@ -203,13 +221,15 @@ def _round_example(
     )
     closeness = _closeness(placed, states)
     distance = distance + ~problem.is_fair.all(axis=1) + closeness
+    for name in domain.extents:
+        distance = np.where(domain.is_known(name, states), distance, np.inf)
     for digits in (1, 2, 3, 8):
-        for row in np.argsort(distance)[: 20 if any(map(usual.get, basis)) else 5]:
+        for row in np.argsort(distance)[: 20 if any(map(usual.get, basis)) or domain.named else 5]:
             givens = {n: _rounded(domain, n, states[n][row], digits, usual) for n in basis}
             moves = [
                 abs(domain.spans[n].share(v) - domain.spans[n].share(states[n][row]))
                 for n, v in givens.items()
-                if not usual.get(n)
+                if not usual.get(n) and n not in domain.named
             ]
             if max(moves, default=0) >= 0.12 or not _is_on_chart(domain, givens):
                 continue

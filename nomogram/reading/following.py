@@ -1,10 +1,9 @@
 """Follow a sheet's printed steps to the letter, and say where they fail."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from nomogram.drawing import Group, Text
+from nomogram.drawing import Group
 from nomogram.errors import NomogramError
 from nomogram.geometry.model import (
     Addition,
@@ -16,7 +15,7 @@ from nomogram.geometry.model import (
     Relation,
 )
 from nomogram.reading.edge import Edge
-from nomogram.reading.ink.figures import IllegibleError, value_of
+from nomogram.reading.ink.figures import IllegibleError
 from nomogram.reading.ink.steps import (
     CARRIES,
     COMPARISONS,
@@ -42,13 +41,13 @@ def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
     if not legend.tags.get("wording"):
         return
     try:
-        problems = read_problems(legend, edge.geometry)
+        problems = read_problems(legend, edge.sheet)
         titles = [set(problem.title.names("givens")) for problem in problems]
         if titles != [set(givens) for givens in groups[0].tags["problems"]]:
             raise IllegibleError("its steps are not for the problems that it offers")
         for problem in problems:
             _follow(edge.geometry, problem)
-        if {name for name, _ in problems[0].values} >= titles[0]:
+        if {figure.name for figure in problems[0].values} >= titles[0]:
             example = _checked_example(edge, problems[0])
             for problem in problems:
                 _check_trial(edge, problem, example)
@@ -174,22 +173,11 @@ def _fits_grid(geometry: Geometry, grid: Grid, action: Said, found: Sequence[Men
 def _checked_example(edge: Edge, problem: PrintedProblem) -> Mapping[str, float]:
     """The values at the position of the edge that gives the printed ones."""
     figures, names = problem.values, problem.title.names("givens")
-    givens = {name: value_of(text) for name, text in figures if name in names}
+    givens = {name: value for name, value, _ in figures if name in names}
     for position in edge.read(givens):
-        if all(_agrees(text, position.values.get(name, math.nan)) for name, text in figures):
+        if all(abs(position.values.get(n, math.nan) - v) <= slack for n, v, slack in figures):
             return position.values
     raise IllegibleError("they do not give the values of the example")
-
-
-def _agrees(text: Text, read: float) -> bool:
-    """Within one of its last digit. Whole tens may have been rounded to two digits."""
-    value, mantissa = value_of(text), text.text.partition("×")[0].replace("\u2009", "")
-    if not re.fullmatch(r"−?[\d.,]+", mantissa) or not value:  # in parts of a unit, or zero
-        return abs(read - value) <= 0.01 * abs(value) or not value
-    digits = re.sub(r"\D", "", mantissa).lstrip("0")
-    if mantissa.lstrip("−").isdigit():
-        digits = digits[:2] + digits[2:].rstrip("0")
-    return abs(read - value) <= 10.0 ** (math.floor(math.log10(abs(value))) - len(digits) + 1)
 
 
 def _check_trial(edge: Edge, problem: PrintedProblem, example: Mapping[str, float]) -> None:

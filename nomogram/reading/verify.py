@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram import typed, units
+from nomogram import units
 from nomogram.drawing import Group
 from nomogram.formula.conditioning import asked_with, survey
 from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import linearise, measures_of
-from nomogram.geometry.span import Array, States, count, select
+from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.geometry.steps import direct_steps
 from nomogram.lettering import numbers
 from nomogram.reading.accuracy import Laid, Verification, measure
@@ -18,7 +18,7 @@ from nomogram.reading.bands import band_faults
 from nomogram.reading.crossings import false_crossings
 from nomogram.reading.edge import Branch, Edge
 from nomogram.reading.following import step_faults
-from nomogram.reading.ink.figures import IllegibleError
+from nomogram.reading.ink.figures import IllegibleError, squeezed
 from nomogram.reading.ink.sheet import read_sheet
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
@@ -51,7 +51,7 @@ def accuracy_of(
 def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
     """What misleads though the scales read true: units, bands and marks."""
     yield from _unit_faults(edge, spec, domain)
-    yield from band_faults(edge, groups, spec)
+    yield from band_faults(edge, groups, spec, domain)
     yield from _mark_faults(edge, spec, domain, groups[0].tags["marks"])
 
 
@@ -100,26 +100,24 @@ def _unit_faults(edge: Edge, spec: Spec, domain: Domain) -> Iterator[str]:
             yield f"{name}: {figures[int(astray.argmax())]:g} {unit} does not face its value"
 
 
-def marks_of(variable: Variable, labels: Sequence[str]) -> list[tuple[float, str]]:
-    """The value and name of each mark and commercial size."""
+def marks_of(variable: Variable, span: Span, labels: Sequence[str]) -> list[tuple[float, str]]:
+    """The value and name of each mark, choice, cap and commercial size, in that order."""
+    if span.points:
+        return []
     every = filter(None, (variable.series, *variable.more_series))
     sizes = (
         (told_apart(nominal, place), size)
         for place, series in enumerate(every)
         for nominal, size in find_series(series, variable.unit).sizes
     )
-    named = zip((mark.value for mark in (*variable.marks, *variable.choices)), labels, strict=False)
-    return [*named, *((size, nominal) for nominal, size in sizes)]
-
-
-def _bare(label: str) -> str:
-    return "".join(typed.standard(label).split())
+    values = [*(mark.value for mark in (*variable.marks, *variable.choices)), *span.caps]
+    return [*zip(values, labels, strict=False), *((size, nominal) for nominal, size in sizes)]
 
 
 def _is_lettered(printed: str, name: str, value: float) -> bool:
     """By its name alone, or as on a grid with its value too."""
     forms = (name, *(numbers.valued(name, value, mark) for mark in ".,"))
-    return _bare(printed) in map(_bare, forms)
+    return squeezed(printed) in map(squeezed, forms)
 
 
 def _mark_faults(
@@ -130,7 +128,7 @@ def _mark_faults(
         name = carrier.quantities[0]
         if carrier.is_net or index in edge.geometry.traces or name not in domain.spans:
             continue
-        expected = marks_of(spec.variables[name], labels.get(name, ()))
+        expected = marks_of(spec.variables[name], domain.spans[name], labels.get(name, ()))
         asides = [aside for aside in edge.sheet.marks if aside.carrier == index]
         printed = [mark for a in asides for mark in zip(a.labels, a.points, strict=True)]
         for label, point in printed:

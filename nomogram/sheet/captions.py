@@ -1,18 +1,22 @@
 """How the quantities of a chart are named on its sheet."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from nomogram import units
 from nomogram.formula.domain import Basis, Domain
+from nomogram.formula.naming import point_names, stretch_name
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
+from nomogram.lettering import numbers
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol
-from nomogram.lettering.language import fill
+from nomogram.lettering.language import fill, plain
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
+from nomogram.reading.bands import band_ranges
 from nomogram.reading.method import Method, method_for, needs_steps
 from nomogram.reading.verify import marks_of
 from nomogram.sheet.style import Style
@@ -58,8 +62,22 @@ class Naming:
         return self.spec.variables.get(quantity.owner if has_units else name, Variable())
 
     def labels(self, name: str) -> list[str]:
-        variable = self.variable(name)
-        return [self.style.language.pick(m.label) for m in (*variable.marks, *variable.choices)]
+        """Of its marks, choices and caps."""
+        variable, language = self.variable(name), self.style.language
+        labels = [language.pick(mark.label) for mark in (*variable.marks, *variable.choices)]
+        caps = self.domain.flats.caps.get(name, ())
+        return labels + [stretch_name(cap, variable, language) for cap in caps]
+
+    def marks(self, name: str) -> list[tuple[float, str]]:
+        if name not in self.domain.spans:
+            return []
+        return marks_of(self.variable(name), self.domain.spans[name], self.labels(name))
+
+    def names(self, name: str) -> dict[float, str]:
+        """Of its points, if it has only those."""
+        if name not in self.domain.named:
+            return {}
+        return point_names(self.spec, self.domain, name, self.style.language)
 
     def captions(self) -> dict[tuple[int, str], Caption]:
         return {
@@ -72,8 +90,10 @@ class Naming:
         variable, language = self.variable(name), self.style.language
         heading = self._heading(name, self._description(index, name), variable.unit)
         if self.geometry.carriers[index].is_net:
-            return Caption(heading, variable.unit)
-        marks = marks_of(variable, self.labels(name))
+            return Caption(heading, variable.unit, names=self.names(name))
+        if name in self.domain.named:
+            bands = self._bands(name) if variable.discrete else ()
+            return Caption(heading, variable.unit, bands=bands, names=self.names(name))
         series = ", ".join(
             told_apart(language.pick({"en": name}), place)
             for place, name in enumerate((variable.series, *variable.more_series))
@@ -85,11 +105,21 @@ class Naming:
             return caption
         return replace(
             caption,
-            marks=tuple(marks),
+            marks=tuple(self.marks(name)),
             marks_title=title,
-            bands=tuple((*band.range, language.pick(band.label)) for band in variable.bands),
+            bands=self._bands(name),
             numbers=(*variable.numbers, *self.kinks.get(name, ())),
         )
+
+    def _bands(self, name: str) -> tuple[tuple[float, float, str], ...]:
+        variable, language = self.spec.variables[name], self.style.language
+        labels = [language.pick(band.label) for band in variable.bands]
+        for rule in self.domain.flats.rules.get(name, ()):
+            if rule.function in ("min", "max"):
+                bound = numbers.written(rule.size, variable.figures, language.decimal_mark)
+                labels.append(plain(language.say("take", value=[bound])))
+        ranges = band_ranges(self.spec, self.domain, name)
+        return tuple((*ends, label) for ends, label in zip(ranges, labels, strict=True))
 
     def _description(self, index: int, name: str) -> list[Parts]:
         quantity: Quantity = self.geometry.quantities[name]
@@ -107,8 +137,9 @@ class Naming:
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
         is_nameless = quantity.role == "carried" and not quantity.is_named
         longest = _LONGEST_DEFINITION_ON_A_CARD if self.style.is_card else _LONGEST_DEFINITION
-        if (has_sum_scale or is_nameless) and len(quantity.definition) <= longest:
-            tree = parse_equation(f"0 = {quantity.definition}", self.spec.variables).right
+        definition = self._in_shown_names(quantity.definition)
+        if (has_sum_scale or is_nameless) and len(definition) <= longest:
+            tree = parse_equation(f"0 = {definition}", self.spec.variables).right
             size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
             lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
         elif quantity.role == "carried" and not quantity.owner and not self.variable(name).label:
@@ -116,9 +147,17 @@ class Naming:
         if part := self.style.part:
             for key, number in part.onward.get(quantity.owner or name, ()):
                 lines.append(fill(language[key], number=[str(number)]))
-        if numbers := self._steps_on(index, name):
-            lines.append(fill(language["on_step"], number=[", ".join(map(str, numbers))]))
+        if steps := self._steps_on(index, name):
+            lines.append(fill(language["on_step"], number=[", ".join(map(str, steps))]))
         return lines
+
+    def _in_shown_names(self, definition: str) -> str:
+        """A blank turning line has no value that a reader could know, so it is written out."""
+        for name, quantity in reversed(list(self.geometry.quantities.items())):
+            if quantity.role == "pivot" and quantity.definition:
+                own = f"({quantity.definition})"
+                definition = re.sub(rf"(?<!\w){re.escape(name)}(?![\w′″])", own, definition)
+        return definition
 
     def _steps_on(self, index: int, name: str) -> list[int]:
         """Those of the main problem that use a scale, where a reader could take another for it."""

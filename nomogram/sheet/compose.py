@@ -111,6 +111,10 @@ def compose(
     in_band = foot.at(band.left, band.top)
     words = (*in_voids, *in_band) if page.insets.steps else (*in_band, *in_voids)
     carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
+    carried["names"] = {
+        name: [label for _, label in sorted(naming.names(name).items())]
+        for name in naming.domain.named
+    }
     if style.part:
         whole = {k: v for k, v in spec_as_data(style.part.whole).items() if k != "table"}
         carried["set"] = {"number": style.part.number, "of": style.part.total, "spec": whole}

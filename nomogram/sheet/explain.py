@@ -51,6 +51,10 @@ def _scale(graduation: Graduation) -> str:
     text = f"{first.label} to {last.label} {graduation.unit}".strip() + f", {length:.0f} mm long"
     if abs((end - start).real) < 0.01:
         text += f", {start.real:.1f} mm from the left edge"
-    if span.is_logarithmic and abs(span.share(middle.value) - abs(centre - start) / length) < 1e-6:
+    if (
+        len(graduation.ticks) > 2
+        and span.is_logarithmic
+        and abs(span.share(middle.value) - abs(centre - start) / length) < 1e-6
+    ):
         text += f", {length / span.extent * 2.302585:.1f} mm per decade"
     return text

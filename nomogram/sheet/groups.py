@@ -61,6 +61,8 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
         if mesh.trace:
             whose = {"carrier": mesh.carrier, "spine": mesh.carrier, "name": names[0]}
             tags = {"kind": "trace", **whose, **levels[mesh.carrier]}
+            if placed.carriers[mesh.carrier].spans[0] != placed.quantities[names[0]].span:
+                tags["ends_early"] = True
             yield Group("net", mesh.trace, data | {"curve": names[0]}, None, tags, True)
         for family in mesh.families:
             unit = naming.variable(family.name).unit

@@ -10,7 +10,9 @@ from nomogram.lettering.language import fill
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.values import given_figure, unit_after
 
+WIDEST_ERROR = 0.000088  # as long in print as any, to reserve room for the true one
 _MOST_PAIRS = 16
 Names = tuple[str, ...]
 
@@ -23,6 +25,7 @@ class Findings:
     proof: Verification
     is_clipped: bool
     takes: Mapping[str, str] = field(default_factory=dict)
+    departure: float = WIDEST_ERROR  # from the cells of a table
 
 
 def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
@@ -46,6 +49,28 @@ def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
         yield [words["folded" if any(overlaps) else "lengths"]]
     for name, take in findings.takes.items():
         yield fill(words[f"take_{take}"], name=[naming.symbol(name)])
+    yield from _flats(naming)
+
+
+def _flats(naming: Naming) -> Iterator[Parts]:
+    """What to do past a cap that has no scale to be marked on, at a jump, and with a result."""
+    geometry, flats = naming.geometry, naming.domain.flats
+
+    def said(key: str, name: str, value: float) -> Parts:
+        figure = given_figure(naming, name, value)
+        figure += unit_after(naming, name, figure)
+        return fill(naming.style.language[key], name=[naming.symbol(name)], value=[figure])
+
+    scales = [c.quantities for i, c in enumerate(geometry.carriers) if i not in geometry.on_grids]
+    for name, span in naming.domain.spans.items():
+        for cap in () if (name,) in scales else flats.caps.get(name, ()):
+            yield said("after_min" if cap.point == cap.low else "after_max", name, cap.point)
+        for jump in span.jumps:
+            yield said("jump_above" if jump.belongs_above else "jump_below", name, jump.value)
+        for rule in flats.rules.get(name, ()):
+            is_whole = rule.size == 1 and rule.function in ("floor", "ceil")
+            key = f"after_{rule.function}"
+            yield said(f"{key}_whole" if is_whole else key, name, rule.size)
 
 
 def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[Parts]:

@@ -45,6 +45,8 @@ def example_lines(
             if not isinstance(move.relation, Addition | Coincidence)
         ]
         heads = [h for _, m in numbered for h in _arrowheads(edge, positions[0], m, texts, area)]
+        if len(edge.geometry.traces) > 1 and not edge.geometry.alignments:
+            numbered = []  # all its moves start on one line, and each ends on its own scale
         numbers = list(_step_numbers(edge, positions[0], numbered, [*scales, *heads], area))
     text_frames = frames([*texts, *numbers])
     dashes = (

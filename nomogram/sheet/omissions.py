@@ -15,19 +15,28 @@ _ASKED = ("also", "marks", "choices", "series", "bands", "numbers", "notation")
 def untranslated(language: Language, drawing: Drawing) -> Iterator[str]:
     """Of the sentences that a language file lacks, those that this sheet prints."""
     printed = letters(drawing.texts()) if language.lacking else ""
-    keys = [
-        key
-        for key in language.lacking
-        if all(part in printed for part in re.split(r"\{\w+\}", "".join(language[key].split())))
-    ]
+    keys = [key for key in language.lacking if re.search(_pattern(language[key]), printed)]
     if keys:
         yield f"the language file lacks these sentences, so they are in English: {', '.join(keys)}"
+
+
+def _pattern(sentence: str) -> str:
+    """As it stands in print, with no spaces. The ends of a stretch are figures."""
+    pieces = re.split(r"\{(\w+)\}", "".join(sentence.split()))
+    for index, piece in enumerate(pieces):
+        if index % 2:
+            pieces[index] = r"−?\d.*?" if piece in ("low", "high", "value") else ".*?"
+        else:
+            pieces[index] = re.escape(piece)
+    return "".join(pieces).removeprefix(".*?").replace(r"\d.*?to", r"\d[\d.,]*to")
 
 
 def omissions(naming: Naming, graduated: Graduated) -> Iterator[str]:
     carriers = graduated.placed.carriers
     sides = [(carriers[side.carrier].quantities[0], side) for side in graduated.graduations]
     for name, variable in naming.spec.variables.items():
+        if name in naming.domain.named:
+            continue
         own = [side for on, side in sides if on == name and not side.is_second_unit]
         if not own:
             on_terms = any(naming.variable(on) is variable for on, _ in sides)

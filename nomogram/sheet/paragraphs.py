@@ -16,14 +16,15 @@ from nomogram.lettering.blocks import (
     word,
 )
 from nomogram.lettering.language import fill
+from nomogram.notation.tree import names_in
 from nomogram.reading.accuracy import error_on
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, remarks
-from nomogram.sheet.values import figure_in, given_figure, unit_after
+from nomogram.sheet.values import figure_in, given_figure, unit_after, value_in
 from nomogram.sheet.worked_steps import equalities, further_problems, steps_run_on, steps_table
-from nomogram.spec.model import named_parts
-from nomogram.spec.parts import Choice, Constant
+from nomogram.spec.model import named_parts, written_trees
+from nomogram.spec.parts import Choice, Constant, Variable
 
 
 def _run_on(sentences: Iterable[Parts]) -> Parts:
@@ -127,10 +128,18 @@ class Writer:
         """The table that the chart comes from, and where its data end."""
         if not (source := provenance(self.spec)):
             return
-        name, departure = source.source or self.words["unnamed"], source.departure
+        name, departure = source.source or self.words["unnamed"], self.findings.departure
         yield fill(self.words["table"], name=[name], error=[numbers.percent(departure, self.mark)])
         if source.misprints:
             yield fill(self.words["misprints"], count=[str(source.misprints)])
+        for result, (given, span) in self.naming.domain.extents.items():
+            yield fill(
+                self.words["extent"],
+                name=[self.naming.symbol(result)],
+                given=[self.naming.symbol(given)],
+                low=[given_figure(self.naming, given, span.low, 4)],
+                high=[self.with_unit(given, span.high)],
+            )
         if source.is_ragged:
             yield [self.words["ragged"]]
         for level, low, high in source.edge:
@@ -169,7 +178,9 @@ class Writer:
                 self.naming.variable(name).figures,
             )
             exact = numbers.reading(float(f"{example.exact[name]:.7g}"), notation, 4, self.mark)
-            unit = unit_after(self.naming, name, read).strip()
+            if name in self.naming.domain.named:
+                exact = ""
+            unit = value_in(self.naming, example, name)[1].strip()
             rows.append([self.naming.symbol(name), *map(self.cell, (read, exact, unit))])
         readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
         return self.titled([self.words["example"]], self.text(self.given(example)), readings)
@@ -182,18 +193,28 @@ class Writer:
         return fill(self.words["given"], values=[*entered, " →\u00a0", *found])
 
     def with_unit(self, name: str, value: float) -> str:
+        if value in (names := self.naming.names(name)):
+            return names[value]
         figure = given_figure(self.naming, name, value, 4)
         return figure + unit_after(self.naming, name, figure)
 
     def unmarked(self) -> dict[str, Constant]:
-        """The variables whose choices have no scale to stand on."""
+        """The variables whose choices stand for numbers that no scale shows."""
         scales = [carrier.quantities for carrier in self.geometry.carriers]
+        written = {name for tree in written_trees(self.spec) for name in names_in(tree)}
+
+        def is_listed(name: str, variable: Variable) -> bool:
+            if not variable.discrete:
+                return bool(variable.choices) and (name,) not in scales
+            differ = any(choice.name != numbers.exact(choice.value) for choice in variable.choices)
+            return differ and name in written and not self.style.is_card
+
         return {
             name: Constant(
                 0, v.label, v.unit, choices=tuple(Choice(c.label, (c.value,)) for c in v.choices)
             )
             for name, v in self.spec.variables.items()
-            if v.choices and (name,) not in scales
+            if is_listed(name, v)
         }
 
     def coefficients(self, has_constants: bool = True) -> Iterator[Block]:

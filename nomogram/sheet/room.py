@@ -6,13 +6,13 @@ from typing import Literal
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
-from nomogram.geometry.model import Geometry
+from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
 from nomogram.graduation.side import em_mm
 from nomogram.layout.cost import Bands
-from nomogram.layout.place import GRID_MARGIN_MM, UNDER_GRID_MM, place
+from nomogram.layout.place import place
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import Page, divide_page
 from nomogram.sheet.instructions import Findings

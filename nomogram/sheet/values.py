@@ -1,11 +1,15 @@
 """The values of a worked problem, each written to the digits that an eye gets."""
 
 import math
+from collections.abc import Mapping
 
 from nomogram import units
+from nomogram.formula.flats import NEAR_A_STEP
+from nomogram.formula.naming import points_about
 from nomogram.lettering import numbers
+from nomogram.lettering.language import plain
 from nomogram.reading.examples import Worked
-from nomogram.reading.verify import marks_of
+from nomogram.reading.ink.steps import BETWEEN
 from nomogram.sheet.captions import Naming
 
 _FEWEST_DIGITS, _MOST_DIGITS = 2, 5
@@ -17,7 +21,17 @@ def given_figure(naming: Naming, name: str, value: float, digits: int = 5) -> st
     return numbers.written(value, naming.variable(name).figures, mark, digits)
 
 
+def names_about(
+    naming: Naming, name: str, value: float, names: Mapping[float, str]
+) -> tuple[str, str]:
+    first, second = points_about(naming.domain.spans[name], list(names), value)
+    return names[first], names[second]
+
+
 def figure_in(naming: Naming, worked: Worked, name: str) -> str:
+    if names := naming.names(name):
+        value = worked.givens.get(name, worked.read[name])
+        return f" {BETWEEN} ".join(dict.fromkeys(names_about(naming, name, value, names)))
     if name in worked.givens:
         return given_figure(naming, name, worked.givens[name])
     # Rounding twice keeps a tie such as 1.275 from falling two ways.
@@ -36,6 +50,8 @@ def figure_in(naming: Naming, worked: Worked, name: str) -> str:
 
 def unit_after(naming: Naming, name: str, figure: str = "") -> str:
     """With the space that it needs."""
+    if name in naming.domain.named:
+        return ""
     unit = "" if "°" in figure else units.pretty(naming.variable(name).unit)
     return unit if unit in ("", "°") else f" {unit}"
 
@@ -46,7 +62,7 @@ def name_of_value(naming: Naming, name: str, value: float) -> str:
         return ""
     variable = naming.spec.variables[name]
     plain_marks = len(variable.marks)
-    for own, label in marks_of(variable, naming.labels(name))[plain_marks:]:
+    for own, label in naming.marks(name)[plain_marks:]:
         if math.isclose(own, value, rel_tol=1e-9) and label != numbers.exact(value):
             return f" ({label})"
     return ""
@@ -55,5 +71,17 @@ def name_of_value(naming: Naming, name: str, value: float) -> str:
 def value_in(naming: Naming, worked: Worked, name: str) -> tuple[str, str]:
     """The figure, and what follows it."""
     figure = figure_in(naming, worked, name)
-    label = name_of_value(naming, name, worked.givens[name]) if name in worked.givens else ""
+    if name in worked.givens:
+        label = name_of_value(naming, name, worked.givens[name])
+    else:
+        label = after_its_rules(naming, worked, name)
     return figure, unit_after(naming, name, figure) + label
+
+
+def after_its_rules(naming: Naming, worked: Worked, name: str) -> str:
+    """What a result is then taken as, in brackets, if it is rounded or bounded."""
+    taken = float(naming.domain.flats.taken(name, worked.read[name], NEAR_A_STEP))
+    if taken == worked.read[name]:
+        return ""
+    words = naming.style.language.say("take", value=[given_figure(naming, name, taken)])
+    return f" ({plain(words)})"

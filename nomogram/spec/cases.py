@@ -9,6 +9,7 @@ from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
 from nomogram.spec.parts import Constant
+from nomogram.spec.values import constant_value
 
 Cases = Mapping[str, Mapping[str, Any]]
 
@@ -55,7 +56,7 @@ def checked_cases(cases: Cases, constants: Mapping[str, Constant]) -> Cases:
         with about(case):
             for name, value in parts.table(values, constants, "constant").items():
                 with about(name):
-                    numbers[case][name] = parts.constant_value(value, constants[name])
+                    numbers[case][name] = constant_value(value, constants[name])
     usual = {name: constants[name].value for values in numbers.values() for name in values}
     return MappingProxyType({case: MappingProxyType(usual | own) for case, own in numbers.items()})
 

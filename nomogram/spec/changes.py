@@ -13,6 +13,7 @@ from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
 from nomogram.spec.series import CUSTOMS, find_series
+from nomogram.spec.values import constant_value, value_of
 from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
@@ -23,6 +24,8 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
     variables, examples = dict(spec.variables), [dict(example) for example in spec.examples]
     for name, unit in parts.table(new_units, variables, "variable").items():
         old = variables[name]
+        if old.discrete:  # its names stay what they are
+            continue
         with about(f"unit of {name}"):
             unit = parts.second_unit(unit, old.unit) or old.unit
         change = units.conversion(unit, old.unit)
@@ -86,9 +89,9 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
             )
         with about(name):
             if name in spec.variables:
-                number = parts.value_of(value, spec.variables[name])
+                number = value_of(value, spec.variables[name])
             else:
-                number = parts.constant_value(value, constants[name])
+                number = constant_value(value, constants[name])
         constants[name] = replace(constants[name], value=number)
     free = freedom(spec) - len(spec.variables) + len(variables)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
@@ -128,19 +131,28 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
             examples = tuple({**example, name: freed.value} for example in examples)
             given = tuple((*names, name) for names in given)
         with about(f"range of {name}"):
-            checked = parts.value_range(
-                parts.in_decimals(ends, variables[name].notation), variables[name].unit
-            )
+            checked = _range_of(ends, variables[name])
         variables[name] = replace(variables[name], range=checked)
     changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
     return replace(spec, examples=examples, given=given, **changed)
+
+
+def _range_of(ends: object, variable: Variable) -> tuple[float, float]:
+    """That of a discrete variable runs from one name to another."""
+    if variable.discrete and isinstance(ends, str):
+        ends = ends.split("..")
+    if variable.discrete and isinstance(ends, list | tuple):
+        ends = sorted(value_of(end, variable) for end in ends)
+    return parts.value_range(parts.in_decimals(ends, variable.notation), variable.unit)
 
 
 def with_second_units(spec: Spec, second_units: Changes) -> Spec:
     variables = dict(spec.variables)
     for name, unit in parts.table(second_units, variables, "variable").items():
         with about(f"second unit of {name}"):
-            also = parts.second_unit(unit, variables[name].unit)
+            if variables[name].discrete:
+                raise NomogramError("it is discrete, and has no numbers to convert")
+            also = parts.second_graduation(unit, variables[name].unit)
         variables[name] = replace(variables[name], also=also)
     return replace(spec, variables=variables)
 
@@ -160,6 +172,8 @@ def with_series(spec: Spec, series: object) -> Spec:
         )
     variables = dict(spec.variables)
     for name, names in titles.items():
+        if variables[name].discrete:
+            raise NomogramError(f"{name} is discrete, and has only the names that its spec gives")
         first, *more = dict.fromkeys(names)
         variables[name] = replace(variables[name], series=first, more_series=tuple(more))
     return replace(spec, variables=variables)

@@ -15,6 +15,7 @@ from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.tabled import read_table_of, settled, with_columns
 from nomogram.spec.temperatures import doubtful
+from nomogram.spec.values import value_of
 from nomogram.tables.table import Table
 
 FORMAT = 1
@@ -39,6 +40,8 @@ KEYS = (
     "equation_units",
     "table",
     "result",
+    "columns",
+    "worksheet",
     "variables",
     "constants",
     "cases",
@@ -94,7 +97,7 @@ class Spec:
         with about("cases"):
             written = cases.written_cases(given.get("cases"))
             constants = cases.with_constants_of(written, given.get("constants"))
-        table = read_table_of(given.get("table"), given.get("result"), variables, constants)
+        table = read_table_of(given, variables, constants)
         checked = _formula(equations, table, variables, constants, system)
         with about("cases"):
             checked["cases"] = cases.checked_cases(written, checked["constants"])
@@ -123,8 +126,11 @@ class Spec:
 def _with_doubts(spec: Spec) -> dict[str, Variable]:
     variables = dict(spec.variables)
     for name, variable in variables.items():
-        change = units.conversion(variable.unit, variable.also or variable.unit)
-        if change.level < 0 and variable.range and variable.range[0] <= 0:
+        if variable.also == units.ONE_IN:
+            change = units.conversion(variable.also, variable.unit)
+        else:
+            change = units.conversion(variable.unit, variable.also or variable.unit)
+        if (change.level < 0 or change.is_inverse) and variable.range and variable.range[0] <= 0:
             raise NomogramError(
                 f"variable {name}: its range reaches zero, which has no value in {variable.also}"
             )
@@ -286,7 +292,7 @@ def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, floa
     values = {}
     for name, value in by_variable(data, variables).items():
         with about(name):
-            values[name] = parts.value_of(value, variables[name])
+            values[name] = value_of(value, variables[name])
     return values
 
 

@@ -1,19 +1,24 @@
 """What a user should know about a spec that is not wrong enough to refuse."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from nomogram import units
 from nomogram.spec.balance import unit_notices
 from nomogram.spec.model import Spec
-from nomogram.spec.series import find_series
+from nomogram.spec.series import Stock, find_series
 from nomogram.spec.tabled import table_notices
 
 
-def notices_of(spec: Spec) -> list[str]:
-    tabled = table_notices(spec.table, spec.variables, spec.tolerance) if spec.table else ()
+def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> list[str]:
+    """`departures` are those from a table's cells, as they were read on a sheet."""
+    tabled: Iterable[str] = ()
+    if spec.table:
+        tabled = table_notices(spec.table, spec.variables, spec.tolerance, departures or {})
     doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
-    return [*tabled, *doubts, *_marks_outside(spec)]
+    every = [own for v in spec.variables.values() for own in (v.series, *v.more_series)]
+    stocks = [f"{s}: {remark}" for s in every if isinstance(s, Stock) for remark in s.remarks]
+    return [*tabled, *stocks, *doubts, *_marks_outside(spec)]
 
 
 def _mixed_choices(spec: Spec) -> Iterator[str]:
@@ -56,7 +61,7 @@ def _marks_outside(spec: Spec) -> Iterator[str]:
             continue
         low, high = variable.range
         slack = 1e-9 * max(abs(low), abs(high))
-        for mark in (*variable.marks, *variable.choices):
+        for mark in () if variable.discrete else (*variable.marks, *variable.choices):
             if not low - slack <= mark.value <= high + slack:
                 yield (
                     f"the mark {next(iter(mark.label.values()))!r} at {name} = {mark.value:g} is "

@@ -2,11 +2,11 @@
 
 import dataclasses
 import datetime
+import math
 import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
@@ -19,14 +19,22 @@ from nomogram.spec.temperatures import is_difference
 Wording = Mapping[str, str]  # one text, by language code
 NO_WORDS: Wording = MappingProxyType({})
 _DERIVED = {"derived": True}  # a field that is no key of a spec
-_NOMINAL = r"(?i)^(?:DN|NPS) ?"
 OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "approved_by", "type")
+
+
+class Chosen(float):
+    """The value of a discrete variable's choice. Any other number given for it is a name."""
 
 
 @dataclass(frozen=True)
 class Mark:
     value: float
     label: Wording
+
+    @property
+    def name(self) -> str:
+        """In English, or else as the spec has it."""
+        return self.label.get("en") or next(iter(self.label.values()))
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Variable:
     drawn: bool = True
     direction: str = ""  # "up" or "down": the way that its values must grow
     choices: tuple[Mark, ...] = ()  # if there are any, the scale shows these names
+    discrete: bool = False  # it has only its choices, and nothing between them
     numbers: tuple[float, ...] = ()  # values that must be numbered
     bands: tuple[Band, ...] = ()
     notation: str = ""
@@ -65,6 +74,8 @@ class Variable:
     @property
     def needs_own_scale(self) -> bool:
         """Whether it has anything that a family of curves cannot show."""
+        if self.discrete:
+            return False
         beside = self.also or self.marks or self.choices or self.series or self.bands
         return bool(beside or self.numbers or self.notation)
 
@@ -190,6 +201,8 @@ def _keys(part: type) -> list[str]:
 
 def second_unit(data: object, unit: str) -> str:
     other = typed.standard(text(data))
+    if other == units.ONE_IN:
+        raise NomogramError(f"{other} is only for a second graduation of a slope; use also")
     if other.startswith(("Δ", "∆")) and not isinstance(unit, units.Difference):
         raise NomogramError(f'{other} is a difference; give the variable unit = "Δ{unit}" too')
     other = units.difference(other) if isinstance(unit, units.Difference) else other
@@ -200,35 +213,12 @@ def second_unit(data: object, unit: str) -> str:
     return other
 
 
-def value_of(data: object, variable: Variable, decimal_mark: str | None = None) -> float:
-    """A number in the variable's unit, a choice or mark by name, or DN and a size of its series."""
-    if isinstance(data, str):
-        marks = [m for m in variable.marks if all(w[0].isalpha() for w in m.label.values())]
-        names = {w: mark.value for mark in (*marks, *variable.choices) for w in mark.label.values()}
-        # Separators are ignored in names, but -5 is not 5.
-        if data.strip()[:1].isalpha() and (name := typed.find_name(data, names)):
-            return names[name]
-        if typed.plain(data) in names:
-            return names[typed.plain(data)]
-        if variable.choices and data.strip()[:1].isalpha() and not variable.series:
-            typed.choose(data, names, "choice")
-    if not (variable.series and isinstance(data, str) and data.strip()[:1].isalpha()):
-        return units.number_in(in_decimals(data, variable.notation), variable.unit, decimal_mark)
-    series = find_series(variable.series, variable.unit)
-    for nominal, size in series.sizes:
-        if _size_key(nominal) == _size_key(data):
-            return size
-    listed = ", ".join(nominal for nominal, _ in series.sizes)
-    named = re.sub(_NOMINAL, "", data.strip())
-    raise NomogramError(f"{series.name} has no size {named}; choose from {listed}")
-
-
-def _size_key(name: str) -> object:
-    bare = re.sub(_NOMINAL, "", typed.plain(name))
-    with suppress(NomogramError):
-        number, rest = typed.amount(bare)
-        return number, "" if rest in (None, "in", "mm", '"', "″") else rest
-    return bare.casefold().replace(" ", "")
+def second_graduation(data: object, unit: str) -> str:
+    """A unit; or for a slope, "1 in"."""
+    is_one_in = re.fullmatch(r"(?i)1 ?(?:in|:)(?: ?[nx])?", text(data))
+    if is_one_in and (not unit or units.convertible(unit, typed.RATIO)):
+        return units.ONE_IN
+    return second_unit(data, unit)
 
 
 def in_decimals(data: Any, notation: str) -> Any:
@@ -261,7 +251,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     readers: dict[str, Any] = {
         "label": wording,
         "range": lambda data: value_range(data, unit),
-        "also": lambda data: second_unit(data, unit),
+        "also": lambda data: second_graduation(data, unit),
         "us_unit": lambda data: second_unit(data, unit),
         "marks": lambda data: _marks(data, unit),
         "series": lambda data: _series(data, unit),
@@ -271,6 +261,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         ),
         "bands": lambda data: _bands(data, unit),
         "drawn": flag,
+        "discrete": flag,
         "stands_for": text,
         "case": text,
         "direction": lambda data: typed.choose(data, ("up", "down"), "direction"),
@@ -282,11 +273,29 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
                 checked[key] = read(fields[key])
     if bool(checked.get("stands_for")) != bool(checked.get("case")):
         raise NomogramError('stands_for and case go together, as in "J" and "manning"')
+    if checked.get("discrete"):
+        checked["choices"] = _only_choices(checked, unit)
     if values := [choice.value for choice in checked.get("choices", ())]:
         checked.setdefault("range", value_range([min(values), max(values)], unit))
     if names := checked.pop("series", ()):
         checked |= {"series": names[0], "more_series": names[1:]}
     return Variable(**measured, **checked)
+
+
+def _only_choices(fields: dict[str, Any], unit: str) -> tuple[Mark, ...]:
+    """Those of a discrete variable. The sizes of a series become its choices."""
+    if numeric := [key for key in ("also", "marks", "numbers", "notation") if fields.get(key)]:
+        raise NomogramError(f"a discrete variable has no numbers, so it cannot have {numeric[0]}")
+    choices, series = fields.get("choices", ()), fields.pop("series", ())
+    if choices and series:
+        raise NomogramError("a discrete variable takes choices or a series, not both")
+    if series:
+        low, high = fields.get("range", (0, math.inf))
+        sizes = find_series(series[0], unit).sizes
+        choices = [Mark(size, wording(name)) for name, size in sizes if low <= size <= high]
+    if len(choices) < 2:
+        raise NomogramError("a discrete variable needs choices, or two sizes of a series in range")
+    return tuple(Mark(Chosen(choice.value), choice.label) for choice in choices)
 
 
 def _series(data: object, unit: str) -> tuple[str, ...]:
@@ -355,19 +364,6 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
         )
     value = units.number_in(fields["value"], unit)
     return Constant(value, wording(fields.get("label", "")), choices=choices, **measured)
-
-
-def constant_value(value: object, constant: Constant) -> float:
-    """A number, or the name of one of the constant's usual values."""
-    usual = {label: choice.values for choice in constant.choices for label in choice.label.values()}
-    holding = [label for label in usual if str(value).strip().casefold() in label.casefold()]
-    begun = [label for label in holding if label.casefold().startswith(f"{value} ".casefold())]
-    label = typed.find_name(str(value), usual) or (begun[0] if begun and len(holding) == 1 else "")
-    if not re.match(r"[^\W\d]", label):
-        return units.number_in(value, constant.unit)
-    if len(usual[label]) > 1:
-        raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))
-    return usual[label][0]
 
 
 def office(data: object) -> Mapping[str, Wording]:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.tables.cells import decimal_mark, is_blank, read_source
-from nomogram.tables.headings import known_heading
+from nomogram.tables.block import Block, NoTableError, Wanted, read_block
+from nomogram.tables.cells import is_blank
 
 CUSTOMS = tomllib.loads(Path(__file__).with_name("sizes.toml").read_text("utf-8"))
 _COLUMNS = {
@@ -25,6 +25,7 @@ class Stock(str):
     """The name of an office's own series, which carries its sizes."""
 
     bores_mm: tuple[tuple[str, float], ...]
+    remarks: tuple[str, ...] = ()  # on how its file was read
 
 
 def stock(name: str, sizes: Iterable[tuple[str, float]]) -> Stock:
@@ -44,45 +45,36 @@ def stock(name: str, sizes: Iterable[tuple[str, float]]) -> Stock:
 
 def read_stock(path: Path) -> Stock:
     with about(str(path)):
-        source = read_source(path)
-        for delimiter in source.delimiters:
-            for line, cells in source.rows(delimiter, 20):
-                headings = [known_heading(cell, _COLUMNS) for cell in cells[:50]]
-                found = {h.name: (index, h.unit) for index, h in enumerate(headings) if h.name}
-                if {"nominal", "bore"} <= found.keys() or {
-                    "nominal",
-                    "outside",
-                    "wall",
-                } <= found.keys():
-                    rows = {n: row for n, row in source.rows(delimiter) if n > line}
-                    return stock(path.stem, _sizes(found, rows, len(cells), delimiter))
-        raise NomogramError(
-            "a series needs the columns nominal and bore (mm), or outside (mm) and wall (mm)"
-        )
+        lacking = "a series needs the columns nominal and bore (mm), or outside (mm) and wall (mm)"
+        try:
+            block = read_block(path, Wanted(_COLUMNS, 2))
+        except NoTableError:
+            raise NomogramError(lacking) from None
+        found = {column.name: index for index, column in enumerate(block.columns) if column.name}
+        if "nominal" not in found or not ("bore" in found or {"outside", "wall"} <= found.keys()):
+            raise NomogramError(lacking)
+        block.check_calculated(list(found.values()))
+        own = stock(path.stem, _sizes(block, found))
+        own.remarks = tuple(block.remarks)
+        return own
 
 
-def _sizes(
-    columns: Mapping[str, tuple[int, str]],
-    rows: Mapping[int, tuple[str, ...]],
-    width: int,
-    delimiter: str,
-) -> Iterable[tuple[str, float]]:
+def _sizes(block: Block, columns: Mapping[str, int]) -> Iterable[tuple[str, float]]:
     times = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
-    mark = decimal_mark((cell for row in rows.values() for cell in row), delimiter)
-    for line, row in rows.items():
+    mark = block.decimal_mark([columns[name] for name in times])
+    for line, cells in block.rows:
+        block.check_width((line, cells))
         with about(f"line {line}"):
-            if any(row[width:]):
-                raise NomogramError("it has more cells than the header; separate them with ;")
-            cells, bore = row + ("",) * width, 0.0
+            bore = 0.0
             for name, factor in times.items():
-                index, unit = columns[name]
-                if is_blank(cells[index]):
+                cell, unit = cells[columns[name]], block.columns[columns[name]].unit
+                if is_blank(cell):
                     raise NomogramError(f"it has no {name}")
-                number, own = typed.amount(cells[index], mark)
+                number, own = typed.amount(cell, mark)
                 if not (own or unit) or number <= 0:
                     raise NomogramError(f"{name} must be above zero, with a unit: {name} (mm)")
                 bore += factor * units.conversion(own or unit, "mm").apply(number)
-            yield cells[columns["nominal"][0]], round(bore, 9)
+            yield cells[columns["nominal"]], round(bore, 9)
 
 
 @dataclass(frozen=True)

@@ -7,33 +7,43 @@ from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
+from nomogram.lettering.numbers import percent
 from nomogram.spec import parts
 from nomogram.spec.parts import Constant, Variable
-from nomogram.tables.table import Column, Table, load_table
+from nomogram.spec.values import value_of
+from nomogram.tables.column import Column
+from nomogram.tables.layout import Choice
+from nomogram.tables.table import Table, load_table
 
 _UNSURE = 0.04
 
 
-def read_table_of(
-    data: object, result: object, variables: object, constants: object
-) -> Table | None:
-    if data is None:
-        if result:
-            raise NomogramError('result names a column of a table, but there is no table = "FILE"')
+def read_table_of(keys: Mapping[str, Any], variables: object, constants: object) -> Table | None:
+    if (data := keys.get("table")) is None:
+        for key in (key for key in ("result", "columns", "worksheet") if keys.get(key)):
+            raise NomogramError(f'{key} is for a table, but there is no table = "FILE"')
         return None
     if isinstance(data, Table):
         return data
-    with about("result"):
-        listed = [result] if isinstance(result, str) else result or ()
-        results = [parts.text(each) for each in parts.items(listed, limits.VARIABLES, "names")]
-    labels = {}
+    labels, discrete = {}, []
     for entries in (variables, constants):
         for name, entry in entries.items() if isinstance(entries, Mapping) else ():
+            own = entry if isinstance(entry, Mapping) else {}
             with about(f"{str(name)[:40]}: label"):
-                label = entry.get("label") if isinstance(entry, Mapping) else None
-                labels[typed.plain(str(name))] = list(parts.wording(label or "").values())
+                labels[typed.plain(str(name))] = [*parts.wording(own.get("label") or "").values()]
+            if own.get("discrete"):
+                discrete.append(typed.plain(str(name)))
+    choice = Choice(labels, _names(keys, "result"), _names(keys, "columns"), discrete)
+    with about("worksheet"):
+        worksheet = parts.text(keys.get("worksheet") or "")
     with about("table"):
-        return load_table(data, results, labels)
+        return load_table(data, choice, worksheet)
+
+
+def _names(keys: Mapping[str, Any], key: str) -> list[str]:
+    with about(key):
+        listed = [keys[key]] if isinstance(keys.get(key), str) else keys.get(key) or ()
+        return [parts.text(each) for each in parts.items(listed, limits.VARIABLES, "names")]
 
 
 def with_columns(table: Table, variables: object, constants: object) -> object:
@@ -47,13 +57,31 @@ def with_columns(table: Table, variables: object, constants: object) -> object:
         if isinstance(entry, Mapping) and not (
             isinstance(constants, Mapping) and column.name in constants
         ):
-            own = {"unit": column.unit, "label": column.label}
+            own: dict[str, Any] = {"unit": column.unit, "label": column.label}
+            if column in table.givens and (names := _choices(column, entry, table)):
+                own |= {"discrete": True, "choices": names}
             entries[column.name] = {
                 k: v
                 for k, v in own.items()
                 if not any(typed.find_name(str(key), [k]) for key in entry)
             } | dict(entry)
     return entries
+
+
+def _choices(column: Column, entry: Mapping[str, Any], table: Table) -> dict[str, Any]:
+    """Those of a given that has names or only two values, or that the spec calls discrete."""
+    values = [value for value in dict.fromkeys(column.values) if value is not None]
+    has_numbers = any(key in entry for key in ("notation", "also", "marks", "numbers", "series"))
+    is_discrete = (bool(column.names) or len(values) == 2) and not has_numbers
+    if not entry.get("discrete", is_discrete and not table.is_always_smoothed):
+        if column.has_words:
+            raise NomogramError(f"{column.name} holds words, so it can only be discrete")
+        return {}
+    if "series" in entry:
+        return {}
+    names = dict(column.names) or {f"{value:.12g}": value for value in sorted(values)}
+    is_converted = column.unit and entry.get("unit", column.unit) != column.unit
+    return {name: f"{v!r} {column.unit}" if is_converted else v for name, v in names.items()}
 
 
 def settled(
@@ -63,6 +91,12 @@ def settled(
 
     def with_unit(column: Column) -> Column:
         part = variables.get(column.name) or constants[column.name]
+        if column.has_words and isinstance(part, Variable):  # the spec may give the words values
+            with about(f"table: column {column.name}"):
+                new = {old: float(value_of(word, part)) for word, old in column.names}
+            values = tuple(None if value is None else new[value] for value in column.values)
+            names = tuple((word, new[old]) for word, old in column.names)
+            column = replace(column, values=values, names=names, has_words=False)
         unit = column.unit or part.unit
         unit = units.difference(unit) if isinstance(part.unit, units.Difference) else unit
         with about(f"table: column {column.name}"):
@@ -99,8 +133,9 @@ def extent(column: Column, unit: str) -> tuple[float, float]:
 
 
 def table_notices(
-    table: Table, variables: Mapping[str, Variable], tolerance: float
+    table: Table, variables: Mapping[str, Variable], tolerance: float, read: Mapping[str, float]
 ) -> Iterator[str]:
+    """`read` has each result's departure from its cells as measured on a sheet, if there is one."""
     name = table.name or "the table"
     yield from (f"{name}: {remark}" for remark in table.remarks)
     for column in table.givens:
@@ -108,6 +143,9 @@ def table_notices(
             low, high = extent(column, variables[column.name].unit)
             if asked[0] < low - 1e-9 * abs(low) or asked[1] > high + 1e-9 * abs(high):
                 yield f"{name} has {column.name} from {low:g} to {high:g}; the chart ends there"
+    gaps = [tuple(value is None for value in result.values) for result in table.results]
+    if len(table.givens) > 1 and len(set(gaps)) > 1:
+        yield f"{name}: the chart ends where any one result does; for the rest, chart each alone"
     for result, fit in zip(table.results, table.fits, strict=True):
         for line, givens, printed, expected in fit.misprints[: limits.MARKS]:
             place = ", ".join(
@@ -119,10 +157,10 @@ def table_notices(
             )
         if (more := len(fit.misprints) - limits.MARKS) > 0:
             yield f"{name}: {more} more misprints of {result.name} are left out"
-        if fit.worst > tolerance:
-            yield f"{name}: the chart departs from cells of {result.name} by up to {fit.worst:.1%}"
+        if (worst := read.get(result.name, fit.worst)) > tolerance:
+            yield f"{name}: the chart departs from cells of {result.name} by up to {percent(worst)}"
         miss, line = fit.least_sure
-        if miss > max(_UNSURE, 2 * fit.worst):
+        if miss > max(_UNSURE, 2 * fit.worst) and not all(c.names for c in table.givens):
             yield (
                 f"{name}: {result.name} bends sharply near row {line}, which the other cells miss "
                 f"by {miss:.0%}; readings between the cells there are uncertain"

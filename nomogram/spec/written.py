@@ -9,6 +9,7 @@ from nomogram.errors import NomogramError
 from nomogram.spec import parts
 from nomogram.spec.model import FORMAT, KEYS, Spec
 from nomogram.spec.series import Stock
+from nomogram.spec.values import as_given
 from nomogram.tables.table import Table, table_as_data
 
 
@@ -18,6 +19,11 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     data = {"format": FORMAT, **_plain(spec), **results}
     data.get("office", {}).pop("logo", None)  # the sheet has the ink of both
     data.pop("sketch", None)
+    if spec.examples:
+        data["examples"] = [
+            {name: as_given(value, spec.variables[name]) for name, value in example.items()}
+            for example in spec.examples
+        ]
     return data
 
 
@@ -28,6 +34,7 @@ def spec_as_toml(spec: Spec, table_file: str) -> str:
     data = _tidied(spec_as_data(spec))
     if spec.table:
         data["table"] = table_file
+        data["columns"] = [column.name for column in spec.table.columns]
     return tomli_w.dumps(data)
 
 
@@ -56,6 +63,8 @@ def spec_from_data(data: object) -> Spec:
 def _plain(value: Any) -> Any:
     if isinstance(value, units.Difference):
         return f"Δ{value}"
+    if isinstance(value, parts.Chosen):
+        return float(value)
     if isinstance(value, Stock):
         sizes = [{"label": nominal, "value": bore} for nominal, bore in value.bores_mm]
         return {"name": str(value), "sizes": sizes}
@@ -67,6 +76,8 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         every = {field.name: getattr(value, field.name) for field in fields(value)}
         every.pop("states_equation_unit", None)
+        if not every.get("discrete"):
+            every.pop("discrete", None)
         if more := every.pop("more_series", ()):
             every["series"] = (every["series"], *more)
         return {key: _plain(part) for key, part in every.items() if part not in (None, "", (), {})}

@@ -18,8 +18,10 @@ from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
 from nomogram.spec.model import Spec, by_variable, freedom, named_parts
-from nomogram.spec.parts import Variable, value_of
-from nomogram.studies.spreadsheet import Spreadsheet, labels_of, read_spreadsheet
+from nomogram.spec.parts import Variable
+from nomogram.spec.values import value_of
+from nomogram.studies.spreadsheet import constant_in_words, table_for
+from nomogram.tables.block import Block
 from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
 from nomogram.tables.digits import last_digits
 
@@ -46,6 +48,7 @@ class Disagreement:
 class Comparison:
     tolerance: float
     ignored_columns: list[str]
+    remarks: list[str]  # on how the table was read
     rows: int = 0
     flagged: int = 0
     incomplete: int = 0
@@ -59,18 +62,22 @@ class Comparison:
         self.skipped_lines.setdefault(why, []).append(line)
 
 
-def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
+def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "") -> Comparison:
     """In each row the first variables are given and the rest are read. A constant's column sets it.
 
     A cell may differ by the tolerance plus what rounding, or truncation, does to its last digit.
     """
     spec = chart.spec
-    sheet = read_spreadsheet(path, labels_of(spec))
+    with about(str(path)):
+        sheet = table_for(spec, path, 2, worksheet)
     flags = [i for i, column in enumerate(sheet.columns) if column.text.lower() in FLAGS]
     ignored = [
         c.text for i, c in enumerate(sheet.columns) if c.text and not c.name and i not in flags
     ]
-    result, free = Comparison(tolerance, ignored), freedom(spec)
+    result, free = Comparison(tolerance, ignored, list(sheet.remarks)), freedom(spec)
+
+    domain = press_of(chart).relaxed
+    entered_only = [*domain.named, *domain.flats.caps]  # no one number can be read for these
 
     @lru_cache(maxsize=8)
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:
@@ -80,9 +87,12 @@ def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
         return own
 
     with about(str(path)):
-        _check_columns(sheet, chart, free)
+        if sum(column.name in spec.variables for column in sheet.columns) <= free:
+            raise NomogramError(f"it needs columns for {free + 1} of {', '.join(spec.variables)}")
         rows = []
         for line, cells in sheet.rows:
+            if not cells[0].startswith("# "):
+                sheet.check_width((line, cells))
             is_comment = cells[0].startswith("#") and not is_blank(cells[0])
             if any(is_set(cells[index]) for index in flags) or (
                 is_comment and sheet.columns[0].name
@@ -100,10 +110,14 @@ def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
         for line, _ in rows:
             values = {name: column[line] for name, column in columns.items() if line in column}
             names = [name for name in values if name in spec.variables]
+            names.sort(key=lambda name: name not in entered_only)
             constants = [name for name in values if name in spec.constants]
             if len(names) <= free:
                 result.skip("incomplete", line)
                 continue
+            for name in (n for n in columns if n in spec.constants and n not in constants):
+                remark = f"rows with no {name} are read with {constant_in_words(spec, name)}"
+                result.remarks += [] if remark in result.remarks else [remark]
             own = chart_with(tuple((name, values[name].value) for name in constants))
             _check_row(own, line, {name: values[name] for name in names}, names[:free], result)
         if not result.rows:
@@ -111,24 +125,11 @@ def check_against(chart: Chart, path: Path, tolerance: float) -> Comparison:
     return result
 
 
-def _check_columns(sheet: Spreadsheet, chart: Chart, free: int) -> None:
-    parts = named_parts(chart.spec)
-    names = [column.name for column in sheet.columns if column.name]
-    for column in sheet.columns:
-        with about(f"column {column.text}"):
-            if column.name and names.count(column.name) > 1:
-                raise NomogramError(f"{column.name} has two columns")
-            if column.name and column.unit and parts[column.name].unit:
-                units.conversion(column.unit, parts[column.name].unit)
-    if sum(name in chart.spec.variables for name in names) <= free:
-        raise NomogramError(f"it needs columns for {free + 1} of {', '.join(chart.spec.variables)}")
-
-
-def _cells(spec: Spec, sheet: Spreadsheet, index: int, rows: Sequence[Row]) -> dict[int, Cell]:
+def _cells(spec: Spec, sheet: Block, index: int, rows: Sequence[Row]) -> dict[int, Cell]:
     """One column, by line."""
     column = sheet.columns[index]
     part = named_parts(spec)[column.name]
-    found, printed = {}, {}
+    found, printed, mark = {}, {}, sheet.decimal_mark([index])
     for line, text in ((line, cells[index]) for line, cells in rows if not is_blank(cells[index])):
         with about(f"line {line}, column {column.text}"):
             if isinstance(part, Variable) and part.notation == "sexagesimal" and ":" in text:
@@ -136,10 +137,10 @@ def _cells(spec: Spec, sheet: Spreadsheet, index: int, rows: Sequence[Row]) -> d
                 step = last * units.conversion(column.unit or part.unit, part.unit).factor
                 found[line] = Cell(value, value - step / 2, value + step)
                 continue
-            if isinstance(part, Variable) and text[0].isalpha():
+            if isinstance(part, Variable) and (text[0].isalpha() or part.discrete):
                 found[line] = Cell(*[value_of(text, part)] * 3)
                 continue
-            number, own = typed.amount(text, sheet.decimal_mark)
+            number, own = typed.amount(text, mark)
             change = units.conversion(own or (part.unit and column.unit) or part.unit, part.unit)
             printed[line] = _as_printed(text, number), change
     numbers = [digits for digits, _ in printed.values()]
@@ -197,7 +198,10 @@ def _check_row(
 
     # All of a row must agree with one and the same solution.
     misses = min(
-        ([(excess(n, each[n]), n, each[n]) for n in values if n in each] for each in found),
+        (
+            [(excess(n, v), n, v) for n, v in each.items() if n in values and isinstance(v, float)]
+            for each in found
+        ),
         key=lambda misses: max(misses, default=(0.0,))[0],
         default=[],
     )

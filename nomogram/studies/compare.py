@@ -107,6 +107,8 @@ def curves(laws: Sequence[Law], given: Mapping[str, str], x: str | None, y: str 
     spec, domain = laws[0].chart.spec, press_of(laws[0].chart).domain
     held = values_of(given, spec.variables)
     free = [name for name in domain.bases[0] if name not in held]
+    if lacking := [n for n, v in spec.variables.items() if v.discrete and n not in held]:
+        raise NomogramError(f"{lacking[0]} is discrete; give it one of its names")
     x = typed.choose(x, spec.variables, "variable") if x else next(iter(free), None)
     if x is None or x in held:
         raise NomogramError("leave one variable without a value, to plot along")

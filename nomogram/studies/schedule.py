@@ -1,10 +1,8 @@
-"""Solve each row of a user's table, and give the table back as it came, with the answers added."""
+"""Solve each row of a user's table, on the drawn sheet."""
 
-import csv
-import io
-import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,9 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nomogram import limits, typed, units
+from nomogram.answers import names_in_words
 from nomogram.batch import Watch
 from nomogram.chart import Chart, press_of
 from nomogram.errors import NomogramError, about
+from nomogram.geometry.span import Array
 from nomogram.saved import SavedChart
 from nomogram.spec import parts
 from nomogram.spec.changes import with_constants
@@ -28,8 +28,10 @@ from nomogram.spec.model import (
     values_of,
 )
 from nomogram.spec.notices import notices_of
-from nomogram.studies.spreadsheet import as_cell, find_header, labels_of
-from nomogram.tables.cells import decimal_mark, is_blank, read_source
+from nomogram.spec.values import doubts_about, value_of
+from nomogram.studies.spreadsheet import constant_in_words, table_for
+from nomogram.tables.block import Block
+from nomogram.tables.cells import is_blank
 from nomogram.tables.headings import Heading
 
 _MOST_SHEETS = 100  # each value of a constant needs its own
@@ -37,121 +39,153 @@ Answer = dict[str, str | float]  # by heading
 
 
 class Schedule(NamedTuple):
-    text: str
-    line_end: str
-    data: bytes
+    block: Block
+    added: Mapping[int, Sequence[str | float]]  # by line: the new cells, those of the header too
+    decimal_mark: str
     notices: list[str]
 
 
-def solve_schedule(chart: Chart, path: Path, fixed: Mapping[str, str], watch: Watch) -> Schedule:
+class _Question(NamedTuple):
+    """What rows have in common that are read together."""
+
+    constants: tuple[tuple[str, float], ...]
+    givens: tuple[str, ...]
+
+
+def solve_schedule(
+    chart: Chart, path: Path, fixed: Mapping[str, str], worksheet: str, watch: Watch
+) -> Schedule:
     """`fixed` values hold for every row. A constant's column sets it for its row."""
     spec, free = chart.spec, freedom(chart.spec)
     held = values_of(fixed, spec.variables)
     with about(str(path)):
-        source = read_source(path)
-        columns, delimiter, header_end = find_header(
-            source, labels_of(spec), 1 if held or free < 2 else 2, _value_names(spec)
-        )
-        if len(columns) == 1 and delimiter:  # so a comma can only be a decimal mark
-            delimiter = ";" if "," in source.text else ","
-        named = _checked(spec, columns, held)
-        header = tuple(column.text for column in columns)
-        rows = {
-            n: c + ("",) * len(header)
-            for n, c in source.rows(delimiter)
-            if n > header_end and c != header
-        }
-    mark = decimal_mark((cells[index] for cells in rows.values() for index in named), delimiter)
-    if mark in (None, typed.EITHER_MARK):
-        mark = decimal_mark((cell for cells in rows.values() for cell in cells), delimiter)
-    readers = {index: _reader(spec, column, mark) for index, column in named.items()}
-    answers: dict[int, Answer] = {}
-    alike, unused = defaultdict[Any, dict[int, list[float]]](dict), set[str]()
-    for line, cells in rows.items():
+        block = table_for(spec, path, 1 if held or free < 2 else 2, worksheet)
+        named = _checked(spec, block.columns, held)
+    mark = block.decimal_mark(list(named))
+    notices = [*(f"{path.name}: {remark}" for remark in block.remarks), *notices_of(spec)]
+    notices += _standing_constants(spec, named)
+    readers = {index: _reader(spec, column, mark, notices) for index, column in named.items()}
+    answers, notes, unused = dict[int, Answer](), dict[int, str](), set[str]()
+    alike = defaultdict[_Question, dict[int, list[float]]](dict)
+    for line, cells in block.rows:
         try:
-            if any(cells[len(header) :]):
-                raise NomogramError("this row has more cells than the header")
-            values = held | {
-                c.name: readers[i](cells[i]) for i, c in named.items() if not is_blank(cells[i])
-            }
-            names = [name for name in values if name in spec.variables]
-            lacking = [c.name for c in named.values() if c.name not in values]
-            if len(names) < free or any(
-                cells[i] and c.name in lacking and c.name in spec.constants
-                for i, c in named.items()
-            ):
-                raise NomogramError(f"no value for {' or '.join(lacking)}")
+            values = held | _values_in(spec, block, cells, readers, free - len(held))
         except NomogramError as error:
             answers[line] = {"note": str(error)}
             continue
+        names = [name for name in values if name in spec.variables]
         constants = tuple((name, value) for name, value in values.items() if name not in names)
-        alike[constants, tuple(names[:free])][line] = [values[name] for name in names[:free]]
+        alike[_Question(constants, tuple(names[:free]))][line] = [values[n] for n in names[:free]]
         unused.update(names[free:])
-    limits.at_most(
-        len({key[0] for key in alike}), _MOST_SHEETS, "values of constants, each a sheet"
-    )
-    notices, found = notices_of(spec), dict[str, None]()
-    for constants, names in watch(sorted(alike), len(alike)):
-        own = alike[constants, names]
-        try:
-            if any(
-                chart.spec.constants[n] != c
-                for n, c in with_constants(spec, dict(constants)).constants.items()
-            ):
-                if isinstance(chart, SavedChart):
-                    raise NomogramError("the saved sheet is for other values of its constants")
-                chart = Chart(with_constants(spec, dict(constants)), chart.name)
-            solved = _solved(
-                chart, dict(zip(names, np.transpose(list(own.values())), strict=True)), notices
-            )
-        except NomogramError as error:
-            if len(alike) == 1:
-                raise
-            solved = [{"note": str(error)}] * len(own)
-        answers |= dict(zip(own, solved, strict=True))
-        found |= dict.fromkeys(solved[0])
+        blank = [c.name for c in named.values() if c.name in spec.constants.keys() - values.keys()]
+        notes[line] = "; ".join(f"{constant_in_words(spec, name)} by default" for name in blank)
+    answers |= _answers(chart, alike, notices, watch)
+    for line, note in notes.items():
+        own = "; ".join(filter(None, (str(answers[line]["note"]), note)))
+        answers[line] = answers[line] | {"note": own}
     if unused:
         notices.append(
             f"{', '.join(sorted(unused))}: read, not taken as given, "
             f"since the first {free} values of a row fix the rest"
         )
-    if failed := sum(
-        not any(v == v != "" for k, v in a.items() if k != "note") for a in answers.values()
-    ):
-        notices.append(f"{failed} of {len(rows)} rows have no answer; see the column note")
-    unknown = [
-        n
-        for n, v in spec.variables.items()
-        if v.drawn and n not in {*held, *(c.name for c in columns)}
-    ]
-    found = dict.fromkeys(_heading(spec, name) for name in unknown) | found
-    added = [*(heading for heading in found if heading != "note"), "note"]
-    header_line = max(n for n, cells in source.rows(delimiter, header_end) if cells == header)
-    answers[header_line] = {h: f"{h} read" if h in header else h for h in added}
-    mark = "," if mark == "," or (mark == typed.EITHER_MARK and delimiter == ";") else "."
-    cells_added = {n: [as_cell(a.get(h, ""), mark) for h in added] for n, a in answers.items()}
-    return Schedule(
-        *_written(path, source.sheet, delimiter or ",", len(header), cells_added), notices
-    )
+    if defaults := sum(map(bool, notes.values())):
+        notices.append(f"{defaults} of {len(answers)} rows take a default; see the column note")
+    if failed := sum(not _has_answer(answer) for answer in answers.values()):
+        notices.append(f"{failed} of {len(answers)} rows have no answer; see the column note")
+    given = {*held, *(column.name for column in named.values())}
+    unknown = [_heading(spec, n) for n, v in spec.variables.items() if v.drawn and n not in given]
+    found = dict.fromkeys([*unknown, *(heading for own in answers.values() for heading in own)])
+    headings = [*(heading for heading in found if heading != "note"), "note"]
+    added = {line: [own.get(heading, "") for heading in headings] for line, own in answers.items()}
+    added[block.header[0]] = [f"{h} read" if h in block.header[1] else h for h in headings]
+    is_comma = mark == "," or (mark == typed.EITHER_MARK and block.worksheet.delimiter == ";")
+    return Schedule(block, added, "," if is_comma else ".", notices)
 
 
-def _value_names(spec: Spec) -> list[str]:
-    marks = [mark for v in spec.variables.values() for mark in (*v.marks, *v.choices)]
-    return [name for mark in marks for name in mark.label.values()]
+def _has_answer(answer: Answer) -> bool:
+    return any(value != "" and value == value for key, value in answer.items() if key != "note")
+
+
+def _standing_constants(spec: Spec, named: Mapping[int, Heading]) -> Iterator[str]:
+    """Those that have usual values are the user's to choose, so a missed column must show."""
+    in_columns = {column.name for column in named.values()}
+    for name, constant in spec.constants.items():
+        if constant.choices and name not in in_columns:
+            yield f"there is no column {name}, so every row has {constant_in_words(spec, name)}"
+
+
+def _values_in(
+    spec: Spec,
+    block: Block,
+    cells: Sequence[str],
+    readers: Mapping[int, Callable[[str], float]],
+    needed: int,
+) -> dict[str, float]:
+    if any(cells[len(block.columns) :]) and block.worksheet.delimiter:
+        raise NomogramError("this row has more cells than the header")
+    names = {index: block.columns[index].name for index in readers}
+    values = {names[i]: read(cells[i]) for i, read in readers.items() if not is_blank(cells[i])}
+    lacking = {index: name for index, name in names.items() if name not in values}
+    # An error such as #N/A is no request for the default.
+    is_spoilt = any(cells[index] and name in spec.constants for index, name in lacking.items())
+    if is_spoilt or sum(name in spec.variables for name in values) < needed:
+        raise NomogramError(f"no value for {' or '.join(lacking.values())}")
+    return values
+
+
+def _answers(
+    chart: Chart,
+    alike: Mapping[_Question, Mapping[int, Sequence[float]]],
+    notices: list[str],
+    watch: Watch,
+) -> dict[int, Answer]:
+    spec, answers = chart.spec, dict[int, Answer]()
+    sheets = {question.constants for question in alike}
+    limits.at_most(len(sheets), _MOST_SHEETS, "values of constants, each a sheet")
+    for question in watch(sorted(alike), len(alike)):
+        rows = alike[question]
+        try:
+            own = with_constants(spec, dict(question.constants))
+            if own.constants != chart.spec.constants:
+                if isinstance(chart, SavedChart):
+                    raise NomogramError("the saved sheet is for other values of its constants")
+                chart = Chart(own, chart.name)
+            by_name = zip(question.givens, zip(*rows.values(), strict=True), strict=True)
+            solved = _solved(chart, {n: _as_array(spec, n, v) for n, v in by_name}, notices)
+        except NomogramError as error:
+            if len(alike) == 1:
+                raise
+            solved = [{"note": str(error)}] * len(rows)
+        answers |= dict(zip(rows, solved, strict=True))
+    return answers
+
+
+def _as_array(spec: Spec, name: str, values: Sequence[float]) -> Array:
+    """A discrete variable's choices stay what they are, or they would be taken for names."""
+    return np.array(values, object if spec.variables[name].discrete else float)
+
+
+def _is_answered(values: Array) -> Array:
+    return np.not_equal(values, None) if values.dtype == object else np.isfinite(values)  # type: ignore[call-overload]
+
+
+def _in_words(value: Any) -> Any:
+    """A number, or what a pair of names says."""
+    if isinstance(value, tuple):
+        return names_in_words(value).removeprefix("= ").removeprefix("is ")
+    if isinstance(value, float):  # a sixth digit keeps 16,1342 from looking like thousands
+        return float(f"{value:.{6 if 10 <= abs(value) < 100 else 5}g}")
+    return "" if value is None else value
 
 
 def _checked(
     spec: Spec, columns: Sequence[Heading], held: Mapping[str, float]
 ) -> dict[int, Heading]:
     named = {index: column for index, column in enumerate(columns) if column.name}
-    names = [*held, *(column.name for column in named.values())]
-    for column in named.values():
-        with about(f"column {column.text}"):
-            if names.count(column.name) > 1:
-                raise NomogramError(f"{column.name} is given twice; rename one column")
-            if column.unit and (unit := named_parts(spec)[column.name].unit):
-                units.conversion(column.unit, unit)
-    if sum(name in spec.variables for name in names) < freedom(spec):
+    names = [column.name for column in named.values()]
+    if twice := held.keys() & names:
+        raise NomogramError(f"{min(twice)} is given twice, as a column and as NAME=VALUE")
+    if len(held) + sum(name in spec.variables for name in names) < freedom(spec):
         raise NomogramError(
             f"it needs columns for {freedom(spec)} of {', '.join(spec.variables)}; "
             "give a value that holds for every row as NAME=VALUE"
@@ -159,7 +193,9 @@ def _checked(
     return named
 
 
-def _reader(spec: Spec, column: Heading, mark: str | None) -> Callable[[str], float]:
+def _reader(
+    spec: Spec, column: Heading, mark: str | None, notices: list[str]
+) -> Callable[[str], float]:
     part = named_parts(spec)[column.name]
 
     @cache
@@ -168,12 +204,17 @@ def _reader(spec: Spec, column: Heading, mark: str | None) -> Callable[[str], fl
             if text[0].isalpha() and isinstance(part, parts.Constant):
                 return with_constants(spec, {column.name: text}).constants[column.name].value
             variable = part if isinstance(part, parts.Variable) else parts.Variable(unit=part.unit)
-            if text[0].isalpha():
-                return parts.value_of(text, variable)
+            if text[0].isalpha() or variable.discrete:
+                return value_of(text, variable, mark)
+            if variable.choices or variable.series:
+                with suppress(NomogramError):  # it may need the column's unit or decimal mark
+                    notices.extend(doubts_about(column.name, text, variable))
+            if any(text in choice.label.values() for choice in variable.choices):
+                return value_of(text, variable)
             text = parts.in_decimals(text, variable.notation)
             number, own = typed.amount(text, mark)
             if own or (column.unit and part.unit and column.unit != part.unit) or "/" in text:
-                return parts.value_of(text if own else f"{text} {column.unit}", variable, mark)
+                return value_of(text if own else f"{text} {column.unit}", variable, mark)
             return number
 
     return value
@@ -189,41 +230,41 @@ def _solved(chart: Chart, givens: Mapping[str, Any], notices: list[str]) -> list
     spec, read = chart.spec, chart.read(givens)
     notices += read.notices
     columns = {_heading(spec, name): values for name, values in read.items()}
-    is_read = np.isfinite(next(iter(read.values())))
+    is_read = np.any([_is_answered(values) for values in read.values()], axis=0)
     notes = np.full(len(is_read), "", object)
     with np.errstate(all="ignore"):
         notes[~is_read] = _reasons(
             chart, {name: values[~is_read] for name, values in givens.items()}
         )
     for other in read.others:
-        for row in np.flatnonzero(np.isfinite(next(iter(other.values())))):
-            also = ", ".join(f"{name} = {values[row]:.4g}" for name, values in other.items())
+        for row in np.flatnonzero(_is_answered(next(iter(other.values())))):
+            also = ", ".join(
+                f"{name} = {v[row]:.4g}" for name, v in other.items() if v.dtype != object
+            )
             notes[row] += f"{'; ' * bool(notes[row])}also {also}"
     if size := read.next_size:
         sized = {size["variable"]: size["value"]} | {
             n: e["reading"] for n, e in size["readings"].items()
         }
         columns["next size"] = size["nominal"]
+        if reported_variables(spec)[size["variable"]].discrete:
+            del sized[size["variable"]]
         columns |= {f"next size {_heading(spec, name)}": values for name, values in sized.items()}
-        notes[is_read & np.isnan(sum(sized.values()))] = "the next size up is off the chart"
-        notes[is_read & (size["nominal"] == "")] = f"{size['series']} has no size as large"
-    cells = [
-        # A sixth digit keeps 16,1342 from looking like thousands.
-        [
-            float(f"{v:.{5 + (10 <= abs(v) < 100)}g}") if isinstance(v, float) else v
-            for v in column.tolist()
-        ]
-        for column in (*columns.values(), notes)
-    ]
+        is_sized = np.all([_is_answered(values) for values in sized.values()], axis=0)
+        notes[is_read & ~is_sized] = "the next size up is off the chart"
+        title = size["series"] or size["variable"]
+        notes[is_read & (size["nominal"] == "")] = f"{title} has no size as large"
+    cells = [list(map(_in_words, column.tolist())) for column in (*columns.values(), notes)]
     return [dict(zip([*columns, "note"], row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def _reasons(chart: Chart, givens: Mapping[str, Any]) -> list[str]:
     """Why each row has no reading: the first value that is off its scale, if one is."""
-    values = {**givens, **by_variable(chart.solve(givens), chart.spec.variables)}
+    solved = {**givens, **by_variable(chart.solve(givens), chart.spec.variables)}
+    values = {name: own for name, own in solved.items() if own.dtype != object}
     spans = press_of(chart).domain.spans
     reasons = np.where(
-        np.isnan(sum(values.values())),
+        ~np.all([_is_answered(own) for own in solved.values()], axis=0),
         "the equations have no solution here",
         "the chart does not hold here",
     ).tolist()
@@ -233,33 +274,3 @@ def _reasons(chart: Chart, givens: Mapping[str, Any]) -> list[str]:
             value = f"{name} = {values[name][row]:.4g} {unit}".strip()
             reasons[row] = f"{value} is off its scale of {span.low:.4g} to {span.high:.4g}"
     return reasons
-
-
-def _written(
-    path: Path, sheet: Sequence[Any], delimiter: str, width: int, added: Mapping[int, list[str]]
-) -> tuple[str, str, bytes]:
-    """The user's own cells, line ends and encoding. A workbook comes back as CSV."""
-    saved, encoding, lines = "\r\n", "utf-8-sig", sheet
-    if not sheet:
-        saved, encoding = typed.as_saved(data := typed.read_bytes(path, limits.TABLE_BYTES))
-        reader = csv.reader(
-            io.StringIO(typed.decode(data)), delimiter=delimiter, skipinitialspace=True
-        )
-        lines = [(reader.line_num, cells) for cells in reader]
-    line_end, buffer = next(iter(re.findall(r"\r\n?|\n", saved)), "\n"), io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter, lineterminator=line_end)
-    for line, cells in lines:
-        own = [
-            c if re.fullmatch(r"[-+]?[\d.,]*(\d[eE][-+]?\d+)?%?", c) else as_cell(c, "")
-            for c in cells
-        ]
-        if line in added:
-            spare = own[width:] if any(own[width:]) else []
-            own = [*(own + [""] * width)[:width], *added[line], *spare]
-        writer.writerow(own)
-    text = buffer.getvalue()
-    try:
-        is_marked = saved.isascii() and not text.isascii() and encoding == "utf-8"
-        return text, line_end, text.encode("utf-8-sig" if is_marked else encoding)
-    except UnicodeEncodeError:
-        return text, line_end, text.encode("utf-8-sig")

@@ -13,7 +13,9 @@ from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.span import Array, Span
 from nomogram.spec import parts
 from nomogram.spec.model import Spec
+from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series
+from nomogram.spec.values import as_given, value_of
 
 _DECADE_STEPS = (
     (1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9),
@@ -41,7 +43,8 @@ class Table:
     def records(self) -> Iterator[Sequence[str | float]]:
         """A header, then a row for each cell, as `verify --against` reads them."""
         names = [*(axis.name for axis in self.axes), *self.held, *self.results]
-        sized = [axis for axis in self.axes if axis.nominals]
+        variables = self.spec.variables
+        sized = [axis for axis in self.axes if axis.nominals and not variables[axis.name].discrete]
         yield [
             *(heading(self.spec, name) for name in names),
             *(
@@ -52,10 +55,10 @@ class Table:
         for index in np.ndindex(*(len(axis.values) for axis in self.axes)):
             places = list(zip(self.axes, index, strict=True))
             yield [
-                *(axis.values[i] for axis, i in places),
-                *self.held.values(),
+                *(as_given(axis.values[i], variables[axis.name]) for axis, i in places),
+                *(as_given(value, variables[name]) for name, value in self.held.items()),
                 *(float(values[index]) for values in self.results.values()),
-                *(axis.nominals[i] for axis, i in places if axis.nominals),
+                *(axis.nominals[i] for axis, i in places if axis in sized),
             ]
 
 
@@ -75,7 +78,8 @@ def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ())
         names = [axis.name for axis in asked]
         if len(set(names)) < len(names):
             raise NomogramError("a variable is given twice")
-        for name in domain.bases[0]:
+        discrete = [name for name, variable in spec.variables.items() if variable.discrete]
+        for name in dict.fromkeys([*discrete, *domain.bases[0]]):
             if len(asked) < domain.system.freedom and name not in names:
                 asked.append(_axis(spec, domain.spans, name, 14 if asked else 45))
         if len(asked) > domain.system.freedom:
@@ -87,6 +91,8 @@ def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ())
                 f"a table runs over two variables; hold the others, as in {axes[2].name}=VALUE"
             )
         unknowns = [name for name in spec.variables if name not in (axis.name for axis in asked)]
+        if lacking := [name for name in discrete if name in unknowns]:
+            raise NomogramError(f"{lacking[0]} is discrete, so it must be given, and not found")
         wanted = [typed.choose(name, unknowns, "result") for name in shown] or unknowns
         cells = math.prod(len(axis.values) for axis in axes) * len(wanted)
         limits.at_most(cells, limits.TABLE_CELLS, "table cells")
@@ -106,10 +112,10 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
     name = typed.choose(key, spec.variables, "variable")
     variable, span = spec.variables[name], spans[name]
     with about(name):
+        if variable.discrete:
+            return _choices(name, variable, text)
         if text and ".." not in text:
-            return Axis(
-                name, tuple(parts.value_of(value, variable) for value in typed.several(text))
-            )
+            return Axis(name, tuple(value_of(value, variable) for value in typed.several(text)))
         if text:
             ends, _, step = parts.in_decimals(text, variable.notation).partition(":")
             span = Span.between(*parts.value_range(ends, variable.unit))
@@ -124,6 +130,17 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
         if not sizes:
             raise NomogramError(f"no size of {variable.series} lies in its range")
         return Axis(name, tuple(size for _, size in sizes), tuple(nominal for nominal, _ in sizes))
+
+
+def _choices(name: str, variable: Variable, text: str) -> Axis:
+    """All of them, those that are listed, or those from one to another."""
+    values = [choice.value for choice in variable.choices]
+    if ".." in text:
+        low, high = sorted(value_of(end, variable) for end in text.split("..", 1))
+        values = [value for value in values if low <= value <= high]
+    elif text:
+        values = [value_of(each, variable) for each in typed.several(text)]
+    return Axis(name, tuple(values), tuple(str(as_given(value, variable)) for value in values))
 
 
 def _even(span: Span, step: float, start: float) -> tuple[float, ...]:

@@ -25,6 +25,8 @@ def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[st
     """Each result's name and cells, with the headings in the first row and the first column."""
 
     def labels(axis: Axis) -> list[str]:
+        if table.spec.variables[axis.name].discrete:
+            return list(axis.nominals)
         values = [numbers.exact(float(f"{value:.6g}"), decimal_mark) for value in axis.values]
         return [f"{n} ({v})" for n, v in zip(axis.nominals, values, strict=False)] or values
 

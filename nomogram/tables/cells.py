@@ -1,54 +1,60 @@
-"""The cells of a CSV or .xlsx file, as text."""
+"""The cells of a CSV file or a worksheet, as text."""
 
 import csv
 import io
 import re
-import warnings
-from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from types import MappingProxyType
+from typing import NamedTuple
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError
+from nomogram.tables.headings import is_unit
 
 DELIMITERS = "\t;|,"
 FLAGS = ("misprint", "skip", "ignore")  # a column that marks rows to leave out
+UNSAVED = "=(no saved value)"  # in place of a formula that was never calculated
 _UNSET = ("", "no", "n", "false", "falso", "0", "-")
 # Dashes, and what a spreadsheet shows for an error in any language: #N/A, #¡VALOR!, ####.
 _BLANK = re.compile(r"[-—.…?*]*|n[./]?[ad]\.?|nan|null|none|#+|#[^\s#]+[!?]|#n/[adv]|#nv", re.I)
 Row = tuple[int, tuple[str, ...]]  # its line, and its cells
 
 
-class Source(NamedTuple):
-    """The text of a CSV file, or the rows of a workbook's first sheet."""
+class Worksheet(NamedTuple):
+    """One of a workbook; or a CSV file, as it reads with one delimiter."""
 
+    title: str = ""
+    cells: tuple[Row, ...] = ()  # a cell that is merged downward stands in each of its rows
+    merged_across: Mapping[tuple[int, int], str] = MappingProxyType({})  # by line and column
+    hidden_lines: frozenset[int] = frozenset()
     text: str = ""
-    sheet: tuple[Row, ...] = ()
-    unread: tuple[str, ...] = ()  # the workbook's other sheets
+    delimiter: str = ""
 
-    @property
-    def delimiters(self) -> Iterable[str]:
-        return DELIMITERS if self.text else [""]
-
-    def rows(self, delimiter: str, most: int | None = None) -> Iterator[Row]:
+    def rows(self, most: int | None = None) -> Iterator[Row]:
         """Those that are not empty, among the first `most` lines."""
-        yield from self.sheet[:most]
+        yield from self.cells[:most]
         reader = csv.reader(
-            io.StringIO(self.text), delimiter=delimiter or ",", skipinitialspace=True
+            io.StringIO(self.text), delimiter=self.delimiter or ",", skipinitialspace=True
         )
         try:
             for cells in reader:
                 if most and reader.line_num > most:
                     return
                 limits.at_most(len(cells), limits.TABLE_COLUMNS, "columns")
-                if any(tidy := tuple(map(_tidy, cells))):
+                if any(tidy := tuple(map(tidied, cells))):
                     yield reader.line_num, tidy
         except csv.Error as error:
             if not most:
                 raise NomogramError(f"line {reader.line_num}: {error}") from None
 
+    def shown(self, row: Row, column: int) -> str:
+        """What stands in a column, even if it is merged across from one further left."""
+        line, cells = row
+        return "".join(cells[column : column + 1]) or self.merged_across.get((line, column), "")
 
-def _tidy(cell: str) -> str:
+
+def tidied(cell: str) -> str:
     """Without the apostrophe, or the ="…", by which a spreadsheet keeps text as text."""
     text = typed.plain(cell)
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text.removeprefix("'")
@@ -62,63 +68,14 @@ def is_set(flag: str) -> bool:
     return flag.lower() not in _UNSET
 
 
-def read_source(path: Path) -> Source:
-    data = typed.read_bytes(path, limits.TABLE_BYTES)
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise NomogramError("this is an old or a locked workbook; save it as .xlsx or as CSV")
-    text = typed.decode(data)
-    limits.at_most(text.count("\n"), limits.TABLE_CELLS + 100, "rows")
-    limits.at_most(max(map(text.count, DELIMITERS)), limits.FILE_CELLS, "table cells")
-    return Source(text)
-
-
-def _workbook(data: bytes) -> Source:
-    import zipfile
-
+@lru_cache(maxsize=4096)
+def is_number(cell: str) -> bool:
+    """With or without a unit. A formula with no saved value is taken to stand for one."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile gives no more of a member than the size that it states.
-            size = sum(member.file_size for member in archive.infolist())
-        limits.at_most(size, limits.UNPACKED_BYTES, "bytes when unpacked")
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            for index, sheet in enumerate(sheets[:3]):
-                if rows := tuple(_sheet_rows(sheet)):
-                    unread = (s.title for s in sheets[index + 1 :] if s.max_row != 1)
-                    return Source(sheet=rows, unread=tuple(unread))
+        unit = typed.amount(re.sub(r"(?<=\d)[.,](?=\d{3}\b)", "", cell))[1]
     except NomogramError:
-        raise
-    except Exception:  # a damaged archive may raise nearly anything, from zlib to the XML parser
-        raise NomogramError(
-            "this is not an .xlsx workbook that opens; save it again, or as CSV"
-        ) from None
-    raise NomogramError("the workbook has no cells with values")
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # what a file states of its own size may be false
-    count = 0
-    for line, cells in enumerate(sheet.iter_rows(), 1):
-        count += len(cells) or 1
-        limits.at_most(count, 2 * limits.FILE_CELLS, "table cells")
-        if any(texts := tuple(map(_cell_text, cells))):
-            limits.at_most(len(texts), limits.TABLE_COLUMNS, "columns")
-            yield line, texts
-
-
-def _cell_text(cell: Any) -> str:
-    if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
-        return "" if cell.value is None else _tidy(str(cell.value))
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-        return f"{100 * cell.value:.14g}%"
-    return f"{cell.value:.14g}"
+        return cell == UNSAVED
+    return unit is None or (is_unit(unit) and not cell.startswith("1/")) or unit in '"″'
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:

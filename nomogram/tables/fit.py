@@ -4,19 +4,17 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array
+from nomogram.tables.column import Column
 from nomogram.tables.coverage import Coverage
 from nomogram.tables.digits import last_digits
 from nomogram.tables.smoothing import Cells, Splines, polynomial, powers
-
-if TYPE_CHECKING:
-    from nomogram.tables.table import Column
 
 _SAMPLE = 3000  # cells, which are enough to choose the form and the stiffness by
 _PLAINER = 1.5  # a plane is taken unless a spline's misses are smaller by more than this factor
@@ -61,7 +59,7 @@ class Fit:
     axes: tuple[Axis, ...]  # those of the givens, and last the result's
     plane: Array
     bend: Callable[[Array], Array] | None
-    coverage: Coverage
+    holds: Callable[[Array], Array]  # whether the table has data at these points
     misprints: tuple[Misprint, ...]
     worst: float  # the departure from a cell that is kept, as a share, beyond its last digit
     least_sure: tuple[float, int]  # the worst miss of an inner cell when it is left out; its line
@@ -73,7 +71,7 @@ class Fit:
 
     def covers(self, *givens: Array) -> Array:
         points, shape = _points(self.axes, givens)
-        return self.coverage.holds(points).reshape(shape)
+        return self.holds(points).reshape(shape)
 
 
 def _points(axes: Sequence[Axis], givens: Sequence[Array]) -> tuple[Array, tuple[int, ...]]:
@@ -86,16 +84,32 @@ def _height(plane: Array, bend: Callable[[Array], Array] | None, points: Array) 
     return np.asarray(plane[0] + points @ plane[1:] + (bend(points) if bend else 0))
 
 
-def fit(givens: Sequence["Column"], result: "Column", lines: Sequence[int]) -> Fit:
+def whole_rows(
+    givens: Sequence[Column], result: Column, lines: Sequence[int]
+) -> tuple[Array, Array]:
+    """The rows that have no gap, with the result last; and their lines."""
     data = np.array([column.values for column in (*givens, result)], dtype=float).T
     whole = np.flatnonzero(np.isfinite(data).all(axis=1))
     # In one order, so that a long table and a wide one give the same chart.
     whole = whole[np.lexsort(data[whole].T[::-1])]
-    data, names = data[whole], [column.name for column in (*givens, result)]
+    return data[whole], np.array(lines)[whole]
+
+
+def printed_steps(data: Array) -> Array:
+    """One unit of the last digit of each result."""
+    numbers = [Decimal(f"{value:.12g}").normalize() for value in data[:, -1].tolist()]
+    turns = range(data.shape[1] - 1)
+    orders = (np.lexsort(np.roll(data.T[:-1], turn, axis=0)) for turn in turns)
+    return np.array(last_digits(numbers, (order.tolist() for order in orders)))
+
+
+def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Fit:
+    data, own_lines = whole_rows(givens, result, lines)
+    names = [column.name for column in (*givens, result)]
     with np.errstate(all="ignore"):
         _check_enough(data, names)
         try:
-            return _fit(data, names, np.array(lines)[whole])
+            return _fit(data, names, own_lines)
         except (np.linalg.LinAlgError, ValueError, IndexError, RuntimeError):
             raise NomogramError(
                 f"no surface can be laid through {result.name}: its cells are too unevenly spread"
@@ -173,10 +187,7 @@ class _Surface(NamedTuple):
 
 
 def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
-    values = data[:, -1]
-    numbers = [Decimal(f"{value:.12g}").normalize() for value in values.tolist()]
-    orders = (np.lexsort(np.roll(data.T[:-1], turn, axis=0)) for turn in range(len(names) - 1))
-    steps = np.array(last_digits(numbers, (order.tolist() for order in orders)))
+    values, steps = data[:, -1], printed_steps(data)
     axes = _best_axes(data, steps)
     cells = _measured(data, steps, axes)
     usable = np.isfinite(cells.values)
@@ -197,7 +208,7 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
         )
     if why:
         raise NomogramError(
-            f"too rough: {why}. Check that every given has a column; "
+            f"too rough: {why}. Check that every given has a column, and is among the `columns`; "
             "if the table has a break, chart each side alone"
         )
     misprints = (
@@ -208,7 +219,7 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
         axes,
         surface.plane,
         surface.bend,
-        Coverage(cells.points[~is_wrong]),
+        Coverage(cells.points[~is_wrong]).holds,
         tuple(sorted(misprints)),
         worst,
         (float(surface.unaided.max()), int(lines[usable][surface.unaided.argmax()])),

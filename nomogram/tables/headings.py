@@ -38,6 +38,12 @@ def bare_unit(text: str) -> str:
     return unit.replace("_per_", "/").replace("_", "/").strip(" -—")
 
 
+def unit_in(text: str) -> str:
+    """What stands in brackets at the end of a heading."""
+    found = _WITH_UNIT.fullmatch(text[:100])
+    return bare_unit(text[len(found[1]) : 100]) if found else ""
+
+
 def known_heading(text: str, labels: Labels) -> Heading:
     """D, D (mm), D [mm], D_mm, Q_m3_s, `Diameter, mm` or `Diameter D (mm)`, for a known D."""
     bare = text.lstrip("# ")[:100]

@@ -2,30 +2,25 @@
 
 import math
 import os
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
-from nomogram.tables.cells import read_source
-from nomogram.tables.headings import Heading, Labels, new_headings
-from nomogram.tables.layout import Found, find_table
+from nomogram.tables.block import NoTableError, Wanted, read_block
+from nomogram.tables.column import Column
+from nomogram.tables.headings import Heading, new_headings
+from nomogram.tables.layout import Choice, Found, chosen, column_of_words, columns_of
 
 if TYPE_CHECKING:
     from nomogram.tables.fit import Fit
 
 MOST_GIVENS = 3
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    unit: str
-    values: tuple[float | None, ...] = field(repr=False)  # None in a gap
-    label: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -35,6 +30,8 @@ class Table:
     results: tuple[Column, ...]
     lines: tuple[int, ...] = field(repr=False)
     remarks: tuple[str, ...] = field(default=(), compare=False)  # on what was not taken
+    # Sheets were once drawn from a smooth surface whatever it missed, and must still be proved.
+    is_always_smoothed: bool = False
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -43,107 +40,159 @@ class Table:
     @cached_property
     def fits(self) -> tuple["Fit", ...]:
         """A surface for each result."""
-        from nomogram.tables.fit import fit
+        from nomogram.tables.fit import smooth_fit
+        from nomogram.tables.surface import true_surface
 
+        fit = smooth_fit if self.is_always_smoothed else true_surface
         with about(self.name or "table"):
             return tuple(fit(self.givens, result, self.lines) for result in self.results)
 
 
 def table_as_data(table: Table) -> dict[str, Any]:
-    columns = [{"name": c.name, "unit": c.unit, "values": list(c.values)} for c in table.columns]
-    return {"name": table.name, "cells": columns, "lines": list(table.lines)}
+    columns: list[dict[str, Any]] = []
+    for column in table.columns:
+        columns.append({"name": column.name, "unit": column.unit, "values": list(column.values)})
+        if column.names:
+            columns[-1]["names"] = [list(pair) for pair in column.names]
+    data: dict[str, Any] = {"name": table.name, "cells": columns, "lines": list(table.lines)}
+    return data if table.is_always_smoothed else data | {"surface": "true"}
 
 
-def load_table(data: object, results: Sequence[str], labels: Labels) -> Table:
+def load_table(data: object, choice: Choice, worksheet: str = "") -> Table:
     """From a path, a mapping of headings to arrays, or what `table_as_data` gave."""
     if isinstance(data, str | os.PathLike):
         with about(str(data)):
-            found = find_table(read_source(Path(data)), labels, results)
-            return _checked(Path(data).name, found, results, labels)
+            return _checked(Path(data).name, columns_in(Path(data), choice, worksheet), choice)
     if not hasattr(data, "keys"):
         raise NomogramError(f"expected the name of a file, or columns, not {typed.shown(data)}")
     whole: Any = data  # a data frame is no Mapping
-    if set(whole.keys()) == {"name", "cells", "lines"} and isinstance(whole["name"], str):
-        return _checked(typed.plain(whole["name"])[:200], _carried(whole), results, labels)
-    limits.at_most(len(keys := list(whole.keys())), limits.VARIABLES, "columns")
-    headings = new_headings([typed.plain(str(key)) for key in keys], labels)
-    columns = [_numbers(whole[key], heading) for key, heading in zip(keys, headings, strict=True)]
-    lines = list(range(1, max(map(len, columns), default=0) + 1))
-    return _checked("", Found(headings, columns, lines, []), results, labels)
+    is_carried = set(whole.keys()) - {"surface"} == {"name", "cells", "lines"}
+    if is_carried and isinstance(whole["name"], str):
+        table = _checked(typed.plain(whole["name"])[:200], _carried(whole), choice)
+        return replace(table, is_always_smoothed="surface" not in whole)
+    keys = list(whole.keys())
+    if choice.columns:
+        keys = [keys[index] for index in chosen(dict(enumerate(map(str, keys))), choice)]
+    limits.at_most(len(keys), limits.VARIABLES, "columns")
+    headings = new_headings([typed.plain(str(key)) for key in keys], choice.labels)
+    columns = [_column(whole[key], heading) for key, heading in zip(keys, headings, strict=True)]
+    lines = list(range(1, max((len(column.values) for column in columns), default=0) + 1))
+    return _checked("", Found(columns, lines, []), choice)
+
+
+def columns_in(path: Path, choice: Choice, worksheet: str) -> Found:
+    wanted = Wanted(choice.labels, worksheet=worksheet)
+    try:
+        block = read_block(path, wanted)
+    except NoTableError:
+        if not choice.columns:
+            raise
+        # With a column of words, there may be too few numbers in a row to find the table by.
+        names = [heading.name for heading in new_headings(choice.columns, choice.labels)]
+        labels = {name: [text] for name, text in zip(names, choice.columns, strict=True)}
+        block = read_block(path, wanted._replace(labels=labels, least=2))
+    return columns_of(block, choice)
 
 
 def _carried(data: Mapping[str, Any]) -> Found:
     try:
         limits.at_most(len(data["cells"]), limits.VARIABLES, "columns")
-        headings = [
-            Heading(c["name"], c["name"][:100] + "", c["unit"][:100] + "") for c in data["cells"]
-        ]
-        columns = [_numbers(c["values"], h) for c, h in zip(data["cells"], headings, strict=True)]
-        return Found(
-            headings, columns, list(map(int, _numbers(data["lines"], Heading("lines")))), []
-        )
-    except (TypeError, KeyError, ValueError):
+        columns = []
+        for own in data["cells"]:
+            heading = Heading(own["name"], own["name"][:100] + "", own["unit"][:100] + "")
+            names = tuple((text[:100] + "", typed.finite(v)) for text, v in own.get("names", ()))
+            columns.append(replace(_column(own["values"], heading), names=names))
+        return Found(columns, [int(line) for line in data["lines"]], [])
+    except (TypeError, KeyError, ValueError, OverflowError, AttributeError):
         raise NomogramError("its cells are damaged") from None
 
 
-def _numbers(values: Any, heading: Heading) -> list[float]:
+def _column(values: Any, heading: Heading) -> Column:
     with about(f"column {heading.text}"):
-        if (
-            isinstance(values, str | Mapping)
-            or not hasattr(values, "__len__")
-            or getattr(values, "ndim", 1) != 1
-        ):
+        is_flat = hasattr(values, "__len__") and getattr(values, "ndim", 1) == 1
+        if isinstance(values, str | Mapping) or not is_flat:
             raise NomogramError("expected a list or a flat array of numbers")
         limits.at_most(len(values), limits.TABLE_CELLS, "rows")
-        # A single-precision 0.1 is 0.100000001 as a float, but prints as it was meant.
-        is_short = str(getattr(values, "dtype", "")) in ("float32", "float16")
-        listed = (
-            [float(str(v)) for v in values]
-            if is_short
-            else values.tolist()
-            if hasattr(values, "tolist")
-            else values
-        )
-        return [
-            math.nan if v is None or (isinstance(v, float) and v != v) else typed.finite(v)
-            for v in listed
-        ]
+        if str(getattr(values, "dtype", "")) in ("float32", "float16"):
+            # A single-precision 0.1 is 0.100000001 as a float, but prints as it was meant.
+            values = [float(str(value)) for value in values]
+        cells = values.tolist() if hasattr(values, "tolist") else list(values)
+        if cells and all(isinstance(cell, str) and cell[:1].isalpha() for cell in cells):
+            return column_of_words(heading, list(map(typed.plain, cells)))
+        is_gap = [cell is None or (isinstance(cell, float) and cell != cell) for cell in cells]
+        numbers = (None if gap else typed.finite(v) for v, gap in zip(cells, is_gap, strict=True))
+        return Column(heading.name, heading.unit, tuple(numbers), heading.label)
 
 
-def _checked(name: str, found: Found, results: Sequence[str], labels: Labels) -> Table:
-    if any(len(values) != len(found.lines) for values in found.columns):
+def _checked(name: str, found: Found, choice: Choice) -> Table:
+    if any(len(column.values) != len(found.lines) for column in found.columns):
         raise NomogramError("its columns differ in length")
     limits.at_most(len(found.lines), limits.TABLE_CELLS, "table cells")
     columns, remarks = dict[str, Column](), list(found.remarks)
-    for heading, values in zip(found.headings, found.columns, strict=True):
-        if typed.spelling(heading.name) in map(typed.spelling, columns):
-            raise NomogramError(f"{heading.name} has two columns")
-        if len({value for value in values if value == value}) < 2:
-            remarks.append(f"the column {typed.shown(heading.text)} does not vary, and is not used")
+    for column in found.columns:
+        if typed.spelling(column.name) in map(typed.spelling, columns):
+            raise NomogramError(f"{column.name} has two columns")
+        if len(set(column.values) - {None}) < 2:
+            remarks.append(f"the column {column.name!r} does not vary, and is not used")
         else:
-            gapped = tuple(value if value == value else None for value in values)
-            columns[heading.name] = Column(heading.name, heading.unit, gapped, heading.label)
-    asked = [text if text in columns else new_headings([text], labels)[0].name for text in results]
+            columns[column.name] = column
+    asked = [
+        text if text in columns else new_headings([text], choice.labels)[0].name
+        for text in choice.results
+    ]
     wanted = [typed.choose(each, columns, "result") for each in asked] or list(columns)[-1:]
     givens = [column for column in columns.values() if column.name not in wanted]
+    results = [column for column in columns.values() if column.name in wanted]
+    _check_roles(givens, results)
+    gaps = [
+        line for c in givens for line, v in zip(found.lines, c.values, strict=True) if v is None
+    ]
+    if gaps:
+        remarks.append(
+            f"{len(set(gaps))} rows lack a given and are left out, the first on line {min(gaps)}"
+        )
+    return Table(
+        name,
+        tuple(_by_effect(c, givens, results[0]) if c.has_words else c for c in givens),
+        tuple(replace(column, names=()) for column in results),
+        tuple(found.lines),
+        tuple(remarks),
+    )
+
+
+def _check_roles(givens: Sequence[Column], results: Sequence[Column]) -> None:
     if not givens:
         raise NomogramError("it needs a column of givens and a column of results")
+    if words := [column.name for column in results if column.has_words]:
+        raise NomogramError(f"{words[0]} holds words, so it can only be a given; name the result")
     if len(givens) > MOST_GIVENS:
+        first, second, result = givens[0].name, givens[1].name, results[0].name
         raise NomogramError(
             f"it has {len(givens)} givens ({', '.join(c.name for c in givens)}), and the limit is "
-            f'{MOST_GIVENS}; list every result, as in result = ["{givens[-1].name}", "{wanted[0]}"]'
+            f"{MOST_GIVENS}; say which to use, as in "
+            f'columns = ["{first}", "{second}", "{result}"], '
+            f'or list every result, as in result = ["{givens[-1].name}", "{result}"]'
         )
-    table = Table(
-        name,
-        tuple(givens),
-        tuple(c for c in columns.values() if c.name in wanted),
-        tuple(found.lines),
-    )
-    lacking = sorted(
-        {line for c in givens for line, v in zip(table.lines, c.values, strict=True) if v is None}
-    )
-    if lacking:
-        remarks.append(
-            f"{len(lacking)} rows lack a given and are left out, the first on line {lacking[0]}"
-        )
-    return replace(table, remarks=tuple(remarks))
+
+
+def _by_effect(column: Column, givens: Sequence[Column], result: Column) -> Column:
+    """Each word stands for the factor by which it raises the result, which suits a plain scale."""
+    others = [given.values for given in givens if given is not column]
+    rows = [
+        row for row in zip(column.values, result.values, *others, strict=True) if None not in row
+    ]
+    values: list[Any] = [row[1] for row in rows]
+    size = max(values, default=0) - min(values, default=0) or 1
+    is_positive = min(values, default=0) > 0
+    measures = [math.log(value) if is_positive else value / size for value in values]
+    alike, effects = defaultdict(list), defaultdict(list)
+    for row, measure in zip(rows, measures, strict=True):
+        alike[tuple(row[2:])].append(measure)
+    means = {key: fmean(own) for key, own in alike.items()}
+    for row, measure in zip(rows, measures, strict=True):
+        effects[row[0]].append(measure - means[tuple(row[2:])])
+    new, last = {}, 0.0
+    for place in sorted(effects, key=lambda place: fmean(effects[place])):
+        last = new[place] = float(f"{max(math.exp(fmean(effects[place])), 1.002 * last):.5g}")
+    names = tuple((text, new[place]) for text, place in column.names if place in new)
+    return replace(column, values=tuple(map(new.get, column.values)), names=names)

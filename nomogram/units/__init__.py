@@ -1,6 +1,7 @@
 """Units as engineers write them, and what they mean by them."""
 
 from nomogram.units.convert import (
+    ONE_IN,
     Conversion,
     Difference,
     Doubtful,
@@ -13,6 +14,7 @@ from nomogram.units.spelling import pretty
 from nomogram.units.systems import coherent, customary
 
 __all__ = [
+    "ONE_IN",
     "Conversion",
     "Difference",
     "Doubtful",

@@ -13,6 +13,7 @@ from nomogram.units import measures
 from nomogram.units.measures import Meaning, Measure, measure_of
 from nomogram.units.spelling import Spelt, plain, spelt, written
 
+ONE_IN = "1 in N"
 _MOST_READINGS = 500
 _WEIGHTS = {"kg": "kgf", "t": "tf"}
 _WHY_NOT = {
@@ -46,8 +47,11 @@ class Conversion(NamedTuple):
     factor: float = 1.0
     offset: float = 0.0
     level: int = 0
+    is_inverse: bool = False  # from the N of a slope of 1 in N
 
     def apply(self, value: Any) -> Any:
+        if self.is_inverse:
+            return self.factor / value
         if not self.level:
             return value * self.factor + self.offset
         import numpy as np
@@ -58,6 +62,8 @@ class Conversion(NamedTuple):
             return -self.level * np.log10(value * self.factor)
 
     def undo(self, value: Any) -> Any:
+        if self.is_inverse:
+            return self.factor / value
         if self.level:
             return Conversion(1 / self.factor, 0, -self.level).apply(value)
         return (value - self.offset) / self.factor
@@ -99,6 +105,8 @@ def ambiguity(ways: list[dict[str, Meaning]]) -> NomogramError:
 @lru_cache(maxsize=4096, typed=True)
 def conversion(source: str, target: str) -> Conversion:
     """How a number in `source` units becomes one in `target` units."""
+    if source == ONE_IN:
+        return Conversion(conversion(typed.RATIO, target or typed.RATIO).factor, is_inverse=True)
     is_difference = any(
         isinstance(unit, Difference) or unit.startswith(("Δ", "∆", "delta_"))
         for unit in (source, target)

@@ -27,6 +27,16 @@ _METRIC = (
     "tesla gauss watt joule newton pascal bar hertz radian candela lumen lux becquerel curie gray "
     "sievert rem electron_volt dalton katal bit byte year poise stokes torr darcy equivalent"
 )
+_SMALL_PREFIXES = ("milli", "micro", "nano", "pico", "femto")
+_RARE_PREFIXES = {
+    "centi": "meter gram liter mole newton bar poise stokes gray sievert",
+    "deci": "meter gram liter newton bar siemens pascal",
+    "deca": "meter gram liter newton pascal",
+    "hecto": "meter gram liter pascal",
+    "peta": "joule watt byte becquerel",
+    "exa": "joule byte",
+}
+
 Kind = frozenset[tuple[str, float]]  # the power of each base unit
 
 
@@ -125,6 +135,16 @@ def registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _takes(stem: str, prefix: str) -> bool:
+    """Whether engineers put this prefix on this unit, as a letter."""
+    if stem in ("second", "radian"):
+        return prefix in _SMALL_PREFIXES
+    if prefix in _RARE_PREFIXES:
+        return stem in _RARE_PREFIXES[prefix].split()
+    is_usual = prefix in (*_SMALL_PREFIXES, "mega", "giga", "tera", "kibi", "mebi", "gibi", "tebi")
+    return prefix == "kilo" or (is_usual and stem in _METRIC.split())
+
+
 @cache
 def from_pint(name: str) -> list[Meaning]:
     """pint puts any prefix on any unit. It would take ppt for picopints, and Mlb for 10⁶ lb."""
@@ -134,7 +154,7 @@ def from_pint(name: str) -> list[Meaning]:
     except Exception:  # pint has several exceptions for a name that it cannot use
         return []
     zero, one, two = (float(point.magnitude) for point in points)
-    if prefix != "kilo" and not name.startswith(prefix) and stem not in _METRIC.split():
+    if not name.startswith(prefix) and not _takes(stem, prefix):
         return []
     if not math.isclose(two - one, one - zero):
         raise NomogramError(

@@ -9,7 +9,7 @@ from pytest import approx
 
 import nomogram
 from tests.printed import Page
-from tests.support import ROOT, catalogue_chart, geometry
+from tests.support import ROOT, catalogue_chart, chart_of, geometry
 
 QUIET = [
     "--disable-background-networking",
@@ -250,3 +250,37 @@ def test_the_page_keeps_the_rule_for_two_crossings(show):
     assert shown(page)["z"] == approx(3.566, rel=1e-3) and "Also" not in page.inner_text("#status")
     page.fill("input[name=z]", "1.234")
     assert page.input_value("input[name=b]") == ""
+
+
+def typed_in(page, **values):
+    for name, value in values.items():
+        page.fill(f"input[name={name}]", str(value))
+    page.locator("#hint").click()
+
+
+def test_names_steps_caps_and_rounding_on_the_page(show):
+    hoses = {"choices": {'1½"': 24, '2½"': 2, '3"': 0.8}, "discrete": True}
+    page = show(nomogram.load(nomogram.Spec("F = C*min(Q, 8)^2", {"C": hoses, "Q": [1, 12]})))
+    typed_in(page, C=3, Q=11)
+    assert shown(page)["F"] == approx(0.8 * 64, 2e-3)
+    typed_in(page, C="2 1/2", Q=2)
+    assert shown(page)["F"] == approx(8, 2e-3)
+    page.locator(".handle[data-variable=C]").press("ArrowRight")
+    assert shown(page)["C"] == 24
+    page.click("[data-hold=Q]")
+    typed_in(page, F=5)
+    assert page.input_value("input[name=C]") == '2½" … 3"'
+    page = show(chart_of("n = ceil(where(x < 5, 2, 3) * y)", x=[1, 9], y=[1, 9]))
+    typed_in(page, x=5, y=2.5)
+    assert page.input_value("input[name=n]") == "8"
+
+
+def test_both_sides_of_a_jump_on_the_page(show):
+    page = show(catalogue_chart("moody"))
+    for reynolds, friction in ((2280, 0.02807), (2300, 0.04809)):
+        typed_in(page, r=0.001, Re=reynolds)
+        assert shown(page)["f"] == approx(friction, 3e-3)
+    page = show(chart_of("z = where(x < 5, x, 2*x) * y", x=[1, 10], y=[1, 10]))
+    for x, z in ((4.99, 9.98), (5, 20)):
+        typed_in(page, y=2, x=x)
+        assert shown(page)["z"] == approx(z, 2e-3)

@@ -143,8 +143,8 @@ def test_a_band_is_hatched_between_its_values_and_is_proved(tmp_path, allow_nan)
     outline, *hatch, _, label = band.items
     assert [*outline.points[0], *outline.points[-1]] == approx([*ticks[2].start, *ticks[3].start])
     assert len(hatch) > 20 and label.text == "slow" and ticks[6.3].label == "6.3"
-    assert not list(band_faults(own.edge, [band], chart.spec))
-    assert list(band_faults(own.edge, [band.moved(0, 3)], chart.spec))
+    assert not list(band_faults(own.edge, [band], chart.spec, own.domain))
+    assert list(band_faults(own.edge, [band.moved(0, 3)], chart.spec, own.domain))
 
 
 def test_what_has_no_place_on_the_chart_gets_a_notice(tmp_path):

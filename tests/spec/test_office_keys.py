@@ -6,8 +6,8 @@ import pytest
 
 from nomogram import NomogramError, Spec, load
 from nomogram.spec.changes import adjusted
-from nomogram.spec.parts import value_of
 from nomogram.spec.series import find_series
+from nomogram.spec.values import value_of
 from nomogram.spec.written import spec_as_data, spec_from_data
 
 

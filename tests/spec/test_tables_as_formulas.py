@@ -91,7 +91,10 @@ def test_a_workbook(tmp_path):
     book.save(tmp_path / "t.xlsx")
     spec = nomogram.Spec(table=tmp_path / "t.xlsx")
     assert contents(spec) == TAKEOFF
-    assert notices_of(spec) == ["t.xlsx: the worksheet 'Landing' is not read"]
+    assert notices_of(spec) == [
+        "t.xlsx: the worksheet 'Sheet' is read, and 'Landing' is not; "
+        "choose with --worksheet, or in the spec"
+    ]
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path):
@@ -194,9 +197,7 @@ def test_scattered_cells_cover_what_lies_among_them():
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"a": [1, 2, 3], "z": [1, 4, 9]}, "too sparse: z has 3 cells"),
-        (grid(np.hypot, (1, 2), range(1, 9)), "a takes fewer than three values"),
-        (grid(lambda a, b: b * (2 + np.cos(3 * a)), range(7), range(1, 9)), "too (sparse|rough)"),
+        ({"a": [1, 2, 3, 5], "b": [7, 1, 4, 3], "z": [1, 4, 9, 2]}, "too sparse: z has 4 cells"),
         (
             grid(lambda a, b: np.random.default_rng(0).random(len(a)), range(9), range(9)),
             "too rough",

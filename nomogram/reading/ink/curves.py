@@ -1,7 +1,7 @@
 """A family of curves: follow each through its gaps, and find the number that is its own."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,13 @@ from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import CurveEnds
-from nomogram.reading.ink.figures import IllegibleError, counted, value_of
+from nomogram.reading.ink.figures import IllegibleError, counted, value_named, value_of
 
 _RUN_ON_MM = 10.0  # how far the eye carries a curve past its end
 _TOUCHING = 0.03  # the sine of an angle too small to show where two curves cross
 _SAMPLE_MM = 6.0  # and how much of the curve it goes by
 _WIDEST_GAP_MM = 30.0
+_UPRIGHT_MM = 0.01  # a slanting curve that goes on straight above or below has jumped
 
 
 class Curves(NamedTuple):
@@ -24,8 +25,13 @@ class Curves(NamedTuple):
     runs: list[list[Array]]  # each curve's unbroken runs, carried on a little at both ends
 
 
-def read_curves(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> Curves:
-    """`curves` are the drawn pieces of each, in the order in which they lie side by side."""
+def read_curves(
+    curves: Sequence[Sequence[Array]], numbers: Sequence[Text], names: Mapping[str, float]
+) -> Curves:
+    """`curves` are the drawn pieces of each, in the order in which they lie side by side.
+
+    If there are `names`, each curve must have one, and none is counted.
+    """
     curves = [own for pieces in curves if (own := [p for p in pieces if lengths_along(p)[-1] > 0])]
     if len(curves) < 2 or not numbers:
         raise IllegibleError("it has no curves or no numbers")
@@ -33,8 +39,11 @@ def read_curves(curves: Sequence[Sequence[Array]], numbers: Sequence[Text]) -> C
     for text, owner in zip(numbers, CurveEnds(curves).owners(numbers).tolist(), strict=True):
         if owner < 0:
             raise IllegibleError(f"the number {text.text} stands at no curve")
-        if found.setdefault(owner, value_of(text)) != value_of(text):
+        value = value_named(text.text, names) if names else value_of(text)
+        if found.setdefault(owner, value) != value:
             raise IllegibleError(f"one curve is numbered both {found[owner]:g} and {text.text}")
+    if names and len(found) < len(curves):
+        raise IllegibleError("a curve has no name")
     values = counted(len(curves), found, "curve")
     return Curves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
 
@@ -43,13 +52,20 @@ def _followed(pieces: Sequence[Array]) -> list[Array]:
     runs = [pieces[0]]
     for before, after in itertools.pairwise(pieces):
         gap = abs(after[0] - before[-1])
-        if gap > _WIDEST_GAP_MM:
+        is_jump = abs((after[0] - before[-1]).real) < _UPRIGHT_MM < _slant(before)
+        if gap > _WIDEST_GAP_MM or is_jump:
             runs.append(after)
             continue
         (back, behind), (on, ahead) = _start(runs[-1][::-1]), _start(after)
         series = np.polyfit(np.r_[-back, gap + on], np.r_[behind, ahead], 3)
         runs[-1] = np.r_[runs[-1], np.polyval(series, np.linspace(0, gap, 20)[1:-1]), after]
     return [np.r_[_run_on(run)[::-1], run, _run_on(run[::-1])] for run in runs]
+
+
+def _slant(piece: Array) -> float:
+    """How far across the last millimetre of a piece goes."""
+    back = piece[::-1]
+    return float(abs((np.interp(1.0, lengths_along(back), back) - back[0]).real))
 
 
 def _start(points: Array) -> tuple[Array, Array]:

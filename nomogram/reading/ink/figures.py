@@ -38,6 +38,18 @@ def value_of(text: Text) -> float:
     return number
 
 
+def squeezed(text: str) -> str:
+    """A name as it can be found in print, where spaces are lost and signs may be spelt out."""
+    return "".join(typed.standard(text).split())
+
+
+def value_named(printed: str, values: Mapping[str, float]) -> float:
+    for name, value in values.items():
+        if squeezed(name) == squeezed(printed):
+            return value
+    raise IllegibleError(f"{typed.shown(printed)} is none of its names")
+
+
 def parts_shown(numbers: Iterable[Text]) -> tuple[int, ...]:
     """Into how many a reader expects a unit to be cut. Whole numbers may be those of a ruler."""
     printed = "".join(number.text for number in numbers)

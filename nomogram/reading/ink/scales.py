@@ -1,14 +1,14 @@
 """One side of a spine: its ticks, the numbers beside them, and its named marks."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from nomogram.drawing import Item, Text, Tick
 from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import distances
-from nomogram.reading.ink.figures import IllegibleError, counted, parts_shown, value_of
+from nomogram.reading.ink.figures import IllegibleError, counted, parts_shown, value_named, value_of
 
 _ON_SPINE_MM = 0.15
 _LONG_MM = 2.5  # longer ticks are the numbered ones
@@ -78,3 +78,20 @@ def _along(spine: Array, points: Array) -> tuple[Array, Array]:
     cells, lengths = gaps.argmin(axis=1), np.r_[0, np.cumsum(np.abs(moves))]
     within = shares[np.arange(len(points)), cells] * np.abs(moves)[cells]
     return gaps.min(axis=1), lengths[cells] + within
+
+
+def read_names(items: Sequence[Item], values: Mapping[str, float]) -> tuple[Array, Array]:
+    """As `read_ticks`, for a scale of named points. Its ticks come after the last name."""
+    last = max((i for i, item in enumerate(items) if isinstance(item, Text)), default=0)
+    named = read_marks(items[1 : last + 1])
+    if not named:
+        raise IllegibleError("it has no names")
+    feet = np.array([foot for _, foot in named])
+    ticks = np.array([line[0] for line in strokes(items[last + 1 :])])
+    is_on_spine = _along(strokes(items[:1])[0], feet)[0].max() < _ON_SPINE_MM
+    if not is_on_spine or len(ticks) != len(feet) or np.abs(ticks - feet).max() > _ON_SPINE_MM:
+        raise IllegibleError("a name does not lead to a tick on its spine")
+    found = np.array([value_named(name, values) for name, _ in named])
+    if len(set(found)) < len(found):
+        raise IllegibleError("it has one name twice")
+    return np.sort(found), feet[np.argsort(found)]

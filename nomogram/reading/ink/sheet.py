@@ -16,8 +16,8 @@ from nomogram.reading.ink import instructions, tracks
 from nomogram.reading.ink.curves import read_curves
 from nomogram.reading.ink.figures import IllegibleError
 from nomogram.reading.ink.headings import Headed, check_places, check_wording
-from nomogram.reading.ink.scales import read_marks, read_ticks, strokes, texts
-from nomogram.reading.ink.surfaces import grid_locators, net_locators, over
+from nomogram.reading.ink.scales import read_marks, read_names, read_ticks, strokes, texts
+from nomogram.reading.ink.surfaces import grid_locators, net_locators, over, run_on_level
 
 
 class Seen(NamedTuple):
@@ -47,10 +47,11 @@ class Sheet:
     takes: Mapping[str, str] = field(default_factory=dict)
     second_units: Sequence[Aside] = ()
     marks: Sequence[Aside] = ()
+    names: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of points, by variable
 
 
 def read_sheet(groups: Sequence[Group], variables: Mapping[str, Span]) -> Sheet:
-    """`variables` give the measure in which each one's errors count, and nothing else."""
+    """`variables` give the measure in which each one's errors count, and what its names mean."""
     return _Reader(groups, variables).sheet()
 
 
@@ -66,6 +67,11 @@ def reread_legend(sheet: Sheet, groups: Sequence[Group]) -> tuple[object, Mappin
 class _Reader:
     def __init__(self, groups: Sequence[Group], variables: Mapping[str, Span]) -> None:
         self.groups, self.variables = groups, variables
+        self.names = {
+            name: dict(zip(groups[0].tags["names"][name], span.points, strict=True))
+            for name, span in variables.items()
+            if span.points
+        }
         self.faces = self.tagged("scale", "turning line", "family")
         numbers = [text for group in self.tagged("scale") for text in texts(group.items)]
         self.ticks, self.curves, self.headed = {}, {}, list[Headed]()
@@ -78,10 +84,13 @@ class _Reader:
                 sample = [p for g in self.tagged("sample", face=key) for p in strokes(g.items)]
                 pieces = [piece for pieces in curves for piece in pieces]
                 self.headed.append(Headed(face, heading, pieces, sample))
-                if kind == "scale":
+                names = self.names.get(face.tags["name"], {})
+                if kind == "scale" and names:
+                    self.ticks[key] = read_names(face.items, names)
+                elif kind == "scale":
                     self.ticks[key] = read_ticks(face.items, numbers)
                 elif kind == "family":
-                    self.curves[key] = read_curves(curves, texts(face.items))
+                    self.curves[key] = read_curves(curves, texts(face.items), names)
         self.own = [face for face in self.faces if not face.tags.get("second")]
         self.quantities = {name: Quantity(span) for name, span in variables.items()}
         for face in self.own:
@@ -133,6 +142,7 @@ class _Reader:
             instructions.read_takes(legend, carriers),
             second_units,
             marks,
+            self.names,
         )
 
     def carrier(self, faces: Sequence[Group], earlier: Sequence[Seen]) -> Seen:
@@ -145,20 +155,21 @@ class _Reader:
             locators = (tracks.along(values[0], lines[0]),) * 2
         elif tags["kind"] == "scale":
             sides = [self.ticks[face.tags["face"]] for face in faces]
-            every, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
-            feet, values = np.concatenate([feet for _, feet in sides])[first], [every]
-            locators = tracks.track(every, feet, span), tracks.proportional(every, feet, span)
+            values = [np.unique(np.concatenate([own for own, _ in sides]))]
+            locators = tracks.of_scale(sides, span)
             folds = tuple(float(end) for own, _ in sides for end in own[[0, -1]])
         elif tags["kind"] == "trace":
             if len(lines := strokes(faces[0].items)) != 1:
                 raise IllegibleError(f"the curve of {tags['name']} is missing or broken")
             level = earlier[tags["across"]]
             values = list(level.values)
-            locators = over(lines[0], level.perfect), over(lines[0], level.proportional)
+            curve = run_on_level(lines[0]) if tags.get("ends_early") else lines[0]
+            locators = over(curve, level.perfect), over(curve, level.proportional)
         elif "across" in tags:
             level, family = earlier[tags["across"]], self.curves[tags["face"]]
             names, values = [*level.carrier.quantities, *names], [*level.values, family.values]
-            locators = grid_locators(family, span, (level.perfect, level.proportional))
+            across = self.quantities[names[0]].span
+            locators = grid_locators(family, span, (level.perfect, level.proportional), across)
         else:
             names, values = [face.tags["name"] for face in faces], list(map(self.values, faces))
             families = [self.curves[face.tags["face"]] for face in faces]
@@ -166,8 +177,8 @@ class _Reader:
         spans = [self.quantities[name].span for name in names]
         drawn = tuple(s.holding(own) for s, own in zip(spans, values, strict=True))
 
-        def curve(*at: Array) -> Array:
+        def located(*at: Array) -> Array:
             return locators[0](*(span.measure(v) for span, v in zip(spans, at, strict=True)))
 
-        carrier = Carrier(tuple(names), drawn, curve, tags["spine"])
+        carrier = Carrier(tuple(names), drawn, located, tags["spine"])
         return Seen(carrier, *locators, tuple(values), folds)

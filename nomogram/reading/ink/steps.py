@@ -1,5 +1,6 @@
 """Parse the printed steps of a legend, knowing only the forms of its language's sentences."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -8,7 +9,8 @@ from nomogram.drawing import Group, Text
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import SIDES, side_of
 from nomogram.lettering.numbers import circled
-from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+from nomogram.reading.ink.figures import IllegibleError, letters, squeezed, symbol_letters, value_of
+from nomogram.reading.ink.sheet import Sheet
 
 JOINS = ("join_between", "join_beyond", "join_both_ways")
 ON_GRIDS = ("grid_up", "grid_level", "grid_down", "trace_up", "trace_down", "curves_cross")
@@ -22,6 +24,7 @@ _OF_PIVOTS = ("a_mark", "a_turning_line"), ("the_mark", "the_turning_line")
 _OF_NETS = ("net_point", "the_net")
 _OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
 STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
+BETWEEN = "…"  # two names
 _LISTS = ("givens", "unknowns", "names", "guess", "targets", "second")
 _FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
 # The name of a choice may follow them in brackets, and hold any sign.
@@ -43,15 +46,23 @@ class Said(NamedTuple):
         return [name for mention in self.fields[field] for name in mention.names]
 
 
+class Figure(NamedTuple):
+    """A printed value of the example, and how far a reading may be from it and still agree."""
+
+    name: str
+    value: float
+    slack: float
+
+
 class PrintedProblem(NamedTuple):
     title: Said
     sentences: Sequence[Said]
-    values: Sequence[tuple[str, Text]]  # of its example: a name, and its figure
+    values: Sequence[Figure]  # of its example
 
 
-def read_problems(legend: Group, geometry: Geometry) -> list[PrintedProblem]:
+def read_problems(legend: Group, sheet: Sheet) -> list[PrintedProblem]:
     """The numbered one, then any that follow it in running text."""
-    return _Parser(legend, geometry).problems()
+    return _Parser(legend, sheet).problems()
 
 
 def _squeezed(template: str, **names: str) -> str:
@@ -83,8 +94,9 @@ def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Menti
 class _Parser:
     """It works on the letters alone, since lines may break anywhere."""
 
-    def __init__(self, legend: Group, geometry: Geometry) -> None:
-        self.geometry, wording = geometry, legend.tags["wording"]
+    def __init__(self, legend: Group, sheet: Sheet) -> None:
+        geometry, wording = sheet.geometry, legend.tags["wording"]
+        self.geometry, self.names = geometry, sheet.names
         texts = [item for item in legend.items if isinstance(item, Text)]
         self.printed = letters(texts)
         self.text_at = [text for text in texts for _ in letters([text])]
@@ -143,7 +155,7 @@ class _Parser:
         return problems
 
     def numbered(self, title: re.Match[str]) -> PrintedProblem:
-        sentences, values, places = list[Said](), list[tuple[str, Text]](), []
+        sentences, values, places = list[Said](), list[Figure](), []
         number, end = 1, title.end()
         while (start := self.printed.find(circled(number), end)) >= 0:
             own, end = self.sentences(start + len(circled(number)))
@@ -159,7 +171,7 @@ class _Parser:
             raise IllegibleError("its steps stand out of order")
         return PrintedProblem(self.said("problem", title), sentences, values)
 
-    def values(self, start: int) -> Iterator[tuple[str, Text]]:
+    def values(self, start: int) -> Iterator[Figure]:
         """The equalities that follow each other from here."""
         by_symbol = {symbol_letters(name): name for name in self.geometry.quantities}
         symbols = "|".join(map(re.escape, sorted(by_symbol, key=len, reverse=True)))
@@ -167,7 +179,38 @@ class _Parser:
         later = re.compile(f"{_FIGURE_AND_UNIT}[;→]({symbols})=")
         match = first.match(self.printed, start)
         while match:
-            text = self.text_at[match.end() - 1]
-            figure = _FIGURE.search(text.text)
-            yield by_symbol[match[1]], text._replace(text=figure[1] if figure else text.text)
-            match = later.match(self.printed, match.end())
+            name, end = by_symbol[match[1]], match.end()
+            if name in self.names:
+                figure, end = self.named(name, end)
+                yield figure
+            else:
+                yield _figure(name, self.text_at[end - 1])
+            match = later.match(self.printed, end)
+
+    def named(self, name: str, start: int) -> tuple[Figure, int]:
+        """One name, or the two that a reading falls between; and where they end."""
+        values = {squeezed(label): value for label, value in self.names[name].items()}
+        one = "|".join(map(re.escape, sorted(values, key=len, reverse=True)))
+        match = re.compile(f"({one})(?:{BETWEEN}({one}))?").match(self.printed, start)
+        if not match:
+            raise IllegibleError(f"its example has none of the names of {name}")
+        first, second = values[match[1]], values[match[2] or match[1]]
+        span = self.geometry.quantities[name].span
+        slack = abs(second - first) / 2 + 0.03 * (span.whole or abs(first))
+        return Figure(name, (first + second) / 2, slack), match.end()
+
+
+def _figure(name: str, text: Text) -> Figure:
+    """It is good to one of its last digit. Whole tens may have been rounded to two digits."""
+    found = _FIGURE.search(text.text)
+    written = found[1] if found else text.text
+    value = value_of(text._replace(text=written))
+    mantissa = written.partition("×")[0].replace("\u2009", "")
+    if not value:
+        return Figure(name, value, math.inf)
+    if not re.fullmatch(r"−?[\d.,]+", mantissa):  # in parts of a unit
+        return Figure(name, value, 0.01 * abs(value))
+    digits = re.sub(r"\D", "", mantissa).lstrip("0")
+    if mantissa.lstrip("−").isdigit():
+        digits = digits[:2] + digits[2:].rstrip("0")
+    return Figure(name, value, 10.0 ** (math.floor(math.log10(abs(value))) - len(digits) + 1))

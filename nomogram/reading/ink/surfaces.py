@@ -6,6 +6,8 @@ themselves, and keeps the surest. A person reads in proportion between two.
 
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from nomogram import limits
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink.curves import Curves, crossings
+from nomogram.reading.ink.tracks import either
 
 _SURE_MM = 2e-3
 _COLUMN_MM = 0.05
@@ -28,7 +31,7 @@ def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Loc
     def estimator(*measures: Array) -> _Estimate:
         def estimate(rows: Array, in_measures: bool, size: int) -> Array:
             (i, by_i), (j, by_j) = (
-                _lagrange(*_axis(family.values, span, at[rows], in_measures), size)
+                _lagrange(*_axis(family.values, span, at[rows], in_measures), _stencil(span, size))
                 for family, span, at in zip(families, spans, measures, strict=True)
             )
             near = points[i[:, :, None], j[:, None, :]]
@@ -39,8 +42,30 @@ def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Loc
     return _perfect(estimator), _proportional(estimator)
 
 
-def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple[Locator, Locator]:
-    """The `level` scale gives the point's x, and the curves above it give the height."""
+def grid_locators(
+    family: Curves, span: Span, level: Sequence[Locator], across: Span
+) -> tuple[Locator, Locator]:
+    """The `level` scale gives the point's x, and the curves above it give the height.
+
+    Where they jump, each side is read from its own pieces.
+    """
+    if not across.jumps:
+        return _unbroken_grid(family, span, level)
+    jump, rest = across.jumps[0], replace(across, jumps=across.jumps[1:])
+    low, x = level[0](across.measure(np.array([across.low, jump.value]))).real
+    sides = []
+    for way in (1, -1):
+        runs = [
+            [r for r in own if (r.real.mean() - x) * (low - x) * way > 0] for own in family.runs
+        ]
+        own = Curves(family.values, runs) if any(runs) else family
+        sides.append(grid_locators(own, span, level, rest))
+    divider = float(across.measure(jump.divider))
+    perfect, person = (partial(either, divider, *pair) for pair in zip(*sides, strict=True))
+    return perfect, person
+
+
+def _unbroken_grid(family: Curves, span: Span, level: Sequence[Locator]) -> tuple[Locator, Locator]:
     xs = np.concatenate([run.real for runs in family.runs for run in runs])
     limits.at_most(np.ptp(xs), limits.PAPER_MM, "millimetres across a grid")
     columns = np.arange(xs.min() - _COLUMN_MM, xs.max() + 2 * _COLUMN_MM, _COLUMN_MM)
@@ -70,7 +95,8 @@ def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple
             def estimate(rows: Array, in_measures: bool, size: int) -> Array:
                 cell = place[rows].astype(int)
                 nodes, wanted = _axis(family.values, span, measure[rows], in_measures)
-                j, weights = _lagrange(nodes, wanted, size, lowest[cell], highest[cell])
+                stencil = _stencil(span, size)
+                j, weights = _lagrange(nodes, wanted, stencil, lowest[cell], highest[cell])
                 left, right = (heights[cell[:, None] + side, j] for side in (0, 1))
                 y = ((left + (right - left) * (place[rows] - cell)[:, None]) * weights).sum(axis=1)
                 return x[rows] + 1j * y
@@ -80,6 +106,12 @@ def grid_locators(family: Curves, span: Span, level: Sequence[Locator]) -> tuple
         return at
 
     return _perfect(estimator(level[0])), _proportional(estimator(level[1]))
+
+
+def run_on_level(curve: Array) -> Array:
+    """A curve that ends early is held at its last height, so that the others can still be read."""
+    run = curve if curve[0].real < curve[-1].real else curve[::-1]
+    return np.r_[run[0] - limits.PAPER_MM, run, run[-1] + limits.PAPER_MM]
 
 
 def over(curve: Array, level: Locator) -> Locator:
@@ -94,6 +126,11 @@ def over(curve: Array, level: Locator) -> Locator:
         return x + 1j * np.interp(x, run.real, run.imag, np.nan, np.nan)
 
     return locate
+
+
+def _stencil(span: Span, size: int) -> int:
+    """Named curves follow no law from one to the next."""
+    return 2 if span.points else size
 
 
 def _axis(values: Array, span: Span, at: Array, in_measures: bool) -> tuple[Array, Array]:

@@ -5,7 +5,8 @@ value, its logarithm, its inverse, the distance along the scale), and the one in
 themselves lie most smoothly is kept.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -112,3 +113,24 @@ def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], 
         return found
 
     return height, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
+
+
+def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator, Locator]:
+    """For a perfect eye and for a person, from the values and the feet of each run of ticks."""
+    for jump in span.jumps:
+        lower = [side for side in sides if side[0].mean() < jump.value]
+        upper = [side for side in sides if side[0].mean() > jump.value]
+        if lower and upper and not any(v[0] < jump.value < v[-1] for v, _ in sides):
+            divider = float(span.measure(jump.divider))
+            pairs = zip(of_scale(lower, span), of_scale(upper, span), strict=True)
+            perfect, person = (partial(either, divider, *pair) for pair in pairs)
+            return perfect, person
+    values, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
+    feet = np.concatenate([feet for _, feet in sides])[first]
+    if span.points:
+        return (along(span.measure(values), feet),) * 2
+    return track(values, feet, span), proportional(values, feet, span)
+
+
+def either(divider: float, lower: Locator, upper: Locator, *measures: Array) -> Array:
+    return np.where(measures[0] < divider, lower(*measures), upper(*measures))

@@ -69,7 +69,9 @@ def saved_sheets(path: Path) -> Iterator[SavedSheet]:
     """At least one. Use it within `opening`."""
     groups = None
     for groups, alterations in _sheets(path):
-        yield SavedSheet(groups, alterations, *_formula(json.dumps(groups[0].tags["spec"])))
+        tags = groups[0].tags
+        formula = _formula(json.dumps(tags["spec"]), keeps_flats="names" not in tags)
+        yield SavedSheet(groups, alterations, *formula)
     if groups is None:
         raise NomogramError("it carries no spec, so it is no sheet of ours; draw it again")
 
@@ -122,7 +124,7 @@ def _joined(tiles: list[tuple[list[Group], list[str]]]) -> tuple[list[Group], li
 
 
 @lru_cache(maxsize=1)
-def _formula(written: str) -> tuple[Spec, Domain]:
+def _formula(written: str, keeps_flats: bool) -> tuple[Spec, Domain]:
     with about("the spec that it carries"):
         spec = spec_from_data(json.loads(written))
-        return spec, charted_domain(spec)
+        return spec, charted_domain(spec, keeps_flats)

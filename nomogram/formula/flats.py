@@ -1,0 +1,79 @@
+"""Caps, steps and rounding: where many values of a variable fall on one point of a chart."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from nomogram.geometry.span import Array
+
+NEAR_A_STEP = 1e-5  # a share of a reading, by which even an exact chart can miss a whole number
+
+
+class Plateau(NamedTuple):
+    """Values of a variable over which the formula does not change."""
+
+    low: float  # either end may be infinite
+    high: float
+    has_low: bool
+    has_high: bool
+    point: float  # the value that stands for them all on the chart
+
+    @property
+    def typical(self) -> float:
+        """One of its values."""
+        if self.has_low or self.has_high:
+            return self.low if self.has_low else self.high
+        if np.isinf(self.low) or np.isinf(self.high):
+            return self.high - 1 if np.isinf(self.low) else self.low + 1
+        return (self.low + self.high) / 2
+
+    def holds(self, values: Array) -> Array:
+        is_above = (values > self.low) | (self.has_low & (values == self.low))
+        return is_above & ((values < self.high) | (self.has_high & (values == self.high)))
+
+
+class Rule(NamedTuple):
+    """What the reader does to a result after reading it."""
+
+    function: Literal["floor", "ceil", "min", "max"]
+    size: float  # the step that it is rounded to, or the bound that it is kept within
+
+    def applied(self, values: Array, slack: Array | float) -> Array:
+        """A value within `slack` of a step is taken to be on it."""
+        if self.function == "floor":
+            return self.size * np.floor((values + slack) / self.size)
+        if self.function == "ceil":
+            return self.size * np.ceil((values - slack) / self.size)
+        return (np.minimum if self.function == "min" else np.maximum)(values, self.size)
+
+
+@dataclass(frozen=True)
+class Flats:
+    """Each is by variable."""
+
+    caps: Mapping[str, tuple[Plateau, ...]] = field(default_factory=dict)  # at the ends of a scale
+    steps: Mapping[str, tuple[Plateau, ...]] = field(default_factory=dict)  # all that it has
+    rules: Mapping[str, tuple[Rule, ...]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.caps or self.steps or self.rules)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.caps or name in self.steps or name in self.rules
+
+    def on_chart(self, name: str, values: Any) -> Array:
+        """Where a user's values are entered; NaN for one that the variable cannot take."""
+        values = np.asarray(values, float)
+        found = np.full(values.shape, np.nan) if name in self.steps else values
+        for plateau in (*self.caps.get(name, ()), *self.steps.get(name, ())):
+            found = np.where(plateau.holds(values), plateau.point, found)
+        return np.where(np.isclose(self.taken(name, found), found, 1e-9, 0), found, np.nan)
+
+    def taken(self, name: str, values: Any, error: float = 1e-12) -> Array:
+        """What a result is taken as, where it was read within this share of its value."""
+        values = np.asarray(values, float)
+        for rule in self.rules.get(name, ()):
+            values = rule.applied(values, error * np.abs(values))
+        return values

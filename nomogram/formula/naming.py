@@ -1,0 +1,58 @@
+"""The names of the points of a scale: a discrete variable's choices, and the stretches of steps."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from nomogram.formula.domain import Domain
+from nomogram.formula.flats import Plateau
+from nomogram.geometry.span import Span
+from nomogram.lettering import numbers
+from nomogram.lettering.language import Language, plain
+from nomogram.spec.model import Spec
+from nomogram.spec.parts import Variable
+
+_ON_A_POINT = 5e-4  # of the scale: about 0.1 mm
+
+
+def point_names(spec: Spec, domain: Domain, name: str, language: Language) -> dict[float, str]:
+    """By value, in the order in which they are listed. Names that share a point are joined."""
+    variable, points = spec.variables[name], domain.spans[name].points
+    if name in domain.flats.steps:
+        listed = [(p.point, stretch_name(p, variable, language)) for p in domain.flats.steps[name]]
+    else:
+        listed = [(choice.value, language.pick(choice.label)) for choice in variable.choices]
+    return {
+        point: " / ".join(label for value, label in listed if value == point)
+        for point, _ in listed
+        if point in points
+    }
+
+
+def stretch_name(plateau: Plateau, variable: Variable, language: Language) -> str:
+    """Such as "8 and over"."""
+    if math.isinf(plateau.low):
+        key = "and_under" if plateau.has_high else "under"
+    elif math.isinf(plateau.high):
+        key = "and_over" if plateau.has_low else "over"
+    else:
+        key = ("from" if plateau.has_low else "over") + ("_to" if plateau.has_high else "_under")
+    ends = {"low": plateau.low, "high": plateau.high}
+    figures = {
+        end: [numbers.written(value, variable.figures, language.decimal_mark, 4)]
+        for end, value in ends.items()
+        if math.isfinite(value)
+    }
+    return plain(language.say(key, **figures))
+
+
+def points_about(span: Span, listed: Sequence[float], value: float) -> tuple[float, float]:
+    """The two points that a value lies between, as they are `listed`; or twice the one it is on."""
+    nearest = float(span.nearest_points(np.array(value)))
+    if abs(span.share(value) - span.share(nearest)) < _ON_A_POINT:
+        return nearest, nearest
+    below = max((point for point in span.points if point < value), default=nearest)
+    above = min((point for point in span.points if point > value), default=nearest)
+    first, second = sorted((below, above), key=listed.index)
+    return first, second

@@ -1,0 +1,19 @@
+"""One column of a table."""
+
+from dataclasses import dataclass, field
+
+Names = tuple[tuple[str, float], ...]  # each name and its value, as they are listed
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str
+    values: tuple[float | None, ...] = field(repr=False)  # None in a gap
+    label: str = field(default="", compare=False)
+    names: Names = ()  # of a column of words or trade sizes
+    has_words: bool = field(default=False, compare=False)  # its values only stand in for those
+
+    def as_printed(self) -> list[str | float]:
+        names = {value: name for name, value in self.names}
+        return ["" if value is None else names.get(value, value) for value in self.values]

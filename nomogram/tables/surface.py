@@ -1,0 +1,200 @@
+"""The surface through one result of a table: a smooth one where that is true to the cells."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.errors import NomogramError
+from nomogram.geometry.span import Array
+from nomogram.tables.column import Column
+from nomogram.tables.fit import Axis, Fit, printed_steps, smooth_fit, whole_rows
+from nomogram.tables.lattice import axis_of_lines, lattice_through, lines_along
+
+_CLOSE = 0.025  # a smooth surface may miss a cell by this share, unless the cells scatter
+_STRAYS = 0.002  # the share of a large table's cells that it may miss by more
+_SWAY = 0.01  # the share by which it may leave the span of two neighbours
+_SCATTER = 6.0  # where the worst miss is within so many times the usual one, the cells scatter
+_MOST_TURNS = 3.0  # of a line of cells, on average; with more, no curve should follow them
+
+
+class Cells(NamedTuple):
+    data: Array  # by row: the givens, and last the result
+    lines: Array
+    steps: Array  # the last printed digit
+
+    @property
+    def givens(self) -> Array:
+        return self.data[:, :-1]
+
+    @property
+    def values(self) -> Array:
+        return self.data[:, -1]
+
+    @property
+    def sizes(self) -> Array:
+        """What a miss is a share of: the cell itself, or for a zero, the least of the others."""
+        sizes = np.abs(self.values)
+        return np.maximum(sizes, sizes[sizes > 0].min(initial=np.inf))
+
+    def without(self, rows: Array) -> "Cells":
+        return Cells(*(each[~rows] for each in self))
+
+    def departures(self, read: Array, digits: float = 1.0) -> Array:
+        """As shares, beyond so much of the last digit."""
+        return np.maximum(np.abs(read - self.values) - digits * self.steps, 0) / self.sizes
+
+    def are_misprints(self, fit: Fit) -> Array:
+        found = np.zeros(len(self.data), bool)
+        for misprint in fit.misprints:
+            found |= (self.data == (*misprint.givens, misprint.printed)).all(axis=1)
+        return found
+
+
+def cells_of(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Cells:
+    data, own_lines = whole_rows(givens, result, lines)
+    return Cells(data, own_lines, printed_steps(data))
+
+
+def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Fit:
+    cells = cells_of(givens, result, lines)
+    varies = len(cells.data) > 1 and np.ptp(cells.data, axis=0).all()
+    axis = axis_of_lines(cells.givens) if varies else None
+    with np.errstate(all="ignore"):
+        can_follow = axis is not None and _turns(cells, axis) <= _MOST_TURNS
+        try:
+            smooth = smooth_fit(givens, result, lines)
+        except NomogramError:
+            if axis is None or not can_follow:
+                raise
+            return _through_every_cell(cells, axis)
+        is_wrong = cells.are_misprints(smooth)
+        kept = cells.without(is_wrong)
+        smooth = replace(smooth, worst=float(kept.departures(smooth.at(*kept.givens.T)).max()))
+        if axis is None or not can_follow:
+            return smooth
+        has_names = any(column.names for column in givens)
+        doubted = is_wrong.any() and (has_names or _are_features(smooth, cells, is_wrong, axis))
+        if not doubted and _is_true(smooth, kept, axis):
+            return smooth
+        is_wrong &= _are_spikes(cells)
+        spikes = {tuple(row) for row in cells.givens[is_wrong].tolist()}
+        misprints = tuple(each for each in smooth.misprints if each.givens in spikes)
+        return replace(_through_every_cell(cells.without(is_wrong), axis), misprints=misprints)
+
+
+def _neighbours(cells: Cells, axis: int) -> tuple[Array, Array]:
+    """The row before and the row after each, along its line; its own, at an end."""
+    before, after = np.arange(len(cells.data)), np.arange(len(cells.data))
+    for line in lines_along(cells.givens, axis):
+        before[line[1:]], after[line[:-1]] = line[:-1], line[1:]
+    return before, after
+
+
+def _is_turning(cells: Cells, axis: int) -> Array:
+    before, after = _neighbours(cells, axis)
+    return (cells.values - cells.values[before]) * (cells.values[after] - cells.values) < 0
+
+
+def _turns(cells: Cells, axis: int) -> float:
+    before, _ = _neighbours(cells, axis)
+    is_clear = np.abs(cells.values - cells.values[before]) > 1.5 * cells.steps
+    return float(np.sum(_is_turning(cells, axis) & is_clear) / len(lines_along(cells.givens, axis)))
+
+
+def _are_spikes(cells: Cells) -> Array:
+    """The cells that stand out of order in every direction."""
+    return np.all([_is_turning(cells, axis) for axis in range(cells.givens.shape[1])], axis=0)
+
+
+def _are_features(smooth: Fit, cells: Cells, is_wrong: Array, axis: int) -> bool:
+    """Whether the supposed misprints are the ends of steep lines, or lie at steps."""
+    values, rows = cells.values, np.arange(len(cells.data))
+    at_end, at_step = np.zeros((2, len(rows)), bool)
+    for each in range(cells.givens.shape[1]):
+        before, after = _neighbours(cells, each)
+        is_level = (values == values[before]) & (before != rows)
+        is_level |= (values == values[after]) & (after != rows)
+        at_step |= is_level | is_level[before] | is_level[after]
+        if each == axis:
+            at_end = (before == rows) | (after == rows)
+    # Under a plain law, a stray zero is a slip; but not where most lines end on one.
+    are_usual = 4 * np.sum(at_end & (values == 0)) >= at_end.sum()
+    if np.any(is_wrong & at_end & (values == 0)) and (smooth.bend or are_usual):
+        return True
+    suspects = is_wrong & (at_step | (at_end & (np.sum(is_wrong & at_end) > 1)))
+    return bool(2 * suspects.sum() > is_wrong.sum())
+
+
+def _is_true(smooth: Fit, cells: Cells, axis: int) -> bool:
+    read = smooth.at(*cells.givens.T)
+    if smooth.bend and _ends_alike(cells, axis):
+        return False
+    misses = np.abs(read - cells.values) / cells.sizes
+    before, _ = _neighbours(cells, axis)
+    is_stepped = np.mean((cells.values == cells.values[before]) & (before != np.arange(len(read))))
+    scatters = len(read) > 11 and misses.max() < _SCATTER * np.median(misses) and is_stepped < 0.15
+    if scatters and read.min() >= min(cells.values.min(), 0):
+        return True
+    if np.sum(cells.departures(read, 0.5 if smooth.bend else 1) > _CLOSE) > _STRAYS * len(read):
+        return False
+    return not smooth.bend or not any(_sways(smooth, cells, a) for a in range(len(smooth.axes) - 1))
+
+
+def _ends_alike(cells: Cells, axis: int) -> bool:
+    """Whether lines of different lengths all end on one value, as a pump's do at shut-off."""
+    ends = np.array([line[[0, -1]] for line in lines_along(cells.givens, axis)]).T
+    return any(np.ptp(cells.givens[own, axis]) > 0 == np.ptp(cells.values[own]) for own in ends)
+
+
+def _sways(smooth: Fit, cells: Cells, axis: int) -> bool:
+    """Whether it leaves the span of two neighbours, where the table itself does not turn."""
+    before, after = _neighbours(cells, axis)
+    values, is_turning = cells.values, _is_turning(cells, axis)
+    low, high = np.minimum(values, values[after]), np.maximum(values, values[after])
+    is_peak = (values == values[after]) & (
+        (values - values[before]) * (values[after[after]] - values) < 0
+    )
+    counts = (after != np.arange(len(after))) & ~is_turning & ~is_turning[after] & ~is_peak
+    slack = np.where(low * high == 0, 0.1, 0.5) * cells.steps + _SWAY * np.abs(low)
+    for share in (0.25, 0.5, 0.75):
+        read = smooth.at(*(cells.givens + share * (cells.givens[after] - cells.givens)).T)
+        if np.any(counts & ((read < low - slack) | (read > high + slack))):
+            return True
+    return False
+
+
+def _through_every_cell(cells: Cells, axis: int) -> Fit:
+    axes, misses = _straightest_axes(cells)
+    shares = np.transpose([own.share(v) for own, v in zip(axes, cells.data.T, strict=True)])
+    lattice = lattice_through(shares[:, :-1], shares[:, -1], axis)
+    least_sure = float(misses.max()), int(cells.lines[misses.argmax()])
+    fit = Fit(axes, np.zeros(len(axes)), lattice.at, lattice.holds, (), 0.0, least_sure)
+    return replace(fit, worst=float(cells.departures(fit.at(*cells.givens.T)).max()))
+
+
+def _straightest_axes(cells: Cells) -> tuple[tuple[Axis, ...], Array]:
+    """Logarithms or not, for each column: whichever puts cells most nearly in line.
+
+    With them, by what share each cell is off the straight line between its neighbours.
+    """
+    neighbours = [_neighbours(cells, axis) for axis in range(cells.givens.shape[1])]
+    sizes = np.maximum(cells.sizes, 0.2 * np.ptp(cells.values))
+
+    def misses(axes: tuple[Axis, ...]) -> Array:
+        heights, found = axes[-1].share(cells.values), []
+        for own, values, (before, after) in zip(axes, cells.givens.T, neighbours, strict=False):
+            at = own.share(values)
+            share = np.nan_to_num((at - at[before]) / (at[after] - at[before]))
+            between = axes[-1].value(heights[before] + share * (heights[after] - heights[before]))
+            found.append(np.maximum(np.abs(between - cells.values) - cells.steps / 2, 0) / sizes)
+        return np.max(found, axis=0)
+
+    options = (
+        [Axis.over(values, False), *([Axis.over(values, True)] if values.min() > 0 else [])]
+        for values in cells.data.T
+    )
+    best = min(itertools.product(*options), key=lambda axes: round(misses(axes).mean(), 4))
+    return best, misses(best)
