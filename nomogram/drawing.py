@@ -33,6 +33,14 @@ class Box(NamedTuple):
     def grown(self, by_mm: float) -> "Box":
         return Box(self.left - by_mm, self.bottom - by_mm, self.right + by_mm, self.top + by_mm)
 
+    def meets(self, other: "Box") -> bool:
+        is_level = self.bottom <= other.top and other.bottom <= self.top
+        return is_level and self.left <= other.right and other.left <= self.right
+
+    def holds(self, other: "Box") -> bool:
+        is_level = self.bottom <= other.bottom and other.top <= self.top
+        return is_level and self.left <= other.left and other.right <= self.right
+
     def outline(self, width_mm: float) -> "Path":
         left, bottom, right, top = self
         corners = ((left, bottom), (right, bottom), (right, top), (left, top))

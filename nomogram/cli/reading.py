@@ -1,6 +1,7 @@
 """`read`, `verify` and `explain`."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
@@ -206,9 +207,7 @@ def _verified(
     if options.is_saved_sheet(name):
         if against or any(settings.values()):
             raise NomogramError(f"{name}: a saved sheet is read as it is, with no options")
-        sheets = nomogram.verify(name).sheets
-        names = [f"{name}, sheet {n}" for n in range(1, len(sheets) + 1)] if sheets[1:] else [name]
-        return [{"chart": n, "ok": s.ok, **asdict(s)} for n, s in zip(names, sheets, strict=True)]
+        return _saved_results(name, notices)
     chart = nomogram.load(name, **settings)
     notices += [f"{chart.name}: {notice}" for notice in notices_of(chart.spec)]
     if against:
@@ -219,7 +218,24 @@ def _verified(
     return [{"chart": chart.name, "ok": proof.ok, **asdict(proof)}]
 
 
+def _saved_results(name: str, notices: list[str]) -> list[dict[str, Any]]:
+    from nomogram.reading.accuracy import Verification
+    from nomogram.reading.saved.verify import not_checked
+
+    whole = nomogram.verify(name)
+    notices += [f"{name}: {notice}" for notice in whole.notices]
+    proofs = {f"{name}, sheet {number}": own for number, own in enumerate(whole.sheets, 1)}
+    for page in whole.unchecked_pages:
+        unread = Verification.of_unread(whole.tolerance, not_checked(page))
+        proofs[f"{name}, page {page}"] = unread
+    if len(proofs) == 1:
+        proofs = {name: whole.sheets[0]}
+    return [{"chart": own, "ok": proof.ok, **asdict(proof)} for own, proof in proofs.items()]
+
+
 def _verdict(result: dict[str, Any]) -> str:
+    if result["faults"] and re.search(r", page \d+$", result["chart"]):
+        return f"{result['chart']}: NOT CHECKED\n  {result['faults'][0]}"
     if result["faults"]:
         return "\n  ".join([f"{result['chart']}: FAULTY", *result["faults"]])
     text = (

@@ -39,9 +39,9 @@ def font_file(face: str) -> Path:
 
 @cache
 def font(face: str) -> Any:
-    from nomogram.lettering.truetype import opened
+    from reportlab.pdfbase.ttfonts import TTFont
 
-    return _LOADED[face][1] if face in _LOADED else opened(face, font_file(face))
+    return _LOADED[face][1] if face in _LOADED else TTFont(face, str(font_file(face)))
 
 
 def load_font(path: Path) -> str:

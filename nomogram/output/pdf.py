@@ -13,7 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from nomogram.drawing import Drawing, Group, Logo, Path, Text, Tick
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import FACES, attachment_name, manifest_of
+from nomogram.reading.saved.manifest import as_link_texts, attachment_name, manifest_of
 
 
 def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
@@ -25,14 +25,16 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
     canvas.setAuthor("")
     canvas.setSubject("")
     canvas.setCreator("nomogram")
-    canvas.setViewerPreference("PrintScaling", "None")
+    preferences = {"PrintScaling": pdfdoc.PDFName("None")}
     if card := next((page for page in pages if page.is_two_sided), None):
         edge = "Long" if card.width_mm < card.height_mm else "Short"
-        canvas._doc.Catalog.ViewerPreferences.dict["Duplex"] = f"/DuplexFlip{edge}Edge"  # type: ignore[attr-defined]
-    attachments: list[Any] = []
+        preferences["Duplex"] = pdfdoc.PDFName(f"DuplexFlip{edge}Edge")
+    canvas.setCatalogEntry("ViewerPreferences", pdfdoc.PDFDictionary(preferences))
+    attachments, codes = list[Any](), _Codes()
     for index, page in enumerate(pages):
         canvas.setPageSize((page.width_mm * mm, page.height_mm * mm))
         canvas.setLineJoin(1)
+        codes.note(page)
         for group in page.groups:
             _group(canvas, group)
         canvas.bookmarkPage(f"page{index}")
@@ -42,9 +44,11 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
         for box, target in page.links:
             area = (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm)
             canvas.linkRect("", f"page{target}", area, thickness=0)
+        if manifest := manifest_of(page, codes.by_face()):
+            for piece in as_link_texts(manifest):
+                canvas.linkAbsolute(piece, f"page{index}", (0, 0, 0, 0), thickness=0)
+            attachments += _attachment(manifest, attachment_name(index, manifest))
         canvas.showPage()
-        if manifest := manifest_of(page, _codes(canvas)):
-            attachments += _attach(canvas, manifest, attachment_name(index))
     if attachments:
         names = pdfdoc.PDFDictionary({"Names": pdfdoc.PDFArray(attachments)})
         canvas.setCatalogEntry("Names", pdfdoc.PDFDictionary({"EmbeddedFiles": names}))
@@ -57,21 +61,34 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
     return buffer.getvalue()
 
 
-def _codes(canvas: Any) -> dict[str, str]:
-    states = {face: fonts.font(face).state.get(canvas._doc) for face in FACES}
-    return {face: "".join(map(chr, own.subsets[0])) for face, own in states.items() if own}
+class _Codes:
+    """The code that each letter gets in the file: its font is asked to split the same texts."""
+
+    def __init__(self) -> None:
+        self.letters: dict[str, dict[int, str]] = {}
+
+    def note(self, page: Drawing) -> None:
+        for text in (text for text in page.texts() if text.face in fonts.FACES):
+            own = self.letters.setdefault(text.face, {})
+            runs = fonts.font(text.face).splitString(text.text, self)
+            codes = [(subset, code) for subset, run in runs for code in run]
+            pairs = zip(codes, text.text.replace("\xa0", " "), strict=True)
+            own |= {code: letter for (subset, code), letter in pairs if not subset}
+
+    def by_face(self) -> dict[str, str]:
+        return {
+            face: "".join(own.get(code, "\0") for code in range(max(own, default=0) + 1))
+            for face, own in self.letters.items()
+        }
 
 
-def _attach(canvas: Any, data: bytes, name: str) -> list[Any]:
-    """Make it a file of the last page. Returns its entry in the list of attachments."""
-    document, label = canvas._doc, pdfdoc.PDFString(name)
+def _attachment(data: bytes, name: str) -> list[Any]:
+    """Its entry in the list of attachments."""
+    label = pdfdoc.PDFString(name)
     about = pdfdoc.PDFDictionary({"Type": pdfdoc.PDFName("EmbeddedFile")})
-    stream = document.Reference(pdfdoc.PDFStream(about, data, [pdfdoc.PDFZCompress]))
-    kinds = {"Type": pdfdoc.PDFName("Filespec"), "AFRelationship": pdfdoc.PDFName("Source")}
+    stream = pdfdoc.PDFStream(about, data, [pdfdoc.PDFZCompress])
     entries = {"F": label, "UF": label, "EF": pdfdoc.PDFDictionary({"F": stream})}
-    file, page = document.Reference(pdfdoc.PDFDictionary(kinds | entries)), document.Pages[-1]
-    page.AF, page.__NoDefault__ = pdfdoc.PDFArray([file]), [*page.__NoDefault__, "AF"]
-    return [label, file]
+    return [label, pdfdoc.PDFDictionary({"Type": pdfdoc.PDFName("Filespec"), **entries})]
 
 
 def _registered(face: str) -> str:
@@ -126,13 +143,10 @@ def _operators(path: Path) -> str:
 def _text(canvas: Canvas, text: Text) -> None:
     cos, sin = math.cos(math.radians(text.angle_deg)), math.sin(math.radians(text.angle_deg))
     back = text.anchor * fonts.width_mm(text.text, text.face, text.size_pt)
-    x, y, font = (text.x - back * cos) * mm, (text.y - back * sin) * mm, fonts.font(text.face)
-    document, escaped = canvas._doc, canvas._escape  # type: ignore[attr-defined]
-    # As reportlab's own text object would write it, in a third of the time.
-    runs = (
-        f"{font.getSubsetInternalName(subset, document)} {text.size_pt:g} Tf ({escaped(codes)}) Tj"
-        for subset, codes in font.splitString(text.text, document)
+    run = canvas.beginText()
+    run.setFont(_registered(text.face), text.size_pt)
+    run.setTextTransform(
+        cos, sin, -sin, cos, (text.x - back * cos) * mm, (text.y - back * sin) * mm
     )
-    _registered(text.face)
-    turn = f"{cos:.6f} {sin:.6f} {-sin:.6f} {cos:.6f}" if text.angle_deg else "1 0 0 1"
-    canvas.addLiteral(f"BT {turn} {x:.4f} {y:.4f} Tm {' '.join(runs)} ET")
+    run.textLine(text.text)
+    canvas.drawText(run)

@@ -11,6 +11,7 @@ from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
 from nomogram.layout.panels import stray_crossings
 from nomogram.layout.place import place
+from nomogram.lettering.fonts import FACES
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import foreseen
@@ -22,7 +23,6 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
 from nomogram.reading.following import step_faults
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
-from nomogram.reading.saved.manifest import FACES
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose, has_room

@@ -42,6 +42,10 @@ class Verification:
     checks: tuple[Check, ...]
     faults: tuple[str, ...] = ()
 
+    @staticmethod
+    def of_unread(tolerance: float, fault: str) -> "Verification":
+        return Verification(np.inf, np.inf, np.inf, tolerance, 0, (), (fault,))
+
     @property
     def ok(self) -> bool:
         return self.chart_error <= self.tolerance and not self.faults

@@ -31,7 +31,7 @@ def verify_ink(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verificat
     try:
         edge = Edge(read_sheet(groups, domain.spans))
     except IllegibleError as error:
-        return Verification(np.inf, np.inf, np.inf, spec.tolerance, 0, (), (str(error),))
+        return Verification.of_unread(spec.tolerance, str(error))
     problems = [tuple(givens) for givens in groups[0].tags.get("problems", ())]
     proof = accuracy_of(edge, domain, spec.tolerance, problems)
     false = false_crossings(edge, domain, spec.tolerance) if proof.ok else ()

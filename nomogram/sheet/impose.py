@@ -157,6 +157,4 @@ def _cross(x: float, y: float) -> list[Path]:
 
 
 def _meets(item: Item, window: Box) -> bool:
-    box = bounds(item)
-    across = box.left <= window.right and box.right >= window.left
-    return across and box.bottom <= window.top and box.top >= window.bottom
+    return bounds(item).meets(window)

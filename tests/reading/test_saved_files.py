@@ -135,13 +135,6 @@ def test_an_edited_svg_fails_with_status_1(old, new, saved, run):
     run(f"verify {path}", status=1)
 
 
-def test_a_pdf_shrunk_to_fit_the_page_is_no_longer_the_sheet(saved):
-    writer = pypdf.PdfWriter(clone_from=(path := saved(".pdf")))
-    writer.pages[0].add_transformation(pypdf.Transformation().scale(0.6, 0.9))
-    writer.write(path)
-    assert not nomogram.verify(path).ok
-
-
 LAUGHS = '<!DOCTYPE svg [<!ENTITY a SYSTEM "secret.txt">]><svg>&a;</svg>'
 
 

@@ -84,7 +84,7 @@ def test_a_logo_brings_no_script_and_no_reference(suffix, tmp_path):
     if suffix == "pdf":
         reader = PdfReader(path)
         data += (
-            reader.pages[0].get_contents().get_data() + reader.attachments["nomogram-0001.json"][0]
+            reader.pages[0].get_contents().get_data() + next(iter(reader.attachments.values()))[0]
         )
     assert not any(word in data for word in (b"alert", b"secret", b"logo.svg"))
     assert any("without its image" in notice for notice in notices)

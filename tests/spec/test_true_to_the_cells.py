@@ -145,6 +145,7 @@ def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     read = chart.read(columns)["z"]
     sizes = np.maximum(cells, cells[cells > 0].min())
     last_digit = 10.0 ** (np.floor(np.log10(sizes)) - 2)
+    last_digit[cells == cells.round(1)] = 0.1  # a final zero does not show
     assert np.all(np.abs(read - cells) <= float(stated[1]) / 100 * sizes + last_digit)
     between = {**columns, "x": columns["x"] * 0.97 + 0.3}
     assert np.nanmin(chart.read(between)["z"]) >= max(cells.min() - 0.015 * cells.max(), 0)

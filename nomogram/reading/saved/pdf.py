@@ -6,46 +6,91 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from fontTools.misc.transform import Transform
 from pypdf import PdfReader
+from pypdf.errors import DependencyError, FileNotDecryptedError
 from pypdf.generic import ContentStream
 
 from nomogram import limits
 from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
+from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import FACES, MOST_BYTES, Ink, attachment_name, bounds, opened
+from nomogram.lettering.fonts import FACES
+from nomogram.reading.saved.ink import Ink
+from nomogram.reading.saved.manifest import MOST_BYTES, Manifest, bounds, from_link_texts, opened
 
 _DEEPEST_FORM = 8
 _ADJOINING_MM = 0.03
 _UNIT_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
-def pdf_pages(data: bytes) -> Iterator[tuple[Ink, dict[str, Any]]]:
-    """A manifest is both an attachment and a file of its page, since programs keep one or other."""
+def pdf_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
+    """A manifest is both in its page and an attachment, since programs keep one or the other."""
     logging.getLogger("pypdf").setLevel(logging.ERROR)
-    reader = PdfReader(io.BytesIO(data))
-    limits.at_most(len(reader.pages), limits.PAGES + 100, "pages")
-    attached = reader.attachments
-    for number, page in enumerate(reader.pages):
-        files = [each.get_object() for each in _got(page, "/AF", ())]
-        found = [
-            f["/EF"]["/F"].get_data() for f in files if str(f.get("/F")).startswith("nomogram-")
-        ]
-        if not found and attachment_name(number) in attached:
-            found = attached[attachment_name(number)]
-        if found:
-            manifest = opened(found[0])
-            painter = _Painter(reader, manifest["codes"])
-            state = _State(
-                Transform().scale(MM_PER_PT), Box(*(float(v) * MM_PER_PT for v in page.cropbox))
-            )
-            painter.paint(page.get_contents(), _got(page, "/Resources", {}), state, 0)
-            for note in (each.get_object() for each in _got(page, "/Annots", ())):
-                if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
-                    painter.ink.cover(Box(*(float(v) * MM_PER_PT for v in note["/Rect"])))
-            yield painter.ink, manifest
+    try:
+        reader = PdfReader(io.BytesIO(data))
+        limits.at_most(len(reader.pages), limits.PAGES + 100, "pages")
+    except FileNotDecryptedError:
+        raise NomogramError("it needs a password to open; save a copy that has none") from None
+    except DependencyError:
+        raise NomogramError(
+            "it is encrypted with AES, as a PDF is that is protected against editing; "
+            'save a copy with no protection, or run pip install "pypdf[crypto]"'
+        ) from None
+    files = reader.attachments
+    names = sorted(name for name in files if name.startswith("nomogram-"))
+    attached = [partial(lambda name: opened(files[name][0]), name) for name in names]
+    for page in reader.pages:
+        painter = _PagePainter(reader, page)
+        yield painter.ink_with, painter.manifests(), attached
+
+
+class _PagePainter:
+    """It paints again only if a font turns out to need a manifest's codes."""
+
+    def __init__(self, reader: PdfReader, page: Any) -> None:
+        self.reader, self.page = reader, page
+        self.last = self._painted({})
+
+    def manifests(self) -> list[Manifest]:
+        """Sheets were once saved with theirs as a file of the page."""
+        files = [each.get_object() for each in _got(self.page, "/AF", ())]
+        own = [f["/EF"]["/F"].get_data() for f in files if str(f.get("/F")).startswith("nomogram-")]
+        notes = [each.get_object() for each in _got(self.page, "/Annots", ())]
+        in_links = from_link_texts([str(_got(note, "/Contents", "")) for note in notes])
+        return [opened(manifest) for manifest in in_links or own[:1]]
+
+    def ink_with(self, codes: Mapping[str, str]) -> Ink:
+        if codes != self.last.codes and any(
+            not font.is_mapped for font in self.last.fonts.values()
+        ):
+            self.last = self._painted(codes)
+        return self.last.ink
+
+    def _painted(self, codes: Mapping[str, str]) -> "_Painter":
+        page, painter = self.page, _Painter(self.reader, codes)
+        move = Transform().scale(MM_PER_PT * float(page.user_unit))
+        view = _common(_box(page.cropbox, move), _box(page.mediabox, move))
+        painter.paint(page.get_contents(), _got(page, "/Resources", {}), _State(move, view), 0)
+        for note in (each.get_object() for each in _got(page, "/Annots", ())):
+            if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
+                painter.ink.cover(_box(note["/Rect"], move))
+        return painter
+
+
+def _box(corners: Any, move: Transform) -> Box:
+    """They may be given in either order."""
+    left, bottom, right, top = map(float, corners)
+    return bounds(
+        Path(tuple(move.transformPoints(Box(left, bottom, right, top).outline(0).points)))
+    )
+
+
+def _common(one: Box, other: Box) -> Box:
+    return Box(*map(max, one[:2], other[:2]), *map(min, one[2:], other[2:]))
 
 
 def _got(table: Any, key: str, default: Any) -> Any:
@@ -60,12 +105,15 @@ class _Font:
         self.code_bytes = 2 if font.get("/Subtype") == "/Type0" else 1
         self.letters = dict(enumerate(codes.get(self.face, "")))
         table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
+        mapped = set[int]()
         for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
             for line in re.findall(r"<(\w+)>\s*" * (2 + (kind == "range")), body):
                 first, last = int(line[0], 16), int(line[-2], 16)
                 text = bytes.fromhex(line[-1]).decode("utf-16-be", "replace")
                 for code in range(first, min(last, first + 255) + 1):
                     self.letters[code] = text[:-1] + chr(ord(text[-1]) + code - first)
+                    mapped.add(code)
+        self.mapped, self.is_mapped = mapped, True
         widths = enumerate(_got(font, "/Widths", ()), int(_got(font, "/FirstChar", 0)))
         self.widths = {code: float(width) / 1000 for code, width in widths}
 
@@ -75,6 +123,7 @@ class _Font:
         for start in range(0, len(data), self.code_bytes):
             code = int.from_bytes(data[start : start + self.code_bytes])
             text = self.letters.get(code, chr(code))
+            self.is_mapped &= code in self.mapped
             yield text, self.widths.get(code) or fonts.width_mm(text, self.face, 1 / MM_PER_PT)
 
 
@@ -181,19 +230,11 @@ class _Painter:
                 self.ink.cover(bounds(path))
         if clips and paths:
             window = bounds(Path(tuple(point for path in paths for point in path.points)))
-            state.clip = Box(
-                *map(max, window[:2], state.clip[:2]), *map(min, window[2:], state.clip[2:])
-            )
+            state.clip = _common(window, state.clip)
 
     def add(self, item: Path | Text, state: _State) -> None:
-        box, clip, self.pen = bounds(item).grown(0.5), state.clip, None
-        if (
-            box.left <= clip.right
-            and box.right >= clip.left
-            and box.bottom <= clip.top
-            and box.top >= clip.bottom
-        ):
-            self.ink.add(item)
+        self.pen = None
+        self.ink.add(item, state.clip)
 
     def write(self, pieces: Any, text: Transform, state: _State) -> Transform:
         """Letters that follow each other make one text, however the file breaks them up."""
@@ -218,7 +259,10 @@ class _Painter:
                 and abs(complex(move.dx, move.dy) - self.pen) < _ADJOINING_MM
                 and last.face == font.face
             ):
-                items[-1], count = last._replace(text=last.text + words), -1
+                count = -1
+                self.ink.cut.discard(len(items) - 1)
+                items.pop()
+                self.ink.add(last._replace(text=last.text + words), state.clip)
             else:
                 self.add(Text(move.dx, move.dy, words, font.face, points, 0, angle), state)
             if len(items) > count:
@@ -230,9 +274,9 @@ class _Painter:
             self.ink.cover(_square(state.move))
             return
         move = state.move.transform(list(map(float, _got(inserted, "/Matrix", Transform()))))
-        self.paint(
-            inserted, _got(inserted, "/Resources", resources), replace(state, move=move), depth + 1
-        )
+        clip = _common(_box(inserted["/BBox"], move), state.clip)
+        inner = replace(state, move=move, clip=clip)
+        self.paint(inserted, _got(inserted, "/Resources", resources), inner, depth + 1)
 
 
 def _square(move: Transform) -> Box:

@@ -13,17 +13,18 @@ from fontTools.svgLib.path import parse_path
 from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
-from nomogram.reading.saved.manifest import FACES, Ink, bounds, opened
+from nomogram.lettering.fonts import FACES
+from nomogram.reading.saved.ink import EVERYWHERE, Ink
+from nomogram.reading.saved.manifest import Manifest, bounds, opened
 
 MANIFEST = "{urn:nomogram}manifest"
-_EVERYWHERE = Box(-1e9, -1e9, 1e9, 1e9)
 _UNSEEN = ("title", "desc", "metadata", "defs", "style", "script", "clipPath", "symbol", "mask")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _BLACK = r"black|#[0-5]{3}|#(?:[0-5][0-9a-f]){3}|rgb\(0%?, ?0%?, ?0%?\)"
 _HIDING = r"display|visibility|opacity|transform|clip-path|mask|filter|fill\s*:|stroke\s*:"
 
 
-def svg_pages(data: bytes) -> Iterator[tuple[Ink, dict[str, Any]]]:
+def svg_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
     if b"<!ENTITY" in data.replace(b"\0", b""):
         raise NomogramError("it declares entities, which no sheet of ours does")
     root = ElementTree.fromstring(data)
@@ -31,16 +32,15 @@ def svg_pages(data: bytes) -> Iterator[tuple[Ink, dict[str, Any]]]:
         return
     left, top, width, height = _numbers(root.attrib["viewBox"])
     millimetres = _numbers(root.get("width", ""))[0] / width if "mm" in root.get("width", "") else 1
-    ink = Ink()
-    _paint(
-        root, Transform(millimetres, 0, 0, -millimetres).translate(-left, -top - height), {}, ink
-    )
+    ink, view = Ink(), Box(0, 0, width * millimetres, height * millimetres)
+    move = Transform(millimetres, 0, 0, -millimetres).translate(-left, -top - height)
+    _paint(root, move, {}, ink, view)
     if any(
         re.search(_HIDING, re.sub(r"base64,[^)]*", "", s.text or ""))
         for s in root.iterfind(".//{*}style")
     ):
-        ink.cover(_EVERYWHERE)
-    yield ink, opened((manifest.text or "").encode())
+        ink.cover(EVERYWHERE)
+    yield (lambda codes: ink), [opened((manifest.text or "").encode())], []
 
 
 def _numbers(text: str) -> list[float]:
@@ -48,7 +48,11 @@ def _numbers(text: str) -> list[float]:
 
 
 def _paint(
-    element: ElementTree.Element, outer: Transform, inherited: Mapping[str, str], ink: Ink
+    element: ElementTree.Element,
+    outer: Transform,
+    inherited: Mapping[str, str],
+    ink: Ink,
+    view: Box,
 ) -> None:
     space, _, tag = element.tag.rpartition("}")
     styles = (part.partition(":") for part in element.get("style", "").split(";"))
@@ -67,9 +71,11 @@ def _paint(
         return bool(re.fullmatch(_BLACK, look.get(key, default).lower()))
 
     size = math.hypot(move.xx, move.xy)
+    if any(look.get(key, "none") != "none" for key in ("clip-path", "mask", "filter")):
+        ink.cover(EVERYWHERE)
     if tag in ("svg", "g", "a"):
         for child in element:
-            _paint(child, move, look, ink)
+            _paint(child, move, look, ink, view)
     elif tag == "text":
         x, y = move.transformPoint((number("x"), number("y")))
         face = next((f for f in FACES if f in own.get("class", "").split()), fonts.SANS)
@@ -77,18 +83,22 @@ def _paint(
         anchor = {"middle": 0.5, "end": 1.0}.get(look.get("text-anchor", ""), 0.0)
         words = "".join(element.itertext()).strip()
         if words and is_black("fill", "black"):
-            ink.add(
-                Text(x, y, words, face, points, anchor, math.degrees(math.atan2(move.xy, move.xx)))
-            )
+            angle = math.degrees(math.atan2(move.xy, move.xx))
+            ink.add(Text(x, y, words, face, points, anchor, angle), view)
+    elif tag in ("circle", "ellipse"):
+        x, y, radius = number("cx"), number("cy"), number("r")
+        across, up = number("rx", radius), number("ry", radius)
+        square = Box(x - across, y - up, x + across, y + up).outline(0)
+        ink.cover(bounds(Path(tuple(move.transformPoints(square.points)))))
     elif lines := [line for line in _lines(tag, own) if len(line) > 1]:
         width = _numbers(look.get("stroke-width", "1"))[0] * size
         for path in (Path(tuple(move.transformPoints(line)), width) for line in lines):
             if is_black("stroke", "none") and width > 0:
-                ink.add(path)
+                ink.add(path, view)
             if not is_black("stroke", "none") or (tag == "rect" and look.get("fill") != "none"):
                 ink.cover(bounds(path))
     else:
-        ink.cover(_EVERYWHERE)
+        ink.cover(EVERYWHERE)
 
 
 def _lines(tag: str, own: Mapping[str, str]) -> Iterator[list[Point]]:

@@ -1,0 +1,144 @@
+"""Account for every page of a saved file: the sheets on it, or that it was not checked."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram.drawing import Group, Item
+from nomogram.errors import NomogramError
+from nomogram.reading.saved.ink import Ink
+from nomogram.reading.saved.manifest import Manifest, bounds
+from nomogram.reading.saved.matching import UNMOVED, Match, Placing, matched, placing_of
+
+_MOST_BYTES = {".pdf": 200_000_000, ".svg": 30_000_000}
+_MOST_TRIED = 60  # manifests, for a page with no scales, such as the back of a card
+_MOST_ON_A_PAGE = 16
+_SAME_MM = 0.15
+
+
+class Page(NamedTuple):
+    """As a format's reader gives it."""
+
+    paint: Callable[[Mapping[str, str]], Ink]  # takes a manifest's codes of letters
+    own: Sequence[Manifest]
+    attached: Sequence[Callable[[], Manifest]] = ()  # to the whole file
+
+
+class Found(NamedTuple):
+    """The ink of one sheet."""
+
+    groups: list[Group]
+    alterations: list[str]
+
+
+class Contents:
+    """Iterate over it for the sheets. Then it knows of the other pages."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.notices = list[str]()
+        self.unchecked = list[int]()  # the numbers of pages that have scales, but no spec
+        self._next = 0  # the attachment that the next page most likely has
+
+    def __iter__(self) -> Iterator[Found]:
+        """A page may hold several cards, and a large sheet may be spread over tiles."""
+        tiles: dict[str, dict[tuple[float, float], Found]] = {}
+        for number, page in enumerate(self._pages(), 1):
+            for groups, faults, _ in self._matches(number, page):
+                if not (tile := groups[0].tags.get("tile")):
+                    yield from _cards(Found(groups, faults))
+                    continue
+                sheet = json.dumps([g.tags.get("spec") for g in groups if g.role == "sheet"])
+                own, place = tiles.setdefault(sheet, {}), (tile["dx"], tile["dy"])
+                if place in own:  # a second copy, while the first is not yet whole
+                    faults = [*faults, *own[place].alterations]
+                own[place] = Found([group.moved(-place[0], -place[1]) for group in groups], faults)
+                if len(own) == tile["of"]:
+                    yield from _cards(_joined(list(tiles.pop(sheet).values())))
+        for own in tiles.values():
+            yield Found(_joined(list(own.values())).groups, ["some of its tiles are missing"])
+
+    def _pages(self) -> Iterator[Page]:
+        if (suffix := self.path.suffix.lower()) not in _MOST_BYTES:
+            raise NomogramError("only a .pdf or an .svg can be read back")
+        if self.path.exists() and not self.path.is_file():
+            raise NomogramError("it is not an ordinary file")
+        if self.path.stat().st_size > _MOST_BYTES[suffix]:
+            raise NomogramError(f"the file is larger than the limit of {_MOST_BYTES[suffix]} bytes")
+        if suffix == ".pdf":
+            from nomogram.reading.saved.pdf import pdf_pages as pages
+        else:
+            from nomogram.reading.saved.svg import svg_pages as pages
+        return (Page(*parts) for parts in pages(self.path.read_bytes()))
+
+    def _matches(self, number: int, page: Page) -> Iterator[Match]:
+        taken, own = list[tuple[Manifest, Placing]](), list(page.own[:_MOST_ON_A_PAGE])
+        rest = page.paint(own[0]["codes"] if own else {})
+        while len(taken) < _MOST_ON_A_PAGE and (own or rest.has_scales or not taken):
+            if own:  # it is this sheet, however little of it is left
+                manifest = own.pop(0)
+                placing = placing_of(rest, manifest) or UNMOVED
+            elif found := self._attached(rest, page.attached):
+                manifest, placing = found
+            else:
+                break
+            ink = page.paint(manifest["codes"])
+            for other in taken:
+                ink = matched(ink, *other).rest
+            match = matched(ink, manifest, placing)
+            taken.append((manifest, placing))
+            rest = match.rest
+            if placing.scales != (1, 1):
+                size = " by ".join(dict.fromkeys(f"{each:.1%}" for each in placing.scales))
+                self.notices.append(
+                    f"page {number} is scaled to {size}: it reads true, but its check bar is not"
+                    " the length that it says"
+                )
+            yield match
+        if rest.has_scales:
+            self.unchecked.append(number)
+        elif not taken:
+            self.notices.append(f"page {number} has no scales, and is not checked")
+
+    def _attached(
+        self, ink: Ink, attached: Sequence[Callable[[], Manifest]]
+    ) -> tuple[Manifest, Placing] | None:
+        """The one that fits best. Sheets of a book may differ little, so order decides ties."""
+        best: tuple[int, Manifest, Placing] | None = None
+        nearest = sorted(range(len(attached)), key=lambda index: abs(index - self._next - 0.1))
+        for index in nearest[:_MOST_TRIED] if not ink.has_scales else nearest:
+            manifest = attached[index]()
+            if (placing := placing_of(ink, manifest)) and (
+                not best or placing.share > best[2].share
+            ):
+                best = index, manifest, placing
+                if placing.share == 1:
+                    break
+        if not best:
+            return None
+        self._next = best[0] + 1
+        return best[1:]
+
+
+def _cards(page: Found) -> Iterator[Found]:
+    starts = [index for index, group in enumerate(page.groups) if group.role == "sheet"]
+    for start, end in zip(starts, [*starts[1:], None], strict=True):
+        yield Found(page.groups[start:end], page.alterations)
+
+
+def _joined(tiles: Sequence[Found]) -> Found:
+    """Where tiles overlap, both must show the same; what differs is read twice, and fails."""
+    groups = []
+    for parts in zip(*(tile.groups for tile in tiles), strict=True):
+        items: dict[tuple[object, ...], Item] = {}
+        for part in parts:
+            for order, item in zip(part.tags.get("orders", ()), part.items, strict=False):
+                first = items.setdefault((order,), item)
+                if np.abs(np.subtract(bounds(first), bounds(item))).max() > _SAME_MM:
+                    items[order, len(items)] = item
+        groups.append(replace(parts[0], items=tuple(items[key] for key in sorted(items))))
+    return Found(groups, [fault for tile in tiles for fault in tile.alterations])
