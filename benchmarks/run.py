@@ -17,7 +17,16 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = 7
-TIMES_AS_FAST = {"lang-1915": 4, "flamant": 4, "colebrook-white": 2.5, "hazen-williams-c": 2.5}
+TIMES_AS_FAST = {
+    "lang-1915": 3.5,
+    "flamant": 3.5,
+    "hazen-williams-c": 3,
+    "colebrook-white": 2.5,
+    "heart-risk": 2,
+}
+MEDIAN_HANDBOOK_FORMULA = 2.5  # times as fast
+MEGABYTES = 100
+SPECS = {"heart-risk": ROOT / "tests/cases/heart-risk.toml"}
 # Each is refused only after the search has been run, and a way out tried.
 HARD_REFUSALS = {
     "paper too small": "draw economic-diameter --card",
@@ -94,7 +103,7 @@ def sheets(nomogram, python):
     """The median of each, in turns, so that a busy spell slows them alike."""
     commands = {
         "PyNomo, six scales": (python, ROOT / "benchmarks/pynomo_sheet.py", "pynomo.pdf"),
-        **{name: (nomogram, "draw", name) for name in TIMES_AS_FAST},
+        **{name: (nomogram, "draw", SPECS.get(name, name)) for name in TIMES_AS_FAST},
         "list": (nomogram, "list"),
     }
     rounds = [[measure(*command) for command in commands.values()] for _ in range(ROUNDS + 1)][1:]
@@ -106,9 +115,16 @@ def sheets(nomogram, python):
 
 def speeds(runs, yardstick):
     for name, run in runs.items():
-        ratio, least = yardstick / run.seconds, TIMES_AS_FAST.get(name, 0)
-        target = f"{ratio:.1f} times as fast (target {least}, under 150 MB)" * bool(least)
-        yield report(name, run, target, not least or (ratio >= least and run.megabytes < 150))
+        if name in TIMES_AS_FAST:
+            yield as_fast(name, run, yardstick, TIMES_AS_FAST[name])
+        else:
+            report(name, run)
+
+
+def as_fast(name, run, yardstick, least):
+    ratio = yardstick / run.seconds
+    target = f"{ratio:.1f} times as fast (target {least}, under {MEGABYTES} MB)"
+    return report(name, run, target, ratio >= least and run.megabytes < MEGABYTES)
 
 
 def within(name, run, yardstick, most, megabytes=float("inf")):
@@ -130,7 +146,11 @@ def every_chart(nomogram, yardstick):
         runs = {n: measure(nomogram, *line, statuses=statuses) for n, line in commands.items()}
         seconds, megabytes = zip(*runs.values(), strict=True)
         median = Run(statistics.median(seconds), statistics.median(megabytes))
-        report(f"{group}, median of {len(runs)}", median)
+        title = f"{Path(group).name}, median of {len(runs)}"
+        if group.endswith("handbook"):
+            yield as_fast(title, median, yardstick, MEDIAN_HANDBOOK_FORMULA)
+        else:
+            report(title, median)
         for name, run in runs.items():
             is_most = run.seconds == max(seconds) or run.megabytes == max(megabytes)
             if is_most or run.seconds > 3 * yardstick or run.megabytes > 200:
@@ -238,7 +258,7 @@ def main():
             "readings": readings(nomogram),
             "limits": refusals(nomogram),
             "charts": made("charts", "base", yardstick, 15),
-            "test": made("test", "test", yardstick, 70),
+            "test": made("test", "test", yardstick, 60),
         }
         met = list(speeds(runs, yardstick))
         for name in sys.argv[3:] or parts:

@@ -26,6 +26,7 @@ class Run:
     size: float
     box: list
     is_upright: bool
+    is_square: bool  # upright, or turned by a quarter
 
     @property
     def value(self):
@@ -110,7 +111,8 @@ def runs_of(chars):
             run.text += char.get_text()
             run.box = [*map(min, run.box[:2], box[:2]), *map(max, run.box[2:], box[2:])]
         else:
-            runs.append(Run(char.get_text(), char.fontname, char.size if not b else 7, box, not b))
+            size, is_square = 7 if b else char.size, abs(a * b) < 1e-6
+            runs.append(Run(char.get_text(), char.fontname, size, box, not b, is_square))
         last, pen = char, complex(x, y) + char.adv * complex(a, b)
     return runs
 
@@ -127,7 +129,7 @@ def along(points, queries):
 
 def scales_of(strokes, runs):
     """A spine's ticks follow it on the page, so each takes those up to the next spine."""
-    numbers = [run for run in runs if run.is_upright and run.value is not None]
+    numbers = [run for run in runs if run.is_square and run.value is not None]
     boxes = np.array([run.box for run in numbers]).reshape(-1, 4)
     spines = [i for i, s in enumerate(strokes) if abs(s.width - 0.35) < 0.01 and not s.is_dashed]
     scales = []
@@ -167,8 +169,8 @@ def faults(page):
     if (boxes[:, :2] < 3).any() or (boxes[:, 2:] > [page.width - 3, page.height - 3]).any():
         found.append("text runs off the page")
     # The parts of a formula nest in each other's boxes, and slanted text overstates its own.
-    plain = [run for run in page.runs if run.is_upright and "STIX" not in run.font]
-    upright = [run for run in page.runs if run.is_upright]
+    plain = [run for run in page.runs if run.is_square and "STIX" not in run.font]
+    upright = [run for run in page.runs if run.is_square]
     boxes = np.array([run.box for run in upright]) + np.array([0.05, 0.05, -0.05, -0.05])
     for run in plain:
         slack = np.array([0.0 if "STIX" not in other.font else 0.4 for other in upright])[:, None]
@@ -178,7 +180,7 @@ def faults(page):
             for i in np.flatnonzero(meets)
             if upright[i] is not run
         ]
-    numbers = [run for run in plain if run.value is not None]
+    numbers = [run for run in plain if run.is_upright and run.value is not None]
     for first, second in itertools.combinations(sorted(numbers, key=lambda run: run.box[0]), 2):
         if abs(first.box[1] - second.box[1]) < 1 and second.box[0] - first.box[2] < 1:
             found.append(f"{first.text!r} and {second.text!r} read as one number")

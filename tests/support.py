@@ -30,6 +30,7 @@ SHEETS = {
     "terms": ("lang-1915", {}),
     "trace": (CASES / "wavy.toml", {}),
     "double": ("velocity-limit", {}),
+    "points": (CASES / "soil-loss.toml", {}),
 }
 
 catalogue_chart = cache(nomogram.load)

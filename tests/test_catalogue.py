@@ -58,6 +58,7 @@ TOO_MUCH_FOR_A_CARD = {
     "colebrook-white-k",
     "economic-diameter",
     "lang-1915",
+    "moody",
     "pipe-laws",
     "sewer-part-full",
     "siphon-1858",

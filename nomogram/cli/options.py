@@ -45,7 +45,9 @@ _OPTIONS = (
         help="Commercial pipe sizes; see `list --series`. Or a CSV file of your own.",
     ),
     click.option(
-        "--construction", metavar="KIND", help="auto, exact, classical, fitted or cartesian."
+        "--construction",
+        metavar="KIND",
+        help="auto, exact, classical, fitted, cartesian or points.",
     ),
     click.option("--tolerance", metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."),
     click.option(

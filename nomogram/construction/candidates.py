@@ -10,6 +10,7 @@ from nomogram.construction.fitted_grids import closer_grids, fitted_grids
 from nomogram.construction.grid import cartesian_as_ranged, cartesian_charts
 from nomogram.construction.groups import charts_of_one_group, grouped_charts
 from nomogram.construction.links import Workspace
+from nomogram.construction.points import points_charts
 from nomogram.construction.traces import traces
 from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
@@ -25,6 +26,7 @@ CONSTRUCTIONS: Mapping[str, Callable[[Domain, Workspace], list[Geometry]]] = {
     "cartesian grids": cartesian_charts,
     "cartesian grid as ranged": cartesian_as_ranged,
     "traces": traces,
+    "points": points_charts,
     "fitted scales": fitted_charts,
     "freer fitted scales": freer_charts,
     "fitted links": bent_chains,

@@ -20,6 +20,7 @@ from nomogram.geometry.span import Array, Span, States, count, select
 
 _MOST_BASES = 16
 _SAMPLES = 1500
+_FEW_FREE = 4  # variables, whose corners a random sample finds
 _TAIL = 0.03  # the share of the points that are given up where a variable runs to infinity
 Basis = tuple[str, ...]  # as many variables as are free, which fix all the others
 
@@ -265,6 +266,8 @@ def _widened(
     One that keeps growing is at a pole.
     """
     history = []
+    for _ in range(2 if system.freedom > _FEW_FREE else 0):
+        states = _joined([states, _furthest(system, bases[0], given, states)])
     for reach in (1, 0.3, 0.1, 0.02, 4e-3, 8e-4, 2e-4, 3e-5, 6e-6, 1e-6):
         history.append({name: np.array([v.min(), v.max()]) for name, v in states.items()})
         outermost = select(states, np.repeat(extremes(states), 16))
@@ -305,6 +308,27 @@ def _widened(
         and np.abs(values).min()
         < min(0.3 * np.abs(earlier[name]).min(), 1e-3 * np.median(np.abs(values)))
     ]
+
+
+def _furthest(system: System, basis: Basis, given: Spans, states: States) -> States:
+    """Among many variables chance finds no corner, so each is moved to where it does most."""
+    levels, found = np.linspace(0, 1, 9), list[States]([select(states, [0])])
+    results = [name for name in system.variables if name not in basis]
+    for name, way in itertools.product(results, (-1, 1)):
+        row = np.argmax(way * states[name])
+        start = np.array([given[each].share(states[each][row]) for each in basis])
+        tries = np.tile(start, (len(basis), len(levels), 1))
+        tries[np.arange(len(basis)), :, np.arange(len(basis))] = levels
+        shares = tries.reshape(-1, len(basis))
+        givens = {each: given[each].at(shares[:, index]) for index, each in enumerate(basis)}
+        rows, solved = solve(system.equations, givens, given)
+        merits = np.full(len(shares), -np.inf)
+        merits[rows] = way * solved[name]
+        by_given = merits.reshape(len(basis), -1)
+        is_further = by_given.max(axis=1) > way * states[name][row]
+        best = np.where(is_further, levels[by_given.argmax(axis=1)], start)
+        found.append(_solved(system, basis, given, best[None]))
+    return _joined(found)
 
 
 def _extremes_at_corners(states: States, given: Spans, freedom: int) -> bool:

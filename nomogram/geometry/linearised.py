@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from nomogram.geometry.model import (
     Geometry,
     Grid,
     Relation,
+    Upright,
     cross,
 )
 from nomogram.geometry.numerics import solve_each
@@ -27,6 +28,7 @@ _EVEN = 0.3  # a scale whose modulus nowhere falls below this share has no flat 
 _NEARBY_MM = 3.0
 _LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
 
+_PLUMB = np.array(1j)
 Locator = Callable[..., Array]  # a carrier's point on the paper, from its quantities' measures
 Slot = tuple[int, str]  # a carrier, and one of its quantities
 Pulls = Mapping[int, Array]  # moving a carrier's point by d adds d × pull to a misfit
@@ -214,7 +216,9 @@ def _misfits(
         return
     first, second = relation.members[-2:]
     along = tangents_of(first)[0]
-    square = 1j * along / np.abs(along) if isinstance(relation, Coincidence) else _LEVEL
+    square = _PLUMB if isinstance(relation, Upright) else _LEVEL
+    if isinstance(relation, Coincidence):
+        square = 1j * along / np.abs(along)
     yield cross(points[first] - points[second], square), {first: square, second: -square}
 
 
@@ -234,6 +238,8 @@ def _misses(
         runs = on_line - on_line[0]
         run = np.take_along_axis(runs, np.abs(np.nan_to_num(runs)).argmax(axis=0)[None], 0)[0]
         yield from ((Miss(member, members), member, 1j * run / np.abs(run)) for member in members)
+    elif isinstance(relation, Upright):
+        yield from ((Miss(member), member, np.array(1 + 0j)) for member in members)
     elif not isinstance(relation, Coincidence):
         curve, rail = members[-2:]
         yield Miss(rail), rail, np.array(1j)
@@ -247,12 +253,16 @@ def _addition(
     relation: Addition, geometry: Geometry, measures: Mapping[str, Array]
 ) -> tuple[Array, dict[str, Array]]:
     """In the logarithm of the ratio of the two sides, which is close to linear."""
-    parts = {}
+    parts: dict[str, tuple[Any, Any]] = {}
     for name, sign in (*relation.terms, (relation.total, -1)):
         span = geometry.quantities[name].span
         value = span.value(measures[name])
         parts[name] = (sign * value, sign * (span.whole or np.abs(value)))
     values = [value for value, _ in parts.values()]
+    if geometry.uprights:  # points may all be zero, and then have no ratio
+        return np.sum(values, axis=0) + relation.constant, {
+            name: slope for name, (_, slope) in parts.items()
+        }
     plus = sum(np.maximum(value, 0) for value in values) + max(relation.constant, 0)
     minus = sum(np.maximum(-value, 0) for value in values) + max(-relation.constant, 0)
     slopes = {n: slope / np.where(value > 0, plus, minus) for n, (value, slope) in parts.items()}

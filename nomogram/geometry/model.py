@@ -1,6 +1,6 @@
 """Quantities, the scales and nets that carry them, and the relations that a reader uses."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -122,6 +122,17 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Upright:
+    """A level row of a points chart, and the ruler that it is read straight up to.
+
+    A row with two quantities has a length for each name of the second.
+    """
+
+    members: tuple[int, ...]
+    fixes = 1
+
+
+@dataclass(frozen=True)
 class Addition:
     """total = constant + the signed terms, added by the reader."""
 
@@ -132,7 +143,7 @@ class Addition:
     fixes = 1
 
 
-Relation = Alignment | Coincidence | Grid | Level | Addition
+Relation = Alignment | Coincidence | Grid | Level | Upright | Addition
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +178,10 @@ class Geometry:
         return [relation for relation in self.relations if isinstance(relation, Grid)]
 
     @property
+    def uprights(self) -> list[Upright]:
+        return [relation for relation in self.relations if isinstance(relation, Upright)]
+
+    @property
     def on_grids(self) -> set[int]:
         """The carriers that are a grid's level scale or its curves."""
         return {member for grid in self.grids for member in (grid.across, grid.family)}
@@ -182,7 +197,9 @@ class Geometry:
     @property
     def moves(self) -> list[Relation]:
         """What the instructions number: the lines, and the level ways that lead to them."""
-        moves = [*self.alignments, *self.beside] if self.alignments else []
+        moves: Sequence[Relation] = (
+            [*self.alignments, *self.beside] if self.alignments else self.uprights
+        )
         return [move for move in dict.fromkeys([*self.forward, *moves]) if move in moves]
 
     @property

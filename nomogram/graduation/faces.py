@@ -50,7 +50,7 @@ def _band_mm(span: Span, caption: Caption, notation: str) -> float:
     return names_width(caption.names) if caption.names else band_width(span, notation)
 
 
-def _second_span(span: Span, caption: Caption) -> Span:
+def second_span(span: Span, caption: Caption) -> Span:
     def converted(value: float) -> float:
         return float(f"{caption.from_also.undo(value):.12g}")
 
@@ -74,7 +74,7 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
         if carrier.is_net:
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
-            behind = band_width(_second_span(span, caption)) if caption.also else 0
+            behind = band_width(second_span(span, caption)) if caption.also else 0
             if marks := marks_width(caption):  # they stand past the numbers of the other side
                 facing = (c for c in geometry.carriers if c.spine == carrier.spine)
                 behind += marks + sum(band_width(c.spans[0]) for c in facing if c is not carrier)
@@ -127,7 +127,7 @@ def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> I
     for spine in trace(carrier.at, span, bounds):
         if not caption.names or spine.span.holds(np.array(span.points)).any():
             yield Face(index, name, caption, spine, carrier.spine)
-    for spine in trace(in_second_unit, _second_span(span, caption), bounds) if caption.also else ():
+    for spine in trace(in_second_unit, second_span(span, caption), bounds) if caption.also else ():
         yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
 
 

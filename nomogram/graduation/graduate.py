@@ -16,6 +16,7 @@ from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, windo
 from nomogram.graduation.headings import Head, fanned_headings, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
 from nomogram.graduation.nets import head_net, number_net, reserve_net
+from nomogram.graduation.rows import graduate_rows
 from nomogram.graduation.scales import graduate_scales
 from nomogram.graduation.space import Space, line_boxes, overlapping
 from nomogram.graduation.strokes import stroke
@@ -35,6 +36,8 @@ def graduate(
     reserved: Sequence[Box],
 ) -> Graduated:
     """Text stays within `area` and off the `reserved` boxes, and spines within `bounds`."""
+    if placed.uprights:
+        return graduate_rows(placed, captions, decimal_mark, area)
     carriers, space = placed.carriers, Space(area)
     names = {
         i: c.quantities[0] for i, c in enumerate(carriers) if not (c.is_net or i in placed.traces)

@@ -83,9 +83,13 @@ def on_leaders(
     outward, lengths = side * 1j * tangents, spine.length_at(values)
     halves = text_halves(np.array([label.width for label in labels]))
     pitch = _PITCH_EM * em_mm() / max(np.abs(tangents.imag).min(), 0.2)
-    if np.abs(tangents.imag).max() < 0.2:  # along a level scale the names stand side by side
-        pitch = 2 * halves[:, 0].max() + WORD_SPACE_MM
     shifts = spread_out(lengths, pitch) - lengths
+    if np.abs(tangents.imag).max() < 0.2:  # along a level scale the names stand side by side
+        order = np.argsort(points.real)
+        pitches = halves[order[1:], 0] + halves[order[:-1], 0] + 2 * WORD_SPACE_MM
+        least = space.area.left + halves[order[0], 0] + 0.1
+        shifts[order] = spread_out(points.real[order], pitches, least) - points.real[order]
+        shifts *= np.sign(tangents.real)
     knees = points + outward * (depth + _LEADER_MM - 1)
     tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
     centres = centres_beyond(tips, outward, halves)

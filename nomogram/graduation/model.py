@@ -48,6 +48,7 @@ class Graduation:
     marks: tuple[Item, ...] = ()
     heading: tuple[Item, ...] = ()
     bands: Mapping[int, tuple[Item, ...]] = field(default_factory=dict)  # by place in the spec
+    for_name: float | None = None  # of a row with a length for each name: the value of its own
 
 
 class Curves(NamedTuple):

@@ -39,7 +39,7 @@ def graduate_scales(
                     None,
                 )
                 with about(face.name):
-                    done[face] = _graduation(face, sides[face], behind, decimal_mark, trial)
+                    done[face] = graduate_face(face, sides[face], behind, decimal_mark, trial)
         except NoRoomError:
             failures.append(face)
             if len(failures) > _RETRIES:
@@ -69,7 +69,7 @@ def _are_back_to_back(face: Face, other: Face) -> bool:
     return bool(np.ptp(xs) < TICK_MM[0] and foot < top)
 
 
-def _graduation(
+def graduate_face(
     face: Face, side: int, behind: Face | None, decimal_mark: str, space: Space
 ) -> tuple[Graduation, list[Head]]:
     caption, band = face.caption, space.obstacles.pop(face)

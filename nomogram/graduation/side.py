@@ -1,6 +1,7 @@
 """Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
@@ -11,13 +12,14 @@ from nomogram.drawing import HAIRLINE_MM, MM_PER_PT, THIN_MM, Text, Tick
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array, Span
-from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
+from nomogram.graduation.model import BAREST_MM, FINEST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
-from nomogram.graduation.steps import Numbers, Spacing, choose_steps
+from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
 from nomogram.lettering import fonts, numbers
 
 _FEW_GAPS = 5
+_SHORT_MM = 30.0
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 # A number that is blocked may slide along the spine, or stand on a longer tick; each has its cost.
 # After a whole slide it is level with the next tick, so half a slide is tried first.
@@ -44,6 +46,7 @@ class Numerals(NamedTuple):
     decimal_mark: str
     notation: str = ""
     names: Mapping[float, str] = MappingProxyType({})  # in place of numbers
+    is_turned: bool = False  # they read upward, to stand close together along a level scale
 
     def text(self, value: float) -> str:
         if self.names:
@@ -66,10 +69,15 @@ class Numerals(NamedTuple):
         widths = [
             fonts.width_mm(self.text(v), self.face(v), fonts.least_pt()) for v in values.tolist()
         ]
-        return text_halves(np.array(widths))
+        halves = text_halves(np.array(widths))
+        return halves[:, ::-1] if self.is_turned else halves
 
     def at(self, value: float, centre: Array, outward: complex) -> Text:
-        return text_about(self.text(value), self.face(value), centre, outward)
+        text = text_about(self.text(value), self.face(value), centre, outward)
+        if not self.is_turned:
+            return text
+        x, y = centre.tolist()
+        return text._replace(x=x + y - text.y, y=y, anchor=0.5, angle_deg=90)
 
 
 def em_mm() -> float:
@@ -134,27 +142,30 @@ def number_band(spine: Spine, side: int, band_mm: float, ends_only: bool = False
     return boxes_about(centres_beyond(tips, outward, halves), halves)
 
 
-def graduate_side(
-    spine: Spine,
-    side: int,
-    decimal_mark: str,
-    space: Space,
-    notation: str = "",
-    wanted: tuple[float, ...] = (),
-) -> tuple[list[Tick], list[Text]]:
-    numerals = Numerals(spine.span, decimal_mark, notation)
-    ends = spine.span.low, spine.span.high
-    stances: dict[float, tuple[Array, float]] = {}
+class _Numberer:
+    """Finds where the number of each value would stand, and remembers it."""
 
-    def place_numbers(values: Array) -> Numbers:
+    def __init__(
+        self, spine: Spine, side: int, numerals: Numerals, space: Space, ends_outward: bool = False
+    ) -> None:
+        """With `ends_outward`, the numbers at the two ends make way for each other."""
+        self.spine, self.side, self.numerals, self.space = spine, side, numerals, space
+        self.ends_outward = ends_outward
+        self.stances: dict[float, tuple[Array, float]] = {}  # the centre, and the longer tick
+
+    def __call__(self, values: Array) -> Numbers:
+        spine, space, numerals = self.spine, self.space, self.numerals
         points, halves = spine.locate(values), numerals.halves(values)
-        outward = side * 1j * spine.tangent_at(values)
+        outward = self.side * 1j * spine.tangent_at(values)
         centres, extra = np.zeros_like(halves), np.zeros(len(values))
-        costs = np.full(len(values), np.inf)
+        costs, away = np.full(len(values), np.inf), np.zeros(len(values))
+        if self.ends_outward:  # times the side, a slide of 1 goes toward the lesser values
+            shares = spine.span.share(values)
+            away = self.side * np.select([shares < 1e-3, shares > 0.999], [1, -1], 0)
         for slide, longer, cost in _STANCES:
-            rows = np.flatnonzero(costs > cost)
+            rows = np.flatnonzero((costs > cost) & ((away == 0) | (away == slide)))
             if not len(rows):
-                break
+                continue
             tips = points[rows] + outward[rows] * (TICK_MM[0] + longer)
             tried = centres_beyond(tips, outward[rows], halves[rows], slide)
             boxes = boxes_about(tried, halves[rows])
@@ -166,39 +177,82 @@ def graduate_side(
             centres[rows[better]], extra[rows[better]] = tried[better], longer
             costs[rows[better]] = total[better]
         # Scales that meet at a common end share its number.
-        for row in np.flatnonzero(np.isinf(costs) & np.isin(values, ends)):
+        is_end = np.isin(values, (spine.span.low, spine.span.high))
+        for row in np.flatnonzero(np.isinf(costs) & is_end):
             tip = points[row] + outward[row] * TICK_MM[0]
             for text in space.numbers:
                 near = fonts.bounds(text).grown(1.4)
                 if text.text == numerals.text(values[row]) and inside(tip, near):
                     costs[row], centres[row] = 0, np.inf
-        stances.update(zip(values.tolist(), zip(centres, extra.tolist(), strict=True), strict=True))
+        for value, centre, longer in zip(values.tolist(), centres, extra.tolist(), strict=True):
+            self.stances[value] = centre, longer
         return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
 
+
+def _ways(
+    spine: Spine, side: int, numerals: Numerals, space: Space, spacing: Spacing
+) -> Iterator[tuple[Spacing, _Numberer]]:
+    """The usual one; then for a level scale, where numbers are wide, two that crowd less."""
+    yield spacing, _Numberer(spine, side, numerals, space)
+    if np.ptp(spine.points.imag) > 1e-6:
+        return
+    wanted, finest = (*spacing.wanted, *_round_ends(spine)), min(FINEST_MM, spine.length / 2)
+    short = replace(spacing, wanted=wanted, finest_mm=finest)
+    turned = numerals._replace(is_turned=True)
+    if spine.length < _SHORT_MM:
+        yield short, _Numberer(spine, side, numerals, space, ends_outward=True)
+    yield spacing, _Numberer(spine, side, turned, space)
+    yield short, _Numberer(spine, side, turned, space, ends_outward=True)
+
+
+def graduate_side(
+    spine: Spine,
+    side: int,
+    decimal_mark: str,
+    space: Space,
+    notation: str = "",
+    wanted: tuple[float, ...] = (),
+) -> tuple[list[Tick], list[Text]]:
     pitch_mm = Spacing.pitch_mm * fonts.least_pt() / fonts.SMALLEST_PT
-    spacing = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
-    steps = choose_steps(spine, spacing, place_numbers)
-    if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
-        steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), place_numbers)
-    if not steps:
-        raise NoRoomError("there is no room for its numbers")
-    values = np.array([step.value for step in steps])
-    points, outward = spine.locate(values), side * 1j * spine.tangent_at(values)
-    _check_cover(spine, values, points)
+    usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
+    numerals = Numerals(spine.span, decimal_mark, notation)
+    for spacing, numberer in _ways(spine, side, numerals, space, usual):
+        steps = choose_steps(spine, spacing, numberer)
+        if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
+            steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), numberer)
+        if not (lack := _lack(spine, np.array([step.value for step in steps]))):
+            return _drawn(steps, numberer)
+    raise NoRoomError(lack)
+
+
+def _drawn(steps: list[Step], numberer: _Numberer) -> tuple[list[Tick], list[Text]]:
+    spine, numerals, values = numberer.spine, numberer.numerals, np.array([s.value for s in steps])
+    points, outward = spine.locate(values), numberer.side * 1j * spine.tangent_at(values)
     ticks, texts = [], []
-    for (value, rank), point, direction in zip(
-        steps, points.tolist(), outward.tolist(), strict=True
-    ):
-        centre, longer = stances[value] if rank == 0 else (None, 0.0)
-        tip = point + direction * (TICK_MM[rank] + longer)
+    for (value, rank), point, way in zip(steps, points.tolist(), outward.tolist(), strict=True):
+        centre, longer = numberer.stances[value] if rank == 0 else (None, 0.0)
+        tip = point + way * (TICK_MM[rank] + longer)
         if centre is not None and np.isfinite(centre).all():
-            texts.append(numerals.at(value, centre, direction))
+            texts.append(numerals.at(value, centre, way))
         width, label = (THIN_MM, numerals.text(value)) if rank == 0 else (HAIRLINE_MM, "")
         ticks.append(Tick((point.real, point.imag), (tip.real, tip.imag), width, value, label))
     return ticks, texts
 
 
-def _check_cover(spine: Spine, values: Array, points: Array) -> None:
+def _round_ends(spine: Spine) -> tuple[float, ...]:
+    """Its ends, or where they have many digits, round values just within."""
+    span = spine.span
+    digit = 10.0 ** (
+        math.floor(math.log10(min(span.whole or abs(span.low), span.high - span.low))) - 4
+    )
+    inward = math.ceil(round(span.low / digit, 4)), math.floor(round(span.high / digit, 4))
+    return tuple(float(f"{count * digit:.12g}") for count in inward)
+
+
+def _lack(spine: Spine, values: Array) -> str:
+    """Why ticks at these values do not cover the scale; or nothing."""
+    if not len(values):
+        return "there is no room for its numbers"
     start, end = spine.span.ends
     first, last = spine.span.measure(values[[0, -1]])
     for is_short, value in (
@@ -206,9 +260,10 @@ def _check_cover(spine: Spine, values: Array, points: Array) -> None:
         (last < end - SHORTFALL, spine.span.high),
     ):
         if is_short:
-            raise NoRoomError(f"there is no room for a number at its end, {value:.4g}")
-    gaps = np.abs(np.diff(points))
+            return f"there is no room for a number at its end, {value:.4g}"
+    gaps = np.abs(np.diff(spine.locate(values)))
     decades = spine.span.extent / np.log(10) * spine.span.is_logarithmic
     is_sparse = len(gaps) < max(_FEW_GAPS, decades - 0.01)
     if gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2):
-        raise NoRoomError("a stretch of its scale is left bare")
+        return "a stretch of its scale is left bare"
+    return ""

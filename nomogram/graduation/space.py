@@ -93,12 +93,13 @@ class Space:
         )
 
 
-def spread_out(places: Array, pitch: float) -> Array:
+def spread_out(places: Array, pitch: float | Array, least: float = -np.inf) -> Array:
     """The nearest places that stand `pitch` apart, by pooling neighbours that are too close."""
     pools: list[list[float]] = []
-    for place in places - pitch * np.arange(len(places)):
+    offsets = np.r_[0, np.cumsum(np.broadcast_to(pitch, len(places) - 1))]
+    for place in places - offsets:
         pools.append([place])
         while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
             pools[-2:] = [pools[-2] + pools[-1]]
     levelled = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
-    return levelled + pitch * np.arange(len(places))
+    return np.maximum(levelled, least) + offsets

@@ -27,6 +27,10 @@ class Spine:
     points: Array
     lengths: Array  # along the spine
 
+    @property
+    def length(self) -> float:
+        return float(np.ptp(self.length_at(np.array([self.span.low, self.span.high]))))
+
     def length_at(self, values: Array) -> Array:
         return np.interp(values, self.values, self.lengths)
 
@@ -55,8 +59,8 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
             lower = replace(span, high=jump.value, caps=(*span.caps, jump.value))
             upper = replace(span, low=jump.value, caps=(*span.caps, jump.value))
             return [
-                *trace(partial(_kept_within, locate, -np.inf, below), lower, bounds),
-                *trace(partial(_kept_within, locate, above, np.inf), upper, bounds),
+                *trace(partial(kept_within, locate, -np.inf, below), lower, bounds),
+                *trace(partial(kept_within, locate, above, np.inf), upper, bounds),
             ]
     values = span.spread(201)
     points = locate(values)
@@ -69,10 +73,10 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
         raise NomogramError("its scale turns back on itself more than once; narrow its range")
     cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
     pieces = [replace(span, low=low, high=high) for low, high in pairwise(cuts)]
-    return [_traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
+    return [traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
 
 
-def _kept_within(locate: Locate, low: float, high: float, values: Array) -> Array:
+def kept_within(locate: Locate, low: float, high: float, values: Array) -> Array:
     return locate(np.clip(values, low, high))
 
 
@@ -88,7 +92,7 @@ def _round_turn(locate: Locate, value: float, span: Span) -> float:
     return float(near[np.argmax(close)])
 
 
-def _traced(locate: Locate, span: Span, bounds: Box) -> Spine:
+def traced(locate: Locate, span: Span, bounds: Box) -> Spine:
     beyond = np.geomspace(1e-5, 0.5, 60)
     shares = np.r_[-beyond[::-1], np.linspace(0, 1, 121), 1 + beyond]
     points = locate(span.at(shares))

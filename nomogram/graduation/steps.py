@@ -291,7 +291,8 @@ def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> t
     gaps = np.abs(points[ends, None] - points)
     rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
     start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)
-    return start, end, 190 + gaps[rows, others]
+    is_odd = leading_digits(nodes[others]) % 0.5 > 0
+    return start, end, 190 + gaps[rows, others] + np.where(is_odd, 20, 0)
 
 
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:

@@ -29,23 +29,34 @@ def typeset(
     equation: Node, size_pt: float, decimal_mark: str, width_mm: float, is_low: bool = False
 ) -> Block:
     """Built up where that fits the width, else in a form that can break. `is_low` prefers a/b."""
-    for slashes, breakable in ((True, False), (False, False), (True, True))[not is_low :]:
-        pieces = _Setter(size_pt, decimal_mark, slashes, breakable).pieces(equation)
+    room = 0.9 * width_mm  # of a line, beside the indent
+    built_up = _Setter(size_pt, decimal_mark, room)
+    slashed = built_up._replace(slashes=True)
+    if is_low and (low := slashed.block(equation)).width <= width_mm:
+        return low
+    for setter in (built_up, slashed._replace(breakable=True)):
+        pieces = setter.pieces(equation)
         if row(pieces).width <= width_mm:
             return row(pieces)
-        if (breakable or not slashes) and max(piece.width for piece in pieces) <= 0.9 * width_mm:
+        if max(piece.width for piece in pieces) <= room:
             break
-    # A line breaks before a sign if it can, and what is carried over is indented.
+    first, *rest = flow(_terms(pieces, room), room, 0)
+    lines = stack([first, *(row([space(width_mm - each.width), each]) for each in rest)], 0.8)
+    return lines._replace(width=max(lines.width, width_mm)) if rest else lines
+
+
+def _terms(pieces: list[Block], room_mm: float) -> list[Block]:
+    """Each term as one block if it fits a line, so that a line breaks before a sign."""
     terms: list[list[Block]] = []
     for piece in pieces:
         is_sign = [getattr(item, "text", "") for item in piece.items] in (["+"], ["−"], ["="])
-        terms += [[]] * (is_sign or not terms)
+        if is_sign or not terms:
+            terms.append([])
         terms[-1].append(piece)
-    room = 0.9 * width_mm
-    whole = (b for term in terms for b in ([row(term)] if row(term).width <= room else term))
-    first, *rest = flow(whole, room, 0)
-    lines = stack([first, *(row([space(width_mm - each.width), each]) for each in rest)], 0.8)
-    return lines._replace(width=max(lines.width, width_mm)) if rest else lines
+    blocks = []
+    for term in terms:
+        blocks += [row(term)] if row(term).width <= room_mm else term
+    return blocks
 
 
 def _is(node: Node, operators: str) -> bool:
@@ -60,6 +71,16 @@ def _starts_with_digit(node: Node) -> bool:
     while isinstance(node, Operation) and node.operator in "*^":
         node = node.left
     return isinstance(node, Number)
+
+
+def _without_minus(term: Node) -> Node | None:
+    """Of a term that starts with a minus sign, as a fitted coefficient may."""
+    if isinstance(term, Negation):
+        return term.operand
+    if isinstance(term, Operation) and term.operator in "*/":
+        left = _without_minus(term.left)
+        return Operation(term.operator, left, term.right) if left else None
+    return None
 
 
 def _cases(node: Node) -> list[tuple[Node, Node]]:
@@ -81,8 +102,9 @@ def _cases(node: Node) -> list[tuple[Node, Node]]:
 class _Setter(NamedTuple):
     size_pt: float
     decimal_mark: str
-    slashes: bool  # fractions as a/b
-    breakable: bool  # brackets and roots may be broken across lines
+    line_mm: float
+    slashes: bool = False  # fractions as a/b
+    breakable: bool = False  # brackets, roots and powers may be broken across lines
     is_nested: bool = False  # within a fraction, where a simple one is set as a/b
 
     @property
@@ -126,6 +148,8 @@ class _Setter(NamedTuple):
                 return self.quotient(left, right)
             case Operation("^", left, right):
                 return self.power(left, right)
+            case Operation("+", left, right) if positive := _without_minus(right):
+                return self.pieces(Operation("-", left, positive))
             case Operation(operator, left, right):
                 term = self.operand(right, operator in "+-" and _is_sum(right))
                 return [*self.pieces(left), self.upright(operator.replace("-", "−"), 0.25), *term]
@@ -142,6 +166,13 @@ class _Setter(NamedTuple):
         inner = self._replace(slashes=True)
         rows = [[inner.block(value), inner.block(test)] for value, test in _cases(node)]
         body = table(rows, (0, 0), self.em)
+        if self.breakable and body.width > (room := self.line_mm - 2 * self.em):
+            lines = []
+            for value, test in _cases(node):
+                pieces = [*inner.pieces(value), self.upright(":", 0.5), *inner.pieces(test)]
+                first, *rest = flow(_terms(pieces, room - self.em), room - self.em, 0)
+                lines += [first, *(row([space(self.em), each]) for each in rest)]
+            body = stack(lines)
         body = body.raised(body.height / 2 - body.ascent + _AXIS * self.em)
         return row([self.brace(body, 1), body, self.brace(body, -1)])
 
@@ -183,7 +214,7 @@ class _Setter(NamedTuple):
 
     def number(self, digits: str) -> Block:
         mantissa, _, exponent = digits.partition("e")
-        mantissa = ("0" * mantissa.startswith(".") + mantissa).rstrip(".")
+        mantissa = (f"0{mantissa}" if mantissa.startswith(".") else mantissa).rstrip(".")
         if mantissa.isdigit() and len(mantissa) <= 12:
             mantissa = numbers.exact(float(mantissa), powers=False)
         # The serif face has no thin space of its own.
@@ -222,6 +253,8 @@ class _Setter(NamedTuple):
         simple = isinstance(base, Name) or (isinstance(base, Number) and "e" not in base.digits)
         *front, last = self.operand(base, not simple)
         script = self._replace(size_pt=script_size(self.size_pt), slashes=True).block(exponent)
+        if self.breakable and last.width + script.width > self.line_mm:
+            return [*front, row([last, self.upright("^", 0.04)]), *self.operand(exponent, True)]
         lift = max(0.4 * self.em, last.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
         return [*front, row([last, script.raised(lift)])]
 

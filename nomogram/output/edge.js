@@ -113,7 +113,7 @@
 
   function draw({ branch, shares, values }) {
     const used = branch.flatMap(reader.membersOf);
-    for (const relation of branch.filter((relation) => relation.line || relation.level)) {
+    for (const relation of branch.filter((relation) => relation.line || relation.level || relation.upright)) {
       let points = reader.membersOf(relation).map((i) => reader.pointOf(i, shares));
       if (relation.line) points = [points.sort((a, b) => a[0] - b[0])[0], points.at(-1)];
       points.slice(1).forEach(([x2, y2], i) => create(lines, "line", { x1: points[i][0], y1: points[i][1], x2, y2 }));

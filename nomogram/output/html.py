@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,8 @@ from nomogram import units
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import survey
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Quantity, Relation
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Quantity, Relation, Upright
+from nomogram.geometry.span import Array, Jump, Span
 from nomogram.lettering.language import fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
@@ -104,11 +105,8 @@ def _model(
     def described(relation: Relation) -> dict[str, Any]:
         if isinstance(relation, Addition):
             return {"total": relation.total, "terms": relation.terms, "constant": relation.constant}
-        return {
-            {Alignment: "line", Coincidence: "facing"}.get(
-                type(relation), "level"
-            ): relation.members
-        }
+        kinds = {Alignment: "line", Coincidence: "facing", Upright: "upright"}
+        return {kinds.get(type(relation), "level"): relation.members}
 
     return {
         "quantities": [_quantity(name, quantity) for name, quantity in geometry.quantities.items()],
@@ -117,6 +115,7 @@ def _model(
             for index, seen in enumerate(edge.sheet.seen)
         ],
         "branches": [list(map(described, branch)) for branch in geometry.branches],
+        "isOfPoints": bool(geometry.uprights),
         "steps": _steps(naming),
         "example": list(example.items()),
         "entries": [
@@ -148,17 +147,27 @@ def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> di
         points = carrier.at(span.spread(8 * _LATTICE))
         path = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
         return {"names": carrier.quantities, "path": path}
+    if naming.geometry.uprights:  # its rows may share their ink, or lie on several lines
+        return _lattice(seen, naming, height_mm)
     if not carrier.is_net:
         return {"names": carrier.quantities}
+    return _lattice(seen, naming, height_mm)
+
+
+def _lattice(seen: Seen, naming: Naming, height_mm: float) -> dict[str, Any]:
+    carrier = seen.carrier
     spans = [
         naming.geometry.quantities[name].span.holding(values)
         for name, values in zip(carrier.quantities, seen.values, strict=True)
     ]
     own = [naming.geometry.quantities[name].span for name in carrier.quantities]
+    # The lengths of a folded row end where the ink says.
+    folds = [Jump(end, False) for end in set(seen.folds) if spans[0].holds(end, -1e-6)]
+    own[0] = replace(own[0], jumps=own[0].jumps or tuple(sorted(folds)))
     levels = list(map(_levels, own, spans))
     values = np.meshgrid(*levels, indexing="ij")
     points = carrier.at(*(each.ravel() for each in values)).reshape(values[0].shape)
-    for row in (*points, *points.T):  # where curves leave the grid, carry on straight
+    for row in (*points, *points.T) if carrier.is_net else ():  # carry on past a grid, straight
         if len(known := np.flatnonzero(np.isfinite(row))) > 1:
             slopes = np.diff(row[known])[[0, -1]] / np.diff(known)[[0, -1]]
             far = row[known[[0, -1]]] + _LATTICE * slopes * (-1, 1)
@@ -168,6 +177,7 @@ def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> di
     return {
         "names": carrier.quantities,
         "levels": [each.tolist() for each in levels],
+        "jumps": [[jump.divider for jump in span.jumps] for span in own],
         "lattice": lattice,
     }
 

@@ -63,11 +63,11 @@ function sheetReader(svg, model) {
     return { from: ticks[0].share, to: ticks.at(-1).share, at };
   }
 
-  // A net or a family of curves comes as a lattice of points that were read off its drawn curves.
-  function netOf({ names, levels, lattice }) {
+  // A net, a family of curves or a row comes as a lattice of points that were read off its ink.
+  function netOf({ names, levels, lattice, jumps: breaks }) {
     const axes = names.map((name, i) => {
       const quantity = quantities.get(name);
-      const [shares, jumps] = [levels[i], quantity.jumps].map((values) => values.map((v) => shareOf(quantity, v)));
+      const [shares, jumps] = [levels[i], breaks[i]].map((values) => values.map((v) => shareOf(quantity, v)));
       return { shares, jumps, size: quantity.points.length ? 2 : 4 };
     });
     // The rows to run a curve through: the nearest on this side of any jump.
@@ -81,7 +81,7 @@ function sheetReader(svg, model) {
     function at(first, second) {
       const through = (axis, share, point) =>
         throughTicks(near(share, axis).map((i) => ({ value: axis.shares[i], at: point(i) })), Number, share);
-      return through(axes[0], first, (i) => through(axes[1], second, (j) => lattice[i][j]));
+      return through(axes[0], first, (i) => (axes[1] ? through(axes[1], second, (j) => lattice[i][j]) : lattice[i]));
     }
     return { names, reach: axes.map(({ shares }) => [shares[0], shares.at(-1)]), at };
   }
@@ -99,17 +99,19 @@ function sheetReader(svg, model) {
   const scales = model.carriers.map((carrier, i) =>
     carrier.lattice ? netOf(carrier) : carrier.path ? traceOf(carrier) : scaleOf(carrier.names[0], i));
   const pointOf = (index, shares) => scales[index].at(...scales[index].names.map((name) => shares.get(name)));
-  const membersOf = (relation) => relation.line ?? relation.facing ?? relation.level ?? [];
+  const membersOf = (relation) => relation.line ?? relation.facing ?? relation.level ?? relation.upright ?? [];
 
   function misfits(relation, shares) {
     if (relation.total) {
       const signed = [...relation.terms, [relation.total, -1]].map(
         ([name, sign]) => sign * valueOf(quantities.get(name), shares.get(name)));
+      if (model.isOfPoints) return [signed.reduce((sum, part) => sum + part)];
       const side = (sign) =>
         [...signed, relation.constant].reduce((sum, part) => sum + Math.max(sign * part, 0), 0);
       return [100 * Math.log(side(1) / side(-1))];
     }
     const [a, b, ...others] = membersOf(relation).map((i) => pointOf(i, shares));
+    if (relation.upright) return [a[0] - b[0]];
     if (relation.level) return [others.length ? b[1] - others[0][1] : a[1] - b[1]];
     if (relation.facing) {
       const { at, reach: [[from, to]] } = scales[relation.facing[0]];

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+from nomogram import limits
 from nomogram.construction.candidates import CONSTRUCTIONS
 from nomogram.construction.links import Workspace
 from nomogram.construction.naming import in_order_of_work
@@ -22,9 +23,13 @@ from nomogram.spec.series import find_series
 
 
 def _usual_values(variable: Variable) -> list[float]:
-    if variable.choices or not variable.series:
+    if variable.choices:
         return [choice.value for choice in variable.choices]
-    return [size for _, size in find_series(variable.series, variable.unit).sizes]
+    if variable.series:
+        return [size for _, size in find_series(variable.series, variable.unit).sizes]
+    marked = [mark.value for mark in variable.marks]
+    is_marked_at_both_ends = variable.range and set(variable.range) <= set(marked)
+    return marked if is_marked_at_both_ends else []
 
 
 class Likeness(NamedTuple):
@@ -75,8 +80,10 @@ class Brief:
             return []
         if self.domain.extents and construction != "traces":  # only a curve can end early
             return []
+        if len(self.domain.spans) > limits.VARIABLES_ON_LINES and construction != "points":
+            return []
         construct, work = CONSTRUCTIONS[construction], self._workspace
-        if work.results_of_laws and self.domain.system.freedom > 1:
+        if work.results_of_laws and self.domain.system.freedom > 1 and construction != "points":
             charts = charts_of_several(construct, self.domain, work)
         else:
             charts = [in_order_of_work(chart, work) for chart in construct(self.domain, work)]
@@ -88,15 +95,15 @@ class Brief:
     @cached_property
     def _kinks(self) -> dict[str, list[float]]:
         """Those at round values. A number such as 1.297 would break the run of the ticks."""
-        found = {}
+        found: dict[str, list[float]] = {}
         for name, values in kinks(self.domain.system, self.domain.spans).items():
-            digits = 3 + max(-int(math.log10(self.domain.spans[name].extent)), 0)
-            rounded = (float(f"{value:.{digits}g}") for value in values)
-            found[name] = [
-                near
-                for near, v in zip(rounded, values, strict=True)
-                if math.isclose(near, v, rel_tol=1e-6)
-            ]
+            span, found[name] = self.domain.spans[name], []
+            digits = 3 + max(-int(math.log10(span.extent)), 0)
+            for value in values:
+                rounded = float(f"{value:.{digits}g}")
+                is_jump = any(math.isclose(j.value, value, rel_tol=1e-6) for j in span.jumps)
+                if math.isclose(rounded, value, rel_tol=1e-6) and not is_jump:  # the legend has it
+                    found[name].append(rounded)
         return found
 
     @cached_property

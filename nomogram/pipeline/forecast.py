@@ -123,7 +123,7 @@ def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
         step = np.nan_to_num(np.fmin(_GAP_MM[carrier.is_net] / speed, 1))
         return np.where(np.isfinite(moved := here - across * step**2 / 8), moved, here)
 
-    is_numbered = carrier.spans[-1].is_logarithmic and not is_bare
+    is_numbered = carrier.spans[-1].is_logarithmic and not is_bare and not carrier.spans[-1].points
     return person if is_numbered else locate
 
 

@@ -22,6 +22,7 @@ from nomogram.spec.model import Spec
 _LARGER_PAPERS = 3
 _CHANGES = 4
 
+_USUAL_MM = 300  # A4, which is worth trying whatever a smaller paper was refused for
 _HANDY_MM = 440  # A3 and tabloid; a set of sheets serves better than a larger one
 _FAR_OUT = 0.25  # a chart error
 _THIRDS = np.array([0.0, 0.5, 1.0])
@@ -76,9 +77,11 @@ def _larger_paper(brief: Brief, style: Style, outcome: Outcome, reason: Nomogram
     can_be_split = brief.domain.system.freedom > 2  # into a sheet for each value of one variable
     for index, paper in enumerate(style.paper.larger()[:_LARGER_PAPERS]):
         refusals = _refusals(outcome)
-        if not any(isinstance(refusal, NoRoomError) for refusal in refusals[:3]):
+        length_mm = max(paper.width_mm, paper.height_mm)
+        is_cramped = any(isinstance(refusal, NoRoomError) for refusal in refusals[:3])
+        if not is_cramped and (index == 0 or length_mm > _USUAL_MM):
             break
-        is_unwieldy = index > 0 and max(paper.width_mm, paper.height_mm) > _HANDY_MM
+        is_unwieldy = index > 0 and length_mm > _HANDY_MM
         if can_be_split and (is_unwieldy or (index == 0 and _is_far_out(refusals[0]))):
             break
         outcome = search(brief, replace(style, paper=paper), ANY_SHEET)

@@ -21,6 +21,7 @@ class Round(NamedTuple):
     is_last_resort: bool = False  # it runs only while nothing reads well enough
     is_for_a_blot: bool = False  # it runs only if no sheet is in hand that reads all over
     is_asked_for: bool = False  # if it gives a sheet, that is drawn whatever the rest could do
+    freedoms: range = range(100)  # the numbers of free variables that it is for
 
 
 _LINES = ("double scales", "aligned points", "exact lines", "one monomial group", "hinted lines")
@@ -34,15 +35,20 @@ _FREER_LINE = _FITTED_LINE._replace(
 _CHAINS = Round("plain chains", ("cartesian grids", "traces", "fitted links"), LEVEL_MOVE, _PLAIN)
 _LONG_CHAINS = Round("long chains", ("monomial groups", "fitted grids"), CARRIED_VALUE)
 _THE_REST = Round("the rest", ("closer fitted grids",), is_last_resort=True)
+# Points take a move for each variable and lines take two, so from five on they are no more work.
+_LONG_SUMS = Round("points", ("points",), freedoms=range(5, 100))
+_SHORT_SUMS = Round("points", ("points",), LEVEL_MOVE, freedoms=range(3, 5))
 _ONCE_MORE = Round("the rest again", (), is_for_a_blot=True)
 
 # By the spec's `construction`.
 ROUNDS = {
     "auto": (
+        _LONG_SUMS,
         _FEWEST_LINES,
         _FITTED_LINE,
         _FREER_LINE,
         _CHAINS,
+        _SHORT_SUMS,
         _LONG_CHAINS,
         _THE_REST,
         _ONCE_MORE,
@@ -68,6 +74,7 @@ ROUNDS = {
         _LONG_CHAINS._replace(constructions=("fitted grids",), least_work=LEVEL_MOVE),
         _THE_REST,
     ),
+    "points": (Round("points", ("points",), is_asked_for=True),),
     "cartesian": (
         Round("a grid of the ranges given", ("cartesian grid as ranged",), is_asked_for=True),
         Round("any grid", ("cartesian grids",)),

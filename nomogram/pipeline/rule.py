@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from nomogram.formula.domain import Basis
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Geometry, Grid, Level
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Geometry, Grid, Level, Upright
 from nomogram.geometry.steps import needs_trial
 
 Item = TypeVar("Item")
@@ -38,7 +38,7 @@ def work_of(geometry: Geometry, problems: Sequence[Basis], stray_crossings: int 
 
 
 def _moves(geometry: Geometry) -> int:
-    work = 0
+    work, rulers = 0, set[int]()  # one move down from the total passes every result
     for relation in geometry.branches[0]:
         match relation:
             case Alignment():
@@ -54,9 +54,11 @@ def _moves(geometry: Geometry) -> int:
                 work += LEVEL_MOVE
             case Coincidence() if not geometry.alignments:  # else a line has found the point
                 work += LEVEL_MOVE
+            case Upright():
+                rulers.add(relation.members[1])
             case Addition():
                 work += ADDITION
-    return work
+    return work + LEVEL_MOVE * len(rulers)
 
 
 def _carrying(geometry: Geometry) -> int:

@@ -49,6 +49,8 @@ class Outcome(NamedTuple):
 def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
     funnel, passed_over = _Funnel(brief, style, widths), []
     for round_ in ROUNDS[brief.spec.construction]:
+        if brief.domain.system.freedom not in round_.freedoms:
+            continue
         if not funnel.needs(round_):
             passed_over.append(round_.name)
             continue

@@ -113,10 +113,13 @@ def measure(
         is_problem = answer.checks[0].givens in problems
         offered = is_problem or (reads_well and not (problems and geometry.has_several_moves))
         checks += [replace(check, offered=offered) for check in answer.checks]
-        eyes += [answer.eye_errors] * offered
+        if offered:
+            eyes.append(answer.eye_errors)
         # A reading must not escape the tolerance by being so wrong that it is not offered.
         is_direct = not any(check.by_trial for check in answer.checks)
-        if offered or (is_direct and (reads_well or (is_fair and answer.own_eye_error <= limit))):
+        is_usable = is_direct and (reads_well or (is_fair and answer.own_eye_error <= limit))
+        # Every row of a points chart is proved on the way to its result.
+        if offered or (is_usable and not geometry.uprights):
             held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
     return Verification(
         max(held, default=max(check.chart_error for check in answers[0].checks)),

@@ -9,7 +9,15 @@ import numpy as np
 
 from nomogram.errors import NomogramError
 from nomogram.geometry.linearised import Locator, Slot, linearise
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Geometry, Relation, cross
+from nomogram.geometry.model import (
+    Addition,
+    Alignment,
+    Coincidence,
+    Geometry,
+    Relation,
+    Upright,
+    cross,
+)
 from nomogram.geometry.numerics import distinct, newton, reachable, sign_changes
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.geometry.steps import Step, direct_steps
@@ -116,6 +124,8 @@ class Edge:
         if isinstance(relation, Alignment):
             way = fixed[members[1]] - fixed[members[0]]
             way = np.where(np.abs(way) > 1e-3, way, np.nan)
+        elif isinstance(relation, Upright):
+            way *= 1j
         elif isinstance(relation, Coincidence):
             (name,) = self.geometry.carriers[members[0]].quantities
             ahead, behind = (self.point(members[0], {name: known[name] + d}) for d in (1e-4, -1e-4))

@@ -72,7 +72,9 @@ def _least_changes(edge: Edge, position: Position) -> Values:
             for name in names
         ]
         for name, own, other in zip(names, moves, moves[::-1], strict=True):
-            speed = np.abs(cross(own, other) / other) if len(names) > 1 else np.abs(own)
+            speed = np.abs(own)
+            if len(names) > 1 and not geometry.uprights:
+                speed = np.abs(cross(own, other) / other)
             span = geometry.quantities[name].span
             moved = span.value(measures[name] + np.fmin(2 * EYE_MM / speed, 0.05))
             least[name] = max(least.get(name, 0), abs(float(moved[0]) - position.values[name]))

@@ -23,6 +23,7 @@ from nomogram.reading.ink.steps import (
     ON_GRIDS,
     RESULTS,
     SUMS,
+    UPRIGHTS,
     Mention,
     PrintedProblem,
     Said,
@@ -81,11 +82,12 @@ def _follow(geometry: Geometry, problem: PrintedProblem) -> None:
         elif action.key in CARRIES:
             _need(action.names("name"), found)
         else:
-            new = (
-                _sum(geometry, action, known)
-                if action.key in SUMS
-                else _move(geometry, action, results, known)
-            )
+            if action.key in SUMS:
+                new = _sum(geometry, action, known)
+            elif action.key in UPRIGHTS:
+                new = _upright(geometry, action, results, known)
+            else:
+                new = _move(geometry, action, results, known)
             known, found = known | new, found | new
     if unchecked:
         raise IllegibleError("a guess is never compared with a given")
@@ -107,6 +109,28 @@ def _sum(geometry: Geometry, action: Said, known: set[str]) -> set[str]:
             _need([name for name in geometry.names_in(relation) if name != sought], known)
             return {sought}
     raise IllegibleError(f"{total} is no sum")
+
+
+def _upright(
+    geometry: Geometry, action: Said, results: Sequence[Said], known: set[str]
+) -> set[str]:
+    """The names that it finds: the points of the rows that it names, or what it says to read."""
+    starts = set(action.names("names" if action.key == "rows_up" else "first"))
+    _need(sorted(starts), known)
+    pairs = [
+        [set(geometry.carriers[member].quantities) for member in upright.members]
+        for upright in geometry.uprights
+    ]
+    if action.key in ("rows_up", "result_up"):
+        found = {name for row, ruler in pairs if row <= starts for name in ruler}
+    else:
+        found = {name for row, ruler in pairs if ruler == starts for name in row} - known
+    read = {name for result in results for name in result.names("targets")}
+    if not found or (action.key != "rows_up" and not read == found == set(action.names("second"))):
+        raise IllegibleError(
+            f"the move from {', '.join(sorted(starts))} is none that the chart has"
+        )
+    return found
 
 
 def _move(geometry: Geometry, action: Said, results: Sequence[Said], known: set[str]) -> set[str]:

@@ -12,7 +12,7 @@ from nomogram.geometry.model import Geometry, Quantity
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
 from nomogram.lettering import numbers
-from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol
+from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol, word
 from nomogram.lettering.language import fill, plain
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
@@ -89,6 +89,8 @@ class Naming:
     def _caption(self, index: int, name: str) -> Caption:
         variable, language = self.variable(name), self.style.language
         heading = self._heading(name, self._description(index, name), variable.unit)
+        if self.geometry.uprights:
+            heading = self._heading_of_row(name)
         if self.geometry.carriers[index].is_net:
             return Caption(heading, variable.unit, names=self.names(name))
         if name in self.domain.named:
@@ -167,6 +169,23 @@ class Naming:
         if not self.methods or not is_plain or not (is_twin or self.is_crossed):
             return []
         return [n for n, move in self.methods[0].numbered if index in move.relation.members]
+
+    def _heading_of_row(self, name: str) -> Callable[[float], Block]:
+        """On as few lines as may be, to stand at the left. All terms share the ruler of points."""
+        language, variable = self.style.language, self.variable(name)
+        size, label = (
+            max(min(self.style.text_pt, 10), self.style.least_pt),
+            language.pick(variable.label),
+        )
+        role = self.geometry.quantities[name].role
+        if role == "term":
+            name, label = name.partition("_")[0], language["points"]
+        elif role == "carried":
+            label = language["total_points"]
+        parts: list[str | Block] = [self.symbol(name, 1.4 * size), f" {label}"]
+        if unit := units.pretty(variable.unit):
+            parts += [" ", word(f"({unit})", size)]
+        return cache(lambda width_mm: paragraph(parts, width_mm, size, align=1))
 
     def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
         style = self.style

@@ -30,7 +30,7 @@ def explanation(
     )
     lines += ["", f"On {spec.paper}, {how}"]
     for graduation in sorted(graduated.graduations, key=lambda g: g.ticks[0].start[0]):
-        (name,) = placed.carriers[graduation.carrier].quantities
+        name = placed.carriers[graduation.carrier].quantities[0]
         lines.append(f"  {name}: {_scale(graduation)}")
     for family in (family for mesh in graduated.meshes for family in mesh.families):
         ends = f"{min(family.curves):g} to {max(family.curves):g}"
@@ -47,12 +47,13 @@ def explanation(
 def _scale(graduation: Graduation) -> str:
     first, middle, last = (graduation.ticks[i] for i in (0, len(graduation.ticks) // 2, -1))
     start, centre, end = (complex(*tick.start) for tick in (first, middle, last))
-    length, span = abs(end - start), Span.between(first.value, last.value)
+    length, span = abs(end - start), Span.between(*sorted((first.value, last.value)))
     text = f"{first.label} to {last.label} {graduation.unit}".strip() + f", {length:.0f} mm long"
     if abs((end - start).real) < 0.01:
         text += f", {start.real:.1f} mm from the left edge"
     if (
         len(graduation.ticks) > 2
+        and length
         and span.is_logarithmic
         and abs(span.share(middle.value) - abs(centre - start) / length) < 1e-6
     ):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from nomogram.drawing import Group
-from nomogram.graduation.model import Graduated
+from nomogram.graduation.model import Graduated, Graduation
 from nomogram.sheet.captions import Naming
 
 
@@ -24,10 +24,10 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
         )
 
     for side in graduated.graduations:
-        (name,) = placed.carriers[side.carrier].quantities
+        name = placed.carriers[side.carrier].quantities[0]
         quantity = placed.quantities[name]
         data = {"variable": name, "unit": side.unit}
-        if quantity.role == "term":
+        if quantity.owner and quantity.role == "term":
             data |= {"variable": quantity.owner, "term": str(quantity.number)}
         if (variable := naming.variable(data["variable"])).case:
             data |= {"variable": variable.stands_for, "case": variable.case}
@@ -37,6 +37,8 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
             data["take"] = takes[name]
         role = "pivot" if quantity.role == "carried" else "scale"
         tags = face("scale", side.carrier, name, side.unit, side.heading)
+        if placed.uprights:
+            tags |= _of_row(naming, side)
         yield Group(
             role, (*side.items, *side.ticks), data, tags=tags | {"second": side.is_second_unit}
         )
@@ -78,3 +80,18 @@ def scale_groups(naming: Naming, graduated: Graduated, takes: Mapping[str, str])
                 yield Group("net", family.sample, data, None, whose, True)
     yield Group("guides", graduated.guides)
     yield from headings
+
+
+def _of_row(naming: Naming, side: Graduation) -> dict[str, Any]:
+    """The ruler of points serves every term; a length may be for one name of another variable."""
+    carriers, tags = naming.geometry.carriers, dict[str, Any](row=True)
+    name, *others = carriers[side.carrier].quantities
+    if naming.geometry.quantities[name].role == "term":
+        sharing = (i for i, c in enumerate(carriers) if c.spine == carriers[side.carrier].spine)
+        tags |= {
+            "name": name.partition("_")[0],
+            "terms": [(i, *carriers[i].quantities) for i in sharing],
+        }
+    if others:
+        tags["for"] = others[0]
+    return tags

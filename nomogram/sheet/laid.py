@@ -7,7 +7,7 @@ import numpy as np
 
 from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import lengths_along, resampled
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Relation
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Relation, Upright
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke
@@ -45,8 +45,9 @@ def example_lines(
             if not isinstance(move.relation, Addition | Coincidence)
         ]
         heads = [h for _, m in numbered for h in _arrowheads(edge, positions[0], m, texts, area)]
-        if len(edge.geometry.traces) > 1 and not edge.geometry.alignments:
-            numbered = []  # all its moves start on one line, and each ends on its own scale
+        is_in_panels = len(edge.geometry.traces) > 1 and not edge.geometry.alignments
+        if is_in_panels or edge.geometry.uprights:
+            numbered = []  # its moves are all alike, and each ends on its own scale
         numbers = list(_step_numbers(edge, positions[0], numbered, [*scales, *heads], area))
     text_frames = frames([*texts, *numbers])
     dashes = (
@@ -77,14 +78,16 @@ def _true_points(edge: Edge, position: Position) -> Array:
 
 
 def _lines(edge: Edge, position: Position) -> list[tuple[Relation, Array]]:
-    """Of the level moves from one rail, the longest holds the others."""
+    """Of the moves that run along one line, the longest holds the others."""
     lines: dict[object, tuple[Relation, Array]] = {}
     for relation in position.relations:
         for points in _laid(edge, position, relation):
             key: object = relation
             if isinstance(relation, Level):
                 key = relation.members[-1], bool(points[0].real > points[1].real)
-            if key not in lines or np.ptp(points.real) > np.ptp(lines[key][1].real):
+            elif isinstance(relation, Upright):
+                key = round(float(points[1].real), 2), float(points[1].imag)
+            if key not in lines or lengths_along(points)[-1] > lengths_along(lines[key][1])[-1]:
                 lines[key] = relation, points
     return list(lines.values())
 
@@ -97,7 +100,7 @@ def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]
         if np.ptp(points.real) <= 1:
             ends = [np.argmin(points.imag), np.argmax(points.imag)]
         yield points[ends]
-    elif isinstance(relation, Grid | Level):
+    elif isinstance(relation, Grid | Level | Upright):
         yield points
     elif isinstance(relation, Coincidence) and not edge.geometry.alignments:
         yield points[0] + np.array([-18, 18])

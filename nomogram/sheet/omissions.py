@@ -33,7 +33,8 @@ def _pattern(sentence: str) -> str:
 
 def omissions(naming: Naming, graduated: Graduated) -> Iterator[str]:
     carriers = graduated.placed.carriers
-    sides = [(carriers[side.carrier].quantities[0], side) for side in graduated.graduations]
+    plain = [side for side in graduated.graduations if side.for_name is None]
+    sides = [(carriers[side.carrier].quantities[0], side) for side in plain]
     for name, variable in naming.spec.variables.items():
         if name in naming.domain.named:
             continue

@@ -10,6 +10,8 @@ from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
+from nomogram.graduation.model import TICK_MM
+from nomogram.graduation.rows import HEADING_GAP_MM, heading_width
 from nomogram.graduation.side import em_mm
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import place
@@ -49,6 +51,8 @@ class Room:
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
         geometry, headroom = self.naming.geometry, self.headroom * self.roominess
+        if geometry.uprights:
+            return self._box_of_rows(page.scales)
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
         foot = ((7 if may_slant else 5.2) - 2 * self.is_tight) * self.roominess
         if geometry.grids:
@@ -70,6 +74,16 @@ class Room:
         if box.height < 20 or box.width < 25:
             raise NoRoomError("the title and the legend leave no room for the scales")
         return box
+
+    def _box_of_rows(self, area: Box) -> Box:
+        """From the ruler of points to the last result, right of their headings."""
+        left = area.left + heading_width(self.captions, area) + HEADING_GAP_MM * self.roominess
+        numbers = TICK_MM[0] + 1.6 * em_mm()
+        right = area.right - HEADING_GAP_MM * self.roominess
+        foot = max(numbers, self.tallest - 2)
+        if self.margins == "roomy":  # for numbers that are turned
+            foot += 4 * em_mm()
+        return Box(left, area.bottom + foot, right, area.top - numbers - 1)
 
     def likely_box(self, findings: Findings) -> Box:
         insets = inset_choices(self.naming)[0] if self.may_have_insets else NO_INSETS
@@ -105,6 +119,8 @@ class Room:
         """A little shorter, if that lets each scale run on to a round number."""
         box, bounds = self.scale_box(page), self.spine_bounds(page).grown(-0.3)
         placed = place(self.naming.geometry, matrix, box)
+        if placed.uprights:
+            return placed
         most = _FOR_A_ROUND_END * box.height
         cheap = _FOR_A_ROUNDER_END * box.height if self.naming.style.is_card else most
         lower = higher = 0.0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level
+from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Upright
 from nomogram.geometry.sides import distance_across, side_of
 from nomogram.lettering import numbers
 from nomogram.lettering.language import Phrase, Symbol, plain
@@ -54,14 +54,45 @@ class _Teller:
             guess = self.words.say("guess", names=guessed, givens=kept)
             yield Instruction([Sentence(guess)], trial.guessed)
             unused = [name for name in unused if name not in trial.compared]
-        for move in self.method.moves:
+        for move in self.moves():
             entered = [name for name in self.names_used(move) if name in unused]
             unused = [name for name in unused if name not in entered]
             sentences = [*self.carries(move), *self.sentences(move)]
-            yield Instruction(sentences, entered, [n for n in move.found if n not in self.pivots])
+            found = [name for name in move.found if name not in self.pivots]
+            if self.is_up_from_rows(move):  # their points are shown where they are added
+                found = []
+            elif self.geometry.uprights and isinstance(move.relation, Addition):
+                entered = [name for name, _ in move.relation.terms if name not in found]
+            yield Instruction(sentences, entered, found)
             self.read_on |= {s.unknown: s.members[-1] for s in move.steps if s.members}
         if trial:
             yield Instruction([Sentence(self.comparison(trial))], trial.compared)
+
+    def moves(self) -> list[Move]:
+        """On a points chart, one step takes all the rows, and one all the results."""
+        moves = list[Move]()
+        for move in sorted(self.method.moves, key=lambda own: not self.is_up_from_rows(own)):
+            last = moves[-1] if moves else None
+            are_upright = last and all(isinstance(own.relation, Upright) for own in (last, move))
+            if last and are_upright and (self.is_up_from_rows(move) or last.starts == move.starts):
+                moves[-1] = Move(last.relation, (*last.steps, *move.steps))
+            else:
+                moves.append(move)
+        return moves
+
+    def is_up_from_rows(self, move: Move) -> bool:
+        role = self.geometry.quantities[move.found[0]].role
+        return isinstance(move.relation, Upright) and role == "term"
+
+    def upright(self, move: Move) -> list[Sentence]:
+        say, names = self.words.say, self.words.names
+        starts = [name for step in move.steps for name in self.carriers[step.members[0]].quantities]
+        if self.is_up_from_rows(move):
+            return [Sentence(say("rows_up", names=names(starts)))]
+        role = self.geometry.quantities[starts[0]].role
+        key = {"variable": "result_up", "term": "points_down"}.get(role, "total_down")
+        action = say(key, first=names(starts[:1]), second=names(move.found))
+        return [Sentence(action), Sentence(say("read_scales", targets=names(move.found)), True)]
 
     def names_used(self, move: Move) -> list[str]:
         members = dict.fromkeys(member for step in move.steps for member in step.members)
@@ -114,6 +145,8 @@ class _Teller:
                 return list(self.line(move))
             case Grid():
                 return self.on_grid(move, move.relation)
+            case Upright():
+                return self.upright(move)
             case Level() if move.steps[1:]:
                 ends = self.targets(sorted((s.members[-1] for s in move.steps), key=self.across))
                 action = say("go_level", first=self.point(move.starts[0]), second=ends)
@@ -124,6 +157,8 @@ class _Teller:
                 return [Sentence(action), *self.arrival(*end)]
         (name,), equation = move.found, self.equation(move.relation)
         key = "addition" if name == move.relation.total else "work_out"
+        if key == "addition" and self.geometry.uprights:
+            return [Sentence(say("add_points", total=[Symbol(name)]), is_result=True)]
         return [Sentence(say(key, name=[Symbol(name)], sum=equation), is_result=True)]
 
     def arrival(self, carrier: int) -> list[Sentence]:

@@ -13,6 +13,7 @@ from nomogram.sheet.steps import Instruction, instructions_for, problem_title
 from nomogram.sheet.values import value_in
 
 _EXAMPLE_SHARE = 0.34  # of the table's width, at most
+_POINTS_SHARE = 0.52  # where every step has many values
 _GAP_MM = 3.0
 
 
@@ -22,7 +23,7 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     instructions = instructions_for(naming, method)
     labels = [word(circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
     indent = max(label.width for label in labels) + 1.2
-    values_mm = _EXAMPLE_SHARE * width_mm
+    values_mm = (_POINTS_SHARE if naming.geometry.uprights else _EXAMPLE_SHARE) * width_mm
     cells = [paragraph(_values(naming, example, each), values_mm, size) for each in instructions]
     heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
     words_mm = width_mm - _GAP_MM - max(cell.width for cell in (heading, *cells))

@@ -19,7 +19,7 @@ from nomogram.spec.values import value_of
 from nomogram.tables.table import Table
 
 FORMAT = 1
-CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian")
+CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian", "points")
 EQUATION_UNITS = ("SI", "as shown")
 Part = TypeVar("Part")
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 import nomogram
 from tests.printed import Page
-from tests.support import ROOT, catalogue_chart, chart_of, geometry
+from tests.support import ROOT, catalogue_chart, chart_of, geometry, sheet_of_kind
 
 QUIET = [
     "--disable-background-networking",
@@ -284,3 +284,13 @@ def test_both_sides_of_a_jump_on_the_page(show):
     for x, z in ((4.99, 9.98), (5, 20)):
         typed_in(page, y=2, x=x)
         assert shown(page)["z"] == approx(z, 2e-3)
+
+
+def test_a_points_chart_adds_up_what_is_typed(show):
+    chart = sheet_of_kind("points")
+    page = show(chart)
+    assert agrees(page, chart)
+    page.fill("input[name=s]", "12")
+    page.keyboard.press("Enter")
+    assert shown(page)["s"] == 12
+    assert agrees(page, chart)

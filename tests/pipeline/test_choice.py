@@ -81,7 +81,7 @@ def test_explain_lists_each_candidate_once_with_its_work_and_error_and_why_it_lo
 
 
 def test_a_long_chain_defines_no_turning_line_by_itself():
-    text = nomogram.load(CASES / "sum-of-six.toml").explain()
+    text = nomogram.load(CASES / "sum-of-six.toml", construction="exact").explain()
     definitions = re.findall(r"^ +(T\d) = (.*)", text, re.M)
     assert len(definitions) == 3
     assert all(name not in definition for name, definition in definitions)

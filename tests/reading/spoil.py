@@ -38,6 +38,13 @@ def number_of(text):
     return float(text.text.replace("\u2009", "").replace("−", "-"))
 
 
+def times(factor, text):
+    """Zero becomes 1, and a name another."""
+    if text.text[0].isalpha():
+        return text.text[::-1]
+    return f"{factor * number_of(text) or 1:g}"
+
+
 def slid(group, ticks, by_mm):
     """Along the line from the first of the ticks to the last."""
     way = complex(*ticks[-1].start) - complex(*ticks[0].start)
@@ -57,7 +64,7 @@ def ticks_of(group):
 def a_number_changed(groups, dice, kind="scale"):
     for index, group in pick(groups, dice, kind):
         place = dice.choice(places(group, Text))
-        yield index, reworded(group, {place: f"{1.5 * number_of(group.items[place]) or 1:g}"})
+        yield index, reworded(group, {place: times(1.5, group.items[place])})
 
 
 def two_numbers_swapped(groups, dice):
@@ -69,7 +76,7 @@ def two_numbers_swapped(groups, dice):
 def all_numbers_doubled(groups, dice):
     for index, group in pick(groups, dice, "scale", role="variable"):
         texts = places(group, Text)
-        yield index, reworded(group, {p: f"{2 * number_of(group.items[p]):g}" for p in texts})
+        yield index, reworded(group, {p: times(2, group.items[p]) for p in texts})
 
 
 def a_tick_lost(groups, dice):

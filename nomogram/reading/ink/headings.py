@@ -68,6 +68,9 @@ def _gaps(centres: Array, own: Headed) -> Array:
         is_over = is_grid & (gaps.imag > 0)
         return np.asarray(np.hypot(gaps.real, np.where(is_over, _OVER_GRID, 1) * gaps.imag).min(1))
     spine, *ticks = strokes(own.face.items)
+    if own.face.tags.get("row"):  # it is headed at the left, however far off it starts
+        is_left = centres.real < spine.real.min()
+        return np.where(is_left, np.abs(centres.imag - spine[0].imag), np.inf)
     points = np.array([tick[-1] for tick in ticks]) if ticks else resampled(spine, 2)
     ends = points[[points.imag.argmax(), points.imag.argmin()]]
     onward = (ends[:, None] + np.array([[1j], [-1j]]) * _ONWARD_MM).ravel()

@@ -5,10 +5,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nomogram.drawing import Group, Text
-from nomogram.geometry.model import Addition, Alignment, Carrier, Coincidence, Grid, Level, Relation
+from nomogram.geometry.model import (
+    Addition,
+    Alignment,
+    Carrier,
+    Coincidence,
+    Grid,
+    Level,
+    Relation,
+    Upright,
+)
 from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters, value_of
 
-_KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Alignment, Coincidence, Grid, Level)}
+_KINDS: dict[str, Any] = {
+    kind.__name__: kind for kind in (Alignment, Coincidence, Grid, Level, Upright)
+}
 _BETWEEN = ".{0,8}?"  # a comma or an "and"
 
 
@@ -30,7 +41,11 @@ def read_relations(legend: Group, carriers: Sequence[Carrier]) -> tuple[tuple[Re
     """Those of a sheet with numbered steps are proved by following the steps."""
     printed, has_steps = letters(legend.items), legend.tags.get("wording")
 
+    is_of_points = any(step[0] == "Upright" for step in legend.tags["steps"][0])
+
     def relation(kind: str, *members: Any) -> Relation:
+        if kind == "Addition" and is_of_points:  # its steps say to add them all
+            return Addition(members[0], tuple((name, 1) for name in members[1:]))
         if kind == "Addition":
             return _addition(printed, members[0], members[1:])
         names = [name for member in members for name in carriers[member].quantities]

@@ -1,7 +1,8 @@
 """Everything that a person can read off one sheet."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from nomogram.geometry.model import Carrier, Geometry, Quantity
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink import instructions, tracks
 from nomogram.reading.ink.curves import read_curves
-from nomogram.reading.ink.figures import IllegibleError
+from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters, value_named
 from nomogram.reading.ink.headings import Headed, check_places, check_wording
 from nomogram.reading.ink.scales import read_marks, read_names, read_ticks, strokes, texts
 from nomogram.reading.ink.surfaces import grid_locators, net_locators, over, run_on_level
@@ -64,6 +65,14 @@ def reread_legend(sheet: Sheet, groups: Sequence[Group]) -> tuple[object, Mappin
     return instructions.read_relations(legend, carriers), instructions.read_takes(legend, carriers)
 
 
+def _as_used(face: Group) -> list[Group]:
+    """A second unit is no carrier, and the ruler of a points chart is one for each term."""
+    if face.tags.get("second"):
+        return []
+    terms = face.tags.get("terms", ())
+    return [replace(face, tags={**face.tags, "carrier": i, "name": n}) for i, n in terms] or [face]
+
+
 class _Reader:
     def __init__(self, groups: Sequence[Group], variables: Mapping[str, Span]) -> None:
         self.groups, self.variables = groups, variables
@@ -91,7 +100,7 @@ class _Reader:
                     self.ticks[key] = read_ticks(face.items, numbers)
                 elif kind == "family":
                     self.curves[key] = read_curves(curves, texts(face.items), names)
-        self.own = [face for face in self.faces if not face.tags.get("second")]
+        self.own = [each for face in self.faces for each in _as_used(face)]
         self.quantities = {name: Quantity(span) for name, span in variables.items()}
         for face in self.own:
             if face.tags["name"] not in self.quantities:
@@ -145,14 +154,38 @@ class _Reader:
             self.names,
         )
 
+    def lengths_by_name(self, faces: Sequence[Group]) -> tuple[list[Array], tuple[Locator, ...]]:
+        """Each length of such a row is for the name that its heading ends with."""
+        name, other = faces[0].tags["name"], faces[0].tags["for"]
+        sides = defaultdict(list)
+        for face in faces:
+            groups = self.tagged("heading", face=face.tags["face"])
+            printed = letters(item for group in groups for item in group.items)
+            label = printed.rpartition(f"{symbol_letters(other)}=")[2]
+            sides[value_named(label, self.names[other])].append(self.ticks[face.tags["face"]])
+        if len(sides) < len(self.names[other]):
+            raise IllegibleError(f"{name} has no row for one of the names of {other}")
+        rows = {at: tracks.of_scale(own, self.quantities[name].span) for at, own in sides.items()}
+        locators = tuple(
+            tracks.by_name(self.quantities[other].span, {at: own[eye] for at, own in rows.items()})
+            for eye in (0, 1)
+        )
+        every = np.unique(np.concatenate([self.values(face) for face in faces]))
+        return [every, np.array(sorted(rows))], locators
+
     def carrier(self, faces: Sequence[Group], earlier: Sequence[Seen]) -> Seen:
         tags, folds = faces[0].tags, tuple[float, ...]()
+        locators: tuple[Locator, ...]
         names, span = [tags["name"]], self.quantities[tags["name"]].span
         if tags["kind"] == "turning line":
             if len(lines := strokes(faces[0].items)) != 1:
                 raise IllegibleError(f"the turning line {tags['name']} is missing or broken")
             values = [lengths_along(lines[0]) / lengths_along(lines[0])[-1]]
             locators = (tracks.along(values[0], lines[0]),) * 2
+        elif "for" in tags:
+            names.append(tags["for"])
+            values, locators = self.lengths_by_name(faces)
+            folds = tuple(end for face in faces for end in self.values(face)[[0, -1]].tolist())
         elif tags["kind"] == "scale":
             sides = [self.ticks[face.tags["face"]] for face in faces]
             values = [np.unique(np.concatenate([own for own, _ in sides]))]
@@ -181,4 +214,4 @@ class _Reader:
             return locators[0](*(span.measure(v) for span, v in zip(spans, at, strict=True)))
 
         carrier = Carrier(tuple(names), drawn, located, tags["spine"])
-        return Seen(carrier, *locators, tuple(values), folds)
+        return Seen(carrier, locators[0], locators[1], tuple(values), folds)

@@ -14,11 +14,12 @@ from nomogram.reading.ink.sheet import Sheet
 
 JOINS = ("join_between", "join_beyond", "join_both_ways")
 ON_GRIDS = ("grid_up", "grid_level", "grid_down", "trace_up", "trace_down", "curves_cross")
-SUMS = ("addition", "work_out")
+UPRIGHTS = ("rows_up", "total_down", "result_up", "points_down")
+SUMS = ("addition", "work_out", "add_points")
 COMPARISONS = ("compare_rises", "compare_falls", "compare")
 RESULTS = ("mark_it", "mark_crossings", "read_scales", "read_curves", "read_net")
 CARRIES = ("carry", "carry_to_scale")
-_ACTIONS = (*JOINS, *ON_GRIDS, "go_level", "go_across", *SUMS, "guess", *COMPARISONS)
+_ACTIONS = (*JOINS, *ON_GRIDS, *UPRIGHTS, "go_level", "go_across", *SUMS, "guess", *COMPARISONS)
 _SENTENCES = (*_ACTIONS, *RESULTS, *CARRIES)
 _OF_PIVOTS = ("a_mark", "a_turning_line"), ("the_mark", "the_turning_line")
 _OF_NETS = ("net_point", "the_net")
@@ -83,7 +84,7 @@ def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Menti
     for index, carrier in carriers:
         names = carrier.quantities
         own = Mention(names, frozenset(i for i, c in carriers if c.quantities == names))
-        if carrier.is_net:
+        if carrier.is_net and not geometry.uprights:
             found |= {_squeezed(wording[k], name=names[0], other=names[1]): own for k in _OF_NETS}
         elif side := side_of(geometry, index):
             phrase = _squeezed(wording[f"on_the_{side}"], name=names[0])
@@ -101,7 +102,11 @@ class _Parser:
         self.printed = letters(texts)
         self.text_at = [text for text in texts for _ in letters([text])]
         self.mentions, self.conjunction = _mentions(wording, geometry), _squeezed(wording["and"])
-        self.patterns = {key: self.pattern(wording[key]) for key in ("problem", *_SENTENCES)}
+        self.patterns = {
+            key: self.pattern(wording[key])
+            for key in ("problem", *_SENTENCES)
+            if key in wording and (geometry.uprights or key not in UPRIGHTS)
+        }
 
     def pattern(self, template: str) -> re.Pattern[str]:
         one = f"(?:{'|'.join(map(re.escape, sorted(self.mentions, key=len, reverse=True)))})"
@@ -137,7 +142,8 @@ class _Parser:
         """As many as follow each other, and where they end."""
         found = list[Said]()
         while True:
-            matches = {key: self.patterns[key].match(self.printed, start) for key in _SENTENCES}
+            keys = (key for key in _SENTENCES if key in self.patterns)
+            matches = {key: self.patterns[key].match(self.printed, start) for key in keys}
             fitting = [(match.end(), key, match) for key, match in matches.items() if match]
             if not fitting or max(fitting)[0] == start:
                 return found, start

@@ -5,16 +5,19 @@ value, its logarithm, its inverse, the distance along the scale), and the one in
 themselves lie most smoothly is kept.
 """
 
-from collections.abc import Callable, Sequence
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.lines import lengths_along
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.span import Array, Jump, Span
 
 _STENCIL = 8
+_APART_MM = 0.015  # where one value stands at two points so far apart, the scale jumps
 _EVEN_MM = 2e-4  # a saved file rounds its points by about this much
 _FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
 
@@ -117,12 +120,17 @@ def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], 
 
 def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator, Locator]:
     """For a perfect eye and for a person, from the values and the feet of each run of ticks."""
-    for jump in span.jumps:
-        lower = [side for side in sides if side[0].mean() < jump.value]
-        upper = [side for side in sides if side[0].mean() > jump.value]
-        if lower and upper and not any(v[0] < jump.value < v[-1] for v, _ in sides):
-            divider = float(span.measure(jump.divider))
-            pairs = zip(of_scale(lower, span), of_scale(upper, span), strict=True)
+    sides = sorted(sides, key=lambda side: side[0][0])
+    for index, ((below, ends), (above, starts)) in enumerate(itertools.pairwise(sides), 1):
+        if (
+            math.isclose(below[-1], above[0], rel_tol=2e-4)
+            and abs(ends[-1] - starts[0]) > _APART_MM
+        ):
+            jumps = (
+                jump for jump in span.jumps if math.isclose(jump.value, above[0], rel_tol=1e-4)
+            )
+            divider = float(span.measure(next(jumps, Jump(above[0], False)).divider))
+            pairs = zip(of_scale(sides[:index], span), of_scale(sides[index:], span), strict=True)
             perfect, person = (partial(either, divider, *pair) for pair in pairs)
             return perfect, person
     values, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
@@ -134,3 +142,20 @@ def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator,
 
 def either(divider: float, lower: Locator, upper: Locator, *measures: Array) -> Array:
     return np.where(measures[0] < divider, lower(*measures), upper(*measures))
+
+
+def by_name(span: Span, rows: Mapping[float, Locator]) -> Locator:
+    """For a row that has a length for each name. Between two names it passes evenly."""
+    values = sorted(rows)
+
+    def locate(measures: Array, names: Array) -> Array:
+        places = np.interp(names, span.measure(np.array(values)), range(len(values)))
+        return np.sum(
+            [
+                np.maximum(1 - np.abs(places - place), 0) * rows[value](measures)
+                for place, value in enumerate(values)
+            ],
+            axis=0,
+        )
+
+    return locate

@@ -1,0 +1,250 @@
+"""A points chart: a level row for each term of a sum, under one ruler of points.
+
+Before it is placed, a carrier gives x as a share of the width, and y as the number of its line.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from nomogram import limits
+from nomogram.construction.additive import TangledError, Term, Total, total_of
+from nomogram.construction.links import Function, Workspace
+from nomogram.drawing import Box
+from nomogram.errors import NoRoomError
+from nomogram.formula.algebra import evaluate
+from nomogram.formula.conditioning import survey
+from nomogram.formula.domain import Domain
+from nomogram.formula.solutions import solve_rows
+from nomogram.geometry.model import Addition, Carrier, Curve, Geometry, Quantity, Relation, Upright
+from nomogram.geometry.span import Array, Jump, Span, States
+
+_LONGEST = 100.0  # points
+_RULER = Span.between(0, _LONGEST)
+_NODES = 2001
+_MOST_LENGTHS = 5
+_UNSEEN = 0.03  # of a point: a term that turns back by less is drawn as if it did not
+_BEYOND = 0.15  # of the way between the least and the greatest total, to reach round numbers
+# The height of a line, as shares: with numbers on one side or both; and the gap over the total.
+_ONE_SIDE, _BOTH_SIDES, _GAP = 1.0, 1.7, 1.0
+_PITCH_MM = (7.4, 22.0)
+
+
+def points_charts(domain: Domain, work: Workspace) -> list[Geometry]:
+    is_asked_for = work.wanted == "points" or len(domain.spans) > limits.VARIABLES_ON_LINES
+    try:
+        if domain.system.freedom < 2:
+            raise TangledError("a points chart needs two free variables or more")
+        givens = survey(domain)[1][0].givens
+        return [_Builder(domain, work, total_of(domain, work, givens)).chart()]
+    except TangledError:
+        if is_asked_for:
+            raise
+        return []
+
+
+class _Builder:
+    def __init__(self, domain: Domain, work: Workspace, total: Total) -> None:
+        self.domain, self.work, self.total = domain, work, total
+        self.letter = work.free_letter("PSNKM")
+        self.quantities, self.carriers = dict(work.quantities), list[Carrier]()
+        self.heights = [_ONE_SIDE]  # of each line, with the ruler's first
+        ends = [_ends(term, work) for term in total.terms]
+        self.lows = [low for low, _ in ends]
+        self.per_unit = _LONGEST / max(high - low for low, high in ends)
+        self.results = [name for name in domain.spans if name not in total.value.names]
+        # The points are counted so that the first result grows with them.
+        totals, first = evaluate(total.value, work.states), work.states[self.results[0]]
+        if first[np.argmax(totals)] < first[np.argmin(totals)]:
+            self.lows, self.per_unit = [high for _, high in ends], -self.per_unit
+
+    def points(self, index: int, states: States) -> Array:
+        return (evaluate(self.total.terms[index].value, states) - self.lows[index]) * self.per_unit
+
+    def total_points(self, states: States) -> Array:
+        return np.sum([self.points(index, states) for index in range(len(self.lows))], axis=0)
+
+    def carry(self, names: tuple[str, ...], spans: tuple[Span, ...], curve: Curve) -> int:
+        self.carriers.append(Carrier(names, spans, curve, len(self.carriers)))
+        return len(self.carriers) - 1
+
+    def new_line(self, name: str) -> int:
+        self.heights.append(_BOTH_SIDES if name in self.work.has_second_unit else _ONE_SIDE)
+        return len(self.heights) - 1
+
+    def chart(self) -> Geometry:
+        relations, terms = list[Relation](), []
+        for index, term in enumerate(self.total.terms):
+            name = f"{self.letter}_{term.names[0]}"
+            self.quantities[name] = Quantity(_RULER, "term", partial(self.points, index))
+            ruler = self.carry((name,), (_RULER,), partial(_on_line, _RULER.share, 0))
+            self.carriers[ruler] = replace(self.carriers[ruler], spine=0)
+            relations.append(Upright((self.row(index), ruler)))
+            terms.append((name, 1))
+        name, span = f"Σ{self.letter}", self.span_of_totals()
+        self.quantities[name] = Quantity(span, "carried", self.total_points, is_named=True)
+        self.heights.append(_ONE_SIDE + _GAP)
+        totals = self.carry((name,), (span,), partial(_on_line, span.share, len(self.heights) - 1))
+        relations.append(Addition(name, tuple(terms)))
+        for result, to_total in zip(self.results, self.conversions(), strict=True):
+            share = partial(lambda convert, values: span.share(convert(values)), to_total)
+            curve = partial(_on_line, share, self.new_line(result))
+            row = self.carry((result,), (self.work.span(result),), curve)
+            relations.append(Upright((row, totals)))
+        steps = (
+            f"The total is {self.total.value}, and {', '.join(self.results)} rise or fall with it.",
+            f"Each term has a row that starts at 0. One point is {1 / self.per_unit:.4g} of it.",
+        )
+        return Geometry(
+            "points",
+            self.quantities,
+            tuple(self.carriers),
+            (tuple(relations),),
+            steps,
+            placement=partial(_in_rows, tuple(self.heights)),
+        )
+
+    def row(self, index: int) -> int:
+        name, *others = names = self.total.terms[index].names
+        spans = tuple(map(self.work.span, names))
+        if not others:
+            return self.carry(names, spans, self.lengths(index, name, {}))
+        rows = [self.lengths(index, name, {others[0]: np.array(at)}) for at in spans[1].points]
+        return self.carry(names, spans, partial(_between_names, spans[1], rows))
+
+    def lengths(self, index: int, name: str, held: States) -> Curve:
+        """A term that turns back or jumps goes on along the next line."""
+
+        def points(values: Array) -> Array:
+            return self.points(index, {**held, name: values})
+
+        span = self.work.span(name)
+        if span.points:
+            at = np.array(span.points)
+            share = partial(_straight, span, span.measure(at), points(at) / _LONGEST)
+            return partial(_on_line, share, self.new_line(name))
+        folds = [Jump(value, False) for value in _folds(points, span, name)]
+        breaks = sorted([*folds, *span.jumps])
+        lines = [self.new_line(name) for _ in range(len(breaks) + 1)]
+        return partial(_in_lengths, points, breaks, lines)
+
+    def span_of_totals(self) -> Span:
+        totals = np.r_[self.total_points(self.work.states), self.total_points(self.work.further)]
+        step = 10.0 ** math.floor(math.log10(np.ptp(totals) / 8))
+        low = max(math.floor(totals.min() / step - 0.3) * step, 0)
+        high = math.ceil(totals.max() / step + 0.3) * step
+        return Span(float(f"{low:.12g}"), float(f"{high:.12g}"), high - low)
+
+    def conversions(self) -> list[Function]:
+        """For each result, its total: from a table along the ways from the least to the greatest.
+
+        A way leaps where a term jumps, so there are three, which leap in different places.
+        """
+        states, names = self.work.states, sorted(self.total.value.names)
+        ends = [pick(self.total_points(states)) for pick in (np.argmin, np.argmax)]
+        together = np.linspace(-_BEYOND, 1 + _BEYOND, 4 * _NODES)
+        turns = np.linspace(0, len(names), _NODES)
+        givens = {}
+        for place, name in enumerate(names):
+            in_turn, in_reverse = (
+                np.clip(turns - n, 0, 1) for n in (place, len(names) - 1 - place)
+            )
+            start, end = self.work.span(name).share(states[name][ends])
+            shares = start + np.r_[together, in_turn, in_reverse] * (end - start)
+            givens[name] = np.r_[self.work.span(name).at(shares), states[name]]
+        solved, totals, found = solve_rows(self.domain, givens), self.total_points(givens), []
+        for name in self.results:
+            span = self.work.span(name)
+            table = np.array([span.measure(solved[name]), totals])
+            table = table[:, np.isfinite(table).all(axis=0)]
+            found.append(partial(_looked_up, span, *table[:, np.argsort(table[0])]))
+        return list(found)
+
+
+def _ends(term: Term, work: Workspace) -> tuple[float, float]:
+    spans = map(work.span, term.names)
+    nodes = np.meshgrid(*(span.points or span.spread(_NODES) for span in spans))
+    values = evaluate(term.value, dict(zip(term.names, nodes, strict=True)))
+    if not np.isfinite(values).all():
+        raise TangledError(f"this has no points chart: the term of {term.names[0]} has gaps")
+    return float(values.min()), float(values.max())
+
+
+def _folds(points: Function, span: Span, name: str) -> list[float]:
+    """The roundest values that stand, to the eye, where the term turns back."""
+    values = span.spread(_NODES)
+    heights, folds, last, way = points(values), list[float](), 0, 0.0
+    for index, height in enumerate(heights.tolist()):
+        move = height - heights[last]
+        if move * way > 0 or (not way and abs(move) > _UNSEEN):
+            last, way = index, math.copysign(1, move)
+        elif abs(move) > _UNSEEN:
+            folds.append(_roundest(points, float(values[last]), span))
+            last, way = index, -way
+    nearness = 2 / _NODES
+    folds = [
+        fold
+        for fold in folds
+        if all(abs(span.share(fold) - span.share(jump.value)) > nearness for jump in span.jumps)
+    ]
+    if len(folds) >= _MOST_LENGTHS:
+        raise TangledError(f"this has no points chart: the term of {name} turns back too often")
+    return folds
+
+
+def _roundest(points: Function, value: float, span: Span) -> float:
+    size = math.floor(math.log10(span.high - span.low))
+    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])
+    is_close = np.abs(points(near) - points(np.array(value))) < _UNSEEN
+    return float(near[np.argmax(is_close & (np.abs(span.share(near) - span.share(value)) < 0.03))])
+
+
+def _on_line(share: Function, line: int, values: Array) -> Array:
+    return share(values) + 1j * line
+
+
+def _straight(span: Span, measures: Array, shares: Array, values: Array) -> Array:
+    return np.interp(span.measure(values), measures, shares)
+
+
+def _looked_up(span: Span, measures: Array, totals: Array, values: Array) -> Array:
+    at = span.measure(values)
+    is_within = (at > measures[0] - 1e-9) & (at < measures[-1] + 1e-9)
+    return np.where(is_within, np.interp(at, measures, totals), np.nan)
+
+
+def _in_lengths(points: Function, breaks: Sequence[Jump], lines: Sequence[int], at: Array) -> Array:
+    line = np.take(lines, np.searchsorted([each.divider for each in breaks], at))
+    return points(at) / _LONGEST + 1j * line
+
+
+def _between_names(span: Span, rows: Sequence[Curve], values: Array, names: Array) -> Array:
+    places = np.interp(span.measure(names), span.measure(np.array(span.points)), range(len(rows)))
+    return np.sum(
+        [np.maximum(1 - np.abs(places - place), 0) * row(values) for place, row in enumerate(rows)],
+        axis=0,
+    )
+
+
+def _in_rows(heights: Sequence[float], geometry: Geometry, box: Box) -> Geometry:
+    """The lines share the height of the box, up to a pitch at which they still belong together."""
+    pitch = min(box.height / sum(heights[1:]), _PITCH_MM[1])
+    if pitch < _PITCH_MM[0]:
+        raise NoRoomError("there is no room for its rows")
+    drops = np.array(list(itertools.accumulate(heights))) - heights[0]
+    levels = box.top - pitch * drops
+
+    def placed(curve: Curve, *values: Array) -> Array:
+        points = curve(*values)
+        return (
+            box.left
+            + box.width * points.real
+            + 1j * np.interp(points.imag, range(len(levels)), levels)
+        )
+
+    carriers = tuple(replace(c, curve=partial(placed, c.curve)) for c in geometry.carriers)
+    return replace(geometry, carriers=carriers)

@@ -1,0 +1,207 @@
+"""Graduate a points chart: level rows under a ruler, each headed at the left."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from nomogram import units
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Text, Tick
+from nomogram.errors import NoRoomError, about
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.span import Array, Jump, Span
+from nomogram.graduation.faces import Face, second_span
+from nomogram.graduation.marks import on_leaders
+from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Graduation
+from nomogram.graduation.scales import graduate_face
+from nomogram.graduation.space import Space, line_boxes
+from nomogram.graduation.spine import Locate, Spine, kept_within, traced
+from nomogram.graduation.strokes import around, frames, stroke
+from nomogram.lettering import numbers
+from nomogram.lettering.blocks import Block, paragraph, row, stack, symbol, word
+
+HEADING_GAP_MM = 7.0  # for half of a row's first number
+_DOTS_MM = (0.3, 0.7)
+_GUIDES = 20  # about so many across a ruler
+_NODES = 2001
+
+
+class _Line(NamedTuple):
+    """One length of a row."""
+
+    carrier: int
+    locate: Locate
+    span: Span
+    heading: Block
+    for_name: float | None = None
+
+    @property
+    def y(self) -> float:
+        return float(self.locate(self.span.at(np.array([0.5])))[0].imag)
+
+
+def heading_width(captions: Captions, area: Box) -> float:
+    """The width of the column of headings."""
+    most = 0.24 * area.width
+    return max(min(max(caption.heading(most).width for caption in captions.values()), most), 12)
+
+
+def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area: Box) -> Graduated:
+    left = area.left + heading_width(captions, area)
+    rulers = [placed.uprights[0].members[1], placed.uprights[-1].members[1]]
+    rows = [upright.members[0] for upright in placed.uprights]
+    lines: list[_Line] = []
+    for index in (*rulers, *rows):
+        for whole in _lines(placed, index, captions, area):
+            lines += _lengths(whole, decimal_mark)
+    start, end = lines[0].locate(np.array([lines[0].span.low, lines[0].span.high])).real
+    under_ruler = area._replace(left=start - 0.01, right=end + 0.01)
+    beyond = area._replace(left=left + 3, right=area.right - 2)
+    lines.sort(key=lambda line: -line.y)
+    space, graduations = Space(area._replace(left=left + 1)), list[Graduation]()
+    space.add(*(line_boxes(line.locate(_values(line.span))) for line in lines))
+    for line, heading in zip(lines, _headings(lines, left, area), strict=True):
+        name = placed.carriers[line.carrier].quantities[0]
+        with about(name):
+            caption, is_ruler = captions[line.carrier, name], line.carrier in rulers
+            if caption.names:
+                first, second = _named(line, caption, space), []
+            else:
+                faces = _faces(line, name, caption, under_ruler, beyond)
+                first, *second = _numbered(faces, is_ruler, decimal_mark, space)
+        graduations += [replace(first, heading=heading, for_name=line.for_name), *second]
+    return Graduated(placed, tuple(graduations), (), (), tuple(_guides(graduations, rulers, left)))
+
+
+def _values(span: Span) -> Array:
+    return np.array(span.points) if span.points else span.spread(9)
+
+
+def _lines(placed: Geometry, index: int, captions: Captions, area: Box) -> Iterator[_Line]:
+    carrier, width = placed.carriers[index], heading_width(captions, area)
+    heading = captions[index, carrier.quantities[0]].heading(width)
+    if not carrier.is_net:
+        yield _Line(index, carrier.at, carrier.spans[0], heading)
+        return
+    other = carrier.quantities[1]
+    for value, name in captions[index, other].names.items():
+        locate = partial(
+            lambda at, values: carrier.at(values, np.full(np.shape(values), at)), value
+        )
+        case = paragraph([row([symbol(other, 8.5), word(" =")]), f" {name}"], width, align=1)
+        yield _Line(index, locate, carrier.spans[0], stack([heading, case], 0, 1), value)
+
+
+def _lengths(line: _Line, decimal_mark: str) -> Iterator[_Line]:
+    """It is cut where it passes to another line, which is at a round value."""
+    span = line.span
+    if span.points:
+        yield line
+        return
+    values, cuts = span.spread(_NODES), [span.low]
+    for cell in np.flatnonzero(np.abs(np.diff(line.locate(values).imag)) > 1):
+        near = values[cell : cell + 2]
+        for _ in range(5):
+            near = np.linspace(near[0], near[-1], 200)
+            near = near[np.argmax(np.abs(np.diff(line.locate(near).imag))) :][:2]
+        cuts.append(round(float(f"{near.mean():.8g}"), 9) + 0.0)
+    for low, high in itertools.pairwise([*cuts, span.high]):
+        ends = [end for end in (low, high) if span.low < end < span.high]
+        least = Jump(low, True).beside(1, 1e-7) if low in ends else -np.inf
+        most = Jump(high, False).beside(-1, 1e-7) if high in ends else np.inf
+        part = replace(span, low=low, high=high, caps=(*span.caps, *ends), jumps=())
+        heading = line.heading
+        if ends:
+            covers = " … ".join(numbers.written(end, "", decimal_mark) for end in (low, high))
+            heading = stack([heading, word(covers)], 0, 1)
+        locate = partial(kept_within, line.locate, least, most)
+        yield line._replace(locate=locate, span=part, heading=heading)
+
+
+def _headings(lines: Sequence[_Line], right: float, area: Box) -> Iterator[tuple[Item, ...]]:
+    floor = area.top
+    for line in lines:
+        top = min(line.y + min(line.heading.height / 2, 3.2), floor)
+        floor = top - line.heading.height - 0.3
+        if top < line.y or floor < area.bottom:
+            raise NoRoomError("there is no room for the headings of its rows")
+        yield line.heading.at(right - line.heading.width, top)
+
+
+def _faces(line: _Line, name: str, caption: Caption, under_ruler: Box, beyond: Box) -> list[Face]:
+    """A row runs on past its ruler only to end on a round number."""
+
+    def spine_of(locate: Locate, span: Span) -> Spine:
+        is_round = all(end == float(f"{end:.3g}") for end in (span.low, span.high))
+        return traced(locate, span, under_ruler if is_round else beyond)
+
+    def in_second_unit(values: Array) -> Array:
+        return line.locate(caption.from_also.apply(values))
+
+    faces = [Face(line.carrier, name, caption, spine_of(line.locate, line.span), 0)]
+    if caption.also:
+        spine = spine_of(in_second_unit, second_span(line.span, caption))
+        faces.append(Face(line.carrier, name, caption, spine, 0, is_second_unit=True))
+    return faces
+
+
+def _numbered(
+    faces: Sequence[Face], is_ruler: bool, decimal_mark: str, space: Space
+) -> Iterator[Graduation]:
+    """A ruler is numbered above, and a row below, which leaves the way between them clear."""
+    for face in faces:
+        upward = 1 if face.run.real > 0 else -1
+        space.obstacles[face] = space.wanted[face] = np.zeros((0, 4))
+        side = upward if is_ruler or face.is_second_unit else -upward
+        graduation = graduate_face(face, side, None, decimal_mark, space)[0]
+        if face.is_second_unit:
+            unit = word(f"({units.pretty(face.caption.also)})")
+            corner = space.area.left - 1 - unit.width, face.spine.points[0].imag + 6.6
+            graduation = replace(graduation, heading=unit.at(*corner))
+        yield graduation
+
+
+def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
+    """Its names stand in the order of their points, whatever their values."""
+    values = np.array(line.span.points)
+    order = np.argsort(line.locate(values).real, kind="stable")
+    values, feet = values[order], line.locate(values[order])
+    xs, ends = feet.real, feet[[0, -1]] + [-0.05, 0.05]
+    span = Span(ends[0].real, ends[1].real, float(np.ptp(ends.real)))
+    spine = Spine(lambda x: x + 1j * line.y, span, ends.real, ends, ends.real - ends[0].real)
+    labels = [caption.names[value] for value in values.tolist()]
+    leaders = on_leaders(spine, -1, xs, labels, [0.0] * len(xs), 0.0, space)
+    ticks = tuple(
+        Tick((x, line.y), (x, line.y - TICK_MM[1]), MEDIUM_MM, value, label)
+        for x, value, label in zip(xs.tolist(), values.tolist(), labels, strict=True)
+    )
+    items = (stroke(ends, THICK_MM), *(item for own in leaders for item in own))
+    return Graduation(line.carrier, caption.unit, ticks, items)
+
+
+def _guides(
+    graduations: Sequence[Graduation], rulers: Sequence[int], left: float
+) -> Iterator[Item]:
+    """Dotted lines down from each ruler, and along from each heading to a row that starts late."""
+    lettered = (
+        item
+        for own in graduations
+        for item in (*own.items, *own.marks, *itertools.chain(*own.bands.values()))
+    )
+    texts = frames(item for item in lettered if isinstance(item, Text))
+    places = [index for index, own in enumerate(graduations) if own.carrier in rulers]
+    lines = []
+    for place, end in zip(places, [*places[1:], len(graduations)], strict=True):
+        numbered = [tick.start for tick in graduations[place].ticks if tick.label]
+        foot = graduations[end - 1].ticks[0].start[1]
+        for x, y in numbered[:: len(numbered) // (_GUIDES + 2) + 1]:
+            lines.append(x + 1j * np.array([y, foot]))
+    for own in graduations:
+        x, y = min(tick.start for tick in own.ticks)
+        if x > left + 2 * HEADING_GAP_MM and not own.is_second_unit:
+            lines.append(np.array([left + 2, x - 1]) + 1j * y)
+    for points in lines:
+        yield from (stroke(piece, HAIRLINE_MM, _DOTS_MM) for piece in around(points, texts, 0.4))
