@@ -25,7 +25,7 @@ from nomogram.spec.parts import Variable
 from nomogram.spec.series import CUSTOMS, find_series
 from nomogram.spec.values import value_of
 
-Values = Mapping[str, Any]  # numbers, or arrays of one shape
+NumbersOrArrays = Mapping[str, Any]  # numbers, or arrays of one shape
 _AT_ONCE = 4000  # rows, to bound the memory
 _MOST_OTHERS = 3
 
@@ -59,7 +59,7 @@ class Readable(NamedTuple):
         return self.naming.domain
 
 
-def readings(sheet: Readable, givens: Values) -> list[Solution]:
+def readings(sheet: Readable, givens: NumbersOrArrays) -> list[Solution]:
     spec = sheet.naming.spec
     if undrawn := givens.keys() - sheet.domain.spans.keys():
         raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")
@@ -76,7 +76,7 @@ def readings(sheet: Readable, givens: Values) -> list[Solution]:
     return after_rules(sheet.domain, found, NEAR_A_STEP + sheet.verification.chart_error)
 
 
-def on_chart(domain: Domain, givens: Values) -> Values:
+def on_chart(domain: Domain, givens: NumbersOrArrays) -> NumbersOrArrays:
     """Where the givens are entered, which differs past a cap and on a step."""
     entered = dict(givens)
     for name in (name for name in givens if name in domain.flats):
@@ -103,7 +103,9 @@ def after_rules(domain: Domain, solutions: list[Solution], error: float) -> list
     return solutions
 
 
-def within_the_table(spec: Spec, domain: Domain, givens: Values, solution: Solution) -> None:
+def within_the_table(
+    spec: Spec, domain: Domain, givens: NumbersOrArrays, solution: Solution
+) -> None:
     """Take out each result beyond its own extent, and keep from below zero one that never is."""
     exact = dict(solution.exact)
     for column in spec.table.results if spec.table else ():
@@ -127,7 +129,9 @@ def within_the_table(spec: Spec, domain: Domain, givens: Values, solution: Solut
     solution.exact = exact
 
 
-def flat_notices(spec: Spec, domain: Domain, givens: Values, solution: Solution) -> Iterator[str]:
+def flat_notices(
+    spec: Spec, domain: Domain, givens: NumbersOrArrays, solution: Solution
+) -> Iterator[str]:
     """For a single answer that is only one end of a stretch of answers."""
     for name in givens.keys() & domain.flats.rules.keys():
         rules = domain.flats.rules[name]
@@ -175,7 +179,11 @@ def _names_about(span: Span, names: Mapping[float, str], values: Any) -> Any:
 
 
 def solution_of(
-    spec: Spec, givens: Values, read: Values, exact: Values, relations: tuple[Relation, ...]
+    spec: Spec,
+    givens: NumbersOrArrays,
+    read: NumbersOrArrays,
+    exact: NumbersOrArrays,
+    relations: tuple[Relation, ...],
 ) -> Solution:
     names = [n for n, v in spec.variables.items() if v.drawn and n in read and n not in givens]
     solution = Solution({name: read[name] for name in names})
@@ -209,7 +217,7 @@ def is_array(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
-def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
+def arrays_of(givens: NumbersOrArrays, spec: Spec) -> dict[str, Array]:
     """In the units of the scales, broadcast together. What is masked or None is NaN."""
     arrays = {}
     for name, value in by_variable(givens, spec.variables).items():
@@ -236,7 +244,9 @@ def arrays_of(givens: Values, spec: Spec) -> dict[str, Array]:
     return {name: np.broadcast_to(array, shape) for name, array in arrays.items()}
 
 
-def by_rows(spec: Spec, domain: Domain, givens: Values, edge: Edge | None) -> list[Solution]:
+def by_rows(
+    spec: Spec, domain: Domain, givens: NumbersOrArrays, edge: Edge | None
+) -> list[Solution]:
     """The first solution of each row, then the second and so on; exact, if there is no edge."""
     shape, flat = next(iter(givens.values())).shape, {n: v.ravel() for n, v in givens.items()}
     tables: dict[int, tuple[dict[str, Array], ...]] = {}
@@ -270,7 +280,7 @@ def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
     }
 
 
-def kept_givens(spec: Spec, givens: Values) -> dict[str, Any]:
+def kept_givens(spec: Spec, givens: NumbersOrArrays) -> dict[str, Any]:
     """One given must yield to a size: the last, unless that is of the kind that is kept."""
     names = [name for name in spec.variables if name in givens]
     names.sort(key=lambda name: not _is_kept(spec.variables[name]))
@@ -284,9 +294,9 @@ def _is_kept(variable: Variable) -> bool:
 def next_size_up(
     spec: Spec,
     domain: Domain,
-    givens: Values,
+    givens: NumbersOrArrays,
     solution: Solution,
-    answer: Callable[[Values], Solution],
+    answer: Callable[[NumbersOrArrays], Solution],
 ) -> dict[str, Any] | None:
     """For the first unknown that has sizes. In an array, a size that is lacking is "" and NaN."""
     variables = spec.variables

@@ -13,7 +13,7 @@ from nomogram.chart import (
     Chart,
     load,
     notices_about,
-    plate_of,
+    proved_sheet_of,
     rendered,
     rendered_set,
     set_of,
@@ -63,7 +63,7 @@ class Job:
 
 
 @dataclass
-class Outcome:
+class BatchResult:
     written: list[Path] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
@@ -81,9 +81,9 @@ def write_each(
     on: str | None,
     dpi: float | None,
     watch: Watch,
-) -> Outcome:
+) -> BatchResult:
     """Each chart is constructed once, however many formats it is written in."""
-    outcome = Outcome()
+    outcome = BatchResult()
     for job, files in _made(partial(_files, suffixes, on, dpi), jobs, outcome, watch):
         try:
             make_folder(folder)
@@ -99,11 +99,11 @@ def write_each(
 
 def write_book(
     jobs: Sequence[Job], path: Path, title: Wording, on: str | None, watch: Watch
-) -> Outcome:
+) -> BatchResult:
     """A sheet keeps its number when one before it is refused."""
     from nomogram.output.pdf import write_pdf
 
-    outcome, paper = Outcome(), parse_paper(on) if on else None
+    outcome, paper = BatchResult(), parse_paper(on) if on else None
     numbered = [replace(job, place=(number, len(jobs))) for number, job in enumerate(jobs, 1)]
     if not (made := list(_made(_sheet, numbered, outcome, watch))):
         return outcome
@@ -151,10 +151,10 @@ def _sheet(job: Job) -> _Made:
     if job.is_split:
         sheets, notices = set_of(chart, _numbered_within(style, job))
     else:
-        plate = plate_of(chart, style)
+        proved = proved_sheet_of(chart, style)
         with about(chart.name):
-            sheet = stamped(plate.drawing, style, *job.place)
-        sheets, notices = [replace(sheet, bookmark=sheet.title)], notices_about(chart, plate)
+            sheet = stamped(proved.drawing, style, *job.place)
+        sheets, notices = [replace(sheet, bookmark=sheet.title)], notices_about(chart, proved)
     if job.variant and "title" not in job.dress:
         variant = job.variant.replace(".", style.language.decimal_mark)
         sheets = [replace(sheet, bookmark=f"{sheet.bookmark}, {variant}") for sheet in sheets]
@@ -169,7 +169,7 @@ def _tried(make: Callable[[Job], _Made], job: Job) -> _Made:
 
 
 def _made(
-    make: Callable[[Job], _Made], jobs: Sequence[Job], outcome: Outcome, watch: Watch
+    make: Callable[[Job], _Made], jobs: Sequence[Job], outcome: BatchResult, watch: Watch
 ) -> Iterator[tuple[Job, Sequence[Any]]]:
     results = watch(_on_every_core(partial(_tried, make), jobs), len(jobs))
     for job, (parts, remarks) in zip(jobs, results, strict=True):

@@ -12,9 +12,9 @@ import numpy as np
 
 from nomogram import limits, typed
 from nomogram.answers import (
+    NumbersOrArrays,
     Readable,
     Solution,
-    Values,
     after_rules,
     arrays_of,
     as_reported,
@@ -37,9 +37,9 @@ from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_to
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
+from nomogram.pipeline.maker import SheetMaker
 from nomogram.pipeline.notices import sheet_notices
-from nomogram.pipeline.press import Press
-from nomogram.pipeline.render import MisreadError, Plate
+from nomogram.pipeline.render import MisreadError, ProvedSheet
 from nomogram.reading.accuracy import Verification
 from nomogram.sheet.compose import stamp
 from nomogram.sheet.explain import explanation
@@ -115,7 +115,7 @@ def together(*charts: "Chart | PathLike | Spec") -> "Chart":
     loaded = [chart if isinstance(chart, Chart) else load(chart) for chart in charts]
     names = [chart.name for chart in loaded]
     with np.errstate(all="ignore"):
-        spec = spec_for_all([chart._press for chart in loaded], names)
+        spec = spec_for_all([chart._maker for chart in loaded], names)
     return Chart(spec, "+".join(dict.fromkeys(filter(None, names))))
 
 
@@ -133,9 +133,9 @@ class Chart:
 
     def __init__(self, spec: Spec, name: str = "") -> None:
         self.spec, self.name = spec, name
-        self._last: Plate | None = None
+        self._last: ProvedSheet | None = None
         with self._working():
-            self._press = Press(spec)
+            self._maker = SheetMaker(spec)
 
     def read(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
         """Lay a straight edge on the drawn graduations. A value may carry a unit: D="12 in".
@@ -155,15 +155,15 @@ class Chart:
         """
         with self._working():
             try:
-                return self._own.verification
+                return self._default_sheet.verification
             except MisreadError as error:
                 return error.verification
 
     def explain(self) -> str:
         """The construction, step by step."""
         with self._working():
-            plate = self._own
-            return explanation(plate.naming, plate.graduated, plate.verification, plate.rivals)
+            proved = self._default_sheet
+            return explanation(proved.naming, proved.graduated, proved.verification, proved.rivals)
 
     def save(
         self,
@@ -206,7 +206,7 @@ class Chart:
         from nomogram.output.png import draw_on
 
         style = style_of(self.spec, **look)
-        sheet = stamped(plate_of(self, style).drawing, style, 1, 1)
+        sheet = stamped(proved_sheet_of(self, style).drawing, style, 1, 1)
         if axes is None:
             from matplotlib import pyplot
 
@@ -219,16 +219,16 @@ class Chart:
         from nomogram.output.svg import svg_element
 
         style = style_of(self.spec)
-        return svg_element(stamped(plate_of(self, style).drawing, style, 1, 1))
+        return svg_element(stamped(proved_sheet_of(self, style).drawing, style, 1, 1))
 
     @cached_property
-    def _own(self) -> Plate:
-        return self._plate(replace(style_of(self.spec), font=fonts.UNSEEN))
+    def _default_sheet(self) -> ProvedSheet:
+        return self._sheet_in(replace(style_of(self.spec), font=fonts.UNSEEN))
 
-    def _plate(self, style: Style) -> Plate:
+    def _sheet_in(self, style: Style) -> ProvedSheet:
         if self._last is None or not self._last.serves(style):
             with style.lettering():
-                self._last = self._press.plate(style)
+                self._last = self._maker.sheet(style)
         return self._last
 
     @contextmanager
@@ -237,7 +237,9 @@ class Chart:
         with np.errstate(all="ignore"), about(self.name or "spec"):
             yield
 
-    def _answer(self, find: Callable[[Values], list[Solution]], givens: Values) -> Solution:
+    def _answer(
+        self, find: Callable[[NumbersOrArrays], list[Solution]], givens: NumbersOrArrays
+    ) -> Solution:
         with self._working():
             if held := givens.keys() & self.spec.constants.keys():
                 name = min(held)
@@ -246,12 +248,12 @@ class Chart:
                     f"{name} is a constant of this chart; change it with --set {name}={shown}"
                 )
             is_many = any(map(is_array, givens.values()))
-            values: Values = (
+            values: NumbersOrArrays = (
                 arrays_of(givens, self.spec) if is_many else values_of(givens, self.spec.variables)
             )
             first, *others = find(values)
             first.others = tuple(others)
-            domain = self._press.relaxed
+            domain = self._maker.relaxed
             for solution in (first, *others):
                 within_the_table(self.spec, domain, values, solution)
             for name, given in by_variable(givens, self.spec.variables).items():
@@ -265,7 +267,7 @@ class Chart:
                 first.notices += (f"no next size up: {error}",)
             return as_reported(self.spec, with_names(self.spec, domain, first))
 
-    def _read(self, values: Values) -> list[Solution]:
+    def _read(self, values: NumbersOrArrays) -> list[Solution]:
         self._check(values)
         if self._is_cut_off(values):
             found = self._uncut._read(values)
@@ -274,30 +276,30 @@ class Chart:
                 f"--given {','.join(self._uncut.spec.given[0])} draws",
             )
             return found
-        plate = self._own
-        return readings(Readable(plate.edge, plate.naming, plate.verification), values)
+        proved = self._default_sheet
+        return readings(Readable(proved.edge, proved.naming, proved.verification), values)
 
-    def _is_cut_off(self, values: Values) -> bool:
+    def _is_cut_off(self, values: NumbersOrArrays) -> bool:
         """Whether an answer lies in the end of a range that the sheet leaves out."""
-        if not self._press.cut_off:
+        if not self._maker.cut_off:
             return False
         solved = {**values, **self._solve(values)[0]}
-        for name, (low, high) in self._press.cut_off.items():
-            is_within = self._press.domain.spans[name].holds(solved[name])
+        for name, (low, high) in self._maker.cut_off.items():
+            is_within = self._maker.domain.spans[name].holds(solved[name])
             if np.any(is_within & ((solved[name] < low) | (solved[name] > high))):
                 return True
         return False
 
     @cached_property
     def _uncut(self) -> "Chart":
-        forward = survey(self._press.brief.domain)[1][0].givens
+        forward = survey(self._maker.brief.domain)[1][0].givens
         return Chart(adjusted(self.spec, given=[list(forward)]), self.name)
 
-    def _solve(self, values: Values) -> list[Solution]:
-        domain, flats = self._press.domain, self._press.relaxed.flats
+    def _solve(self, values: NumbersOrArrays) -> list[Solution]:
+        domain, flats = self._maker.domain, self._maker.relaxed.flats
         # Backward through a step, the formula itself has a stretch of answers or none.
         if {*flats.steps, *flats.caps} - values.keys() or flats.rules.keys() & values.keys():
-            domain = self._press.relaxed
+            domain = self._maker.relaxed
             values = on_chart(domain, values)
         if any(map(is_array, values.values())) and self._check(values):
             return after_rules(domain, by_rows(self.spec, domain, values, None), 1e-12)
@@ -306,9 +308,9 @@ class Chart:
         solutions = [solution_of(self.spec, values, exact, exact, ()) for exact in found]
         return after_rules(domain, solutions, 1e-12)
 
-    def _check(self, values: Values) -> bool:
+    def _check(self, values: NumbersOrArrays) -> bool:
         """Refuse a bad question before any drawing. Returns whether the values are arrays."""
-        domain, is_many = self._press.relaxed, any(map(is_array, values.values()))
+        domain, is_many = self._maker.relaxed, any(map(is_array, values.values()))
         exact_solutions(domain, {n: domain.states[n][0] for n in values} if is_many else values)
         return is_many
 
@@ -351,12 +353,12 @@ def rendered(
 ) -> tuple[bytes, list[str]]:
     """The bytes of a file, and the notices. `place` is the sheet's number, and of how many."""
     dpi = dpi if dpi is None else _within(dpi, 30, 2400, "the resolution in dpi")
-    plate = plate_of(chart, style)
+    proved = proved_sheet_of(chart, style)
     with chart._working(), style.lettering():
-        sheet, paper = stamped(plate.drawing, style, *place), parse_paper(on) if on else None
-        naming = replace(plate.naming, style=style)
-        data = encoded(sheet, suffix, naming, plate.edge, plate.examples, paper, dpi)
-    notices = notices_about(chart, plate)
+        sheet, paper = stamped(proved.drawing, style, *place), parse_paper(on) if on else None
+        naming = replace(proved.naming, style=style)
+        data = encoded(sheet, suffix, naming, proved.edge, proved.examples, paper, dpi)
+    notices = notices_about(chart, proved)
     for what, picture in (("logo", style.logo), ("sketch", style.sketch)):
         if suffix == ".dxf" and picture and picture.png:
             notices.append(f"a DXF cannot hold the {what}'s pixels; give the {what} as an SVG")
@@ -368,14 +370,14 @@ def set_of(chart: Chart, style: Style) -> tuple[list[Drawing], list[str]]:
     from nomogram.pipeline.split import split
 
     with chart._working(), style.lettering():
-        found = split(chart._press, style)
+        found = split(chart._maker, style)
         sheets = []
-        for number, plate in enumerate(found.plates, 1):
-            sheet = stamped(plate.drawing, style, number, len(found.plates))
+        for number, proved in enumerate(found.sheets, 1):
+            sheet = stamped(proved.drawing, style, number, len(found.sheets))
             sheets.append(
-                replace(sheet, bookmark=bookmark_of(plate.naming.spec, plate.naming.style))
+                replace(sheet, bookmark=bookmark_of(proved.naming.spec, proved.naming.style))
             )
-    notices = [notice for plate in found.plates for notice in notices_about(chart, plate)]
+    notices = [notice for proved in found.sheets for notice in notices_about(chart, proved)]
     return sheets, list(dict.fromkeys([*notices, *found.notices]))
 
 
@@ -388,25 +390,25 @@ def rendered_set(chart: Chart, style: Style, on: str | None) -> tuple[bytes, lis
         return write_pdf(impose(sheets, paper, style.language), sheets[0].title), notices
 
 
-def plate_of(chart: Chart, style: Style) -> Plate:
+def proved_sheet_of(chart: Chart, style: Style) -> ProvedSheet:
     with chart._working():
-        return chart._plate(style)
+        return chart._sheet_in(style)
 
 
-def notices_about(chart: Chart, plate: Plate) -> list[str]:
+def notices_about(chart: Chart, proved: ProvedSheet) -> list[str]:
     with chart._working():
-        style = plate.naming.style
-        notices = [*plate.brief.written_examples[1], *sheet_notices(plate)]
-        notices += omissions(plate.naming, plate.graduated)
-        notices += untranslated(style.language, plate.drawing)
-        if style.sketch and not any(group.role == "sketch" for group in plate.drawing.groups):
+        style = proved.naming.style
+        notices = [*proved.brief.written_examples[1], *sheet_notices(proved)]
+        notices += omissions(proved.naming, proved.graduated)
+        notices += untranslated(style.language, proved.drawing)
+        if style.sketch and not any(group.role == "sketch" for group in proved.drawing.groups):
             notices.append("the sheet is too narrow for the sketch, so it is left out")
         pictures = filter(None, (style.logo, style.sketch))
         return notices + [notice for picture in pictures for notice in picture.notices]
 
 
-def press_of(chart: Chart) -> Press:
-    return chart._press
+def maker_of(chart: Chart) -> SheetMaker:
+    return chart._maker
 
 
 def stamped(drawing: Drawing, style: Style, number: int, total: int) -> Drawing:

@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
-Item = TypeVar("Item")
+Element = TypeVar("Element")
 
 
-class Replay(Generic[Item]):
-    def __init__(self, items: Iterable[Item]) -> None:
+class Replay(Generic[Element]):
+    def __init__(self, items: Iterable[Element]) -> None:
         self._items = iter(items)
 
-    def __iter__(self) -> Iterator[Item]:
+    def __iter__(self) -> Iterator[Element]:
         self._items, again = itertools.tee(self._items)
         return again

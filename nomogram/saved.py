@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nomogram.answers import Readable, Solution, Values, readings
+from nomogram.answers import NumbersOrArrays, Readable, Solution, readings
 from nomogram.chart import Chart
 from nomogram.errors import NomogramError
 from nomogram.formula.domain import Domain
@@ -55,7 +55,7 @@ class SavedChart(Chart):
         with opening(path):
             self.sheets = {own: _readable(own, sheet) for own, sheet in sheets.items()}
 
-    def _read(self, values: Values) -> list[Solution]:
+    def _read(self, values: NumbersOrArrays) -> list[Solution]:
         if self._check(values):
             return _merged([readings(sheet, values) for sheet in self.sheets.values()])
         exact, refusals = {**values, **next(iter(self._solutions(values)), {})}, []
@@ -69,7 +69,7 @@ class SavedChart(Chart):
             return found
         raise refusals[0]
 
-    def _solutions(self, values: Values) -> list[Solution]:
+    def _solutions(self, values: NumbersOrArrays) -> list[Solution]:
         try:
             return self._solve(values)
         except NomogramError:
@@ -88,7 +88,7 @@ def _readable(number: int, sheet: SavedSheet) -> Readable:
     return Readable(edge, naming, proof)
 
 
-def _off_centre(domain: Domain, values: Values) -> float:
+def _off_centre(domain: Domain, values: NumbersOrArrays) -> float:
     """Where sheets overlap, the one is taken on which the line lies furthest from the ends."""
     shares = [domain.spans[name].share(v) for name, v in values.items() if name in domain.spans]
     return float(np.nan_to_num(np.abs(np.subtract(shares, 0.5)), nan=np.inf).max(initial=0))

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 import nomogram
-from nomogram.chart import plate_of, style_of
+from nomogram.chart import proved_sheet_of, style_of
 from tests.printed import Page, Scale, faults
 
 ROOT = Path(__file__).parent.parent
@@ -49,12 +49,12 @@ def pipe_chart(law, construction="auto"):
     return chart_of([law, CONTINUITY], construction, D=(0.05, 3), U=(0.2, 4))
 
 
-def plate(chart):
-    return plate_of(chart, style_of(chart.spec))
+def proved_sheet(chart):
+    return proved_sheet_of(chart, style_of(chart.spec))
 
 
 def geometry(chart):
-    return plate(chart).naming.geometry
+    return proved_sheet(chart).naming.geometry
 
 
 def rows(name):

@@ -12,7 +12,7 @@ from nomogram.drawing import moved
 from nomogram.output.pdf import write_pdf
 from nomogram.pipeline import render
 from tests.printed import Page
-from tests.support import DATA, catalogue_chart, pipe_chart, plate, svg_scales
+from tests.support import DATA, catalogue_chart, pipe_chart, proved_sheet, svg_scales
 
 SPACING = [0, 3 / 10, 3 / 7, 3 / 5, 9 / 11, 1]
 HEADINGS = {"Q": "Discharge", "J_F": "Flamant’s loss", "J1": "term 1", "J2": "term 2"}
@@ -103,7 +103,7 @@ def test_a_scale_moved_half_a_millimetre_fails_verify(run, monkeypatch):
 
 @pytest.mark.parametrize("scale", range(6))
 def test_a_scale_moved_half_a_millimetre_fails_the_reading_of_the_pdf(scale, tmp_path):
-    drawing = plate(catalogue_chart("lang-1915")).drawing
+    drawing = proved_sheet(catalogue_chart("lang-1915")).drawing
     target = [group for group in drawing.groups if group.role == "scale"][scale]
     groups = tuple(g.moved(0, 0.5) if g is target else g for g in drawing.groups)
     (tmp_path / "a.pdf").write_bytes(write_pdf([replace(drawing, groups=groups)], ""))

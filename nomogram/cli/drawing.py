@@ -119,7 +119,7 @@ def draw(
         else:
             data, notices = batch.job_file(jobs[0], *jobs[0].loaded(), suffixes[0], on, dpi)
             write_whole(target, data)
-            outcome = batch.Outcome([target], notices)
+            outcome = batch.BatchResult([target], notices)
     for path in outcome.written:
         click.echo(path)
     unused = ["--dpi changes only a PNG"] * bool(dpi and ".png" not in suffixes)

@@ -20,7 +20,7 @@ from nomogram.spec.model import freedom
 from nomogram.spec.notices import notices_of
 
 if TYPE_CHECKING:
-    from nomogram.studies.compare import Law
+    from nomogram.studies.compare import ComparedLaw
 
 _MOST_LAWS = 30
 
@@ -159,18 +159,18 @@ def compare(
         click.echo(path)
 
 
-def _laws(arguments: list[str], settings: options.Settings) -> list["Law"]:
+def _laws(arguments: list[str], settings: options.Settings) -> list["ComparedLaw"]:
     """A shared --set applies to each law that has the constant."""
     from nomogram.chart import Chart
     from nomogram.spec.changes import adjusted
     from nomogram.spec.files import locate, read_spec
     from nomogram.spec.parts import value_range
-    from nomogram.studies.compare import Law
+    from nomogram.studies.compare import ComparedLaw
 
     if not arguments:
         raise NomogramError("name at least one chart")
     limits.at_most(len(arguments), _MOST_LAWS, "laws")
-    laws, unused = list[Law](), set(settings["constants"])
+    laws, unused = list[ComparedLaw](), set(settings["constants"])
     for argument in dict.fromkeys(arguments):
         name, own = options.with_own_settings(argument)
         spec = read_spec(locate(name))
@@ -200,13 +200,13 @@ def _laws(arguments: list[str], settings: options.Settings) -> list["Law"]:
         }
         label = ", ".join([Path(name).stem, *(f"{key} = {value}" for key, value in own.items())])
         label = argument if any(law.label == label for law in laws) else label
-        laws.append(Law(label, Chart(spec, Path(name).stem), ranges))
+        laws.append(ComparedLaw(label, Chart(spec, Path(name).stem), ranges))
     if unused:
         raise NomogramError(f"none of the charts has a constant {min(unused)!r}")
     return laws
 
 
-def _at_one_point(laws: list["Law"], given: dict[str, str], as_json: bool) -> None:
+def _at_one_point(laws: list["ComparedLaw"], given: dict[str, str], as_json: bool) -> None:
     import numpy as np
 
     from nomogram.spec.model import values_of

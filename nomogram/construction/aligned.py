@@ -9,7 +9,7 @@ from functools import cache, partial
 import numpy as np
 
 from nomogram.construction.assembly import assemble
-from nomogram.construction.coincidence import Spacing, classical_spacing, derivation
+from nomogram.construction.coincidence import AxisSpacing, classical_spacing, derivation
 from nomogram.construction.describe import describe
 from nomogram.construction.exact import exact_links
 from nomogram.construction.links import Link, Pair, Parallel, Workspace, log_size
@@ -89,7 +89,7 @@ def _in_first_frame(domain: Domain, work: Workspace) -> Aligned | None:
     return None
 
 
-def _fixed_map(chart: Geometry, found: Aligned, spacing: Spacing) -> Array | None:
+def _fixed_map(chart: Geometry, found: Aligned, spacing: AxisSpacing) -> Array | None:
     """The projection that puts the frame's two axes where the 1915 method has them."""
     sources, images = [np.eye(3)[0]], [np.eye(3)[1]]
     for name in found.frame:

@@ -15,8 +15,8 @@ from nomogram.construction.links import (
     Bent,
     Cauchy,
     Determinant,
-    Family,
     Function,
+    GridLink,
     Link,
     Pair,
     Parallel,
@@ -71,7 +71,7 @@ def assemble(
 
 
 def quantities_of(link: Link) -> set[str]:
-    if isinstance(link, Pair | Family):
+    if isinstance(link, Pair | GridLink):
         return set(link.equation.names)
     if isinstance(link, Determinant):
         return {name for group in link.curves for name in group}
@@ -88,7 +88,7 @@ def _joining_order(chain: Sequence[Sequence[Link]]) -> Iterator[Sequence[Link]]:
         touches = bool(quantities_of(ways[0]) & placed)
         if isinstance(ways[0], Pair):
             return 0 if touches else 3
-        return 4 if isinstance(ways[0], Family | Bent) else 1 if touches else 2
+        return 4 if isinstance(ways[0], GridLink | Bent) else 1 if touches else 2
 
     while pending:
         ways = pending.pop(pending.index(min(pending, key=wait)))
@@ -136,7 +136,7 @@ class _Draft:
                 draft.add_cauchy(link)
             case Pair():
                 draft.add_pair(link)
-            case Family():
+            case GridLink():
                 draft.add_family(link)
             case Bent():
                 draft.add_bent(link)
@@ -299,7 +299,7 @@ class _Draft:
         self.relations.append(Grid((across, self.carry((other,), height), rail.carrier)))
         self.repeats -= 1
 
-    def add_family(self, link: Family) -> None:
+    def add_family(self, link: GridLink) -> None:
         span, rail = self.work.span(link.upright), self.rail_of(link.upright)
         across = self.carry((link.across,), self.work.span(link.across).share)
 

@@ -14,7 +14,7 @@ from nomogram.geometry.model import cross
 from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array, Span
 
-Series = list[Array]  # for each scale, x + iy by term
+Coefficients = list[Array]  # for each scale, x + iy by term
 _FIXED = np.inf
 _AFTER, _BEFORE = [1, 2, 0], [2, 0, 1]
 
@@ -58,11 +58,11 @@ def points_of(span: Span, series: Array, values: Array, warp: float = 1.0) -> Ar
     return np.polynomial.chebyshev.chebval(2 * warped(span.share(values), warp) - 1, series)
 
 
-class Fit(NamedTuple):
+class BentScales(NamedTuple):
     scales: Sequence[Bendable]
     triples: Sequence[Triple]
 
-    def readings(self, series: Series) -> list[tuple[Array, Callable[[], Array]]]:
+    def readings(self, series: Coefficients) -> list[tuple[Array, Callable[[], Array]]]:
         placed = []
         for scale, own in zip(self.scales, series, strict=True):
             pairs = np.ascontiguousarray(own)[:, None].view(float)  # or numpy would cast the terms
@@ -73,19 +73,19 @@ class Fit(NamedTuple):
             for scales, weights in self.triples
         ]
 
-    def padded(self, series: Series) -> Series:
+    def padded(self, series: Coefficients) -> Coefficients:
         sizes = (scale.values.shape[1] for scale in self.scales)
         return [
             np.pad(own + 0j, (0, size - len(own))) for own, size in zip(series, sizes, strict=True)
         ]
 
-    def worst(self, series: Series) -> float:
+    def worst(self, series: Coefficients) -> float:
         errors = [own for own, _ in self.readings(self.padded(series))]
         return float(np.nan_to_num(np.abs(errors), nan=np.inf).max())
 
     def solved(
-        self, start: Series, pull: float, reweightings: int, counts: Array | float = 1.0
-    ) -> Series:
+        self, start: Coefficients, pull: float, reweightings: int, counts: Array | float = 1.0
+    ) -> Coefficients:
         """`pull` is toward the start. The worst points get more weight `reweightings` times."""
         whole = np.concatenate(start := self.padded(start))
         origin, ends = np.r_[whole.real, whole.imag], np.cumsum([len(own) for own in start])[:-1]
@@ -96,7 +96,7 @@ class Fit(NamedTuple):
         slopes = np.hstack([np.zeros((len(pulls), emphasis.size)), np.diag(pulls)])
         by_triple = np.split(slopes[:, : emphasis.size], len(emphasis), axis=1)
 
-        def series_of(moves: Array) -> Series:
+        def series_of(moves: Array) -> Coefficients:
             numbers = origin.copy()
             numbers[free] += moves
             return np.split([1, 1j] @ numbers.reshape(2, -1), ends)
@@ -169,7 +169,7 @@ def closest_law(design: Array, target: Array) -> Array:
     return law
 
 
-def three_rails(spans: Sequence[Span], law: Array) -> Series:
+def three_rails(spans: Sequence[Span], law: Array) -> Coefficients:
     """Upright scales at x = 0 and 1, each 1 long, and between them one for their linear `law`."""
     sizes = np.abs(law[:2]) * [span.extent for span in spans[:2]]
     middles = [np.mean(span.ends) for span in spans]

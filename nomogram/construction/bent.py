@@ -4,7 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from nomogram.construction.bending import Fit, Triple, bendable, closest_law, points_of, three_rails
+from nomogram.construction.bending import (
+    BentScales,
+    Triple,
+    bendable,
+    closest_law,
+    points_of,
+    three_rails,
+)
 from nomogram.construction.links import Bent, Link, Workspace
 from nomogram.formula.algebra import Expr
 from nomogram.formula.domain import thinned
@@ -27,7 +34,7 @@ def bent_links(equation: Expr, work: Workspace) -> list[Link]:
         series = start = three_rails(spans, law)
         for degree, pull in ((5, 1e-2), (8, 1e-3)):
             scales = [bendable(s, states[n], degree) for n, s in zip(names, spans, strict=True)]
-            fit = Fit(
+            fit = BentScales(
                 [scales[0].held(), *scales[1:]], [Triple((0, 1, 2), np.ones((count(states), 3)))]
             )
             series = fit.solved(series, pull, 3)

@@ -17,22 +17,22 @@ class Axis(NamedTuple):
     modulus: Fraction
 
 
-class Spacing(NamedTuple):
+class AxisSpacing(NamedTuple):
     outer: tuple[str, str]  # these stand d apart, with modulus 1
     axes: Mapping[str, Axis]
 
 
-def classical_spacing(monomials: Mapping[str, Monomial], terms: list[str]) -> Spacing | None:
+def classical_spacing(monomials: Mapping[str, Monomial], terms: list[str]) -> AxisSpacing | None:
     """The frame with every axis inside it and running upward, or the nearest to that."""
 
-    def faults(spacing: Spacing) -> tuple[int, int]:
+    def faults(spacing: AxisSpacing) -> tuple[int, int]:
         axes = spacing.axes.values()
         return sum(not 0 <= a.place <= 1 for a in axes), sum(a.modulus < 0 for a in axes)
 
     return min(_spacings(monomials, terms), key=faults, default=None)
 
 
-def _spacings(monomials: Mapping[str, Monomial], terms: list[str]) -> Iterator[Spacing]:
+def _spacings(monomials: Mapping[str, Monomial], terms: list[str]) -> Iterator[AxisSpacing]:
     x, y, *others = monomials
     framing = [*terms[::-1], *(name for name in others[::-1] if name not in terms)]
     for first, second in [*((w, free) for w in framing for free in (x, y)), (x, y)]:
@@ -47,14 +47,14 @@ def _spacings(monomials: Mapping[str, Monomial], terms: list[str]) -> Iterator[S
                 if weight := (of_first + of_second) / (a * d - b * c):
                     axes[name] = Axis(of_second / (of_first + of_second), 1 / weight)
             if len(axes) == len(monomials):  # a weight of zero would put an axis at infinity
-                yield Spacing((first, second), axes)
+                yield AxisSpacing((first, second), axes)
 
 
 def _written(number: Fraction) -> str:
     return str(number) if number.denominator < 100_000 else f"{float(number):.6g}"
 
 
-def derivation(monomials: Mapping[str, Monomial], spacing: Spacing) -> list[str]:
+def derivation(monomials: Mapping[str, Monomial], spacing: AxisSpacing) -> list[str]:
     (x, y, *others), (first, second) = monomials, spacing.outer
 
     def of_d(share: Fraction) -> str:

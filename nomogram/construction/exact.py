@@ -9,7 +9,7 @@ from nomogram.construction.determinant import determinant_links
 from nomogram.construction.forms import forms_of
 from nomogram.construction.links import Cauchy, Determinant, Link, Pair, Parallel, Workspace
 from nomogram.construction.monomials import as_monomial, parallel_link
-from nomogram.construction.separation import Group, separate
+from nomogram.construction.separation import VariableGroup, separate
 from nomogram.formula.algebra import Expr
 
 
@@ -23,7 +23,7 @@ def _links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     if len(names) == 2:
         return [Pair(equation)]
     links: list[Link] = []
-    groupings: list[list[Group]] = [[(name,) for name in names]]
+    groupings: list[list[VariableGroup]] = [[(name,) for name in names]]
     if len(names) == 4:
         nets = itertools.combinations(names, 2)
         groupings = [[*((n,) for n in names if n not in net), net] for net in nets]

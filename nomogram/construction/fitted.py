@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.construction.bending import (
-    Fit,
-    Series,
+    BentScales,
+    Coefficients,
     Triple,
     bendable,
     closest_law,
@@ -23,7 +23,7 @@ from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
 from nomogram.geometry.span import Array, Span, States, count
 
 
-class Stage(NamedTuple):
+class FitRound(NamedTuple):
     degree: int
     pull: float  # toward the chart that the stage starts from
     reweightings: int = 0
@@ -38,23 +38,23 @@ _PASSABLE = 0.006
 _HOPELESS = 0.5
 _MOST_SUCCESSES = 2
 _WARPS = 3.0 ** np.arange(-4, 5)
-_TAME = Stage(6, 1e-2, 3)
-_FREER = (Stage(8, 1e-3, 3), Stage(10, 1e-4, 6), Stage(12, 2e-5, 8))
+_TAME = FitRound(6, 1e-2, 3)
+_FREER = (FitRound(8, 1e-3, 3), FitRound(10, 1e-4, 6), FitRound(12, 2e-5, 8))
 # The fit has local minima. After the tame one, which serves pipe laws, these openings lead into
 # others: raising the degree slowly, or growing the fit from the centre or a corner of the ranges.
 _OPENINGS = (
     (_TAME,),
-    (Stage(2, 1e-3), Stage(3, 1e-3), Stage(4, 1e-4), Stage(6, 1e-4)),
+    (FitRound(2, 1e-3), FitRound(3, 1e-3), FitRound(4, 1e-4), FitRound(6, 1e-4)),
     *(
-        tuple(Stage(5, 1e-3, 0, centre, radius) for radius in (0.25, 0.35, 0.45, 0.6, 0.75))
+        tuple(FitRound(5, 1e-3, 0, centre, radius) for radius in (0.25, 0.35, 0.45, 0.6, 0.75))
         for centre in ((0.9, 0.9), (0.1, 0.1), (0.5, 0.5), (0.9, 0.1), (0.1, 0.9))
     ),
 )
 
 
-class _Found(NamedTuple):
+class _Attempt(NamedTuple):
     misfit: float
-    series: Series
+    series: Coefficients
 
 
 def fitted_charts(domain: Domain, work: Workspace) -> list[Geometry]:
@@ -94,11 +94,11 @@ def _warps(domain: Domain, work: Workspace) -> dict[str, float]:
     return dict(zip(frame, best, strict=True)) if roughness(best) < roughness((1, 1)) / 2 else {}
 
 
-def _fitted(bender: "_Bender", openings: Sequence[Sequence[Stage]]) -> list[Geometry]:
+def _fitted(bender: "_Bender", openings: Sequence[Sequence[FitRound]]) -> list[Geometry]:
     """The last fits of the first openings that get good enough; or else the closest of all."""
     if np.abs(bender.misses).max() < 1e-8:
         return []  # there is nothing to bend
-    good, others, successes = list[_Found](), list[_Found](), 0
+    good, others, successes = list[_Attempt](), list[_Attempt](), 0
     for opening in openings:
         found = bender.bent(opening)
         if found and found[-1].misfit <= _GOOD_ENOUGH:
@@ -131,11 +131,13 @@ class _Bender:
         self.start = list(_starting_chart(self.laws, spans))
         self.shares = np.transpose([spans[i].share(states[names[i]]) for i in (0, 1)])
 
-    def fit(self, degree: int) -> Fit:
+    def fit(self, degree: int) -> BentScales:
         scales = zip(self.names, self.spans, self.warps, strict=True)
-        return Fit([bendable(s, self.states[n], degree, w) for n, s, w in scales], self.triples)
+        return BentScales(
+            [bendable(s, self.states[n], degree, w) for n, s, w in scales], self.triples
+        )
 
-    def bent(self, opening: Sequence[Stage]) -> list[_Found]:
+    def bent(self, opening: Sequence[FitRound]) -> list[_Attempt]:
         """Ever freer fits, until one is good enough or there is no hope."""
         series, found = self.start, []
         for stage in (*opening, *_FREER):
@@ -143,12 +145,12 @@ class _Bender:
             near = np.abs(self.shares - stage.centre).max(axis=1) <= stage.radius
             series = fit.solved(series, stage.pull, stage.reweightings, near)
             if stage.reweightings:
-                found.append(_Found(misfit := fit.worst(series), series))
+                found.append(_Attempt(misfit := fit.worst(series), series))
                 if misfit <= _GOOD_ENOUGH or (stage in _FREER and misfit > _HOPELESS):
                     break
         return found
 
-    def chart(self, misfit: float, series: Series) -> Geometry:
+    def chart(self, misfit: float, series: Coefficients) -> Geometry:
         names, spans, degree = self.names, self.spans, len(series[0]) - 1
         steps = [
             _law_step(names[i], self.frame, self.laws[i], spans, self.misses[i])

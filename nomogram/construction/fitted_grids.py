@@ -12,8 +12,8 @@ import numpy as np
 
 from nomogram.construction.bending import (
     Bendable,
-    Fit,
-    Series,
+    BentScales,
+    Coefficients,
     Triple,
     bendable,
     closest_law,
@@ -49,8 +49,8 @@ def closer_grids(domain: Domain, work: Workspace) -> list[Geometry]:
     return charts
 
 
-def _first_fits(domain: Domain, work: Workspace) -> list[tuple["_Fitter", Series]]:
-    def fits() -> list[tuple[_Fitter, Series]]:
+def _first_fits(domain: Domain, work: Workspace) -> list[tuple["_Fitter", Coefficients]]:
+    def fits() -> list[tuple[_Fitter, Coefficients]]:
         states = domain.sample(_POINTS, seed=1)
         fitters = [_Fitter(work, states, roles) for roles in _choices(domain, work, states)]
         return [(f, f.fit.solved(f.start(), _PULLS[0], _REWEIGHTINGS)) for f in fitters]
@@ -116,12 +116,14 @@ class _Fitter:
         triples = [Triple((0, 1, 2), np.ones((count(states), 3)))]
         if roles.second:
             triples.append(Triple((3, 4, 2), np.full((count(states), 3), _SECOND_LINE)))
-        self.fit = Fit([*(_surface(scale, across) for scale in scales[:2]), *scales[2:]], triples)
+        self.fit = BentScales(
+            [*(_surface(scale, across) for scale in scales[:2]), *scales[2:]], triples
+        )
 
     def law(self, givens: list[str], result: str) -> Array:
         return _law(self.work, self.states, givens, result)
 
-    def start(self) -> Series:
+    def start(self) -> Coefficients:
         """The chart of the closest monomial, with the shared variable's part split evenly."""
         first, second, of_shared, constant = self.law([*self.names[:2], self.shared], self.names[2])
         span = self.work.span(self.shared)
@@ -142,7 +144,7 @@ class _Fitter:
                 own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
         return series
 
-    def chart(self, series: Series) -> Geometry:
+    def chart(self, series: Coefficients) -> Geometry:
         work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
         carriers: list[Carrier] = []
         grids: list[Relation] = []

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from nomogram.construction.links import Family, Link, Workspace
+from nomogram.construction.links import GridLink, Link, Workspace
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
@@ -28,10 +28,10 @@ def family_links(equation: Expr, work: Workspace) -> list[Link]:
     for upright in (pivots or names[-1:]) if len(names) == 3 else ():
         evenness = {n: np.nanpercentile(abs(slope(n) / slope(upright)), 5) for n in names}
         across, level = sorted((n for n in names if n != upright), key=evenness.__getitem__)
-        links.append(Family(equation, across, upright, level))
-        links.append(Family(equation, level, upright, across, handicap=0.05))
+        links.append(GridLink(equation, across, upright, level))
+        links.append(GridLink(equation, level, upright, across, handicap=0.05))
     if len(pivots) > 1:  # both may be carried to a grid of their own
-        links += [Family(equation, pivots[0], n, pivots[1]) for n in names if n not in pivots]
+        links += [GridLink(equation, pivots[0], n, pivots[1]) for n in names if n not in pivots]
     return links
 
 

@@ -15,7 +15,7 @@ from nomogram.geometry.model import Curve, Quantity
 from nomogram.geometry.span import Array, Span, States
 
 Function = Callable[[Array], Array]
-Found = TypeVar("Found")
+Result = TypeVar("Result")
 _STEEP = 2.0  # times the mean slope of a curve
 
 TURNING_LETTERS, CARRIED_LETTERS = "TRPSMNKABC", "XYZWVUEFGH"
@@ -55,7 +55,7 @@ class Pair(NamedTuple):
     handicap: float = 0.0
 
 
-class Family(NamedTuple):
+class GridLink(NamedTuple):
     """Any equation in three quantities, as curves on a grid beside the rail of `upright`."""
 
     equation: Expr
@@ -76,7 +76,7 @@ class Bent(NamedTuple):
     handicap: float = 0.0
 
 
-Link = Parallel | Cauchy | Determinant | Pair | Family | Bent
+Link = Parallel | Cauchy | Determinant | Pair | GridLink | Bent
 
 
 @dataclass
@@ -95,13 +95,13 @@ class Workspace:
     reserved: frozenset[str] = frozenset()  # the spec's other names
     found: dict[object, Any] = field(default_factory=dict)  # shared by all copies
 
-    def once(self, what: str, equation: Expr, find: Callable[[], Found]) -> Found:
+    def once(self, what: str, equation: Expr, find: Callable[[], Result]) -> Result:
         """Another copy may give another turning line the same name, so definitions count."""
         is_own = any(self.quantities[name].compute for name in equation.names)
         key = what, equation, *(q.definition for q in self.quantities.values() if is_own)
         return self.remembered(key, find)
 
-    def remembered(self, key: object, find: Callable[[], Found]) -> Found:
+    def remembered(self, key: object, find: Callable[[], Result]) -> Result:
         if key not in self.found:
             self.found[key] = find()
         return self.found[key]

@@ -15,14 +15,14 @@ from nomogram.geometry.span import Array
 
 _NODES = np.array([0.04, 0.17, 0.29, 0.43, 0.55, 0.68, 0.83, 0.97])
 _RANK_CUT = 1e-10
-Group = tuple[str, ...]  # one variable, or the two of a net
+VariableGroup = tuple[str, ...]  # one variable, or the two of a net
 
 
 class Separation(NamedTuple):
     """F = Σ core[i, j, k] · p_i(x) · q_j(y) · r_k(z), where `basis` gives p, q and r."""
 
     form: Expr
-    groups: Sequence[Group]
+    groups: Sequence[VariableGroup]
     nodes: Sequence[dict[str, Array]]
     projections: Sequence[Array]
     core: Array
@@ -39,7 +39,7 @@ class Separation(NamedTuple):
         return lambda *values: self.basis(axis, *values) @ matrix
 
 
-def separate(form: Expr, groups: Sequence[Group], work: Workspace) -> Separation | None:
+def separate(form: Expr, groups: Sequence[VariableGroup], work: Workspace) -> Separation | None:
     """None unless two or three functions of each group are enough, as a straight edge needs."""
     nodes = []
     env: dict[str, Array] = {}

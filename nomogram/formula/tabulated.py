@@ -13,12 +13,12 @@ from nomogram.spec.model import Spec, freedom, named_parts, written_trees
 from nomogram.spec.tabled import extent
 
 if TYPE_CHECKING:
-    from nomogram.tables.fit import Fit
+    from nomogram.tables.fit import PlaneFit
 
 _EDGE_LINES = 6
 
 
-def surface(fit: "Fit", givens: Sequence[Expr]) -> Expr:
+def surface(fit: "PlaneFit", givens: Sequence[Expr]) -> Expr:
     """It has no value beyond the data. A plane is written out, so that exact charts are found."""
     bounded = Tabulated("within", lambda value, *at: np.where(fit.covers(*at), value, np.nan))
     if fit.bend:
@@ -37,7 +37,7 @@ def surface(fit: "Fit", givens: Sequence[Expr]) -> Expr:
     return call(bounded, value, *givens)
 
 
-def held_beyond(fit: "Fit", given: Expr, extent: Span) -> Expr:
+def held_beyond(fit: "PlaneFit", given: Expr, extent: Span) -> Expr:
     """Past its own extent, a result keeps its last value. That is never given as an answer."""
     return call(Tabulated("table", lambda at: fit.at(np.clip(at, extent.low, extent.high))), given)
 

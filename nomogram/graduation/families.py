@@ -12,7 +12,7 @@ from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import Carrier, cross
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.spine import inside, trace
-from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
+from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 5
@@ -31,7 +31,7 @@ class Family(NamedTuple):
     """The curves on which one quantity is constant."""
 
     span: Span
-    steps: list[Step]
+    steps: list[PlannedTick]
     curves: list[list[Array]]  # each in its visible parts
 
     @property
@@ -45,11 +45,13 @@ def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Arra
     return carrier.at(other, own) if slot else carrier.at(own, other)
 
 
-def choose_levels(carrier: Carrier, slot: int, window: Box | None, least_mm: float) -> list[Step]:
+def choose_levels(
+    carrier: Carrier, slot: int, window: Box | None, least_mm: float
+) -> list[PlannedTick]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
     if span.points:
-        return [Step(point, 0) for point in span.points]
+        return [PlannedTick(point, 0) for point in span.points]
     shares = np.linspace(0, 1, 41)
     points = crossings(carrier, slot, span.at(shares), carrier.spans[1 - slot].spread(41))
     along = np.diff(points, axis=1)[:-1]

@@ -21,7 +21,7 @@ from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry, Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
-from nomogram.graduation.model import Captions, Curves, Graduation, Mesh
+from nomogram.graduation.model import Captions, DrawnFamily, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
@@ -99,7 +99,7 @@ def draw_grid(
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=False)):
         with about(name := carriers[order].quantities[1]):
             curves = families.drawn(numbering.countable(), texts, _DASHES[order % 4], heavy=True)
-        own = Curves(name, curves, tuple(numbering.texts.values()), *keys[order])
+        own = DrawnFamily(name, curves, tuple(numbering.texts.values()), *keys[order])
         yield Mesh(grid.family, (own,), tuple(ruling))
         ruling = []
 

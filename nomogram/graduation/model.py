@@ -51,7 +51,7 @@ class Graduation:
     for_name: float | None = None  # of a row with a length for each name: the value of its own
 
 
-class Curves(NamedTuple):
+class DrawnFamily(NamedTuple):
     """One family of a net or a grid."""
 
     name: str
@@ -63,7 +63,7 @@ class Curves(NamedTuple):
 
 class Mesh(NamedTuple):
     carrier: int
-    families: tuple[Curves, ...]
+    families: tuple[DrawnFamily, ...]
     ruling: tuple[Item, ...] = ()
     trace: tuple[Path, ...] = ()  # the one curve of a grid that has no family
 

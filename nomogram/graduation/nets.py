@@ -9,7 +9,7 @@ from nomogram.geometry.model import Carrier
 from nomogram.graduation import families
 from nomogram.graduation.families import Family
 from nomogram.graduation.headings import place_heading
-from nomogram.graduation.model import Captions, Curves, Mesh
+from nomogram.graduation.model import Captions, DrawnFamily, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.spine import inside
@@ -52,7 +52,7 @@ def number_net(
         if not all({own.visible[0], own.visible[-1]} <= own.numbered for own in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")
         found = (
-            Curves(name, families.drawn(own.countable(), texts), tuple(own.texts.values()))
+            DrawnFamily(name, families.drawn(own.countable(), texts), tuple(own.texts.values()))
             for name, own in zip(carrier.quantities, numberings, strict=True)
         )
         return Mesh(index, tuple(found))

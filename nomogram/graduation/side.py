@@ -15,7 +15,7 @@ from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
-from nomogram.graduation.steps import Numbers, Spacing, Step, choose_steps
+from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
 
 _FEW_GAPS = 5
@@ -225,7 +225,7 @@ def graduate_side(
     raise NoRoomError(lack)
 
 
-def _drawn(steps: list[Step], numberer: _Numberer) -> tuple[list[Tick], list[Text]]:
+def _drawn(steps: list[PlannedTick], numberer: _Numberer) -> tuple[list[Tick], list[Text]]:
     spine, numerals, values = numberer.spine, numberer.numerals, np.array([s.value for s in steps])
     points, outward = spine.locate(values), numberer.side * 1j * spine.tangent_at(values)
     ticks, texts = [], []

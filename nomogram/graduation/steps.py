@@ -44,7 +44,7 @@ class Numbers(NamedTuple):
     costs: Array
 
 
-class Step(NamedTuple):
+class PlannedTick(NamedTuple):
     value: float
     rank: int  # 0 numbered, 1 a half or a ten, 2 the rest
 
@@ -75,7 +75,9 @@ def _every(order: int, notation: str) -> int:
     )
 
 
-def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numbers]) -> list[Step]:
+def choose_steps(
+    spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numbers]
+) -> list[PlannedTick]:
     """The ticks from end to end, or none if no two numbers fit."""
     orders, multiples = _candidates(spine, spacing)
     pairs = zip(multiples.tolist(), orders.tolist(), strict=True)
@@ -112,13 +114,15 @@ def choose_steps(spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numb
     path = cheapest_path(
         nodes, Edges(starts, ends, cost, widths, moduli), at_start + placed.costs[row], at_end
     )
-    steps = [Step(float(nodes[starts[path[0]]]), 0)] if path else []
+    steps = [PlannedTick(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
         if edge < len(first):
             between = range(first[edge] + 1, first[edge] + count[edge])
             every = _every(orders[first[edge]], spacing.notation)
-            steps += [Step(float(values[i]), 2 if multiples[i] % every else 1) for i in between]
-        steps.append(Step(float(nodes[ends[edge]]), 0))
+            steps += [
+                PlannedTick(float(values[i]), 2 if multiples[i] % every else 1) for i in between
+            ]
+        steps.append(PlannedTick(float(nodes[ends[edge]]), 0))
     return steps
 
 

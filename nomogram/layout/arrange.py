@@ -11,7 +11,7 @@ from nomogram.errors import NomogramError, NoRoomError, UnmetWishError
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout.cost import IMPOSSIBLE, Cost
-from nomogram.layout.evolve import Refined, Stage, evolved
+from nomogram.layout.evolve import Phase, Refined, evolved
 from nomogram.layout.leaning import leaning_maps, maps_near
 from nomogram.layout.place import outline, projected
 from nomogram.layout.upright import UprightMaps, upright_maps
@@ -24,15 +24,15 @@ _ALIKE = 0.06  # between costs this close the earlier order wins, and not the lu
 _SPINE_MM = 38.0  # of width, for each of several double scales with their headings
 _NARROWEST_SPINE_MM = 20.0  # for the ticks and numbers of both sides
 
-_ONE_LINE = (Stage(5, 6), Stage(2, 12))
-_CHAIN = (Stage(8, 5), Stage(3, 18))
-_LEANING_STAGES = (Stage(10, 6), Stage(3, 13), Stage(2, 17))
+_ONE_LINE = (Phase(5, 6), Phase(2, 12))
+_CHAIN = (Phase(8, 5), Phase(3, 18))
+_LEANING_STAGES = (Phase(10, 6), Phase(3, 13), Phase(2, 17))
 
 
 class Layout(NamedTuple):
     matrix: Array | None  # the projective map; none where spines merely stand side by side
     cost: float = 0.0
-    bother: float = 0.0  # the part of the cost that no eye error shows
+    penalty: float = 0.0  # the part of the cost that no eye error shows
 
 
 def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
@@ -47,7 +47,7 @@ def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
     if len(spines) > 1 and len(spines) * _NARROWEST_SPINE_MM > box.width:
         raise NoRoomError("there is no room for its scales side by side")
     crowding = np.log(len(spines) * _SPINE_MM / box.width)
-    return Layout(None, bother=8 * max(crowding, 0))
+    return Layout(None, penalty=8 * max(crowding, 0))
 
 
 def layouts(cost: Cost) -> list[Layout]:
@@ -79,7 +79,7 @@ def _leaning(upright: Refined | None, cost: Cost) -> Iterator[Layout]:
     geometry = cost.eye.geometry
     if upright and geometry.is_fitted and not geometry.has_several_moves:
         eased = cost.with_leaning(2 * _LEANING)  # fitted scales lean a little anyway
-        for found in evolved(maps_near(geometry, upright.matrix), eased, [Stage(1, 25)]):
+        for found in evolved(maps_near(geometry, upright.matrix), eased, [Phase(1, 25)]):
             yield from _as_wished(found, eased)
     if not geometry.may_lean or _is_evenly_graduated(geometry):
         return
@@ -96,9 +96,9 @@ def _leaning(upright: Refined | None, cost: Cost) -> Iterator[Layout]:
 def _as_wished(found: Refined | None, cost: Cost, handicap: float = 0.0) -> Iterator[Layout]:
     """Mirrored or turned over as the wishes ask; nothing, if that cannot meet them."""
     if found and (signs := cost.judge.signs(*cost.stance(found.matrix[None]))):
-        bother = float(cost.parts(found.matrix[None])[1][0])
+        penalty = float(cost.parts(found.matrix[None])[1][0])
         matrix = found.matrix * np.array([*signs, 1])[:, None]
-        yield Layout(matrix, found.cost + handicap, bother + handicap / 2)
+        yield Layout(matrix, found.cost + handicap, penalty + handicap / 2)
 
 
 def _arrangement(cost: Cost, maps: Array) -> Array:

@@ -135,32 +135,32 @@ class Cost:
         if len(self.lines) == 1 and not self.nets:
             errors += _CAUTION * np.maximum(np.log(worst_offered / self.most_missed), 0)
         errors -= (0.6 if self.nets else _LENGTH) * _mean(lengths, 0)
-        bother = np.maximum(math.log(_SHORTEST_MM) - lengths, 0).sum(axis=0)
+        penalty = np.maximum(math.log(_SHORTEST_MM) - lengths, 0).sum(axis=0)
         if len(self.lines) > 1 or self.nets:  # one hard reading must not starve the others
             graduated = _mean(np.log(speed)) + self.log_extents[:, None]
             hunger = np.maximum(np.log(_STARVED * self.box.height) - graduated, 0)
             errors += _HUNGER * hunger.sum(axis=0)
         sines = np.sqrt(rates[self.on_lines]) / speed[self.miss_slot[self.on_lines]]
         grazing = np.maximum(np.log(_GRAZING_SINE / (sines + 0.02)), 0)
-        bother += _GRAZING * _mean(grazing).sum(axis=0) + self._cramping(x, places)
+        penalty += _GRAZING * _mean(grazing).sum(axis=0) + self._cramping(x, places)
         if len(self.lines) > 1:
             errors += self.per_stray * self.strays(x.min(axis=1), x.max(axis=1))
         for slot, extents in zip(self.nets, self.net_extents, strict=True):
             area = np.abs(dx[slot] * dy[slot + 1] - dy[slot] * dx[slot + 1])
             for other, extent in zip((slot + 1, slot), extents, strict=True):
                 breadth = area / speed[other] * extent
-                bother += _THIN_NET * _mean(np.log1p(_NET_MM / (breadth + 1)), 0)
+                penalty += _THIN_NET * _mean(np.log1p(_NET_MM / (breadth + 1)), 0)
         if self.bank:  # no other scale may stand between its rails and their scales
             rest = np.delete(x, self.bank, axis=0).min(axis=(0, 1))
-            bother += _PER_MM * np.maximum(x[self.bank].max(axis=(0, 1)) - rest, 0)
+            penalty += _PER_MM * np.maximum(x[self.bank].max(axis=(0, 1)) - rest, 0)
         for side, row in enumerate([] if self.bank else self.outer_rails):
-            bother += _PER_MM * np.abs(x[row, 0] - side * self.box.width)
+            penalty += _PER_MM * np.abs(x[row, 0] - side * self.box.width)
             errors -= _GRID_HEIGHT * lengths[row]
         if self.may_converge and self.ends:
-            bother += self._hemming(x, y)
+            penalty += self._hemming(x, y)
         if self.leaning:
-            bother += self.leaning * _mean(_mean((dx / speed) ** 2), 0)
-        return errors + self.judge.cost(places.T, _mean(dy)[self.first_slot].T), bother
+            penalty += self.leaning * _mean(_mean((dx / speed) ** 2), 0)
+        return errors + self.judge.cost(places.T, _mean(dy)[self.first_slot].T), penalty
 
     def reads_amply(self, matrix: Array) -> bool:
         """Whether every reading that it offers is far within the accuracy."""

@@ -36,7 +36,7 @@ class Refined(NamedTuple):
     start: int
 
 
-class Stage(NamedTuple):
+class Phase(NamedTuple):
     survivors: int
     generations: int
 
@@ -44,7 +44,7 @@ class Stage(NamedTuple):
 def evolved(
     starts: Starts,
     cost: Cost,
-    stages: Sequence[Stage],
+    stages: Sequence[Phase],
     first_choice: Callable[[Array], Array] | None = None,
 ) -> list[Refined]:
     """The survivors that are possible, cheapest first.

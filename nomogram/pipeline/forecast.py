@@ -84,9 +84,9 @@ def overall_error(brief: Brief, proof: Verification) -> float:
     return float(blended(np.nan_to_num([*worst.values()], nan=np.inf).clip(max=_UNREADABLE)))
 
 
-def hindrance(geometry: Geometry, domain: Domain, bother: float) -> float:
+def hindrance(geometry: Geometry, domain: Domain, penalty: float) -> float:
     """A factor on a forecast, for what makes a sheet less likely to be drawn well, or at all."""
-    return math.exp(min(bother, 3) / 2) * (_awkwardness(geometry, domain) if geometry.grids else 1)
+    return math.exp(min(penalty, 3) / 2) * (_awkwardness(geometry, domain) if geometry.grids else 1)
 
 
 def _awkwardness(geometry: Geometry, domain: Domain) -> float:

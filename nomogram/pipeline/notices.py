@@ -8,19 +8,19 @@ from nomogram.errors import NoRoomError, listed
 from nomogram.formula.conditioning import influences
 from nomogram.layout.wishes import Wishes
 from nomogram.lettering.numbers import percent
-from nomogram.pipeline.render import Plate, foreseen_error
+from nomogram.pipeline.render import ProvedSheet, foreseen_error
 from nomogram.reading.accuracy import Verification
 from nomogram.sheet.captions import Naming
 from nomogram.spec.notices import notices_of
 
 
-def sheet_notices(plate: Plate) -> Iterator[str]:
-    spec, domain, placed = plate.naming.spec, plate.domain, plate.naming.geometry
-    if part := plate.naming.style.part:  # its ranges are not the user's, and its set says the rest
-        yield from notices_of(part.whole, plate.departures)
+def sheet_notices(proved: ProvedSheet) -> Iterator[str]:
+    spec, domain, placed = proved.naming.spec, proved.domain, proved.naming.geometry
+    if part := proved.naming.style.part:  # its ranges are not the user's, and its set says the rest
+        yield from notices_of(part.whole, proved.departures)
         return
-    yield from notices_of(spec, plate.departures)
-    yield from plate.clippings
+    yield from notices_of(spec, proved.departures)
+    yield from proved.clippings
     if domain.has_gaps and spec.table:
         yield "the table has no data in part of the ranges; the sheet says where they end"
     elif domain.has_gaps:
@@ -36,7 +36,7 @@ def sheet_notices(plate: Plate) -> Iterator[str]:
     if Wishes.of(spec).are_made and not placed.alignments:
         yield "this chart has no line to lay, so `order` and `direction` are not followed"
     if spec.construction != "classical":
-        yield from _coarseness(plate)
+        yield from _coarseness(proved)
     elif placed.alignments and placed.fixed_map is None:
         yield "the 1915 spacing cannot show these scales, so they are rearranged"
 
@@ -58,13 +58,13 @@ def reading_notices(naming: Naming, proof: Verification, givens: Sequence[str]) 
         yield f"the sheet does not offer {listed(givens)} as givens: {reasons}{way}"
 
 
-def _coarseness(plate: Plate) -> Iterator[str]:
-    proof, domain = plate.verification, plate.domain
-    if proof.eye_error <= plate.naming.accuracy:
+def _coarseness(proved: ProvedSheet) -> Iterator[str]:
+    proof, domain = proved.verification, proved.domain
+    if proof.eye_error <= proved.naming.accuracy:
         return
     worst, weights = proof.coarsest, influences(domain)
     ways = [
-        *_better_paper(plate),
+        *_better_paper(proved),
         "share it among several sheets with --split",
     ]
     if ranged := [name for name in domain.bases[0] if name not in domain.named]:
@@ -75,17 +75,17 @@ def _coarseness(plate: Plate) -> Iterator[str]:
     )
 
 
-def _better_paper(plate: Plate) -> list[str]:
+def _better_paper(proved: ProvedSheet) -> list[str]:
     """The least change of paper with which the same scales would read well enough."""
-    brief, style = plate.brief, plate.naming.style
+    brief, style = proved.brief, proved.naming.style
     ways = {f"draw it on {p.name}": replace(style, paper=p) for p in style.paper.larger()}
     if style.is_card and not style.is_duplex:
         ways = {"put its words on the back with --duplex": replace(style, is_duplex=True), **ways}
     with style.lettering():
-        factor = plate.verification.eye_error / foreseen_error(brief, plate.plan, style)
+        factor = proved.verification.eye_error / foreseen_error(brief, proved.plan, style)
         for advice, other in ways.items():
             with suppress(NoRoomError):
-                error = factor * foreseen_error(brief, plate.plan, other)
+                error = factor * foreseen_error(brief, proved.plan, other)
                 if error <= other.accuracy_for(brief.spec):
                     return [f"{advice} (about {percent(error)})"]
     return []

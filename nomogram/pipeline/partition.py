@@ -14,7 +14,7 @@ from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, Span, count
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import usual_box
-from nomogram.pipeline.render import Plate
+from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.tails import Ranges
 from nomogram.sheet.style import Style
 
@@ -29,7 +29,7 @@ _ROUNDNESS = ((1,), (2, 5), (3, 4, 6, 8), (1.5, 7, 9), (1.2, 2.5), (1.4, 1.6, 1.
 _SHEARS = np.linspace(-2, 2, 81)
 
 
-class Cell(NamedTuple):
+class SheetShare(NamedTuple):
     """One sheet's share."""
 
     place: tuple[int, ...]  # which piece it has of each divided variable
@@ -38,7 +38,7 @@ class Cell(NamedTuple):
 
 
 class Partition(NamedTuple):
-    cells: Sequence[Cell]
+    cells: Sequence[SheetShare]
 
     @property
     def error(self) -> float:
@@ -52,7 +52,7 @@ class Partition(NamedTuple):
 class Divider:
     """It scales the errors of the `whole` sheet, if there is one, by how the ranges shrink."""
 
-    def __init__(self, brief: Brief, style: Style, whole: Plate | None) -> None:
+    def __init__(self, brief: Brief, style: Style, whole: ProvedSheet | None) -> None:
         self.brief, self.domain = brief, brief.domain
         self.states = survey(self.domain)[0]
         offered = {c.givens for c in whole.verification.checks if c.offered} if whole else None
@@ -134,7 +134,7 @@ class Divider:
         ends.append(min(high, roundest(span, 1 + 1e-9, 1 + _LEEWAY * length)))
         return list(zip(starts, ends, strict=True))
 
-    def _cells(self, cuts: Mapping[str, Sequence[tuple[float, float]]]) -> list[Cell]:
+    def _cells(self, cuts: Mapping[str, Sequence[tuple[float, float]]]) -> list[SheetShare]:
         """None, if some would be a mere sliver: the survey could not tell whether it is empty."""
         cells = []
         for place in itertools.product(*(range(len(own)) for own in cuts.values())):
@@ -146,7 +146,7 @@ class Divider:
             if (rows := np.all(within, axis=0)).sum() < _FEWEST_POINTS:
                 return []
             cells.append(
-                Cell(place, ranges, float((self._errors(rows, ranges) * self.factors).max()))
+                SheetShare(place, ranges, float((self._errors(rows, ranges) * self.factors).max()))
             )
         return cells
 

@@ -36,7 +36,7 @@ WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 _UNREAD = Verification(0, 0, 0, 1, 0, ())
 
 
-class Plate(NamedTuple):
+class ProvedSheet(NamedTuple):
     """A finished sheet, with the means to read it and the proof that it reads true."""
 
     brief: Brief
@@ -124,7 +124,7 @@ def foreseen_error(brief: Brief, plan: Plan, style: Style) -> float:
     return error_on(foreseen(brief, geometry, plan.matrix, likely_box(brief, room)), brief.problems)
 
 
-def render(brief: Brief, plan: Plan, style: Style) -> Plate:
+def render(brief: Brief, plan: Plan, style: Style) -> ProvedSheet:
     """Graduate the plan's scales, compose the sheet and read it. A faulty one is refused."""
     geometry = brief.charts(plan.construction)[plan.number]
     room = Room(brief.naming(geometry, style), plan.margins)
@@ -138,7 +138,7 @@ def render(brief: Brief, plan: Plan, style: Style) -> Plate:
     return _sheet(brief, plan, room, _expected(room.naming, brief.domain, examples, forecast))
 
 
-def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
+def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> ProvedSheet:
     """The legend tells what was measured. If that needs more room, the scales yield it."""
     spec, domain, style = brief.spec, brief.domain, room.naming.style
     examples = [example.givens for example in findings.examples]
@@ -176,6 +176,8 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> Plate:
                 raise NomogramError("its instructions cannot be followed")
             if faults := tuple(step_faults(edge, drawing.groups)):
                 raise MisreadError(replace(proof, faults=faults))
-            return Plate(brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells)
+            return ProvedSheet(
+                brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells
+            )
         findings = replace(findings, proof=_widest(proof, naming.accuracy, 0.95))
     raise NoRoomError("there is no room for the title and the legend")

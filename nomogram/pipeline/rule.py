@@ -8,7 +8,7 @@ from nomogram.formula.domain import Basis
 from nomogram.geometry.model import Addition, Alignment, Coincidence, Geometry, Grid, Level, Upright
 from nomogram.geometry.steps import needs_trial
 
-Item = TypeVar("Item")
+Element = TypeVar("Element")
 
 # The reader's work.
 LEVEL_MOVE = 1  # or an upright one
@@ -94,7 +94,9 @@ def beats(new: Rating, old: Rating, accuracy: float) -> bool:
     return new.error * new.work < old.error * old.work
 
 
-def ranked(items: Iterable[Item], rating: Callable[[Item], Rating], accuracy: float) -> list[Item]:
+def ranked(
+    items: Iterable[Element], rating: Callable[[Element], Rating], accuracy: float
+) -> list[Element]:
     """The one that the rule takes, then the one that it would take without that, and so on."""
     rest, order = list(items), []
     while rest:

@@ -11,12 +11,12 @@ from nomogram.errors import NomogramError
 from nomogram.layout.place import outline, projected
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief, Likeness
-from nomogram.pipeline.partition import Cell, Divider, Partition
-from nomogram.pipeline.press import Press
-from nomogram.pipeline.render import Plate
+from nomogram.pipeline.maker import SheetMaker
+from nomogram.pipeline.partition import Divider, Partition, SheetShare
+from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.search import search
 from nomogram.reading.examples import examples_for, examples_on_chart, uncharted
-from nomogram.sheet.style import Part, Style
+from nomogram.sheet.style import PlaceInSet, Style
 from nomogram.spec.changes import with_ranges
 from nomogram.spec.model import Spec
 
@@ -27,21 +27,21 @@ _CLEAR_OF_THE_ENDS = np.array([0.03, 0.97])  # where an example may stand on a s
 
 
 class SheetSet(NamedTuple):
-    plates: Sequence[Plate]
+    sheets: Sequence[ProvedSheet]
     notices: Sequence[str] = ()
 
     @property
     def error(self) -> float:
-        return max(plate.verification.eye_error for plate in self.plates)
+        return max(proved.verification.eye_error for proved in self.sheets)
 
 
-def split(press: Press, style: Style) -> SheetSet:
+def split(maker: SheetMaker, style: Style) -> SheetSet:
     """If no set reads well enough, the one that reads best, with a notice."""
-    accuracy = style.accuracy_for(press.spec)
-    whole = _plainest(press, style)
+    accuracy = style.accuracy_for(maker.spec)
+    whole = _plainest(maker, style)
     if whole and whole.verification.eye_error <= accuracy:
         return SheetSet([whole])
-    brief = press.drawn
+    brief = maker.drawn
     likeness = None
     if whole and not whole.naming.geometry.has_several_moves:  # else a part may be plainer
         likeness = Likeness(whole.plan.construction, whole.naming.geometry.outline)
@@ -55,29 +55,29 @@ def split(press: Press, style: Style) -> SheetSet:
         if is_hopeless or sizes.count(size) == _TRIES_OF_A_SIZE:
             continue
         sizes.append(size)
-        if plates := _drawn(brief, likeness, style, partition, accuracy):
-            if (found := SheetSet(plates)).error <= accuracy:
+        if sheets := _drawn(brief, likeness, style, partition, accuracy):
+            if (found := SheetSet(sheets)).error <= accuracy:
                 return found
             excesses[divided] = found.error / partition.error
     for partition in sorted(partitions, key=divider.merit)[:_TRIES_OF_A_SIZE]:
         found = SheetSet(_drawn(brief, likeness, style, partition, np.inf))
-        if found.plates and (not whole or found.error < whole.verification.eye_error):
+        if found.sheets and (not whole or found.error < whole.verification.eye_error):
             return _with_its_reach(found, accuracy)
-    return _with_its_reach(SheetSet([press.plate(style)]), accuracy)
+    return _with_its_reach(SheetSet([maker.sheet(style)]), accuracy)
 
 
-def _plainest(press: Press, style: Style) -> Plate | None:
+def _plainest(maker: SheetMaker, style: Style) -> ProvedSheet | None:
     """The whole on one sheet. More sheets will buy the accuracy, so it need not take more moves."""
-    usual = style.accuracy_for(replace(press.spec, accuracy=None))
-    if style.accuracy_for(press.spec) >= usual:
-        return press.plate_if_any(style)
-    return Press(replace(press.spec, accuracy=None)).plate_if_any(style)
+    usual = style.accuracy_for(replace(maker.spec, accuracy=None))
+    if style.accuracy_for(maker.spec) >= usual:
+        return maker.sheet_if_any(style)
+    return SheetMaker(replace(maker.spec, accuracy=None)).sheet_if_any(style)
 
 
 def _with_its_reach(found: SheetSet, accuracy: float) -> SheetSet:
     if found.error <= accuracy:
         return found
-    size = len(found.plates)
+    size = len(found.sheets)
     reach = f"{size} sheets reach" if size > 1 else "dividing it does not help; one sheet reaches"
     notice = (
         f"no set of {limits.SHEETS_OF_A_SET} sheets or fewer reads within {100 * accuracy:g}%: "
@@ -88,25 +88,27 @@ def _with_its_reach(found: SheetSet, accuracy: float) -> SheetSet:
 
 def _drawn(
     whole: Brief, likeness: Likeness | None, style: Style, partition: Partition, enough: float
-) -> list[Plate]:
+) -> list[ProvedSheet]:
     """In order. The hardest is drawn first, and the rest like it. None, if one cannot be drawn.
 
     It stops at the first sheet whose error is over `enough`.
     """
-    plates: dict[int, Plate] = {}
+    sheets: dict[int, ProvedSheet] = {}
     cells = partition.cells
     for index in sorted(range(len(cells)), key=lambda index: -cells[index].error):
-        part = Part(index + 1, len(cells), cells[index].ranges, _onward(cells, index), whole.spec)
-        model = next(iter(plates.values()), None)
-        if not (plate := _sheet(whole, likeness, replace(style, part=part), model)):
+        part = PlaceInSet(
+            index + 1, len(cells), cells[index].ranges, _onward(cells, index), whole.spec
+        )
+        model = next(iter(sheets.values()), None)
+        if not (proved := _sheet(whole, likeness, replace(style, part=part), model)):
             return []
-        plates[index] = plate
-        if plate.verification.eye_error > enough:
+        sheets[index] = proved
+        if proved.verification.eye_error > enough:
             break
-    return [plates[index] for index in sorted(plates)]
+    return [sheets[index] for index in sorted(sheets)]
 
 
-def _onward(cells: Sequence[Cell], index: int) -> dict[str, list[tuple[str, int]]]:
+def _onward(cells: Sequence[SheetShare], index: int) -> dict[str, list[tuple[str, int]]]:
     numbers = {cell.place: number for number, cell in enumerate(cells, 1)}
     place, onward = cells[index].place, dict[str, list[tuple[str, int]]]()
     for axis, name in enumerate(cells[index].ranges):
@@ -117,8 +119,8 @@ def _onward(cells: Sequence[Cell], index: int) -> dict[str, list[tuple[str, int]
 
 
 def _sheet(
-    whole: Brief, likeness: Likeness | None, style: Style, model: Plate | None
-) -> Plate | None:
+    whole: Brief, likeness: Likeness | None, style: Style, model: ProvedSheet | None
+) -> ProvedSheet | None:
     assert style.part
     try:
         spec = _share_of(whole, style.part)
@@ -129,7 +131,7 @@ def _sheet(
     return winner.sheet if winner else None
 
 
-def _share_of(whole: Brief, part: Part) -> Spec:
+def _share_of(whole: Brief, part: PlaceInSet) -> Spec:
     """With the problems of the whole, and an example of its own where it has none of those."""
     spec = with_ranges(whole.spec, part.ranges)
     domain = Brief(spec).domain
@@ -148,7 +150,7 @@ def _share_of(whole: Brief, part: Part) -> Spec:
     return replace(spec, examples=tuple(examples), given=given)
 
 
-def _like(model: Plate, spec: Spec) -> Brief:
+def _like(model: ProvedSheet, spec: Spec) -> Brief:
     """The same construction, with its scales in the same order and running the same ways."""
     placed = model.naming.geometry
     likeness = Likeness(model.plan.construction, placed.outline)

@@ -14,7 +14,7 @@ from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import forecast
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.plan import Plan
-from nomogram.pipeline.render import WRONG, Plate, TooCoarseError, likely_box, render
+from nomogram.pipeline.render import WRONG, ProvedSheet, TooCoarseError, likely_box, render
 from nomogram.pipeline.rounds import Round
 from nomogram.pipeline.rule import Rating, work_of
 from nomogram.reading.accuracy import Verification, error_on
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     stage: str = "constructed"
     eye: Eye | None = None
     plan: Plan | None = None
-    sheet: Plate | None = None
+    sheet: ProvedSheet | None = None
     refusal: NomogramError | None = None
     in_panels: bool = True
 
@@ -143,7 +143,7 @@ def _planned(
         matrix = () if layout.matrix is None else tuple(map(tuple, layout.matrix.tolist()))
         plan = Plan(*candidate.key, matrix, margins, _places(placed))
         rating = _rating(brief, placed, forecast.foreseen(brief, geometry, plan.matrix, box))
-        hindrance = forecast.hindrance(geometry, brief.domain, layout.bother)
+        hindrance = forecast.hindrance(geometry, brief.domain, layout.penalty)
         rating = rating._replace(overall=rating.overall * hindrance)
         return candidate._replace(rating=rating, stage="laid out", plan=plan)
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from nomogram import limits, units
 from nomogram.errors import NomogramError, about
 from nomogram.formula.sharing import shared_by
-from nomogram.pipeline.press import Press
+from nomogram.pipeline.maker import SheetMaker
 from nomogram.spec.changes import with_units
 from nomogram.spec.combined import combined, laws_of
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 
 
-def spec_for_all(presses: Sequence[Press], names: Sequence[str]) -> Spec:
+def spec_for_all(makers: Sequence[SheetMaker], names: Sequence[str]) -> Spec:
     """A variable is shared if all have its name, in units of one kind. The first gives its unit."""
-    specs = [press.spec for press in presses]
+    specs = [maker.spec for maker in makers]
     if len(specs) < 2:
         raise NomogramError("it takes two charts, or two values with --each, to draw together")
     limits.at_most(len(specs), limits.LAWS, "charts on one sheet")
@@ -29,9 +29,9 @@ def spec_for_all(presses: Sequence[Press], names: Sequence[str]) -> Spec:
     wanted = {name: first[name].unit for name in common if first[name].unit}
     laws = laws_of([with_units(spec, wanted) for spec in specs], names)
     domains = []
-    for law, press in zip(laws, presses, strict=True):
+    for law, maker in zip(laws, makers, strict=True):
         with about(law.case):
-            domains.append((press if law.spec == press.spec else Press(law.spec)).domain)
+            domains.append((maker if law.spec == maker.spec else SheetMaker(law.spec)).domain)
     drawn = [name for name in common if all(spec.variables[name].drawn for spec in specs)]
     shared = shared_by(domains, [law.case for law in laws], common, drawn)
     return combined(laws, shared.basis, shared.names)

@@ -14,10 +14,12 @@ from nomogram.reading.edge import Branch, Edge
 
 _TRIES = 12
 _FEW, _MOST_RETRIED = 40, 400
-Found = tuple[Array, dict[str, Array]]  # the row of givens that led to each answer, and its values
+RowAnswers = tuple[
+    Array, dict[str, Array]
+]  # the row of givens that led to each answer, and its values
 
 
-def exact_rows(domain: Domain, givens: States) -> Found:
+def exact_rows(domain: Domain, givens: States) -> RowAnswers:
     """Every solution; in each row those within the ranges come first, least first."""
     equations = list(domain.system.equations)
     if len(givens) < domain.system.freedom:
@@ -36,7 +38,7 @@ def exact_rows(domain: Domain, givens: States) -> Found:
     return usable[rows[order]], select(found, order)
 
 
-def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Found, dict[str, Array]]:
+def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[RowAnswers, dict[str, Array]]:
     """Every reading, least first in each row; and the exact solution nearest to each."""
     geometry = edge.geometry
     start = {name: geometry.quantities[name].span.measure(v) for name, v in givens.items()}
@@ -68,7 +70,7 @@ def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Found, dict[s
     return (rows[kept], select(read, kept)), select(exact, best[kept])
 
 
-def _laid(edge: Edge, whole: Branch, givens: States, due: Array) -> Iterator[Found]:
+def _laid(edge: Edge, whole: Branch, givens: States, due: Array) -> Iterator[RowAnswers]:
     """`due` counts the solutions of each row. It says only where to go on trying."""
     geometry = edge.geometry
     branch = edge._reached(whole, dict.fromkeys(givens, 0.0))
@@ -94,7 +96,7 @@ def _laid(edge: Edge, whole: Branch, givens: States, due: Array) -> Iterator[Fou
 
 def _turned(
     edge: Edge, branch: Branch, givens: States, unknowns: list[str], shares: Array
-) -> Found:
+) -> RowAnswers:
     """Lay the edge at these shares of the scales, and turn it until everything agrees."""
     spans = [edge.geometry.quantities[name].span for name in unknowns]
 

@@ -14,7 +14,7 @@ from nomogram.sheet.values import given_figure, unit_after
 
 WIDEST_ERROR = 0.000088  # as long in print as any, to reserve room for the true one
 _MOST_PAIRS = 16
-Names = tuple[str, ...]
+VariableNames = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[P
         yield fill(words["but_not"], pairs=_either(naming, withheld[:_MOST_PAIRS]))
 
 
-def _either(naming: Naming, pairs: Sequence[Names]) -> Parts:
+def _either(naming: Naming, pairs: Sequence[VariableNames]) -> Parts:
     """x and y; x and z, or y and z."""
     parts: list[str | Block] = []
     for index, pair in enumerate(pairs):

@@ -14,7 +14,7 @@ from nomogram.spec.model import Spec
 from nomogram.spec.parts import Wording
 
 
-class Part(NamedTuple):
+class PlaceInSet(NamedTuple):
     """One sheet's place in a set that shares a chart's ranges."""
 
     number: int
@@ -35,7 +35,7 @@ class Style:
     is_duplex: bool = False  # the legend is on the back
     logo: Logo | None = None
     sketch: Logo | None = None  # the spec's figure
-    part: Part | None = None
+    part: PlaceInSet | None = None
 
     def lettering(self) -> AbstractContextManager[None]:
         return fonts.falling_back(self.font, self.least_pt)

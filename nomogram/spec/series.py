@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.tables.block import Block, NoTableError, Wanted, read_block
+from nomogram.tables.block import CellBlock, NoTableError, Wanted, read_block
 from nomogram.tables.cells import is_blank
 
 CUSTOMS = tomllib.loads(Path(__file__).with_name("sizes.toml").read_text("utf-8"))
@@ -59,7 +59,7 @@ def read_stock(path: Path) -> Stock:
         return own
 
 
-def _sizes(block: Block, columns: Mapping[str, int]) -> Iterable[tuple[str, float]]:
+def _sizes(block: CellBlock, columns: Mapping[str, int]) -> Iterable[tuple[str, float]]:
     times = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
     mark = block.decimal_mark([columns[name] for name in times])
     for line, cells in block.rows:

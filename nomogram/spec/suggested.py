@@ -12,7 +12,7 @@ from nomogram.spec.model import Spec
 from nomogram.spec.notices import notices_of
 from nomogram.tables.block import Wanted, read_block
 from nomogram.tables.column import Column
-from nomogram.tables.layout import Choice, every_column
+from nomogram.tables.layout import ColumnWishes, every_column
 from nomogram.tables.table import MOST_GIVENS
 
 _MOST_CURVES = 4  # results against one given
@@ -28,7 +28,7 @@ def spec_for_table(path: Path, written_path: str, worksheet: str) -> tuple[str, 
     except NomogramError as refusal:
         with about(str(path)):
             block = read_block(path, Wanted({}, worksheet=worksheet))
-            columns = every_column(block, Choice({}, (), (), ()))
+            columns = every_column(block, ColumnWishes({}, (), (), ()))
         for givens, results in _roles(columns):
             chosen = keys | {"columns": [*givens, *results]}
             try:

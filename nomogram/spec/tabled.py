@@ -12,7 +12,7 @@ from nomogram.spec import parts
 from nomogram.spec.parts import Constant, Variable
 from nomogram.spec.values import value_of
 from nomogram.tables.column import Column
-from nomogram.tables.layout import Choice
+from nomogram.tables.layout import ColumnWishes
 from nomogram.tables.table import Table, load_table
 
 _UNSURE = 0.04
@@ -33,7 +33,7 @@ def read_table_of(keys: Mapping[str, Any], variables: object, constants: object)
                 labels[typed.plain(str(name))] = [*parts.wording(own.get("label") or "").values()]
             if own.get("discrete"):
                 discrete.append(typed.plain(str(name)))
-    choice = Choice(labels, _names(keys, "result"), _names(keys, "columns"), discrete)
+    choice = ColumnWishes(labels, _names(keys, "result"), _names(keys, "columns"), discrete)
     with about("worksheet"):
         worksheet = parts.text(keys.get("worksheet") or "")
     with about("table"):

@@ -13,7 +13,7 @@ import numpy as np
 
 from nomogram import typed, units
 from nomogram.answers import Solution
-from nomogram.chart import Chart, plate_of, press_of, style_of
+from nomogram.chart import Chart, maker_of, proved_sheet_of, style_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.spec.changes import with_constants
@@ -21,14 +21,14 @@ from nomogram.spec.model import Spec, by_variable, freedom, named_parts
 from nomogram.spec.parts import Variable
 from nomogram.spec.values import value_of
 from nomogram.studies.spreadsheet import constant_in_words, table_for
-from nomogram.tables.block import Block
+from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
 from nomogram.tables.digits import last_digits
 
 _MOST_LISTED = 20
 
 
-class Cell(NamedTuple):
+class PrintedValue(NamedTuple):
     """A value, and the least and the greatest that would be printed as it is."""
 
     value: float
@@ -76,14 +76,16 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     ]
     result, free = Comparison(tolerance, ignored, list(sheet.remarks)), freedom(spec)
 
-    domain = press_of(chart).relaxed
+    domain = maker_of(chart).relaxed
     entered_only = [*domain.named, *domain.flats.caps]  # no one number can be read for these
 
     @lru_cache(maxsize=8)
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:
         changed = {name: v for name, v in constants if v != spec.constants[name].value}
         own = Chart(with_constants(spec, changed), chart.name) if changed else chart
-        plate_of(own, style_of(own.spec))  # refused here, so that its rows do not count as missed
+        proved_sheet_of(
+            own, style_of(own.spec)
+        )  # refused here, so that its rows do not count as missed
         return own
 
     with about(str(path)):
@@ -125,7 +127,9 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     return result
 
 
-def _cells(spec: Spec, sheet: Block, index: int, rows: Sequence[Row]) -> dict[int, Cell]:
+def _cells(
+    spec: Spec, sheet: CellBlock, index: int, rows: Sequence[Row]
+) -> dict[int, PrintedValue]:
     """One column, by line."""
     column = sheet.columns[index]
     part = named_parts(spec)[column.name]
@@ -135,10 +139,10 @@ def _cells(spec: Spec, sheet: Block, index: int, rows: Sequence[Row]) -> dict[in
             if isinstance(part, Variable) and part.notation == "sexagesimal" and ":" in text:
                 value, last = value_of(f"{text} {column.unit}", part), 60.0 ** -text.count(":")
                 step = last * units.conversion(column.unit or part.unit, part.unit).factor
-                found[line] = Cell(value, value - step / 2, value + step)
+                found[line] = PrintedValue(value, value - step / 2, value + step)
                 continue
             if isinstance(part, Variable) and (text[0].isalpha() or part.discrete):
-                found[line] = Cell(*[value_of(text, part)] * 3)
+                found[line] = PrintedValue(*[value_of(text, part)] * 3)
                 continue
             number, own = typed.amount(text, mark)
             change = units.conversion(own or (part.unit and column.unit) or part.unit, part.unit)
@@ -156,7 +160,7 @@ def _cells(spec: Spec, sheet: Block, index: int, rows: Sequence[Row]) -> dict[in
         number = float(digits)
         outward = step if abs(number) > 9.5 * step or step in fine else step / 2
         below, above = (outward, step / 2) if number < 0 else (step / 2, outward)
-        found[line] = Cell(*(float(change.apply(number + by)) for by in (0, -below, above)))
+        found[line] = PrintedValue(*(float(change.apply(number + by)) for by in (0, -below, above)))
     return found
 
 
@@ -176,7 +180,11 @@ def _every(spec: Spec, first: Solution) -> list[dict[str, float]]:
 
 
 def _check_row(
-    chart: Chart, line: int, values: Mapping[str, Cell], givens: list[str], result: Comparison
+    chart: Chart,
+    line: int,
+    values: Mapping[str, PrintedValue],
+    givens: list[str],
+    result: Comparison,
 ) -> None:
     given = {name: values[name].value for name in givens}
     found: list[dict[str, float]] = []
@@ -185,7 +193,7 @@ def _check_row(
     is_read = bool(found)
     if not is_read:
         # The table may put on the chart a point that the formula puts off it, and so be wrong.
-        spans = press_of(chart).domain.spans
+        spans = maker_of(chart).domain.spans
         with suppress(NomogramError), np.errstate(all="ignore"):
             if all(spans[name].holds(cell.value) for name, cell in values.items()):
                 found = _every(chart.spec, chart.solve(given))

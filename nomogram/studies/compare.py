@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nomogram import typed, units
-from nomogram.chart import Chart, press_of
+from nomogram.chart import Chart, maker_of
 from nomogram.errors import NomogramError, about
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.span import Array, Span
@@ -19,7 +19,7 @@ _POINTS = 81
 
 
 @dataclass(frozen=True)
-class Law:
+class ComparedLaw:
     """A chart's equations. It counts only within `ranges`, as Sonier uses Darcy's two laws."""
 
     label: str
@@ -28,7 +28,7 @@ class Law:
 
 
 @dataclass(frozen=True)
-class Curves:
+class Comparison:
     """y against x, in the units of the first law."""
 
     spec: Spec
@@ -76,13 +76,13 @@ def spread(values: Array) -> Array:
         return (np.fmax.reduce(values) - np.fmin.reduce(values)) / np.abs(mean)
 
 
-def evaluate(laws: Sequence[Law], givens: Mapping[str, Array]) -> dict[str, Array]:
+def evaluate(laws: Sequence[ComparedLaw], givens: Mapping[str, Array]) -> dict[str, Array]:
     """The variables that all the laws share, by law and point, in the units of the first."""
     first = laws[0].chart.spec.variables
     shared = [name for name in first if all(name in law.chart.spec.variables for law in laws)]
     results: dict[str, list[Array]] = {name: [] for name in shared if name not in givens}
     for law in laws:
-        own, domain = law.chart.spec.variables, press_of(law.chart).domain
+        own, domain = law.chart.spec.variables, maker_of(law.chart).domain
         with about(law.label), np.errstate(all="ignore"):
             if len(givens) != domain.system.freedom or not givens.keys() <= own.keys():
                 raise NomogramError(
@@ -102,9 +102,11 @@ def evaluate(laws: Sequence[Law], givens: Mapping[str, Array]) -> dict[str, Arra
     return {name: np.array(rows) for name, rows in results.items()}
 
 
-def curves(laws: Sequence[Law], given: Mapping[str, str], x: str | None, y: str | None) -> Curves:
+def curves(
+    laws: Sequence[ComparedLaw], given: Mapping[str, str], x: str | None, y: str | None
+) -> Comparison:
     """By default x is the first free variable, y is the last one, and the rest are held at 1."""
-    spec, domain = laws[0].chart.spec, press_of(laws[0].chart).domain
+    spec, domain = laws[0].chart.spec, maker_of(laws[0].chart).domain
     held = values_of(given, spec.variables)
     free = [name for name in domain.bases[0] if name not in held]
     if lacking := [n for n, v in spec.variables.items() if v.discrete and n not in held]:
@@ -124,14 +126,14 @@ def curves(laws: Sequence[Law], given: Mapping[str, str], x: str | None, y: str 
     y = typed.choose(y, results, "variable") if y else list(results)[-1]
     if not np.isfinite(results[y]).any():
         raise NomogramError(f"no law gives a value of {y} there")
-    return Curves(spec, x, y, held, xs, [law.label for law in laws], results[y])
+    return Comparison(spec, x, y, held, xs, [law.label for law in laws], results[y])
 
 
 def _along(x: str, xs: Array, held: Mapping[str, float]) -> dict[str, Array]:
     return {x: xs, **{name: np.full(len(xs), value) for name, value in held.items()}}
 
 
-def mean_law(laws: Sequence[Law], plotted: Curves) -> MeanLaw:
+def mean_law(laws: Sequence[ComparedLaw], plotted: Comparison) -> MeanLaw:
     """The straight line on log paper through the means at the two ends of the range.
 
     Each held variable takes the exponent that most of the laws have for it, as Sonier kept U².
@@ -165,7 +167,7 @@ def mean_law(laws: Sequence[Law], plotted: Curves) -> MeanLaw:
     )
 
 
-def mean_spec(law: MeanLaw, plotted: Curves) -> str:
+def mean_spec(law: MeanLaw, plotted: Comparison) -> str:
     """The first law's spec, as TOML, with the monomial in place of its law."""
     spec = plotted.spec
 

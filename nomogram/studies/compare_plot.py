@@ -15,7 +15,7 @@ from nomogram.errors import NomogramError
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
-from nomogram.studies.compare import Curves, MeanLaw
+from nomogram.studies.compare import Comparison, MeanLaw
 
 FORMATS = (".pdf", ".svg", ".png")
 _DASHES: tuple[Any, ...] = ("-", (0, (6, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)))
@@ -32,7 +32,7 @@ _SETTINGS: Any = {
 
 
 def plot(
-    curves: Curves, law: MeanLaw | None, paper: Paper, language: Language, suffix: str
+    curves: Comparison, law: MeanLaw | None, paper: Paper, language: Language, suffix: str
 ) -> bytes:
     mark, variables = language.decimal_mark, curves.spec.variables
 

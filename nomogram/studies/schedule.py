@@ -12,7 +12,7 @@ import numpy as np
 from nomogram import limits, typed, units
 from nomogram.answers import names_in_words
 from nomogram.batch import Watch
-from nomogram.chart import Chart, press_of
+from nomogram.chart import Chart, maker_of
 from nomogram.errors import NomogramError, about
 from nomogram.geometry.span import Array
 from nomogram.saved import SavedChart
@@ -30,7 +30,7 @@ from nomogram.spec.model import (
 from nomogram.spec.notices import notices_of
 from nomogram.spec.values import doubts_about, value_of
 from nomogram.studies.spreadsheet import constant_in_words, table_for
-from nomogram.tables.block import Block
+from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import is_blank
 from nomogram.tables.headings import Heading
 
@@ -39,7 +39,7 @@ Answer = dict[str, str | float]  # by heading
 
 
 class Schedule(NamedTuple):
-    block: Block
+    block: CellBlock
     added: Mapping[int, Sequence[str | float]]  # by line: the new cells, those of the header too
     decimal_mark: str
     notices: list[str]
@@ -116,7 +116,7 @@ def _standing_constants(spec: Spec, named: Mapping[int, Heading]) -> Iterator[st
 
 def _values_in(
     spec: Spec,
-    block: Block,
+    block: CellBlock,
     cells: Sequence[str],
     readers: Mapping[int, Callable[[str], float]],
     needed: int,
@@ -262,7 +262,7 @@ def _reasons(chart: Chart, givens: Mapping[str, Any]) -> list[str]:
     """Why each row has no reading: the first value that is off its scale, if one is."""
     solved = {**givens, **by_variable(chart.solve(givens), chart.spec.variables)}
     values = {name: own for name, own in solved.items() if own.dtype != object}
-    spans = press_of(chart).domain.spans
+    spans = maker_of(chart).domain.spans
     reasons = np.where(
         ~np.all([_is_answered(own) for own in solved.values()], axis=0),
         "the equations have no solution here",

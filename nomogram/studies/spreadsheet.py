@@ -11,7 +11,7 @@ from nomogram import typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.lettering import language
 from nomogram.spec.model import Spec, named_parts
-from nomogram.tables.block import Block, Wanted, read_block
+from nomogram.tables.block import CellBlock, Wanted, read_block
 from nomogram.tables.headings import Labels
 
 
@@ -24,7 +24,7 @@ def labels_of(spec: Spec) -> Labels:
     }
 
 
-def table_for(spec: Spec, path: Path, least: int, worksheet: str) -> Block:
+def table_for(spec: Spec, path: Path, least: int, worksheet: str) -> CellBlock:
     """The table whose header names at least so many of the chart's variables and constants."""
     marks = [mark for v in spec.variables.values() for mark in (*v.marks, *v.choices)]
     words = [name for mark in marks for name in mark.label.values()]

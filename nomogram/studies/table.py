@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nomogram import limits, typed, units
-from nomogram.chart import Chart, press_of
+from nomogram.chart import Chart, maker_of
 from nomogram.errors import NomogramError, about
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.span import Array, Span
@@ -27,16 +27,16 @@ _DECADE_STEPS = (
 
 
 @dataclass(frozen=True)
-class Axis:
+class TableAxis:
     name: str
     values: tuple[float, ...]
     nominals: tuple[str, ...] = ()  # where the values are commercial sizes or named choices
 
 
 @dataclass(frozen=True)
-class Table:
+class ValueTable:
     spec: Spec
-    axes: tuple[Axis, ...]  # the rows, then the columns if there are any
+    axes: tuple[TableAxis, ...]  # the rows, then the columns if there are any
     held: dict[str, float]
     results: dict[str, Array]  # by row and column; NaN where the formula has no value
 
@@ -67,9 +67,9 @@ def heading(spec: Spec, name: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ()) -> Table:
+def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ()) -> ValueTable:
     """Each request is NAME, NAME=LOW..HIGH, NAME=LOW..HIGH:STEP or NAME=A;B;C."""
-    spec, domain = chart.spec, press_of(chart).domain
+    spec, domain = chart.spec, maker_of(chart).domain
     with about(chart.name or "spec"), np.errstate(all="ignore"):
         asked = [
             _axis(spec, domain.spans, request, 14 if i else 45)
@@ -102,12 +102,12 @@ def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ())
         solved = solve_rows(
             domain, givens | {n: np.full(grids[0].size, v) for n, v in held.items()}
         )
-    return Table(
+    return ValueTable(
         spec, tuple(axes), held, {name: solved[name].reshape(grids[0].shape) for name in wanted}
     )
 
 
-def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axis:
+def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> TableAxis:
     key, _, text = (piece.strip() for piece in request.partition("="))
     name = typed.choose(key, spec.variables, "variable")
     variable, span = spec.variables[name], spans[name]
@@ -115,24 +115,28 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Axi
         if variable.discrete:
             return _choices(name, variable, text)
         if text and ".." not in text:
-            return Axis(name, tuple(value_of(value, variable) for value in typed.several(text)))
+            return TableAxis(
+                name, tuple(value_of(value, variable) for value in typed.several(text))
+            )
         if text:
             ends, _, step = parts.in_decimals(text, variable.notation).partition(":")
             span = Span.between(*parts.value_range(ends, variable.unit))
             if step:
-                return Axis(name, _even(span, units.number_in(step, variable.unit), span.low))
+                return TableAxis(name, _even(span, units.number_in(step, variable.unit), span.low))
         if variable.choices and not text:
             listed = sorted((c.value, next(iter(c.label.values()))) for c in variable.choices)
-            return Axis(name, tuple(value for value, _ in listed), tuple(n for _, n in listed))
+            return TableAxis(name, tuple(value for value, _ in listed), tuple(n for _, n in listed))
         if not variable.series:
-            return Axis(name, round_steps(span, most))
+            return TableAxis(name, round_steps(span, most))
         sizes = [s for s in find_series(variable.series, variable.unit).sizes if span.holds(s[1])]
         if not sizes:
             raise NomogramError(f"no size of {variable.series} lies in its range")
-        return Axis(name, tuple(size for _, size in sizes), tuple(nominal for nominal, _ in sizes))
+        return TableAxis(
+            name, tuple(size for _, size in sizes), tuple(nominal for nominal, _ in sizes)
+        )
 
 
-def _choices(name: str, variable: Variable, text: str) -> Axis:
+def _choices(name: str, variable: Variable, text: str) -> TableAxis:
     """All of them, those that are listed, or those from one to another."""
     values = [choice.value for choice in variable.choices]
     if ".." in text:
@@ -140,7 +144,7 @@ def _choices(name: str, variable: Variable, text: str) -> Axis:
         values = [value for value in values if low <= value <= high]
     elif text:
         values = [value_of(each, variable) for each in typed.several(text)]
-    return Axis(name, tuple(values), tuple(str(as_given(value, variable)) for value in values))
+    return TableAxis(name, tuple(values), tuple(str(as_given(value, variable)) for value in values))
 
 
 def _even(span: Span, step: float, start: float) -> tuple[float, ...]:

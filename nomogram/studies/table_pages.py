@@ -12,19 +12,19 @@ from nomogram.lettering.blocks import Block, paragraph, symbol, word
 from nomogram.lettering.language import fill
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.style import Style
-from nomogram.studies.table import Axis, Table, heading
+from nomogram.studies.table import TableAxis, ValueTable, heading
 
 _SIZE_PT = 8.0
 _ROW_MM = 4.0
 _PAD_MM = 3.0
 _DIGITS = 4
-Grid = list[list[str]]
+TextRows = list[list[str]]
 
 
-def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[str, Grid]]:
+def _grids(table: ValueTable, decimal_mark: str, size_word: str) -> Iterator[tuple[str, TextRows]]:
     """Each result's name and cells, with the headings in the first row and the first column."""
 
-    def labels(axis: Axis) -> list[str]:
+    def labels(axis: TableAxis) -> list[str]:
         if table.spec.variables[axis.name].discrete:
             return list(axis.nominals)
         values = [numbers.exact(float(f"{value:.6g}"), decimal_mark) for value in axis.values]
@@ -51,7 +51,7 @@ def _grids(table: Table, decimal_mark: str, size_word: str) -> Iterator[tuple[st
         )
 
 
-def as_text(table: Table) -> str:
+def as_text(table: ValueTable) -> str:
     blocks = []
     over = " and ".join(heading(table.spec, axis.name) for axis in table.axes)
     held = "".join(
@@ -65,7 +65,7 @@ def as_text(table: Table) -> str:
     return "\n\n".join(blocks)
 
 
-def as_pages(table: Table, style: Style) -> list[Drawing]:
+def as_pages(table: ValueTable, style: Style) -> list[Drawing]:
     """Every page repeats the title, the equations and the headings of rows and columns."""
     language, area = style.language, style.printed_area
     top = header(table.spec, style, area.width)
@@ -113,7 +113,7 @@ def as_pages(table: Table, style: Style) -> list[Drawing]:
     return drawings
 
 
-def _caption(table: Table, name: str, style: Style) -> Block:
+def _caption(table: ValueTable, name: str, style: Style) -> Block:
     language = style.language
 
     def described(name: str) -> list[str | Block]:
@@ -137,7 +137,7 @@ def _caption(table: Table, name: str, style: Style) -> Block:
     )
 
 
-def _body(grid: Grid, left: float, top: float, stub: float, pitch: float) -> Iterator[Item]:
+def _body(grid: TextRows, left: float, top: float, stub: float, pitch: float) -> Iterator[Item]:
     right = left + stub + pitch * (len(grid[0]) - 1)
     for index, cells in enumerate(grid):
         y = top - index * _ROW_MM

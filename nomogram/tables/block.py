@@ -40,7 +40,7 @@ class Wanted(NamedTuple):
     worksheet: str = ""
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     worksheet: Worksheet
     above: Sequence[Row]  # titles and the like
     header: Row  # the row that has the names
@@ -78,7 +78,7 @@ class _Place(NamedTuple):
     header: int  # its place among the rows
 
 
-def read_block(path: Path, wanted: Wanted) -> Block:
+def read_block(path: Path, wanted: Wanted) -> CellBlock:
     worksheets = _worksheets(path, wanted.worksheet)
     places = [place for sheet in worksheets if (place := _place(sheet, wanted))]
     if not places and wanted.least:
@@ -177,7 +177,7 @@ def _is_units(cells: Sequence[str]) -> bool:
     return sum(map(is_unit, words)) > 0.6 * len(words) or not words
 
 
-def _block(place: _Place, wanted: Wanted, remarks: list[str]) -> Block:
+def _block(place: _Place, wanted: Wanted, remarks: list[str]) -> CellBlock:
     worksheet, index = place.worksheet, place.header
     if worksheet.delimiter and len(list(worksheet.rows(_WITHIN))[index][1]) == 1:
         # In one column, a comma can only be a decimal mark.
@@ -197,7 +197,7 @@ def _block(place: _Place, wanted: Wanted, remarks: list[str]) -> Block:
             body.append((line, cells + ("",) * (width - len(cells))))
     if hidden := [line for line, _ in body if line in worksheet.hidden_lines]:
         remarks.append(f"its hidden rows are read too: {len(hidden)}, from line {hidden[0]}")
-    return Block(worksheet, rows[:index], header, columns, body, remarks)
+    return CellBlock(worksheet, rows[:index], header, columns, body, remarks)
 
 
 def _rest_of_header(rows: Sequence[Row], named: Sequence[str], wanted: Wanted) -> Iterator[Row]:

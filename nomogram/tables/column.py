@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-Names = tuple[tuple[str, float], ...]  # each name and its value, as they are listed
+NamedValues = tuple[tuple[str, float], ...]  # each name and its value, as they are listed
 
 
 @dataclass(frozen=True)
@@ -11,7 +11,7 @@ class Column:
     unit: str
     values: tuple[float | None, ...] = field(repr=False)  # None in a gap
     label: str = field(default="", compare=False)
-    names: Names = ()  # of a column of words or trade sizes
+    names: NamedValues = ()  # of a column of words or trade sizes
     has_words: bool = field(default=False, compare=False)  # its values only stand in for those
 
     def as_printed(self) -> list[str | float]:

@@ -9,7 +9,7 @@ from nomogram.geometry.span import Array
 
 _SLACK = 1e-7  # of an axis, which runs from 0 to 1
 _LEAST_ON_A_LINE = 2.5  # cells, on average, for the table to count as laid out along that line
-Margins = Callable[[Array], Array]  # for each point, how far within each bound it lies
+Clearances = Callable[[Array], Array]  # for each point, how far within each bound it lies
 
 
 class Coverage:
@@ -19,7 +19,7 @@ class Coverage:
         cells = np.unique(cells, axis=0)
         axes = range(cells.shape[1])
         self.low, self.high = cells.min(axis=0), cells.max(axis=0)
-        self.bounds: list[tuple[list[int], Margins]] = []
+        self.bounds: list[tuple[list[int], Clearances]] = []
         if len(axes) == 1 or len(cells) == np.prod([float(len(set(column))) for column in cells.T]):
             return
         for order in map(list, itertools.permutations(axes)):
@@ -41,7 +41,7 @@ class Coverage:
         return held
 
 
-def _envelope(cells: Array) -> Margins:
+def _envelope(cells: Array) -> Clearances:
     cells = cells[np.argsort(cells[:, 0], kind="stable")]
     levels, starts = np.unique(cells[:, 0], return_index=True)
     if cells.shape[1] == 2:

@@ -14,7 +14,7 @@ from nomogram.geometry.span import Array
 from nomogram.tables.column import Column
 from nomogram.tables.coverage import Coverage
 from nomogram.tables.digits import last_digits
-from nomogram.tables.smoothing import Cells, Splines, polynomial, powers
+from nomogram.tables.smoothing import FitPoints, Splines, polynomial, powers
 
 _SAMPLE = 3000  # cells, which are enough to choose the form and the stiffness by
 _PLAINER = 1.5  # a plane is taken unless a spline's misses are smaller by more than this factor
@@ -25,7 +25,7 @@ _ROUGHEST_TYPICAL, _ROUGHEST_WORST = 0.03, 0.2
 _SPARSEST = 0.15  # the typical miss on a line of cells, where every other line is left out
 
 
-class Axis(NamedTuple):
+class ColumnMeasure(NamedTuple):
     """From a column's values to a measure that runs from 0 to 1."""
 
     is_logarithmic: bool
@@ -33,9 +33,9 @@ class Axis(NamedTuple):
     length: float
 
     @staticmethod
-    def over(values: Array, is_logarithmic: bool) -> "Axis":
+    def over(values: Array, is_logarithmic: bool) -> "ColumnMeasure":
         measure = np.log(values[values > 0]) if is_logarithmic else values
-        return Axis(is_logarithmic, float(measure.min()), float(np.ptp(measure)) or 1.0)
+        return ColumnMeasure(is_logarithmic, float(measure.min()), float(np.ptp(measure)) or 1.0)
 
     def share(self, values: Array) -> Array:
         return ((np.log(values) if self.is_logarithmic else values) - self.start) / self.length
@@ -53,10 +53,10 @@ class Misprint(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class PlaneFit:
     """The result's measure is a plane in those of the givens, plus a `bend` if one is needed."""
 
-    axes: tuple[Axis, ...]  # those of the givens, and last the result's
+    axes: tuple[ColumnMeasure, ...]  # those of the givens, and last the result's
     plane: Array
     bend: Callable[[Array], Array] | None
     holds: Callable[[Array], Array]  # whether the table has data at these points
@@ -74,7 +74,9 @@ class Fit:
         return self.holds(points).reshape(shape)
 
 
-def _points(axes: Sequence[Axis], givens: Sequence[Array]) -> tuple[Array, tuple[int, ...]]:
+def _points(
+    axes: Sequence[ColumnMeasure], givens: Sequence[Array]
+) -> tuple[Array, tuple[int, ...]]:
     with np.errstate(all="ignore"):
         shares = np.broadcast_arrays(*(a.share(v) for a, v in zip(axes, givens, strict=False)))
     return np.stack([share.ravel() for share in shares], axis=1), shares[0].shape
@@ -103,7 +105,7 @@ def printed_steps(data: Array) -> Array:
     return np.array(last_digits(numbers, (order.tolist() for order in orders)))
 
 
-def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Fit:
+def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
     data, own_lines = whole_rows(givens, result, lines)
     names = [column.name for column in (*givens, result)]
     with np.errstate(all="ignore"):
@@ -131,7 +133,7 @@ def _check_enough(data: Array, names: Sequence[str]) -> None:
     for index in reversed(range(len(givens) * (len(givens) > 1))):
         for logarithmic in (False, True):
             shares = np.stack(
-                [Axis.over(v, logarithmic and v.min() > 0).share(v) for v in rows.T], 1
+                [ColumnMeasure.over(v, logarithmic and v.min() > 0).share(v) for v in rows.T], 1
             )
             design = powers(np.delete(shares, index, axis=1), 2)
             misses = design @ np.linalg.lstsq(design, shares[:, index])[0] - shares[:, index]
@@ -142,19 +144,19 @@ def _check_enough(data: Array, names: Sequence[str]) -> None:
                 )
 
 
-def _measured(data: Array, steps: Array, axes: Sequence[Axis]) -> Cells:
+def _measured(data: Array, steps: Array, axes: Sequence[ColumnMeasure]) -> FitPoints:
     """Errors are shares of the value; near zero, of a part of the whole range."""
     values, axis = data[:, -1], axes[-1]
     points, _ = _points(axes, list(data.T[:-1]))
     if axis.is_logarithmic:
         sizes = np.full(len(values), 1 / axis.length)
-        return Cells(points, axis.share(values), sizes * steps / np.abs(values), sizes)
+        return FitPoints(points, axis.share(values), sizes * steps / np.abs(values), sizes)
     floor = 1 if values.min() <= 0 <= values.max() else 0.05
     sizes = np.maximum(np.abs(values) / axis.length, floor)
-    return Cells(points, axis.share(values), steps / axis.length, sizes)
+    return FitPoints(points, axis.share(values), steps / axis.length, sizes)
 
 
-def _best_axes(data: Array, steps: Array) -> tuple[Axis, ...]:
+def _best_axes(data: Array, steps: Array) -> tuple[ColumnMeasure, ...]:
     """Logarithms or not, for each column: whichever a plane and a quadratic follow best."""
     rows = np.random.default_rng(0).permutation(len(data))[:600]
     # A result that is rounded to zero here and there may still be a power law.
@@ -164,7 +166,7 @@ def _best_axes(data: Array, steps: Array) -> tuple[Axis, ...]:
     ]
     rows = rows[data[rows, -1] > 0] if may_be[-1] else rows
 
-    def score(axes: tuple[Axis, ...]) -> float:
+    def score(axes: tuple[ColumnMeasure, ...]) -> float:
         cells = _measured(data[rows], steps[rows], axes)
         to_units = np.log(axes[-1].length) + (
             np.log(data[rows, -1]).mean() if axes[-1].is_logarithmic else 0
@@ -173,7 +175,7 @@ def _best_axes(data: Array, steps: Array) -> tuple[Axis, ...]:
         return float(to_units + (plane + 2 * min(plane, bowl)) / 3)
 
     options = (
-        [Axis.over(v, log) for log in (True, False)[1 - int(may) :]]
+        [ColumnMeasure.over(v, log) for log in (True, False)[1 - int(may) :]]
         for v, may in zip(data.T, may_be, strict=True)
     )
     return min(itertools.product(*options), key=score)
@@ -186,7 +188,7 @@ class _Surface(NamedTuple):
     unaided: Array  # by how much each inner cell is missed when it is left out, as a share
 
 
-def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
+def _fit(data: Array, names: Sequence[str], lines: Array) -> PlaneFit:
     values, steps = data[:, -1], printed_steps(data)
     axes = _best_axes(data, steps)
     cells = _measured(data, steps, axes)
@@ -215,7 +217,7 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
         Misprint(int(lines[i]), tuple(data[i, :-1].tolist()), float(values[i]), float(expected[i]))
         for i in np.flatnonzero(is_wrong)
     )
-    return Fit(
+    return PlaneFit(
         axes,
         surface.plane,
         surface.bend,
@@ -226,7 +228,7 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> Fit:
     )
 
 
-def _surface(cells: Cells, names: Sequence[str]) -> _Surface:
+def _surface(cells: FitPoints, names: Sequence[str]) -> _Surface:
     """A plane if that meets the cells about as well as anything, and else a spline upon it."""
     rows = np.sort(np.random.default_rng(0).permutation(len(cells.values))[:_SAMPLE])
     flat = polynomial(cells.take(rows), 1)
@@ -268,7 +270,7 @@ def _surface(cells: Cells, names: Sequence[str]) -> _Surface:
     return _Surface(flat.coefficients, bend, is_misprint, unaided)
 
 
-def _stand_out(cells: Cells, misses: Array) -> Array:
+def _stand_out(cells: FitPoints, misses: Array) -> Array:
     """Cells far from the surface, except those at a kink, to which sound cells lead from a side."""
     spreads = _MISPRINT_SPREADS * (1 + 6 / len(misses))  # a few cells understate their scatter
     least = _LEAST_MISPRINT * cells.sizes + cells.steps
@@ -291,7 +293,7 @@ def _stand_out(cells: Cells, misses: Array) -> Array:
 
 
 def _check_dense(
-    cells: Cells, weights: Array, stiffness: float, splines: Splines, names: Sequence[str]
+    cells: FitPoints, weights: Array, stiffness: float, splines: Splines, names: Sequence[str]
 ) -> None:
     """A cell left out still has its row and its column, so leave out whole lines too."""
     for name, axis in zip(names, cells.points.T, strict=False):

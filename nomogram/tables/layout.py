@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nomogram import typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.tables.block import Block
+from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import FLAGS, Row, is_blank, is_number, is_set
 from nomogram.tables.column import Column
 from nomogram.tables.headings import Heading, Labels, is_unit, new_headings
@@ -17,13 +17,13 @@ _TOTALS = re.compile(r"(?i)(?:sub)?totals?|sum|suma|mean|average|media|promedio"
 _TRADE_SIZE = re.compile(rf"[0-9][/⁄](?:2|4|8|16)(?![0-9])|[{typed.FRACTIONS}]")
 
 
-class Found(NamedTuple):
+class TableColumns(NamedTuple):
     columns: list[Column]
     lines: list[int]
     remarks: list[str]
 
 
-class Choice(NamedTuple):
+class ColumnWishes(NamedTuple):
     """What the spec says of the columns."""
 
     labels: Labels
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
     discrete: Collection[str]
 
 
-def columns_of(block: Block, choice: Choice) -> Found:
+def columns_of(block: CellBlock, choice: ColumnWishes) -> TableColumns:
     every = range(len(block.columns))
     reader = _Reader(block, choice, block.decimal_mark(every), list(block.remarks))
     margin = min((_first_filled(cells) for _, cells in block.rows), default=0)
@@ -42,7 +42,7 @@ def columns_of(block: Block, choice: Choice) -> Found:
     return reader.wide(margin) if is_wide else reader.long()
 
 
-def every_column(block: Block, choice: Choice) -> list[Column]:
+def every_column(block: CellBlock, choice: ColumnWishes) -> list[Column]:
     """Those of words too."""
     names = [_name_of(column.text, choice.labels) for column in block.columns if column.text]
     return columns_of(block, choice._replace(discrete=set(names) - {""})).columns
@@ -66,8 +66,8 @@ def column_of_words(heading: Heading, cells: Sequence[str]) -> Column:
 
 
 class _Reader(NamedTuple):
-    block: Block
-    choice: Choice
+    block: CellBlock
+    choice: ColumnWishes
     mark: str | None
     remarks: list[str]
 
@@ -110,7 +110,7 @@ class _Reader(NamedTuple):
                 kept.append(row)
         return kept
 
-    def long(self) -> Found:
+    def long(self) -> TableColumns:
         columns, body = self.block.columns, self.body()
         flags = [index for index, column in enumerate(columns) if column.text.lower() in FLAGS]
         kept = [row for row in body if not any(is_set(row[1][index]) for index in flags)]
@@ -123,7 +123,7 @@ class _Reader(NamedTuple):
         for index, heading in zip(used, headings, strict=True):
             heading = heading._replace(unit=heading.unit or columns[index].unit)
             found.append(self.column(heading, [(line, cells[index]) for line, cells in kept]))
-        return Found(found, [line for line, _ in kept], self.remarks)
+        return TableColumns(found, [line for line, _ in kept], self.remarks)
 
     def used(self, indices: Sequence[int], rows: Sequence[Row]) -> list[int]:
         """The columns that are chosen; or those of numbers, and of words that are discrete."""
@@ -142,7 +142,7 @@ class _Reader(NamedTuple):
                 self.remarks.append(f"the column {typed.shown(text)} is not used")
         return used
 
-    def wide(self, margin: int) -> Found:
+    def wide(self, margin: int) -> TableColumns:
         """The corner holds `down \\ across`. Or the top's name is over it, or in it as T = 10."""
         line, worksheet = self.block.header[0], self.block.worksheet
         corner, *levels = self.block.header[1][margin:]
@@ -162,7 +162,7 @@ class _Reader(NamedTuple):
             self.column(top_heading, [(line, cell) for cell in levels] * len(body)),
             self.column(inner, cells, may_be_named=False),
         ]
-        return Found(columns, [n for n, _ in sides], self.remarks)
+        return TableColumns(columns, [n for n, _ in sides], self.remarks)
 
     def wide_headings(self, down: str, across: str, margin: int) -> list[Heading]:
         labels, results = self.choice.labels, self.choice.results
@@ -203,7 +203,7 @@ def _name_of(text: str, labels: Labels) -> str:
         return ""
 
 
-def chosen(texts: dict[int, str], choice: Choice) -> list[int]:
+def chosen(texts: dict[int, str], choice: ColumnWishes) -> list[int]:
     """The places of the spec's `columns`, each known by its heading or by the name that gives."""
     places = {text: index for index, text in texts.items() if text}
     places |= {_name_of(text, choice.labels): index for text, index in places.items()}

@@ -18,14 +18,14 @@ _TRUSTED = 0.002  # a cell that is missed by no more than this share is not doub
 _FINEST = 1e-6  # no cell is trusted beyond this share of its size
 
 
-class Cells(NamedTuple):
+class FitPoints(NamedTuple):
     points: Array  # by cell and axis
     values: Array
     steps: Array  # the last printed digit
     sizes: Array  # what an error is a share of
 
-    def take(self, rows: Any) -> "Cells":
-        return Cells(*(each[rows] for each in self))
+    def take(self, rows: Any) -> "FitPoints":
+        return FitPoints(*(each[rows] for each in self))
 
     def spreads(self, misses: Array) -> Array:
         """Each cell's standard error: its rounding, and the scatter that explains the rest."""
@@ -61,7 +61,7 @@ def powers(points: Array, degree: int) -> Array:
     return np.stack([reduce(np.multiply, each, ones) for each in itertools.chain(*choices)], axis=1)
 
 
-def polynomial(cells: Cells, degree: int) -> Smooth:
+def polynomial(cells: FitPoints, degree: int) -> Smooth:
     design, weights = powers(cells.points, degree), 1 / cells.sizes**2
     for _ in range(12):
         inverse = np.linalg.pinv((design.T * weights) @ design, 1e-13, hermitian=True)
@@ -95,7 +95,7 @@ class Splines:
         spline = NdBSpline(self.knots, coefficients.reshape(self.shape), 3)
         return lambda at: np.asarray(spline(np.clip(np.nan_to_num(at), -_BEYOND, 1 + _BEYOND)))
 
-    def normal(self, cells: Cells, weights: Array) -> tuple[Array, Array]:
+    def normal(self, cells: FitPoints, weights: Array) -> tuple[Array, Array]:
         gram, right = np.zeros_like(self.penalty), np.zeros(len(self.penalty))
         for rows in np.array_split(np.arange(len(weights)), len(weights) // 10_000 + 1):
             design = self.design(cells.points[rows])
@@ -106,17 +106,17 @@ class Splines:
             )
         return gram / len(weights), right / len(weights)
 
-    def solve(self, cells: Cells, weights: Array, stiffness: float) -> Array:
+    def solve(self, cells: FitPoints, weights: Array, stiffness: float) -> Array:
         gram, right = self.normal(cells, weights)
         return np.asarray(np.linalg.solve(gram + stiffness * self.penalty, right))
 
-    def robust(self, cells: Cells, weights: Array) -> Smooth:
+    def robust(self, cells: FitPoints, weights: Array) -> Smooth:
         for _ in range(4):
             found = self.smooth(cells, weights)[0]
             weights = cells.weights(found.misses * np.sqrt(1 - found.leverage), _TRUSTED)
         return found
 
-    def smooth(self, cells: Cells, weights: Array) -> tuple[Smooth, float]:
+    def smooth(self, cells: FitPoints, weights: Array) -> tuple[Smooth, float]:
         """The stiffest spline that foretells left-out cells about as well as any; its stiffness."""
         gram, right = self.normal(cells, weights)
         # In a basis that makes both matrices diagonal, each stiffness costs next to nothing.

@@ -10,7 +10,7 @@ import numpy as np
 from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array
 from nomogram.tables.column import Column
-from nomogram.tables.fit import Axis, Fit, printed_steps, smooth_fit, whole_rows
+from nomogram.tables.fit import ColumnMeasure, PlaneFit, printed_steps, smooth_fit, whole_rows
 from nomogram.tables.lattice import axis_of_lines, lattice_through, lines_along
 
 _CLOSE = 0.025  # a smooth surface may miss a cell by this share, unless the cells scatter
@@ -20,7 +20,7 @@ _SCATTER = 6.0  # where the worst miss is within so many times the usual one, th
 _MOST_TURNS = 3.0  # of a line of cells, on average; with more, no curve should follow them
 
 
-class Cells(NamedTuple):
+class TableCells(NamedTuple):
     data: Array  # by row: the givens, and last the result
     lines: Array
     steps: Array  # the last printed digit
@@ -39,26 +39,26 @@ class Cells(NamedTuple):
         sizes = np.abs(self.values)
         return np.maximum(sizes, sizes[sizes > 0].min(initial=np.inf))
 
-    def without(self, rows: Array) -> "Cells":
-        return Cells(*(each[~rows] for each in self))
+    def without(self, rows: Array) -> "TableCells":
+        return TableCells(*(each[~rows] for each in self))
 
     def departures(self, read: Array, digits: float = 1.0) -> Array:
         """As shares, beyond so much of the last digit."""
         return np.maximum(np.abs(read - self.values) - digits * self.steps, 0) / self.sizes
 
-    def are_misprints(self, fit: Fit) -> Array:
+    def are_misprints(self, fit: PlaneFit) -> Array:
         found = np.zeros(len(self.data), bool)
         for misprint in fit.misprints:
             found |= (self.data == (*misprint.givens, misprint.printed)).all(axis=1)
         return found
 
 
-def cells_of(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Cells:
+def cells_of(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> TableCells:
     data, own_lines = whole_rows(givens, result, lines)
-    return Cells(data, own_lines, printed_steps(data))
+    return TableCells(data, own_lines, printed_steps(data))
 
 
-def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> Fit:
+def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
     cells = cells_of(givens, result, lines)
     varies = len(cells.data) > 1 and np.ptp(cells.data, axis=0).all()
     axis = axis_of_lines(cells.givens) if varies else None
@@ -85,7 +85,7 @@ def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int])
         return replace(_through_every_cell(cells.without(is_wrong), axis), misprints=misprints)
 
 
-def _neighbours(cells: Cells, axis: int) -> tuple[Array, Array]:
+def _neighbours(cells: TableCells, axis: int) -> tuple[Array, Array]:
     """The row before and the row after each, along its line; its own, at an end."""
     before, after = np.arange(len(cells.data)), np.arange(len(cells.data))
     for line in lines_along(cells.givens, axis):
@@ -93,23 +93,23 @@ def _neighbours(cells: Cells, axis: int) -> tuple[Array, Array]:
     return before, after
 
 
-def _is_turning(cells: Cells, axis: int) -> Array:
+def _is_turning(cells: TableCells, axis: int) -> Array:
     before, after = _neighbours(cells, axis)
     return (cells.values - cells.values[before]) * (cells.values[after] - cells.values) < 0
 
 
-def _turns(cells: Cells, axis: int) -> float:
+def _turns(cells: TableCells, axis: int) -> float:
     before, _ = _neighbours(cells, axis)
     is_clear = np.abs(cells.values - cells.values[before]) > 1.5 * cells.steps
     return float(np.sum(_is_turning(cells, axis) & is_clear) / len(lines_along(cells.givens, axis)))
 
 
-def _are_spikes(cells: Cells) -> Array:
+def _are_spikes(cells: TableCells) -> Array:
     """The cells that stand out of order in every direction."""
     return np.all([_is_turning(cells, axis) for axis in range(cells.givens.shape[1])], axis=0)
 
 
-def _are_features(smooth: Fit, cells: Cells, is_wrong: Array, axis: int) -> bool:
+def _are_features(smooth: PlaneFit, cells: TableCells, is_wrong: Array, axis: int) -> bool:
     """Whether the supposed misprints are the ends of steep lines, or lie at steps."""
     values, rows = cells.values, np.arange(len(cells.data))
     at_end, at_step = np.zeros((2, len(rows)), bool)
@@ -128,7 +128,7 @@ def _are_features(smooth: Fit, cells: Cells, is_wrong: Array, axis: int) -> bool
     return bool(2 * suspects.sum() > is_wrong.sum())
 
 
-def _is_true(smooth: Fit, cells: Cells, axis: int) -> bool:
+def _is_true(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
     read = smooth.at(*cells.givens.T)
     if smooth.bend and _ends_alike(cells, axis):
         return False
@@ -143,13 +143,13 @@ def _is_true(smooth: Fit, cells: Cells, axis: int) -> bool:
     return not smooth.bend or not any(_sways(smooth, cells, a) for a in range(len(smooth.axes) - 1))
 
 
-def _ends_alike(cells: Cells, axis: int) -> bool:
+def _ends_alike(cells: TableCells, axis: int) -> bool:
     """Whether lines of different lengths all end on one value, as a pump's do at shut-off."""
     ends = np.array([line[[0, -1]] for line in lines_along(cells.givens, axis)]).T
     return any(np.ptp(cells.givens[own, axis]) > 0 == np.ptp(cells.values[own]) for own in ends)
 
 
-def _sways(smooth: Fit, cells: Cells, axis: int) -> bool:
+def _sways(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
     """Whether it leaves the span of two neighbours, where the table itself does not turn."""
     before, after = _neighbours(cells, axis)
     values, is_turning = cells.values, _is_turning(cells, axis)
@@ -166,16 +166,16 @@ def _sways(smooth: Fit, cells: Cells, axis: int) -> bool:
     return False
 
 
-def _through_every_cell(cells: Cells, axis: int) -> Fit:
+def _through_every_cell(cells: TableCells, axis: int) -> PlaneFit:
     axes, misses = _straightest_axes(cells)
     shares = np.transpose([own.share(v) for own, v in zip(axes, cells.data.T, strict=True)])
     lattice = lattice_through(shares[:, :-1], shares[:, -1], axis)
     least_sure = float(misses.max()), int(cells.lines[misses.argmax()])
-    fit = Fit(axes, np.zeros(len(axes)), lattice.at, lattice.holds, (), 0.0, least_sure)
+    fit = PlaneFit(axes, np.zeros(len(axes)), lattice.at, lattice.holds, (), 0.0, least_sure)
     return replace(fit, worst=float(cells.departures(fit.at(*cells.givens.T)).max()))
 
 
-def _straightest_axes(cells: Cells) -> tuple[tuple[Axis, ...], Array]:
+def _straightest_axes(cells: TableCells) -> tuple[tuple[ColumnMeasure, ...], Array]:
     """Logarithms or not, for each column: whichever puts cells most nearly in line.
 
     With them, by what share each cell is off the straight line between its neighbours.
@@ -183,7 +183,7 @@ def _straightest_axes(cells: Cells) -> tuple[tuple[Axis, ...], Array]:
     neighbours = [_neighbours(cells, axis) for axis in range(cells.givens.shape[1])]
     sizes = np.maximum(cells.sizes, 0.2 * np.ptp(cells.values))
 
-    def misses(axes: tuple[Axis, ...]) -> Array:
+    def misses(axes: tuple[ColumnMeasure, ...]) -> Array:
         heights, found = axes[-1].share(cells.values), []
         for own, values, (before, after) in zip(axes, cells.givens.T, neighbours, strict=False):
             at = own.share(values)
@@ -193,7 +193,10 @@ def _straightest_axes(cells: Cells) -> tuple[tuple[Axis, ...], Array]:
         return np.max(found, axis=0)
 
     options = (
-        [Axis.over(values, False), *([Axis.over(values, True)] if values.min() > 0 else [])]
+        [
+            ColumnMeasure.over(values, False),
+            *([ColumnMeasure.over(values, True)] if values.min() > 0 else []),
+        ]
         for values in cells.data.T
     )
     best = min(itertools.product(*options), key=lambda axes: round(misses(axes).mean(), 4))

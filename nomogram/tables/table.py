@@ -15,10 +15,10 @@ from nomogram.errors import NomogramError, about
 from nomogram.tables.block import NoTableError, Wanted, read_block
 from nomogram.tables.column import Column
 from nomogram.tables.headings import Heading, new_headings
-from nomogram.tables.layout import Choice, Found, chosen, column_of_words, columns_of
+from nomogram.tables.layout import ColumnWishes, TableColumns, chosen, column_of_words, columns_of
 
 if TYPE_CHECKING:
-    from nomogram.tables.fit import Fit
+    from nomogram.tables.fit import PlaneFit
 
 MOST_GIVENS = 3
 
@@ -38,7 +38,7 @@ class Table:
         return (*self.givens, *self.results)
 
     @cached_property
-    def fits(self) -> tuple["Fit", ...]:
+    def fits(self) -> tuple["PlaneFit", ...]:
         """A surface for each result."""
         from nomogram.tables.fit import smooth_fit
         from nomogram.tables.surface import true_surface
@@ -58,7 +58,7 @@ def table_as_data(table: Table) -> dict[str, Any]:
     return data if table.is_always_smoothed else data | {"surface": "true"}
 
 
-def load_table(data: object, choice: Choice, worksheet: str = "") -> Table:
+def load_table(data: object, choice: ColumnWishes, worksheet: str = "") -> Table:
     """From a path, a mapping of headings to arrays, or what `table_as_data` gave."""
     if isinstance(data, str | os.PathLike):
         with about(str(data)):
@@ -77,10 +77,10 @@ def load_table(data: object, choice: Choice, worksheet: str = "") -> Table:
     headings = new_headings([typed.plain(str(key)) for key in keys], choice.labels)
     columns = [_column(whole[key], heading) for key, heading in zip(keys, headings, strict=True)]
     lines = list(range(1, max((len(column.values) for column in columns), default=0) + 1))
-    return _checked("", Found(columns, lines, []), choice)
+    return _checked("", TableColumns(columns, lines, []), choice)
 
 
-def columns_in(path: Path, choice: Choice, worksheet: str) -> Found:
+def columns_in(path: Path, choice: ColumnWishes, worksheet: str) -> TableColumns:
     wanted = Wanted(choice.labels, worksheet=worksheet)
     try:
         block = read_block(path, wanted)
@@ -94,7 +94,7 @@ def columns_in(path: Path, choice: Choice, worksheet: str) -> Found:
     return columns_of(block, choice)
 
 
-def _carried(data: Mapping[str, Any]) -> Found:
+def _carried(data: Mapping[str, Any]) -> TableColumns:
     try:
         limits.at_most(len(data["cells"]), limits.VARIABLES, "columns")
         columns = []
@@ -102,7 +102,7 @@ def _carried(data: Mapping[str, Any]) -> Found:
             heading = Heading(own["name"], own["name"][:100] + "", own["unit"][:100] + "")
             names = tuple((text[:100] + "", typed.finite(v)) for text, v in own.get("names", ()))
             columns.append(replace(_column(own["values"], heading), names=names))
-        return Found(columns, [int(line) for line in data["lines"]], [])
+        return TableColumns(columns, [int(line) for line in data["lines"]], [])
     except (TypeError, KeyError, ValueError, OverflowError, AttributeError):
         raise NomogramError("its cells are damaged") from None
 
@@ -124,7 +124,7 @@ def _column(values: Any, heading: Heading) -> Column:
         return Column(heading.name, heading.unit, tuple(numbers), heading.label)
 
 
-def _checked(name: str, found: Found, choice: Choice) -> Table:
+def _checked(name: str, found: TableColumns, choice: ColumnWishes) -> Table:
     if any(len(column.values) != len(found.lines) for column in found.columns):
         raise NomogramError("its columns differ in length")
     limits.at_most(len(found.lines), limits.TABLE_CELLS, "table cells")

@@ -10,7 +10,7 @@ from pytest import approx
 
 import nomogram
 from nomogram.drawing import Tick
-from tests.support import CASES, DATA, chart_of, geometry, plate, sheet_faults, sheet_of_kind
+from tests.support import CASES, DATA, chart_of, geometry, proved_sheet, sheet_faults, sheet_of_kind
 
 PATIENT = {"age": 55, "TC": 213, "HDL": 50, "SBP": 140}
 RMS = json.loads((DATA / "rms_points.json").read_text())
@@ -63,7 +63,7 @@ def collisions(chart, folder):
 
 def rows_of(chart, name):
     """The ticks of each of a variable's lines, from the top down."""
-    groups = [g for g in plate(chart).drawing.groups if g.tags.get("row")]
+    groups = [g for g in proved_sheet(chart).drawing.groups if g.tags.get("row")]
     return [
         [item for item in group.items if isinstance(item, Tick)]
         for group in groups

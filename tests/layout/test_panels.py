@@ -6,7 +6,7 @@ import pytest
 from nomogram.geometry.model import Alignment, Carrier, Geometry, Quantity
 from nomogram.geometry.span import Span
 from nomogram.layout.panels import orders_of, stray_crossings
-from tests.support import catalogue_chart, plate
+from tests.support import catalogue_chart, proved_sheet
 
 SPAN = Span.between(0, 1)
 
@@ -45,4 +45,4 @@ def test_the_orders_in_panels_come_first():
     ],
 )
 def test_pipe_charts_stand_alike(name, order):
-    assert [scale for scale, _ in plate(catalogue_chart(name)).plan.places] == order.split()
+    assert [scale for scale, _ in proved_sheet(catalogue_chart(name)).plan.places] == order.split()

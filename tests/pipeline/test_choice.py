@@ -12,7 +12,7 @@ from tests.support import (
     catalogue_chart,
     chart_of,
     geometry,
-    plate,
+    proved_sheet,
     sheet_faults,
     svg_scales,
 )
@@ -167,7 +167,7 @@ def test_text_that_cannot_be_set_is_not_blamed_on_the_ranges(run):
 @pytest.mark.parametrize("name", ["cockcroft-gault", "path-loss"])
 def test_the_lines_of_a_round_example_stand_apart(name):
     chart = nomogram.load(CASES / "handbook" / f"{name}.toml")
-    placed, (givens,) = geometry(chart), plate(chart).examples
+    placed, (givens,) = geometry(chart), proved_sheet(chart).examples
     states = placed.complete(
         {n: np.array([v]) for n, v in {**givens, **chart.solve(givens)}.items()}
     )

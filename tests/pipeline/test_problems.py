@@ -12,7 +12,7 @@ import nomogram
 from tests import worked_example
 from tests.pipeline.test_handbook import HANDBOOK, case, values_in
 from tests.printed import Page
-from tests.support import CASES, DATA, catalogue_chart, chart_of, geometry, plate, svg_scales
+from tests.support import CASES, DATA, catalogue_chart, chart_of, geometry, proved_sheet, svg_scales
 
 REPORTS = CASES / "reports"
 
@@ -28,7 +28,7 @@ def is_direct(chart, givens):
 
 def moves_and_strays(chart, folder):
     chart.save(folder / "a.svg")
-    examples = [{**givens, **chart.solve(givens)} for givens in plate(chart).examples]
+    examples = [{**givens, **chart.solve(givens)} for givens in proved_sheet(chart).examples]
     strays = worked_example.stray_crossings(folder / "a.svg", examples)
     return len(worked_example.moves(folder / "a.svg")), len(strays)
 
@@ -167,7 +167,7 @@ def test_a_card_that_the_first_release_drew_is_drawn(name):
 def test_pipe_cards_are_alike_and_within_a_tenth(name):
     card = nomogram.load(name, paper="A6")
     assert card.verify().eye_error <= 0.1
-    assert [scale for scale, _ in plate(card).plan.places] == ["D", "Q", "U", "J"]
+    assert [scale for scale, _ in proved_sheet(card).plan.places] == ["D", "Q", "U", "J"]
 
 
 def test_a_sheet_of_several_moves_offers_its_problems_and_no_others():

@@ -15,7 +15,7 @@ from nomogram.pipeline.plan import Plan
 from nomogram.pipeline.render import render
 from nomogram.pipeline.rounds import ROUNDS
 from nomogram.pipeline.search import Widths, search
-from tests.support import CASES, CATALOGUE, catalogue_chart, plate
+from tests.support import CASES, CATALOGUE, catalogue_chart, proved_sheet
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 
@@ -34,7 +34,7 @@ def test_a_monomial_never_pays_for_a_fit_or_a_chain():
 
 def test_a_plan_written_as_json_draws_the_same_sheet_with_no_search(monkeypatch):
     chart = catalogue_chart("hazen-williams-c")
-    drawn = plate(chart)
+    drawn = proved_sheet(chart)
     construction, number, matrix, margins, places = json.loads(json.dumps(drawn.plan))
     plan = Plan(construction, number, tuple(map(tuple, matrix)), margins, tuple(map(tuple, places)))
     assert plan == drawn.plan
@@ -73,6 +73,6 @@ def test_the_seed_seldom_changes_a_chart(monkeypatch):
             np.random, "default_rng", lambda seed, o=offset: generator(seed + 99 * o)
         )
         for name in names:
-            plan = plate(nomogram.load(name)).plan
+            plan = proved_sheet(nomogram.load(name)).plan
             choices[name, plan.construction, *(scale for scale, _ in plan.places)] += 1
     assert sum(count == 5 for count in choices.values()) >= 0.95 * len(names)

@@ -13,7 +13,7 @@ from nomogram.pipeline import render
 from nomogram.reading.saved.manifest import manifest_of
 from nomogram.reading.verify import verify_ink
 from tests.reading import spoil
-from tests.support import SHEETS, plate, sheet_of_kind
+from tests.support import SHEETS, proved_sheet, sheet_of_kind
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 LONG = ("net", "cartesian", "trace")
@@ -21,7 +21,7 @@ LONG = ("net", "cartesian", "trace")
 
 @cache
 def finished(kind):
-    return plate(sheet_of_kind(kind))
+    return proved_sheet(sheet_of_kind(kind))
 
 
 def read(sheet, drawing):

@@ -7,7 +7,7 @@ import pytest
 
 from nomogram.drawing import Text
 from nomogram.reading.verify import verify_ink
-from tests.support import CASES, catalogue_chart, plate
+from tests.support import CASES, catalogue_chart, proved_sheet
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 VENTURI = CASES / "handbook" / "venturi.toml"
@@ -16,7 +16,7 @@ CHARTS = ["hazen-williams-c", "lang-1915", VENTURI, "sewer-part-full"]
 
 def faults_with(name, change):
     """`change` takes the items of the legend."""
-    sheet = plate(catalogue_chart(name))
+    sheet = proved_sheet(catalogue_chart(name))
     groups = [
         replace(group, items=tuple(change(list(group.items)))) if group.role == "legend" else group
         for group in sheet.drawing.groups

@@ -19,7 +19,7 @@ from nomogram.notation.parser import parse_equation
 from nomogram.reading.bands import band_faults
 from tests.output.test_text_and_cad import ideograph_font
 from tests.printed import Page, faults
-from tests.support import ROOT, catalogue_chart, chart_of, plate, svg_scales
+from tests.support import ROOT, catalogue_chart, chart_of, proved_sheet, svg_scales
 
 REPORTS = ROOT / "tests/cases/reports"
 LOGO = ROOT / "docs/office/logo.svg"
@@ -31,7 +31,7 @@ def product(x, equation="z = x*y", **keys):
 
 
 def words(chart):
-    return " ".join(text.text for text in plate(chart).drawing.texts())
+    return " ".join(text.text for text in proved_sheet(chart).drawing.texts())
 
 
 def test_a_book_file_keeps_its_numbers_when_a_sheet_is_refused(run, tmp_path):
@@ -131,7 +131,7 @@ def test_a_bad_logo_is_refused(text, cause, tmp_path):
 def test_a_band_is_hatched_between_its_values_and_is_proved(tmp_path, allow_nan):
     chart = product({"bands": [{"label": "slow", "range": [2, 3]}], "numbers": [6.3]})
     assert chart.save(tmp_path / "a.pdf") == [] and faults(Page(tmp_path / "a.pdf")) == []
-    own = plate(chart)
+    own = proved_sheet(chart)
     ticks = {
         tick.value: tick
         for group in own.drawing.groups

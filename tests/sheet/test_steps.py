@@ -10,7 +10,7 @@ import pytest
 
 import nomogram
 from tests.printed import Page, leading
-from tests.support import CASES, DATA, SVG, catalogue_chart, plate, sheet_faults, svg_scales
+from tests.support import CASES, DATA, SVG, catalogue_chart, proved_sheet, sheet_faults, svg_scales
 
 REPORTS = CASES / "reports"
 SQUARE = '<svg xmlns="http://www.w3.org/2000/svg"><rect width="9" height="5"/>{}</svg>'
@@ -26,7 +26,7 @@ def squeezed(text):
 
 
 def numbers_on(chart, name):
-    sheet = plate(chart)
+    sheet = proved_sheet(chart)
     own = (
         side
         for side in sheet.graduated.graduations
@@ -140,7 +140,7 @@ def test_a_released_language_file_gets_the_new_sentences_in_english_with_a_notic
 )
 def test_an_example_uses_choices(name):
     chart = nomogram.load(REPORTS / f"{name}.toml")
-    (example,) = plate(chart).examples
+    (example,) = proved_sheet(chart).examples
     chosen = [(v, example[n]) for n, v in chart.spec.variables.items() if v.choices]
     assert len(chosen) == 2
     assert all(value in [choice.value for choice in v.choices] for v, value in chosen)
@@ -157,7 +157,7 @@ def test_an_example_uses_a_real_size_and_names_it(tmp_path):
     ("name", "carried"), [("trapezoidal-channel", "r"), ("critical-depth", "X")]
 )
 def test_each_thing_has_one_name(name, carried):
-    quantities = plate(catalogue_chart(name)).naming.geometry.quantities
+    quantities = proved_sheet(catalogue_chart(name)).naming.geometry.quantities
     assert [n for n, q in quantities.items() if q.role == "carried"] == [carried]
     assert sorted(n for n, q in quantities.items() if q.role == "pivot") == ["T1", "T2"]
 
@@ -165,7 +165,7 @@ def test_each_thing_has_one_name(name, carried):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["siphon-1858", "colebrook-white-k"])
 def test_no_point_of_a_numbered_curve_is_far_from_its_number(name):
-    for mesh in plate(catalogue_chart(name)).graduated.meshes:
+    for mesh in proved_sheet(catalogue_chart(name)).graduated.meshes:
         for family in mesh.families:
             for value, pieces in family.curves.items():
                 numbers = [complex(t.x, t.y) for t in family.numbers if float(t.text) == value]
@@ -188,7 +188,7 @@ def test_each_variable_keeps_its_side_on_every_length(name, tmp_path):
 
 
 def test_each_heading_stands_over_its_own_side_of_a_spine():
-    sheet = plate(catalogue_chart(REPORTS / "facing-headings.toml"))
+    sheet = proved_sheet(catalogue_chart(REPORTS / "facing-headings.toml"))
     for side in sheet.graduated.graduations:
         if sheet.graduated.placed.carriers[side.carrier].quantities[0] in "SN":
             top = max(side.ticks, key=lambda tick: tick.start[1])

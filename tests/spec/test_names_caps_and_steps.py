@@ -14,7 +14,7 @@ import nomogram
 from nomogram.drawing import Text
 from nomogram.reading.verify import verify_ink
 from nomogram.spec.files import read_table
-from tests.support import CASES, catalogue_chart, chart_of, geometry, plate
+from tests.support import CASES, catalogue_chart, chart_of, geometry, proved_sheet
 
 REPORTS = CASES / "reports"
 
@@ -29,7 +29,7 @@ def case(name, discrete=False):
 
 
 def lettering(chart, name):
-    groups = (g for g in plate(chart).drawing.groups if g.data.get("variable") == name)
+    groups = (g for g in proved_sheet(chart).drawing.groups if g.data.get("variable") == name)
     return [item.text for group in groups for item in group.items if isinstance(item, Text)]
 
 
@@ -66,7 +66,7 @@ def test_a_discrete_unknown_is_the_two_names_about_it_and_the_later_is_the_next_
 
 
 def test_swapped_names_fail_the_proof():
-    own = plate(case("size-name-as-number", True))
+    own = proved_sheet(case("size-name-as-number", True))
     swap = {'3"': '4"', '4"': '3"'}
 
     def swapped(item):
@@ -121,7 +121,7 @@ def test_named_curves(tmp_path):
     names = {"choices": {"fine": 0.3, "medium": 0.5, "coarse": 1.1}, "discrete": True}
     spec = nomogram.Spec("z = x^k + k*sin(x)", {"k": names, "x": [1, 5]}, construction="cartesian")
     chart = nomogram.load(spec)
-    (family,) = plate(chart).graduated.meshes[0].families
+    (family,) = proved_sheet(chart).graduated.meshes[0].families
     assert {text.text for text in family.numbers} == {"fine", "medium", "coarse"}
     assert chart.read(k="medium", x=4)["z"] == approx(2 + 0.5 * math.sin(4), 2e-3)
     assert is_proved_when_saved(chart, tmp_path)
@@ -156,9 +156,9 @@ def test_a_cap_at_no_round_value():
 def test_steps_are_named_points(tmp_path):
     chart = case("rule-in-steps")
     assert geometry(chart).kind == "parallel scales"
-    assert {round(t.start[0], 3) for g in plate(chart).graduated.graduations for t in g.ticks} == {
-        round(g.ticks[0].start[0], 3) for g in plate(chart).graduated.graduations
-    }
+    assert {
+        round(t.start[0], 3) for g in proved_sheet(chart).graduated.graduations for t in g.ticks
+    } == {round(g.ticks[0].start[0], 3) for g in proved_sheet(chart).graduated.graduations}
     assert set(lettering(chart, "n")) == {"under 3", "3 to under 5", "5 to under 7", "7 and over"}
     assert chart.read(n=[2, 2.999, 3, 7], a=3)["y"] == approx([17, 17, 15, 11], 1e-3)
     assert chart.read(y=15, a=3)["n"] == ("3 to under 5",) * 2
@@ -204,7 +204,9 @@ def test_moodys_chart_is_true_on_both_sides_of_its_jump():
 
 def test_a_slope_as_one_in_n(tmp_path):
     chart = nomogram.load("manning", also={"J": "1 in"})
-    loss, run = (g for g in plate(chart).graduated.graduations if g.unit in ("m/km", "1 in N"))
+    loss, run = (
+        g for g in proved_sheet(chart).graduated.graduations if g.unit in ("m/km", "1 in N")
+    )
     at = {(side.unit, tick.value): tick.start for side in (loss, run) for tick in side.ticks}
     assert at["1 in N", 200] == approx(at["m/km", 5])
     assert is_proved_when_saved(chart, tmp_path)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import nomogram
-from nomogram.chart import press_of
+from nomogram.chart import maker_of
 from nomogram.drawing import Text
 from nomogram.formula.kinks import kinks
 from nomogram.lettering.blocks import symbol
@@ -111,7 +111,7 @@ def test_the_nusselt_number_is_not_a_greek_letter():
 )
 def test_kinks_are_listed_where_they_have_one_place(equation, expected):
     ranges = {name: (1, 9) for name in "xy" if name in equation}
-    domain = press_of(chart_of(equation, **ranges)).domain
+    domain = maker_of(chart_of(equation, **ranges)).domain
     assert kinks(domain.system, domain.spans) == expected
 
 

@@ -10,7 +10,7 @@ from pytest import approx
 import nomogram
 from nomogram.reading.ink.figures import letters
 from nomogram.spec.notices import notices_of
-from tests.support import CASES, geometry, plate
+from tests.support import CASES, geometry, proved_sheet
 
 REPORTS = CASES / "reports"
 
@@ -135,7 +135,7 @@ def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     columns = random_table(seed)
     chart = nomogram.load(nomogram.Spec(table=columns))
     try:
-        sheet = plate(chart)
+        sheet = proved_sheet(chart)
     except nomogram.NomogramError as refusal:
         assert seed >= 6 and re.search("can be drawn|will do|--each", str(refusal))
         return

@@ -20,14 +20,14 @@ _WIDEST_GAP_MM = 30.0
 _UPRIGHT_MM = 0.01  # a slanting curve that goes on straight above or below has jumped
 
 
-class Curves(NamedTuple):
+class SeenCurves(NamedTuple):
     values: Array  # in rising order
     runs: list[list[Array]]  # each curve's unbroken runs, carried on a little at both ends
 
 
 def read_curves(
     curves: Sequence[Sequence[Array]], numbers: Sequence[Text], names: Mapping[str, float]
-) -> Curves:
+) -> SeenCurves:
     """`curves` are the drawn pieces of each, in the order in which they lie side by side.
 
     If there are `names`, each curve must have one, and none is counted.
@@ -45,7 +45,7 @@ def read_curves(
     if names and len(found) < len(curves):
         raise IllegibleError("a curve has no name")
     values = counted(len(curves), found, "curve")
-    return Curves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
+    return SeenCurves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
 
 
 def _followed(pieces: Sequence[Array]) -> list[Array]:
@@ -83,7 +83,7 @@ def _run_on(points: Array) -> Array:
     return np.polyval(series, beyond) - series[-1] + points[0]
 
 
-def crossings(first: Curves, second: Curves) -> Array:
+def crossings(first: SeenCurves, second: SeenCurves) -> Array:
     """Where each curve of one family cuts each of the other, or NaN."""
     size, every = 1024, 33
     a, b = (

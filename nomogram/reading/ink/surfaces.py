@@ -14,7 +14,7 @@ import numpy as np
 from nomogram import limits
 from nomogram.geometry.linearised import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.reading.ink.curves import Curves, crossings
+from nomogram.reading.ink.curves import SeenCurves, crossings
 from nomogram.reading.ink.tracks import either
 
 _SURE_MM = 2e-3
@@ -24,7 +24,7 @@ _BEYOND = 1.5  # how many steps past the last curve a value can still be judged
 _Estimate = Callable[[Array, bool, int], Array]  # from rows, whether in measures, and a stencil
 
 
-def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Locator, Locator]:
+def net_locators(families: Sequence[SeenCurves], spans: Sequence[Span]) -> tuple[Locator, Locator]:
     """For a perfect eye, and for a person."""
     points = crossings(*families)
 
@@ -43,7 +43,7 @@ def net_locators(families: Sequence[Curves], spans: Sequence[Span]) -> tuple[Loc
 
 
 def grid_locators(
-    family: Curves, span: Span, level: Sequence[Locator], across: Span
+    family: SeenCurves, span: Span, level: Sequence[Locator], across: Span
 ) -> tuple[Locator, Locator]:
     """The `level` scale gives the point's x, and the curves above it give the height.
 
@@ -58,14 +58,16 @@ def grid_locators(
         runs = [
             [r for r in own if (r.real.mean() - x) * (low - x) * way > 0] for own in family.runs
         ]
-        own = Curves(family.values, runs) if any(runs) else family
+        own = SeenCurves(family.values, runs) if any(runs) else family
         sides.append(grid_locators(own, span, level, rest))
     divider = float(across.measure(jump.divider))
     perfect, person = (partial(either, divider, *pair) for pair in zip(*sides, strict=True))
     return perfect, person
 
 
-def _unbroken_grid(family: Curves, span: Span, level: Sequence[Locator]) -> tuple[Locator, Locator]:
+def _unbroken_grid(
+    family: SeenCurves, span: Span, level: Sequence[Locator]
+) -> tuple[Locator, Locator]:
     xs = np.concatenate([run.real for runs in family.runs for run in runs])
     limits.at_most(np.ptp(xs), limits.PAPER_MM, "millimetres across a grid")
     columns = np.arange(xs.min() - _COLUMN_MM, xs.max() + 2 * _COLUMN_MM, _COLUMN_MM)

@@ -20,7 +20,7 @@ _MOST_ON_A_PAGE = 16
 _SAME_MM = 0.15
 
 
-class Page(NamedTuple):
+class PageInk(NamedTuple):
     """As a format's reader gives it."""
 
     paint: Callable[[Mapping[str, str]], Ink]  # takes a manifest's codes of letters
@@ -28,7 +28,7 @@ class Page(NamedTuple):
     attached: Sequence[Callable[[], Manifest]] = ()  # to the whole file
 
 
-class Found(NamedTuple):
+class SheetInk(NamedTuple):
     """The ink of one sheet."""
 
     groups: list[Group]
@@ -44,25 +44,27 @@ class Contents:
         self.unchecked = list[int]()  # the numbers of pages that have scales, but no spec
         self._next = 0  # the attachment that the next page most likely has
 
-    def __iter__(self) -> Iterator[Found]:
+    def __iter__(self) -> Iterator[SheetInk]:
         """A page may hold several cards, and a large sheet may be spread over tiles."""
-        tiles: dict[str, dict[tuple[float, float], Found]] = {}
+        tiles: dict[str, dict[tuple[float, float], SheetInk]] = {}
         for number, page in enumerate(self._pages(), 1):
             for groups, faults, _ in self._matches(number, page):
                 if not (tile := groups[0].tags.get("tile")):
-                    yield from _cards(Found(groups, faults))
+                    yield from _cards(SheetInk(groups, faults))
                     continue
                 sheet = json.dumps([g.tags.get("spec") for g in groups if g.role == "sheet"])
                 own, place = tiles.setdefault(sheet, {}), (tile["dx"], tile["dy"])
                 if place in own:  # a second copy, while the first is not yet whole
                     faults = [*faults, *own[place].alterations]
-                own[place] = Found([group.moved(-place[0], -place[1]) for group in groups], faults)
+                own[place] = SheetInk(
+                    [group.moved(-place[0], -place[1]) for group in groups], faults
+                )
                 if len(own) == tile["of"]:
                     yield from _cards(_joined(list(tiles.pop(sheet).values())))
         for own in tiles.values():
-            yield Found(_joined(list(own.values())).groups, ["some of its tiles are missing"])
+            yield SheetInk(_joined(list(own.values())).groups, ["some of its tiles are missing"])
 
-    def _pages(self) -> Iterator[Page]:
+    def _pages(self) -> Iterator[PageInk]:
         if (suffix := self.path.suffix.lower()) not in _MOST_BYTES:
             raise NomogramError("only a .pdf or an .svg can be read back")
         if self.path.exists() and not self.path.is_file():
@@ -73,9 +75,9 @@ class Contents:
             from nomogram.reading.saved.pdf import pdf_pages as pages
         else:
             from nomogram.reading.saved.svg import svg_pages as pages
-        return (Page(*parts) for parts in pages(self.path.read_bytes()))
+        return (PageInk(*parts) for parts in pages(self.path.read_bytes()))
 
-    def _matches(self, number: int, page: Page) -> Iterator[Match]:
+    def _matches(self, number: int, page: PageInk) -> Iterator[Match]:
         taken, own = list[tuple[Manifest, Placing]](), list(page.own[:_MOST_ON_A_PAGE])
         rest = page.paint(own[0]["codes"] if own else {})
         while len(taken) < _MOST_ON_A_PAGE and (own or rest.has_scales or not taken):
@@ -124,13 +126,13 @@ class Contents:
         return best[1:]
 
 
-def _cards(page: Found) -> Iterator[Found]:
+def _cards(page: SheetInk) -> Iterator[SheetInk]:
     starts = [index for index, group in enumerate(page.groups) if group.role == "sheet"]
     for start, end in zip(starts, [*starts[1:], None], strict=True):
-        yield Found(page.groups[start:end], page.alterations)
+        yield SheetInk(page.groups[start:end], page.alterations)
 
 
-def _joined(tiles: Sequence[Found]) -> Found:
+def _joined(tiles: Sequence[SheetInk]) -> SheetInk:
     """Where tiles overlap, both must show the same; what differs is read twice, and fails."""
     groups = []
     for parts in zip(*(tile.groups for tile in tiles), strict=True):
@@ -141,4 +143,4 @@ def _joined(tiles: Sequence[Found]) -> Found:
                 if np.abs(np.subtract(bounds(first), bounds(item))).max() > _SAME_MM:
                     items[order, len(items)] = item
         groups.append(replace(parts[0], items=tuple(items[key] for key in sorted(items))))
-    return Found(groups, [fault for tile in tiles for fault in tile.alterations])
+    return SheetInk(groups, [fault for tile in tiles for fault in tile.alterations])

@@ -6,7 +6,7 @@ from nomogram.errors import NomogramError, listed
 from nomogram.formula.conditioning import least_errors
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.refusals import refusal_for
-from nomogram.pipeline.render import BLOT, Plate
+from nomogram.pipeline.render import BLOT, ProvedSheet
 from nomogram.pipeline.report import candidates_of
 from nomogram.pipeline.search import QUICK, Outcome, search
 from nomogram.pipeline.tails import Ranges, without_second_answers, without_tails
@@ -18,7 +18,7 @@ _WORTH_CLIPPING = 0.5  # of the error, times the work, over the whole ranges
 _CALMER = 0.9  # of the formula's own touchiness: with more left, it was no tail that was clipped
 
 
-class Press:
+class SheetMaker:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.brief = spec, Brief(spec)
         charted = self.brief.domain
@@ -38,17 +38,17 @@ class Press:
             return self.brief
         return Brief(adjusted(self.brief.spec, ranges=self.cut_off))
 
-    def plate(self, style: Style) -> Plate:
-        plate, outcome = self._searched(style)
-        if not plate:
+    def sheet(self, style: Style) -> ProvedSheet:
+        proved, outcome = self._searched(style)
+        if not proved:
             raise refusal_for(self.spec, self.drawn, style, outcome)
-        return plate
+        return proved
 
-    def plate_if_any(self, style: Style) -> Plate | None:
+    def sheet_if_any(self, style: Style) -> ProvedSheet | None:
         """No way out is sought."""
         return self._searched(style)[0]
 
-    def _searched(self, style: Style) -> tuple[Plate | None, Outcome]:
+    def _searched(self, style: Style) -> tuple[ProvedSheet | None, Outcome]:
         brief, outcome = self.drawn, search(self.drawn, style)
         clippings = self.brief.clippings + [
             f"{name} is drawn from {low:g} to {high:g} only: beyond that, "
@@ -65,8 +65,8 @@ class Press:
             ]
         if not outcome.winner or not outcome.winner.sheet:
             return None, outcome
-        plate = outcome.winner.sheet._replace(rivals=candidates_of(outcome), clippings=clippings)
-        return plate, outcome
+        proved = outcome.winner.sheet._replace(rivals=candidates_of(outcome), clippings=clippings)
+        return proved, outcome
 
     def _clipped(self, ranges: Ranges, style: Style, whole: Outcome) -> Outcome | None:
         """The search over these ranges, if they give a far better sheet."""
