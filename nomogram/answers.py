@@ -10,6 +10,7 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula.domain import Domain
 from nomogram.formula.flats import NEAR_A_STEP
 from nomogram.formula.naming import point_names, points_about, stretch_name
+from nomogram.formula.solutions import exact_rows, within_ranges_if_any
 from nomogram.geometry.model import Addition, Relation
 from nomogram.geometry.span import Array, Span, count, select
 from nomogram.lettering.language import load_language
@@ -17,7 +18,7 @@ from nomogram.pipeline.notices import reading_notices
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import work_out
-from nomogram.reading.rows import exact_rows, read_rows
+from nomogram.reading.rows import read_rows
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.worked_steps import plain_steps
 from nomogram.spec.model import Spec, by_variable, reported_name, reported_variables
@@ -106,7 +107,7 @@ def after_rules(domain: Domain, solutions: list[Solution], error: float) -> list
 def within_the_table(
     spec: Spec, domain: Domain, givens: NumbersOrArrays, solution: Solution
 ) -> None:
-    """Take out each result beyond its own extent, and keep from below zero one that never is."""
+    """Drop each result that the table lacks here, and keep one with no negative cell from below 0."""
     exact = dict(solution.exact)
     for column in spec.table.results if spec.table else ():
         if (name := column.name) not in solution:
@@ -132,7 +133,7 @@ def within_the_table(
 def flat_notices(
     spec: Spec, domain: Domain, givens: NumbersOrArrays, solution: Solution
 ) -> Iterator[str]:
-    """For a single answer that is only one end of a stretch of answers."""
+    """Notices that an answer is only one end of a stretch of answers."""
     for name in givens.keys() & domain.flats.rules.keys():
         rules = domain.flats.rules[name]
         if any(r.function in ("floor", "ceil") or np.any(givens[name] == r.size) for r in rules):
@@ -146,7 +147,7 @@ def flat_notices(
 
 
 def with_names(spec: Spec, domain: Domain, solution: Solution) -> Solution:
-    """For an unknown that has only named points: the two names that it lies between."""
+    """The solution with each discrete unknown as the two names that it lies between."""
     exact = dict(solution.exact)
     for name in solution.keys() & domain.named:
         names = point_names(spec, domain, name, load_language("en"))
@@ -165,7 +166,7 @@ def names_in_words(pair: tuple[str | None, str | None]) -> str:
 
 
 def _names_about(span: Span, names: Mapping[float, str], values: Any) -> Any:
-    """In an array, None where there is no answer."""
+    """The pair of names about each value, or None where there is no answer."""
 
     def pair(value: float) -> tuple[str | None, ...] | None:
         if np.isnan(value):
@@ -208,8 +209,8 @@ def as_reported(spec: Spec, solution: Solution) -> Solution:
     reported.exact, reported.terms = renamed(solution.exact), renamed(solution.terms)
     reported.others = tuple(as_reported(spec, other) for other in solution.others)
     if size := solution.next_size:
-        own = {"variable": reported_name(spec, size["variable"])}
-        reported.next_size = size | own | {"readings": renamed(size["readings"])}
+        variable = reported_name(spec, size["variable"])
+        reported.next_size = size | {"variable": variable, "readings": renamed(size["readings"])}
     return reported
 
 
@@ -252,14 +253,14 @@ def by_rows(
     tables: dict[int, tuple[dict[str, Array], ...]] = {}
     for start in range(0, count(flat) or 1, _AT_ONCE):
         some = select(flat, slice(start, start + _AT_ONCE))
-        some = {name: np.r_[column, np.nan] for name, column in some.items()}  # never none
+        some = {
+            name: np.r_[column, np.nan] for name, column in some.items()
+        }  # so that it is never empty
         if edge:
-            (rows, read), exact = read_rows(edge, domain, some)
+            (rows, read, _), exact = read_rows(edge, domain, some)
         else:
-            rows, read = exact_rows(domain, some)
-            within = np.all([domain.spans[n].holds(v, 1e-6) for n, v in read.items()], axis=0)
-            kept = within | ~np.isin(rows, rows[within])
-            rows, read, exact = rows[kept], select(read, kept), select(read, kept)
+            rows, exact = within_ranges_if_any(domain, exact_rows(domain, some))
+            read = exact
         ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
         for rank in range(min(ranks.max(initial=0), _MOST_OTHERS) + 1):
             for table, found in zip(tables.setdefault(rank, ({}, {})), (read, exact), strict=True):
@@ -281,7 +282,7 @@ def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
 
 
 def kept_givens(spec: Spec, givens: NumbersOrArrays) -> dict[str, Any]:
-    """One given must yield to a size: the last, unless that is of the kind that is kept."""
+    """The givens that hold at the next size. The last gives way, unless it is a flow or a name."""
     names = [name for name in spec.variables if name in givens]
     names.sort(key=lambda name: not _is_kept(spec.variables[name]))
     return {name: givens[name] for name in names[:-1]}
@@ -298,7 +299,7 @@ def next_size_up(
     solution: Solution,
     answer: Callable[[NumbersOrArrays], Solution],
 ) -> dict[str, Any] | None:
-    """For the first unknown that has sizes. In an array, a size that is lacking is "" and NaN."""
+    """The next size of the first unknown that has sizes. In an array, none is "" and NaN."""
     variables = spec.variables
     name = next((n for n in solution if variables[n].series or variables[n].discrete), None)
     if not name:
@@ -320,8 +321,14 @@ def next_size_up(
         if not nominal:
             raise NomogramError(f"{title} has no size as large as {name} = {least:.4g}")
     at_size = with_names(spec, domain, answer({name: size, **kept_givens(spec, givens)}))
-    own = {"series": title, "nominal": nominal, "variable": name, "value": size}
-    return own | {"unit": variable.unit, "readings": described(spec, at_size)}
+    return {
+        "series": title,
+        "nominal": nominal,
+        "variable": name,
+        "value": size,
+        "unit": variable.unit,
+        "readings": described(spec, at_size),
+    }
 
 
 def _listed_later(spec: Spec, domain: Domain, name: str, values: Any) -> tuple[Array, Array]:

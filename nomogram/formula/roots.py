@@ -1,16 +1,17 @@
 """Every root of one equation in one unknown, for many sets of givens at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
 
 from nomogram.formula.algebra import Expr, evaluate, has_roots, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
+from nomogram.geometry.numerics import bracketed_roots
 from nomogram.geometry.span import Array, Span, States, select
 
 _CELLS_AT_ONCE = 50_000
-_PATIENCE = 12
+FEW_ROWS = 49  # so many are searched on fine nodes, which tell apart two roots that nearly touch
 _TABLE_ROWS = 6001
 _CORRECTIONS = 5  # each gains two or three digits
 # Where to search: the span; beyond it too for the rows that have no root there; or for all.
@@ -25,25 +26,41 @@ def roots(
     Closed forms may give roots anywhere. With no `span`, a search covers all magnitudes.
     """
     givens = {key: givens[key] for key in expr.names if key != name}
-    expr, bounded = unbounded(expr), expr
-    if forms := isolate(expr, name, principal=span is None):
-        found = np.stack([np.broadcast_to(evaluate(form, givens), size) for form in forms], axis=1)
-        for later in range(1, len(forms)):
-            found[(found[:, :later] == found[:, later, None]).any(axis=1), later] = np.nan
-        rows, values = np.repeat(np.arange(size), len(forms)), found.ravel()
+    smooth = unbounded(expr)
+    if forms := isolate(smooth, name, principal=span is None):
+        rows, values = _from_closed_forms(forms, givens, size)
     else:
-        wanted, searched = np.arange(size), list[tuple[Array, Array]]()
-        for beyond in {"span": [False], "nearest": [False, True], "all": [True]}[reach]:
-            nodes = _nodes(span, beyond, fine=size < 50)
-            batches = np.array_split(wanted, len(wanted) * len(nodes) // _CELLS_AT_ONCE + 1)
-            searched += [_search(expr, name, givens, batch, nodes) for batch in batches]
-            rows, values = (np.concatenate(column) for column in zip(*searched, strict=True))
-            is_root = vanishes(expr, select(givens, rows) | {name: values})
-            wanted = np.setdiff1d(wanted, rows[is_root])
-    true = vanishes(bounded, {**select(givens, rows), name: values})
+        rows, values = _from_searches(smooth, name, givens, size, span, reach)
+    is_root = vanishes(expr, {**select(givens, rows), name: values})
     # An infinite closed form is kept: it shows a pole.
-    kept = (true & np.isfinite(values)) | np.isinf(values)
+    kept = (is_root & np.isfinite(values)) | np.isinf(values)
     return rows[kept], values[kept]
+
+
+def _from_closed_forms(forms: Sequence[Expr], givens: States, size: int) -> tuple[Array, Array]:
+    """A root that an earlier form has given already is NaN."""
+    table = np.stack([np.broadcast_to(evaluate(form, givens), size) for form in forms], axis=1)
+    for later in range(1, len(forms)):
+        table[(table[:, :later] == table[:, later, None]).any(axis=1), later] = np.nan
+    return np.repeat(np.arange(size), len(forms)), table.ravel()
+
+
+def _from_searches(
+    expr: Expr, name: str, givens: States, size: int, span: Span | None, reach: Reach
+) -> tuple[Array, Array]:
+    rootless = np.arange(size)
+    searched: list[tuple[Array, Array]] = []
+    for beyond in {"span": [False], "nearest": [False, True], "all": [True]}[reach]:
+        nodes = _nodes(span, beyond, fine=size <= FEW_ROWS)
+        batches = np.array_split(rootless, len(rootless) * len(nodes) // _CELLS_AT_ONCE + 1)
+        searched += [_search(expr, name, givens, batch, nodes) for batch in batches]
+        rows, values = (np.concatenate(column) for column in zip(*searched, strict=True))
+        if reach == "nearest" and not beyond:
+            is_root = vanishes(expr, select(givens, rows) | {name: values})
+            rootless = np.setdiff1d(rootless, rows[is_root])
+            if not len(rootless):
+                break
+    return rows, values
 
 
 def _nodes(span: Span | None, beyond: bool, fine: bool) -> Array:
@@ -63,50 +80,13 @@ def _nodes(span: Span | None, beyond: bool, fine: bool) -> Array:
 def _search(
     expr: Expr, name: str, givens: States, rows: Array, nodes: Array
 ) -> tuple[Array, Array]:
-    """Close in on each cell where the sign changes, or where the formula stops being real."""
+    def function(within_rows: Array, places: Array) -> Array:
+        return evaluate(expr, {**select(givens, rows[within_rows]), name: places})
+
     table = evaluate(expr, {**select(givens, (rows, None)), name: nodes})
-    signs = np.sign(np.broadcast_to(table, (len(rows), len(nodes))))
-    left, right = signs[:, :-1], signs[:, 1:]
-    changes = (left * right < 0) | (
-        (np.isnan(left) != np.isnan(right)) & (left != 0) & (right != 0)
-    )
-    row, cell = np.nonzero(changes)
-    from_right = np.isnan(left[row, cell])
-    near, far = nodes[cell + from_right], nodes[cell + ~from_right]
-    others, cells = select(givens, rows[row]), np.broadcast_to(table, signs.shape)
-    at_near, at_far = cells[row, cell + from_right], cells[row, cell + ~from_right]
-    found = _closed_in(expr, name, others, np.array([near, far]), np.array([at_near, at_far]))
-    on_row, on_node = np.nonzero(signs == 0)
-    return rows[np.r_[row, on_row]], np.r_[found, nodes[on_node]]
-
-
-def _closed_in(expr: Expr, name: str, givens: States, ends: Array, values: Array) -> Array:
-    """Ridders's method, which halves each bracket at the least. The first end is always real."""
-    found, rows, first = ends[0].copy(), np.arange(ends.shape[1]), np.abs(values[0])
-    steps = np.zeros(len(rows))
-    for halvings in range(52 * bool(len(rows))):
-        (near, far), (at_near, at_far) = ends, values
-        at_middle = evaluate(expr, {**givens, name: (middle := (near + far) / 2)})
-        share = np.sign(at_near) * at_middle / np.sqrt(at_middle**2 - at_near * at_far)
-        guess = np.where(np.abs(share) <= 1, middle + (middle - near) * share, middle)
-        at_guess = evaluate(expr, {**givens, name: guess})
-        for place, value in ((middle, at_middle), (guess, at_guess)):
-            is_near = value * values[0] > 0
-            sides = np.array([is_near, ~is_near])
-            ends, values = np.where(sides, place, ends), np.where(sides, value, values)
-        is_real = ~np.isnan(at_guess)
-        step = abs(guess - found[rows])
-        # Where the steps shrink fast, the next would be lost in rounding.
-        is_close = step <= np.where(step < 1e-3 * steps[rows], 1e-10, 2e-15) * abs(guess)
-        is_done, steps[rows] = (at_guess == 0) | (is_real & is_close), step
-        found[rows] = np.where(is_real, guess, ends[0])
-        if halvings > _PATIENCE:  # at a pole, or where the formula ends well away from zero
-            is_done |= ~(np.abs(values[0]) < 0.5 * first[rows]) & ~(abs(values[1]) < first[rows])
-        if is_done.all():
-            break
-        rows, ends, values = rows[~is_done], ends[:, ~is_done], values[:, ~is_done]
-        givens = select(givens, ~is_done)
-    return found
+    table = np.broadcast_to(table, (len(rows), len(nodes)))
+    within_rows, places = bracketed_roots(function, nodes, table)
+    return rows[within_rows], places
 
 
 def inverse_of(side: Expr, name: str, span: Span) -> Callable[[Array], Array] | None:

@@ -1,9 +1,7 @@
 """A chart's relations to first order: what solves a reading, and what a miss by the eye costs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,22 +11,20 @@ from nomogram.geometry.model import (
     Coincidence,
     Geometry,
     Grid,
+    Level,
     Relation,
     Upright,
     cross,
 )
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, States
+from nomogram.geometry.stretch import Stretch
 
 EYE_MM = 0.1
-_STEP = 1e-6
-_TOUCHING = 0.1  # as the sine of the angle between two curves
-_SMALL = 0.01
-_EVEN = 0.3  # a scale whose modulus nowhere falls below this share has no flat end
-_NEARBY_MM = 3.0
-_LEVEL = np.array(-1 + 0j)  # the pull of a level line: only heights count
+_STEP = 1e-6  # in a measure, for a tangent
+_TOUCHING = 0.1  # the sine of the angle at which two curves no longer cross clearly
+_LEFT, _RIGHT, _UP = np.array(-1 + 0j), np.array(1 + 0j), np.array(1j)
 
-_PLUMB = np.array(1j)
 Locator = Callable[..., Array]  # a carrier's point on the paper, from its quantities' measures
 Slot = tuple[int, str]  # a carrier, and one of its quantities
 Pulls = Mapping[int, Array]  # moving a carrier's point by d adds d × pull to a misfit
@@ -42,57 +38,6 @@ class Miss(NamedTuple):
     serial: int = -1  # tells apart the misses that cost the same as one on `carrier`
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """A scale, or the curve of a net on which one quantity alone changes, about each state."""
-
-    locate: Locator
-    measures: Sequence[Array]  # of each of the carrier's quantities
-    slot: int
-    ends: tuple[float, float]
-    speeds: Array
-
-    @cached_property
-    def is_even(self) -> bool:
-        return bool(self.speeds.min() > _EVEN * self.speeds.max())
-
-    def moved(self, steps: Array, rows: Array | slice = slice(None)) -> Array:
-        """How far the point goes for each row of `steps`, which stop at the ends."""
-        here = [np.repeat(own[rows], steps.shape[1]) for own in self.measures]
-        there = [*here]
-        there[self.slot] = (here[self.slot] + steps.ravel()).clip(*self.ends)
-        start = self.locate(*(own[rows] for own in self.measures))
-        return np.abs(self.locate(*there).reshape(steps.shape) - start[:, None])
-
-    def worth(self, errors: Array) -> Array:
-        """First-order errors as they come out on the paper, which near a flat end is far less.
-
-        `errors` are by kind and state.
-        """
-        if self.is_even:
-            return errors
-        least, moves = _SMALL * min(1, np.ptp(self.ends)), errors * self.speeds
-        is_due = (errors > least) & (moves < _NEARBY_MM)
-        if not (rows := np.flatnonzero(is_due.any(axis=0))).size:
-            return errors
-        steps, read = np.geomspace(least / 2, np.ptp(self.ends), 14), np.zeros(())
-        for way, end in zip((-1, 1), self.ends, strict=True):
-            reach = np.fmax.accumulate(self.moved(np.tile(way * steps, (len(rows), 1)), rows), 1)
-            room = np.abs(end - self.measures[self.slot][rows])
-            read = np.maximum(read, np.fmin(_inverse(reach, steps, moves[:, rows]), room))
-        found = errors.copy()
-        found[:, rows] = np.where(is_due[:, rows], np.fmin(read, errors[:, rows]), errors[:, rows])
-        return found
-
-
-def _inverse(reach: Array, steps: Array, moves: Array) -> Array:
-    """The step at which each row of `reach` comes to its move, as a power law between two."""
-    cell = (reach < moves[..., None]).sum(axis=-1).clip(1, len(steps) - 1)
-    before, after = (reach[np.arange(len(reach)), index] for index in (cell - 1, cell))
-    share = np.log(moves / before) / np.log(after / before)
-    return np.asarray(steps[cell - 1] * (steps[1] / steps[0]) ** share)
-
-
 class Linearised(NamedTuple):
     """Each array is by state and row. A relation has a row for each value that it fixes."""
 
@@ -100,15 +45,15 @@ class Linearised(NamedTuple):
     slopes: Mapping[str, Array]  # by the measure of each quantity
     misses: Mapping[Miss, Array]  # by a miss of 1 mm
     rates: Mapping[Miss, Array]  # by state: millimetres of each miss in one unit of measure
-    stretches: Mapping[Slot, "Stretch"]
+    stretches: Mapping[Slot, Stretch]
     is_blurred: Array  # by state: the two curves of a net only touch there, so they fix no point
 
-    def stretch_of(self, name: str, carriers: Mapping[str, int]) -> "Stretch | None":
+    def stretch_of(self, name: str, carriers: Mapping[str, int]) -> Stretch | None:
         """Where this quantity is read: on its carrier among those given, or else its only one."""
         if name in carriers:
             return self.stretches.get((carriers[name], name))
-        own = [stretch for (_, other), stretch in self.stretches.items() if other == name]
-        return own[0] if len(own) == 1 else None
+        stretches = [stretch for slot, stretch in self.stretches.items() if slot[1] == name]
+        return stretches[0] if len(stretches) == 1 else None
 
     def jacobian(self, unknowns: Sequence[str]) -> Array:
         return np.stack([self.slopes[name] for name in unknowns], axis=-1)
@@ -135,32 +80,48 @@ def exact_locators(placed: Geometry) -> list[Locator]:
     return [locator(index) for index in range(len(placed.carriers))]
 
 
+class _Move(NamedTuple):
+    """What one relation asks of its carriers' points, and how the eye can fail it."""
+
+    misfits: list[tuple[Array, Pulls]]  # one for each value that the relation fixes
+    misses: list[tuple[Miss, int, Array]]  # with the carrier that is moved, and the direction
+    slides: Mapping[Miss, Array]  # misses that move a point along a curve, with its tangent
+
+
+class _Points:
+    """The point of each carrier in each state, and its tangent for each of its quantities."""
+
+    def __init__(
+        self, geometry: Geometry, members: set[int], locators: Sequence[Locator], measures: States
+    ) -> None:
+        self.at: dict[int, Array] = {}
+        self.tangents: dict[int, list[Array]] = {}
+        for index in members:
+            carrier = geometry.carriers[index]
+            here = [measures[name] for name in carrier.quantities]
+            self.at[index], self.tangents[index] = locators[index](*here), []
+            for slot, span in enumerate(carrier.spans):
+                start, end = span.ends
+                step = np.where(2 * here[slot] < start + end, _STEP, -_STEP) * min(1, end - start)
+                there = [*here[:slot], here[slot] + step, *here[slot + 1 :]]
+                self.tangents[index].append((locators[index](*there) - self.at[index]) / step)
+
+    def together(self, first: int, second: int, along: Array) -> tuple[Array, Pulls]:
+        """The misfit of two points that should lie on one line in this direction."""
+        return cross(self.at[first] - self.at[second], along), {first: along, second: -along}
+
+
 def linearise(
-    geometry: Geometry,
-    relations: Sequence[Relation],
-    locators: Sequence[Locator],
-    measures: Mapping[str, Array],
+    geometry: Geometry, relations: Sequence[Relation], locators: Sequence[Locator], measures: States
 ) -> Linearised:
-    points: dict[int, Array] = {}
-    tangents: dict[Slot, Array] = {}
-    for index in {member for relation in relations for member in relation.members}:
-        carrier = geometry.carriers[index]
-        here = [measures[name] for name in carrier.quantities]
-        points[index] = locators[index](*here)
-        for slot, name in enumerate(carrier.quantities):
-            start, end = carrier.spans[slot].ends
-            step = np.where(2 * here[slot] < start + end, _STEP, -_STEP) * min(1, end - start)
-            there = [*here[:slot], here[slot] + step, *here[slot + 1 :]]
-            tangents[index, name] = (locators[index](*there) - points[index]) / step
-
-    def tangents_of(index: int) -> list[Array]:
-        return [tangents[index, name] for name in geometry.carriers[index].quantities]
-
-    size = len(next(iter(measures.values()))), sum(relation.fixes for relation in relations)
-    residual, slopes = np.zeros(size), {name: np.zeros(size) for name in measures}
+    members = {member for relation in relations for member in relation.members}
+    points = _Points(geometry, members, locators, measures)
+    on_lines = {m for r in relations if not isinstance(r, Coincidence) for m in r.members}
+    shape = len(next(iter(measures.values()))), sum(relation.fixes for relation in relations)
+    residual = np.zeros(shape)
+    slopes = {name: np.zeros(shape) for name in measures}
     misses: dict[Miss, Array] = {}
     rates: dict[Miss, Array] = {}
-    touched = {m for r in relations if not isinstance(r, Coincidence) for m in r.members}
     row = 0
     for relation in relations:
         if isinstance(relation, Addition):
@@ -169,101 +130,112 @@ def linearise(
                 slopes[name][:, row] = slope
             row += 1
             continue
-        missed = list(_misses(relation, points, tangents_of, touched))
-        for miss, _, across in missed:
-            crossings = [cross(tangent, 1j * across) for tangent in tangents_of(miss.carrier)]
-            rates[miss] = np.sqrt(np.sum(np.square(crossings), axis=0))
-        for residual[:, row], pulls in _misfits(relation, points, tangents_of):
+        move = _move(relation, points, on_lines)
+        for miss, _, direction in move.misses:
+            speeds = [cross(tangent, 1j * direction) for tangent in points.tangents[miss.carrier]]
+            rates[miss] = np.sqrt(np.sum(np.square(speeds), axis=0))
+        for misfit, pulls in move.misfits:
+            residual[:, row] = misfit
             for index, pull in pulls.items():
-                for name in geometry.carriers[index].quantities:
-                    slopes[name][:, row] += cross(tangents[index, name], pull)
-            for miss, moved, across in missed:
+                names = geometry.carriers[index].quantities
+                for name, tangent in zip(names, points.tangents[index], strict=True):
+                    slopes[name][:, row] += cross(tangent, pull)
+            for miss, moved, direction in move.misses:
                 if moved in pulls:
-                    misses.setdefault(miss, np.zeros(size))[:, row] = cross(across, pulls[moved])
+                    effect = cross(direction, pulls[moved])
+                    misses.setdefault(miss, np.zeros(shape))[:, row] = effect
+            for miss, tangent in move.slides.items():
+                misses.setdefault(miss, np.zeros(shape))[:, row] = tangent.imag / tangent.real
+                rates[miss] = np.abs(tangent.real)
             row += 1
-        if isinstance(relation, Grid):
-            # A miss across the upright line slides the point along its curve.
-            level, family = relation.members[:2]
-            along = tangents_of(family)[0]
-            for miss in (Miss(level), Miss(level, serial=family)):
-                misses.setdefault(miss, np.zeros(size))[:, row - 1] = along.imag / along.real
-                rates[miss] = np.abs(along.real)
-    is_blurred = np.zeros(size[0], bool)
-    for index in (m for line in relations if isinstance(line, Alignment) for m in line.members):
-        if geometry.carriers[index].is_net:
-            first, second = tangents_of(index)
-            is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
-    stretches, families = {}, {grid.family for grid in geometry.grids}
-    over_grids = {*geometry.traces, *(grid.across for grid in geometry.grids)}
-    for (index, name), tangent in tangents.items():
-        is_family = index in families and geometry.carriers[index].is_net  # read only in height
-        if not is_family and index not in over_grids:
-            names, spans = geometry.carriers[index].quantities, geometry.carriers[index].spans
-            here, slot = [measures[each] for each in names], names.index(name)
-            ends = spans[slot].ends
-            stretches[index, name] = Stretch(locators[index], here, slot, ends, abs(tangent))
+    stretches = _stretches(geometry, points, locators, measures)
+    is_blurred = _is_blurred(geometry, relations, points, shape[0])
     return Linearised(residual, slopes, misses, rates, stretches, is_blurred)
 
 
-def _misfits(
-    relation: Relation, points: Mapping[int, Array], tangents_of: Callable[[int], list[Array]]
-) -> Iterator[tuple[Array, Pulls]]:
-    if isinstance(relation, Alignment):
-        first, second, *others = relation.members
-        for third in others:
-            a, b, c = points[first], points[second], points[third]
-            yield cross(b - a, c - a), {first: b - c, second: c - a, third: a - b}
-        return
+def _move(relation: Relation, points: _Points, on_lines: set[int]) -> _Move:
+    """`on_lines` are the carriers that some line or level move reaches."""
     first, second = relation.members[-2:]
-    along = tangents_of(first)[0]
-    square = _PLUMB if isinstance(relation, Upright) else _LEVEL
-    if isinstance(relation, Coincidence):
-        square = 1j * along / np.abs(along)
-    yield cross(points[first] - points[second], square), {first: square, second: -square}
+    match relation:
+        case Alignment():
+            return _straight_line(relation.members, points)
+        case Upright():
+            misses = [(Miss(member), member, _RIGHT) for member in relation.members]
+            return _Move([points.together(first, second, _UP)], misses, {})
+        case Grid():
+            # A miss across the upright line slides the point along its curve.
+            at_each_end = Miss(relation.across), Miss(relation.across, serial=relation.family)
+            slides = dict.fromkeys(at_each_end, points.tangents[relation.family][0])
+            return _level_line(first, second, points)._replace(slides=slides)
+        case Level():
+            return _level_line(first, second, points)
+        case _:  # two scales face each other on one spine
+            tangent = points.tangents[first][0]
+            square = 1j * tangent / np.abs(tangent)
+            misses = []
+            if on_lines.isdisjoint(relation.members):  # else the line's point serves both scales
+                misses = [(Miss(m), m, tangent / np.abs(tangent)) for m in relation.members]
+            return _Move([points.together(first, second, square)], misses, {})
 
 
-def _misses(
-    relation: Relation,
-    points: Mapping[int, Array],
-    tangents_of: Callable[[int], list[Array]],
-    touched: set[int],
-) -> Iterator[tuple[Miss, int, Array]]:
-    """Each miss, the carrier whose point it moves, and its direction.
+def _straight_line(members: tuple[int, ...], points: _Points) -> _Move:
+    """A turning point lies on two lines, so it is missed twice."""
+    first, second, *others = members
+    misfits: list[tuple[Array, Pulls]] = []
+    for third in others:
+        a, b, c = points.at[first], points.at[second], points.at[third]
+        misfits.append((cross(b - a, c - a), {first: b - c, second: c - a, third: a - b}))
+    runs = np.array([points.at[member] for member in members]) - points.at[first]
+    longest = np.take_along_axis(runs, np.abs(np.nan_to_num(runs)).argmax(axis=0)[None], 0)[0]
+    across = 1j * longest / np.abs(longest)
+    return _Move(misfits, [(Miss(member, members), member, across) for member in members], {})
 
-    A turning point lies on two lines, so it is missed twice.
-    """
-    members = relation.members
-    if isinstance(relation, Alignment):
-        on_line = np.array([points[member] for member in members])
-        runs = on_line - on_line[0]
-        run = np.take_along_axis(runs, np.abs(np.nan_to_num(runs)).argmax(axis=0)[None], 0)[0]
-        yield from ((Miss(member, members), member, 1j * run / np.abs(run)) for member in members)
-    elif isinstance(relation, Upright):
-        yield from ((Miss(member), member, np.array(1 + 0j)) for member in members)
-    elif not isinstance(relation, Coincidence):
-        curve, rail = members[-2:]
-        yield Miss(rail), rail, np.array(1j)
-        yield Miss(rail, serial=curve), curve, np.array(1j)
-    elif not touched.intersection(members):  # else one point serves the line and both scales
-        along = tangents_of(members[0])[0]
-        yield from ((Miss(member), member, along / np.abs(along)) for member in members)
+
+def _level_line(start: int, rail: int, points: _Points) -> _Move:
+    misses = [(Miss(rail), rail, _UP), (Miss(rail, serial=start), start, _UP)]
+    return _Move([points.together(start, rail, _LEFT)], misses, {})
 
 
 def _addition(
-    relation: Addition, geometry: Geometry, measures: Mapping[str, Array]
+    relation: Addition, geometry: Geometry, measures: States
 ) -> tuple[Array, dict[str, Array]]:
-    """In the logarithm of the ratio of the two sides, which is close to linear."""
-    parts: dict[str, tuple[Any, Any]] = {}
+    """The misfit and its slopes, in the logarithm of the two sides' ratio, which is near linear."""
+    values, slopes = {}, {}
     for name, sign in (*relation.terms, (relation.total, -1)):
         span = geometry.quantities[name].span
-        value = span.value(measures[name])
-        parts[name] = (sign * value, sign * (span.whole or np.abs(value)))
-    values = [value for value, _ in parts.values()]
+        values[name] = sign * span.value(measures[name])
+        slopes[name] = sign * np.asarray(span.whole or np.abs(values[name]))
     if geometry.uprights:  # points may all be zero, and then have no ratio
-        return np.sum(values, axis=0) + relation.constant, {
-            name: slope for name, (_, slope) in parts.items()
-        }
-    plus = sum(np.maximum(value, 0) for value in values) + max(relation.constant, 0)
-    minus = sum(np.maximum(-value, 0) for value in values) + max(-relation.constant, 0)
-    slopes = {n: slope / np.where(value > 0, plus, minus) for n, (value, slope) in parts.items()}
+        return np.sum(list(values.values()), axis=0) + relation.constant, slopes
+    plus = sum(np.maximum(value, 0) for value in values.values()) + max(relation.constant, 0)
+    minus = sum(np.maximum(-value, 0) for value in values.values()) + max(-relation.constant, 0)
+    for name, value in values.items():
+        slopes[name] = slopes[name] / np.where(value > 0, plus, minus)
     return np.log(plus / minus), slopes
+
+
+def _is_blurred(
+    geometry: Geometry, relations: Sequence[Relation], points: _Points, states: int
+) -> Array:
+    is_blurred = np.zeros(states, bool)
+    for index in (m for line in relations if isinstance(line, Alignment) for m in line.members):
+        if geometry.carriers[index].is_net:
+            first, second = points.tangents[index]
+            is_blurred |= ~(np.abs(cross(first, second)) > _TOUCHING * np.abs(first * second))
+    return is_blurred
+
+
+def _stretches(
+    geometry: Geometry, points: _Points, locators: Sequence[Locator], measures: States
+) -> dict[Slot, Stretch]:
+    """A grid has none, since its curves are read only in height."""
+    stretches, on_grids = {}, geometry.on_grids
+    for index, tangents in points.tangents.items():
+        if index in on_grids:
+            continue
+        carrier = geometry.carriers[index]
+        here = [measures[name] for name in carrier.quantities]
+        for slot, name in enumerate(carrier.quantities):
+            ends, speeds = carrier.spans[slot].ends, abs(tangents[slot])
+            stretches[index, name] = Stretch(locators[index], here, slot, ends, speeds)
+    return stretches

@@ -162,7 +162,7 @@ class Geometry:
     is_fitted: bool = False
     misfit: float = 0.0  # the chart error that a fit expects
     fixed_map: Array | None = None  # the 1915 spacing
-    # Where a construction has one, it puts the carriers in a box, and no map is sought.
+    # A construction may put its carriers in a box itself; then no projective map is sought.
     placement: Callable[["Geometry", Box], "Geometry"] | None = None
 
     @property
@@ -192,6 +192,7 @@ class Geometry:
 
     @property
     def beside(self) -> list[Grid | Level]:
+        """The relations that are read level across to a rail."""
         return [relation for relation in self.relations if isinstance(relation, Grid | Level)]
 
     @property
@@ -210,9 +211,13 @@ class Geometry:
     def homes(self) -> list[str]:
         """A name for each place at which a quantity is read or entered, on the first branch."""
         members = dict.fromkeys(m for relation in self.branches[0] for m in relation.members)
-        over_a_scale = {grid.family for grid in self.grids}  # whose quantity its curves share
-        own = (self.carriers[m].quantities[1 if m in over_a_scale else 0 :] for m in members)
-        return [name for names in own for name in names]
+        families = {grid.family for grid in self.grids}
+        homes: list[str] = []
+        for member in members:
+            names = self.carriers[member].quantities
+            # A family's first quantity is read on the level scale under it.
+            homes += names[1:] if member in families else names
+        return homes
 
     @property
     def has_turning_lines(self) -> bool:
@@ -238,14 +243,12 @@ class Geometry:
             rises = np.diff(points[:, 0])
             return round(float(rises[0] / rises[1]), 4)
 
-        def names(relation: Relation) -> frozenset[object]:
-            own = [self.carriers[member] for member in relation.members]
-            return frozenset(
-                (self.quantities[c.quantities[-1]].role == "pivot" or c.quantities, graduation(c))
-                for c in own
-            )
+        def described(member: int) -> object:
+            carrier = self.carriers[member]
+            is_turning_line = self.quantities[carrier.quantities[-1]].role == "pivot"
+            return "a turning line" if is_turning_line else carrier.quantities, graduation(carrier)
 
-        shape = frozenset(map(names, self.relations))
+        shape = frozenset(frozenset(map(described, each.members)) for each in self.relations)
         return shape, len(self.carriers), self.misfit, self.fixed_map is None
 
     def names_in(self, relation: Relation) -> list[str]:
@@ -264,9 +267,11 @@ class Geometry:
     def on_branch(self, branch: tuple[Relation, ...], states: States) -> Array:
         """Which states this branch carries."""
         inside = np.ones(len(next(iter(states.values()))), bool)
-        for relation in branch if len(self.branches) > 1 else ():
-            even = self.carriers[relation.members[0]]
-            inside &= even.spans[0].holds(states[even.quantities[0]])
+        if len(self.branches) == 1:
+            return inside
+        for relation in branch:
+            first = self.carriers[relation.members[0]]
+            inside &= first.spans[0].holds(states[first.quantities[0]])
         return inside
 
 

@@ -1,4 +1,4 @@
-"""Newton's method and least squares on many small systems at once.
+"""Roots, Newton's method and least squares, on many small systems at once.
 
 scipy solves one system at a time, and importing it would double the time of a sheet.
 """
@@ -10,6 +10,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 import numpy as np
 
 from nomogram.geometry.span import Array
+
+RowFunction = Callable[[Array, Array], Array]  # its values in these rows, at these places
+_MOST_HALVINGS = 52  # the bits of a float
+_PATIENCE = 12  # halvings, after which a function that has not shrunk has no root there
 
 
 def solve_each(matrices: Array, right_sides: Array) -> Array:
@@ -31,7 +35,8 @@ def solve_each(matrices: Array, right_sides: Array) -> Array:
 
 def independent(vectors: Array) -> list[int]:
     """The rows that do not follow from those before them."""
-    units, rows = vectors / np.linalg.norm(vectors, axis=1, keepdims=True), list[int]()
+    units = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    rows: list[int] = []
     for row in np.flatnonzero(np.isfinite(units).all(axis=1)).tolist():
         if np.linalg.matrix_rank(units[[*rows, row]], rtol=1e-7) > len(rows):
             rows.append(row)
@@ -48,7 +53,9 @@ def newton(
 
     `linearised` takes the rows that still move, and their points.
     """
-    point, settled, rows = start.copy(), np.zeros(len(start), bool), np.arange(len(start))
+    point = start.copy()
+    settled = np.zeros(len(start), bool)
+    rows = np.arange(len(start))
     for _ in range(rounds):
         if not len(rows):
             break
@@ -69,7 +76,8 @@ def least_squares(
     residual, jacobian = linearised(point)
     for _ in range(rounds):
         slopes = jacobian()
-        normal, gradient, cost = slopes.T @ slopes, slopes.T @ residual, residual @ residual
+        normal, gradient = slopes.T @ slopes, slopes.T @ residual
+        cost = residual @ residual
         if not np.isfinite(normal).all():
             break
         metric = np.diag(np.diag(normal) + 1e-9 * np.diag(normal).max() + 1e-300)
@@ -86,25 +94,60 @@ def least_squares(
     return point
 
 
-def sign_changes(
-    misfit: Callable[[Array, Array], Array], nodes: Array, table: Array
+def bracketed_roots(
+    function: RowFunction, nodes: Array, table: Array, small: float = 0.0
 ) -> tuple[Array, Array]:
-    """The row and the place of each root that `table`, by row and node, shows.
+    """The row and the place of each root that `table`, the function by row and node, shows.
 
-    `misfit` takes rows and places. Each root is closed in on by the Illinois rule.
+    A cell is searched if the sign changes in it, or the function stops being real. The search ends
+    at full precision, or once the function is as `small` as this. It may end at a pole, so the
+    caller checks what it gets.
     """
-    above = table > 0
-    rows, cells = np.nonzero((above[:, :-1] != above[:, 1:]) & np.isfinite(np.diff(table)))
-    a, b, at_a, at_b = nodes[cells], nodes[cells + 1], table[rows, cells], table[rows, cells + 1]
-    for _ in range(30):
-        if not (np.abs(at_b) > 1e-7).any():
+    signs = np.sign(table)
+    left, right = signs[:, :-1], signs[:, 1:]
+    stops_being_real = (np.isnan(left) != np.isnan(right)) & (left != 0) & (right != 0)
+    rows, cells = np.nonzero((left * right < 0) | stops_being_real)
+    real_end = np.where(np.isnan(left[rows, cells]), cells + 1, cells)
+    other_end = np.where(real_end == cells, cells + 1, cells)
+    brackets = np.array([real_end, other_end])
+    places = _closed_in(function, rows, nodes[brackets], table[rows, brackets], small)
+    rows_on_a_node, on_node = np.nonzero(signs == 0)
+    return np.r_[rows, rows_on_a_node], np.r_[places, nodes[on_node]]
+
+
+def _closed_in(
+    function: RowFunction, rows: Array, ends: Array, values: Array, small: float
+) -> Array:
+    """Ridders's method, which at least halves each bracket. Its first end is always real."""
+    roots = ends[0].copy()
+    first_sizes = np.abs(values[0])
+    last_steps = np.zeros(len(rows))
+    open_ = np.arange(len(rows))  # the brackets that are still being narrowed
+    for halvings in range(_MOST_HALVINGS):
+        if not len(open_):
             break
-        place = np.where(at_a == at_b, b, (a * at_b - b * at_a) / (at_b - at_a))
-        here = misfit(rows, place)
-        crossed = here * at_b < 0
-        a, at_a, b, at_b = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2), place, here
-    found = np.abs(at_b) < 0.05  # not a pole
-    return rows[found], b[found]
+        (near, far), (at_near, at_far) = ends, values
+        middle = (near + far) / 2
+        at_middle = function(rows[open_], middle)
+        share = np.sign(at_near) * at_middle / np.sqrt(at_middle**2 - at_near * at_far)
+        guess = np.where(np.abs(share) <= 1, middle + (middle - near) * share, middle)
+        at_guess = function(rows[open_], guess)
+        for place, value in ((middle, at_middle), (guess, at_guess)):
+            is_near = value * values[0] > 0
+            sides = np.array([is_near, ~is_near])
+            ends, values = np.where(sides, place, ends), np.where(sides, value, values)
+        is_real = ~np.isnan(at_guess)
+        steps = abs(guess - roots[open_])
+        # Where the steps shrink fast, the next would be lost in rounding.
+        is_close = steps <= np.where(steps < 1e-3 * last_steps[open_], 1e-10, 2e-15) * abs(guess)
+        is_done = (abs(at_guess) <= small) | (is_real & is_close)
+        last_steps[open_] = steps
+        roots[open_] = np.where(is_real, guess, ends[0])
+        if halvings > _PATIENCE:  # at a pole, or where the function ends well away from zero
+            sizes = first_sizes[open_]
+            is_done |= ~(abs(values[0]) < 0.5 * sizes) & ~(abs(values[1]) < sizes)
+        open_, ends, values = open_[~is_done], ends[:, ~is_done], values[:, ~is_done]
+    return roots
 
 
 def distinct(points: Array, apart: float) -> list[int]:
@@ -120,7 +163,8 @@ def reachable(
     constraints: Sequence[tuple[Collection[str], int]], known: Iterable[str]
 ) -> list[int]:
     """Which constraints can be solved in turn. Each is its names and how many of them it fixes."""
-    found, order = set(known), list[int]()
+    found = set(known)
+    order: list[int] = []
     for _ in constraints:
         for index, (names, fixes) in enumerate(constraints):
             if index not in order and len(set(names) - found) == fixes:
@@ -136,7 +180,7 @@ def evenly_scattered(count: int, dimensions: int, first: int = 0) -> Array:
 
 
 def normal_deviates(shares: Array) -> Array:
-    """One column from each two of even shares, after Box and Muller."""
+    """Normal deviates from twice as many columns of even shares, after Box and Muller (1958)."""
     radii, turns = np.split(shares, 2, axis=1)
     return np.asarray(np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * turns))
 

@@ -8,14 +8,14 @@ SIDES = ("left", "middle", "right")
 
 
 def distance_across(geometry: Geometry, carrier: int) -> float:
-    """Of its middle, from the left edge. Before layout, any order will do."""
-    own = geometry.carriers[carrier]
-    middle = own.at(*(span.at(np.array([0.5])) for span in own.spans))
+    """From the left edge to the carrier's middle. Before layout, its index stands in."""
+    scale = geometry.carriers[carrier]
+    middle = scale.at(*(span.at(np.array([0.5])) for span in scale.spans))
     return float(middle[0].real) if np.iscomplexobj(middle) else float(carrier)
 
 
 def side_of(geometry: Geometry, carrier: int) -> str:
-    """Nothing, if the scale is its quantity's only one, or if words cannot tell them apart."""
+    """One of SIDES; or "", if the quantity has one scale, or more than words can tell apart."""
     names = geometry.carriers[carrier].quantities
     used = {member for relation in geometry.branches[0] for member in relation.members}
     levels = {grid.across for grid in geometry.grids}

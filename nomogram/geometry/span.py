@@ -24,7 +24,7 @@ class Jump(NamedTuple):
 
     @property
     def divider(self) -> float:
-        """What is less than this lies on the lower part, and the rest on the upper."""
+        """Values less than this lie on the lower part, and the rest on the upper."""
         return self.beside(-1 if self.belongs_above else 1, 1e-11)
 
 

@@ -19,20 +19,21 @@ def direct_steps(
     geometry: Geometry, relations: Sequence[Relation], givens: Collection[str]
 ) -> list[Step]:
     """As far as the reader gets without turning the edge by trial."""
-    known, steps = set(givens), list[Step]()
+    known = set(givens)
+    steps: list[Step] = []
     while True:
         # A line that has been laid is read to the end before the next.
         order = [*(step.relation for step in steps[-1:]), *relations]
-        open_steps = (step for each in order for step in _open(geometry, each, known))
-        if not (
-            step := next(itertools.chain(open_steps, _crossings(geometry, order, known)), None)
-        ):
+        open_steps = (step for relation in order for step in _open(geometry, relation, known))
+        step = next(itertools.chain(open_steps, _crossings(geometry, order, known)), None)
+        if not step:
             return steps
         steps.append(step)
         known.add(step.unknown)
 
 
 def _open(geometry: Geometry, relation: Relation, known: set[str]) -> Iterator[Step]:
+    """The steps that this relation allows with what is known."""
     if isinstance(relation, Addition):
         if len(lacking := set(geometry.names_in(relation)) - known) == 1:
             yield Step(relation, (), lacking.pop())
@@ -40,7 +41,7 @@ def _open(geometry: Geometry, relation: Relation, known: set[str]) -> Iterator[S
     members = relation.members if isinstance(relation, Alignment) else relation.members[-2:]
     wants = {m: [n for n in geometry.carriers[m].quantities if n not in known] for m in members}
     fixed = [member for member in members if not wants[member]]
-    if isinstance(relation, Alignment):
+    if isinstance(relation, Alignment):  # a line needs two points, on different spines
         spines = {geometry.carriers[member].spine: member for member in fixed}
         fixed = list(spines.values())[:2] if len(spines) > 1 else []
     for member, names in wants.items():

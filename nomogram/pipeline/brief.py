@@ -40,6 +40,8 @@ class Likeness(NamedTuple):
 
 
 class Brief:
+    """A spec with its domain, its problems and its charts, worked out once for all searches."""
+
     def __init__(self, spec: Spec, only: Likeness | None = None) -> None:
         self.only = only
         self.spec, self.domain, self.clippings = bounded(spec)
@@ -47,7 +49,7 @@ class Brief:
 
     @cached_property
     def written_examples(self) -> tuple[list[Values], list[str]]:
-        """Those of the spec that lie on the chart, and notices of the others."""
+        """The spec's examples that lie on the chart, and notices of the others."""
         return examples_on_chart(self.domain, self.spec.examples)
 
     @cached_property
@@ -70,7 +72,7 @@ class Brief:
         return {name: _usual_values(variable) for name, variable in self.spec.variables.items()}
 
     def charts(self, construction: str) -> list[Geometry]:
-        """All that this construction offers. It is run once, when first asked."""
+        """Every chart that this construction offers."""
         if construction not in self._charts:
             self._charts[construction] = self._constructed(construction)
         return self._charts[construction]
@@ -94,7 +96,7 @@ class Brief:
 
     @cached_property
     def _kinks(self) -> dict[str, list[float]]:
-        """Those at round values. A number such as 1.297 would break the run of the ticks."""
+        """The kinks to number: those at round values, since 1.297 would break the run of ticks."""
         found: dict[str, list[float]] = {}
         for name, values in kinks(self.domain.system, self.domain.spans).items():
             span, found[name] = self.domain.spans[name], []

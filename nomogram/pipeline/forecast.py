@@ -33,9 +33,9 @@ _FURTHER_SPINE = 1.13  # and each spine past three makes that harder
 _UPRIGHT = 25.0  # the slope of a curve, in heights for each width, that begins to hinder
 _CROSSING_CURVES = 1.5
 _CURVES_ACROSS_A_JUMP = 5.0  # nothing can be read between the two that stand on its sides
-_UNREADABLE = 1e3
+_UNREADABLE = 1e3  # stands for an infinite error, so that errors can be blended
 _POINTS = 150
-_GAP_MM = (1.6, 2.2)  # about the widest that is left between two ticks, and two curves
+_BETWEEN_TICKS_MM, _BETWEEN_CURVES_MM = 1.6, 2.2  # about the widest gaps that are left
 
 
 class LooseFitError(NomogramError):
@@ -54,12 +54,12 @@ def usual_box(style: Style) -> Box:
 
 
 def aim_of(brief: Brief) -> Basis:
-    """The reading that a sheet of one line serves most: an example alone does not turn it."""
+    """The reading that a sheet of one line is laid out for: `given`, or else the forward one."""
     return brief.problems[0] if brief.spec.given else survey(brief.domain)[1][0].givens
 
 
 def best_case(brief: Brief, style: Style, round_: Round) -> Rating:
-    """Of any chart of a round: the fewest lines, and every scale filling the paper."""
+    """The best that a round could give: the fewest lines, and every scale filling the paper."""
     freedom = brief.domain.system.freedom
     work = least_work(freedom) + round_.least_work
     miss = _UNAVOIDABLE * EYE_MM / usual_box(style).height
@@ -70,7 +70,7 @@ def best_case(brief: Brief, style: Style, round_: Round) -> Rating:
 
 
 def at_best(geometry: Geometry, error: float) -> float:
-    """From the error that it would have if every scale filled the paper."""
+    """The least error of a real layout, from the `error` if every scale filled the paper."""
     apart = [index for index in projected(geometry) if index not in geometry.bank[1:]]
     spines = len({geometry.carriers[index].spine for index in apart})
     return float(_UNAVOIDABLE * _FURTHER_SPINE ** (spines - 3) * error + geometry.misfit)
@@ -90,7 +90,7 @@ def hindrance(geometry: Geometry, domain: Domain, penalty: float) -> float:
 
 
 def _awkwardness(geometry: Geometry, domain: Domain) -> float:
-    """No line goes up to a curve that is itself upright, and curves that cross mislead the eye."""
+    """A factor for grids whose curves are nearly upright, cross each other, or jump."""
     states, factor = geometry.complete(thinned(domain.states, 80)), 1.0
     for grid in geometry.grids:
         family, rail = geometry.carriers[grid.family], geometry.carriers[grid.upright]
@@ -113,15 +113,17 @@ def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
     """Halfway between two ticks or curves, h apart in the logarithm, a person is out by h²/8."""
 
     def person(*measures: Array) -> Array:
-        *others, own = measures
+        *others, last = measures
         here = locate(*measures)
-        across = (locate(*others, own + 1e-5) - here) / 1e-5
+        across = (locate(*others, last + 1e-5) - here) / 1e-5
         speed = np.abs(across)
         if carrier.is_net:
-            along = locate(others[0] + 1e-5, own) - here
+            along = locate(others[0] + 1e-5, last) - here
             speed = np.abs(cross(along, across) / along)
-        step = np.nan_to_num(np.fmin(_GAP_MM[carrier.is_net] / speed, 1))
-        return np.where(np.isfinite(moved := here - across * step**2 / 8), moved, here)
+        gap_mm = _BETWEEN_CURVES_MM if carrier.is_net else _BETWEEN_TICKS_MM
+        step = np.nan_to_num(np.fmin(gap_mm / speed, 1))
+        moved = here - across * step**2 / 8
+        return np.where(np.isfinite(moved), moved, here)
 
     is_numbered = carrier.spans[-1].is_logarithmic and not is_bare and not carrier.spans[-1].points
     return person if is_numbered else locate
@@ -131,21 +133,24 @@ def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
 def foreseen(
     brief: Brief, geometry: Geometry, matrix: tuple[tuple[float, ...], ...], box: Box
 ) -> Verification:
-    """By the reader's own model, on the construction's curves."""
+    """The errors that the proof would measure, taken on the construction's curves."""
     domain, problems = brief.domain, brief.problems
     placed = place(geometry, np.array(matrix) if matrix else None, box)
-    fixed, bases = landmarks(domain, _POINTS), [q.givens for q in asked_with(domain, problems)]
+    fixed = landmarks(domain, _POINTS)
+    bases = [question.givens for question in asked_with(domain, problems)]
     if geometry.has_several_moves:
         bases = [bases[0], *(givens for givens in bases[1:] if givens in problems)]
-    asked, states, laid = _questions(domain, tuple(bases)), placed.complete(fixed), []
+    states = placed.complete(fixed)
+    laid = []
     bare = [placed.quantities[c.quantities[-1]].role == "pivot" for c in placed.carriers]
     for branch in placed.branches:
-        own = np.flatnonzero(placed.on_branch(branch, states))
-        measures = measures_of(placed, select(states, own))
+        rows = np.flatnonzero(placed.on_branch(branch, states))
+        measures = measures_of(placed, select(states, rows))
         linear = linearise(placed, branch, exact_locators(placed), measures)
         persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))
         person = linearise(placed, branch, persons, measures)
-        laid.append(Laid(own, linear, person.residual))
+        laid.append(Laid(rows, linear, person.residual))
+    asked = _questions(domain, tuple(bases))
     return measure(placed, laid, domain, fixed, asked, brief.spec.tolerance, problems)
 
 

@@ -15,15 +15,18 @@ from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 _WORTH_CLIPPING = 0.5  # of the error, times the work, over the whole ranges
-_CALMER = 0.9  # of the formula's own touchiness: with more left, it was no tail that was clipped
+_CALMER = 0.9  # a true tail, once clipped, leaves at most this share of the least possible error
 
 
 class SheetMaker:
+    """Searches for a spec's sheet in any style, and clips its ranges where that is the way out."""
+
     def __init__(self, spec: Spec) -> None:
-        self.spec, self.brief = spec, Brief(spec)
+        self.spec = spec
+        self.brief = Brief(spec)
         charted = self.brief.domain
-        self.relaxed = charted.whole or charted  # with the names that are not drawn
-        self.domain = charted.literal or self.relaxed  # and with its caps and steps
+        self.relaxed = charted.whole or charted  # the charted formula, with its undrawn names
+        self.domain = charted.literal or self.relaxed  # the formula as written, with caps and steps
 
     @cached_property
     def cut_off(self) -> Ranges:
@@ -34,6 +37,7 @@ class SheetMaker:
 
     @cached_property
     def drawn(self) -> Brief:
+        """The brief without the end of a range that is cut off."""
         if not self.cut_off:
             return self.brief
         return Brief(adjusted(self.brief.spec, ranges=self.cut_off))
@@ -45,11 +49,12 @@ class SheetMaker:
         return proved
 
     def sheet_if_any(self, style: Style) -> ProvedSheet | None:
-        """No way out is sought."""
+        """As `sheet`, but with None for a refusal, which saves seeking a way out."""
         return self._searched(style)[0]
 
     def _searched(self, style: Style) -> tuple[ProvedSheet | None, Outcome]:
-        brief, outcome = self.drawn, search(self.drawn, style)
+        brief = self.drawn
+        outcome = search(brief, style)
         clippings = self.brief.clippings + [
             f"{name} is drawn from {low:g} to {high:g} only: beyond that, "
             f"{listed(brief.problems[0])} give two values of it"
@@ -73,7 +78,7 @@ class SheetMaker:
         try:
             clipped = Brief(adjusted(self.drawn.spec, ranges=ranges))
             # With more variables there is another way out: a sheet for each value of one.
-            is_calmer = _touchiness(clipped) <= _CALMER * _touchiness(self.drawn)
+            is_calmer = _least_error(clipped) <= _CALMER * _least_error(self.drawn)
             if not whole.winner and self.domain.system.freedom > 2 and not is_calmer:
                 return None
             again = search(clipped, style, QUICK)
@@ -88,6 +93,6 @@ class SheetMaker:
         return again if is_better else None
 
 
-def _touchiness(brief: Brief) -> float:
+def _least_error(brief: Brief) -> float:
     errors = least_errors(brief.domain, brief.problems)
     return max(errors[givens] for givens in brief.problems)

@@ -30,7 +30,7 @@ _SHEARS = np.linspace(-2, 2, 81)
 
 
 class SheetShare(NamedTuple):
-    """One sheet's share."""
+    """The part of the ranges that one sheet covers, and its foreseen error."""
 
     place: tuple[int, ...]  # which piece it has of each divided variable
     ranges: Ranges
@@ -38,19 +38,19 @@ class SheetShare(NamedTuple):
 
 
 class Partition(NamedTuple):
-    cells: Sequence[SheetShare]
+    shares: Sequence[SheetShare]
 
     @property
     def error(self) -> float:
-        return max(cell.error for cell in self.cells)
+        return max(share.error for share in self.shares)
 
     @property
     def names(self) -> list[str]:
-        return list(self.cells[0].ranges)
+        return list(self.shares[0].ranges)
 
 
 class Divider:
-    """It scales the errors of the `whole` sheet, if there is one, by how the ranges shrink."""
+    """Forecasts each partition, from the `whole` sheet's errors and how far the ranges shrink."""
 
     def __init__(self, brief: Brief, style: Style, whole: ProvedSheet | None) -> None:
         self.brief, self.domain = brief, brief.domain
@@ -83,7 +83,7 @@ class Divider:
         return np.nan_to_num(effects, posinf=0, neginf=0) * question.counts[..., None]
 
     def _errors(self, rows: Array, ranges: Ranges) -> Array:
-        """By question, but for a factor: a miss is worth more the more that a scale must cover."""
+        """Each question's error, up to a factor: a miss costs more the more a scale covers."""
         extents = []
         for name in self.domain.system.variables:
             values = np.array(ranges[name]) if name in ranges else self.states[name][rows]
@@ -95,16 +95,16 @@ class Divider:
         return np.array([np.linalg.norm(e[rows] * extents, axis=-1).max() for e in self.effects])
 
     def partitions(self, most: int) -> list[Partition]:
-        """Those of the fewest sheets first, and among them the most promising."""
+        """The partitions of the fewest sheets first, and among them the most promising."""
         found = []
         for pieces in self._choices(most):
-            cells = self._cells({name: self._cuts(name, n) for name, n in pieces.items()})
-            if len(cells) > 1:
-                found.append(Partition(cells))
-        return sorted(found, key=lambda each: (len(each.cells), self.merit(each)))
+            shares = self._shares({name: self._cuts(name, n) for name, n in pieces.items()})
+            if len(shares) > 1:
+                found.append(Partition(shares))
+        return sorted(found, key=lambda each: (len(each.shares), self.merit(each)))
 
     def merit(self, partition: Partition) -> float:
-        """Its error, weighed by the trouble of finding the right sheet."""
+        """The partition's error, weighed by the trouble of finding the right sheet."""
         givens: Basis = self.brief.problems[0]
         unknown = sum(name not in givens for name in partition.names)
         return partition.error * _UNKNOWN_CUT**unknown * _FURTHER_CUT ** len(partition.names)
@@ -115,13 +115,13 @@ class Divider:
         names = [n for n in self.domain.spans if not variables[n].choices and n not in flats]
         for size in range(1, min(_MOST_DIVIDED, self.domain.system.freedom) + 1):
             for pieces in itertools.product(range(2, most + 1), repeat=size):
-                for chosen in (
-                    itertools.combinations(names, size) if math.prod(pieces) <= most else ()
-                ):
+                if math.prod(pieces) > most:
+                    continue
+                for chosen in itertools.combinations(names, size):
                     yield dict(zip(chosen, pieces, strict=True))
 
     def _cuts(self, name: str, pieces: int) -> list[tuple[float, float]]:
-        """About equal, between round values, and each overlapping the next."""
+        """Ranges of about equal length, between round values, each overlapping the next."""
         span, overlap = self.domain.spans[name], _OVERLAP[0] + _LEEWAY / 2
         low, high = self.brief.spec.variables[name].range or (-math.inf, math.inf)
         length = 1 / (pieces - (pieces - 1) * overlap)
@@ -134,10 +134,10 @@ class Divider:
         ends.append(min(high, roundest(span, 1 + 1e-9, 1 + _LEEWAY * length)))
         return list(zip(starts, ends, strict=True))
 
-    def _cells(self, cuts: Mapping[str, Sequence[tuple[float, float]]]) -> list[SheetShare]:
-        """None, if some would be a mere sliver: the survey could not tell whether it is empty."""
-        cells = []
-        for place in itertools.product(*(range(len(own)) for own in cuts.values())):
+    def _shares(self, cuts: Mapping[str, Sequence[tuple[float, float]]]) -> list[SheetShare]:
+        """Empty if some share would be a sliver, too small for the survey to say what it holds."""
+        shares = []
+        for place in itertools.product(*(range(len(pieces)) for pieces in cuts.values())):
             ranges = {name: cuts[name][piece] for name, piece in zip(cuts, place, strict=True)}
             within = [
                 (self.states[name] >= low) & (self.states[name] <= high)
@@ -145,10 +145,10 @@ class Divider:
             ]
             if (rows := np.all(within, axis=0)).sum() < _FEWEST_POINTS:
                 return []
-            cells.append(
+            shares.append(
                 SheetShare(place, ranges, float((self._errors(rows, ranges) * self.factors).max()))
             )
-        return cells
+        return shares
 
 
 def roundest(span: Span, first: float, last: float) -> float:
@@ -165,6 +165,8 @@ def roundest(span: Span, first: float, last: float) -> float:
         ]
         if within := [value for value in values if low <= value <= high]:
             return min(within, key=lambda value: abs(value - middle))
-    steps = (times * 10.0**own for own in itertools.count(power, -1) for times in (5, 2, 1))
+    steps = (
+        times * 10.0**exponent for exponent in itertools.count(power, -1) for times in (5, 2, 1)
+    )
     nearest = (float(f"{round(middle / step) * step:.12g}") for step in steps)
     return next(value for value in nearest if low <= value <= high)

@@ -25,7 +25,7 @@ _CHANGES = 4
 _USUAL_MM = 300  # A4, which is worth trying whatever a smaller paper was refused for
 _HANDY_MM = 440  # A3 and tabloid; a set of sheets serves better than a larger one
 _FAR_OUT = 0.25  # a chart error
-_THIRDS = np.array([0.0, 0.5, 1.0])
+_ENDS_AND_MIDDLE = np.array([0.0, 0.5, 1.0])
 
 
 def refusal_for(spec: Spec, brief: Brief, style: Style, outcome: Outcome) -> NomogramError:
@@ -40,8 +40,8 @@ def refusal_for(spec: Spec, brief: Brief, style: Style, outcome: Outcome) -> Nom
 
 
 def _refusals(outcome: Outcome) -> list[NomogramError]:
-    """Those of the candidates that got furthest come first."""
-    failed = sorted(outcome.others, key=lambda other: -stages.STAGES.index(other.stage))
+    """The candidates' refusals, those that got furthest first."""
+    failed = sorted(outcome.others, key=lambda other: -other.progress)
     return [other.refusal for other in failed if other.refusal]
 
 
@@ -61,7 +61,7 @@ def _reason(brief: Brief, style: Style, outcome: Outcome) -> NomogramError:
 
 
 def _measured(brief: Brief, style: Style, loose: stages.Candidate) -> NomogramError:
-    """Drawn after all, so that the refusal can say where it is worst."""
+    """Draw a loose fit after all, so that the refusal can say where it is worst."""
     assert loose.refusal
     try:
         candidate = loose._replace(eye=stages.eye_for(brief, style, loose.geometry))
@@ -138,12 +138,12 @@ def _changes(brief: Brief, reason: NomogramError) -> Iterator[tuple[str, dict[st
 
 
 def _usual_values(brief: Brief, name: str) -> list[str]:
-    """As they are typed: its choices, one value of each step, or three from all over its range."""
+    """Values for --each: the variable's choices, one of each step, or three from its range."""
     span, choices = brief.domain.spans[name], brief.spec.variables[name].choices
     if name in brief.domain.flats.steps:
         return [f"{step.typical:g}" for step in brief.domain.flats.steps[name]]
     names = [choice.name for choice in choices if span.holds(choice.value)]
-    return names or [f"{_round(value):g}" for value in span.at(_THIRDS)]
+    return names or [f"{_round(value):g}" for value in span.at(_ENDS_AND_MIDDLE)]
 
 
 def _is_far_out(refusal: NomogramError) -> bool:

@@ -31,8 +31,9 @@ from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
 _DOUBT = 1.06  # times the accuracy: a caution's room could be what makes such a sheet miss it
-BLOT = 0.25  # past this eye error, part of a sheet says nothing
+BLOT = 0.25  # past this eye error, part of a sheet is too crowded to say anything
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
+_WIDEST_CAUTION = 8.8  # printed as 880%
 _UNREAD = Verification(0, 0, 0, 1, 0, ())
 
 
@@ -56,10 +57,10 @@ class ProvedSheet(NamedTuple):
         return self.brief.domain
 
     def serves(self, style: Style) -> bool:
-        """A further font makes no difference to a sheet that needs none."""
-        own = self.naming.style
+        """Whether it is the sheet for that style. A font that it does not use does not matter."""
+        drawn_in = self.naming.style
         is_plain = all(text.face in FACES for text in self.drawing.texts())
-        return own == style or (is_plain and replace(own, font=style.font) == style)
+        return drawn_in == style or (is_plain and replace(drawn_in, font=style.font) == style)
 
 
 class MisreadError(NomogramError):
@@ -105,8 +106,11 @@ def _expected(
 
 
 def _widest(proof: Verification, accuracy: float, margin: float) -> Verification:
-    """With room for a caution, if the eye error is over `margin` times the accuracy."""
-    eye_error = 8.8 if proof.eye_error > margin * accuracy else 0.88 * accuracy
+    """The proof with figures that take the most room in print.
+
+    Its eye error calls for a caution only if the real one is over `margin` times the accuracy.
+    """
+    eye_error = _WIDEST_CAUTION if proof.eye_error > margin * accuracy else 0.88 * accuracy
     return replace(
         proof, chart_error=WIDEST_ERROR, typical_eye_error=WIDEST_ERROR, eye_error=eye_error
     )
@@ -139,45 +143,52 @@ def render(brief: Brief, plan: Plan, style: Style) -> ProvedSheet:
 
 
 def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> ProvedSheet:
-    """The legend tells what was measured. If that needs more room, the scales yield it."""
-    spec, domain, style = brief.spec, brief.domain, room.naming.style
+    """The legend tells what was measured. If that needs more room, the scales yield it once."""
+    spec, domain = brief.spec, brief.domain
+    decimal_mark = room.naming.style.language.decimal_mark
     examples = [example.givens for example in findings.examples]
     for _ in range(2):
         placed, page = room.arranged(plan.projection, findings, domain)
-        naming, mark = replace(room.naming, geometry=placed), style.language.decimal_mark
+        naming = replace(room.naming, geometry=placed)
         bounds = room.spine_bounds(page)
-        graduated = graduate(placed, room.captions, mark, page.scales, bounds, page.voids)
-        draft = compose(naming, findings, page, graduated)
-        edge = Edge(read_sheet(draft.groups, domain.spans))
-        proof = accuracy_of(edge, domain, spec.tolerance, brief.problems)
-        proof = replace(proof, faults=tuple(ink_faults(edge, draft.groups, spec, domain)))
-        if not proof.ok:
-            raise MisreadError(proof)
-        if not proof.eye_error <= WRONG:
-            worst = proof.coarsest
-            raise TooCoarseError(f"{worst.unknown} from {listed(worst.givens)}", proof.eye_error)
-        edge = Edge(replace(edge.sheet, takes={}))
-        if false := tuple(false_crossings(edge, domain, spec.tolerance)):
-            edge = Edge(replace(edge.sheet, takes=rule_for(edge, domain, spec.tolerance)))
-        if false and not edge.sheet.takes:
-            raise MisreadError(replace(proof, faults=false))
-        edge = Edge(edge.sheet, proof.chart_error)
+        graduated = graduate(placed, room.captions, decimal_mark, page.scales, bounds, page.voids)
+        edge, proof = _read_and_proved(brief, compose(naming, findings, page, graduated))
         worked = [work_out(edge, placed, domain, givens)[0] for givens in examples]
         from_cells = departures(edge, spec, domain, proof.chart_error)
         worst_cell = max(from_cells.values(), default=0)
         findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes, worst_cell)
         if has_room(naming, findings, page):
             drawing = compose(naming, findings, page, graduated, edge)
-            # The scales are the ink that was read; only the legend has changed since.
-            if reread_legend(edge.sheet, drawing.groups) != (
-                edge.geometry.branches,
-                edge.sheet.takes,
-            ):
-                raise NomogramError("its instructions cannot be followed")
-            if faults := tuple(step_faults(edge, drawing.groups)):
-                raise MisreadError(replace(proof, faults=faults))
+            _check_legend(edge, drawing, proof)
             return ProvedSheet(
                 brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells
             )
         findings = replace(findings, proof=_widest(proof, naming.accuracy, 0.95))
     raise NoRoomError("there is no room for the title and the legend")
+
+
+def _read_and_proved(brief: Brief, draft: Drawing) -> tuple[Edge, Verification]:
+    """The edge on the draft's ink, with the rule that bars its false crossings, if it has any."""
+    spec, domain = brief.spec, brief.domain
+    edge = Edge(read_sheet(draft.groups, domain.spans))
+    proof = accuracy_of(edge, domain, spec.tolerance, brief.problems)
+    proof = replace(proof, faults=tuple(ink_faults(edge, draft.groups, spec, domain)))
+    if not proof.ok:
+        raise MisreadError(proof)
+    if not proof.eye_error <= WRONG:
+        worst = proof.coarsest
+        raise TooCoarseError(f"{worst.unknown} from {listed(worst.givens)}", proof.eye_error)
+    sheet = replace(edge.sheet, takes={})
+    if false_lines := tuple(false_crossings(Edge(sheet), domain, spec.tolerance)):
+        sheet = replace(sheet, takes=rule_for(Edge(sheet), domain, spec.tolerance))
+        if not sheet.takes:
+            raise MisreadError(replace(proof, faults=false_lines))
+    return Edge(sheet, proof.chart_error), proof
+
+
+def _check_legend(edge: Edge, drawing: Drawing, proof: Verification) -> None:
+    """The scales are the ink that was read; only the legend has changed since."""
+    if reread_legend(edge.sheet, drawing.groups) != (edge.geometry.branches, edge.sheet.takes):
+        raise NomogramError("its instructions cannot be followed")
+    if faults := tuple(step_faults(edge, drawing.groups)):
+        raise MisreadError(replace(proof, faults=faults))

@@ -2,13 +2,13 @@
 
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.search import Outcome
-from nomogram.pipeline.stages import Candidate
+from nomogram.pipeline.stages import Candidate, Progress
 
 _VERDICTS = {
-    "constructed": "not laid out",
-    "estimated": "not laid out",
-    "laid out": "laid out, but not drawn",
-    "proved": "drawn and read, but not chosen",
+    Progress.CONSTRUCTED: "not laid out",
+    Progress.ESTIMATED: "not laid out",
+    Progress.LAID_OUT: "laid out, but not drawn",
+    Progress.PROVED: "drawn and read, but not chosen",
 }
 
 
@@ -17,7 +17,7 @@ def candidates_of(outcome: Outcome) -> list[str]:
     assert outcome.winner
     rows = {_name(outcome.winner): _row(outcome.winner, "drawn")}
     for other in outcome.others:
-        rows.setdefault(_name(other), _row(other, str(other.refusal or _VERDICTS[other.stage])))
+        rows.setdefault(_name(other), _row(other, str(other.refusal or _VERDICTS[other.progress])))
     lines = [f"{'work':>8} {'error':>8}", *rows.values()]
     if outcome.passed_over:
         lines.append(
@@ -33,8 +33,8 @@ def _name(candidate: Candidate) -> str:
 def _row(candidate: Candidate, verdict: str) -> str:
     """Before it is laid out, its stray crossings are not counted and its error is a best case."""
     work, error = f"{round(candidate.rating.work, 1):g}", percent(candidate.rating.error)
-    if candidate.stage == "constructed":
+    if candidate.progress == Progress.CONSTRUCTED:
         work, error = f"≥ {work}", "–"
-    elif candidate.stage == "estimated":
+    elif candidate.progress == Progress.ESTIMATED:
         work, error = f"≥ {work}", f"≥ {error}"
     return f"{work:>8} {error:>8}  {_name(candidate)}; {verdict}"

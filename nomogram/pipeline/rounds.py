@@ -7,10 +7,10 @@ from nomogram.pipeline.rule import CARRIED_VALUE, LEVEL_MOVE, THROUGH_CURVES
 
 
 class Round(NamedTuple):
-    """It is passed over if even its best case could not beat the sheet in hand.
+    """Constructions that are tried together, with the candidates that earlier rounds left untried.
 
-    Candidates that earlier rounds left untried take part too.
-    Its work is counted beyond that of the fewest lines that any chart of the formula needs.
+    A round is passed over if even its best case could not beat the sheet in hand. `least_work` and
+    `most_work` are counted beyond the work of the fewest lines that the formula needs.
     """
 
     name: str
@@ -19,7 +19,7 @@ class Round(NamedTuple):
     most_work: float = math.inf  # its charts with more wait for a later round
     is_fitted: bool = False
     is_last_resort: bool = False  # it runs only while nothing reads well enough
-    is_for_a_blot: bool = False  # it runs only if no sheet is in hand that reads all over
+    is_for_a_blot: bool = False  # it runs only while no sheet is readable all over
     is_asked_for: bool = False  # if it gives a sheet, that is drawn whatever the rest could do
     freedoms: range = range(100)  # the numbers of free variables that it is for
 

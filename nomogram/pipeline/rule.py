@@ -31,14 +31,15 @@ def least_work(freedom: int) -> int:
 
 
 def work_of(geometry: Geometry, problems: Sequence[Basis], stray_crossings: int = 0) -> float:
-    """The mean over the problems."""
+    """The reader's work on this chart, as the mean over the problems."""
     work = _moves(geometry) + _carrying(geometry) + STRAY_CROSSING * stray_crossings
     works = [TRIAL * work if needs_trial(geometry, givens) else work for givens in problems]
     return sum(works) / len(works)
 
 
 def _moves(geometry: Geometry) -> int:
-    work, rulers = 0, set[int]()  # one move down from the total passes every result
+    work = 0
+    rulers: set[int] = set()  # of a points chart; one move down from the total passes every result
     for relation in geometry.branches[0]:
         match relation:
             case Alignment():
@@ -97,7 +98,7 @@ def beats(new: Rating, old: Rating, accuracy: float) -> bool:
 def ranked(
     items: Iterable[Element], rating: Callable[[Element], Rating], accuracy: float
 ) -> list[Element]:
-    """The one that the rule takes, then the one that it would take without that, and so on."""
+    """The winner by the rule, then the winner among the rest, and so on."""
     rest, order = list(items), []
     while rest:
         best = 0

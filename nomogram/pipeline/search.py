@@ -15,7 +15,7 @@ from nomogram.pipeline.forecast import best_case
 from nomogram.pipeline.render import BLOT, is_for_want_of_room
 from nomogram.pipeline.rounds import ROUNDS, Round
 from nomogram.pipeline.rule import LEVEL_MOVE, Rating, beats, least_work, ranked
-from nomogram.pipeline.stages import Candidate
+from nomogram.pipeline.stages import Candidate, Progress
 from nomogram.sheet.style import Style
 
 Stage = Callable[[Brief, Style, Candidate], list[Candidate]]
@@ -35,7 +35,7 @@ class Widths(NamedTuple):
 THOROUGH = Widths(estimated=16, laid_out=4, widened=2, proved=3, made_roomier=2)
 QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
 ANY_SHEET = QUICK._replace(any_will_do=True)
-_FAR_COARSER = 5.0
+_FAR_COARSER = 5.0  # times the least error that the formula allows
 _ROUGHLY = 1.2  # an estimate may be so much too high
 _FAILURES_OF_A_KIND = 3  # after so many, the rest of that kind come last
 
@@ -47,7 +47,8 @@ class Outcome(NamedTuple):
 
 
 def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
-    funnel, passed_over = _Funnel(brief, style, widths), []
+    funnel = _Funnel(brief, style, widths)
+    passed_over = []
     for round_ in ROUNDS[brief.spec.construction]:
         if brief.domain.system.freedom not in round_.freedoms:
             continue
@@ -55,8 +56,10 @@ def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
             passed_over.append(round_.name)
             continue
         funnel.enter(stages.enumerated(brief, round_), round_)
-        funnel.step(stages.estimated, funnel.waiting("constructed", round_), widths.estimated)
-        plans = funnel.step(stages.laid_out, funnel.waiting("estimated", round_), widths.laid_out)
+        constructed = funnel.waiting(Progress.CONSTRUCTED, round_)
+        funnel.step(stages.estimated, constructed, widths.estimated)
+        estimated = funnel.waiting(Progress.ESTIMATED, round_)
+        plans = funnel.step(stages.laid_out, estimated, widths.laid_out)
         plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
         funnel.step(stages.proved, plans, widths.proved)
         plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
@@ -70,9 +73,10 @@ class _Funnel:
     """Keeps the best sheet so far, and the last that is known of every other candidate."""
 
     def __init__(self, brief: Brief, style: Style, widths: Widths) -> None:
-        self.any_will_do, self.is_thorough = widths.any_will_do, widths == THOROUGH
-        self.brief, self.style, self.accuracy = brief, style, style.accuracy_for(brief.spec)
-        self.is_last_chance = False  # a better layout that may yet fail then shuts out no other
+        self.brief, self.style, self.widths = brief, style, widths
+        self.accuracy = style.accuracy_for(brief.spec)
+        # In the last round every candidate is laid out, since a better one may still fail.
+        self.is_last_chance = False
         self.winner: Candidate | None = None
         self.latest: dict[tuple[str, int], Candidate] = {}
         self.likenesses: dict[object, tuple[str, int]] = {}
@@ -87,7 +91,7 @@ class _Funnel:
 
     def needs(self, round_: Round) -> bool:
         if round_.is_for_a_blot:
-            return self.is_thorough and (not self.winner or self.winner.rating.error > BLOT)
+            return self.widths == THOROUGH and (not self.winner or self.winner.rating.error > BLOT)
         if round_.is_last_resort and self.winner and self.winner.rating.error <= self.accuracy:
             return False
         return self.could_win(best_case(self.brief, self.style, round_))
@@ -95,18 +99,19 @@ class _Funnel:
     def could_win(self, rating: Rating) -> bool:
         if not self.winner:
             return True
-        return not self.any_will_do and beats(rating, self.winner.rating, self.accuracy)
+        return not self.widths.any_will_do and beats(rating, self.winner.rating, self.accuracy)
 
     def enter(self, candidates: Iterable[Candidate], round_: Round) -> None:
         self.is_last_chance = round_.is_for_a_blot
         for candidate in candidates:
             self.latest.setdefault(candidate.key, candidate)
 
-    def waiting(self, stage: str, round_: Round) -> list[Candidate]:
-        """Those at this stage that the round admits, the best first.
+    def waiting(self, progress: Progress, round_: Round) -> list[Candidate]:
+        """The candidates that have come so far and that the round admits, the best first.
 
-        One that is far coarser than the formula need be waits for the last round. An estimate is
-        only a hope of reading well enough, so second comes the one that wins if none does.
+        A candidate that is far coarser than the formula requires waits for the last round. An
+        estimate may prove too hopeful, so second place goes to the candidate that would win if no
+        sheet reads well enough.
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         if self.brief.domain.alternatives:
@@ -118,13 +123,13 @@ class _Funnel:
         admitted = [
             each
             for each in self.latest.values()
-            if each.stage == stage
+            if each.progress == progress
             and not each.refusal
             and each.rating.work <= most_work
             and not each.rating.error > most_error
         ]
         admitted = ranked(admitted, lambda each: each.rating, _ROUGHLY * self.accuracy)
-        if stage == "estimated" and admitted:
+        if progress == Progress.ESTIMATED and admitted:
             fallback = min(admitted, key=lambda each: each.rating.error * each.rating.work)
             if fallback.rating.work < admitted[0].rating.work:
                 others = [each for each in admitted[1:] if each is not fallback]
@@ -132,13 +137,14 @@ class _Funnel:
         return admitted
 
     def crowded(self, plans: Iterable[Candidate]) -> list[Candidate]:
-        """Those that failed in a way that more room for their numbers might mend."""
+        """The plans that failed in a way that more room for their numbers might mend."""
         latest = (self.latest[key] for key in dict.fromkeys(plan.key for plan in plans))
         return [each for each in latest if each.refusal and is_for_want_of_room(each.refusal)]
 
     def step(self, stage: Stage, candidates: Sequence[Candidate], width: int) -> list[Candidate]:
         """What the stage makes of the first candidates that could win; the best first."""
-        results, taken = list[Candidate](), 0
+        results: list[Candidate] = []
+        taken = 0
         failed = Counter(each.geometry.kind for each in self.latest.values() if each.has_failed)
         in_turn = _varied(candidates, width)
         in_turn.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
@@ -151,17 +157,18 @@ class _Funnel:
         return self.ranked(results)
 
     def is_outdone(self, candidate: Candidate, results: Iterable[Candidate]) -> bool:
-        """By the same chart from another construction; or at its best, by one that is laid out."""
-        if candidate.stage == "constructed":
+        """Whether it repeats an earlier chart, or at best would lose to one that is laid out."""
+        if candidate.progress == Progress.CONSTRUCTED:
             with suppress(NomogramError):  # one whose curves cannot be had is refused by the stage
                 first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
                 return first != candidate.key
-        if candidate.stage == "estimated" and not self.is_last_chance:
+        if candidate.progress == Progress.ESTIMATED and not self.is_last_chance:
             laid_out = (result for result in results if result.has_been_laid_out)
             return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)
         return False
 
     def advanced(self, stage: Stage, candidate: Candidate) -> list[Candidate]:
+        """What the stage makes of one candidate. A refusal is noted, and gives nothing."""
         try:
             made = stage(self.brief, self.style, candidate)
         except TextError:  # no other chart can set that text either
@@ -172,8 +179,8 @@ class _Funnel:
         except LinAlgError:
             self.note(candidate._replace(refusal=NomogramError("its scales are degenerate")))
             return []
-        for best in self.ranked(made)[:1]:
-            self.note(best)
+        if made:
+            self.note(self.ranked(made)[0])
         return made
 
     def note(self, candidate: Candidate) -> None:
@@ -186,7 +193,9 @@ class _Funnel:
 
 def _varied(candidates: Sequence[Candidate], width: int) -> list[Candidate]:
     """Charts of one kind tend to fail alike, so past half the width they wait for other kinds."""
-    first, later, counts = list[Candidate](), list[Candidate](), Counter[str]()
+    first: list[Candidate] = []
+    later: list[Candidate] = []
+    counts: Counter[str] = Counter()
     for candidate in candidates:
         counts[candidate.kind] += 1
         if counts[candidate.kind] <= (width + 1) // 2:

@@ -20,7 +20,7 @@ from nomogram.sheet.style import PlaceInSet, Style
 from nomogram.spec.changes import with_ranges
 from nomogram.spec.model import Spec
 
-_BEST_EXCESS = 0.77  # a new layout gains more than the forecast knows
+_BEST_EXCESS = 0.77  # the least ratio of a drawn error to its forecast: a new layout gains a little
 _NEARLY = 1.1  # times the accuracy: up to there, a set is worth trying
 _TRIES_OF_A_SIZE = 2
 _CLEAR_OF_THE_ENDS = np.array([0.03, 0.97])  # where an example may stand on a scale that is cut
@@ -36,7 +36,7 @@ class SheetSet(NamedTuple):
 
 
 def split(maker: SheetMaker, style: Style) -> SheetSet:
-    """If no set reads well enough, the one that reads best, with a notice."""
+    """The fewest sheets that read well enough; or the set that reads best, with a notice."""
     accuracy = style.accuracy_for(maker.spec)
     whole = _plainest(maker, style)
     if whole and whole.verification.eye_error <= accuracy:
@@ -47,10 +47,10 @@ def split(maker: SheetMaker, style: Style) -> SheetSet:
         likeness = Likeness(whole.plan.construction, whole.naming.geometry.outline)
     divider = Divider(whole.brief if whole else brief, style, whole)
     partitions = divider.partitions(limits.SHEETS_OF_A_SET)
-    sizes = list[int]()
-    excesses = dict[str, float]()  # by what is divided: the error that was read, over its forecast
+    sizes: list[int] = []  # of the sets that were tried
+    excesses: dict[str, float] = {}  # by what is divided: the drawn error over its forecast
     for partition in partitions:
-        size, divided = len(partition.cells), " ".join(partition.names)
+        size, divided = len(partition.shares), " ".join(partition.names)
         is_hopeless = partition.error * excesses.get(divided, _BEST_EXCESS) > _NEARLY * accuracy
         if is_hopeless or sizes.count(size) == _TRIES_OF_A_SIZE:
             continue
@@ -89,15 +89,16 @@ def _with_its_reach(found: SheetSet, accuracy: float) -> SheetSet:
 def _drawn(
     whole: Brief, likeness: Likeness | None, style: Style, partition: Partition, enough: float
 ) -> list[ProvedSheet]:
-    """In order. The hardest is drawn first, and the rest like it. None, if one cannot be drawn.
+    """A partition's sheets in order, or none if one of them cannot be drawn.
 
-    It stops at the first sheet whose error is over `enough`.
+    The hardest is drawn first, and the rest like it. Drawing stops at the first sheet whose error
+    is over `enough`.
     """
     sheets: dict[int, ProvedSheet] = {}
-    cells = partition.cells
-    for index in sorted(range(len(cells)), key=lambda index: -cells[index].error):
+    shares = partition.shares
+    for index in sorted(range(len(shares)), key=lambda index: -shares[index].error):
         part = PlaceInSet(
-            index + 1, len(cells), cells[index].ranges, _onward(cells, index), whole.spec
+            index + 1, len(shares), shares[index].ranges, _onward(shares, index), whole.spec
         )
         model = next(iter(sheets.values()), None)
         if not (proved := _sheet(whole, likeness, replace(style, part=part), model)):
@@ -108,10 +109,12 @@ def _drawn(
     return [sheets[index] for index in sorted(sheets)]
 
 
-def _onward(cells: Sequence[SheetShare], index: int) -> dict[str, list[tuple[str, int]]]:
-    numbers = {cell.place: number for number, cell in enumerate(cells, 1)}
-    place, onward = cells[index].place, dict[str, list[tuple[str, int]]]()
-    for axis, name in enumerate(cells[index].ranges):
+def _onward(shares: Sequence[SheetShare], index: int) -> dict[str, list[tuple[str, int]]]:
+    """For each divided variable, the numbers of the sheets with its larger and smaller values."""
+    numbers = {share.place: number for number, share in enumerate(shares, 1)}
+    place = shares[index].place
+    onward: dict[str, list[tuple[str, int]]] = {}
+    for axis, name in enumerate(shares[index].ranges):
         for key, step in (("larger", 1), ("smaller", -1)):
             if number := numbers.get((*place[:axis], place[axis] + step, *place[axis + 1 :])):
                 onward.setdefault(name, []).append((key, number))
@@ -132,7 +135,7 @@ def _sheet(
 
 
 def _share_of(whole: Brief, part: PlaceInSet) -> Spec:
-    """With the problems of the whole, and an example of its own where it has none of those."""
+    """One sheet's spec. If none of the whole's examples lies on it, it gets one of its own."""
     spec = with_ranges(whole.spec, part.ranges)
     domain = Brief(spec).domain
     inner = {name: tuple(domain.spans[name].at(_CLEAR_OF_THE_ENDS)) for name in part.ranges}
@@ -156,7 +159,8 @@ def _like(model: ProvedSheet, spec: Spec) -> Brief:
     likeness = Likeness(model.plan.construction, placed.outline)
     if placed.fixed_map is not None or not placed.alignments:
         return Brief(spec, likeness)
-    variables, places = dict(spec.variables), dict[str, float]()
+    variables = dict(spec.variables)
+    places: dict[str, float] = {}
     for index in projected(placed):
         name, *others = placed.carriers[index].quantities
         if name in variables and not others and placed.homes.count(name) == 1:

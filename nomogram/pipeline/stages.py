@@ -1,6 +1,7 @@
 """The steps of the funnel. Each knows more of a candidate than the last, and rates it anew."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 from nomogram.errors import NomogramError
@@ -21,10 +22,18 @@ from nomogram.reading.accuracy import Verification, error_on
 from nomogram.sheet.room import Margins, Room
 from nomogram.sheet.style import Style
 
-STAGES = ("constructed", "estimated", "laid out", "proved")
 _NEARLY = 0.7  # of the accuracy: from there on, the outer scales try standing at the margins
 _WORTH_CROSSING = 0.5  # of the error in panels
 _HOPELESS_FIT = 1.3  # times the tolerance
+
+
+class Progress(IntEnum):
+    """How far a candidate has come through the funnel."""
+
+    CONSTRUCTED = 0
+    ESTIMATED = 1
+    LAID_OUT = 2
+    PROVED = 3
 
 
 class Candidate(NamedTuple):
@@ -32,7 +41,7 @@ class Candidate(NamedTuple):
     number: int
     geometry: Geometry
     rating: Rating
-    stage: str = "constructed"
+    progress: Progress = Progress.CONSTRUCTED
     eye: Eye | None = None
     plan: Plan | None = None
     sheet: ProvedSheet | None = None
@@ -45,18 +54,18 @@ class Candidate(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """With what runs along each grid, and what its curves are of."""
+        """The kind of chart, with the quantities on each of its grids."""
         grids = [self.geometry.names_in(grid) for grid in self.geometry.grids]
         return f"{self.geometry.kind} {grids}"
 
     @property
     def has_failed(self) -> bool:
-        """In being drawn."""
+        """Whether it was laid out, and then refused when it was drawn."""
         return bool(self.refusal and self.plan)
 
     @property
     def has_been_laid_out(self) -> bool:
-        return self.stage in ("laid out", "proved")
+        return self.progress >= Progress.LAID_OUT
 
 
 def enumerated(brief: Brief, round_: Round) -> list[Candidate]:
@@ -70,18 +79,20 @@ def enumerated(brief: Brief, round_: Round) -> list[Candidate]:
 
 
 def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """With the errors that it could have at best. One with no map to choose is laid out at once."""
+    """Rate a candidate by its least possible errors. With no map to choose, lay it out at once."""
     geometry = candidate.geometry
     if geometry.misfit > _HOPELESS_FIT * brief.spec.tolerance:
         raise forecast.LooseFitError(geometry.misfit, brief.spec.tolerance)
     if not geometry.alignments or geometry.fixed_map is not None:
-        return [plan._replace(stage="estimated") for plan in _planned(brief, style, candidate)]
+        return [
+            plan._replace(progress=Progress.ESTIMATED) for plan in _planned(brief, style, candidate)
+        ]
     box = forecast.usual_box(style)
     eye = eye_for(brief, style, geometry)
     error, overall = (forecast.at_best(geometry, figure) for figure in eye.at_best())
     overall *= forecast.hindrance(geometry, brief.domain, least_cramping(geometry, box))
     rating = candidate.rating._replace(error=error, overall=overall)
-    return [candidate._replace(rating=rating, stage="estimated", eye=eye)]
+    return [candidate._replace(rating=rating, progress=Progress.ESTIMATED, eye=eye)]
 
 
 def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
@@ -90,10 +101,11 @@ def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
 
 
 def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """In panels. Lines cross other scales only to halve the error, or to read well enough."""
+    """Lay out in panels. Lines cross other scales only to halve the error, or to read well."""
     if candidate.plan:
-        return [candidate._replace(stage="laid out")]
-    plans, accuracy = _planned(brief, style, candidate), style.accuracy_for(brief.spec)
+        return [candidate._replace(progress=Progress.LAID_OUT)]
+    plans = _planned(brief, style, candidate)
+    accuracy = style.accuracy_for(brief.spec)
     if len(candidate.geometry.alignments) == 1 or plans[0].rating.error <= accuracy:
         return plans
     enough = max(_WORTH_CROSSING * plans[0].rating.error, accuracy)
@@ -104,7 +116,7 @@ def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate
 
 
 def widened(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """With the outer scales at the edges of the paper, if it needs every millimetre."""
+    """Lay out again with the outer scales at the paper's edges, where every millimetre counts."""
     is_coarse = candidate.rating.overall > _NEARLY * style.accuracy_for(brief.spec)
     geometry = candidate.geometry
     is_lone_grid = len({grid.across for grid in geometry.grids}) == 1 and not geometry.alignments
@@ -120,13 +132,13 @@ def made_roomier(brief: Brief, style: Style, candidate: Candidate) -> list[Candi
 
 
 def proved(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """Drawn, and rated by what is read off its ink."""
+    """Draw the sheet, and rate it by what is read off its ink."""
     assert candidate.plan
     if candidate.rating.error > 2 * WRONG:
         raise TooCoarseError("it", candidate.rating.error)
     sheet = render(brief, candidate.plan, style)
     rating = _rating(brief, sheet.naming.geometry, sheet.verification)
-    return [candidate._replace(rating=rating, stage="proved", sheet=sheet)]
+    return [candidate._replace(rating=rating, progress=Progress.PROVED, sheet=sheet)]
 
 
 def _planned(
@@ -145,11 +157,12 @@ def _planned(
         rating = _rating(brief, placed, forecast.foreseen(brief, geometry, plan.matrix, box))
         hindrance = forecast.hindrance(geometry, brief.domain, layout.penalty)
         rating = rating._replace(overall=rating.overall * hindrance)
-        return candidate._replace(rating=rating, stage="laid out", plan=plan)
+        return candidate._replace(rating=rating, progress=Progress.LAID_OUT, plan=plan)
 
     if not candidate.eye:
         return [rated(fixed_layout(geometry, box, wishes))]
-    accuracy, is_wide = style.accuracy_for(brief.spec), margins == "bare"
+    accuracy = style.accuracy_for(brief.spec)
+    is_wide = margins == "bare"
     cost = Cost(candidate.eye, box, room.bands, wishes, accuracy, is_wide, candidate.in_panels)
     return [rated(layout) for layout in layouts(cost)]
 

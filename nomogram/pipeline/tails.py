@@ -13,14 +13,14 @@ from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 Ranges = dict[str, tuple[float, float]]
-_TOUCHIER = 2.0  # times the usual, past which a stretch of a range is a tail
+_TOUCHIER = 2.0  # times the usual condition number, past which a stretch of a range is a tail
 _SHORT_END = 0.15  # of a range
 _LEAST_KEPT = 0.15  # of a range; with less, it is no tail that is lost
 
 
 def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
     """The spec with a range for each variable that would run to infinity, and notices of those."""
-    notices = list[str]()
+    notices: list[str] = []
     while True:
         try:
             return spec, charted_domain(spec), notices
@@ -31,7 +31,7 @@ def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
 
 
 def without_tails(domain: Domain) -> Ranges:
-    """Where the formula hardly moves with a variable, or runs away with it, no scale can follow."""
+    """The ranges without their tails, where the formula hardly moves or runs away."""
     states, asked = survey(domain)
     ranges = {}
     for name, span in domain.spans.items():
@@ -92,12 +92,12 @@ def _calm(span: Span, values: Array, condition: Array) -> list[float]:
 
 
 def _second_digit(end: float, low: float, high: float) -> float:
-    """Of the end or of the range, whichever is finer."""
+    """The unit of the second digit of the end, or of the range's length if that is finer."""
     return 10.0 ** (math.floor(math.log10(min(abs(end) or 1, high - low))) - 1)
 
 
 def _rounded(low: float, high: float) -> tuple[float, float]:
-    """Outward, to two digits."""
+    """Both ends, rounded outward to two digits."""
     under, over = (_second_digit(end, low, high) for end in (low, high))
     ends = math.floor(low / under + 1e-6) * under, math.ceil(high / over - 1e-6) * over
     return _exactly(ends[0]), _exactly(ends[1])

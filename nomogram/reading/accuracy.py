@@ -76,8 +76,12 @@ class Laid(NamedTuple):
 class _Answer(NamedTuple):
     checks: list[Check]
     is_fair: list[bool]  # for each check: some state is well-conditioned
-    own_eye_error: float  # as it would be if the chart were true
+    eye_error_if_true: float  # without the chart's own error
     eye_errors: Array
+
+    @property
+    def eye_error(self) -> float:
+        return max(check.eye_error for check in self.checks)
 
 
 def measure(
@@ -89,7 +93,7 @@ def measure(
     tolerance: float,
     problems: Sequence[Basis],
 ) -> Verification:
-    """The first of the questions is the forward reading.
+    """The errors in each of the questions, of which the first is the forward reading.
 
     A sheet offers the reader's `problems`. One of a single move offers whatever else it reads well.
     """
@@ -100,24 +104,23 @@ def measure(
         worse = np.where(blurred, np.inf, 0)[:, None]
         asked = [question._replace(condition=question.condition + worse) for question in asked]
     answers = [_answer(geometry, laid, domain, states, question) for question in asked]
-    checks, held, eyes = list[Check](), list[float](), []
-    limit = max(COARSE, TIMES_FORWARD * max(check.eye_error for check in answers[0].checks))
-    if problems and geometry.has_several_moves:  # it claims nothing for what reads worse than they
-        own = (c.eye_error for answer in answers for c in answer.checks if c.givens in problems)
-        limit = max(COARSE, *own)
+    limit = _limit_of_eye_error(geometry, answers, problems)
+    checks: list[Check] = []
+    held: list[float] = []  # the chart errors that are held to the tolerance
+    eyes = []
     for answer in answers:
-        is_forward, is_fair = answer is answers[0], all(answer.is_fair)
-        reads_well = is_forward or (is_fair and max(c.eye_error for c in answer.checks) <= limit)
-        if not is_forward and len(domain.alternatives.intersection(answer.checks[0].givens)) > 1:
-            reads_well = is_fair = False  # nobody starts from the results of two laws
-        is_problem = answer.checks[0].givens in problems
-        offered = is_problem or (reads_well and not (problems and geometry.has_several_moves))
+        givens, is_forward = answer.checks[0].givens, answer is answers[0]
+        # Nobody starts from the results of two laws.
+        is_fair = all(answer.is_fair) and len(domain.alternatives.intersection(givens)) <= 1
+        reads_well = is_forward or (is_fair and answer.eye_error <= limit)
+        offers_only_problems = problems and geometry.has_several_moves
+        offered = givens in problems or (reads_well and not offers_only_problems)
         checks += [replace(check, offered=offered) for check in answer.checks]
         if offered:
             eyes.append(answer.eye_errors)
         # A reading must not escape the tolerance by being so wrong that it is not offered.
         is_direct = not any(check.by_trial for check in answer.checks)
-        is_usable = is_direct and (reads_well or (is_fair and answer.own_eye_error <= limit))
+        is_usable = is_direct and (reads_well or (is_fair and answer.eye_error_if_true <= limit))
         # Every row of a points chart is proved on the way to its result.
         if offered or (is_usable and not geometry.uprights):
             held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
@@ -131,13 +134,24 @@ def measure(
     )
 
 
+def _limit_of_eye_error(
+    geometry: Geometry, answers: Sequence[_Answer], problems: Sequence[Basis]
+) -> float:
+    """A sheet claims nothing for a further reading that is coarser than this."""
+    if problems and geometry.has_several_moves:
+        return max(COARSE, *(a.eye_error for a in answers if a.checks[0].givens in problems))
+    return max(COARSE, TIMES_FORWARD * answers[0].eye_error)
+
+
 def _answer(
     geometry: Geometry, laid: Sequence[Laid], domain: Domain, states: States, question: Question
 ) -> _Answer:
-    """The exact values only say where to lay the edge: the ink says how far it must move."""
+    """The errors in one question. The exact values say where to lay the edge, and the ink how far
+    it must then move.
+    """
     size = len(question.unknowns)
     unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
-    chart, eye, own = errors = np.full((3, *question.is_fair.shape), np.inf)
+    chart, eye, eye_if_true = errors = np.full((3, *question.is_fair.shape), np.inf)
     carriers = found_on(geometry, question.givens)
     for rows, linear, in_proportion in laid:
         causes = (linear.residual, in_proportion, *linear.misses.values())
@@ -170,4 +184,4 @@ def _answer(
             )
         )
     is_fair = [bool(column.any()) for column in question.is_fair.T]
-    return _Answer(checks, is_fair, float(own[counts].max(initial=0)), eye[counts])
+    return _Answer(checks, is_fair, float(eye_if_true[counts].max(initial=0)), eye[counts])

@@ -15,7 +15,7 @@ _RUN_ON_MM = 8.0
 
 
 def band_ranges(spec: Spec, domain: Domain, name: str) -> list[tuple[float, float]]:
-    """Those of the spec, and then each stretch that a result is not allowed to reach."""
+    """The spec's bands, and then each stretch that `min` or `max` keeps a result out of."""
     ranges = [band.range for band in spec.variables[name].bands]
     for rule in domain.flats.rules.get(name, ()):
         if rule.function in ("min", "max"):
@@ -33,7 +33,7 @@ def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain)
         here, near = (seen.perfect(span.measure(ends) + by) for by in (0, spec.tolerance))
         feet = lines[0][[0, -1]] if lines else np.full(2, np.nan)
         is_true = np.abs(feet - here) <= np.maximum(np.abs(near - here), _BESIDE_MM)
-        # On a scale in several parts, it stops short near the end of one.
+        # On a scale in several parts, a band may stop short near the end of one.
         stops = seen.perfect(span.measure(np.array(seen.folds)))
         is_cut = (len(seen.folds) > 2) | (ends < min(seen.folds)) | (ends > max(seen.folds))
         is_true |= is_cut & (np.abs(feet[:, None] - stops).min(axis=1) < _RUN_ON_MM)

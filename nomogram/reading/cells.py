@@ -29,7 +29,7 @@ def departures(edge: Edge, spec: Spec, domain: Domain, chart_error: float) -> di
         cells = cells_of(table.givens, result, table.lines)
         cells = cells.without(cells.are_misprints(fit))
         columns = zip((*table.givens, result), cells.data.T, strict=True)
-        values = {column.name: _change(spec, column).apply(own) for column, own in columns}
+        values = {column.name: _change(spec, column).apply(data) for column, data in columns}
         is_on_chart = _is_on_chart(spec, values)
         givens = {c.name: values[c.name] for c in table.givens if c.name in domain.spans}
         read = _change(spec, result).undo(_read(edge, givens, result.name, values[result.name]))
@@ -46,13 +46,13 @@ def _change(spec: Spec, column: Column) -> units.Conversion:
 
 def _is_on_chart(spec: Spec, values: Mapping[str, Array]) -> Array:
     within = []
-    for name, own in values.items():
+    for name, column in values.items():
         if name in spec.constants:
-            within.append(np.isclose(own, spec.constants[name].value))
+            within.append(np.isclose(column, spec.constants[name].value))
         elif ends := spec.variables[name].range:
-            within.append(np.isclose(own, own.clip(*ends), 1e-9, 0))
+            within.append(np.isclose(column, column.clip(*ends), 1e-9, 0))
         else:
-            within.append(np.full(len(own), True))
+            within.append(np.full(len(column), True))
     return np.all(within, axis=0)
 
 

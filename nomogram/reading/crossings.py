@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.formula.conditioning import survey
-from nomogram.formula.domain import Domain, departure
+from nomogram.formula.domain import Basis, Domain, departure
 from nomogram.geometry.span import Array, count, select
-from nomogram.geometry.steps import direct_steps
+from nomogram.geometry.steps import Step, direct_steps
 from nomogram.reading.edge import Branch, Edge
 
 _LINES = 300
@@ -54,15 +54,21 @@ def rule_for(edge: Edge, domain: Domain, tolerance: float) -> Mapping[str, str]:
 
 
 def _lines(edge: Edge, domain: Domain) -> Iterator[_Lines]:
-    """From anywhere on the given scales, whether or not the formula has an answer there.
+    """Lines from anywhere on the given scales, whether or not the formula has an answer there.
 
     A line is the same whichever values it is laid from, so one choice of givens shows them all.
     """
     geometry, random = edge.geometry, np.random.default_rng(0)
     choices = [question.givens for question in survey(domain)[1]]
+
+    def merit(plan: tuple[Basis, list[Step]]) -> tuple[int, int]:
+        """The most steps without trial; then the most givens that have only names."""
+        givens, steps = plan
+        return len(steps), len(set(givens) & set(domain.named))
+
     for branch in geometry.branches:
         plans = ((givens, direct_steps(geometry, branch, givens)) for givens in choices)
-        givens, steps = max(plans, key=lambda p: (len(p[1]), len({*p[0]} & {*domain.named})))
+        givens, steps = max(plans, key=merit)
         if len(givens) + len(steps) < len(geometry.quantities):
             continue
         some = select(domain.states, random.integers(count(domain.states), size=_LINES))

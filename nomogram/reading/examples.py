@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -11,11 +10,13 @@ import numpy as np
 from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import questions
 from nomogram.formula.domain import Basis, Domain
-from nomogram.formula.solutions import exact_solutions
+from nomogram.formula.solutions import exact_solutions, one_row
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.model import Addition, Alignment, Geometry, cross
 from nomogram.geometry.span import Array, States, count, select
-from nomogram.reading.edge import Edge, Position
+from nomogram.reading.edge import Edge
+from nomogram.reading.positions import Position, check_is_fixed, read_once
+from nomogram.reading.rows import read_rows
 
 Values = Mapping[str, float]
 Usual = Mapping[str, Sequence[float]]  # the choices or sizes of each variable that has some
@@ -35,29 +36,29 @@ class Worked(NamedTuple):
 
 def work_out(edge: Edge, geometry: Geometry, domain: Domain, givens: Values) -> list[Worked]:
     """Every reading, with the exact solution nearest to it. `geometry` gives the exact terms."""
-    solutions = exact_solutions(domain, givens, everywhere=True)
-    positions = edge.read(givens)
-    if not solutions:
-        raise NomogramError("the equations have no solution for these values")
+    read, exact = read_rows(edge, domain, one_row(givens))
+    check_is_fixed(read)
+    if not len(read.rows):
+        raise _why_unread(edge, domain, givens)
+    worked = []
+    for index, position in enumerate(read.singly()):
+        solution = {name: float(exact[name][index]) for name in domain.spans if name in exact}
+        least_changes = _least_changes(edge, position)
+        worked.append(Worked(givens, _with_terms(geometry, solution), position, least_changes))
+    return worked
 
-    def distance(position: Position, exact: Values) -> float:
-        pairs = {
-            n: np.array([v, position.values[n]]) for n, v in exact.items() if n in position.values
-        }
-        gaps = [np.ptp(domain.spans[name].share(pair)) for name, pair in pairs.items()]
-        return float(np.nan_to_num(gaps, nan=np.inf).max())
 
-    matched = [(p, min(solutions, key=partial(distance, p))) for p in positions]
-    held = [(position, exact) for position, exact in matched if _holds(domain, exact)]
-    if not held:
-        limits = [f"{n} from {s.low:.4g} to {s.high:.4g}" for n, s in domain.limits.items()]
-        raise NomogramError(
-            f"the chart holds only for {' and '.join(limits) or 'the data of its table'}"
-        )
-    return [
-        Worked(givens, _with_terms(geometry, exact), position, _least_changes(edge, position))
-        for position, exact in held
-    ]
+def _why_unread(edge: Edge, domain: Domain, givens: Values) -> NomogramError:
+    try:
+        read_once(edge, givens)
+    except NomogramError as off_the_scales:
+        return off_the_scales
+    if not exact_solutions(domain, givens):
+        return NomogramError("the equations have no solution for these values")
+    limits = [f"{n} from {s.low:.4g} to {s.high:.4g}" for n, s in domain.limits.items()]
+    return NomogramError(
+        f"the chart holds only for {' and '.join(limits) or 'the data of its table'}"
+    )
 
 
 def _least_changes(edge: Edge, position: Position) -> Values:
@@ -71,10 +72,10 @@ def _least_changes(edge: Edge, position: Position) -> Values:
             (edge.point(member, measures | {name: measures[name] + 1e-5}) - here) / 1e-5
             for name in names
         ]
-        for name, own, other in zip(names, moves, moves[::-1], strict=True):
-            speed = np.abs(own)
-            if len(names) > 1 and not geometry.uprights:
-                speed = np.abs(cross(own, other) / other)
+        for name, move, other_move in zip(names, moves, moves[::-1], strict=True):
+            speed = np.abs(move)
+            if len(names) > 1 and not geometry.uprights:  # across the other family's curve
+                speed = np.abs(cross(move, other_move) / other_move)
             span = geometry.quantities[name].span
             moved = span.value(measures[name] + np.fmin(2 * EYE_MM / speed, 0.05))
             least[name] = max(least.get(name, 0), abs(float(moved[0]) - position.values[name]))
@@ -99,7 +100,8 @@ def _with_terms(geometry: Geometry, exact: Values) -> Values:
 
 def examples_on_chart(domain: Domain, wanted: Sequence[Values]) -> tuple[list[Values], list[str]]:
     """The givens of the spec's examples that lie on the chart; and notices of the others."""
-    chosen, notices = list[Values](), []
+    chosen: list[Values] = []
+    notices = []
     for number, example in enumerate(wanted, 1):
         givens = dict(
             [item for item in example.items() if item[0] in domain.spans][: domain.system.freedom]
@@ -124,7 +126,7 @@ def charted(domain: Domain, givens: Values) -> Values:
 
 
 def uncharted(domain: Domain, givens: Values) -> Values:
-    """The way back: for the point of a step, a value of that step."""
+    """The inverse of `charted`: for the point of a step, a typical value of that step."""
     steps = domain.flats.steps
     return {
         name: next((step.typical for step in steps.get(name, ()) if step.point == value), value)
@@ -142,10 +144,10 @@ def examples_for(
 ) -> list[Values]:
     """The written examples, or else one of round values for the main problem.
 
-    If they `must_fit` the problems, the first is put as the main one, and so is any that is none.
+    If they `must_fit`, the first is restated as the main problem, as is any that fits no problem.
     Given the chart as `placed` on the paper, the round example keeps its lines apart.
     """
-    examples = list[Values]()
+    examples: list[Values] = []
     for example in written:
         fitting = problems if examples else problems[:1]
         if must_fit and not any(example.keys() == set(givens) for givens in fitting):
@@ -161,8 +163,8 @@ def examples_for(
 
 def _rounded(domain: Domain, name: str, value: float, digits: int, usual: Usual) -> float:
     span = domain.spans[name]
-    if within := [own for own in span.points or usual.get(name, ()) if span.holds(own)]:
-        return min(within, key=lambda own: abs(span.share(own) - span.share(value)))
+    if within := [size for size in span.points or usual.get(name, ()) if span.holds(size)]:
+        return min(within, key=lambda size: abs(span.share(size) - span.share(value)))
     return float(f"{value:.{digits}g}")
 
 
@@ -222,11 +224,13 @@ def _round_example(
         for name, span in domain.spans.items()
     )
     closeness = _closeness(placed, states)
-    distance = distance + ~problem.is_fair.all(axis=1) + closeness
+    distance = distance + np.where(problem.is_fair.all(axis=1), 0, 1) + closeness
     for name in domain.extents:
         distance = np.where(domain.is_known(name, states), distance, np.inf)
+    # Rounding to a size moves a point far, and often off the chart, so more points are tried.
+    tries = 20 if any(map(usual.get, basis)) or domain.named else 5
     for digits in (1, 2, 3, 8):
-        for row in np.argsort(distance)[: 20 if any(map(usual.get, basis)) or domain.named else 5]:
+        for row in np.argsort(distance)[:tries]:
             givens = {n: _rounded(domain, n, states[n][row], digits, usual) for n in basis}
             moves = [
                 abs(domain.spans[n].share(v) - domain.spans[n].share(states[n][row]))

@@ -29,6 +29,7 @@ from nomogram.reading.ink.steps import (
     Said,
     read_problems,
 )
+from nomogram.reading.positions import read_once
 
 _STARTS = ("first", "second", "across", "curves", "other", "upright")
 # The field of each sentence that names where the move ends, and so is not yet known.
@@ -37,7 +38,7 @@ _ENDS |= {"go_level": "second", "go_across": "second", "join_beyond": "last"}
 
 
 def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
-    """A sheet of one sentence has no steps, nor has one from before they were printed."""
+    """Why the steps fail. A sheet of one sentence has none, nor have those of older releases."""
     (legend,) = (group for group in groups if group.tags.get("kind") == "legend")
     if not legend.tags.get("wording"):
         return
@@ -60,7 +61,7 @@ def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
 
 def _moves(sentences: Sequence[Said]) -> list[tuple[Said, list[Said]]]:
     """Each action, with the sentences that say what to mark and read."""
-    moves = list[tuple[Said, list[Said]]]()
+    moves: list[tuple[Said, list[Said]]] = []
     for said in sentences:
         if said.key in RESULTS and moves:
             moves[-1][1].append(said)
@@ -71,7 +72,9 @@ def _moves(sentences: Sequence[Said]) -> list[tuple[Said, list[Said]]]:
 
 def _follow(geometry: Geometry, problem: PrintedProblem) -> None:
     givens = set(problem.title.names("givens"))
-    known, found, unchecked = set(givens), set[str](), list[str]()
+    known = set(givens)
+    found: set[str] = set()
+    unchecked: list[str] = []  # the givens that a guess stands in for
     for action, results in _moves(problem.sentences):
         if action.key == "guess":
             known |= set(action.names("names"))
@@ -114,7 +117,7 @@ def _sum(geometry: Geometry, action: Said, known: set[str]) -> set[str]:
 def _upright(
     geometry: Geometry, action: Said, results: Sequence[Said], known: set[str]
 ) -> set[str]:
-    """The names that it finds: the points of the rows that it names, or what it says to read."""
+    """The names that a move on a points chart finds: its rows' points, or what it says to read."""
     starts = set(action.names("names" if action.key == "rows_up" else "first"))
     _need(sorted(starts), known)
     pairs = [
@@ -134,7 +137,7 @@ def _upright(
 
 
 def _move(geometry: Geometry, action: Said, results: Sequence[Said], known: set[str]) -> set[str]:
-    """The names that it finds. Its scales must be those of one relation of its kind."""
+    """The names that a move finds. Its scales must be those of one relation of its kind."""
     fields, end = action.fields, _ENDS.get(action.key)
     starts = {field: fields[field][0] for field in _STARTS if field in fields and field != end}
     # A move that ends on a turning line marks it, whether or not it says so.
@@ -174,7 +177,9 @@ def _fits(
     members = set(relation.members)
     if action.key in ON_GRIDS:
         return isinstance(relation, Grid) and _fits_grid(geometry, relation, action, found)
-    kind = Alignment if action.key in JOINS else Level if action.key == "go_level" else Coincidence
+    kind: type = Level if action.key == "go_level" else Coincidence
+    if action.key in JOINS:
+        kind = Alignment
     is_two_points = len({mention.carriers & members for mention in starts.values()}) == len(starts)
     is_on_it = all(mention.carriers & members for mention in (*starts.values(), *found))
     return isinstance(relation, kind) and is_two_points and is_on_it
@@ -198,7 +203,7 @@ def _checked_example(edge: Edge, problem: PrintedProblem) -> Mapping[str, float]
     """The values at the position of the edge that gives the printed ones."""
     figures, names = problem.values, problem.title.names("givens")
     givens = {name: value for name, value, _ in figures if name in names}
-    for position in edge.read(givens):
+    for position in read_once(edge, givens):
         if all(abs(position.values.get(n, math.nan) - v) <= slack for n, v, slack in figures):
             return position.values
     raise IllegibleError("they do not give the values of the example")
@@ -206,14 +211,16 @@ def _checked_example(edge: Edge, problem: PrintedProblem) -> Mapping[str, float]
 
 def _check_trial(edge: Edge, problem: PrintedProblem, example: Mapping[str, float]) -> None:
     """A guess that is changed a little must move the compared value as the step says."""
-    for said in (said for said in problem.sentences if said.key in COMPARISONS[:2]):
+    for said in problem.sentences:
+        if said.key not in ("compare_rises", "compare_falls"):
+            continue
         (compared,), (guessed,) = said.names("names"), said.names("guess")
         span = edge.geometry.quantities[guessed].span
         step = float(span.inward(example[guessed], 1e-3))
         givens = {n: example[n] for n in problem.title.names("givens") if n != compared}
         givens[guessed] = float(span.value(span.measure(example[guessed]) + step))
         try:
-            changes = [p.values[compared] - example[compared] for p in edge.read(givens)]
+            changes = [p.values[compared] - example[compared] for p in read_once(edge, givens)]
         except NomogramError:  # the example lies at the end of some scale
             continue
         if (min(changes, key=abs) * step > 0) != (said.key == "compare_rises"):

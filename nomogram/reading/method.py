@@ -1,6 +1,5 @@
 """How a reader solves one problem on a chart: the moves in order, and any trial."""
 
-import itertools
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ class Move(NamedTuple):
 
     @property
     def starts(self) -> tuple[int, ...]:
-        """The carriers on which it starts."""
+        """The carriers on which the move starts."""
         return self.steps[0].members[:-1]
 
     @property
@@ -44,35 +43,37 @@ class Method(NamedTuple):
 
     @property
     def numbered(self) -> list[tuple[int, Move]]:
-        """A guess is a step too."""
+        """Each move with its number on the sheet, where a guess is the first step."""
         return list(enumerate(self.moves, 2 if self.trial else 1))
 
 
 def method_for(
     geometry: Geometry, domain: Domain, givens: Collection[str], branch: Sequence[Relation] = ()
 ) -> Method:
-    """With too few givens, it goes as far as they lead."""
+    """The reader's moves from these givens. With too few, as far as they lead."""
     known = tuple(name for name in geometry.variables if name in givens)
     trial = None
     if len(known) == domain.system.freedom and needs_trial(geometry, known):
         trial = _trial(geometry, domain, known)
     start = {*known, *trial.guessed} - {*trial.compared} if trial else set(known)
     steps = direct_steps(geometry, branch or geometry.branches[0], start)
-    moves = list[Move]()
-    for relation, alike in itertools.groupby(steps, lambda step: step.relation):
-        own = list(alike)
-        if isinstance(relation, Alignment):
-            moves.append(Move(relation, tuple(own)))
-        elif isinstance(relation, Level) and moves and _goes_on_level(moves[-1], own[0]):
-            moves[-1] = Move(relation, (*moves[-1].steps, *own))
+    moves: list[Move] = []
+    for step in steps:
+        if moves and _is_part_of(moves[-1], step):
+            moves[-1] = Move(step.relation, (*moves[-1].steps, step))
         else:
-            moves += [Move(relation, (step,)) for step in own]
+            moves.append(Move(step.relation, (step,)))
     return Method(known, tuple(moves), trial)
 
 
-def _goes_on_level(move: Move, step: Step) -> bool:
-    """One level move reads all the scales that stand beside its rail."""
-    return isinstance(move.relation, Level) and move.starts == step.members[:-1]
+def _is_part_of(move: Move, step: Step) -> bool:
+    """One line reads all its scales, and one level move all that stand beside its rail."""
+    match move.relation, step.relation:
+        case Alignment(), Alignment():
+            return move.relation == step.relation
+        case Level(), Level():
+            return move.starts == step.members[:-1]
+    return False
 
 
 def needs_steps(geometry: Geometry) -> bool:
@@ -85,7 +86,7 @@ def needs_steps(geometry: Geometry) -> bool:
 
 
 def _trial(geometry: Geometry, domain: Domain, givens: tuple[str, ...]) -> Trial | None:
-    """By way of the direct problem that differs least."""
+    """The trial that goes by way of the nearest problem that needs none."""
     bases = (question.givens for question in survey(domain)[1])
     direct = [basis for basis in bases if not needs_trial(geometry, basis)]
     if not direct:

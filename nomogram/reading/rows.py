@@ -1,113 +1,57 @@
-"""Many readings, or exact solutions, at once. A row with no answer is NaN."""
-
-from collections.abc import Iterator
+"""Readings beside the exact solutions that they stand for, for one row of givens or for many."""
 
 import numpy as np
 
 from nomogram.formula.domain import Domain
-from nomogram.formula.system import solve
-from nomogram.geometry.linearised import linearise
-from nomogram.geometry.numerics import newton, reachable
+from nomogram.formula.solutions import RowAnswers, exact_rows
 from nomogram.geometry.span import Array, States, count, select
-from nomogram.geometry.steps import direct_steps
-from nomogram.reading.edge import Branch, Edge
-
-_TRIES = 12
-_FEW, _MOST_RETRIED = 40, 400
-RowAnswers = tuple[
-    Array, dict[str, Array]
-]  # the row of givens that led to each answer, and its values
+from nomogram.reading.edge import Edge
+from nomogram.reading.positions import Positions, positions
 
 
-def exact_rows(domain: Domain, givens: States) -> RowAnswers:
-    """Every solution; in each row those within the ranges come first, least first."""
-    equations = list(domain.system.equations)
-    if len(givens) < domain.system.freedom:
-        equations = [equations[i] for i in reachable([(e.names, 1) for e in equations], givens)]
-    usable = np.flatnonzero(np.isfinite(sum(givens.values())))
-    rows, found = solve(equations, select(givens, usable), domain.spans, "all")
-    # A few rows are searched more finely than many, and so show two roots that nearly touch.
-    lost = np.setdiff1d(np.arange(len(usable)), rows)[: _MOST_RETRIED * (len(usable) > _FEW)]
-    for some in (lost[start : start + _FEW] for start in range(0, len(lost), _FEW)):
-        again, more = solve(equations, select(givens, usable[some]), domain.spans, "all")
-        rows, found = np.r_[rows, some[again]], {n: np.r_[v, more[n]] for n, v in found.items()}
-    names = [name for name in domain.system.variables if name in found]
-    within = np.all([domain.spans[name].holds(found[name], 1e-6) for name in names], axis=0)
-    order = np.lexsort([*(found[name] for name in names[::-1]), ~within, rows])
-    order = order[np.isfinite(sum(found.values()))[order]]
-    return usable[rows[order]], select(found, order)
+def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[Positions, dict[str, Array]]:
+    """Every reading, the least first in each row; and the exact solution nearest to each.
+
+    The formula gives no reading. It says how many to look for, and where the chart does not hold.
+    """
+    exact = exact_rows(domain.whole or domain, givens)
+    holds = np.ones(len(exact.rows), bool)
+    if exact.values.keys() >= domain.spans.keys():
+        holds = domain.admits(exact.values)
+    is_expected = holds & _is_within_the_ink(edge, exact)
+    read = positions(edge, givens, np.bincount(exact.rows[is_expected], minlength=count(givens)))
+    nearest, gaps = _nearest(domain, read, exact)
+    by_gap = np.argsort(gaps, kind="stable")[: np.count_nonzero(np.isfinite(gaps))]
+    kept = np.sort(
+        by_gap[np.unique(nearest[by_gap], return_index=True)[1]]
+    )  # one for each solution
+    kept = kept[holds[nearest[kept]]]
+    return read.only(kept), select(exact.values, nearest[kept])
 
 
-def read_rows(edge: Edge, domain: Domain, givens: States) -> tuple[RowAnswers, dict[str, Array]]:
-    """Every reading, least first in each row; and the exact solution nearest to each."""
-    geometry = edge.geometry
-    start = {name: geometry.quantities[name].span.measure(v) for name, v in givens.items()}
-    exact_of, exact = exact_rows(domain.whole or domain, givens)
-    within = [domain.spans[n].holds(v, 1e-3) for n, v in exact.items() if n in domain.spans]
-    due = np.bincount(exact_of[np.all(within, axis=0)], minlength=count(givens))
-    parts = [part for branch in geometry.branches for part in _laid(edge, branch, start, due)]
-    rows = np.concatenate([rows for rows, _ in parts])
-    read = {
-        name: geometry.quantities[name].span.value(np.concatenate([at[name] for _, at in parts]))
-        for name in parts[0][1]
-    }
-    names = [name for name in geometry.variables if name in read]
-    first, last = (np.searchsorted(exact_of, rows, side) for side in ("left", "right"))
-    best, least = np.zeros(len(rows), int), np.full(len(rows), np.inf)
-    for offset in range((last - first).max(initial=0)):
-        tried = np.minimum(first + offset, len(exact_of) - 1)
+def _is_within_the_ink(edge: Edge, exact: RowAnswers) -> Array:
+    """Whether each value of a solution lies between the ends of some scale of its variable."""
+    on_a_scale: dict[str, Array] = {}
+    for (_, name), nodes in edge.nodes.items():
+        if name in exact.values:
+            measures = edge.geometry.quantities[name].span.measure(exact.values[name])
+            is_on_it = (measures >= nodes[0]) & (measures <= nodes[-1])
+            on_a_scale[name] = on_a_scale.get(name, False) | is_on_it
+    return np.asarray(np.all(list(on_a_scale.values()), axis=0))
+
+
+def _nearest(domain: Domain, read: Positions, exact: RowAnswers) -> tuple[Array, Array]:
+    """For each reading: the index of the nearest solution of its row, and the gap, or infinity."""
+    spans = {name: span for name, span in domain.spans.items() if name in read.values}
+    first, end = (np.searchsorted(exact.rows, read.rows, side) for side in ("left", "right"))
+    nearest, least = np.zeros(len(read.rows), int), np.full(len(read.rows), np.inf)
+    for offset in range((end - first).max(initial=0)):
+        tried = np.minimum(first + offset, len(exact.rows) - 1)
         gaps = [
-            domain.spans[n].share(exact[n][tried]) - domain.spans[n].share(read[n]) for n in names
+            span.share(exact.values[name][tried]) - span.share(read.values[name])
+            for name, span in spans.items()
         ]
-        gap = np.where(tried < last, np.abs(gaps).max(axis=0), np.inf)
-        nearer = (gap < least) & (tried >= first)
-        best[nearer], least[nearer] = tried[nearer], gap[nearer]
-    kept = np.flatnonzero(np.isfinite(least))
-    kept = kept[np.sort(np.unique(best[kept], return_index=True)[1])]  # one for each solution
-    if exact.keys() >= domain.spans.keys():
-        kept = kept[domain.admits(select(exact, best[kept]))]
-    kept = kept[np.lexsort([*(read[name][kept] for name in names[::-1]), rows[kept]])]
-    return (rows[kept], select(read, kept)), select(exact, best[kept])
-
-
-def _laid(edge: Edge, whole: Branch, givens: States, due: Array) -> Iterator[RowAnswers]:
-    """`due` counts the solutions of each row. It says only where to go on trying."""
-    geometry = edge.geometry
-    branch = edge._reached(whole, dict.fromkeys(givens, 0.0))
-    unknowns = sorted(
-        {n for relation in branch for n in geometry.names_in(relation)} - givens.keys()
-    )
-    steps, wanted = direct_steps(geometry, branch, givens), np.arange(count(givens))
-    is_direct, random = len(steps) == len(unknowns), np.random.default_rng(0)
-    for attempt in range(_TRIES):
-        held = select(givens, wanted)
-        shares = random.random(len(unknowns)) if attempt else np.full(len(unknowns), 0.5)
-        rows, at = (
-            edge.follow(steps, held)
-            if is_direct and not attempt
-            else _turned(edge, branch, held, unknowns, shares)
-        )
-        kept = np.all([np.ones(len(rows), bool), *edge.is_drawn(branch, at).values()], axis=0)
-        kept[kept] = edge.is_taken(branch, select(at, kept), edge.sheet.takes)
-        yield wanted[rows[kept]], select(at, kept)
-        if not len(wanted := wanted[np.bincount(rows[kept], minlength=len(wanted)) < due[wanted]]):
-            return
-
-
-def _turned(
-    edge: Edge, branch: Branch, givens: States, unknowns: list[str], shares: Array
-) -> RowAnswers:
-    """Lay the edge at these shares of the scales, and turn it until everything agrees."""
-    spans = [edge.geometry.quantities[name].span for name in unknowns]
-
-    def moved(rows: Array, point: Array) -> dict[str, Array]:
-        return select(givens, rows) | dict(zip(unknowns, point.T, strict=True))
-
-    def linearised(rows: Array, point: Array) -> tuple[Array, Array]:
-        linear = linearise(edge.geometry, branch, edge.locators, moved(rows, point))
-        return linear.residual, linear.jacobian(unknowns)
-
-    reach = np.array([span.extent for span in spans])
-    start = np.tile([span.ends[0] for span in spans] + shares * reach, (count(givens), 1))
-    point, settled = newton(linearised, start, reach / 3, 25)
-    return np.flatnonzero(settled), moved(settled, point[settled])
+        gap = np.abs(gaps).max(axis=0)
+        is_nearer = (gap < least) & (first + offset < end)
+        nearest[is_nearer], least[is_nearer] = tried[is_nearer], gap[is_nearer]
+    return nearest, least

@@ -63,7 +63,7 @@ def _laid(edge: Edge, branch: Branch, exact: States) -> Iterator[Laid]:
         if len(exact) + len(steps) < len(geometry.quantities) or not len(wanted):
             return
         rows, measures = edge.follow(steps, select(exact, wanted))
-        on_scales = np.all(list(edge.is_drawn(branch, measures).values()), axis=0)
+        on_scales = edge.is_all_drawn(branch, measures)
         rows, measures = wanted[rows[on_scales]], select(measures, on_scales)
         persons = [seen.proportional for seen in edge.sheet.seen]
         while len(rows):  # a state that gave two crossings is laid both ways
@@ -115,7 +115,7 @@ def marks_of(variable: Variable, span: Span, labels: Sequence[str]) -> list[tupl
 
 
 def _is_lettered(printed: str, name: str, value: float) -> bool:
-    """By its name alone, or as on a grid with its value too."""
+    """Whether a mark is printed by its name alone, or as on a grid, with its value too."""
     forms = (name, *(numbers.valued(name, value, mark) for mark in ".,"))
     return squeezed(printed) in map(squeezed, forms)
 
@@ -132,10 +132,10 @@ def _mark_faults(
         asides = [aside for aside in edge.sheet.marks if aside.carrier == index]
         printed = [mark for a in asides for mark in zip(a.labels, a.points, strict=True)]
         for label, point in printed:
-            values = np.array([value for value, own in expected if _is_lettered(label, own, value)])
+            values = np.array([value for value, due in expected if _is_lettered(label, due, value)])
             if _is_astray(edge, index, values, point, spec.tolerance).all():
                 yield f"{name}: the mark {label} does not stand at its value"
         for value, label in expected:
             is_due = domain.spans[name].holds(value) and carrier.spans[0].holds(value, -1e-3)
-            if is_due and not any(_is_lettered(own, label, value) for own, _ in printed):
+            if is_due and not any(_is_lettered(text, label, value) for text, _ in printed):
                 yield f"{name}: the mark {label} is missing"

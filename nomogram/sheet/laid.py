@@ -13,9 +13,10 @@ from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import fonts
 from nomogram.lettering.numbers import circled
-from nomogram.reading.edge import Edge, Position
+from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Worked
 from nomogram.reading.method import Method, Move
+from nomogram.reading.positions import Position
 
 _DASH_MM = (2.2, 1.1)
 _AMONG_CURVES_MM = 0.5  # the width of a move on a grid
