@@ -107,7 +107,7 @@ def after_rules(domain: Domain, solutions: list[Solution], error: float) -> list
 def within_the_table(
     spec: Spec, domain: Domain, givens: NumbersOrArrays, solution: Solution
 ) -> None:
-    """Drop each result that the table lacks here, and keep one with no negative cell from below 0."""
+    """Drop each result that the table lacks here, and keep at 0 one with no negative cell."""
     exact = dict(solution.exact)
     for column in spec.table.results if spec.table else ():
         if (name := column.name) not in solution:

@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 
 import nomogram
 from nomogram.chart import proved_sheet_of, style_of
@@ -39,6 +40,11 @@ catalogue_chart = cache(nomogram.load)
 @cache
 def sheet_of_kind(kind):
     return nomogram.load(SHEETS[kind][0], **SHEETS[kind][1])
+
+
+def slow_if(is_slow):
+    """The marks of one case of a sweep."""
+    return [pytest.mark.slow] if is_slow else []
 
 
 def chart_of(equations, construction="auto", /, **ranges):

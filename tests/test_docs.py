@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support import CATALOGUE, ROOT
+from tests.support import CATALOGUE, ROOT, slow_if
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [
@@ -17,10 +17,7 @@ LONG = ("commands.md", "printing.md", "worked-problems.md")  # each draws many s
 
 @pytest.mark.parametrize(
     "page",
-    [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LONG))
-        for page in WITH_EXAMPLES
-    ],
+    [pytest.param(page, id=page.name, marks=slow_if(page.name in LONG)) for page in WITH_EXAMPLES],
 )
 def test_the_examples_of_a_page(page, run, tmp_path):
     text = page.read_text("utf-8")

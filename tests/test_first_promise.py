@@ -1,4 +1,4 @@
-"""What the first release offered keeps working. These lists may grow, but never shrink."""
+"""What each release offered keeps working. These lists may grow, but never shrink."""
 
 import inspect
 import json
@@ -8,8 +8,9 @@ import pytest
 import nomogram
 from nomogram.cli import commands
 from nomogram.lettering.language import load_language
+from tests import interface
 from tests.printed import Page, faults
-from tests.support import CATALOGUE
+from tests.support import CATALOGUE, DATA
 
 SHARED = "--set --range --unit --also --us --series --construction --tolerance --paper --landscape"
 FLAGS = {
@@ -50,11 +51,11 @@ WORDS = """and untitled source validity equation_units in_unit term turning_line
     not_a_number also"""
 
 
-def paths(value, start=""):
-    if isinstance(value, list):
-        return paths(value[0], start) if value else set()
-    entries = value.items() if isinstance(value, dict) else ()
-    return {p for key, part in entries for p in (start + key, *paths(part, f"{start}{key}."))}
+@pytest.mark.parametrize("part", interface.PARTS)
+def test_all_that_the_second_release_offered(part):
+    released = json.loads((DATA / "released" / "interface.json").read_text())[part]
+    assert len(released) > 40
+    assert set(released) - set(interface.PARTS[part]()) == set()
 
 
 @pytest.mark.parametrize("command", FLAGS)
@@ -66,7 +67,9 @@ def test_the_flags(command):
 @pytest.mark.parametrize("line", JSON_KEYS, ids=lambda line: line[:20])
 def test_the_json_keys(line, run, tmp_path):
     (tmp_path / "rows.csv").write_text("D,U,Q\n100,1,7.854\n")
-    assert set(JSON_KEYS[line].split()) <= paths(json.loads(run(f"{line} --json").stdout))
+    assert set(JSON_KEYS[line].split()) <= interface.key_paths(
+        json.loads(run(f"{line} --json").stdout)
+    )
 
 
 def test_the_charts_and_the_keys_of_a_language_file(tmp_path):

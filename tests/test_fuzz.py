@@ -25,7 +25,7 @@ from nomogram.spec.notices import notices_of
 from nomogram.spec.parts import table
 from nomogram.spec.written import spec_as_data, spec_from_data
 from nomogram.tables.block import Wanted, read_block
-from tests.support import DATA, ROOT
+from tests.support import DATA, ROOT, slow_if
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
 SPEC = (DATA / "format-1.toml").read_text("utf-8")
@@ -204,6 +204,9 @@ SPANS = [(1, 10), (1, 10), (0.5, 4), (0, 5), (0.1, 100), (2, 3), (-3, 6)]
 FIRST_SEED = int(os.environ.get("FUZZ_SEED", 0))
 QUICK_FORMULAS = 4
 FORMULAS = EXAMPLES // 300 or 40
+# Of the first forty, only these may be refused: two poles, a variable that cancels out, and three
+# that are too hard. Of later seeds nothing is known.
+MUST_DRAW = set(range(40)) - {6, 29, 13, 34, 35, 37}
 
 
 def random_formula(seed):
@@ -222,7 +225,7 @@ def random_formula(seed):
 @pytest.mark.parametrize(
     "seed",
     [
-        pytest.param(FIRST_SEED + index, marks=[pytest.mark.slow] * (index >= QUICK_FORMULAS))
+        pytest.param(FIRST_SEED + index, marks=slow_if(index >= QUICK_FORMULAS))
         for index in range(FORMULAS)
     ],
 )
@@ -232,6 +235,7 @@ def test_any_formula_is_drawn_and_proved_or_clearly_refused(seed, tmp_path):
         chart = nomogram.load(nomogram.Spec([equation], spans))
         chart.save(tmp_path / "sheet.svg")
     except nomogram.NomogramError as error:
+        assert seed not in MUST_DRAW, error
         assert len(str(error).split()) > 4 and not re.search(r"\b(nan|inf|None)\b", str(error))
     else:
         assert nomogram.verify(tmp_path / "sheet.svg").ok

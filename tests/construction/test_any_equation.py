@@ -9,27 +9,24 @@ from pytest import approx
 
 import nomogram
 from tests.printed import Page
-from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, svg_scales
+from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, slow_if, svg_scales
 
 CASES = sorted((ROOT / "tests" / "cases").glob("*.toml"))
 QUICK = ("annuity", "form-5", "proportion", "quadratic")
+# These are read between curves or on fitted scales. The rest are true within 0.05%.
+CHART_ERRORS = {"annuity": 0.003, "azimuth": 0.01, "form-7": 0.002, "wavy": 0.005}
 PIPE = {"D": (0.05, 3), "U": (0.2, 4)}
 TENS = dict.fromkeys("abcd", (1, 10))
 
 
 @pytest.mark.parametrize(
     "path",
-    [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem not in QUICK))
-        for path in CASES
-    ],
+    [pytest.param(path, id=path.stem, marks=slow_if(path.stem not in QUICK)) for path in CASES],
 )
 def test_a_case_that_people_have_charted(path, tmp_path):
     chart = nomogram.load(path)
     assert sheet_faults(chart, tmp_path) == []
-    is_rough = geometry(chart).is_fitted or any(c.is_net for c in geometry(chart).carriers)
-    is_rough = is_rough or geometry(chart).traces
-    assert chart.verify().chart_error < (0.01 if is_rough else 0.0005)
+    assert chart.verify().chart_error < CHART_ERRORS.get(path.stem, 0.0005)
 
 
 @pytest.mark.parametrize(
@@ -208,7 +205,7 @@ def test_an_equation_with_no_chart_is_refused_with_the_reason(equation, ranges, 
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 7)) for seed in range(30)]
+    "seed", [pytest.param(seed, marks=slow_if(seed > 7)) for seed in range(30)]
 )
 def test_a_random_monomial_or_binomial_law_verifies_and_keeps_the_rules(seed, tmp_path):
     dice = random.Random(seed)

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import nomogram
-from tests.support import CASES, sheet_faults
+from tests.support import CASES, sheet_faults, slow_if
 
 HANDBOOK = sorted((CASES / "handbook").glob("*.toml"))
 FURTHER = sorted((CASES / "further").glob("*.toml"))
@@ -30,8 +30,7 @@ def values_in(text):
 
 def sampled(paths):
     return [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem not in QUICK))
-        for path in paths
+        pytest.param(path, id=path.stem, marks=slow_if(path.stem not in QUICK)) for path in paths
     ]
 
 

@@ -13,7 +13,7 @@ from nomogram.pipeline import render
 from nomogram.reading.saved.manifest import manifest_of
 from nomogram.reading.verify import verify_ink
 from tests.reading import spoil
-from tests.support import SHEETS, proved_sheet, sheet_of_kind
+from tests.support import SHEETS, proved_sheet, sheet_of_kind, slow_if
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 LONG = ("net", "cartesian", "trace")
@@ -36,7 +36,7 @@ def spoilings(sheet, seeds):
 
 
 @pytest.mark.parametrize(
-    "kind", [pytest.param(kind, marks=[pytest.mark.slow] * (kind in LONG)) for kind in SHEETS]
+    "kind", [pytest.param(kind, marks=slow_if(kind in LONG)) for kind in SHEETS]
 )
 def test_every_spoiling_of_a_drawing_is_caught(kind):
     sheet = finished(kind)
@@ -51,8 +51,9 @@ def test_every_spoiling_of_a_drawing_is_caught(kind):
 def test_every_spoiling_of_a_file_is_caught(kind, is_forged, suffix, tmp_path, monkeypatch):
     """An edited file keeps its manifest. A forged one has a new one, so only reading can tell."""
     sheet, path = finished(kind), tmp_path / f"sheet{suffix}"
-    for writer in (pdf, svg) * (not is_forged):
-        monkeypatch.setattr(writer, "manifest_of", lambda *_: manifest_of(sheet.drawing))
+    if not is_forged:
+        for writer in (pdf, svg):
+            monkeypatch.setattr(writer, "manifest_of", lambda *_: manifest_of(sheet.drawing))
 
     def passes(drawing):
         path.write_bytes(
@@ -61,7 +62,8 @@ def test_every_spoiling_of_a_file_is_caught(kind, is_forged, suffix, tmp_path, m
         return nomogram.verify(path).ok
 
     assert passes(sheet.drawing)
-    assert [how for how, drawing in spoilings(sheet, [3 + is_forged]) if passes(drawing)] == []
+    seeds = [4] if is_forged else [3]
+    assert [how for how, drawing in spoilings(sheet, seeds) if passes(drawing)] == []
 
 
 def test_each_way_of_spoiling_finds_a_sheet_to_spoil():

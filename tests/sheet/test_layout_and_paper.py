@@ -152,7 +152,7 @@ def test_the_rules_catch_a_spoilt_sheet(tmp_path):
     catalogue_chart("flamant").save(tmp_path / "a.pdf")
     page = Page(tmp_path / "a.pdf")
     victim = next(run for run in page.runs if run.text == "Diameter")
-    page.runs.append(Run("1e+05", victim.font, 5, victim.box, True))
+    page.runs.append(Run("1e+05", victim.font, 5, victim.box, True, True))
     page.strokes.append(Stroke(np.reshape(victim.box, (2, 2)) @ [1, 1j], 0.25, False))
     del page.scales[0].numbers[0]
     page.scales[1].feet[1] = page.scales[1].feet[0] + 0.5j

@@ -16,7 +16,7 @@ from pytest import approx
 import nomogram
 from nomogram import NomogramError
 from nomogram.cli import progress
-from tests.support import ROOT, catalogue_chart, chart_of
+from tests.support import ROOT, catalogue_chart, chart_of, proved_sheet
 
 TRAMOS = ROOT / "tests/cases/reports/tramos.csv"
 
@@ -160,3 +160,25 @@ def test_the_manuals_pytest_file_passes(tmp_path):
     own["test_the_sheet_reads_mannings_formula"]()
     own["test_the_saved_sheet_is_true"](tmp_path)
     assert (tmp_path / "sewers.pdf").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "givens"), [("lang-1915", ("Q", "J")), ("cubic-roots", None), ("pump-power", None)]
+)
+def test_an_array_has_the_readings_of_its_rows_even_by_trial_and_off_the_chart(name, givens):
+    chart, random = catalogue_chart(name), np.random.default_rng(1)
+    domain = proved_sheet(chart).domain
+    columns = {
+        n: domain.spans[n].at(random.uniform(0, 1.02, 25)) for n in givens or domain.bases[0]
+    }
+    together = chart.read(columns)
+    for row in range(25):
+        in_array = [
+            value[row] for solution in (together, *together.others) for value in solution.values()
+        ]
+        try:
+            first = chart.read({n: float(column[row]) for n, column in columns.items()})
+            alone = [value for solution in (first, *first.others) for value in solution.values()]
+        except NomogramError:
+            alone = []
+        assert [value for value in in_array if not np.isnan(value)] == approx(alone, rel=1e-6)

@@ -126,14 +126,16 @@ def laid_out(random):
     way = random.choice(
         ["heading", "below", "two below", "above", "format", "cell", "bare formula"]
     )
-    top += way == "above"
+    top += 1 if way == "above" else 0
     for name, place in at.items():
         unit = {"D": "mm", "Q": "m3/h"}.get(name)
         sheet.cell(
             top, place, f"{name} ({unit})" if unit and way in ("heading", "bare formula") else name
         )
         if unit and "below" in way:
-            sheet.cell(top + 1 + (way == "two below"), place, random.choice([unit, f"[{unit}]"]))
+            sheet.cell(
+                top + (2 if way == "two below" else 1), place, random.choice([unit, f"[{unit}]"])
+            )
         if unit and way == "above":
             sheet.cell(top - 1, place, f"{'Bore' if name == 'D' else 'Flow'} ({unit})")
         if way == "two below" and random.random() < 0.7:
