@@ -9,7 +9,7 @@ from nomogram.units.systems import usual_measure
 
 
 def is_degrees(unit: str) -> bool:
-    """Degrees, or their like: gons and minutes of arc."""
+    """Whether the unit is degrees, or another small angle such as gons or minutes of arc."""
     measure = usual_measure(unit)
     return measure.kind == {("rad", 1)} and measure.size < 1 and "rad" not in unit
 
@@ -34,7 +34,7 @@ def check_angles(equation: Node, in_degrees: Collection[str]) -> None:
 
 
 def _may_convert(node: Node) -> bool:
-    """pi, deg, or a number such as 57.3 or 0.01745."""
+    """Whether the node may convert an angle: pi, deg, or a number near 57.3 or 0.01745."""
     if isinstance(node, Number):
         return 0.004 < node.value < 0.04 or 28 < node.value < 116 or node.value in (180, 360)
     return isinstance(node, Name) and node.name in BUILT_IN

@@ -19,6 +19,7 @@ from nomogram.notation.tree import (
     walk,
 )
 from nomogram.spec.model import Spec, named_parts, written_trees
+from nomogram.spec.parts import Constant, Variable
 from nomogram.units.measures import Measure, product
 from nomogram.units.systems import usual_measure
 
@@ -34,16 +35,19 @@ class _UnbalancedError(Exception):
 
 class _Term(NamedTuple):
     measure: Measure = Measure()
-    # Any number may be there to convert, as in D/1000: the logarithms of the sizes it could give.
+    # The logarithms of the sizes that the term's unit may have. There are several, because any
+    # number in it may or may not be there to convert, as in D/1000.
     sizes: tuple[float, ...] = (0.0,)
-    value: float | None = None  # of a plain number
+    value: float | None = None  # None unless the term is a plain number
 
 
 @dataclass
 class _Check:
+    """Works out the unit of each part of an equation, and notes where two parts disagree."""
+
     terms: Mapping[str, _Term]
     sees_gravity: bool = False  # a bare 9.81 is in m/s²
-    factors: list[float] = field(default_factory=list)
+    factors: list[float] = field(default_factory=list)  # the size of each disagreement
 
     def term(self, node: Node) -> _Term:
         match node:
@@ -52,17 +56,17 @@ class _Check:
             case Name("pi" | "deg" as name):
                 return self.number(math.pi / (180 if name == "deg" else 1))
             case Name(name):
-                found = self.terms[typed.spelling(name)]
-                return found if found.value is None else self.number(found.value)
+                named = self.terms[typed.spelling(name)]
+                return named if named.value is None else self.number(named.value)
             case Negation(operand):
                 inner = self.term(operand)
                 return inner._replace(value=inner.value and -inner.value)
             case Call("sqrt", (argument,)):
                 return _times((self.term(argument), 0.5))
             case Call(function, arguments) if function in (*IN_PIECES, "abs"):
-                first, *rest = [self.term(argument) for argument in arguments][
-                    function == "where" :
-                ]
+                terms = [self.term(argument) for argument in arguments]
+                # The condition of `where` is checked, but has no part in the unit of the value.
+                first, *rest = terms[1:] if function == "where" else terms
                 for other in rest:
                     first = self.alike(first, other)
                 return first._replace(value=None)
@@ -88,13 +92,14 @@ class _Check:
                 return self.alike(first, second)
 
     def number(self, value: float) -> _Term:
-        if self.sees_gravity and (9.78 < value < 9.83 or 19.56 < value < 19.66):
+        if self.sees_gravity and (9.78 < value < 9.83 or 19.56 < value < 19.66):  # g or 2g
             return _Term(_ACCELERATION)
         # A round number may hide a power of ten: r/1200 is a month's share of r in %.
         hidden = [10**k for k in range(2, 10) if value and not value % (10**k / 2)]
         return _Term(sizes=(0.0, *(-math.log(abs(n) or 1) for n in (value, *hidden))), value=value)
 
     def alike(self, first: _Term, second: _Term) -> _Term:
+        """The common unit of two terms that must have the same one, as in a sum."""
         if second.value == 0 or first.value == 0:
             return second if first.value == 0 else first
         if _kind(first) != _kind(second):
@@ -122,7 +127,10 @@ def _times(*factors: tuple[_Term, float]) -> _Term:
 
 
 def _factors(tree: Node, terms: Mapping[str, _Term]) -> list[float] | None:
-    """By how much its units disagree, in each place where they do. None if it does not balance."""
+    """The factor by which the units disagree, in each place where they do.
+
+    None if the dimensions of the equation do not balance.
+    """
     for sees_gravity in (False, True):
         check = _Check(terms, sees_gravity)
         try:
@@ -143,7 +151,7 @@ def _terms(spec: Spec) -> dict[str, _Term]:
         terms[typed.spelling(name)] = _Term(measure, (size,), value)
     # A step in the algebra, such as R = D/4, has the unit of its definition.
     steps = {typed.spelling(n) for n, v in spec.variables.items() if not v.equation_unit}
-    for tree in written_trees(spec) * 2:
+    for tree in written_trees(spec) * 2:  # twice, since a step may use a later one
         if isinstance(tree.left, Name) and (name := typed.spelling(tree.left.name)) in steps:
             try:
                 defined = _Check(terms).term(tree.right)
@@ -157,6 +165,7 @@ def _terms(spec: Spec) -> dict[str, _Term]:
 def unit_notices(spec: Spec) -> Iterator[str]:
     terms = _terms(spec)
     parts = {typed.spelling(name): part for name, part in named_parts(spec).items()}
+    # The names that are not in SI units, where the spec does not say how the equations take them.
     unsaid = [
         name
         for name, part in parts.items()
@@ -164,10 +173,11 @@ def unit_notices(spec: Spec) -> Iterator[str]:
         and abs(terms[name].sizes[0]) > 1e-9
     ]
     for number, tree in enumerate(written_trees(spec), 1):
-        names = list(dict.fromkeys(map(typed.spelling, names_in(tree))))
+        used = {name: parts[name] for name in map(typed.spelling, names_in(tree))}
         factors = _factors(tree, terms)
-        is_step = any(not parts[name].unit and _kind(terms[name]) for name in names)
-        if factors and (suspects := [name for name in unsaid if name in names or is_step]):
+        uses_a_step = any(not part.unit and _kind(terms[name]) for name, part in used.items())
+        suspects = [name for name in unsaid if name in used or uses_a_step]
+        if factors and suspects:
             taken = ", ".join(f"{name} in {parts[name].equation_unit}" for name in suspects)
             yield (
                 f"equation {number} balances in its dimensions, but its units disagree by a factor "
@@ -175,42 +185,51 @@ def unit_notices(spec: Spec) -> Iterator[str]:
                 'consistent units, add equation_units = "SI" at the top of the spec; if its '
                 'numbers already convert, add equation_units = "as shown"'
             )
-        if spec.equation_units != "SI":
-            continue
-        converted = [
-            n
-            for n in names
-            if not parts[n].states_equation_unit and parts[n].unit != parts[n].equation_unit
-        ]
-        for name in converted:
-            unit, taken = parts[name].unit, parts[name].equation_unit
-            if ("rad", 1) in terms[name].measure.kind and _is_turned(tree, name):
-                meant_unit = "rev/s" if "/" in taken else unit
-                yield (
-                    f"equation {number} multiplies {name} by pi or deg, but SI has already put it "
-                    f'in {taken}; if that converts it twice, give it equation_unit = "{meant_unit}"'
-                )
-        masses = [
-            name
-            for name in names
-            if ("kg", 1) in terms[name].measure.kind and "kg" in parts[name].equation_unit
-        ]
-        weights = {n: _times((terms[n], 1), (_Term(_ACCELERATION), 1)) for n in masses}
-        trials = [*({name: weight} for name, weight in weights.items()), weights]
-        if factors is None and (
-            meant := next((t for t in trials if _factors(tree, terms | t) == []), None)
-        ):
+        if spec.equation_units == "SI":
+            yield from _angles_converted_twice(number, tree, used, terms)
+            if factors is None:
+                yield from _masses_meant_as_weights(number, tree, used, terms)
+
+
+def _angles_converted_twice(
+    number: int, tree: Node, used: Mapping[str, Variable | Constant], terms: Mapping[str, _Term]
+) -> Iterator[str]:
+    for name, part in used.items():
+        unit, taken = part.unit, part.equation_unit
+        is_converted = not part.states_equation_unit and unit != taken
+        if is_converted and ("rad", 1) in terms[name].measure.kind and _is_times_pi(tree, name):
+            meant_unit = "rev/s" if "/" in taken else unit
             yield (
-                f"equation {number} balances only if {min(meant)} is a weight, but SI takes "
-                f"{parts[min(meant)].unit} for a mass; for a force write lbf, kgf or tf"
+                f"equation {number} multiplies {name} by pi or deg, but SI has already put it "
+                f'in {taken}; if that converts it twice, give it equation_unit = "{meant_unit}"'
             )
 
 
-def _is_turned(tree: Node, name: str) -> bool:
+def _masses_meant_as_weights(
+    number: int, tree: Node, used: Mapping[str, Variable | Constant], terms: Mapping[str, _Term]
+) -> Iterator[str]:
+    """A notice, if the equation balances once one of its masses, or all, are taken as weights."""
+    weights = {
+        name: _times((terms[name], 1), (_Term(_ACCELERATION), 1))
+        for name, part in used.items()
+        if ("kg", 1) in terms[name].measure.kind and "kg" in part.equation_unit
+    }
+    singly = [{name: weight} for name, weight in weights.items()]
+    for trial in (*singly, weights):
+        if trial and _factors(tree, {**terms, **trial}) == []:
+            name = min(trial)
+            yield (
+                f"equation {number} balances only if {name} is a weight, but SI takes "
+                f"{used[name].unit} for a mass; for a force write lbf, kgf or tf"
+            )
+            return
+
+
+def _is_times_pi(tree: Node, name: str) -> bool:
     """Whether some product has the name and π, or deg, on one side of its fraction bar."""
     for node in walk(tree):
         powers = signed_parts(node, "*", "/")
-        found = {(typed.spelling(n.name), s) for n, s in powers if isinstance(n, Name)}
-        if (name, 1) in found and found & {("pi", 1), ("deg", 1)}:
+        factors = {(typed.spelling(n.name), s) for n, s in powers if isinstance(n, Name)}
+        if (name, 1) in factors and factors & {("pi", 1), ("deg", 1)}:
             return True
     return False

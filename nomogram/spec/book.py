@@ -10,65 +10,74 @@ from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
 from nomogram.spec.files import read_table
 
-# By key: the argument of `load`.
+# The keys that hold a table by name, and the argument of `load` that each becomes.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
+# The keys that `load` takes under the same name.
 _PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case")
-_DRESS = ("title", "order", "variables")
+_DRESS = ("title", "order", "variables")  # the keys that go to `changes.dressed`
 _SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 
 
 class Entry(NamedTuple):
+    """One sheet of a book."""
+
     chart: str
     settings: dict[str, Any]  # the arguments of `load`
-    look: dict[str, Any]  # and those of `save`
-    dress: dict[str, Any]  # and the keys of `dressed`
+    look: dict[str, Any]  # the arguments of `save`
+    dress: dict[str, Any]  # the keys of `changes.dressed`
 
 
 def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Later settings win, name by name. One that is not set changes nothing."""
-    found: dict[str, Any] = {}
+    """The layers as one. Later settings win, name by name, and an unset one changes nothing."""
+    settings: dict[str, Any] = {}
     for key, value in (item for layer in layers for item in layer.items()):
-        if isinstance(value, Mapping) and isinstance(found.get(key, {}), Mapping):
-            found[key] = {**found.get(key, {}), **value}
-        elif value == "landscape" and key == "paper" and key in found:
-            found[key] = f"{str(found[key]).removesuffix('landscape')} landscape"
+        if isinstance(value, Mapping) and isinstance(settings.get(key, {}), Mapping):
+            settings[key] = {**settings.get(key, {}), **value}
+        elif value == "landscape" and key == "paper" and key in settings:
+            settings[key] = f"{str(settings[key]).removesuffix('landscape')} landscape"
         elif value is not None and value is not False and value != ():
-            found[key] = value
-    return found
+            settings[key] = value
+    return settings
 
 
 def read_book(path: Path) -> tuple[parts.Wording, list[Entry]] | None:
-    """Its title and its sheets; or None, if the file is no book."""
+    """The book's title and its sheets; or None, if the file is no book."""
     try:
         data = read_table(path)
     except NomogramError:
-        return None  # it is refused as a spec, with the cause
+        return None  # the caller then reads the file as a spec, and reports the cause
     if not typed.find_name("sheets", data):
         return None
     with about(str(path)), typed.within(path.parent):
         book = parts.table(data, ("sheets", "format", *_SHARED))
-        title, shared, entries = parts.wording(book.pop("title", "")), _entry(book), []
+        title = parts.wording(book.pop("title", ""))
+        shared = _entry(book)
+        entries = []
         for number, sheet in enumerate(parts.items(book["sheets"], limits.PAGES, "sheets"), 1):
             with about(f"sheet {number}"):
-                keys = parts.table(
-                    {"chart": sheet} if isinstance(sheet, str) else sheet, ("chart", *_SHARED)
-                )
-                if not keys.get("chart"):
-                    raise NomogramError('it needs a chart, such as chart = "flamant"')
-                own = _entry(keys)
-                settings, look = (
-                    merged(shared.settings, own.settings),
-                    merged(shared.look, own.look),
-                )
-                entries.append(Entry(own.chart, settings, look, merged(shared.dress, own.dress)))
+                entries.append(_sheet(sheet, shared))
         if not entries:
             raise NomogramError("a book needs at least one sheet")
     return title, entries
 
 
+def _sheet(data: object, shared: Entry) -> Entry:
+    """A sheet's entry, laid over the settings that the whole book shares."""
+    keys = parts.table({"chart": data} if isinstance(data, str) else data, ("chart", *_SHARED))
+    if not keys.get("chart"):
+        raise NomogramError('it needs a chart, such as chart = "flamant"')
+    sheet = _entry(keys)
+    return Entry(
+        sheet.chart,
+        merged(shared.settings, sheet.settings),
+        merged(shared.look, sheet.look),
+        merged(shared.dress, sheet.dress),
+    )
+
+
 def _entry(keys: Mapping[str, Any]) -> Entry:
     def beside(name: object) -> str:
-        """The path of a file of the book's, or else a name of ours."""
+        """The path of a file, found from the book's folder. A built-in name stays as it is."""
         is_path = Path(str(name)).suffix.lower() in (".toml", ".csv", ".tsv", ".txt", ".xlsx")
         return str(typed.path_to(name) if is_path else name)
 
@@ -80,12 +89,10 @@ def _entry(keys: Mapping[str, Any]) -> Entry:
     with about("us"):
         parts.flag(settings.get("us", False))
     if series := settings.get("series"):
-        named = (
-            str(each).rpartition("=") for each in (series if isinstance(series, list) else [series])
-        )
-        settings["series"] = [
-            variable + sign + beside(name.strip()) for variable, sign, name in named
-        ]
+        settings["series"] = []
+        for written in series if isinstance(series, list) else [series]:
+            variable, sign, name = str(written).rpartition("=")
+            settings["series"].append(variable + sign + beside(name.strip()))
     look: dict[str, Any] = {"lang": beside(keys["lang"])} if "lang" in keys else {}
     with about("office"):
         look["office"] = office_fields(keys.get("office"))
@@ -94,9 +101,10 @@ def _entry(keys: Mapping[str, Any]) -> Entry:
 
 
 def office_fields(office: Any) -> dict[str, dict[str, str]]:
-    """From a table, or from the path of an office file."""
+    """The fields of the title block, from a table or from the path of an office file."""
     if isinstance(office, str | os.PathLike):
-        data = read_table(path := typed.path_to(os.fspath(office)))
+        path = typed.path_to(os.fspath(office))
+        data = read_table(path)
         with about(str(path)), typed.within(path.parent):
             return office_fields(data["office"] if list(data) == ["office"] else data)
     return {key: dict(words) for key, words in parts.office(office or {}).items()}

@@ -27,7 +27,10 @@ def written_cases(data: object) -> Cases:
 
 
 def with_constants_of(cases: Cases, constants: object) -> object:
-    """The entries of [constants]. One that the cases set needs no value there, nor any entry."""
+    """The entries of [constants], with the first case's value for each that has none.
+
+    A constant that the cases set needs no value under [constants], nor any entry.
+    """
     if not cases or not isinstance(constants or {}, Mapping):
         return constants
     entries: dict[str, Any] = dict(constants) if isinstance(constants, Mapping) else {}
@@ -50,7 +53,7 @@ def _are_alike(name: object, other: object) -> bool:
 
 
 def checked_cases(cases: Cases, constants: Mapping[str, Constant]) -> Cases:
-    """Each with a number for every constant that any of them sets."""
+    """The cases, each with a number for every constant that any case sets."""
     numbers: dict[str, dict[str, float]] = {case: {} for case in cases}
     for case, values in cases.items():
         with about(case):
@@ -58,11 +61,12 @@ def checked_cases(cases: Cases, constants: Mapping[str, Constant]) -> Cases:
                 with about(name):
                     numbers[case][name] = constant_value(value, constants[name])
     usual = {name: constants[name].value for values in numbers.values() for name in values}
-    return MappingProxyType({case: MappingProxyType(usual | own) for case, own in numbers.items()})
+    complete = {case: MappingProxyType(usual | values) for case, values in numbers.items()}
+    return MappingProxyType(complete)
 
 
 def chosen_case(cases: Cases, wanted: object) -> str:
-    """The first, unless one is named: in full, or by words that no other has."""
+    """The case that is named, in full or by words that no other has; by default the first."""
     if wanted in (None, ""):
         return next(iter(cases), "")
     if not cases:

@@ -17,46 +17,55 @@ from nomogram.spec.values import constant_value, value_of
 from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
-_IN_PARTS = {"sexagesimal": r"(min|h|deg)\b|°$", "fraction": "(in|ft)$"}  # units that keep these
+# A variable keeps its notation in a new unit only if the unit matches the notation's pattern.
+_UNITS_OF_NOTATION = {"sexagesimal": r"(min|h|deg)\b|°$", "fraction": "(in|ft)$"}
 
 
 def with_units(spec: Spec, new_units: Changes) -> Spec:
-    variables, examples = dict(spec.variables), [dict(example) for example in spec.examples]
+    variables = dict(spec.variables)
+    examples = [dict(example) for example in spec.examples]
     for name, unit in parts.table(new_units, variables, "variable").items():
         old = variables[name]
-        if old.discrete:  # its names stay what they are
+        if old.discrete:  # it shows names, which have no unit
             continue
         with about(f"unit of {name}"):
             unit = parts.second_unit(unit, old.unit) or old.unit
-        change = units.conversion(unit, old.unit)
-
-        def convert(value: float, change: units.Conversion = change) -> float:
-            if change.level > 0 and value <= 0:
-                raise NomogramError(f"a scale that reaches {value:g} cannot be put in decibels")
-            return float(f"{change.undo(value):.13g}")
-
-        variables[name] = replace(
-            old,
-            unit=unit,
-            also=old.unit if old.also == unit else old.also,
-            range=old.range and (convert(old.range[0]), convert(old.range[1])),
-            marks=tuple(Mark(convert(mark.value), mark.label) for mark in old.marks),
-            choices=tuple(Mark(convert(each.value), each.label) for each in old.choices),
-            numbers=tuple(map(convert, old.numbers)),
-            bands=tuple(
-                Band(b.label, (convert(b.range[0]), convert(b.range[1]))) for b in old.bands
-            ),
-            notation=old.notation
-            * bool(unit == old.unit or re.match(_IN_PARTS.get(old.notation, ""), unit)),
-        )
+        convert = _converter(old.unit, unit)
+        variables[name] = _in_unit(old, unit, convert)
         for example in examples:
             if name in example and unit != old.unit:
                 example[name] = _round_near(convert(example[name]), variables[name].range)
     return replace(spec, variables=variables, examples=tuple(examples))
 
 
+def _converter(old_unit: str, new_unit: str) -> Callable[[float], float]:
+    change = units.conversion(new_unit, old_unit)
+
+    def convert(value: float) -> float:
+        if change.level > 0 and value <= 0:
+            raise NomogramError(f"a scale that reaches {value:g} cannot be put in decibels")
+        return float(f"{change.undo(value):.13g}")
+
+    return convert
+
+
+def _in_unit(old: Variable, unit: str, convert: Callable[[float], float]) -> Variable:
+    keeps_notation = unit == old.unit or re.match(_UNITS_OF_NOTATION.get(old.notation, ""), unit)
+    return replace(
+        old,
+        unit=unit,
+        also=old.unit if old.also == unit else old.also,
+        range=old.range and (convert(old.range[0]), convert(old.range[1])),
+        marks=tuple(Mark(convert(mark.value), mark.label) for mark in old.marks),
+        choices=tuple(Mark(convert(choice.value), choice.label) for choice in old.choices),
+        numbers=tuple(map(convert, old.numbers)),
+        bands=tuple(Band(b.label, (convert(b.range[0]), convert(b.range[1]))) for b in old.bands),
+        notation=old.notation if keeps_notation else "",
+    )
+
+
 def _round_near(value: float, ends: tuple[float, float] | None) -> float:
-    """An example should stay round in a new unit, and on the chart."""
+    """The roundest number near `value` and within `ends`, so that an example stays round."""
     low, high = ends or (-math.inf, math.inf)
     slack = min(0.12 * abs(value), 0.1 * (high - low))
     tries = (float(f"{value:.{digits}g}") for digits in range(1, 8))
@@ -64,14 +73,17 @@ def _round_near(value: float, ends: tuple[float, float] | None) -> float:
 
 
 def in_us_units(spec: Spec) -> Spec:
-    # Horsepower is for shafts and pumps, not for circuits or heat.
     bases = {b for part in named_parts(spec).values() for b, _ in usual_measure(part.unit).kind}
+    is_electric_or_thermal = bool(bases & {"A", "K"})
 
     def customary(name: str, variable: Variable) -> str:
-        unit = variable.us_unit or units.customary(variable.unit)
-        if unit == "hp" and not variable.us_unit and "W" in variable.unit and bases & {"A", "K"}:
+        if variable.us_unit:
+            return variable.us_unit
+        unit = units.customary(variable.unit)
+        # Horsepower is for shafts and pumps, not for circuits or heat.
+        if unit == "hp" and "W" in variable.unit and is_electric_or_thermal:
             return variable.unit
-        is_bore = not variable.us_unit and (variable.series or name in CUSTOMS["symbols"])
+        is_bore = variable.series or name in CUSTOMS["symbols"]
         return CUSTOMS["us_unit"] if unit == "ft" and is_bore else unit
 
     return with_units(spec, {name: customary(name, v) for name, v in spec.variables.items()})
@@ -97,7 +109,7 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)
     order = tuple(name for name in spec.order if name in variables)
-    # A problem whose unknown is now held is no longer one.
+    # Drop each problem whose unknown is now a constant.
     given = tuple(names for names in spec.given if len(variables.keys() & names) == free)
     changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
     return replace(spec, examples=examples, order=order, given=given, **changed)
@@ -108,7 +120,10 @@ def with_case(spec: Spec, case: object) -> Spec:
 
 
 def _cases_left(spec: Spec, constants: Mapping[str, Constant]) -> dict[str, Any]:
-    """None, once a constant has left its case: the sheet must not bear that case's name."""
+    """The fields that clear the spec's cases, if a constant no longer has its case's value.
+
+    The sheet must not then bear that case's name.
+    """
     for name, value in spec.cases.get(spec.case, {}).items():
         if name not in constants or constants[name].value != value:
             return {"cases": {}, "case": ""}
@@ -138,7 +153,7 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
 
 
 def _range_of(ends: object, variable: Variable) -> tuple[float, float]:
-    """That of a discrete variable runs from one name to another."""
+    """The range that `ends` means. For a discrete variable the ends are names."""
     if variable.discrete and isinstance(ends, str):
         ends = ends.split("..")
     if variable.discrete and isinstance(ends, list | tuple):
@@ -158,14 +173,12 @@ def with_second_units(spec: Spec, second_units: Changes) -> Spec:
 
 
 def with_series(spec: Spec, series: object) -> Spec:
-    """One or more of NAME or VARIABLE=NAME. By default they go on the diameter."""
+    """`series` is one or more of NAME or VARIABLE=NAME. By default sizes go on the diameter."""
     titles: dict[str, list[str]] = {}
-    for each in parts.items(
-        [series] if isinstance(series, str | os.PathLike) else series, limits.SERIES, "series"
-    ):
-        key, _, title = (
-            str(each) if isinstance(each, str | os.PathLike) else parts.text(each)
-        ).rpartition("=")
+    listed = [series] if isinstance(series, str | os.PathLike) else series
+    for entry in parts.items(listed, limits.SERIES, "series"):
+        written = str(entry) if isinstance(entry, str | os.PathLike) else parts.text(entry)
+        key, _, title = written.rpartition("=")
         name = typed.choose(key.strip(), spec.variables, "variable") if key else _bore(spec, title)
         titles.setdefault(name, []).append(
             find_series(title.strip(), spec.variables[name].unit).name
@@ -180,7 +193,7 @@ def with_series(spec: Spec, series: object) -> Spec:
 
 
 def _bore(spec: Spec, title: str) -> str:
-    """A head or a depth is a length too, so a length is not enough to go by."""
+    """The variable that is a pipe's diameter. Its unit cannot tell, since a head is a length."""
 
     def is_bore(name: str, variable: Variable) -> bool:
         label = " ".join(variable.label.values())
@@ -189,27 +202,29 @@ def _bore(spec: Spec, title: str) -> str:
         is_other = re.search(CUSTOMS["other_labels"], label, re.I)
         return not is_other and bool(re.match(CUSTOMS["names"], name))
 
-    found = [
+    bores = [
         n for n, v in spec.variables.items() if is_bore(n, v) and units.convertible(v.unit, "mm")
     ]
     usual = CUSTOMS["symbols"][0]
-    if usual not in found and len(found) != 1:
+    if usual not in bores and len(bores) != 1:
         raise NomogramError(
-            f"{'several variables are' if found else 'no variable is'} plainly a pipe's diameter; "
+            f"{'several variables are' if bores else 'no variable is'} plainly a pipe's diameter; "
             f"say which the sizes are for: VARIABLE={title}"
         )
-    return usual if usual in found else found[0]
+    return usual if usual in bores else bores[0]
 
 
 def dressed(spec: Spec, keys: Changes) -> Spec:
-    """With what a book may add to a chart: a title, an order, and how each scale is shown."""
+    """The spec with what a book may add: a title, an order, and how each scale is shown."""
     variables = dict(spec.variables)
     for name, data in parts.table(keys.get("variables", {}), variables, "variable").items():
         with about(f"variable {name}"):
             old = variables[name]
-            own = parts.table(data, ("label", "marks", "bands", "numbers", "direction", "notation"))
-            new = parts.variable({"unit": old.unit, "notation": old.notation, **own}, name)
-        variables[name] = replace(old, **{key: getattr(new, key) for key in own})
+            fields = parts.table(
+                data, ("label", "marks", "bands", "numbers", "direction", "notation")
+            )
+            new = parts.variable({"unit": old.unit, "notation": old.notation, **fields}, name)
+        variables[name] = replace(old, **{key: getattr(new, key) for key in fields})
     return replace(spec, **{**keys, "variables": variables})
 
 

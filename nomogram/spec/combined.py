@@ -14,31 +14,37 @@ from nomogram.notation.tree import names_in
 from nomogram.spec.model import Spec, named_parts, written_trees
 from nomogram.spec.parts import Constant, Variable, Wording
 
+# The fields of a variable that add something to its scale.
 _SHOWN_AS = ("also", "marks", "series", "more_series", "bands", "numbers")
 
 
 class Law(NamedTuple):
     spec: Spec
-    case: str  # as answers name it
-    label: Wording  # as its scale is headed
+    case: str  # the law's name in answers
+    label: Wording  # the law's name in the heading of its scale
 
 
 def laws_of(specs: Sequence[Spec], names: Sequence[str]) -> list[Law]:
-    """Each is known by what sets it apart: its chart's name, its case, or its constants."""
+    """The specs as laws, each named by what sets it apart: its chart, case or constants."""
     languages = built_in_languages()
-    titles = {each.code: _differences([each.pick(s.title) for s in specs]) for each in languages}
+    titles = {
+        language.code: _differences([language.pick(spec.title) for spec in specs])
+        for language in languages
+    }
     laws = []
     for index, (spec, name) in enumerate(zip(specs, names, strict=True)):
-        kin = [s for s, n in zip(specs, names, strict=True) if _is_one_law(spec, name, s, n)]
-        case, labels = [], {language.code: list[str]() for language in languages}
-        if len(kin) < len(specs):
+        variants = [s for s, n in zip(specs, names, strict=True) if _is_one_law(spec, name, s, n)]
+        case = []
+        labels: dict[str, list[str]] = {language.code: [] for language in languages}
+        if len(variants) < len(specs):
             case.append(name or spec.title.get("en") or f"law {index + 1}")
-            for code, own in titles.items():
-                labels[code].append(own[index] if all(own) and len(set(own)) > 1 else case[0])
-        if len(kin) > 1:
-            case.append(_variant(spec, kin, languages[0]))
+            for code, endings in titles.items():
+                titles_differ = all(endings) and len(set(endings)) > 1
+                labels[code].append(endings[index] if titles_differ else case[0])
+        if len(variants) > 1:
+            case.append(_variant(spec, variants, languages[0]))
             for language in languages:
-                labels[language.code].append(_variant(spec, kin, language))
+                labels[language.code].append(_variant(spec, variants, language))
         label = {code: ", ".join(filter(None, words)) for code, words in labels.items()}
         laws.append(Law(spec, ", ".join(filter(None, case)), label))
     cases = [law.case for law in laws]
@@ -51,17 +57,17 @@ def _is_one_law(spec: Spec, name: str, other: Spec, other_name: str) -> bool:
     return name == other_name and spec.equations == other.equations
 
 
-def _variant(spec: Spec, kin: Sequence[Spec], language: Language) -> str:
-    cases = {each.case for each in kin}
-    if all(cases) and len(cases) == len(kin):
+def _variant(spec: Spec, variants: Sequence[Spec], language: Language) -> str:
+    """What sets a spec apart among the variants of one law: its case, or else its constants."""
+    cases = {variant.case for variant in variants}
+    if all(cases) and len(cases) == len(variants):
         return language.pick({"en": spec.case})
-    return ", ".join(
-        f"{name} = {constant.value:.8g} {units.pretty(constant.unit)}".strip().replace(
-            ".", language.decimal_mark
-        )
+    differing = [
+        f"{name} = {constant.value:.8g} {units.pretty(constant.unit)}".strip()
         for name, constant in spec.constants.items()
-        if any(each.constants.get(name) != constant for each in kin)
-    )
+        if any(variant.constants.get(name) != constant for variant in variants)
+    ]
+    return ", ".join(differing).replace(".", language.decimal_mark)
 
 
 def _common_start(titles: Sequence[str]) -> list[str]:
@@ -70,16 +76,21 @@ def _common_start(titles: Sequence[str]) -> list[str]:
 
 
 def _differences(titles: Sequence[str]) -> list[str]:
-    """Of "Pipe flow after Flamant" among its like, "Flamant"."""
+    """Each title without the words that all start with: "Flamant" of "Flow after Flamant"."""
     shared = len(_common_start(titles))
     return [" ".join(title.split()[shared:]) for title in titles]
 
 
 def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str]) -> Spec:
-    """The specs have the `shared` variables in the same units. The `basis` is among them."""
+    """One spec for all the laws, which have the `shared` variables in the same units.
+
+    The `basis` is those of the shared variables that fix all the rest.
+    """
     first = laws[0].spec
     variables = {n: _shared_variable(n, laws) for n in first.variables if n in shared}
-    equations, constants, results = list[str](), dict[str, Constant](), list[list[str]]()
+    equations: list[str] = []
+    constants: dict[str, Constant] = {}
+    results: list[list[str]] = []  # by law
     in_common = {
         name
         for name, constant in first.constants.items()
@@ -87,22 +98,22 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
     }
     taken = {typed.spelling(name) for law in laws for name in named_parts(law.spec)}
     for number, law in enumerate(laws, 1):
-        new = {}
-        for name in named_parts(law.spec):
-            is_elsewhere = sum(name in named_parts(other.spec) for other in laws) > 1
-            is_result = name in law.spec.variables and law.spec.variables[name].drawn
-            if name not in shared and name not in in_common and (is_elsewhere or is_result):
-                new[name] = _numbered(name, number, taken)
-        own = {n: v for n, v in law.spec.variables.items() if n not in shared}
-        variables |= {new.get(n, n): _own_variable(n, v, law) for n, v in own.items()}
-        results.append([new[name] for name, variable in own.items() if variable.drawn])
+        new_names = {
+            name: _numbered(name, number, taken)
+            for name in named_parts(law.spec)
+            if name not in shared and name not in in_common and _needs_a_number(name, law, laws)
+        }
+        unshared = {n: v for n, v in law.spec.variables.items() if n not in shared}
+        for name, variable in unshared.items():
+            variables[new_names.get(name, name)] = _unshared_variable(name, variable, law)
+        results.append([new_names[name] for name, variable in unshared.items() if variable.drawn])
         for name, constant in law.spec.constants.items():
             if name not in in_common:  # its usual values would be listed once for each law
-                constant = replace(constant, label={}, choices=())
-            constants.setdefault(new.get(name, name), constant)
-        texts = new | _in_equation_units(law.spec, variables, shared)
+                constant = _bare(constant)
+            constants.setdefault(new_names.get(name, name), constant)
+        texts = new_names | _in_equation_units(law.spec, variables, shared)
         by_spelling = {typed.spelling(name): text for name, text in texts.items()}
-        needed = first.equations if law is laws[0] else _own_equations(law, shared)
+        needed = first.equations if law is laws[0] else _unshared_equations(law, shared)
         equations += [rewritten(equation, by_spelling) for equation in needed]
     if not all(results):
         raise NomogramError("these charts give the same results, so one of them will do")
@@ -112,7 +123,7 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
         variables,
         constants=constants,
         equation_units=systems.pop() if len(systems) == 1 else "as shown",
-        examples=[_example(each, laws[0], shared, results[0]) for each in first.examples[:1]],
+        examples=[_example(values, laws[0], shared, results[0]) for values in first.examples[:1]],
         given=_problems(basis, variables, shared, results[1][0]),
         order=[name for name in first.order if name in shared],
         **_words(laws),
@@ -126,15 +137,26 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
 
 
 def _construction(laws: Sequence[Law]) -> str:
-    """One that all ask for. But laws that are each fitted alone may need a chain together."""
+    """The construction that all the laws ask for, or else "auto".
+
+    "fitted" is not kept, since laws that are each fitted alone may need a chain together.
+    """
     asked = {law.spec.construction for law in laws}
     return asked.pop() if len(asked) == 1 and asked != {"fitted"} else "auto"
 
 
+def _bare(constant: Constant) -> Constant:
+    return replace(constant, label={}, choices=())
+
+
 def _is_same(constant: Constant | None, other: Constant) -> bool:
-    return constant is not None and replace(constant, label={}, choices=()) == replace(
-        other, label={}, choices=()
-    )
+    return constant is not None and _bare(constant) == _bare(other)
+
+
+def _needs_a_number(name: str, law: Law, laws: Sequence[Law]) -> bool:
+    """Whether an unshared name is drawn, or is used by another law too."""
+    is_drawn = name in law.spec.variables and law.spec.variables[name].drawn
+    return is_drawn or sum(name in named_parts(other.spec) for other in laws) > 1
 
 
 def _numbered(name: str, number: int, taken: Collection[str]) -> str:
@@ -146,16 +168,19 @@ def _numbered(name: str, number: int, taken: Collection[str]) -> str:
 
 
 def _shared_variable(name: str, laws: Sequence[Law]) -> Variable:
-    """Over the values that every law allows, with all that any of them shows on its scale."""
-    each = [law.spec.variables[name] for law in laws]
-    ranges = [variable.range for variable in each if variable.range]
+    """The variable over the range that every law allows, with all that any shows on its scale."""
+    versions = [law.spec.variables[name] for law in laws]
+    ranges = [variable.range for variable in versions if variable.range]
     ends = (max(low for low, _ in ranges), min(high for _, high in ranges)) if ranges else None
-    shown = {key: next(filter(None, (getattr(v, key) for v in each)), None) for key in _SHOWN_AS}
-    kept: dict[str, Any] = {key: value for key, value in shown.items() if value}
-    return replace(each[0], range=ends, drawn=any(v.drawn for v in each), **kept)
+    shown: dict[str, Any] = {}
+    for variable in versions:
+        for key in _SHOWN_AS:
+            if value := getattr(variable, key):
+                shown.setdefault(key, value)
+    return replace(versions[0], range=ends, drawn=any(v.drawn for v in versions), **shown)
 
 
-def _own_variable(name: str, variable: Variable, law: Law) -> Variable:
+def _unshared_variable(name: str, variable: Variable, law: Law) -> Variable:
     if not variable.drawn:
         return variable
     label = {}
@@ -181,14 +206,16 @@ def _in_equation_units(
     return texts
 
 
-def _own_equations(law: Law, shared: Collection[str]) -> list[str]:
-    """Those that it takes to find the law's own variables from the shared ones."""
-    own = {typed.spelling(name) for name in law.spec.variables if name not in shared}
-    used = [own.intersection(map(typed.spelling, names_in(t))) for t in written_trees(law.spec)]
+def _unshared_equations(law: Law, shared: Collection[str]) -> list[str]:
+    """The equations that it takes to find the law's other variables from the shared ones."""
+    unshared = {typed.spelling(name) for name in law.spec.variables if name not in shared}
+    used = [
+        unshared.intersection(map(typed.spelling, names_in(t))) for t in written_trees(law.spec)
+    ]
     indices = [index for index, names in enumerate(used) if names]
-    if len(indices) > len(own):
+    if len(indices) > len(unshared):
         indices = sorted(reachable([(names, 1) for names in used], ()))
-    if len(indices) != len(own):
+    if len(indices) != len(unshared):
         raise NomogramError(f"the equations of {law.case} cannot be told apart from the others'")
     return [law.spec.equations[index] for index in indices]
 
@@ -196,15 +223,15 @@ def _own_equations(law: Law, shared: Collection[str]) -> list[str]:
 def _example(
     example: Mapping[str, float], law: Law, shared: Collection[str], results: Sequence[str]
 ) -> dict[str, float]:
-    own = [name for name, v in law.spec.variables.items() if v.drawn and name not in shared]
-    new = dict(zip(own, results, strict=True))
-    return {new.get(n, n): v for n, v in example.items() if law.spec.variables[n].drawn}
+    unshared = [name for name, v in law.spec.variables.items() if v.drawn and name not in shared]
+    new_names = dict(zip(unshared, results, strict=True))
+    return {new_names.get(n, n): v for n, v in example.items() if law.spec.variables[n].drawn}
 
 
 def _problems(
     basis: Sequence[str], variables: Mapping[str, Variable], shared: Collection[str], result: str
 ) -> list[list[str]]:
-    """To find every result; and on a sheet of one line, to work back from one of them."""
+    """The givens that find every result; and on a sheet of one line, those that work back."""
     drawn = [name for name, variable in variables.items() if name in shared and variable.drawn]
     if len(basis) != 2:
         return [list(basis)]
@@ -213,20 +240,22 @@ def _problems(
 
 
 def _words(laws: Sequence[Law]) -> dict[str, Wording]:
-    found: dict[str, dict[str, str]] = {"title": {}, "source": {}, "validity": {}, "notes": {}}
+    words: dict[str, dict[str, str]] = {"title": {}, "source": {}, "validity": {}, "notes": {}}
     for language in built_in_languages():
-        found["title"][language.code] = _title(laws, language)
+        words["title"][language.code] = _title(laws, language)
         for key in ("source", "validity", "notes"):
             labels: dict[str, list[str]] = {}
             for law in laws:
                 text = language.pick(getattr(law.spec, key))
                 labels.setdefault(text, []).append(law.label[language.code])
-            if key != "source" and len(labels) > 1:  # say whose each remark is
-                texts = [f"{t.rstrip('.')} ({', '.join(own)})" for t, own in labels.items() if t]
+            if key != "source" and len(labels) > 1:  # say which laws each remark is about
+                texts = [
+                    f"{t.rstrip('.')} ({', '.join(names)})" for t, names in labels.items() if t
+                ]
             else:
                 texts = list(filter(None, labels))
-            found[key][language.code] = "; ".join(texts)
-    return dict(found)
+            words[key][language.code] = "; ".join(texts)
+    return dict(words)
 
 
 def _title(laws: Sequence[Law], language: Language) -> str:

@@ -14,6 +14,7 @@ from nomogram.spec.model import KEYS, Spec
 _PACKAGE = Path(__file__).parent.parent
 # A wheel holds the catalogue inside the package; a checkout keeps it beside.
 _CATALOGUE = _PACKAGE / "charts" if (_PACKAGE / "charts").is_dir() else _PACKAGE.parent / "charts"
+_LONGEST_MENDED_LINE = 5_000  # characters
 
 _STRING_OR_COMMENT = re.compile(
     r"""(\"\"\".*?\"\"\"|'''.*?'''|"(?:[^"\\\n]|\\.)*"|(?<![\w'])'[^'\n]*'|\#[^\n]*
@@ -63,7 +64,9 @@ def parse_toml(text: str) -> dict[str, Any]:
         try:
             return tomllib.loads(text)
         except tomllib.TOMLDecodeError:
-            limits.at_most(max(map(len, text.split("\n"))), 5_000, "characters on a line")
+            limits.at_most(
+                max(map(len, text.split("\n"))), _LONGEST_MENDED_LINE, "characters on a line"
+            )
             return tomllib.loads(_mended(text))
     except RecursionError:
         raise NomogramError("its lists or tables are nested beyond the limit") from None
@@ -77,7 +80,7 @@ def _mended(text: str) -> str:
     """Straight quotes and plain spaces, and quotes around loose numbers and non-ASCII keys."""
     pieces = _STRING_OR_COMMENT.split(text)
     for index, piece in enumerate(pieces):
-        if index % 2 == 0:
+        if index % 2 == 0:  # between the strings and comments
             pieces[index] = _mended_code(piece)
         elif piece[0] in "“„«‘" or (piece[0] == '"' and piece[-1] == "”"):
             pieces[index] = '"' + piece[1:-1].replace('"', '\\"') + '"'
@@ -99,12 +102,12 @@ def _quoted(value: str) -> str:
     return value
 
 
-def _mended_list(found: re.Match[str]) -> str:
-    inside = found[2]
+def _mended_list(match: re.Match[str]) -> str:
+    inside = match[2]
     if ";" not in inside and re.search(r"[0-9],0[0-9]", inside):
         raise NomogramError(
             f"the commas in [{inside}] are ambiguous; write decimals with points, "
             "and thousands with no mark"
         )
     ends = inside.split(";" if ";" in inside else ",")
-    return f"{found[1]}[{','.join(_quoted(end) if end.strip() else end for end in ends)}]"
+    return f"{match[1]}[{','.join(_quoted(end) if end.strip() else end for end in ends)}]"

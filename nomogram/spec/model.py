@@ -13,7 +13,7 @@ from nomogram.paper import parse_paper
 from nomogram.spec import cases, parts
 from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
-from nomogram.spec.tabled import read_table_of, settled, with_columns
+from nomogram.spec.tabled import read_table_of, with_columns, with_table_ranges, with_units_of
 from nomogram.spec.temperatures import doubtful
 from nomogram.spec.values import value_of
 from nomogram.tables.table import Table
@@ -22,7 +22,9 @@ FORMAT = 1
 CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian", "points")
 EQUATION_UNITS = ("SI", "as shown")
 Part = TypeVar("Part")
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 
+# The keys that depend on no other key, each with its reader and its default.
 _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "title": (parts.wording, ""),
     "source": (parts.wording, ""),
@@ -69,7 +71,7 @@ class Spec:
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
     cases: Mapping[str, Mapping[str, float]]
-    case: str  # the one whose values the constants have; empty if there are none
+    case: str  # the case whose values the constants have; empty if there are no cases
     examples: tuple[Mapping[str, float], ...]
     given: tuple[tuple[str, ...], ...]  # what the reader knows in each problem, the main one first
     order: tuple[str, ...]  # some or all of the drawn variables, from the left
@@ -82,7 +84,7 @@ class Spec:
     accuracy: float | None  # the eye error that is good enough; if None, it goes by the paper
     paper: str
     office: Mapping[str, Wording]
-    sketch: str  # the whole path of a picture, or nothing
+    sketch: str  # the absolute path of a picture, or empty
 
     def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
         given = parts.table(others, KEYS)
@@ -90,10 +92,9 @@ class Spec:
             raise NomogramError(
                 f"format {typed.shown(given['format'])} is unknown: this release reads {FORMAT}"
             )
-        system = given.get("equation_units")
-        system = (
-            "" if system in (None, "") else typed.choose(system, EQUATION_UNITS, "equation_units")
-        )
+        system = ""
+        if given.get("equation_units") not in (None, ""):
+            system = typed.choose(given["equation_units"], EQUATION_UNITS, "equation_units")
         with about("cases"):
             written = cases.written_cases(given.get("cases"))
             constants = cases.with_constants_of(written, given.get("constants"))
@@ -102,8 +103,8 @@ class Spec:
         with about("cases"):
             checked["cases"] = cases.checked_cases(written, checked["constants"])
         with about("case"):
-            checked["case"] = case = cases.chosen_case(checked["cases"], given.get("case"))
-        values = checked["cases"].get(case, {})
+            checked["case"] = cases.chosen_case(checked["cases"], given.get("case"))
+        values = checked["cases"].get(checked["case"], {})
         checked["constants"] = MappingProxyType(cases.in_case(checked["constants"], values))
         for key, (read, default) in _SIMPLE_KEYS.items():
             with about(key):
@@ -116,15 +117,22 @@ class Spec:
             object.__setattr__(self, key, value)
         with about("given"):
             object.__setattr__(self, "given", _problems(given.get("given"), self))
-        angles = [n for n, part in named_parts(self).items() if is_degrees(part.equation_unit)]
-        for number, tree in enumerate(written_trees(self) if angles else (), 1):
-            with about(f"equation {number}"):
-                check_angles(tree, angles)
+        _check_degrees(self)
+        _check_second_units(self.variables)
         object.__setattr__(self, "variables", MappingProxyType(_with_doubts(self)))
 
 
-def _with_doubts(spec: Spec) -> dict[str, Variable]:
-    variables = dict(spec.variables)
+def _check_degrees(spec: Spec) -> None:
+    angles = [name for name, part in named_parts(spec).items() if is_degrees(part.equation_unit)]
+    if not angles:
+        return
+    for number, tree in enumerate(written_trees(spec), 1):
+        with about(f"equation {number}"):
+            check_angles(tree, angles)
+
+
+def _check_second_units(variables: Mapping[str, Variable]) -> None:
+    """Zero has no value in decibels, nor as a slope of 1 in N."""
     for name, variable in variables.items():
         if variable.also == units.ONE_IN:
             change = units.conversion(variable.also, variable.unit)
@@ -134,6 +142,11 @@ def _with_doubts(spec: Spec) -> dict[str, Variable]:
             raise NomogramError(
                 f"variable {name}: its range reaches zero, which has no value in {variable.also}"
             )
+
+
+def _with_doubts(spec: Spec) -> dict[str, Variable]:
+    """The variables, with a `Doubtful` unit on each temperature that may be a difference."""
+    variables = dict(spec.variables)
     taken_in = {name: part.equation_unit for name, part in named_parts(spec).items()}
     for name in doubtful(written_trees(spec), taken_in) & variables.keys():
         variables[name] = replace(variables[name], unit=units.Doubtful(variables[name].unit))
@@ -145,12 +158,14 @@ def named_parts(spec: Spec) -> dict[str, Variable | Constant]:
 
 
 def reported_variables(spec: Spec) -> dict[str, Variable]:
-    """By the names that answers have."""
+    """The variables, keyed by the names that answers give them, such as "J (manning)"."""
     return {variable.reported_as or name: variable for name, variable in spec.variables.items()}
 
 
 def reported_name(spec: Spec, name: str) -> str:
-    return spec.variables[name].reported_as or name if name in spec.variables else name
+    if name not in spec.variables:
+        return name
+    return spec.variables[name].reported_as or name
 
 
 def freedom(spec: Spec) -> int:
@@ -160,15 +175,15 @@ def freedom(spec: Spec) -> int:
 
 def trees(spec: Spec) -> list[Operation]:
     """The equations, and after them each result of a table, as J = f(D, Q)."""
-    results = spec.table.results if spec.table else ()
-    givens = tuple(Name(column.name) for column in (spec.table.givens if spec.table else ()))
-    tabled = (
-        Operation(
-            "=", Name(column.name), Call("f" + chr(0x2080 + n) * (1 < len(results) < 10), givens)
-        )
-        for n, column in enumerate(results, 1)
-    )
-    return [*written_trees(spec), *tabled]
+    equations = written_trees(spec)
+    if not spec.table:
+        return equations
+    givens = tuple(Name(column.name) for column in spec.table.givens)
+    is_numbered = 1 < len(spec.table.results) < len(_SUBSCRIPTS)
+    for number, column in enumerate(spec.table.results, 1):
+        function = f"f{_SUBSCRIPTS[number]}" if is_numbered else "f"
+        equations.append(Operation("=", Name(column.name), Call(function, givens)))
+    return equations
 
 
 def written_trees(spec: Spec) -> list[Operation]:
@@ -178,54 +193,69 @@ def written_trees(spec: Spec) -> list[Operation]:
 def _formula(
     equations: Any, table: Table | None, variables: Any, constants: Any, system: str
 ) -> dict[str, Any]:
+    """The fields of a spec that make up its formula, checked against each other."""
     if not equations and not table:
         raise NomogramError('a spec needs equations, such as equations = ["z = x * y"], or a table')
-    listed = [equations] if isinstance(equations, str) and equations else equations or ()
-    variables = with_columns(table, variables, constants) if table else variables
-    texts = tuple(parts.items(listed, limits.VARIABLES, "equations"))
+    if isinstance(equations, str) and equations:
+        equations = [equations]
+    if table:
+        variables = with_columns(table, variables, constants)
+    texts = tuple(parts.items(equations or (), limits.VARIABLES, "equations"))
     declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES, system)
     declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS, system)
     used = _names_used(texts, [*declared_variables, *declared_constants])
-    used += [column.name for column in (table.columns if table else ())]
-    taken = {typed.spelling(name) for name in (*declared_variables, *declared_constants)}
-    undeclared = [name for name in used if typed.spelling(name) not in taken]
-
-    def as_used(name: str, what: str) -> str | None:
-        if any(typed.spelling(name) == typed.spelling(other) for other in used):
-            return name
-        if other_case := typed.find_name(name, undeclared):
-            undeclared.remove(other_case)
-            return other_case
-        if joined := next((u for u in undeclared if set(u) <= taken and name in u), None):
-            raise NomogramError(f"{joined} is read as one name; write {'*'.join(joined)}")
-        if (close := typed.nearest(name, undeclared)) or what == "variable":
-            hint = f"did you mean {close!r}?" if close else f"they use {', '.join(used)}"
-            raise NomogramError(f"{what} {typed.shown(name)} is in no equation; {hint}")
-        return None  # a spare constant does no harm, and is not printed
-
-    free: dict[Any, Variable] = {
-        as_used(name, "variable"): part for name, part in declared_variables.items()
-    }
-    held: dict[Any, Constant] = {
-        as_used(name, "constant"): part for name, part in declared_constants.items()
-    }
-    held.pop(None, None)
-    if both := {typed.spelling(str(n)) for n in free} & {typed.spelling(str(n)) for n in held}:
-        raise NomogramError(f"{min(both)} is both a variable and a constant")
-    free |= dict.fromkeys(undeclared, Variable())
+    if table:
+        used += [column.name for column in table.columns]
+    free, held = _matched(declared_variables, declared_constants, used)
     limits.at_most(len(free), limits.VARIABLES, "variables")
     reported = [variable.reported_as or name for name, variable in free.items()]
     if twice := [name for name in reported if reported.count(name) > 1]:
         raise NomogramError(f"two variables stand for {twice[0]}")
     if not system:
         _check_carried_units(constants or {}, declared_variables)
+    if table:
+        table = with_units_of(table, free, held)
+        free = with_table_ranges(table, free, held)
     return {
         "equations": texts,
         "equation_units": system,
-        "table": table and settled(table, free, held),
+        "table": table,
         "variables": MappingProxyType(free),
         "constants": MappingProxyType(held),
     }
+
+
+def _matched(
+    variables: Mapping[str, Variable], constants: Mapping[str, Constant], used: Sequence[str]
+) -> tuple[dict[str, Variable], dict[str, Constant]]:
+    """The declared variables and constants, under the names that the equations use for them.
+
+    A name that is used but not declared becomes a variable with no range.
+    """
+    declared = {typed.spelling(name) for name in (*variables, *constants)}
+    undeclared = [name for name in used if typed.spelling(name) not in declared]
+
+    def as_used(name: str, what: str) -> str | None:
+        if typed.spelling(name) in map(typed.spelling, used):
+            return name
+        if other_case := typed.find_name(name, undeclared):
+            undeclared.remove(other_case)
+            return other_case
+        for joined in undeclared:
+            if set(joined) <= declared and name in joined:
+                raise NomogramError(f"{joined} is read as one name; write {'*'.join(joined)}")
+        close = typed.nearest(name, undeclared)
+        if close or what == "variable":
+            hint = f"did you mean {close!r}?" if close else f"they use {', '.join(used)}"
+            raise NomogramError(f"{what} {typed.shown(name)} is in no equation; {hint}")
+        return None  # a spare constant does no harm, and is not printed
+
+    free: dict[Any, Variable] = {as_used(n, "variable"): part for n, part in variables.items()}
+    held: dict[Any, Constant] = {as_used(n, "constant"): part for n, part in constants.items()}
+    held.pop(None, None)
+    if both := set(map(typed.spelling, free)) & set(map(typed.spelling, held)):
+        raise NomogramError(f"{min(both)} is both a variable and a constant")
+    return free | dict.fromkeys(undeclared, Variable()), held
 
 
 def _entries(
@@ -262,29 +292,30 @@ def _names_used(equations: Sequence[object], declared: list[str]) -> list[str]:
 def _check_carried_units(constants: Mapping[str, Any], variables: Mapping[str, Variable]) -> None:
     """k = "0.1 mm" beside a D in metres could mean 0.1 or 0.0001 to the equations."""
     for name, value in constants.items():
-        own = typed.amount(value)[1] if isinstance(value, str) else None
+        carried = typed.amount(value)[1] if isinstance(value, str) else None
         for unit in (variable.equation_unit for variable in variables.values()):
-            if own and unit and units.convertible(own, unit):
-                if units.conversion(own, unit) == units.Conversion():
+            if carried and unit and units.convertible(carried, unit):
+                if units.conversion(carried, unit) == units.Conversion():
                     continue
                 raise NomogramError(
-                    f"constant {name}: do the equations take it in {own} or in {unit}? "
+                    f"constant {name}: do the equations take it in {carried} or in {unit}? "
                     f'Write {name} = {{ value = "{value}", equation_unit = "{unit}" }}'
                 )
 
 
 def by_variable(data: object, variables: Mapping[str, Variable]) -> dict[str, Any]:
-    """A table whose keys name variables, as the spec does or as answers do."""
+    """The table `data`, keyed by the spec's names. Its keys may also be the names in answers."""
     aliases = {v.reported_as: name for name, v in variables.items() if v.reported_as}
-    for key in data if isinstance(data, Mapping) and aliases else ():
-        meant = [alias for alias, name in aliases.items() if variables[name].stands_for == key]
-        if meant and key not in variables:
-            raise NomogramError(f"say which {key} is meant: {', '.join(map(repr, meant))}")
+    if aliases and isinstance(data, Mapping):
+        for key in data:
+            meant = [alias for alias, name in aliases.items() if variables[name].stands_for == key]
+            if meant and key not in variables:
+                raise NomogramError(f"say which {key} is meant: {', '.join(map(repr, meant))}")
     table = parts.table(data, [*variables, *aliases], "variable")
-    found = {aliases.get(key, key): value for key, value in table.items()}
-    if len(found) < len(table):
+    by_name = {aliases.get(key, key): value for key, value in table.items()}
+    if len(by_name) < len(table):
         raise NomogramError("a variable is given twice, under both of its names")
-    return found
+    return by_name
 
 
 def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, float]:
@@ -303,15 +334,15 @@ def _order(data: object, variables: Mapping[str, Variable]) -> tuple[str, ...]:
 def _drawn(listed: Sequence[object], variables: Mapping[str, Variable]) -> tuple[str, ...]:
     names = tuple(typed.choose(name, variables, "variable") for name in listed)
     for name in names:
-        if names.count(name) > 1 or not variables[name].drawn:
-            raise NomogramError(
-                f"{name} is {'given twice' if variables[name].drawn else 'not drawn'}"
-            )
+        if not variables[name].drawn:
+            raise NomogramError(f"{name} is not drawn")
+        if names.count(name) > 1:
+            raise NomogramError(f"{name} is given twice")
     return names
 
 
 def _problems(data: object, spec: Spec) -> tuple[tuple[str, ...], ...]:
-    """From a list of names, or a list of such lists. "k,Q,J" is a list too."""
+    """The givens of each problem, from a list of names or a list of lists. "k,Q,J" is a list."""
     if data is None:
         return ()
     listed = parts.items([data] if isinstance(data, str) else data, limits.MARKS, "variables")
@@ -323,7 +354,7 @@ def _problems(data: object, spec: Spec) -> tuple[tuple[str, ...], ...]:
 
 
 def _problem(data: object, spec: Spec) -> tuple[str, ...]:
-    """A constant is known in any case, so it may be named or not."""
+    """The given variables of one problem. Constants may be named too, and are passed over."""
     written = data.strip(" ,").split(",") if isinstance(data, str) else data
     named = [
         typed.choose(parts.text(name), named_parts(spec), "variable")

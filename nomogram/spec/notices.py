@@ -11,14 +11,19 @@ from nomogram.spec.tabled import table_notices
 
 
 def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> list[str]:
-    """`departures` are those from a table's cells, as they were read on a sheet."""
+    """`departures` says, by result, how far a drawn sheet is from the cells of the table."""
     tabled: Iterable[str] = ()
     if spec.table:
         tabled = table_notices(spec.table, spec.variables, spec.tolerance, departures or {})
     doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
-    every = [own for v in spec.variables.values() for own in (v.series, *v.more_series)]
-    stocks = [f"{s}: {remark}" for s in every if isinstance(s, Stock) for remark in s.remarks]
-    return [*tabled, *stocks, *doubts, *_marks_outside(spec)]
+    return [*tabled, *_stock_remarks(spec), *doubts, *_marks_outside(spec)]
+
+
+def _stock_remarks(spec: Spec) -> Iterator[str]:
+    for variable in spec.variables.values():
+        for series in (variable.series, *variable.more_series):
+            if isinstance(series, Stock):
+                yield from (f"{series}: {remark}" for remark in series.remarks)
 
 
 def _mixed_choices(spec: Spec) -> Iterator[str]:
@@ -30,23 +35,23 @@ def _mixed_choices(spec: Spec) -> Iterator[str]:
         taken[name] = [label for label, v in labelled.items() if v[0] <= constant.value <= v[-1]]
     for first, second in itertools.combinations(spec.constants, 2):
         shared = offered[first] & offered[second]
-        one, other = (sorted(shared.intersection(taken[name])) for name in (first, second))
-        if one and other and set(one).isdisjoint(other):
+        of_first = shared.intersection(taken[first])
+        of_second = shared.intersection(taken[second])
+        if of_first and of_second and of_first.isdisjoint(of_second):
             yield (
-                f"{first} has its value for {one[0]!r}, but {second} has that for {other[0]!r}; "
+                f"{first} has its value for {min(of_first)!r}, "
+                f"but {second} has that for {min(of_second)!r}; "
                 "set both, or list them under [cases] and choose with --case"
             )
 
 
 def _doubtful_temperatures(spec: Spec) -> Iterator[str]:
-    shifted = [
-        name
-        for name, v in spec.variables.items()
-        if isinstance(v.unit, units.Doubtful)
-        and any(
-            units.conversion(v.unit, other).offset for other in (v.equation_unit, v.also) if other
-        )
-    ]
+    shifted = []
+    for name, variable in spec.variables.items():
+        if isinstance(variable.unit, units.Doubtful):
+            targets = filter(None, (variable.equation_unit, variable.also))
+            if any(units.conversion(variable.unit, target).offset for target in targets):
+                shifted.append(name)
     if shifted:
         unit = spec.variables[shifted[0]].equation_unit
         yield (
@@ -61,7 +66,8 @@ def _marks_outside(spec: Spec) -> Iterator[str]:
             continue
         low, high = variable.range
         slack = 1e-9 * max(abs(low), abs(high))
-        for mark in () if variable.discrete else (*variable.marks, *variable.choices):
+        marks = () if variable.discrete else (*variable.marks, *variable.choices)
+        for mark in marks:
             if not low - slack <= mark.value <= high + slack:
                 yield (
                     f"the mark {next(iter(mark.label.values()))!r} at {name} = {mark.value:g} is "

@@ -23,7 +23,7 @@ OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "ap
 
 
 class Chosen(float):
-    """The value of a discrete variable's choice. Any other number given for it is a name."""
+    """A value known to be that of a discrete variable's choice. A plain number is a name."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Mark:
 
     @property
     def name(self) -> str:
-        """In English, or else as the spec has it."""
+        """The label in English, or else in the first language that the spec gives."""
         return self.label.get("en") or next(iter(self.label.values()))
 
 
@@ -63,7 +63,7 @@ class Variable:
     # On a sheet of several laws, J_1 stands for J in the case "manning".
     stands_for: str = ""
     case: str = ""
-    # These are drawn too, but sizes are named and chosen from `series`.
+    # Further series to draw. Sizes are named and chosen from `series` alone.
     more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
 
@@ -73,7 +73,7 @@ class Variable:
 
     @property
     def needs_own_scale(self) -> bool:
-        """Whether it has anything that a family of curves cannot show."""
+        """Whether the variable has anything that a family of curves cannot show."""
         if self.discrete:
             return False
         beside = self.also or self.marks or self.choices or self.series or self.bands
@@ -81,7 +81,10 @@ class Variable:
 
     @property
     def figures(self) -> str:
-        """Its notation, with sixtieths told apart: a key of `lettering.numbers.PARTS`."""
+        """How values are written, as a key of `lettering.numbers.PARTS`.
+
+        This is the notation, except that the unit says which kind of sexagesimal is meant.
+        """
         if self.notation != "sexagesimal":
             return self.notation
         if re.fullmatch("[°º]|deg(rees?)?", self.unit):
@@ -111,13 +114,14 @@ def table(data: object, keys: Iterable[str], what: str = "key") -> dict[str, Any
     """A table with its keys spelt as in `keys`."""
     if not isinstance(data, Mapping):
         raise NomogramError(f"expected a table, not {typed.shown(data)}")
-    known, found = list(keys), {}
+    known = list(keys)
+    entries = {}
     for key, value in data.items():
         name = typed.choose(key, known, what)
-        if name in found:
+        if name in entries:
             raise NomogramError(f"{name} is given twice")
-        found[name] = value
-    return found
+        entries[name] = value
+    return entries
 
 
 def items(data: object, most: int, what: str) -> Sequence[Any]:
@@ -142,16 +146,16 @@ def wording(data: object) -> Wording:
 
 
 def value_range(data: object, unit: str) -> tuple[float, float]:
-    """[low, high] or "low..high", in `unit` unless the ends carry their own."""
+    """[low, high] or "low..high", in `unit` unless the ends are written with a unit."""
     ends = re.split(r"\.\.\.?|…|\sto\s", data) if isinstance(data, str) else data
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         hint = "write [low, high], or low..high on the command line"
         if isinstance(ends, list | tuple) and len(ends) > 2:
             hint = "a decimal comma is ambiguous in a list, so write [0.1, 10]"
         raise NomogramError(f"a range needs two ends, not {typed.shown(data)}; {hint}")
-    own_low, own_high = (typed.amount(end)[1] for end in ends)
-    if isinstance(data, str) and own_high and not own_low:
-        ends = [f"{ends[0]} {own_high}", ends[1]]  # 2..12in
+    low_unit, high_unit = (typed.amount(end)[1] for end in ends)
+    if isinstance(data, str) and high_unit and not low_unit:
+        ends = [f"{ends[0]} {high_unit}", ends[1]]  # in 2..12in the unit is for both ends
     low, high = (units.number_in(end, unit) for end in ends)
     if low == high:
         raise NomogramError(f"the range is empty: both ends are {low:g}")
@@ -196,25 +200,25 @@ def _units(fields: Mapping[str, Any], carried: object, name: str, si: bool) -> d
 
 
 def _keys(part: type) -> list[str]:
-    return [each.name for each in dataclasses.fields(part) if not each.metadata.get("derived")]
+    return [key.name for key in dataclasses.fields(part) if not key.metadata.get("derived")]
 
 
 def second_unit(data: object, unit: str) -> str:
-    other = typed.standard(text(data))
-    if other == units.ONE_IN:
-        raise NomogramError(f"{other} is only for a second graduation of a slope; use also")
-    if other.startswith(("Δ", "∆")) and not isinstance(unit, units.Difference):
-        raise NomogramError(f'{other} is a difference; give the variable unit = "Δ{unit}" too')
-    other = units.difference(other) if isinstance(unit, units.Difference) else other
-    if other and not unit:
-        raise NomogramError(f"there is no unit to convert to {other}; give the variable a unit")
-    if other:
-        units.conversion(other, unit)
-    return other
+    second = typed.standard(text(data))
+    if second == units.ONE_IN:
+        raise NomogramError(f"{second} is only for a second graduation of a slope; use also")
+    if second.startswith(("Δ", "∆")) and not isinstance(unit, units.Difference):
+        raise NomogramError(f'{second} is a difference; give the variable unit = "Δ{unit}" too')
+    second = units.difference(second) if isinstance(unit, units.Difference) else second
+    if second and not unit:
+        raise NomogramError(f"there is no unit to convert to {second}; give the variable a unit")
+    if second:
+        units.conversion(second, unit)
+    return second
 
 
 def second_graduation(data: object, unit: str) -> str:
-    """A unit; or for a slope, "1 in"."""
+    """The unit of a second graduation, which for a slope may be "1 in N"."""
     is_one_in = re.fullmatch(r"(?i)1 ?(?:in|:)(?: ?[nx])?", text(data))
     if is_one_in and (not unit or units.convertible(unit, typed.RATIO)):
         return units.ONE_IN
@@ -222,7 +226,7 @@ def second_graduation(data: object, unit: str) -> str:
 
 
 def in_decimals(data: Any, notation: str) -> Any:
-    """Values in sixtieths as decimals, however they are nested. Otherwise 1:30 is a slope."""
+    """`data` with its sixtieths as decimals, at any depth. In other notations 1:30 is a slope."""
     if notation != "sexagesimal":
         return data
     if isinstance(data, Mapping):
@@ -230,7 +234,7 @@ def in_decimals(data: Any, notation: str) -> Any:
             k: v if str(k).lower() == "label" else in_decimals(v, notation) for k, v in data.items()
         }
     if isinstance(data, list | tuple):
-        return [in_decimals(each, notation) for each in data]
+        return [in_decimals(item, notation) for item in data]
     return typed.from_sixtieths(data) if isinstance(data, str) else data
 
 
@@ -240,8 +244,9 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     if isinstance(data, list | tuple):
         data = {"range": data}
     fields = table(data, _keys(Variable))
-    notation = fields.get("notation") or ""
-    notation = notation and typed.choose(notation, ("sexagesimal", "fraction"), "notation")
+    notation = ""
+    if fields.get("notation"):
+        notation = typed.choose(fields["notation"], ("sexagesimal", "fraction"), "notation")
     for key in fields.keys() & {"range", "marks", "choices", "numbers", "bands"}:
         with about(key):
             fields[key] = in_decimals(fields[key], notation)
@@ -274,7 +279,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     if bool(checked.get("stands_for")) != bool(checked.get("case")):
         raise NomogramError('stands_for and case go together, as in "J" and "manning"')
     if checked.get("discrete"):
-        checked["choices"] = _only_choices(checked, unit)
+        checked["choices"] = _discrete_choices(checked, unit)
     if values := [choice.value for choice in checked.get("choices", ())]:
         checked.setdefault("range", value_range([min(values), max(values)], unit))
     if names := checked.pop("series", ()):
@@ -282,11 +287,12 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     return Variable(**measured, **checked)
 
 
-def _only_choices(fields: dict[str, Any], unit: str) -> tuple[Mark, ...]:
-    """Those of a discrete variable. The sizes of a series become its choices."""
+def _discrete_choices(fields: dict[str, Any], unit: str) -> tuple[Mark, ...]:
+    """The choices of a discrete variable. A series is taken out of `fields` to supply them."""
     if numeric := [key for key in ("also", "marks", "numbers", "notation") if fields.get(key)]:
         raise NomogramError(f"a discrete variable has no numbers, so it cannot have {numeric[0]}")
-    choices, series = fields.get("choices", ()), fields.pop("series", ())
+    choices = fields.get("choices", ())
+    series = fields.pop("series", ())
     if choices and series:
         raise NomogramError("a discrete variable takes choices or a series, not both")
     if series:
@@ -321,7 +327,7 @@ def _bands(data: object, unit: str) -> tuple[Band, ...]:
 
 
 def _choices(data: object, unit: str) -> tuple[Mark, ...]:
-    choices = tuple(Mark(units.number_in(v, unit), name) for name, v in _labelled(data, "choices"))
+    choices = _marks(data, unit, "choices")
     if len({choice.value for choice in choices}) < 2:
         raise NomogramError("a scale of names needs two different values; make it a constant")
     meanings: dict[str, float] = {}
@@ -342,8 +348,8 @@ def _labelled(data: object, what: str) -> list[tuple[Wording, Any]]:
     return [(wording(entry["label"]), entry["value"]) for entry in entries]
 
 
-def _marks(data: object, unit: str) -> tuple[Mark, ...]:
-    return tuple(Mark(units.number_in(v, unit), label) for label, v in _labelled(data, "marks"))
+def _marks(data: object, unit: str, what: str = "marks") -> tuple[Mark, ...]:
+    return tuple(Mark(units.number_in(v, unit), label) for label, v in _labelled(data, what))
 
 
 def constant(data: object, name: str, si: bool = False) -> Constant:
@@ -356,25 +362,27 @@ def constant(data: object, name: str, si: bool = False) -> Constant:
     measured = _units(fields, fields["value"], name, si)
     unit = measured["unit"]
     with about("choices"):
-        choices = tuple(
-            Choice(
-                label, value_range(v, unit) if isinstance(v, list) else (units.number_in(v, unit),)
-            )
-            for label, v in _labelled(fields.get("choices", []), "choices")
-        )
+        labelled = _labelled(fields.get("choices", []), "choices")
+        choices = tuple(_usual_value(label, usual, unit) for label, usual in labelled)
     value = units.number_in(fields["value"], unit)
     return Constant(value, wording(fields.get("label", "")), choices=choices, **measured)
 
 
+def _usual_value(label: Wording, data: object, unit: str) -> Choice:
+    if isinstance(data, list):
+        return Choice(label, value_range(data, unit))
+    return Choice(label, (units.number_in(data, unit),))
+
+
 def office(data: object) -> Mapping[str, Wording]:
-    """The logo is held as the whole path of its file."""
+    """The fields of the title block. The logo is held as the absolute path of its file."""
     fields = table(data, (*OFFICE_FIELDS, "logo"), "title block field")
-    found = {key: wording(value) for key, value in fields.items() if key != "logo"}
+    block = {key: wording(value) for key, value in fields.items() if key != "logo"}
     if "logo" in fields:
         name = fields["logo"].get("en") if isinstance(fields["logo"], Mapping) else fields["logo"]
         with about("logo"):
-            found["logo"] = {"en": str(typed.path_to(name).absolute())} if name else NO_WORDS
-    return MappingProxyType(found)
+            block["logo"] = {"en": str(typed.path_to(name).absolute())} if name else NO_WORDS
+    return MappingProxyType(block)
 
 
 def tolerance(data: object) -> float:

@@ -25,22 +25,22 @@ class Stock(str):
     """The name of an office's own series, which carries its sizes."""
 
     bores_mm: tuple[tuple[str, float], ...]
-    remarks: tuple[str, ...] = ()  # on how its file was read
+    remarks: tuple[str, ...] = ()  # notices on how the file was read
 
 
 def stock(name: str, sizes: Iterable[tuple[str, float]]) -> Stock:
-    own = Stock(name)
-    own.bores_mm = tuple(sorted(sizes, key=lambda size: size[1]))
-    nominals = [nominal for nominal, _ in own.bores_mm]
+    series = Stock(name)
+    series.bores_mm = tuple(sorted(sizes, key=lambda size: size[1]))
+    nominals = [nominal for nominal, _ in series.bores_mm]
     if not nominals:
         raise NomogramError("it lists no sizes")
     limits.at_most(len(nominals), limits.MARKS, "sizes")
-    for nominal, bore in own.bores_mm:
+    for nominal, bore in series.bores_mm:
         if not nominal or bore <= 0:
             raise NomogramError(f"size {typed.shown(nominal)} needs a name, and a bore above zero")
         if nominals.count(nominal) > 1:
             raise NomogramError(f"size {typed.shown(nominal)} is given twice")
-    return own
+    return series
 
 
 def read_stock(path: Path) -> Stock:
@@ -50,30 +50,32 @@ def read_stock(path: Path) -> Stock:
             block = read_block(path, Wanted(_COLUMNS, 2))
         except NoTableError:
             raise NomogramError(lacking) from None
-        found = {column.name: index for index, column in enumerate(block.columns) if column.name}
-        if "nominal" not in found or not ("bore" in found or {"outside", "wall"} <= found.keys()):
+        indices = {column.name: index for index, column in enumerate(block.columns) if column.name}
+        if "nominal" not in indices or not (
+            "bore" in indices or {"outside", "wall"} <= indices.keys()
+        ):
             raise NomogramError(lacking)
-        block.check_calculated(list(found.values()))
-        own = stock(path.stem, _sizes(block, found))
-        own.remarks = tuple(block.remarks)
-        return own
+        block.check_calculated(list(indices.values()))
+        series = stock(path.stem, _sizes(block, indices))
+        series.remarks = tuple(block.remarks)
+        return series
 
 
 def _sizes(block: CellBlock, columns: Mapping[str, int]) -> Iterable[tuple[str, float]]:
-    times = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
-    mark = block.decimal_mark([columns[name] for name in times])
+    factors = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
+    mark = block.decimal_mark([columns[name] for name in factors])
     for line, cells in block.rows:
         block.check_width((line, cells))
         with about(f"line {line}"):
             bore = 0.0
-            for name, factor in times.items():
+            for name, factor in factors.items():
                 cell, unit = cells[columns[name]], block.columns[columns[name]].unit
                 if is_blank(cell):
                     raise NomogramError(f"it has no {name}")
-                number, own = typed.amount(cell, mark)
-                if not (own or unit) or number <= 0:
+                number, cell_unit = typed.amount(cell, mark)
+                if not (cell_unit or unit) or number <= 0:
                     raise NomogramError(f"{name} must be above zero, with a unit: {name} (mm)")
-                bore += factor * units.conversion(own or unit, "mm").apply(number)
+                bore += factor * units.conversion(cell_unit or unit, "mm").apply(number)
             yield cells[columns["nominal"]], round(bore, 9)
 
 
@@ -97,7 +99,7 @@ def series_names() -> list[str]:
 
 
 def series_name(name: str) -> str:
-    """That of a file, or of ours: the only one whose name holds these words."""
+    """The full name of a series: a file's `Stock`, or the built-in name that has these words."""
     if isinstance(name, Stock):
         return name
     if name.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
@@ -110,14 +112,14 @@ def series_name(name: str) -> str:
 
 
 def find_series(name: str, unit: str) -> Series:
-    found = series_name(name)
+    full_name = series_name(name)
     if not unit:
         raise NomogramError("a variable needs a unit of length to carry a series of sizes")
     convert = units.conversion("mm", unit).apply
-    bores = found.bores_mm if isinstance(found, Stock) else _bores_mm()[found]
-    return Series(found, tuple((nominal, convert(bore)) for nominal, bore in bores))
+    bores = full_name.bores_mm if isinstance(full_name, Stock) else _bores_mm()[full_name]
+    return Series(full_name, tuple((nominal, convert(bore)) for nominal, bore in bores))
 
 
 def told_apart(text: str, place: int) -> str:
-    """On one scale, each series after the first has its own kind of bracket."""
+    """The text in the brackets of the series at this place on a scale. The first has none."""
     return ("{}", "({})", "[{}]", "‹{}›")[place].format(text)

@@ -17,10 +17,15 @@ from nomogram.tables.table import MOST_GIVENS
 
 _MOST_CURVES = 4  # results against one given
 _MOST_TRIED = 12  # columns, from the left, among which the givens are sought
+_MOST_KEYS = 4  # choices of givens that are tried
+_MOST_SINGLE_RESULTS = 3  # columns that are tried alone as the result, for each choice
 
 
 def spec_for_table(path: Path, written_path: str, worksheet: str) -> tuple[str, list[str]]:
-    """Its text, and notices. By default the last column is the result and the rest are givens."""
+    """The text of a spec for the table, and notices about it.
+
+    By default the last column is the result and the rest are givens.
+    """
     keys: dict[str, Any] = {"worksheet": worksheet} if worksheet else {}
     try:
         spec = Spec(table=path, **keys)
@@ -46,23 +51,34 @@ def spec_for_table(path: Path, written_path: str, worksheet: str) -> tuple[str, 
 
 
 def _roles(columns: Sequence[Column]) -> Iterator[tuple[list[str], list[str]]]:
-    """The givens are the fewest columns that tell the rows apart, and lie in lines if they can."""
+    """Names of givens and of results to try, the likeliest first."""
     varying = [column for column in columns if len(set(column.values) - {None}) > 1]
-    rows = len(varying[0].values) if varying else 0
     keys = [
         key
         for size in range(1, MOST_GIVENS + 1)
         for key in itertools.combinations(varying[:_MOST_TRIED], size)
-        if len(set(zip(*(column.values for column in key), strict=True))) == rows
-        and all(len(set(column.values)) < rows for column in key if size > 1 or column.has_words)
+        if _may_be_givens(key)
     ]
     # Any result tells the rows apart too, so what stands furthest left comes first.
-    for key in sorted(keys, key=lambda key: varying.index(key[-1]))[:4]:
+    for key in sorted(keys, key=lambda key: varying.index(key[-1]))[:_MOST_KEYS]:
         rest = [c.name for c in varying if c not in key and not c.names]
         givens = [column.name for column in key]
-        if len(key) == 1 and rest[1:]:
+        if len(key) == 1 and len(rest) > 1:
             yield givens, rest[:_MOST_CURVES]
-        yield from ((givens, [result]) for result in rest[:3])
+        yield from ((givens, [result]) for result in rest[:_MOST_SINGLE_RESULTS])
+
+
+def _may_be_givens(columns: Sequence[Column]) -> bool:
+    """Whether the columns together tell the rows apart, and each repeats some of its values.
+
+    A single column of numbers need not repeat any.
+    """
+    rows = list(zip(*(column.values for column in columns), strict=True))
+    if len(set(rows)) < len(rows):
+        return False
+    if len(columns) == 1 and not columns[0].has_words:
+        return True
+    return all(len(set(column.values)) < len(rows) for column in columns)
 
 
 def _quoted(value: object) -> str:
@@ -79,7 +95,7 @@ def _text(spec: Spec, path: str, keys: dict[str, Any], others: Sequence[str]) ->
         f"table = {path}",
         *(f"{key} = {_quoted(value)}" for key, value in keys.items()),
         *([f"# Its other columns are {_quoted(list(others))}"] if others else []),
-        f"result = {_quoted(results if results[1:] else results[0])}"
+        f"result = {_quoted(results if len(results) > 1 else results[0])}"
         "   # one or a list; the rest are givens",
         '# equations = ["..."]   # may add variables; then say equation_units = "SI" or "as shown"',
         "",

@@ -15,35 +15,41 @@ from nomogram.tables.column import Column
 from nomogram.tables.layout import ColumnWishes
 from nomogram.tables.table import Table, load_table
 
-_UNSURE = 0.04
+_UNSURE = 0.04  # a cell that the others miss by more than this share marks a sharp bend
 
 
 def read_table_of(keys: Mapping[str, Any], variables: object, constants: object) -> Table | None:
-    if (data := keys.get("table")) is None:
-        for key in (key for key in ("result", "columns", "worksheet") if keys.get(key)):
-            raise NomogramError(f'{key} is for a table, but there is no table = "FILE"')
+    data = keys.get("table")
+    if data is None:
+        for key in ("result", "columns", "worksheet"):
+            if keys.get(key):
+                raise NomogramError(f'{key} is for a table, but there is no table = "FILE"')
         return None
     if isinstance(data, Table):
         return data
-    labels, discrete = {}, []
+    labels = {}
+    discrete = []
     for entries in (variables, constants):
-        for name, entry in entries.items() if isinstance(entries, Mapping) else ():
-            own = entry if isinstance(entry, Mapping) else {}
-            with about(f"{str(name)[:40]}: label"):
-                labels[typed.plain(str(name))] = [*parts.wording(own.get("label") or "").values()]
-            if own.get("discrete"):
-                discrete.append(typed.plain(str(name)))
-    choice = ColumnWishes(labels, _names(keys, "result"), _names(keys, "columns"), discrete)
+        if not isinstance(entries, Mapping):
+            continue
+        for key, entry in entries.items():
+            name = typed.plain(str(key))
+            fields = entry if isinstance(entry, Mapping) else {}
+            with about(f"{str(key)[:40]}: label"):
+                labels[name] = list(parts.wording(fields.get("label") or "").values())
+            if fields.get("discrete"):
+                discrete.append(name)
+    wishes = ColumnWishes(labels, _names(keys, "result"), _names(keys, "columns"), discrete)
     with about("worksheet"):
         worksheet = parts.text(keys.get("worksheet") or "")
     with about("table"):
-        return load_table(data, choice, worksheet)
+        return load_table(data, wishes, worksheet)
 
 
 def _names(keys: Mapping[str, Any], key: str) -> list[str]:
     with about(key):
         listed = [keys[key]] if isinstance(keys.get(key), str) else keys.get(key) or ()
-        return [parts.text(each) for each in parts.items(listed, limits.VARIABLES, "names")]
+        return [parts.text(name) for name in parts.items(listed, limits.VARIABLES, "names")]
 
 
 def with_columns(table: Table, variables: object, constants: object) -> object:
@@ -54,22 +60,26 @@ def with_columns(table: Table, variables: object, constants: object) -> object:
     for column in table.columns:
         entry = entries.get(column.name, {})
         entry = {"range": entry} if isinstance(entry, list | tuple) else entry
-        if isinstance(entry, Mapping) and not (
-            isinstance(constants, Mapping) and column.name in constants
-        ):
-            own: dict[str, Any] = {"unit": column.unit, "label": column.label}
-            if column in table.givens and (names := _choices(column, entry, table)):
-                own |= {"discrete": True, "choices": names}
-            entries[column.name] = {
-                k: v
-                for k, v in own.items()
-                if not any(typed.find_name(str(key), [k]) for key in entry)
-            } | dict(entry)
+        is_constant = isinstance(constants, Mapping) and column.name in constants
+        if is_constant or not isinstance(entry, Mapping):
+            continue
+        defaults: dict[str, Any] = {"unit": column.unit, "label": column.label}
+        if column in table.givens and (choices := _choices(column, entry, table)):
+            defaults |= {"discrete": True, "choices": choices}
+        lacking = {
+            key: value
+            for key, value in defaults.items()
+            if not any(typed.find_name(str(written), [key]) for written in entry)
+        }
+        entries[column.name] = lacking | dict(entry)
     return entries
 
 
 def _choices(column: Column, entry: Mapping[str, Any], table: Table) -> dict[str, Any]:
-    """Those of a given that has names or only two values, or that the spec calls discrete."""
+    """The choices of a given column, or none if it is not discrete.
+
+    It is discrete if it has names or only two values, or if the spec says so.
+    """
     values = [value for value in dict.fromkeys(column.values) if value is not None]
     has_numbers = any(key in entry for key in ("notation", "also", "marks", "numbers", "series"))
     is_discrete = (bool(column.names) or len(values) == 2) and not has_numbers
@@ -84,45 +94,61 @@ def _choices(column: Column, entry: Mapping[str, Any], table: Table) -> dict[str
     return {name: f"{v!r} {column.unit}" if is_converted else v for name, v in names.items()}
 
 
-def settled(
-    table: Table, variables: dict[str, Variable], constants: Mapping[str, Constant]
+def with_units_of(
+    table: Table, variables: Mapping[str, Variable], constants: Mapping[str, Constant]
 ) -> Table:
-    """Give each column a unit if its variable has one, and each given the table's range."""
+    """The table with its variable's unit on each column that has none, and values for words."""
 
     def with_unit(column: Column) -> Column:
         part = variables.get(column.name) or constants[column.name]
-        if column.has_words and isinstance(part, Variable):  # the spec may give the words values
-            with about(f"table: column {column.name}"):
-                new = {old: float(value_of(word, part)) for word, old in column.names}
-            values = tuple(None if value is None else new[value] for value in column.values)
-            names = tuple((word, new[old]) for word, old in column.names)
-            column = replace(column, values=values, names=names, has_words=False)
-        unit = column.unit or part.unit
-        unit = units.difference(unit) if isinstance(part.unit, units.Difference) else unit
         with about(f"table: column {column.name}"):
+            if column.has_words and isinstance(part, Variable):
+                column = _with_values_for_words(column, part)
+            unit = column.unit or part.unit
+            if isinstance(part.unit, units.Difference):
+                unit = units.difference(unit)
             units.conversion(unit, part.unit or unit)
-        return (
-            column
-            if (unit, type(unit)) == (column.unit, type(column.unit))
-            else replace(column, unit=unit)
-        )
+        # A `Difference` equals the plain unit as a string, so compare the types too.
+        if (unit, type(unit)) == (column.unit, type(column.unit)):
+            return column
+        return replace(column, unit=unit)
 
-    givens, results = tuple(map(with_unit, table.givens)), tuple(map(with_unit, table.results))
-    if any(new is not old for new, old in zip((*givens, *results), table.columns, strict=True)):
-        table = replace(table, givens=givens, results=results)
+    givens = tuple(map(with_unit, table.givens))
+    results = tuple(map(with_unit, table.results))
+    if all(new is old for new, old in zip((*givens, *results), table.columns, strict=True)):
+        return table
+    return replace(table, givens=givens, results=results)
+
+
+def _with_values_for_words(column: Column, variable: Variable) -> Column:
+    """The column with each word at the value that the spec gives it."""
+    new = {old: float(value_of(word, variable)) for word, old in column.names}
+    values = tuple(None if value is None else new[value] for value in column.values)
+    names = tuple((word, new[old]) for word, old in column.names)
+    return replace(column, values=values, names=names, has_words=False)
+
+
+def with_table_ranges(
+    table: Table, variables: Mapping[str, Variable], constants: Mapping[str, Constant]
+) -> dict[str, Variable]:
+    """The variables, with the table's range on each given that has none.
+
+    A range or a constant that lies wholly outside the table is refused.
+    """
+    ranged = dict(variables)
     for column in table.givens:
-        part = variables.get(column.name) or constants[column.name]
+        part = ranged.get(column.name) or constants[column.name]
         low, high = extent(column, part.unit)
         if isinstance(part, Variable) and not part.range:
             with about(f"table: column {column.name}"):
-                variables[column.name] = replace(part, range=parts.value_range([low, high], ""))
+                ranged[column.name] = replace(part, range=parts.value_range([low, high], ""))
             continue
         ends = (part.value, part.value) if isinstance(part, Constant) else part.range
         if ends and (ends[0] > high + 1e-9 * abs(high) or ends[1] < low - 1e-9 * abs(low)):
             raise NomogramError(
                 f"the table has {column.name} from {low:g} to {high:g}; nothing is read beyond"
             )
-    return table
+    return ranged
 
 
 def extent(column: Column, unit: str) -> tuple[float, float]:
@@ -155,9 +181,11 @@ def table_notices(
                 f"{name}, row {line}: {result.name} = {_digits(printed, 12)} at {place} looks "
                 f"like a misprint, and is left out; about {_digits(expected, 4)} was expected"
             )
-        if (more := len(fit.misprints) - limits.MARKS) > 0:
+        more = len(fit.misprints) - limits.MARKS
+        if more > 0:
             yield f"{name}: {more} more misprints of {result.name} are left out"
-        if (worst := read.get(result.name, fit.worst)) > tolerance:
+        worst = read.get(result.name, fit.worst)
+        if worst > tolerance:
             yield f"{name}: the chart departs from cells of {result.name} by up to {percent(worst)}"
         miss, line = fit.least_sure
         if miss > max(_UNSURE, 2 * fit.worst) and not all(c.names for c in table.givens):
@@ -168,5 +196,5 @@ def table_notices(
 
 
 def _digits(value: float, most: int) -> str:
-    """With no exponent, as a table prints it, so that it can be searched for."""
+    """The value with no exponent, as a table prints it, so that the user can search for it."""
     return f"{Decimal(f'{value:.{most}g}'):f}" if 1e-12 < abs(value) < 1e12 else f"{value:g}"

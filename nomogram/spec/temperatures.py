@@ -22,7 +22,7 @@ def is_temperature(unit: str) -> bool:
 
 
 def is_difference(name: str, labels: Sequence[str], unit: str) -> bool:
-    """Whether the unit, the name or the label says so."""
+    """Whether the unit, the name or a label says that the quantity is a difference."""
     if re.match("Δ|∆|delta", name, re.IGNORECASE) or unit.startswith(("Δ", "∆")):
         return True
     says_so = _NAME.match(name) or any(map(_LABEL.match, labels))
@@ -36,18 +36,18 @@ def doubtful(equations: Sequence[Operation], taken_in: Mapping[str, str]) -> set
     temperatures of a sum do not cancel, as in t = t1 - t2.
     """
     names = {typed.spelling(n): n for n, unit in taken_in.items() if is_temperature(unit)}
-    found: set[str] = set()
+    suspects: set[str] = set()
     for tree in equations:
         used = {names[n] for n in map(typed.spelling, names_in(tree)) if n in names}
         signs = [node.operator for node in walk(tree) if isinstance(node, Operation)]
         plain = all(isinstance(node, Operation | Name | Number) for node in walk(tree))
         if plain and not {"+", "-"} & set(signs):
-            found |= {name for name in used if usual_measure(taken_in[name]).zero}
+            suspects |= {name for name in used if usual_measure(taken_in[name]).zero}
         terms = [
             sign
             for node, sign in signed_parts(tree, "+", "-=")
             if isinstance(node, Name) and typed.spelling(node.name) in names
         ]
         if len(terms) == len(used) > 2 and terms.count(1) != terms.count(-1):
-            found |= used
-    return found
+            suspects |= used
+    return suspects

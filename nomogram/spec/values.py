@@ -11,6 +11,7 @@ from nomogram.spec.series import find_series
 
 _NOMINAL = r"(?i)^(?:DN|NPS) ?"
 _INCH_MARKS = r"""(?:["″”]|'')$"""
+_SAME_SIZE = 0.005  # a true size within this share of its nominal one needs no notice
 
 
 def value_of(data: object, variable: Variable, decimal_mark: str | None = None) -> float:
@@ -47,7 +48,10 @@ def as_given(value: float, variable: Variable) -> float | str:
 
 
 def _chosen(data: object, variable: Variable, decimal_mark: str | None) -> float:
-    """By name. Where no name looks like a number, a choice's own value is taken too."""
+    """The value of the choice that `data` names.
+
+    Where no name looks like a number, a choice may be given by its value too.
+    """
     names = {word: choice.value for choice in variable.choices for word in choice.label.values()}
     if isinstance(data, Chosen) and data in names.values():
         return data
@@ -81,7 +85,7 @@ def _size_key(name: str, unit: str = "", decimal_mark: str | None = None) -> obj
 
 
 def _is_same_size(given: object, key: object) -> bool:
-    """The word after a name's number may be left out."""
+    """Whether two `_size_key`s agree. The given one may leave out the word after the number."""
     if isinstance(given, tuple) and isinstance(key, tuple):
         return given[0] == key[0] and given[1] in ("", key[1])
     return given == key
@@ -91,7 +95,8 @@ def doubts_about(name: str, data: object, variable: Variable) -> Iterator[str]:
     """A notice for a value that was taken as a number, but is also the name of another value."""
     if variable.discrete or not isinstance(data, str | int | float):
         return
-    text, taken = typed.plain(str(data)), value_of(data, variable)
+    text = typed.plain(str(data))
+    taken = value_of(data, variable)
     unit = f" {variable.unit}".rstrip()
     if any(text in choice.label.values() for choice in variable.choices):
         return
@@ -108,7 +113,8 @@ def doubts_about(name: str, data: object, variable: Variable) -> Iterator[str]:
     for nominal, size in series.sizes:
         # A plain 100 is an everyday bore; a fraction or an inch mark is how sizes are written.
         is_as_marked = re.search(f"[{typed.FRACTIONS}/]|{_INCH_MARKS}", text)
-        if is_as_marked and _size_key(text) == _size_key(nominal) and abs(size / taken - 1) > 0.005:
+        is_named = is_as_marked and _size_key(text) == _size_key(nominal)
+        if is_named and abs(size / taken - 1) > _SAME_SIZE:
             yield (
                 f"{name} = {text} is taken as a true size of {taken:.4g}{unit}. Size {nominal} of "
                 f"{series.name} is {size:.4g}{unit}; for that, write "
@@ -122,7 +128,7 @@ def constant_value(value: object, constant: Constant) -> float:
     holding = [label for label in usual if str(value).strip().casefold() in label.casefold()]
     begun = [label for label in holding if label.casefold().startswith(f"{value} ".casefold())]
     label = typed.find_name(str(value), usual) or (begun[0] if begun and len(holding) == 1 else "")
-    if not re.match(r"[^\W\d]", label):
+    if not re.match(r"[^\W\d]", label):  # only a label that starts with a letter counts as a name
         return units.number_in(value, constant.unit)
     if len(usual[label]) > 1:
         raise NomogramError("{} runs from {:g} to {:g}; give a number".format(label, *usual[label]))

@@ -17,7 +17,8 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     """The keys of a spec file, fit for JSON. It names no file."""
     results = {"result": [column.name for column in spec.table.results]} if spec.table else {}
     data = {"format": FORMAT, **_plain(spec), **results}
-    data.get("office", {}).pop("logo", None)  # the sheet has the ink of both
+    # The logo and the sketch are paths of files, and the sheet already has their ink.
+    data.get("office", {}).pop("logo", None)
     data.pop("sketch", None)
     if spec.examples:
         data["examples"] = [
@@ -28,7 +29,7 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
 
 
 def spec_as_toml(spec: Spec, table_file: str) -> str:
-    """For a person to edit, so without what holds by default."""
+    """The spec as a file for a person to edit, so what holds by default is left out."""
     import tomli_w
 
     data = _tidied(spec_as_data(spec))
@@ -45,7 +46,7 @@ def _tidied(value: Any) -> Any:
         return value
     if list(value) == ["en"]:
         return value["en"]
-    return {key: _tidied(own) for key, own in value.items() if (key, own) != ("drawn", True)}
+    return {key: _tidied(item) for key, item in value.items() if (key, item) != ("drawn", True)}
 
 
 def spec_from_data(data: object) -> Spec:
@@ -74,13 +75,15 @@ def _plain(value: Any) -> Any:
         ends = list(value.values)
         return {"label": dict(value.label), "value": ends if len(ends) > 1 else ends[0]}
     if is_dataclass(value):
-        every = {field.name: getattr(value, field.name) for field in fields(value)}
-        every.pop("states_equation_unit", None)
-        if not every.get("discrete"):
-            every.pop("discrete", None)
-        if more := every.pop("more_series", ()):
-            every["series"] = (every["series"], *more)
-        return {key: _plain(part) for key, part in every.items() if part not in (None, "", (), {})}
+        by_field = {field.name: getattr(value, field.name) for field in fields(value)}
+        by_field.pop("states_equation_unit", None)
+        if not by_field.get("discrete"):
+            by_field.pop("discrete", None)
+        if more := by_field.pop("more_series", ()):
+            by_field["series"] = (by_field["series"], *more)
+        return {
+            key: _plain(part) for key, part in by_field.items() if part not in (None, "", (), {})
+        }
     if isinstance(value, Mapping):
         return {key: _plain(part) for key, part in value.items()}
     return list(map(_plain, value)) if isinstance(value, tuple) else value
