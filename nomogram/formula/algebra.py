@@ -41,7 +41,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 class Tabulated(str):
     """The head of a function that a table gives. It equals no other, whatever its name.
 
-    "table" is a surface. "within" is its first part where the table covers the rest, and else NaN.
+    "table" is a fitted surface. "within" takes a value and then the table's givens: it returns
+    the value where the table covers those givens, and NaN elsewhere.
     """
 
     function: Callable[..., Any]
@@ -138,7 +139,9 @@ class Expr:
         first, *rest = map(str, self.parts)
         if _is_bound(self):
             return f"({first})"
-        return f"{self.head}({', '.join([first + ' > 0' * (self.head == 'where'), *rest])})"
+        if self.head == "where":
+            first += " > 0"
+        return f"{self.head}({', '.join([first, *rest])})"
 
 
 def number(value: float) -> Expr:
@@ -167,7 +170,9 @@ def coefficient(term: Expr) -> tuple[float, Expr]:
     first, *rest = term.operands("*")
     if not first.is_number:
         return 1.0, term
-    return first.value, (rest[0] if len(rest) == 1 else _node("*", *rest)) if rest else ONE
+    if not rest:
+        return first.value, ONE
+    return first.value, rest[0] if len(rest) == 1 else _node("*", *rest)
 
 
 def add(*terms: Expr) -> Expr:
@@ -230,7 +235,7 @@ def power(base: Expr, exponent: Expr) -> Expr:
 
 def call(function: str, argument: Expr, *more: Expr) -> Expr:
     if function == "where" and (argument.is_number or more[0] == more[1]):
-        return more[argument.value <= 0]
+        return more[1] if argument.value <= 0 else more[0]
     if function in ("min", "max") and len(more) > 1:
         return call(function, call(function, argument, more[0]), *more[1:])
     if function == "sqrt":
@@ -282,7 +287,10 @@ def _is_bound(expr: Expr) -> bool:
 
 
 def unbounded(expr: Expr) -> Expr:
-    """With each table's surface run on beyond its data: to search or construct by, not to read."""
+    """The expression with each table's surface run on beyond its data.
+
+    This is for searching and constructing. Answers are read from the bounded form.
+    """
     bounds = {part: part.parts[0] for part in expr.walk() if _is_bound(part)}
     return unbounded(substitute(expr, bounds)) if bounds else expr
 
@@ -313,6 +321,7 @@ def magnitude(expr: Expr, values: Mapping[str, Any]) -> Array:
     base, exponent = base_and_exponent(expr)
     if base is not expr and exponent > 0:
         return magnitude(base, values) ** exponent
+    # sin, cos and ln pass through zero with nothing to cancel, so their size has a floor.
     return np.abs(evaluate(expr, values)) + (1e-6 if expr.head in ("sin", "cos", "ln") else 0)
 
 

@@ -1,6 +1,6 @@
 """From a spec to the domain that its chart shows, without the variables that are not drawn.
 
-A table's surface runs on there beyond its data, as its scales must.
+In that domain a table's surface runs on beyond its data, as the chart's scales must.
 """
 
 import itertools
@@ -24,32 +24,28 @@ from nomogram.formula.algebra import (
     symbol,
     unbounded,
 )
-from nomogram.formula.domain import Domain, bases_among, find_domain
+from nomogram.formula.domain import Domain, bases_among
+from nomogram.formula.finding import find_domain
 from nomogram.formula.relaxing import Ranges, relaxed
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import inverse_of, single_root
 from nomogram.formula.system import System, build_system
-from nomogram.formula.tabulated import own_extents
+from nomogram.formula.tabulated import shorter_extents
 from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import Node, names_in
 from nomogram.spec.model import Spec, trees
 from nomogram.spec.parts import Variable
 
+_LEAST_AGREEMENT = 0.9  # the share of the sample at which a solution must give the true value
+
 
 def charted_domain(spec: Spec, keeps_flats: bool = False) -> Domain:
-    """Sheets were once drawn with their caps and steps left in; `keeps_flats` is to prove those."""
+    """The domain of the drawn variables.
+
+    `keeps_flats` leaves caps and steps in the formula, to prove saved sheets that were so drawn.
+    """
     whole, ranges = _whole_domain(spec, keeps_flats)
-    written = [unbounded(equation) for equation in whole.system.equations]
-    equations, undrawn, definitions = list(written), dict[str, Expr](), {}
-    pending = [name for name, variable in spec.variables.items() if not variable.drawn]
-    while pending:
-        name, index, form = _next_definition(pending, equations, whole)
-        pending.remove(name)
-        del equations[index]
-        definitions[name] = written.pop(index), form
-        meaning = {symbol(name): form}
-        equations = [substitute(other, meaning) for other in equations]
-        undrawn = {n: substitute(f, meaning) for n, f in undrawn.items()} | {name: form}
+    equations, undrawn, definitions = _without_undrawn(spec, whole)
     spent = [equation.names for equation, _ in definitions.values()]
     alternatives = frozenset(name for name, variable in spec.variables.items() if variable.case)
     results = tuple(dict.fromkeys([*sorted(alternatives), *_results(spec, spent)]))
@@ -65,25 +61,48 @@ def charted_domain(spec: Spec, keeps_flats: bool = False) -> Domain:
     system = System(tuple(spans), tuple(equations))
     ranged_first = {name: spans[name] for name in sorted(spans, key=lambda n: n not in ranges)}
     return Domain(
-        system,
-        spans,
-        bases_among(whole.system if has_roots(undrawn.values()) else system, ranged_first),
-        {name: whole.states[name] for name in spans},
-        whole.has_gaps,
-        tuple(name for name in whole.results if name in spans),
-        whole,
-        undrawn,
-        definitions,
-        {name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
-        alternatives,
-        whole.flats,
-        whole.literal,
-        whole.extents,
+        system=system,
+        spans=spans,
+        bases=bases_among(whole.system if has_roots(undrawn.values()) else system, ranged_first),
+        states={name: whole.states[name] for name in spans},
+        has_gaps=whole.has_gaps,
+        results=tuple(name for name in whole.results if name in spans),
+        whole=whole,
+        undrawn=undrawn,
+        definitions=definitions,
+        limits={name: Span.between(*ranges[name]) for name in undrawn if name in ranges},
+        alternatives=alternatives,
+        flats=whole.flats,
+        literal=whole.literal,
+        extents=whole.extents,
     )
 
 
+def _without_undrawn(
+    spec: Spec, whole: Domain
+) -> tuple[list[Expr], dict[str, Expr], dict[str, tuple[Expr, Expr]]]:
+    """The equations with the undrawn variables eliminated, and `undrawn` and `definitions`.
+
+    The last two are the fields of `Domain` that have those names.
+    """
+    written = [unbounded(equation) for equation in whole.system.equations]
+    equations = list(written)
+    undrawn: dict[str, Expr] = {}
+    definitions = {}
+    pending = [name for name, variable in spec.variables.items() if not variable.drawn]
+    while pending:
+        name, index, form = _next_definition(pending, equations, whole)
+        pending.remove(name)
+        del equations[index]
+        definitions[name] = written.pop(index), form
+        meaning = {symbol(name): form}
+        equations = [substitute(equation, meaning) for equation in equations]
+        undrawn = {n: substitute(f, meaning) for n, f in undrawn.items()} | {name: form}
+    return equations, undrawn, definitions
+
+
 def _whole_domain(spec: Spec, keeps_flats: bool) -> tuple[Domain, Ranges]:
-    """With the ranges that it was found from."""
+    """The domain of all the variables, drawn or not, and the ranges that it was found from."""
     ranges: Ranges = {n: _range_of(n, v) for n, v in spec.variables.items() if v.range}
     domain = find_domain(build_system(spec), ranges)
     plain = [name for name, v in spec.variables.items() if v.drawn and not v.discrete]
@@ -94,7 +113,7 @@ def _whole_domain(spec: Spec, keeps_flats: bool) -> tuple[Domain, Ranges]:
     for name, span in domain.spans.items():
         variable = spec.variables[name]
         if _has_a_zero_cell(spec, name) and 0 < span.low < 0.01 * span.high:
-            span = Span.between(0, span.high)  # a surface may miss it by a hair, not by decades
+            span = Span.between(0, span.high)  # the surface only just misses the cell's zero
         values = {plateau.point for plateau in flats.steps.get(name, ())}
         if variable.discrete:
             values = {choice.value for choice in variable.choices}
@@ -105,7 +124,7 @@ def _whole_domain(spec: Spec, keeps_flats: bool) -> tuple[Domain, Ranges]:
             )
         caps = tuple(plateau.point for plateau in flats.caps.get(name, ()))
         spans[name] = replace(span, points=points, caps=caps, jumps=jumps.get(name, ()))
-    return replace(domain, spans=spans, extents=own_extents(spec)), ranges
+    return replace(domain, spans=spans, extents=shorter_extents(spec)), ranges
 
 
 def _has_a_zero_cell(spec: Spec, name: str) -> bool:
@@ -118,7 +137,7 @@ def _has_a_zero_cell(spec: Spec, name: str) -> bool:
 
 
 def _range_of(name: str, variable: Variable) -> tuple[float, float]:
-    """That of a discrete variable ends on its choices."""
+    """The variable's range. A discrete variable's is narrowed to end on its choices."""
     assert variable.range
     low, high = variable.range
     if not variable.discrete:
@@ -132,10 +151,10 @@ def _range_of(name: str, variable: Variable) -> tuple[float, float]:
 def _next_definition(
     pending: Sequence[str], equations: list[Expr], whole: Domain
 ) -> tuple[str, int, Expr]:
-    """A hidden name, the index of the equation that defines it, and its solution.
+    """An undrawn name, the index of the equation that defines it, and its solution.
 
-    That is the shortest in which it stands alone, or else can be solved for. Closed forms come
-    first, which leaves fewer hidden names in an equation whose root has to be sought.
+    The equation is the shortest in which the name stands alone, or else can be solved for. Closed
+    forms come first, which leaves fewer undrawn names in an equation whose root has to be sought.
     """
 
     def preference(name: str, index: int) -> tuple[bool, int, int]:
@@ -145,12 +164,12 @@ def _next_definition(
 
     for solutions, name in itertools.product((_closed_forms, _root_of), pending):
         order = sorted(range(len(equations)), key=partial(preference, name))
-        if solutions is _root_of:  # it is evaluated at every step of the search
+        if solutions is _root_of:  # the equation is evaluated at each step of a root's search
             order.sort(key=lambda index: len(str(equations[index])))
         for index in order:
             for form in solutions(equations[index], name, whole.spans[name]):
                 values = evaluate(form, whole.states)
-                if np.mean(np.isclose(values, whole.states[name], 1e-6, 0)) > 0.9:
+                if np.mean(np.isclose(values, whole.states[name], 1e-6, 0)) > _LEAST_AGREEMENT:
                     return name, index, form
     raise NomogramError(
         f"{pending[0]} is not drawn, but no equation gives it in terms of the others; "
@@ -178,7 +197,7 @@ def _root_of(equation: Expr, name: str, span: Span) -> Sequence[Expr]:
 
 
 def _remembering_last(function: Callable[..., Array]) -> Callable[..., Array]:
-    """A name often stands several times in one equation."""
+    """The function with its last result cached, since a name may recur in one equation."""
     last: dict[object, Array] = {}
 
     def remembering(*values: Array) -> Array:
@@ -192,14 +211,22 @@ def _remembering_last(function: Callable[..., Array]) -> Callable[..., Array]:
 
 
 def _results(spec: Spec, spent: Collection[frozenset[str]]) -> Iterator[str]:
-    """What stands alone on one side of an equation, then what has no range, then the last."""
+    """The variables, with repeats, the likeliest result first.
+
+    First come those that stand alone on one side of an equation, then those with no range, then
+    all from the last. `spent` has the names of each equation that defines an undrawn variable.
+    """
     known = {typed.spelling(name): name for name in spec.variables}
 
     def variables(node: Node) -> set[str]:
         return {known[name] for name in map(typed.spelling, names_in(node)) if name in known}
 
-    for tree in (tree for tree in trees(spec) if variables(tree) not in spent):
-        alone = [names for side in (tree.left, tree.right) if len(names := variables(side)) == 1]
-        yield from alone[0] if alone else ()
+    for tree in trees(spec):
+        if variables(tree) in spent:
+            continue
+        for names in (variables(tree.left), variables(tree.right)):
+            if len(names) == 1:
+                yield from names
+                break
     yield from (name for name in reversed(known.values()) if not spec.variables[name].range)
     yield from reversed(known.values())

@@ -13,11 +13,13 @@ from nomogram.formula.domain import Basis, Domain, equation_slopes, thinned
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.span import Array, States
 
-# 0.1% in a given moves the answer by 2%.
+# At this condition number, 0.1% in a given moves the answer by 2%.
 WORST_CONDITION = 20.0
 COARSE = 0.05  # the eye error that is good enough, unless a spec says; twice this on a card
 TIMES_FORWARD = 3.0  # a coarse reading is offered only within this many times the forward one
-_FORWARD_WEIGHT = 0.55
+_FORWARD_WEIGHT = 0.55  # the forward reading's part in a blended error
+_SINGULAR = 1e4  # givens with this condition number at every state do not fix the rest
+_MOST_ESTIMATED = 16  # questions whose least error is worked out, besides the reader's problems
 _POINTS = 700
 _MOST_QUESTIONS = 120
 _SEED = 1915  # constructions and fits sample with other seeds
@@ -26,7 +28,7 @@ _SEED = 1915  # constructions and fits sample with other seeds
 class Question(NamedTuple):
     givens: Basis
     unknowns: tuple[str, ...]
-    condition: Array  # by state and unknown: how many times it moves by what a given does
+    condition: Array  # by state and unknown: the unknown's change over the change in a given
 
     @property
     def is_fair(self) -> Array:
@@ -34,12 +36,15 @@ class Question(NamedTuple):
 
     @property
     def counts(self) -> Array:
-        """The fair states; or all, for an unknown that has none."""
+        """Which states count, by unknown: the fair ones, or all if none is fair."""
         return np.asarray(self.is_fair | ~self.is_fair.any(axis=0))
 
 
 def questions(domain: Domain, states: States, choices: Iterable[Basis] = ()) -> Iterator[Question]:
-    """For each choice of givens that fixes the rest. By default all, the forward reading first."""
+    """A question for each choice of givens that fixes the rest.
+
+    By default every choice is tried, the forward reading first.
+    """
     variables = domain.system.variables
     slopes, secants = equation_slopes(domain, states), equation_slopes(domain, states, 1e-3)
     # At a singular point of the formula a slope says nothing of a change of 0.1%.
@@ -48,7 +53,7 @@ def questions(domain: Domain, states: States, choices: Iterable[Basis] = ()) -> 
         chosen = [index for index, name in enumerate(variables) if name in choice]
         others = [index for index, name in enumerate(variables) if name not in choice]
         condition = np.abs(solve_each(slopes[..., others], slopes[..., chosen])).max(axis=-1)
-        if (condition.max(axis=1) < 1e4).any():
+        if (condition.max(axis=1) < _SINGULAR).any():
             givens, unknowns = (tuple(variables[i] for i in group) for group in (chosen, others))
             yield Question(givens, unknowns, np.where(is_regular[:, others], condition, np.inf))
 
@@ -61,9 +66,9 @@ def _every_choice(domain: Domain) -> Iterator[Basis]:
 def problems_of(
     domain: Domain, given: Sequence[Basis], examples: Sequence[Iterable[str]]
 ) -> tuple[Basis, ...]:
-    """The reader's problems: those given, or those of the examples, or the forward reading.
+    """The givens of the reader's problems: from `given`, the examples, or the forward reading.
 
-    The names of each stand in the order of the variables, as those of a question do.
+    Each problem has its names in the order of the variables, as `Question.givens` does.
     """
     states, asked = survey(domain)
     for names in given:
@@ -72,12 +77,12 @@ def problems_of(
                 f"given: {listed(names)} depend on each other, so they do not fix the rest"
             )
     choices = given or [tuple(example) for example in examples] or [asked[0].givens]
-    found = dict.fromkeys(question.givens for question in questions(domain, states, choices))
-    return tuple(found)[: limits.PROBLEMS] or (asked[0].givens,)
+    problems = dict.fromkeys(question.givens for question in questions(domain, states, choices))
+    return tuple(problems)[: limits.PROBLEMS] or (asked[0].givens,)
 
 
 def asked_with(domain: Domain, problems: Sequence[Basis]) -> list[Question]:
-    """The questions of the survey, and any problem that lies beyond its limit."""
+    """The questions of the survey, and one for each problem that the survey left out."""
     states, asked = survey(domain)
     known = {question.givens for question in asked}
     if further := [givens for givens in problems if givens not in known]:
@@ -95,21 +100,27 @@ def influences(domain: Domain) -> dict[str, float]:
 
 @lru_cache(maxsize=4)
 def least_errors(domain: Domain, problems: tuple[Basis, ...]) -> dict[Basis, float]:
-    """By givens: the error, for each share of its range by which every value is missed."""
-    states, asked = survey(domain)[0], asked_with(domain, problems)
-    variables, slopes = domain.system.variables, equation_slopes(domain, states)
-    extents, errors = np.array([domain.spans[name].extent for name in variables]), {}
-    for question in (q for index, q in enumerate(asked) if index < 16 or q.givens in problems):
-        chosen, others = (list(map(variables.index, names)) for names in question[:2])
-        effects = solve_each(slopes[..., others], slopes[..., chosen]) * extents[chosen]
-        worth = np.hypot(np.linalg.norm(effects, axis=-1), extents[others])[question.counts]
+    """By givens, the error of the answers per share of its range by which each value is misread."""
+    states, _ = survey(domain)
+    asked = asked_with(domain, problems)
+    variables = domain.system.variables
+    slopes = equation_slopes(domain, states)
+    extents = np.array([domain.spans[name].extent for name in variables])
+    errors = {}
+    for index, question in enumerate(asked):
+        if index >= _MOST_ESTIMATED and question.givens not in problems:
+            continue
+        givens = [variables.index(name) for name in question.givens]
+        unknowns = [variables.index(name) for name in question.unknowns]
+        effects = solve_each(slopes[..., unknowns], slopes[..., givens]) * extents[givens]
+        by_state = np.hypot(np.linalg.norm(effects, axis=-1), extents[unknowns])[question.counts]
         # An uneven graduation can spare the worst points, but only at the cost of the rest.
-        errors[question.givens] = float(np.quantile(np.nan_to_num(worth), 0.7))
+        errors[question.givens] = float(np.quantile(np.nan_to_num(by_state), 0.7))
     return errors
 
 
 def as_offered(errors: Array) -> Array:
-    """The errors of all questions, along the first axis; none over what could be offered."""
+    """The errors, by question on the first axis, capped at the worst that could be offered."""
     return np.fmin(errors, np.maximum(COARSE, TIMES_FORWARD * errors[0]))
 
 

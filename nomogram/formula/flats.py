@@ -22,7 +22,7 @@ class Plateau(NamedTuple):
 
     @property
     def typical(self) -> float:
-        """One of its values."""
+        """A value that lies on the plateau."""
         if self.has_low or self.has_high:
             return self.low if self.has_low else self.high
         if np.isinf(self.low) or np.isinf(self.high):
@@ -41,7 +41,7 @@ class Rule(NamedTuple):
     size: float  # the step that it is rounded to, or the bound that it is kept within
 
     def applied(self, values: Array, slack: Array | float) -> Array:
-        """A value within `slack` of a step is taken to be on it."""
+        """The values after the rule. One within `slack` of a step is taken to be on the step."""
         if self.function == "floor":
             return self.size * np.floor((values + slack) / self.size)
         if self.function == "ceil":
@@ -51,10 +51,12 @@ class Rule(NamedTuple):
 
 @dataclass(frozen=True)
 class Flats:
-    """Each is by variable."""
+    """The caps, steps and rules that were taken out of a formula, each keyed by variable."""
 
     caps: Mapping[str, tuple[Plateau, ...]] = field(default_factory=dict)  # at the ends of a scale
-    steps: Mapping[str, tuple[Plateau, ...]] = field(default_factory=dict)  # all that it has
+    steps: Mapping[str, tuple[Plateau, ...]] = field(
+        default_factory=dict
+    )  # that fill a whole scale
     rules: Mapping[str, tuple[Rule, ...]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
@@ -66,13 +68,13 @@ class Flats:
     def on_chart(self, name: str, values: Any) -> Array:
         """Where a user's values are entered; NaN for one that the variable cannot take."""
         values = np.asarray(values, float)
-        found = np.full(values.shape, np.nan) if name in self.steps else values
+        entered = np.full(values.shape, np.nan) if name in self.steps else values
         for plateau in (*self.caps.get(name, ()), *self.steps.get(name, ())):
-            found = np.where(plateau.holds(values), plateau.point, found)
-        return np.where(np.isclose(self.taken(name, found), found, 1e-9, 0), found, np.nan)
+            entered = np.where(plateau.holds(values), plateau.point, entered)
+        return np.where(np.isclose(self.taken(name, entered), entered, 1e-9, 0), entered, np.nan)
 
     def taken(self, name: str, values: Any, error: float = 1e-12) -> Array:
-        """What a result is taken as, where it was read within this share of its value."""
+        """A result's values after its rules, if they were read to within the share `error`."""
         values = np.asarray(values, float)
         for rule in self.rules.get(name, ()):
             values = rule.applied(values, error * np.abs(values))

@@ -14,6 +14,7 @@ from nomogram.formula.system import Spans, System, solve
 
 _SAMPLES = 24
 _MOST_BASES = 12
+_FEWEST_REPEATS = 3  # of one value among the samples, for it to be a fixed place on its scale
 _MOST_KINKS = 12  # on one scale; more are a flat stretch or a wave, and would crowd it
 
 
@@ -22,22 +23,23 @@ def kinks(system: System, spans: Spans) -> dict[str, tuple[float, ...]]:
 
     A break that moves with the other variables has no one place on the scale, and is left out.
     """
-    found: dict[str, set[float]] = {name: set() for name in system.variables}
+    breaks: dict[str, set[float]] = {name: set() for name in system.variables}
     for part in dict.fromkeys(part for equation in system.equations for part in equation.walk()):
-        if not (split := pieces(part)):
+        split = pieces(part)
+        if not split:
             continue
         test, *branches = split
         with np.errstate(all="ignore"):
             if len(test.names) == 1:
                 (name,) = test.names
-                found[name] |= set(map(_tidy, roots(test, name, {}, 1, spans[name])[1]))
+                breaks[name] |= set(map(_tidy, roots(test, name, {}, 1, spans[name])[1]))
             for branch in branches:
                 with suppress(NomogramError):
                     on_break = [test, *(substitute(e, {part: branch}) for e in system.equations)]
                     for name, value in _fixed(on_break, system, spans):
-                        found[name].add(value)
+                        breaks[name].add(value)
     with np.errstate(all="ignore"):
-        within = {n: sorted(v for v in values if spans[n].holds(v)) for n, values in found.items()}
+        within = {n: sorted(v for v in values if spans[n].holds(v)) for n, values in breaks.items()}
     return {
         name: tuple(values) for name, values in within.items() if 0 < len(values) <= _MOST_KINKS
     }
@@ -48,7 +50,7 @@ def _tidy(value: float) -> float:
 
 
 def _fixed(equations: list[Expr], system: System, spans: Spans) -> Iterator[tuple[str, float]]:
-    """The values that keep coming back among the solutions."""
+    """Each variable and value that keeps coming back among solutions at random givens."""
     random = np.random.default_rng(0)
     bases = itertools.combinations(system.variables, system.freedom - 1)
     for basis in itertools.islice(bases, _MOST_BASES):
@@ -56,7 +58,9 @@ def _fixed(equations: list[Expr], system: System, spans: Spans) -> Iterator[tupl
         with suppress(NomogramError):
             rows, states = solve(equations, givens or {"": np.zeros(_SAMPLES)}, spans)
             for name in states.keys() & spans.keys():
-                seen = Counter(v for _, v in set(zip(rows, map(_tidy, states[name]), strict=True)))
-                yield from ((name, value) for value, times in seen.items() if times > 2)
-            if len(rows) > 2:
+                by_row = set(zip(rows, map(_tidy, states[name]), strict=True))
+                for value, times in Counter(value for _, value in by_row).items():
+                    if times >= _FEWEST_REPEATS:
+                        yield name, value
+            if len(rows) >= _FEWEST_REPEATS:
                 return

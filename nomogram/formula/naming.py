@@ -17,8 +17,9 @@ _ON_A_POINT = 5e-4  # of the scale: about 0.1 mm
 
 
 def point_names(spec: Spec, domain: Domain, name: str, language: Language) -> dict[float, str]:
-    """By value, in the order in which they are listed. Names that share a point are joined."""
-    variable, points = spec.variables[name], domain.spans[name].points
+    """The name of each point, by value, in the order listed. Names that share one are joined."""
+    variable = spec.variables[name]
+    points = domain.spans[name].points
     if name in domain.flats.steps:
         listed = [(p.point, stretch_name(p, variable, language)) for p in domain.flats.steps[name]]
     else:
@@ -31,7 +32,7 @@ def point_names(spec: Spec, domain: Domain, name: str, language: Language) -> di
 
 
 def stretch_name(plateau: Plateau, variable: Variable, language: Language) -> str:
-    """Such as "8 and over"."""
+    """The words for the values of a plateau, such as "8 and over"."""
     if math.isinf(plateau.low):
         key = "and_under" if plateau.has_high else "under"
     elif math.isinf(plateau.high):

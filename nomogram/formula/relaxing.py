@@ -1,7 +1,7 @@
 """Take the caps, steps and rounding out of a system, so that ordinary scales can draw it.
 
 A capped variable keeps the part of its range in which it counts. A stepped one becomes points.
-A result that is rounded or bounded last of all is drawn before that is done to it.
+A result whose last operation is a rounding or a bound is drawn without that operation.
 """
 
 import itertools
@@ -46,16 +46,21 @@ class _Piece(NamedTuple):
 
 
 def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
-    equations, ranges = literal.system.equations, dict(ranges)
+    """The system and ranges without the flats of the `drawn` variables, and what was taken out."""
+    equations = literal.system.equations
+    ranges = dict(ranges)
     caps, steps, rules, jumps = {}, {}, {}, {}
     for name in drawn:
-        if found := _without_rules(equations, name):
-            equations, rules[name], before = found
+        if stripped := _without_rules(equations, name):
+            equations, rules[name], before_rules = stripped
             if name in ranges:
-                values = evaluate(before, literal.states)
+                values = evaluate(before_rules, literal.states)
                 ranges[name] = float(values.min()), float(values.max())
-    for name in (name for name in drawn if name not in rules):
-        parts = _pieces_of(equations, name, literal.spans[name])
+    for name in drawn:
+        if name in rules:
+            continue
+        span = literal.spans[name]
+        parts = _pieces_of(equations, name, span)
         if len(parts) < 2:
             continue
         if all(part.is_flat for part in parts):
@@ -71,7 +76,7 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
             ends.append(_cap(parts.pop(0), is_top=False))
             leaps.pop(0)
         if ends:
-            caps[name], span = tuple(ends), literal.spans[name]
+            caps[name] = tuple(ends)
             ranges[name] = max(parts[0].low, span.low), min(parts[-1].high, span.high)
             equations = _resolved_all(equations, name, [part.inner for part in parts])
         jumps[name] = tuple(
@@ -79,19 +84,22 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
             for after, leap in zip(parts[1:], leaps, strict=False)
             if leap
         )
-    return Relaxed(
-        System(literal.system.variables, equations), ranges, Flats(caps, steps, rules), jumps
-    )
+    system = System(literal.system.variables, equations)
+    return Relaxed(system, ranges, Flats(caps, steps, rules), jumps)
 
 
 def _without_rules(
     equations: Equations, name: str
 ) -> tuple[Equations, tuple[Rule, ...], Expr] | None:
     """The equations for a result's value before its rules; those rules; and that value."""
-    own = [equation for equation in equations if name in equation.names]
-    if len(own) != 1 or len(forms := isolate(own[0], name)) != 1:
+    holding = [equation for equation in equations if name in equation.names]
+    if len(holding) != 1:
         return None
-    form, rules = forms[0], list[Rule]()
+    forms = isolate(holding[0], name)
+    if len(forms) != 1:
+        return None
+    form = forms[0]
+    rules: list[Rule] = []
     while True:
         factor, core = algebra.coefficient(form)
         bounds = [part for part in core.parts if part.is_number]
@@ -106,7 +114,7 @@ def _without_rules(
             break
     if not rules:
         return None
-    changed = tuple(symbol(name) - form if e is own[0] else e for e in equations)
+    changed = tuple(symbol(name) - form if e is holding[0] else e for e in equations)
     return changed, tuple(rules), form
 
 
@@ -114,10 +122,16 @@ def _tidy(value: float) -> float:
     return float(f"{round(value, 14):.12g}") + 0.0
 
 
+def _choice_by(expr: Expr, name: str) -> tuple[Expr, Expr, Expr] | None:
+    """The `pieces` of a function in pieces, if its test holds this variable and no other."""
+    split = pieces(expr)
+    return split if split and split[0].names == {name} else None
+
+
 def _tests(equations: Equations, name: str, span: Span) -> Iterator[Expr]:
     """Functions of this variable alone, at whose roots the formula passes to another piece."""
     for part in dict.fromkeys(part for equation in equations for part in equation.walk()):
-        if (split := pieces(part)) and split[0].names == {name}:
+        if split := _choice_by(part, name):
             yield split[0]
         elif part.head in _ROUNDINGS and part.names == {name}:
             values = evaluate(part.parts[0], {name: span.spread(200)})
@@ -127,33 +141,39 @@ def _tests(equations: Equations, name: str, span: Span) -> Iterator[Expr]:
 
 
 def _pieces_of(equations: Equations, name: str, span: Span) -> list[_Piece]:
-    """Those that meet the span. A piece may be only an end of it, as 5 is for floor(x) up to 5."""
-    tests = _tests(equations, name, span)
-    found = {_tidy(v) for test in tests for v in roots(test, name, {}, 1, span, "all")[1].tolist()}
-    if sum(span.low < value < span.high for value in found) > _MOST_BREAKS or not found:
+    """The pieces of the formula that meet the variable's span, from low to high.
+
+    A piece may meet only an end of the span, as the last piece of floor(x) does for x up to 5.
+    """
+    breaks: set[float] = set()
+    for test in _tests(equations, name, span):
+        _, values = roots(test, name, {}, 1, span, "all")
+        breaks.update(map(_tidy, values.tolist()))
+    if sum(span.low < value < span.high for value in breaks) > _MOST_BREAKS or not breaks:
         return []
-    parts = list[_Piece]()
-    for low, high in itertools.pairwise([-math.inf, *sorted(found - {math.inf}), math.inf]):
+    parts: list[_Piece] = []
+    for low, high in itertools.pairwise([-math.inf, *sorted(breaks - {math.inf}), math.inf]):
         start, end = max(low, span.low), min(high, span.high)
         inner = (start + end) / 2
         if start > end:
             continue
-        if not (own := _resolved_all(equations, name, [inner])):
+        resolved = _resolved_all(equations, name, [inner])
+        if not resolved:
             continue
-        is_flat = not any(name in equation.names for equation in own)
+        is_flat = not any(name in equation.names for equation in resolved)
         if start == end:
             beyond = inner + (1e-6 if low == inner else -1e-6) * (span.high - span.low)
-            if not is_flat or own != _resolved_all(equations, name, [beyond]):
+            if not is_flat or resolved != _resolved_all(equations, name, [beyond]):
                 continue
-        if parts and parts[-1].equations == own:
+        if parts and parts[-1].equations == resolved:
             parts[-1] = parts[-1]._replace(high=high)
         else:
-            parts.append(_Piece(low, high, inner, own, is_flat))
+            parts.append(_Piece(low, high, inner, resolved, is_flat))
     return parts
 
 
 def _resolved_all(equations: Equations, name: str, values: Sequence[float]) -> Equations:
-    """None, where the formula then has no value."""
+    """Each equation as `_resolved` gives it; or none, if the formula has no value there."""
     try:
         return tuple(_resolved(equation, name, np.array(values)) for equation in equations)
     except NomogramError:
@@ -161,13 +181,16 @@ def _resolved_all(equations: Equations, name: str, values: Sequence[float]) -> E
 
 
 def _resolved(expr: Expr, name: str, values: Array) -> Expr:
-    """With each choice made that is the same at all these values of the variable."""
+    """The expression with each choice made that is the same at all these values of `name`."""
     if name not in expr.names or not expr.parts:
         return expr
-    if (split := pieces(expr)) and split[0].names == {name}:
-        is_above = evaluate(split[0], {name: values}) > 0
-        if is_above.all() or not is_above.any():
-            return _resolved(split[1] if is_above.all() else split[2], name, values)
+    if split := _choice_by(expr, name):
+        test, above, below = split
+        is_above = evaluate(test, {name: values}) > 0
+        if is_above.all():
+            return _resolved(above, name, values)
+        if not is_above.any():
+            return _resolved(below, name, values)
     if expr.head in _ROUNDINGS and expr.names == {name}:
         wholes = evaluate(expr, {name: values})
         if np.ptp(wholes) == 0:
@@ -176,10 +199,11 @@ def _resolved(expr: Expr, name: str, values: Array) -> Expr:
 
 
 def _leaps(literal: Domain, name: str, before: _Piece, after: _Piece) -> bool:
+    """Whether the formula jumps where these two pieces meet."""
     states = thinned(literal.states, 30) | {name: np.array(after.low)}
-    for one, other in zip(before.equations, after.equations, strict=True):
-        gaps = np.abs(evaluate(one, states) - evaluate(other, states))
-        if np.any(gaps > 1e-4 * algebra.magnitude(one, states)):
+    for below, above in zip(before.equations, after.equations, strict=True):
+        gaps = np.abs(evaluate(below, states) - evaluate(above, states))
+        if np.any(gaps > 1e-4 * algebra.magnitude(below, states)):
             return True
     return False
 
@@ -191,7 +215,11 @@ def _cap(piece: _Piece, is_top: bool) -> Plateau:
 def _stepped(
     equations: Equations, name: str, parts: Sequence[_Piece]
 ) -> tuple[Equations, tuple[Plateau, ...]]:
-    """The variable comes to stand for the value of its step, or if there are several, its rank."""
+    """The equations without the variable's steps, and a plateau for each step.
+
+    The variable comes to stand for the value of its step function. If there are several such
+    functions, or their values are not numbers, it stands for the rank of the step.
+    """
     functions = list(dict.fromkeys(f for e in equations for f in _step_functions(e, name)))
     table = [[_resolved(f, name, np.array([part.inner])) for part in parts] for f in functions]
     points = [float(rank) for rank in range(1, len(parts) + 1)]
@@ -213,8 +241,7 @@ def _stepped(
 
 def _step_functions(expr: Expr, name: str) -> Iterator[Expr]:
     """The largest parts that hold the variable alone, or that choose by it."""
-    split = pieces(expr)
-    if expr.names == {name} or (split and split[0].names == {name}):
+    if _choice_by(expr, name) or expr.names == {name}:
         yield expr
     elif name in expr.names:
         for part in expr.parts:

@@ -21,6 +21,7 @@ from nomogram.formula.algebra import (
 )
 
 _MOST_TERMS = 40
+_MOST_FORMS = 8  # each even power, abs or cosh that is undone doubles them
 _INVERSES = {"exp": "ln", "ln": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
 _INVERSES |= {"sinh": "asinh", "tanh": "atanh", "asinh": "sinh", "acosh": "cosh", "atanh": "tanh"}
 _PRINCIPAL_INVERSES = {"sin": "asin", "cos": "acos", "tan": "atan"}
@@ -36,7 +37,7 @@ def isolate(expr: Expr, name: str, principal: bool = False) -> Sequence[Expr]:
         return []
     sides = [ZERO]
     try:
-        while expr.name != name and 0 < len(sides) <= 8:
+        while expr.name != name and 0 < len(sides) <= _MOST_FORMS:
             inner = next(part for part in expr.parts if name in part.names)
             sides = [undone for side in sides for undone in _undo(expr, inner, side, principal)]
             expr = inner
@@ -89,7 +90,7 @@ def opened(expr: Expr) -> list[Expr]:
 
 def cleared(expr: Expr) -> Expr:
     """The equation multiplied through by its denominators."""
-    for _ in range(4):
+    for _ in range(4):  # a denominator may hold further fractions
         terms = expr.operands("+")
         denominators: dict[Expr, float] = {}
         for factor in (factor for term in terms for factor in term.operands("*")):

@@ -19,14 +19,17 @@ _MOST_BASES = 30
 
 
 class Shared(NamedTuple):
-    basis: Basis  # they fix all the rest, in every formula
-    names: tuple[str, ...]  # those, and each other variable that then has one value in all
+    basis: Basis  # variables that fix all the rest, in every formula
+    names: tuple[str, ...]  # the basis, and each variable that then has one value in all formulas
 
 
 def shared_by(
     domains: Sequence[Domain], labels: Sequence[str], common: Sequence[str], drawn: Sequence[str]
 ) -> Shared:
-    """`common` are the names that all have, in the same units; the basis is of the `drawn` ones."""
+    """The basis on which the formulas agree in the most variables, with those variables.
+
+    `common` are the names that all have, in the same units. The basis is among the `drawn` ones.
+    """
     freedom = domains[0].system.freedom
     for domain, label in zip(domains, labels, strict=True):
         if len(drawn) < domain.system.freedom:
@@ -42,29 +45,31 @@ def shared_by(
     spans = {name: _overlap(name, domains, labels) for name in drawn}
     ranged_first = [basis for basis in domains[0].bases if set(basis) <= set(drawn)]
     bases = dict.fromkeys([*ranged_first, *itertools.combinations(drawn, freedom)])
-    found = []
+    candidates = []
     for basis in itertools.islice(bases, _MOST_BASES):
-        if all(any(questions(d, thinned(d.states, 30), [basis])) for d in domains):
-            shares = evenly_scattered(_POINTS, freedom)
-            givens = {name: spans[name].at(shares[:, i]) for i, name in enumerate(basis)}
-            solved = [solve_rows(domain, givens) for domain in domains]
-            pairs = zip(domains, solved, strict=True)
-            inside = np.all([s.holds(at[n]) for d, at in pairs for n, s in d.spans.items()], axis=0)
-            if inside.sum() < _FEWEST_POINTS:
-                continue
+        if not all(any(questions(d, thinned(d.states, 30), [basis])) for d in domains):
+            continue  # in some formula these variables do not fix the rest
+        shares = evenly_scattered(_POINTS, freedom)
+        givens = {name: spans[name].at(shares[:, i]) for i, name in enumerate(basis)}
+        solved = [solve_rows(domain, givens) for domain in domains]
+        inside = np.ones(_POINTS, bool)
+        for domain, states in zip(domains, solved, strict=True):
+            for name, span in domain.spans.items():
+                inside &= span.holds(states[name])
+        if inside.sum() >= _FEWEST_POINTS:
             agreed = [name for name in common if _agree([at[name][inside] for at in solved])]
-            found.append(Shared(basis, tuple(agreed)))
-    if not found:
+            candidates.append(Shared(basis, tuple(agreed)))
+    if not candidates:
         raise NomogramError(
             f"these charts share {listed(drawn)}, but no values of those lie on all of them"
         )
 
     def merit(shared: Shared) -> tuple[int, int, bool]:
-        """Where either will do, the formula's own result is the one that differs."""
+        """More shared names are better. On a tie, the first formula's result stays unshared."""
         on_sheet = len(set(shared.names).intersection(drawn))
         return on_sheet, len(shared.names), domains[0].results[0] not in shared.names
 
-    return max(found, key=merit)
+    return max(candidates, key=merit)
 
 
 def _overlap(name: str, domains: Sequence[Domain], labels: Sequence[str]) -> Span:

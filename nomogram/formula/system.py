@@ -12,7 +12,7 @@ from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import Reach, roots
-from nomogram.formula.tabulated import held_beyond, own_extents, surface
+from nomogram.formula.tabulated import held_beyond, shorter_extents, surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
@@ -20,8 +20,17 @@ from nomogram.replay import Replay
 from nomogram.spec.model import Spec, named_parts, written_trees
 
 _MOST_SOLUTIONS = 400_000
-_STARTS = 12
-_MOST_NODES = 3000
+_STARTS = 12  # of Newton's method, for each row of givens
+_MOST_NODES = 3000  # in the equations, after a closed form is put into them
+_NUDGE = 1e-7  # the share of a span over which a slope is taken
+_OPERATIONS = {
+    "+": Expr.__add__,
+    "-": Expr.__sub__,
+    "=": Expr.__sub__,  # an equation is held as the difference of its sides
+    "*": Expr.__mul__,
+    "/": Expr.__truediv__,
+    "^": Expr.__pow__,
+}
 Spans = Mapping[str, Span]
 
 
@@ -52,7 +61,8 @@ def build_system(spec: Spec) -> System:
     for index, tree in enumerate(written_trees(spec), 1):
         with about(f"equation {index}"):
             equations.append(_translate(tree, meanings))
-            if len(names := equations[-1].names) < 2:
+            names = equations[-1].names
+            if len(names) < 2:
                 hint = f"; if {min(names)} is fixed, put it under [constants]" if names else ""
                 raise NomogramError(f"it relates fewer than two variables{hint}")
     equations += _from_table(spec)
@@ -68,23 +78,20 @@ def build_system(spec: Spec) -> System:
 
 
 def _from_table(spec: Spec) -> Iterator[Expr]:
-    if not (table := spec.table):
+    """An equation for each result of the spec's table."""
+    table = spec.table
+    if not table:
         return
     values = []
     for column in table.columns:
-        own = (
-            symbol(column.name)
-            if column.name in spec.variables
-            else number(spec.constants[column.name].value)
-        )
-        values.append(
-            converted(
-                own,
-                units.conversion(named_parts(spec)[column.name].unit or column.unit, column.unit),
-            )
-        )
+        if column.name in spec.variables:
+            value = symbol(column.name)
+        else:
+            value = number(spec.constants[column.name].value)
+        unit = named_parts(spec)[column.name].unit or column.unit
+        values.append(converted(value, units.conversion(unit, column.unit)))
     givens = values[: len(table.givens)]
-    shorter = own_extents(spec)
+    shorter = shorter_extents(spec)
     for column, result, fit in zip(table.results, values[len(givens) :], table.fits, strict=True):
         equation = result
         if column.name in shorter:
@@ -121,18 +128,12 @@ def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
             test = test if sign in ">≤" else -test
             branches = (then, otherwise) if sign in "<>" else (otherwise, then)
             if test.is_number:  # the other branch may have no value
-                return _translate(branches[test.value <= 0], meanings)
+                return _translate(branches[0] if test.value > 0 else branches[1], meanings)
             return algebra.call("where", test, *(_translate(b, meanings) for b in branches))
         case Call(function, arguments):
-            return algebra.call(function, *(_translate(each, meanings) for each in arguments))
+            return algebra.call(function, *(_translate(part, meanings) for part in arguments))
         case Operation(operator, left, right):
-            method = {
-                "+": Expr.__add__,
-                "*": Expr.__mul__,
-                "/": Expr.__truediv__,
-                "^": Expr.__pow__,
-            }
-            operate = method.get(operator, Expr.__sub__)
+            operate = _OPERATIONS[operator]
             return operate(_translate(left, meanings), _translate(right, meanings))
 
 
@@ -144,7 +145,9 @@ def solve(
     Solutions outside `spans` are left out, unless the `reach` is further. An unknown with no span
     is taken as positive where it can be.
     """
-    rows, known, pending = np.arange(count(givens)), dict(givens), list(map(unbounded, equations))
+    rows = np.arange(count(givens))
+    known = dict(givens)
+    pending = list(map(unbounded, equations))
     while pending:
         pending.sort(key=lambda equation: len(equation.names - known.keys()))
         unknowns = sorted(pending[0].names - known.keys())
@@ -154,30 +157,31 @@ def solve(
             pending = reduced
             continue
         if len(unknowns) > 1:
-            taken, found = _solve_together(pending, known, spans)
+            sources, solved = _solve_together(pending, known, spans)
             pending = []
         else:
             name = unknowns[0]
-            taken, values = roots(pending.pop(0), name, known, len(rows), spans.get(name), reach)
-            found = {name: values}
-        if len(taken) > _MOST_SOLUTIONS:
+            sources, values = roots(pending.pop(0), name, known, len(rows), spans.get(name), reach)
+            solved = {name: values}
+        if len(sources) > _MOST_SOLUTIONS:
             raise NomogramError("the equations have too many solutions; narrow the ranges")
-        kept = np.ones(len(taken), bool)
-        for name, values in found.items():
+        kept = np.ones(len(sources), bool)
+        for name, values in solved.items():
             if name not in spans:
-                kept &= _positive_if_possible(taken, values)
+                kept &= _positive_if_possible(sources, values)
             elif reach == "span":
                 kept &= spans[name].holds(values)
             elif spans[name].is_logarithmic:
-                kept &= _positive_if_possible(taken, values * spans[name].low)
-        rows, known = rows[taken[kept]], select(known, taken[kept]) | select(found, kept)
-    true = np.ones(len(rows), bool)
+                kept &= _positive_if_possible(sources, values * spans[name].low)
+        rows, known = rows[sources[kept]], select(known, sources[kept]) | select(solved, kept)
+    is_solution = np.ones(len(rows), bool)
     for equation in equations:
-        true &= vanishes(equation, known, 1e-6) | ~np.isfinite(sum(known.values()))
-    return rows[true], select(known, true)
+        is_solution &= vanishes(equation, known, 1e-6) | ~np.isfinite(sum(known.values()))
+    return rows[is_solution], select(known, is_solution)
 
 
 def _positive_if_possible(rows: Array, values: Array) -> Array:
+    """Which roots to keep: if nearly all rows have a positive one, those rows keep no other."""
     has_positive = np.isin(rows, rows[values > 0])
     if not len(rows) or has_positive.mean() < 0.9:
         return np.ones(len(rows), bool)
@@ -193,15 +197,18 @@ def _eliminate(pending: list[Expr], known: States) -> list[Expr] | None:
     def fewest(equations: list[Expr]) -> int:
         return min(len(equation.names - known.keys()) for equation in equations)
 
-    active, waiting = pending, list[Expr]()
+    active = pending
+    waiting: list[Expr] = []
     while True:
         options = Replay(_substitutions(active, known))
         for equation, reduced in options:
             if fewest(reduced) < fewest(pending):
                 return [*reduced, equation, *waiting]
-        if not (first := next(iter(options), None)):
+        first = next(iter(options), None)
+        if not first:
             return None
-        active, waiting = first[1], [first[0], *waiting]
+        definition, active = first
+        waiting.insert(0, definition)
 
 
 def _substitutions(equations: list[Expr], known: States) -> Iterator[tuple[Expr, list[Expr]]]:
@@ -226,6 +233,7 @@ def _substitutions(equations: list[Expr], known: States) -> Iterator[tuple[Expr,
 def _solve_together(
     equations: list[Expr], known: States, spans: Spans
 ) -> tuple[Array, dict[str, Array]]:
+    """Solve for all the unknowns at once, by Newton's method from random starts."""
     unknowns = sorted({name for equation in equations for name in equation.names} - known.keys())
     if len(unknowns) != len(equations):
         raise UndeterminedError("the givens depend on each other")
@@ -243,11 +251,11 @@ def _solve_together(
         return np.arctanh(np.stack(ratios, axis=1) * (1 - 1e-12))
 
     def linearised(starts: Array, shares: Array) -> tuple[Array, Array]:
-        """The point and its neighbours are evaluated in one call, which is most of the cost."""
-        steps = np.r_[np.zeros((1, len(unknowns))), 1e-7 * np.eye(len(unknowns))]
+        """The imbalance and its slopes, from one evaluation, since calls are most of the cost."""
+        steps = np.r_[np.zeros((1, len(unknowns))), _NUDGE * np.eye(len(unknowns))]
         points = (shares + steps[:, None]).reshape(-1, len(unknowns))
         here, *there = np.split(imbalance(np.tile(starts, len(steps)), points), len(steps))
-        return here, np.stack([(each - here) / 1e-7 for each in there], axis=-1)
+        return here, np.stack([(nudged - here) / _NUDGE for nudged in there], axis=-1)
 
     start = np.random.default_rng(0).random((len(rows), len(unknowns)))
     shares, settled = newton(linearised, start, np.array(0.3), 40)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nomogram import units
 from nomogram.formula.algebra import Expr, Tabulated, add, call, multiply, number
-from nomogram.geometry.span import Span
+from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import names_in
 from nomogram.spec.model import Spec, freedom, named_parts, written_trees
 from nomogram.spec.tabled import extent
@@ -15,11 +15,15 @@ from nomogram.spec.tabled import extent
 if TYPE_CHECKING:
     from nomogram.tables.fit import PlaneFit
 
-_EDGE_LINES = 6
+_EDGE_LINES = 6  # values of the first given at which a ragged table's edge is stated
+_LEVELS_TRIED = 40  # values of each given at which a table is tested for raggedness
 
 
 def surface(fit: "PlaneFit", givens: Sequence[Expr]) -> Expr:
-    """It has no value beyond the data. A plane is written out, so that exact charts are found."""
+    """The fitted surface as an expression, which has no value beyond the data.
+
+    A plane is written out as a sum or a product, so that exact charts are found for it.
+    """
     bounded = Tabulated("within", lambda value, *at: np.where(fit.covers(*at), value, np.nan))
     if fit.bend:
         return call(bounded, call(Tabulated("table", fit.at), *givens), *givens)
@@ -38,7 +42,7 @@ def surface(fit: "PlaneFit", givens: Sequence[Expr]) -> Expr:
 
 
 def held_beyond(fit: "PlaneFit", given: Expr, extent: Span) -> Expr:
-    """Past its own extent, a result keeps its last value. That is never given as an answer."""
+    """A fitted curve that keeps its last value past `extent`. No answer is given from there."""
     return call(Tabulated("table", lambda at: fit.at(np.clip(at, extent.low, extent.high))), given)
 
 
@@ -49,24 +53,25 @@ class Extent(NamedTuple):
     span: Span
 
 
-def own_extents(spec: Spec) -> dict[str, Extent]:
-    """Of the results that end before the others do, in the unit of the given's scale."""
+def shorter_extents(spec: Spec) -> dict[str, Extent]:
+    """The extent of each result that ends before the others, in the unit of the given's scale."""
     table = spec.table
     if not table or len(table.givens) > 1 or table.is_always_smoothed:
         return {}
-    (given,), found = table.givens, {}
+    (given,) = table.givens
     used = {name for tree in written_trees(spec) for name in names_in(tree)}
     if freedom(spec) > 1 or any(column.name not in spec.variables for column in table.columns):
         return {}
     change = units.conversion(given.unit, spec.variables[given.name].unit or given.unit)
     whole = extent(given, spec.variables[given.name].unit)
+    extents = {}
     for result in table.results:
         pairs = zip(given.values, result.values, strict=True)
         values = [change.apply(at) for at, value in pairs if at is not None and value is not None]
         span = Span.between(min(values), max(values))
         if not np.allclose((span.low, span.high), whole) and result.name not in used:
-            found[result.name] = Extent(given.name, span)
-    return found if len(table.results) > 1 else {}
+            extents[result.name] = Extent(given.name, span)
+    return extents if len(table.results) > 1 else {}
 
 
 class Provenance(NamedTuple):
@@ -80,39 +85,45 @@ class Provenance(NamedTuple):
 
 
 def provenance(spec: Spec) -> Provenance | None:
-    if not (table := spec.table):
+    table = spec.table
+    if not table:
         return None
     levels = [np.unique([v for v in column.values if v is not None]) for column in table.givens]
-    few = [own[np.unique(np.linspace(0, len(own) - 1, 40).round().astype(int))] for own in levels]
+    is_ragged = not _covered(spec, [_spread(values, _LEVELS_TRIED) for values in levels]).all()
+    names, edge = _edge(spec, levels) if is_ragged and len(levels) == 2 else ((), ())
+    misprints = sum(len(fit.misprints) for fit in table.fits)
+    return Provenance(table.name, misprints, is_ragged, names, edge)
 
-    def covered(*givens: "np.ndarray") -> "np.ndarray":
-        each = [fit.covers(*np.ix_(*givens)) for fit in table.fits]
-        return np.any(each, axis=0) if own_extents(spec) else np.all(each, axis=0)
 
-    is_ragged, names, edge = not covered(*few).all(), [], []
-    if is_ragged and len(levels) == 2:
-        order = sorted(range(2), key=lambda index: len(levels[index]))
-        names = [table.givens[index].name for index in order]
-        side, along = (
-            units.conversion(
-                table.givens[i].unit, named_parts(spec)[name].unit or table.givens[i].unit
-            ).apply
-            for i, name in zip(order, names, strict=True)
-        )
-        first, second = (levels[index] for index in order)
-        for level in first[
-            np.unique(np.linspace(0, len(first) - 1, _EDGE_LINES).round().astype(int))
-        ]:
-            held = second[covered(*[np.array([level]), second][:: 1 - 2 * order[0]]).ravel()]
-            edge += (
-                [(float(side(level)), float(along(held[0])), float(along(held[-1])))]
-                if len(held)
-                else []
-            )
-    return Provenance(
-        table.name,
-        sum(len(fit.misprints) for fit in table.fits),
-        is_ragged,
-        tuple(names),
-        tuple(edge),
+def _spread(values: Array, most: int) -> Array:
+    """At most this many of the values, evenly from the first to the last."""
+    return values[np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+
+
+def _covered(spec: Spec, levels: Sequence[Array]) -> Array:
+    """Where the chart has data, on the grid of these values of the table's givens."""
+    assert spec.table
+    by_result = [fit.covers(*np.ix_(*levels)) for fit in spec.table.fits]
+    return np.any(by_result, axis=0) if shorter_extents(spec) else np.all(by_result, axis=0)
+
+
+def _edge(
+    spec: Spec, levels: Sequence[Array]
+) -> tuple[tuple[str, ...], tuple[tuple[float, float, float], ...]]:
+    """The `edge_names` and `edge` of a `Provenance`. The given with fewer values comes first."""
+    assert spec.table
+    first, second = (0, 1) if len(levels[0]) <= len(levels[1]) else (1, 0)
+    columns = spec.table.givens[first], spec.table.givens[second]
+    on_first_scale, on_second_scale = (
+        units.conversion(column.unit, named_parts(spec)[column.name].unit or column.unit).apply
+        for column in columns
     )
+    edge = []
+    for level in _spread(levels[first], _EDGE_LINES):
+        line = list(levels)
+        line[first] = np.array([level])
+        with_data = levels[second][_covered(spec, line).ravel()]
+        if len(with_data):
+            least, greatest = (float(on_second_scale(end)) for end in (with_data[0], with_data[-1]))
+            edge.append((float(on_first_scale(level)), least, greatest))
+    return tuple(column.name for column in columns), tuple(edge)
