@@ -100,11 +100,12 @@ class Logo(NamedTuple):
         def place(x: float, y: float) -> Point:
             return left + scale * (x - self.box.left), bottom + scale * (y - self.box.bottom)
 
-        shapes = (
-            Shape(tuple(tuple(place(*p) for p in ring) for ring in rings), colour, scale * width)
-            for rings, colour, width in self.shapes
-        )
-        return self._replace(box=Box(left, bottom, *place(*self.box[2:])), shapes=tuple(shapes))
+        shapes = []
+        for shape in self.shapes:
+            rings = tuple(tuple(place(*point) for point in ring) for ring in shape.rings)
+            shapes.append(Shape(rings, shape.colour, scale * shape.width_mm))
+        box = Box(left, bottom, *place(self.box.right, self.box.top))
+        return self._replace(box=box, shapes=tuple(shapes))
 
 
 @dataclass(frozen=True)

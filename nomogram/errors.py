@@ -31,6 +31,6 @@ def about(subject: str) -> Iterator[None]:
 
 
 def listed(names: Iterable[str]) -> str:
-    """a, b and c, for a message."""
+    """The names as "a, b and c", for a message."""
     *others, last = [*names] or [""]
     return f"{', '.join(others)} and {last}" if others else last

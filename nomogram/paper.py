@@ -18,6 +18,7 @@ SIZES_MM = {
     "A1": (594.0, 841.0),
     "A0": (841.0, 1189.0),
 }
+_CARD_MM2 = 40_000  # smaller paper is a card: A5 is one, and A4 is not
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Paper:
 
     @property
     def is_card(self) -> bool:
-        return self.width_mm * self.height_mm < 40_000
+        return self.width_mm * self.height_mm < _CARD_MM2
 
     def turned(self) -> "Paper":
         return Paper(self.name, self.height_mm, self.width_mm)

@@ -8,6 +8,8 @@ Element = TypeVar("Element")
 
 
 class Replay(Generic[Element]):
+    """An iterable that can be gone through many times, but takes each item from its source once."""
+
     def __init__(self, items: Iterable[Element]) -> None:
         self._items = iter(items)
 

@@ -40,7 +40,7 @@ _FOLDER: ContextVar[Path | None] = ContextVar("folder", default=Path())
 
 @contextmanager
 def within(folder: Path | None) -> Iterator[None]:
-    """Where the files that a spec names are. With None, it may name none."""
+    """Look in `folder` for the files that a spec names. With None, it may name no file."""
     token = _FOLDER.set(folder)
     try:
         yield
@@ -77,7 +77,7 @@ def decode(data: bytes) -> str:
 
 
 def as_saved(data: bytes) -> tuple[str, str]:
-    """The text with its own line ends, and its encoding."""
+    """The text with its line ends unchanged, and its encoding."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -91,7 +91,8 @@ def as_saved(data: bytes) -> tuple[str, str]:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if encoding == "cp1252" and (odd := _not_western(text)):
+        odd = _not_western(text) if encoding == "cp1252" else None
+        if odd:
             raise NomogramError(
                 f"line {text.count(chr(10), 0, odd.start()) + 1} is not UTF-8, and as Windows-1252 "
                 f"it would read {shown(odd[0])}. The file may be in a code page such as GBK, "
@@ -103,7 +104,10 @@ def as_saved(data: bytes) -> tuple[str, str]:
 
 
 def _not_western(text: str) -> re.Match[str] | None:
-    """Other scripts come out as runs of accented letters and signs that no word has."""
+    """The first sign that text read as Windows-1252 is in another script, if there is any.
+
+    Other scripts come out as runs of accented letters and signs that no word has.
+    """
     marks = "\xa0“”„‘’«»–—…·×•°²³µ±‰ªº½¼¾€£Øø"
     word = r"[¿¡]?(?:[ß-ÿœšž]{1,3}|[À-Þ]{1,2}|[À-Þ][ß-ÿ])"
     for run in re.finditer(r"[^\0-\x7f]{2,}|(?:[ƒ‚†‡ˆ‹˜›Œ¤¥¦¨¬¯¶¸].){2}|[a-z][¹³¿][a-z]{3}", text):
@@ -125,14 +129,15 @@ def standard(text: str) -> str:
     Unlike NFKC it keeps superscripts and fractions, which mean something else when flattened.
     """
 
-    def meant(found: re.Match[str]) -> str:
-        tag, *codes = unicodedata.decomposition(found[0]).split() or [""]
-        if found[0].isdecimal():
-            return str(int(found[0]))
-        is_styled = tag in ("<wide>", "<square>", "<font>") and found[0] != "ℓ"
-        if is_styled or found[0] in "℃℉ﬀﬁﬂﬃﬄ":
+    def meant(match: re.Match[str]) -> str:
+        character = match[0]
+        if character.isdecimal():
+            return str(int(character))
+        tag, *codes = unicodedata.decomposition(character).split() or [""]
+        is_styled = tag in ("<wide>", "<square>", "<font>") and character != "ℓ"
+        if is_styled or character in "℃℉ﬀﬁﬂﬃﬄ":
             return "".join(chr(int(code, 16)) for code in codes)
-        return found[0]
+        return character
 
     return re.sub(r"[^\0-\u03ff]", meant, unicodedata.normalize("NFC", text))
 
@@ -165,7 +170,7 @@ def decimal_digits(digits: str, decimal_mark: str | None = None) -> str:
             )
     if re.fullmatch(r"[0-9]*[.,]?[0-9]*", bare):
         return bare.replace(",", ".")
-    for group, mark in (",.", ".,"):
+    for group, mark in ((",", "."), (".", ",")):
         if re.fullmatch(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+(\{mark}[0-9]+)?", bare):
             return bare.replace(group, "").replace(",", ".")
     raise NomogramError(f"{shown(digits)} is not a number")
@@ -183,49 +188,53 @@ def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str |
         return 1 / run, RATIO
     if in_parts := _in_parts(plain(value), decimal_mark):
         return in_parts
-    found = _AMOUNT.fullmatch(plain(value))
-    if not found:
+    match = _AMOUNT.fullmatch(plain(value))
+    if not match:
         raise NomogramError(f"{shown(value)} is not a number")
-    if found["over"]:
-        if not int(found["under"]):
+    if match["over"]:
+        if not int(match["under"]):
             raise NomogramError(f"{shown(value)} divides by zero")
-        number = int(found["whole"] or 0) + int(found["over"]) / int(found["under"])
-    elif found["fraction"]:
-        number = int(found["units"] or 0) + unicodedata.numeric(found["fraction"])
+        number = int(match["whole"] or 0) + int(match["over"]) / int(match["under"])
+    elif match["fraction"]:
+        number = int(match["units"] or 0) + unicodedata.numeric(match["fraction"])
     else:
-        power = found["exponent"] or found["power"] or found["bare_power"] or "0"
+        power = match["exponent"] or match["power"] or match["bare_power"] or "0"
         power = power.translate(FROM_SUPERSCRIPT).strip("^*()")
         if not re.fullmatch(r"[-+]?[0-9]+", power):
             raise NomogramError(f"{shown(value)} is not a number")
-        number = float(f"{decimal_digits(found['digits'] or '1', decimal_mark)}e{power}")
-    return finite(-number if found["sign"] == "-" else number), found["unit"]
+        number = float(f"{decimal_digits(match['digits'] or '1', decimal_mark)}e{power}")
+    return finite(-number if match["sign"] == "-" else number), match["unit"]
 
 
 def _in_parts(text: str, decimal_mark: str | None) -> tuple[float, str] | None:
-    """40°30′15″, 5′ 6½″ and 5 ft 6 in."""
-    part, minutes, seconds = rf"([0-9][0-9.,/ {FRACTIONS}]*?)", "['′’]", """(?:["″”]|''|′′)"""
+    """The number and unit of an amount such as 40°30′15″, 5′ 6½″ or 5 ft 6 in; else None."""
+    part = rf"([0-9][0-9.,/ {FRACTIONS}]*?)"
+    minutes = "['′’]"
+    seconds = """(?:["″”]|''|′′)"""
     for pattern, unit, sizes in (
         (rf"[°º] ?{part} ?{minutes}(?: ?{part} ?{seconds})?", "°", (60, 60)),
         (rf"(?:{minutes}|ft)[ -]*{part} ?(?:{seconds}|in)", "ft", (12,)),
     ):
-        if found := re.fullmatch(rf"([-+]?)([0-9]+) ?{pattern}", text):
-            total, share = float(found[2]), 1.0
-            for digits, size in zip(found.groups()[2:], sizes, strict=True):
-                number, share = amount(digits or 0, decimal_mark)[0], share / size
+        if match := re.fullmatch(rf"([-+]?)([0-9]+) ?{pattern}", text):
+            total = float(match[2])
+            share = 1.0
+            for digits, size in zip(match.groups()[2:], sizes, strict=True):
+                number = amount(digits or 0, decimal_mark)[0]
+                share /= size
                 if number >= size:
                     raise NomogramError(f"in {shown(text)}, {digits} should be under {size}")
                 total += number * share
-            return finite(-total if found[1] == "-" else total), unit
+            return finite(-total if match[1] == "-" else total), unit
     return None
 
 
 def from_sixtieths(text: str) -> str:
     """Each 4:30 or 4:30:15 in the text as a decimal."""
 
-    def decimal(found: re.Match[str]) -> str:
-        fields = found[0].replace(",", ".").split(":")
+    def decimal(match: re.Match[str]) -> str:
+        fields = match[0].replace(",", ".").split(":")
         if any(len(f.partition(".")[0]) != 2 or float(f) >= 60 for f in fields[1:]):
-            raise NomogramError(f"in {shown(found[0])}, sixtieths run from 00 to 59")
+            raise NomogramError(f"in {shown(match[0])}, sixtieths run from 00 to 59")
         return f"{sum(float(f) / 60**level for level, f in enumerate(fields)):.15e}"
 
     return re.sub(
@@ -255,7 +264,7 @@ def spelling(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    """No letter case, accents or separators, and Greek letters spelt out."""
+    """The name without letter case, accents or separators, and with Greek letters spelt out."""
     bare = re.sub(
         "[-_ \u0300-\u0303\u0308]", "", unicodedata.normalize("NFD", spelling(name).casefold())
     )
@@ -282,9 +291,9 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def choose(name: object, known: Iterable[str], what: str) -> str:
     """`find_name`, or a refusal that offers the nearest match."""
     options = list(known)
-    found = find_name(str(name), options)
-    if found is not None:
-        return found
+    meant = find_name(str(name), options)
+    if meant is not None:
+        return meant
     if close := nearest(str(name), options):
         hint = f"did you mean {close!r}?"
     else:

@@ -26,7 +26,10 @@ _OTHER_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
 
 def parse_equation(source: str, declared: Collection[str] = ()) -> Operation:
-    """`declared` names may multiply a bracket, as in a(b + c); others there are functions."""
+    """The tree of an equation.
+
+    A `declared` name before a bracket multiplies it, as in a(b + c); any other is a function.
+    """
     limits.at_most(len(source), limits.EQUATION_CHARACTERS, "characters in an equation")
     return _parsed(source, frozenset(declared))
 
@@ -45,7 +48,9 @@ class _Parser:
         self.source = source
         self.declared = {typed.spelling(name) for name in declared} | set(BUILT_IN)
         self.tokens = tokenize(source)
-        self.index = self.nesting = self.operations = 0
+        self.index = 0
+        self.nesting = 0
+        self.operations = 0
 
     @property
     def next(self) -> Token:
@@ -88,8 +93,9 @@ class _Parser:
         return node
 
     def product(self) -> Node:
-        first = self.next
-        node, operator = self.signed(), "*"
+        first = self.next  # the first token of the latest factor
+        node = self.signed()
+        operator = "*"
         while True:
             if self.next.kind in ("*", "/"):
                 if operator == "/" and first.kind == "number" and self.at_power_of_ten():
@@ -105,6 +111,7 @@ class _Parser:
             node = self.join(operator, node, self.signed())
 
     def at_power_of_ten(self) -> bool:
+        """Whether ×10ⁿ comes next, with a sign such as × or · that was pasted and not typed."""
         ahead = self.tokens[self.index : self.index + 3]
         pasted = ahead[0].kind == "*" and ahead[0].text != "*"
         return pasted and ahead[1].text == "10" and ahead[2].kind in ("raised", "^")
@@ -186,13 +193,18 @@ class _Parser:
     def has_several_arguments(self) -> bool:
         depth = 0
         for token in self.tokens[self.index :]:
-            depth += (token.kind == "(") - (token.kind == ")")
+            if token.kind == "(":
+                depth += 1
+            elif token.kind == ")":
+                depth -= 1
             if depth < 1 or (depth == 1 and token.kind == ";"):
                 return depth == 1
         return False
 
     def in_pieces(self, function: str, token: Token) -> Call:
-        bracket, arguments = self.take(), [self.sum()]
+        """The call of min, max or where whose bracket comes next."""
+        bracket = self.take()
+        arguments = [self.sum()]
         if function == "where":
             if self.next.kind not in OPPOSITE:
                 raise self.refusal("expected one of < <= > >=, as in where(x > 0, a, b)")
@@ -210,20 +222,24 @@ class _Parser:
 
     def name_or_call(self, token: Token) -> Node:
         spelt = typed.spelling(token.text)
-        bracket = self.next.kind == "("
+        has_bracket = self.next.kind == "("
         function = _OTHER_NAMES.get(spelt.lower(), spelt.lower())
         may_multiply = spelt in self.declared or self.next.spaced
-        if function in IN_PIECES and bracket and (self.has_several_arguments() or not may_multiply):
+        if (
+            function in IN_PIECES
+            and has_bracket
+            and (self.has_several_arguments() or not may_multiply)
+        ):
             return self.in_pieces(function, token)
         if spelt in self.declared:
             return Name(token.text)
         if function == "log":
             raise self.refusal("log is ambiguous: write ln or log10", token)
-        if function in FUNCTIONS + MORE_FUNCTIONS and bracket:
+        if function in FUNCTIONS + MORE_FUNCTIONS and has_bracket:
             return Call(function, (self.operand(),))
         if spelt in FUNCTIONS:
             raise self.refusal(f"{spelt} needs brackets: {spelt}(x)", token)
-        if bracket and not self.next.spaced:
+        if has_bracket and not self.next.spaced:
             close = typed.nearest(spelt, [*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES])
             hint = f"did you mean {close}?" if close else f"to multiply, write {token.text}*(...)"
             raise self.refusal(f"unknown function {typed.shown(token.text)}; {hint}", token)

@@ -50,12 +50,7 @@ def _separated(source: str) -> str:
     """Semicolons for the commas between arguments, so that any other comma is a decimal mark."""
     letters = list(source)
     for call in re.finditer(rf"(?<![^\W\d])({'|'.join(IN_PIECES)})\s*[(\[{{]", source, re.I):
-        depth, marks = 1, []
-        for index in range(call.end(), len(source)):
-            depth += (source[index] in "([{") - (source[index] in ")]}")
-            if not depth:
-                break
-            marks += [index] * (depth == 1 and source[index] in ",;")
+        marks = _separators(source, call.end())
         needed = IN_PIECES.get(call[1].lower(), 2) - 1
         if any(source[index] == ";" for index in marks):
             continue
@@ -71,18 +66,35 @@ def _separated(source: str) -> str:
     return "".join(letters)
 
 
+def _separators(source: str, start: int) -> list[int]:
+    """The places of the commas and semicolons directly in the bracket that opens before `start`."""
+    places = []
+    depth = 1
+    for index in range(start, len(source)):
+        if source[index] in "([{":
+            depth += 1
+        elif source[index] in ")]}":
+            depth -= 1
+            if depth == 0:
+                break
+        elif depth == 1 and source[index] in ",;":
+            places.append(index)
+    return places
+
+
 def tokenize(source: str) -> list[Token]:
-    tokens, spaced = [], False
-    for found in _TOKEN.finditer(_separated(source)):
-        kind, text = found.lastgroup or "", found[0]
+    tokens = []
+    spaced = False
+    for match in _TOKEN.finditer(_separated(source)):
+        kind, text = match.lastgroup or "", match[0]
         if kind == "space":
             spaced = True
             continue
         try:
             kind, text = _standard(kind, text)
         except NomogramError as error:
-            raise pointed(source, found.start(), str(error)) from None
-        tokens.append(Token(kind, text, found.start(), spaced))
+            raise pointed(source, match.start(), str(error)) from None
+        tokens.append(Token(kind, text, match.start(), spaced))
         spaced = False
     return [*tokens, Token("end", "", len(source), spaced)]
 
@@ -94,7 +106,7 @@ def _standard(kind: str, text: str) -> tuple[str, str]:
         typed.finite(number)
         return kind, number
     if kind == "fraction":
-        typed.amount(text)
+        typed.amount(text)  # refuses a number beyond the limits
     if kind == "raised":
         digits = text.translate(typed.FROM_SUPERSCRIPT).replace("˙", ".")
         typed.finite(digits)
@@ -109,7 +121,7 @@ def _standard(kind: str, text: str) -> tuple[str, str]:
 
 
 def rewritten(source: str, replacements: Mapping[str, str]) -> str:
-    """The equation as it was typed, with other text for some names, by their spellings."""
+    """The equation as it was typed, with names replaced. The keys are `typed.spelling`s."""
     text = typed.standard(source)
     tokens = tokenize(text)
     for token, following in reversed(list(itertools.pairwise(tokens))):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
-# These came later, so a spec may also use them as names.
+# These are not reserved, so that a spec which uses one as a name stays valid.
 MORE_FUNCTIONS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "floor", "ceil")
 IN_PIECES = {"min": 2, "max": 2, "where": 3}  # the least number of arguments
 OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
@@ -69,9 +69,9 @@ def signed_parts(node: Node, same: str, opposite: str, sign: int = 1) -> Iterato
 
 
 def names_in(node: Node) -> list[str]:
-    """The user's names."""
+    """The names of variables and constants in the node, from left to right, with repeats."""
     return [
-        each.name for each in walk(node) if isinstance(each, Name) and each.name not in BUILT_IN
+        part.name for part in walk(node) if isinstance(part, Name) and part.name not in BUILT_IN
     ]
 
 

@@ -16,6 +16,7 @@ from nomogram.units.spelling import Spelt, plain, spelt, written
 ONE_IN = "1 in N"
 _MOST_READINGS = 500
 _WEIGHTS = {"kg": "kgf", "t": "tf"}
+# Why two units do not convert, by a base unit that only one of them has.
 _WHY_NOT = {
     "gauge": "a gauge pressure is an absolute one less the atmosphere; write both in one way",
     "dB": "decibels are 10 log of a power but 20 log of an amplitude; write that in the equation",
@@ -70,30 +71,38 @@ class Conversion(NamedTuple):
 
 
 def readings(*units: str) -> Iterator[list[dict[str, Meaning]]]:
-    """Every way to take the names in these units: first the usual ways, then the less usual."""
-    names: dict[str, list[Meaning]] = {}
+    """Every way to take the names in these units, in three rounds.
+
+    The first has the usual meanings, the second adds the less usual, and the third adds pint's.
+    """
+    meanings: dict[str, list[Meaning]] = {}
     weights = {}
     for unit in units:
-        own = [name for name, _ in spelt(written(unit)).powers]
+        names = [name for name, _ in spelt(written(unit)).powers]
         # In ML/MIN the letter case says nothing, so ML may be millilitres.
-        shouted = unit.isupper() and re.search("/(?![AVKNWJ]$)", unit) is not None
-        for name in own:
-            names[name] = measures.known(
-                name, shouted and name[1:].isupper()
-            ) or measures.from_pint(name)
-            if not names[name]:
+        is_all_capitals = unit.isupper() and re.search("/(?![AVKNWJ]$)", unit) is not None
+        for name in names:
+            any_case = is_all_capitals and name[1:].isupper()
+            meanings[name] = measures.known(name, any_case) or measures.from_pint(name)
+            if not meanings[name]:
                 raise NomogramError(f"unknown unit {typed.shown(unit)}")
-            if len(own) > 1 and name.lower() in _WEIGHTS:  # t/m2 and kg·m, but not kg alone
+            if len(names) > 1 and name.lower() in _WEIGHTS:  # t/m2 and kg·m, but not kg alone
                 weights[name] = measures.known(_WEIGHTS[name.lower()])
-    for tier in range(3):
-        for name in names if tier else ():
-            if tier == 1:
-                names[name] = names[name] + measures.unusual(name) + weights.get(name, [])
-            elif name not in measures.table()[0]:
-                names[name] = names[name] + measures.from_pint(name)
-        distinct = [{m.measure: m for m in reversed(each)}.values() for each in names.values()]
-        ways = itertools.islice(itertools.product(*map(reversed, distinct)), _MOST_READINGS)
-        yield [dict(zip(names, way, strict=True)) for way in ways]
+    yield _combinations(meanings)
+    for name in meanings:
+        meanings[name] = meanings[name] + measures.unusual(name) + weights.get(name, [])
+    yield _combinations(meanings)
+    for name in meanings:
+        if name not in measures.table().exact:
+            meanings[name] = meanings[name] + measures.from_pint(name)
+    yield _combinations(meanings)
+
+
+def _combinations(meanings: dict[str, list[Meaning]]) -> list[dict[str, Meaning]]:
+    """Each way to give every name one meaning. Of meanings with one measure, the first is kept."""
+    distinct = [{m.measure: m for m in reversed(options)}.values() for options in meanings.values()]
+    ways = itertools.islice(itertools.product(*map(reversed, distinct)), _MOST_READINGS)
+    return [dict(zip(meanings, way, strict=True)) for way in ways]
 
 
 def ambiguity(ways: list[dict[str, Meaning]]) -> NomogramError:
@@ -117,17 +126,17 @@ def conversion(source: str, target: str) -> Conversion:
     first, second = spelt(written(source)), spelt(written(target))
     reasons = []
     for ways in readings(source, target):
-        found: dict[Conversion, dict[str, Meaning]] = {}
+        possible: dict[Conversion, dict[str, Meaning]] = {}
         for way in ways:
             change = _between(first, second, way, is_difference)
             if isinstance(change, str):
                 reasons.append(change)
             else:
-                found.setdefault(change, way)
-        if len(found) > 1:
-            raise ambiguity(list(found.values()))
-        if found:
-            return next(iter(found))
+                possible.setdefault(change, way)
+        if len(possible) > 1:
+            raise ambiguity(list(possible.values()))
+        if possible:
+            return next(iter(possible))
     why = f": {reasons[0]}" if reasons[0] else ""
     raise NomogramError(f"{source} cannot be converted to {target}{why}")
 
@@ -137,12 +146,12 @@ def _between(
 ) -> Conversion | str:
     """The conversion, or why there is none."""
     old, new = measure_of(source, way), measure_of(target, way)
-    ratio = (
-        measures.product([(old._replace(level=0), 1), (new._replace(level=0), -1)])
-        if new.size
-        else old
-    )
-    factor, apart = ratio.size if new.size else 0, dict(ratio.kind)
+    if new.size:
+        ratio = measures.product([(old._replace(level=0), 1), (new._replace(level=0), -1)])
+    else:  # the size has underflowed; a factor of zero is refused below
+        ratio = old._replace(size=0)
+    factor = ratio.size
+    apart = dict(ratio.kind)  # the base units that do not cancel
     if list(apart) == ["rad"]:
         angular, other = (source, target) if "rad" in dict(old.kind) else (target, source)
         radians = _radians_in_one(angular, other, way)
@@ -158,18 +167,15 @@ def _between(
     if old.level and new.level:
         return Conversion(1.0, 0.0 if is_difference else _tidy(old.level * math.log10(factor)))
     if old.level or new.level:
-        level = old.level or -new.level
-        return (
-            "a difference of levels is a ratio"
-            if is_difference
-            else Conversion(_tidy(factor), 0, level)
-        )
+        if is_difference:
+            return "a difference of levels is a ratio"
+        return Conversion(_tidy(factor), 0, old.level or -new.level)
     offset = 0.0 if is_difference else _tidy(round(old.zero * factor - new.zero, 12))
     return Conversion(_tidy(factor), offset)
 
 
 def _radians_in_one(angular: Spelt, other: Spelt, way: dict[str, Meaning]) -> float | str:
-    """What angle is meant by the unit that names none, or why that cannot be known."""
+    """How many radians `other`, which names no angle, counts as one; or why that is unknown."""
     kind = dict(measure_of(other, way).kind)
     if not kind and dict(measure_of(angular, way).kind) == {"rad": 1}:
         return "a slope is the tangent of an angle, not the angle (45° is 100%); use tan or atan"
@@ -203,21 +209,21 @@ def convertible(source: str, target: str) -> bool:
 
 
 def number_in(value: object, unit: str, decimal_mark: str | None = None) -> float:
-    """A number that may carry its own unit, in `unit`."""
-    number, own = typed.amount(value, decimal_mark)
+    """The number in `unit`. It is converted if `value` is written with another unit."""
+    number, carried = typed.amount(value, decimal_mark)
     is_fraction = number and re.fullmatch(r" *[0-9]+[/⁄][0-9]{2,} *", str(value))
     if is_fraction and convertible(unit, typed.RATIO) and conversion(unit, typed.RATIO).factor != 1:
         raise NomogramError(
             f"{value} is ambiguous: write 1:{1 / number:g} for the ratio, "
             f"or {number:g} for {number:g} {unit}"
         )
-    if own is None or (own == typed.RATIO and not unit):
+    if carried is None or (carried == typed.RATIO and not unit):
         return number
     if not unit:
         raise NomogramError(
             f"{typed.shown(value)} has a unit, but the spec gives none to convert it to"
         )
-    change = conversion(own, unit)
+    change = conversion(carried, unit)
     converted = change.apply(number)
     if change.offset and isinstance(unit, Doubtful):
         raise NomogramError(

@@ -18,7 +18,7 @@ from nomogram.units.spelling import Spelt, spelt
 
 _PREFIXES = {"p": -12, "n": -9, "µ": -6, "m": -3, "c": -2, "d": -1, "da": 1, "h": 2, "k": 3}
 _PREFIXES |= {"M": 6, "G": 9, "T": 12, "P": 15, "E": 18}
-_ZEROS = {"°C": 273.15, "°F": 459.67}  # absolute zero, in degrees below their own
+_ZEROS = {"°C": 273.15, "°F": 459.67}  # degrees from absolute zero to the scale's zero
 _LEVELS = {"dBW": 10, "dBm": 10, "dBV": 20, "dBmV": 20, "dBµV": 20}  # decibels to a decade
 _PINT_BASES = {"meter": "m", "gram": "kg", "second": "s", "kelvin": "K", "ampere": "A"}
 _PINT_BASES |= {"mole": "mol", "radian": "rad", "candela": "cd"}
@@ -43,8 +43,8 @@ Kind = frozenset[tuple[str, float]]  # the power of each base unit
 class Measure(NamedTuple):
     size: float = 1.0  # in base units
     kind: Kind = frozenset()
-    zero: float = 0.0
-    level: int = 0
+    zero: float = 0.0  # how far absolute zero lies below the unit's zero
+    level: int = 0  # for decibels, how many make a decade
 
 
 class Meaning(NamedTuple):
@@ -52,16 +52,23 @@ class Meaning(NamedTuple):
     measure: Measure
 
 
+class UnitNames(NamedTuple):
+    exact: dict[str, tuple[str, str]]  # each name's first spelling and its definition
+    folded: dict[str, list[str]]  # the names, by their letters in lower case
+
+
 def product(factors: Iterable[tuple[Measure, float]], multiplier: float = 1.0) -> Measure:
-    """Within a product, a degree is a difference of temperatures."""
+    """The product of measures raised to powers. In it a degree is a difference, with no zero."""
     powers: dict[str, float] = defaultdict(float)
     for measure, power in factors:
         try:
             multiplier *= measure.size**power
         except ArithmeticError:
             multiplier = math.inf
-        for base, own in (*measure.kind, *[("level", 1)] * bool(measure.level)):
-            powers[base] += own * power
+        for base, base_power in measure.kind:
+            powers[base] += base_power * power
+        if measure.level:
+            powers["level"] += power
     return Measure(
         multiplier, frozenset((b, round(p, 5)) for b, p in powers.items() if abs(p) > 1e-4)
     )
@@ -76,13 +83,13 @@ def measure_of(unit: Spelt, meanings: Mapping[str, Meaning]) -> Measure:
 
 
 @cache
-def table() -> tuple[dict[str, tuple[str, str]], dict[str, list[str]]]:
-    """Each name's first spelling and definition; and the names, by their letters in any case."""
-    exact, folded = {}, defaultdict(list)
+def table() -> UnitNames:
+    """The units of names.txt, which explains its own format."""
+    exact = {}
+    folded = defaultdict(list)
     text = Path(__file__).with_name("names.txt").read_text("utf-8")
-    for spellings, definition, prefixes in re.findall(
-        r"(?m)^([^#\n]+) = (.+?)(?: \[(.+)\])?$", text
-    ):
+    lines = re.findall(r"(?m)^([^#\n]+) = (.+?)(?: \[(.+)\])?$", text)
+    for spellings, definition, prefixes in lines:
         first = spellings.split()[0].rstrip("*")
         entries = dict.fromkeys(spellings.split(), (first, definition))
         for prefix in prefixes.split():
@@ -91,14 +98,14 @@ def table() -> tuple[dict[str, tuple[str, str]], dict[str, list[str]]]:
             exact[name.rstrip("*")] = entry
             if not name.endswith("*"):
                 folded[name.casefold()].append(name)
-    return exact, dict(folded)
+    return UnitNames(exact, dict(folded))
 
 
 @cache
 def _defined(name: str) -> tuple[tuple[Meaning, ...], ...]:
     """The usual meanings of a name in the table, and then any others."""
-    first, definition = table()[0][name]
-    if definition == "!":
+    first, definition = table().exact[name]
+    if definition == "!":  # a base unit
         return ((Meaning(first, Measure(1.0, frozenset({(first, 1)}))),),)
 
     def meaning(text: str) -> Meaning:
@@ -117,15 +124,22 @@ def known(name: str, any_case: bool = False) -> list[Meaning]:
     alike = [other for other in folded.get(name.casefold(), []) if other != name]
     if name in exact:
         names = [name, *alike] if any_case else [name]
-    else:  # in Mpa or Mw, the capital was meant
-        names = [n for n in alike if n[0] == name[0] and name.istitle() and name[0] == "M"] or alike
-    return [meaning for each in names for meaning in _defined(each)[0]]
+    elif name.istitle() and name[0] == "M":  # in Mpa or Mw, the capital was meant
+        names = [other for other in alike if other[0] == "M"] or alike
+    else:
+        names = alike
+    return [meaning for spelling in names for meaning in _defined(spelling)[0]]
 
 
 def unusual(name: str) -> list[Meaning]:
-    """What else it may mean, where the usual meaning does not convert."""
-    others = [n for n in (name, *table()[1].get(name.casefold(), [])) if n in table()[0]]
-    return [meaning for each in others for tier in _defined(each) for meaning in tier]
+    """All that a name may mean in any letter case, for when its usual meaning does not convert."""
+    exact, folded = table()
+    meanings: list[Meaning] = []
+    for spelling in (name, *folded.get(name.casefold(), [])):
+        if spelling in exact:
+            for tier in _defined(spelling):
+                meanings += tier
+    return meanings
 
 
 @cache
@@ -147,7 +161,10 @@ def _takes(stem: str, prefix: str) -> bool:
 
 @cache
 def from_pint(name: str) -> list[Meaning]:
-    """pint puts any prefix on any unit. It would take ppt for picopints, and Mlb for 10⁶ lb."""
+    """What pint takes a name for, unless it has a prefix that engineers do not use there.
+
+    pint puts any prefix on any unit. It would take ppt for picopints, and Mlb for 10⁶ lb.
+    """
     try:
         prefix, stem, _ = registry().parse_unit_name(name)[0]
         points = [registry().Quantity(x, prefix + stem).to_root_units() for x in (0.0, 1.0, 2.0)]
@@ -161,5 +178,5 @@ def from_pint(name: str) -> list[Meaning]:
             f"{typed.shown(name)} is logarithmic; of such units only decibels convert"
         )
     powers = {_PINT_BASES.get(b, b): p for b, p in points[0].unit_items() if b != "count"}
-    size = (one - zero) / 1000 ** powers.get("kg", 0)
+    size = (one - zero) / 1000 ** powers.get("kg", 0)  # pint's root unit is the gram
     return [Meaning(name, Measure(size, frozenset(powers.items()), zero / (one - zero)))]

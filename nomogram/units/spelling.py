@@ -7,32 +7,35 @@ from typing import NamedTuple
 from nomogram import typed
 from nomogram.errors import NomogramError
 
-_LONGEST = 80
-_ALONE, _END = r"(?<![^\W\d])(?<!°)", r"(?![^\W\d])"
+_LONGEST = 80  # characters
+_HIGHEST_POWER = 30
+_START = r"(?<![^\W\d])(?<!°)"  # no letter or degree sign stands before
+_END = r"(?![^\W\d])"  # no letter follows
 _PLAIN = str.maketrans("ℓº˚μΩ″”“′’·⋅∙•×∕⁄₂", 'l°°µΩ"""\'\'*****//2')
-# Spellings that mean one thing to an engineer and another, or nothing, name by name.
+# Spellings that an engineer understands, but that would be misread if taken name by name.
+# Each pattern has its replacement; None drops the points and spaces from the match.
 _REWRITTEN = (
     (r"\s+(?:per|por)\s+|\s*/\s*", "/"),
     (r"(?<=[0-9]) (?=000)", ""),
     (r"''", '"'),
-    (rf"(?i){_ALONE}(?:°|deg(?:rees?)?)[ .]?(C|F|R|K)(?:elsius|ahrenheit)?{_END}", r" °\1"),
-    (rf"(?i){_ALONE}(?:delta_deg|[Δ∆] *°)([CF])", r" °\1"),
-    (rf"(?i){_ALONE}(imp|imperial|US|UK|short|long|metric|nautical|fl)\.? +(?=\w)", r"\1_"),
-    (rf"(?i){_ALONE}(?:sq\.? ?|square )([^\W\d]+)", r"\g<1>2"),
-    (rf"(?i){_ALONE}(?:cu\.? |cubic |cu(?=ft|yd|in))([^\W\d]+)", r"\g<1>3"),
-    (rf"(?i){_ALONE}(m|mm|cm|in|ft)\.? ?(H2O|Hg|c\.? ?a|w\.?[cgs]|c\.?e){_END}\.?", None),
-    (rf"(?i){_ALONE}(r\.p\.m|c\.v|g\.p\.m|p\.s\.i)\.?", None),
+    (rf"(?i){_START}(?:°|deg(?:rees?)?)[ .]?(C|F|R|K)(?:elsius|ahrenheit)?{_END}", r" °\1"),
+    (rf"(?i){_START}(?:delta_deg|[Δ∆] *°)([CF])", r" °\1"),
+    (rf"(?i){_START}(imp|imperial|US|UK|short|long|metric|nautical|fl)\.? +(?=\w)", r"\1_"),
+    (rf"(?i){_START}(?:sq\.? ?|square )([^\W\d]+)", r"\g<1>2"),
+    (rf"(?i){_START}(?:cu\.? |cubic |cu(?=ft|yd|in))([^\W\d]+)", r"\g<1>3"),
+    (rf"(?i){_START}(m|mm|cm|in|ft)\.? ?(H2O|Hg|c\.? ?a|w\.?[cgs]|c\.?e){_END}\.?", None),
+    (rf"(?i){_START}(r\.p\.m|c\.v|g\.p\.m|p\.s\.i)\.?", None),
     (r"(?i) ?\(g\)|(?:(?<=bar)|(?<=psi)|(?<=.Pa)) g$", " gauge"),
     (r"(?i) ?\((?:a|abs)\)|(?:(?<=bar)|(?<=psi)|(?<=.Pa)) a(?:bs)?$| ?a\.s\.l\.?$", ""),
     (r"^(?:tr|U)/min$", "rpm"),
-    (rf"{_ALONE}N ?m\^?3(?<! m3)(?<! m\^3)|{_ALONE}NM\^?3", "normal_m3"),
-    (rf"{_ALONE}S[mM]\^?3", "standard_m3"),
-    (rf"{_ALONE}Mm\^?3", "million_m3"),
-    (rf"{_ALONE}MM\^?3", "Mm^3"),
-    (rf"{_ALONE}((?:[kKMm]|da)?N|kgf?|kp|tf?|Ω|ohm)(m|mm|cm){_END}", r"\1*\2"),
-    (rf"{_ALONE}KN(M|MM){_END}", r"kN*\1"),
-    (rf"{_ALONE}(m?Pa|N|k?W|V|J)s{_END}", r"\1*s"),
-    (rf"{_ALONE}(ft|in)(lbf?)s?{_END}|{_ALONE}(lbf?|kip)(ft|in){_END}", r"\1\3*\2\4"),
+    (rf"{_START}N ?m\^?3(?<! m3)(?<! m\^3)|{_START}NM\^?3", "normal_m3"),
+    (rf"{_START}S[mM]\^?3", "standard_m3"),
+    (rf"{_START}Mm\^?3", "million_m3"),
+    (rf"{_START}MM\^?3", "Mm^3"),
+    (rf"{_START}((?:[kKMm]|da)?N|kgf?|kp|tf?|Ω|ohm)(m|mm|cm){_END}", r"\1*\2"),
+    (rf"{_START}KN(M|MM){_END}", r"kN*\1"),
+    (rf"{_START}(m?Pa|N|k?W|V|J)s{_END}", r"\1*s"),
+    (rf"{_START}(ft|in)(lbf?)s?{_END}|{_START}(lbf?|kip)(ft|in){_END}", r"\1\3*\2\4"),
     (rf"(?<=[/(])(m|kg|g|k?mol)([KC]){_END}|^(m)(K)(?=/W)", r"\1\3*\2\4"),
     (r"^ms(?=\^?-[12]$)", "m*s"),
     (rf"^(?!MPa)(?i:mpa)[*. -]?[sS]{_END}", "mPa*s"),
@@ -42,7 +45,7 @@ _REWRITTEN = (
     (r"(?<=/)S(?![\w])", "s"),
     (r"(?<=/)H(?![\w])", "h"),
     (rf"(?i)^(kg|t|lb)s?/(?=(?:cm|mm|in)\^?2{_END}$)", r"\1f/"),
-    (rf"{_ALONE}u(?=(?:m|s|g|l|L|A|V|W|F|H|S|T|M|Pa|mol|rad){_END})|(?<=dB)u(?=V)", "µ"),
+    (rf"{_START}u(?=(?:m|s|g|l|L|A|V|W|F|H|S|T|M|Pa|mol|rad){_END})|(?<=dB)u(?=V)", "µ"),
 )
 _TOKEN = re.compile(
     r"""(?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2})?)
@@ -73,7 +76,7 @@ def plain(unit: str) -> str:
 
 @cache
 def written(unit: str) -> str:
-    """One spelling for the many."""
+    """The unit in its standard spelling, whichever of the many it was typed in."""
     text = plain(unit)
     if re.fullmatch(r"(?:[mck]?m|l|ft|in)[23]?(?:/(?:k?m|s|h))?|%|", text):
         return text  # compiling the patterns takes longer than the rest of a conversion
@@ -87,11 +90,15 @@ def _run_together(found: re.Match[str]) -> str:
 
 
 def spelt(text: str) -> Spelt:
-    """All that follows a slash divides, to the end of its bracket, as in W/m·K and ft/100 ft."""
+    """The unit as a multiplier and powers of names.
+
+    All that follows a slash divides, to the end of its bracket, as in W/m·K and ft/100 ft.
+    """
     unknown = NomogramError(f"unknown unit {typed.shown(text)}")
-    # For each open bracket: its factors so far, and whether a slash has been passed.
+    # For each open bracket: its factors so far, and a sign that is -1 after a slash.
     groups: list[list[tuple[str | float, float]]] = [[]]
-    signs, place = [1], 0
+    signs = [1]
+    place = 0
     while place < len(text):
         token = _TOKEN.match(text, place)
         if not token or len(text) > _LONGEST:
@@ -104,7 +111,8 @@ def spelt(text: str) -> Spelt:
         if token[0] == "/":
             signs[-1] = -1
         if token[0] == ")" and len(groups) > 1:
-            factors, _ = groups.pop(), signs.pop()
+            factors = groups.pop()
+            signs.pop()
         elif token["name"] or (token["number"] and float(token[0])):
             factors = [(token["name"] or float(token[0]), 1)]
         elif token[0] == ")" or token["number"]:
@@ -113,17 +121,21 @@ def spelt(text: str) -> Spelt:
             continue
         power = 1.0
         if raised := _POWER.match(text, place):
-            # The closing bracket of (m^2) is not the exponent's.
-            place = raised.end() - (raised[0].endswith(")") and "(" not in raised[0])
+            place = raised.end()
+            if raised[0].endswith(")") and "(" not in raised[0]:
+                place -= 1  # the closing bracket of (m^2) is not the exponent's
             power = int(raised[1]) / int(raised[2]) if raised[1] else float(raised[3] or raised[4])
         if re.match("[0-9]|[.,][0-9]", text[place:]):
             raise unknown
-        groups[-1] += [(factor, own * power * signs[-1]) for factor, own in factors]
+        groups[-1] += [(factor, inner * power * signs[-1]) for factor, inner in factors]
     if len(groups) > 1 or not groups[0] or text.endswith("/") or "//" in text:
         raise unknown
     multiplier = 1.0
     for factor, power in groups[0]:
-        if abs(power) > 30 or (isinstance(factor, float) and abs(power) > 1 and factor != 10):
+        if abs(power) > _HIGHEST_POWER:
             raise unknown
-        multiplier *= factor**power if isinstance(factor, float) else 1
+        if isinstance(factor, float):
+            if abs(power) > 1 and factor != 10:
+                raise unknown
+            multiplier *= factor**power
     return Spelt(multiplier, tuple((f, p) for f, p in groups[0] if isinstance(f, str)))

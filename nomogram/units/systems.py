@@ -28,13 +28,16 @@ _SLOPES = ("m/m", "mm/m", "m/km", "cm/m", "m/100m", "‰", "thousandths", "ft/ft
 
 
 def usual_measure(unit: str) -> Measure:
-    """By our table alone: a word that is not there is a kind of its own, such as $ or people."""
+    """The measure of a unit by our table alone, without pint.
+
+    A word that is not in the table, such as $ or people, is a base unit of its own.
+    """
     try:
         cut = spelt(written(unit))
     except NomogramError:
         return Measure(1.0, frozenset({(unit, 1)} if unit else ()))
-    own = {name: Meaning(name, Measure(1.0, frozenset({(name, 1)}))) for name, _ in cut.powers}
-    return measure_of(cut, {name: (measures.known(name) or [own[name]])[0] for name in own})
+    as_base = {name: Meaning(name, Measure(1.0, frozenset({(name, 1)}))) for name, _ in cut.powers}
+    return measure_of(cut, {name: (measures.known(name) or [as_base[name]])[0] for name in as_base})
 
 
 def coherent(unit: str) -> str:
@@ -53,27 +56,34 @@ def coherent(unit: str) -> str:
     powers: dict[str, float] = defaultdict(float)
     for name, power in cut.powers:
         kind = ways[0][name].measure.kind
-        own = "Hz" if "hz" in name.lower() else named.get(kind)
-        for base, times in [(own, 1.0)] if own else sorted(kind):
+        derived = "Hz" if "hz" in name.lower() else named.get(kind)
+        for base, times in [(derived, 1.0)] if derived else sorted(kind):
             powers[base] += times * power
+    return _as_fraction({name: round(power, 5) for name, power in powers.items()})
 
-    def joined(sign: int) -> list[str]:
-        raised = {name: round(sign * power, 5) for name, power in powers.items()}
-        return [
-            n + (f"^{p:g}" if p % 1 or "_" in n else f"{p:g}") * (p != 1)
-            for n, p in raised.items()
-            if p > 0
-        ]
 
-    over, under = "·".join(joined(1)), "·".join(joined(-1))
-    if not over and not under:
-        return "m/m" if "m" in powers else "1"
-    return (over or "1") + (f"/({under})" if "·" in under else f"/{under}" * bool(under))
+def _as_fraction(powers: dict[str, float]) -> str:
+    """The text of a unit with these powers, such as W/(m2·K)."""
+    over = "·".join(_raised(name, power) for name, power in powers.items() if power > 0)
+    under = "·".join(_raised(name, -power) for name, power in powers.items() if power < 0)
+    if not under:
+        return over or ("m/m" if "m" in powers else "1")
+    if "·" in under:
+        under = f"({under})"
+    return f"{over or '1'}/{under}"
+
+
+def _raised(name: str, power: float) -> str:
+    if power == 1:
+        return name
+    # A name such as normal_m3 may end in a digit itself.
+    return f"{name}^{power:g}" if power % 1 or "_" in name else f"{name}{power:g}"
 
 
 def customary(unit: str) -> str:
-    """The US unit, or `unit` itself. Watts are watts there too."""
-    text, kind = written(unit), usual_measure(unit).kind
+    """The US unit, or `unit` itself if there is none or if it is used there too, as watts are."""
+    text = written(unit)
+    kind = usual_measure(unit).kind
     if text.replace(" ", "").replace("^", "") in _SLOPES:
         return "ft/100 ft"
     if text == "K" and not isinstance(unit, Difference):
@@ -84,5 +94,5 @@ def customary(unit: str) -> str:
         return unit
     by_parts = re.sub(r"[^\W\d]+", lambda found: _US_PARTS.get(found[0], found[0]), text)
     by_kind = [us for us in _US_BY_KIND if usual_measure(us).kind == kind and "H2O" not in by_parts]
-    choices = (*by_kind, *[by_parts] * (by_parts != text))
+    choices = by_kind if by_parts == text else [*by_kind, by_parts]
     return next((us for us in choices if unit and convertible(unit, us)), unit)
