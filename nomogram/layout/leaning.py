@@ -4,6 +4,7 @@ A map is given by where it sends three points of the chart: x, y and the logarit
 each. The signs of the weights, which turn scales over, are fixed for each start.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,13 @@ from nomogram.geometry.span import Array
 from nomogram.layout.place import outline
 
 _STARTS = 1600  # few random maps keep every curve whole
+# In x, y and the logarithm of the weight: from a random map, and from a good upright one.
+_FIRST_STEPS = (0.15, 0.15, 0.6)
+_FIRST_STEPS_NEAR = (0.04, 0.04, 0.08)
 
 
 class LeaningMaps(NamedTuple):
-    inverses: Array  # of each start's three points
+    inverses: Array  # for each start, the inverse of the matrix of its three points
     signs: Array
     numbers: Array
     first_steps: Array
@@ -35,23 +39,23 @@ def leaning_maps(geometry: Geometry) -> LeaningMaps | None:
     ends = [pair / np.linalg.norm(pair, axis=1, keepdims=True) for pair in ends]
     ends = [pair for pair in ends if np.isfinite(pair).all()]
     triples = [
-        np.array([*own, point])
-        for own in ends
-        for other in ends
-        for point in other
-        if other is not own
+        np.array([*pair, third])
+        for pair, other_pair in itertools.permutations(ends, 2)
+        for third in other_pair
     ]
     inverses = [np.linalg.inv(points.T) for points in triples if len(independent(points)) == 3]
     if not inverses:
         return None
-    shares = evenly_scattered(_STARTS, 24, 1)
+    shares = evenly_scattered(_STARTS, 24, 1)  # each random choice below has its own columns
+    # The points scatter about (0, 0), (0, 1) and (1, any height), and their weights about 1.
     numbers = normal_deviates(shares[:, :18]).reshape(-1, 3, 3) * [0.4, 0.3, 1]
-    numbers[..., 2] *= np.take([0.3, 1, 3], (3 * shares[:, 18:19]).astype(int))
     numbers[:, 1, 1] += 1
     numbers[:, 2, :2] += np.stack([np.ones(_STARTS), shares[:, 19]], axis=1)
+    perspective = np.take([0.3, 1, 3], (3 * shares[:, 18:19]).astype(int))  # mild to strong
+    numbers[..., 2] *= perspective
     signs = np.where(shares[:, 20:23] < 0.5, -1.0, 1.0)
     chosen = np.array(inverses)[(len(inverses) * shares[:, 23]).astype(int)]
-    return LeaningMaps(chosen, signs, numbers.reshape(-1, 9), np.tile([0.15, 0.15, 0.6], 3))
+    return LeaningMaps(chosen, signs, numbers.reshape(-1, 9), np.tile(_FIRST_STEPS, 3))
 
 
 def maps_near(geometry: Geometry, upright: Array) -> LeaningMaps:
@@ -61,4 +65,4 @@ def maps_near(geometry: Geometry, upright: Array) -> LeaningMaps:
     corners = np.array([[low[0], high[0], low[0]], [low[1], low[1], high[1]], [1, 1, 1]])
     numbers = np.array([[0.0, 0, 0, 1, 0, 0, 0, 1, 0]])
     inverse = np.linalg.solve(corners, upright)
-    return LeaningMaps(inverse[None], np.ones((1, 3)), numbers, np.tile([0.04, 0.04, 0.08], 3))
+    return LeaningMaps(inverse[None], np.ones((1, 3)), numbers, np.tile(_FIRST_STEPS_NEAR, 3))

@@ -27,18 +27,26 @@ def orders_of(geometry: Geometry, carriers: Sequence[int]) -> list[Order]:
     sides = [spine_of[rail] for rail in sides_of(geometry)]
 
     def crossings(order: Order) -> int:
-        places = ([i for i, c in enumerate(order) if spine_of[c] in line] for line in lines)
-        return sum(own[-1] - own[0] + 1 - len(own) for own in places if own)
+        count = 0
+        for line in lines:
+            places = [place for place, carrier in enumerate(order) if spine_of[carrier] in line]
+            if places:
+                count += places[-1] - places[0] + 1 - len(places)
+        return count
 
     def keeps_sides(order: Order) -> bool:
         spines = [spine_of[carrier] for carrier in order]
         ends = zip(sides, (spines[0], spines[-1]), strict=False)
         return all(side == end or side not in spines for side, end in ends)
 
-    first = 1 if sides else 2
-    orders = [tuple(carriers[:first])]
-    for carrier in carriers[first:]:
-        grown = ((*o[:gap], carrier, *o[gap:]) for o in orders for gap in range(len(o), -1, -1))
+    fixed = 1 if sides else 2  # fixing the order of two carriers rules out mirror images
+    orders = [tuple(carriers[:fixed])]
+    for carrier in carriers[fixed:]:
+        grown = (
+            (*order[:gap], carrier, *order[gap:])
+            for order in orders
+            for gap in range(len(order), -1, -1)
+        )
         orders = sorted(filter(keeps_sides, grown), key=crossings)[:_MOST_ORDERS]
     return orders
 
@@ -49,31 +57,35 @@ class Strays:
     def __init__(self, geometry: Geometry) -> None:
         rows = projected(geometry)
         spines = [geometry.carriers[index].spine for index in rows]
-        self.lines: list[tuple[list[int], list[int]]] = []  # its own rows, and the others
+        # For each line: the rows of its carriers, and the rows on other spines.
+        self.lines: list[tuple[list[int], list[int]]] = []
         for line in geometry.alignments:
-            own = [rows.index(member) for member in line.members]
-            own_spines = {spines[row] for row in own}
-            others = [row for row, spine in enumerate(spines) if spine not in own_spines]
-            self.lines.append((own, others))
+            members = [rows.index(member) for member in line.members]
+            member_spines = {spines[row] for row in members}
+            others = [row for row, spine in enumerate(spines) if spine not in member_spines]
+            self.lines.append((members, others))
 
     def __call__(self, lefts: Array, rights: Array) -> Array:
-        """From the least and greatest x in millimetres, by projected carrier and map."""
+        """The count for each map, from the least and greatest x (mm) by carrier and map."""
         count = np.zeros(lefts.shape[1:], int)
-        for own, others in self.lines:
-            start, end = lefts[own].min(axis=0), rights[own].max(axis=0)
+        for members, others in self.lines:
+            start, end = lefts[members].min(axis=0), rights[members].max(axis=0)
             across = (rights[others] > start + _TOUCHING_MM) & (lefts[others] < end - _TOUCHING_MM)
             count += across.sum(axis=0)
         return count
 
 
 def stray_crossings(placed: Geometry) -> int:
-    """Of the lines; and of each level move, which passes the scales nearer to its rail.
+    """How many scales the lines and the level moves cross in vain.
 
-    In a bank each of those is a result too.
+    A level move passes the scales nearer to its rail. In a bank those are results too, and do
+    not count.
     """
     xs = [outline(placed.carriers[index]).real for index in projected(placed)]
     count = int(Strays(placed)(np.array([x.min() for x in xs]), np.array([x.max() for x in xs])))
-    for index, relation in enumerate([] if placed.bank else placed.beside):
+    if placed.bank:
+        return count
+    for index, relation in enumerate(placed.beside):
         nearer = (other for other in placed.beside[:index] if isinstance(other, Level))
         count += sum(other.members[-1] == relation.members[-1] for other in nearer)
     return count

@@ -19,7 +19,7 @@ from nomogram.layout.panels import orders_of
 from nomogram.layout.place import outline, projected, sides_of
 
 _STARTS = 480
-_MOST_SPACINGS = 40  # of one order
+_MOST_SPACINGS = 40  # tried for one order of the spines
 _UNEVEN = 2.6  # the most that the logarithms of two gaps differ by, at the start
 _FIRST_STEPS = 0.3, 0.04  # in the logarithm of a gap, and in shares of the height
 
@@ -53,12 +53,13 @@ class UprightMaps:
         across, weights = across * heights, weights * heights
         up += np.linalg.solve(self.liftable, (lifts * (weights @ self.liftable.T)).T).T
         maps = np.zeros((len(starts), 3, 1 + weights.shape[1]))
-        maps[:, :, 1:], maps[:, 1, 0] = np.stack([across, up, weights], axis=1), 1
+        maps[:, :, 1:] = np.stack([across, up, weights], axis=1)
+        maps[:, 1, 0] = 1
         return maps
 
     def _standing_at(self, xs: Array, signs: Array) -> list[Array]:
-        """X and W, with the weight of each anchor 1 or −1."""
-        anchors = np.c_[0 * self.bases[self.anchors], self.bases[self.anchors]]
+        """The X and W that stand the guides at `xs`, with the weight of each anchor 1 or −1."""
+        anchors = np.c_[0 * self.bases[self.anchors], self.bases[self.anchors]]  # W·base alone
         equations = np.concatenate(
             [_place_equations(self.bases, xs), np.tile(anchors, (len(xs), 1, 1))], axis=1
         )
@@ -73,13 +74,13 @@ class UprightMaps:
         ys = ends[..., 0] + np.einsum("mced,md->mce", ends[..., 1:], up)
         heights = np.ones_like(weights)
         for part in self.parts:
-            own = self.ends[..., 1:][..., part].any(axis=(1, 2))
-            heights[:, part] = np.ptp(ys[:, own], axis=(1, 2))[:, None]
+            is_in_part = self.ends[..., 1:][..., part].any(axis=(1, 2))
+            heights[:, part] = np.ptp(ys[:, is_in_part], axis=(1, 2))[:, None]
         return up, heights
 
 
 def upright_maps(geometry: Geometry) -> UprightMaps | None:
-    """Starts in every order of the spines, each at several spacings. None if it cannot stand."""
+    """Starts in every order of the spines, at several spacings. None if they cannot be upright."""
     outlines = {index: outline(geometry.carriers[index]) for index in projected(geometry)}
     guides, bases = _guides(geometry, outlines)
     ends = np.array([_ends(geometry, index, points) for index, points in outlines.items()])
@@ -88,6 +89,7 @@ def upright_maps(geometry: Geometry) -> UprightMaps | None:
         return None
     anchors = [int(np.argmax(bases[:, part].any(axis=1))) for part in parts]
     orders = [[order.index(guide) for guide in guides] for order in orders_of(geometry, guides)]
+    # The first part stands as it is, and the next two are tried both ways up.
     turnings = [(1, *rest) for rest in itertools.product((1, -1), repeat=min(len(parts) - 1, 2))]
     count = min(max(_STARTS // (len(orders) * len(turnings)), 1), _MOST_SPACINGS)
     starts = list(itertools.product(orders, turnings, _spacings(len(guides) - 1, count)))
@@ -99,7 +101,7 @@ def upright_maps(geometry: Geometry) -> UprightMaps | None:
 
 
 def _place_equations(bases: Array, xs: Array) -> Array:
-    """X·base − x·W·base, as the factors of X and W."""
+    """The factors of X and W in X·base − x·W·base = 0, which stands a spine at x."""
     weighted = -xs[..., None] * bases
     return np.concatenate([np.broadcast_to(bases, weighted.shape), weighted], axis=-1)
 
@@ -119,19 +121,20 @@ def _guides(geometry: Geometry, outlines: dict[int, Array]) -> tuple[list[int], 
     carriers = list(by_spine.values())
     bases = np.array([outlines[index][len(outlines[index]) // 2, 1:] for index in carriers])
     bases /= np.linalg.norm(bases, axis=1, keepdims=True)
-    across, weights = np.sin(np.arange(1, 2 * bases.shape[1] + 1) ** 2).reshape(2, -1)  # any map
+    # Any map with no special pattern shows which places are free, and these sines give one.
+    across, weights = np.sin(np.arange(1, 2 * bases.shape[1] + 1) ** 2).reshape(2, -1)
     free = independent(_place_equations(bases, (bases @ across) / (bases @ weights)))
     return [carriers[row] for row in free], bases[free]
 
 
 def _ends(geometry: Geometry, index: int, points: Array) -> Array:
-    if geometry.carriers[index].is_rail:  # it may be folded
+    if geometry.carriers[index].is_rail:  # a folded rail has its extremes between its ends
         return points[[np.argmin(points[:, 0]), np.argmax(points[:, 0])]]
     return points[[0, -1]]
 
 
 def _parts(ends: Array) -> Array:
-    """The coordinates that carriers tie together."""
+    """For each part of the chart, a mask of the coordinates that its carriers tie together."""
     used = (ends[..., 1:] != 0).any(axis=1)
     tied = used.T @ used
     for _ in range(len(tied)):
@@ -140,5 +143,5 @@ def _parts(ends: Array) -> Array:
 
 
 def _spacings(gaps: int, count: int) -> Array:
-    """The logarithms of the gaps. The first are all alike."""
+    """The logarithms of the gaps, for `count` spacings. The first spacing is even."""
     return _UNEVEN * (evenly_scattered(count, gaps) - 0.5)

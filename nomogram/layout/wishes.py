@@ -7,11 +7,12 @@ import numpy as np
 
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
+from nomogram.layout import weights
 from nomogram.layout.place import projected, sides_of
 from nomogram.spec.model import Spec
 
-_DOWNWARD = 0.25  # for a scale that runs against the others, which invites misreading
-_UNMET = 2.0
+_BARRED = 99  # counted as the unmet wishes of a mirror image that may not be used
+_APART_MM = 1e-6  # scales nearer than this share a spine, and meet either order
 
 
 class Wishes(NamedTuple):
@@ -25,7 +26,7 @@ class Wishes(NamedTuple):
 
     @property
     def are_made(self) -> bool:
-        """Beyond what any chart does of itself."""
+        """Whether the spec asks for more than any chart does of itself."""
         return len(self.order) > 1 or "down" in self.directions.values()
 
 
@@ -37,33 +38,42 @@ def _leftmost(geometry: Geometry, variables: Sequence[str]) -> Sequence[str]:
     return [name for name in variables if name in first.difference(*later)]
 
 
+def _homes(geometry: Geometry) -> dict[str, tuple[int, int]]:
+    """For each quantity: the row of its carrier and 0, or the row of its rail and a side (±1)."""
+    rows = projected(geometry)
+    homes = {}
+    for relation in geometry.beside:
+        rail = relation.members[-1]
+        is_left = geometry.bank or rail == sides_of(geometry)[0]
+        name = geometry.carriers[relation.members[-2]].quantities[-1]
+        homes[name] = rows.index(rail), -1 if is_left else 1
+    for row, index in reversed(list(enumerate(rows))):  # so that a quantity's first carrier wins
+        homes |= dict.fromkeys(geometry.carriers[index].quantities, (row, 0))
+    return homes
+
+
 class Judge:
-    """It takes the mean x of each projected carrier and its mean rise, by map and carrier."""
+    """Says how well maps meet the wishes.
+
+    Its methods take `xs` and `rises`: the mean x and the mean rise, by map and projected carrier.
+    """
 
     def __init__(self, geometry: Geometry, wishes: Wishes) -> None:
         rows = projected(geometry)
-        homes: dict[str, tuple[int, float]] = {}  # a carrier, and how far beside it
-        for relation in geometry.beside:
-            is_left = geometry.bank or relation.members[-1] == sides_of(geometry)[0]
-            side = -1 if is_left else 1
-            name = geometry.carriers[relation.members[-2]].quantities[-1]
-            homes[name] = rows.index(relation.members[-1]), side
-        for row, index in reversed(list(enumerate(rows))):
-            homes |= dict.fromkeys(geometry.carriers[index].quantities, (row, 0))
+        homes = _homes(geometry)
         self.homes = {name: homes[name] for name in geometry.variables if name in homes}
         self.order = [name for name in wishes.order if name in homes]
-        if geometry.bank:  # it is laid out as its mirror image
+        if geometry.bank:  # a bank is laid out as its mirror image
             self.order.reverse()
         self.has_wishes = bool(wishes.order or wishes.directions)
         self.leftmost = _leftmost(geometry, list(self.homes))
         self.may_mirror = not geometry.beside
-        scales = {
-            row: name
-            for row, index in enumerate(rows)
-            for name in geometry.carriers[index].quantities[:1]
-            if geometry.quantities[name].role in ("variable", "term")
-            and not geometry.carriers[index].is_net
-        }
+        scales = {}  # the name on each numbered scale, by row
+        for row, index in enumerate(rows):
+            carrier = geometry.carriers[index]
+            name = carrier.quantities[0]
+            if geometry.quantities[name].role in ("variable", "term") and not carrier.is_net:
+                scales[row] = name
         self.scales = list(scales)
         asked = (wishes.directions.get(name, "") for name in scales.values())
         self.asked = np.array([{"up": 1, "down": -1}.get(direction, 0) for direction in asked])
@@ -73,21 +83,26 @@ class Judge:
         return xs[:, rows] + offsets
 
     def unmet(self, xs: Array, rises: Array) -> tuple[Array, Array]:
-        """By mirroring or none, and by turning over or none: how many wishes are not met."""
-        gaps = np.diff(self.places(xs, self.order), axis=1)
-        mirrored = (gaps > 1e-6).sum(axis=1) if self.may_mirror else np.full(len(xs), 99)
-        against = np.sign(rises[:, self.scales]) * self.asked
-        orders = np.array([(gaps < -1e-6).sum(axis=1), mirrored])
-        return orders, np.array([(against < 0).sum(axis=1), (against > 0).sum(axis=1)])
+        """How many wishes of order, and how many of direction, each map fails.
 
-    def turnings(self, rises: Array, unmet: Array) -> Array:
+        Each has two rows: for the map as it is, and for the map mirrored or turned over.
+        """
+        gaps = np.diff(self.places(xs, self.order), axis=1)
+        mirrored = (gaps > _APART_MM).sum(axis=1) if self.may_mirror else np.full(len(xs), _BARRED)
+        orders = np.array([(gaps < -_APART_MM).sum(axis=1), mirrored])
+        agreement = np.sign(rises[:, self.scales]) * self.asked
+        return orders, np.array([(agreement < 0).sum(axis=1), (agreement > 0).sum(axis=1)])
+
+    def direction_costs(self, rises: Array, unmet: Array) -> Array:
+        """The cost of the scales' directions: for each map as it is, and turned over."""
         free = rises[:, self.scales][:, self.asked == 0]
         downward = np.array([(free < 0).sum(axis=1), (free > 0).sum(axis=1)])
-        return _UNMET * unmet + _DOWNWARD * np.sqrt(downward)
+        return weights.UNMET_WISH * unmet + weights.DOWNWARD * np.sqrt(downward)
 
     def cost(self, xs: Array, rises: Array) -> Array:
         orders, directions = self.unmet(xs, rises)
-        return _UNMET * orders.min(axis=0) + self.turnings(rises, directions).min(axis=0)
+        best_way_up = self.direction_costs(rises, directions).min(axis=0)
+        return weights.UNMET_WISH * orders.min(axis=0) + best_way_up
 
     def signs(self, xs: Array, rises: Array) -> tuple[int, int] | None:
         """What to multiply x and y by, for one map; or None if it cannot meet the wishes.
@@ -99,17 +114,27 @@ class Judge:
             return None
         is_right = self.places(xs, self.leftmost).mean() > xs.mean() if self.leftmost else False
         is_falling = bool(self.scales) and rises[0, self.scales[0]] < 0
-        mirror = np.argmin(orders[:, 0] + [0.1 * is_right, 0.05])
-        turn = np.argmin(self.turnings(rises, directions)[:, 0] + [0.02 * is_falling, 0.01])
-        return 1 - 2 * int(mirror), 1 - 2 * int(turn)
+        x_sign = _cheaper_sign(orders[:, 0], flips_at_a_tie=is_right)
+        y_sign = _cheaper_sign(
+            self.direction_costs(rises, directions)[:, 0], flips_at_a_tie=is_falling
+        )
+        return x_sign, y_sign
 
     def arrangements(self, xs: Array, rises: Array) -> list[str]:
-        """In words, as the maps have them."""
-        names, found = list(self.homes), []
+        """Each map's order and directions in words, without repeats or mirror images."""
+        names = list(self.homes)
+        described: list[str] = []
         for places, rise in zip(self.places(xs, names), rises, strict=True):
-            first = np.sign(rise[self.scales].sum()) or 1
-            down = {name for name, (row, _) in self.homes.items() if rise[row] * first < 0}
-            words = [names[i] + " (down)" * (names[i] in down) for i in np.argsort(places)]
-            if ", ".join(words[::-1]) not in found:
-                found.append(", ".join(words))
-        return list(dict.fromkeys(found))
+            up = np.sign(rise[self.scales].sum()) or 1
+            down = {name for name, (row, _) in self.homes.items() if rise[row] * up < 0}
+            from_left = [names[index] for index in np.argsort(places)]
+            words = [f"{name} (down)" if name in down else name for name in from_left]
+            if ", ".join(words[::-1]) not in described:
+                described.append(", ".join(words))
+        return list(dict.fromkeys(described))
+
+
+def _cheaper_sign(costs: Array, flips_at_a_tie: bool) -> int:
+    """1 to keep an axis or −1 to flip it, from the costs of the two."""
+    kept, flipped = costs
+    return -1 if flipped < kept or (flipped == kept and flips_at_a_tie) else 1
