@@ -21,8 +21,8 @@ _MOST_FORMS = 6
 
 
 class Term(NamedTuple):
-    names: tuple[str, ...]  # one; or one and then the variable of names that it interacts with
-    value: Expr  # but for a constant
+    names: tuple[str, ...]  # a variable, and perhaps a discrete one that it interacts with
+    value: Expr  # up to an added constant
 
 
 class Total(NamedTuple):
@@ -31,35 +31,35 @@ class Total(NamedTuple):
 
 
 class TangledError(NomogramError):
-    """The formula is no function of such a sum."""
+    """The formula is not a function of a sum of terms in one variable each."""
 
 
 def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
+    """The first sum of the givens that all results follow. A refusal names the least tangle."""
     results = [name for name in domain.spans if name not in givens]
-    least: list[list[str]] | None = None
+    least_tangled: list[list[str]] = []
     for total in _candidates(domain, work, frozenset(givens)):
         values = evaluate(total, work.states)
         if not np.isfinite(values).all():
             continue
         groups = _groups(total, work, givens)
         tangled = [group for group in groups if not _is_a_row(group, work)]
-        if tangled and (least is None or sum(map(len, tangled)) < sum(map(len, least))):
-            least = tangled
         if tangled:
+            if not least_tangled or sum(map(len, tangled)) < sum(map(len, least_tangled)):
+                least_tangled = tangled
             continue
         order = np.argsort(values)
-        if apart := [
-            name for name in results if turns(_distinct(values, work.states[name], order))
-        ]:
+        apart = [name for name in results if turns(_distinct(values, work.states[name], order))]
+        if apart:
             raise TangledError(
                 f"this has no points chart: {listed(apart)} does not rise or fall with one total"
             )
         return Total(total, [_term(total, group, work) for group in groups])
-    if not least:
+    if not least_tangled:
         raise TangledError(
             f"this has no points chart: no one sum or product holds all of {listed(givens)}"
         )
-    tangles = "; ".join(f"{listed(group)} are tangled" for group in least)
+    tangles = "; ".join(f"{listed(group)} are tangled" for group in least_tangled)
     raise TangledError(
         f"this has no points chart: {tangles}. "
         "Each term may hold one variable, or one beside a discrete one"
@@ -67,7 +67,7 @@ def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
 
 
 def _distinct(totals: Array, results: Array, order: Array) -> Array:
-    """In order, without the states whose totals differ only by rounding."""
+    """The results in order of their totals, leaving out totals that differ only by rounding."""
     is_new = np.diff(totals[order], prepend=-np.inf) > 1e-7 * np.ptp(totals)
     return results[order][is_new]
 
@@ -75,12 +75,14 @@ def _distinct(totals: Array, results: Array, order: Array) -> Array:
 def _candidates(domain: Domain, work: Workspace, givens: frozenset[str]) -> Iterator[Expr]:
     """Each part of an equation that holds all the givens and nothing else, and its logarithm."""
     equations = [equation for equation in domain.system.equations if equation.names >= givens]
-    others = (itertools.islice(forms_of(e, work), 1, _MOST_FORMS) for e in equations)
+    other_forms = (itertools.islice(forms_of(e, work), 1, _MOST_FORMS) for e in equations)
     seen = set()
-    for form in itertools.chain(equations, itertools.chain.from_iterable(others)):
+    for form in itertools.chain(equations, itertools.chain.from_iterable(other_forms)):
         for whole in form.walk():
-            own = [each for each in whole.parts if each.names and each.names <= givens]
-            part = rebuild(whole.head, own) if whole.head in ("+", "*") else whole
+            of_givens = [
+                operand for operand in whole.parts if operand.names and operand.names <= givens
+            ]
+            part = rebuild(whole.head, of_givens) if whole.head in ("+", "*") else whole
             if part.names == givens and part not in seen:
                 seen.add(part)
                 yield part
@@ -89,17 +91,17 @@ def _candidates(domain: Domain, work: Workspace, givens: frozenset[str]) -> Iter
 
 
 def _groups(total: Expr, work: Workspace, givens: Sequence[str]) -> list[list[str]]:
-    """Two variables interact where what one adds depends on the other."""
+    """The givens, grouped by interaction: what one adds to the total depends on the other."""
     random = np.random.default_rng(0)
     here, there = ({n: work.span(n).at(random.random(_PROBES)) for n in givens} for _ in range(2))
     start = evaluate(total, here)
     adds = {name: evaluate(total, here | {name: there[name]}) - start for name in givens}
     groups = {name: [name] for name in givens}
-    for one, other in itertools.combinations(givens, 2):
-        both = evaluate(total, here | {one: there[one], other: there[other]}) - start
-        size = np.abs(start) + np.abs(adds[one]) + np.abs(adds[other])
-        if np.any(np.abs(both - adds[one] - adds[other]) > 1e-9 * size):
-            joined = [name for name in givens if name in groups[one] + groups[other]]
+    for first, second in itertools.combinations(givens, 2):
+        both = evaluate(total, here | {first: there[first], second: there[second]}) - start
+        size = np.abs(start) + np.abs(adds[first]) + np.abs(adds[second])
+        if np.any(np.abs(both - adds[first] - adds[second]) > 1e-9 * size):
+            joined = [name for name in givens if name in groups[first] + groups[second]]
             groups |= dict.fromkeys(joined, joined)
     return [group for name, group in groups.items() if name == group[0]]
 
@@ -109,7 +111,7 @@ def _is_a_row(group: Sequence[str], work: Workspace) -> bool:
 
 
 def _term(total: Expr, group: Sequence[str], work: Workspace) -> Term:
-    """Of two variables of names, the one with fewer gets the lengths."""
-    others = {symbol(n): number(work.states[n][0]) for n in total.names if n not in group}
+    """The group's term. Of two variables, the one with fewer values is last, and gets the rows."""
+    held = {symbol(n): number(work.states[n][0]) for n in total.names if n not in group}
     names = sorted(group, key=lambda name: -(len(work.span(name).points) or np.inf))
-    return Term(tuple(names), substitute(total, others))
+    return Term(tuple(names), substitute(total, held))

@@ -22,6 +22,7 @@ from nomogram.geometry.span import Array
 from nomogram.replay import Replay
 
 _MOST_RIVALS = 4
+_MOST_FRAMES = 20
 
 
 @dataclass
@@ -40,20 +41,22 @@ class Aligned:
         """A monomial whose axis falls on another's is graduated on the other side of it."""
         p, q = monomial.exponents
         self.monomials[name] = monomial
-        for other, known in self.monomials.items():
+        for known_name, known in self.monomials.items():
             r, s = known.exponents
-            if other != name and p * s == q * r:
+            if known_name != name and p * s == q * r:
                 ratio = float(p / r if r else q / s)
                 size = math.exp(monomial.log_coefficient - ratio * known.log_coefficient)
-                own, its = (symbol(n) * np.sign(self.work.span(n).low) for n in (name, other))
-                self.links.append([Pair(its**ratio * size - own)])
+                guest, host = (
+                    symbol(n) * np.sign(self.work.span(n).low) for n in (name, known_name)
+                )
+                self.links.append([Pair(host**ratio * size - guest)])
                 return
         if name not in self.frame:
             self.links.append([parallel_link(name, monomial)])
 
 
 def aligned_charts(domain: Domain, work: Workspace) -> list[Geometry]:
-    """With the spacing left to the layout."""
+    """The charts of this method, with their spacing left to the layout."""
     return [replace(chart, fixed_map=None) for chart in _charts(domain, work)]
 
 
@@ -62,39 +65,39 @@ def charts_of_1915(domain: Domain, work: Workspace) -> list[Geometry]:
 
 
 def _charts(domain: Domain, work: Workspace) -> list[Geometry]:
-    """Each with the map that gives it the 1915 spacing, if there is one."""
-    found = work.remembered("aligned", partial(_in_first_frame, domain, work))
-    if not found or (found.sums and work.wanted == "fitted"):
+    """The charts, each with the map that gives it the 1915 spacing if there is one."""
+    aligned = work.remembered("aligned", partial(_in_first_frame, domain, work))
+    if not aligned or (aligned.sums and work.wanted == "fitted"):
         return []
-    terms = [name for name in found.monomials if found.work.quantities[name].role == "term"]
-    spacing = classical_spacing(found.monomials, terms) if len(found.monomials) > 2 else None
+    terms = [name for name in aligned.monomials if aligned.work.quantities[name].role == "term"]
+    spacing = classical_spacing(aligned.monomials, terms) if len(aligned.monomials) > 2 else None
     charts = []
-    for chart in assemble(found.links, found.work, found.additions)[:_MOST_RIVALS]:
-        ending = derivation(found.monomials, spacing) if spacing and found.is_one_line else ()
+    for chart in assemble(aligned.links, aligned.work, aligned.additions)[:_MOST_RIVALS]:
+        ending = derivation(aligned.monomials, spacing) if spacing and aligned.is_one_line else ()
         steps = describe(chart, domain.system.equations, ending)
-        fixed_map = _fixed_map(chart, found, spacing) if spacing else None
+        fixed_map = _fixed_map(chart, aligned, spacing) if spacing else None
         charts.append(replace(chart, steps=steps, may_lean=False, fixed_map=fixed_map))
     return charts
 
 
 def _in_first_frame(domain: Domain, work: Workspace) -> Aligned | None:
-    """In the first pair of variables that can serve as the frame."""
+    """The variables in terms of the first pair that can serve as the frame."""
     if domain.system.freedom != 2:
         return None
     pairs = itertools.chain(domain.bases, itertools.combinations(work.quantities, 2))
     sums = cache(lambda equation, owner: Replay(sums_for(equation, owner, work)))
-    for frame in itertools.islice(dict.fromkeys(pairs), 20):
-        if found := _in_frame(domain, work.copy(), frame, sums):
-            return found
+    for frame in itertools.islice(dict.fromkeys(pairs), _MOST_FRAMES):
+        if aligned := _in_frame(domain, work.copy(), frame, sums):
+            return aligned
     return None
 
 
-def _fixed_map(chart: Geometry, found: Aligned, spacing: AxisSpacing) -> Array | None:
+def _fixed_map(chart: Geometry, aligned: Aligned, spacing: AxisSpacing) -> Array | None:
     """The projection that puts the frame's two axes where the 1915 method has them."""
     sources, images = [np.eye(3)[0]], [np.eye(3)[1]]
-    for name in found.frame:
+    for name in aligned.frame:
         rail = next((c for c in chart.carriers if c.quantities == (name,) and c.is_rail), None)
-        if rail is None or not found.is_one_line:
+        if rail is None or not aligned.is_one_line:
             return None
         low, high = rail.at(rail.spans[0].spread(2))
         if len(low) != 3:
@@ -111,60 +114,71 @@ def _in_frame(
     frame: tuple[str, ...],
     sums: Callable[[Expr, str], Replay[Sum]],
 ) -> Aligned | None:
-    found = Aligned(work, frame)
+    aligned = Aligned(work, frame)
     pending = []
     for name in [*frame, *(n for n in domain.system.variables if n not in frame)]:
         if monomial := as_monomial(work.states[name], frame, work):
-            found.add_monomial(name, monomial)
+            aligned.add_monomial(name, monomial)
         elif name not in frame:
             pending.append(name)
     equations = list(domain.system.equations)
     while pending:
-        steps = (
-            (equation, total)
-            for equation in equations
-            if len(owners := equation.names.intersection(pending)) == 1
-            for total in sums(equation, min(owners))
-        )
-        for equation, total in steps:
-            if _add_sum(found, total):
-                pending.remove(total.owner)
-                equations.remove(equation)
-                known = {total.left: add(*total.terms, number(total.constant))}
-                equations = [substitute(other, known) for other in equations]
-                break
-        else:
+        step = _add_next_sum(aligned, equations, pending, sums)
+        if not step:
             return None
-    return found
+        equation, total = step
+        pending.remove(total.owner)
+        equations.remove(equation)
+        known = {total.left: add(*total.terms, number(total.constant))}
+        equations = [substitute(other, known) for other in equations]
+    return aligned
 
 
-def _add_sum(found: Aligned, total: Sum) -> bool:
-    work = found.work.copy()
+def _add_next_sum(
+    aligned: Aligned,
+    equations: list[Expr],
+    pending: list[str],
+    sums: Callable[[Expr, str], Replay[Sum]],
+) -> tuple[Expr, Sum] | None:
+    """Add the first sum that gives a pending variable, and return it with its equation."""
+    for equation in equations:
+        owners = equation.names.intersection(pending)
+        if len(owners) == 1:
+            for total in sums(equation, min(owners)):
+                if _add_sum(aligned, total):
+                    return equation, total
+    return None
+
+
+def _add_sum(aligned: Aligned, total: Sum) -> bool:
+    """Add a scale for each term, and their addition. False if a term cannot be drawn."""
+    work = aligned.work.copy()
     if not (introduced := introduce_terms(total, work)):
         return False
     definitions, addition, pairs = introduced
-    monomials = {name: as_monomial(work.states[name], found.frame, work) for name in definitions}
+    monomials = {name: as_monomial(work.states[name], aligned.frame, work) for name in definitions}
     if len(definitions) == 1:
-        return _add_single_term(found, total, *monomials.values())
-    others = [
+        return _add_single_term(aligned, total, *monomials.values())
+    further_lines = [
         exact_links(term - symbol(name), work, alone=False) if len(term.names) <= 2 else []
         for name, term in definitions.items()
         if not monomials[name]
     ]
-    if not all(others):
+    if not all(further_lines):
         return False
-    found.work = work
+    aligned.work = work
     for name, monomial in monomials.items():
         if monomial:
-            found.add_monomial(name, monomial)
-    found.links += [*others, *([pair] for pair in pairs)]
-    found.additions.append(addition)
-    found.sums.append(total)
-    found.is_one_line &= not others
+            aligned.add_monomial(name, monomial)
+    aligned.links += [*further_lines, *([pair] for pair in pairs)]
+    aligned.additions.append(addition)
+    aligned.sums.append(total)
+    if further_lines:
+        aligned.is_one_line = False
     return True
 
 
-def _add_single_term(found: Aligned, total: Sum, monomial: Monomial | None) -> bool:
+def _add_single_term(aligned: Aligned, total: Sum, monomial: Monomial | None) -> bool:
     """A function of the variable is a monomial, so the variable itself is graduated."""
     function = total.left - total.constant
     if monomial is None or not all(monomial.exponents):
@@ -172,5 +186,5 @@ def _add_single_term(found: Aligned, total: Sum, monomial: Monomial | None) -> b
     rails = dict(parallel_link(total.owner, monomial).rails)
     shift = monomial.log_coefficient
     rails[total.owner] = lambda values: shift - log_size(evaluate(function, {total.owner: values}))
-    found.links.append([Parallel(rails)])
+    aligned.links.append([Parallel(rails)])
     return True

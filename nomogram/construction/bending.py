@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.geometry.model import cross
+from nomogram.geometry.model import Curve, cross
 from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array, Span
 
 Coefficients = list[Array]  # for each scale, x + iy by term
-_FIXED = np.inf
-_AFTER, _BEFORE = [1, 2, 0], [2, 0, 1]
+_FIXED = np.inf  # the stiffness of a term that may not change
+_AFTER, _BEFORE = [1, 2, 0], [2, 0, 1]  # the neighbours of each scale of a triple
+_FIRST_ROUNDS, _LATER_ROUNDS = 40, 6  # of least squares: from the start, and after a reweighting
 
 
 class Bendable(NamedTuple):
@@ -27,6 +28,7 @@ class Bendable(NamedTuple):
     stiffness: Array  # of each term's x and y
 
     def held(self, x: bool = True, y: bool = True) -> "Bendable":
+        """A copy whose x, y or both may not change."""
         return self._replace(stiffness=np.where([[x], [y]], _FIXED, self.stiffness))
 
 
@@ -58,15 +60,28 @@ def points_of(span: Span, series: Array, values: Array, warp: float = 1.0) -> Ar
     return np.polynomial.chebyshev.chebval(2 * warped(span.share(values), warp) - 1, series)
 
 
+def scale_curve(span: Span, series: Array, warp: float = 1.0) -> Curve:
+    """A fitted scale in homogeneous coordinates, which have the height first."""
+
+    def curve(values: Array) -> Array:
+        point = points_of(span, series, values, warp)
+        return np.stack([point.imag, point.real, np.ones_like(point.real)], axis=-1)
+
+    return curve
+
+
 class BentScales(NamedTuple):
     scales: Sequence[Bendable]
     triples: Sequence[Triple]
 
     def readings(self, series: Coefficients) -> list[tuple[Array, Callable[[], Array]]]:
+        """For each triple: its errors at the states, and a function that gives their slopes."""
         placed = []
-        for scale, own in zip(self.scales, series, strict=True):
-            pairs = np.ascontiguousarray(own)[:, None].view(float)  # or numpy would cast the terms
-            placed.append([(terms @ pairs).view(complex)[:, 0] for terms in scale[:2]])
+        for scale, coefficients in zip(self.scales, series, strict=True):
+            # As real (x, y) pairs, or numpy would cast all the terms to complex.
+            pairs = np.ascontiguousarray(coefficients)[:, None].view(float)
+            both = (scale.values, scale.slopes)
+            placed.append([(terms @ pairs).view(complex)[:, 0] for terms in both])
         points, tangents = np.swapaxes(placed, 0, 1)
         return [
             _reading(points[list(scales)], tangents[list(scales)], weights.T)
@@ -74,25 +89,38 @@ class BentScales(NamedTuple):
         ]
 
     def padded(self, series: Coefficients) -> Coefficients:
+        """The series, with zeros for the higher terms that they lack."""
         sizes = (scale.values.shape[1] for scale in self.scales)
         return [
-            np.pad(own + 0j, (0, size - len(own))) for own, size in zip(series, sizes, strict=True)
+            np.pad(coefficients + 0j, (0, size - len(coefficients)))
+            for coefficients, size in zip(series, sizes, strict=True)
         ]
 
+    def errors(self, series: Coefficients) -> Array:
+        """The size of each error, by triple and state."""
+        return np.abs([errors for errors, _ in self.readings(series)])
+
     def worst(self, series: Coefficients) -> float:
-        errors = [own for own, _ in self.readings(self.padded(series))]
-        return float(np.nan_to_num(np.abs(errors), nan=np.inf).max())
+        errors = self.errors(self.padded(series))
+        return float(np.nan_to_num(errors, nan=np.inf).max())
 
     def solved(
         self, start: Coefficients, pull: float, reweightings: int, counts: Array | float = 1.0
     ) -> Coefficients:
-        """`pull` is toward the start. The worst points get more weight `reweightings` times."""
-        whole = np.concatenate(start := self.padded(start))
-        origin, ends = np.r_[whole.real, whole.imag], np.cumsum([len(own) for own in start])[:-1]
+        """The series with the least worst error, found with a `pull` toward the start.
+
+        The worst points get more weight `reweightings` times. `counts` weighs the states at first.
+        """
+        start = self.padded(start)
+        whole = np.concatenate(start)
+        origin = np.r_[whole.real, whole.imag]
+        ends = np.cumsum([len(coefficients) for coefficients in start])[:-1]
         stiffness = np.hstack([scale.stiffness for scale in self.scales]).ravel()
         free = np.isfinite(stiffness)
-        pulls, blocks = pull * stiffness[free], self._free_terms()
+        pulls = pull * stiffness[free]
+        blocks = self._free_terms()
         emphasis = np.ones((len(self.triples), len(self.scales[0].values))) * counts
+        # The Jacobian, transposed. It is filled in place, through a view for each triple.
         slopes = np.hstack([np.zeros((len(pulls), emphasis.size)), np.diag(pulls)])
         by_triple = np.split(slopes[:, : emphasis.size], len(emphasis), axis=1)
 
@@ -116,29 +144,34 @@ class BentScales(NamedTuple):
 
             return np.concatenate([*(emphasis * errors), pulls * moves]), jacobian
 
-        found, moves = [], np.zeros(free.sum())
-        for rounds in (40, *[6] * reweightings):
-            series = series_of(moves := least_squares(linearised, moves, rounds))
-            errors = np.abs([own for own, _ in self.readings(series)])
-            found.append((np.nan_to_num(errors.max(), nan=np.inf), series))
+        fits = []
+        moves = np.zeros(free.sum())
+        for rounds in (_FIRST_ROUNDS, *[_LATER_ROUNDS] * reweightings):
+            moves = least_squares(linearised, moves, rounds)
+            series = series_of(moves)
+            errors = self.errors(series)
+            fits.append((np.nan_to_num(errors.max(), nan=np.inf), series))
             emphasis = emphasis * np.sqrt(0.3 + errors / (errors.mean() + 1e-12))
             emphasis /= np.sqrt(np.mean(emphasis**2))
-        return min(found, key=lambda each: each[0])[1]
+        return min(fits, key=lambda fit: fit[0])[1]
 
     def _free_terms(self) -> dict[tuple[int, int], tuple[slice, Array]]:
-        """By axis and scale: their places among the unknowns, and their values and slopes."""
-        blocks, first = {}, 0
+        """By axis and scale: the free terms' places among the unknowns, and values and slopes."""
+        blocks = {}
+        first = 0
         for axis, (index, scale) in itertools.product((0, 1), enumerate(self.scales)):
             free = np.isfinite(scale.stiffness[axis])
             terms = np.array([scale.values.T[free], scale.slopes.T[free]])
-            blocks[axis, index] = slice(first, first := first + free.sum()), terms
+            blocks[axis, index] = slice(first, first + free.sum()), terms
+            first += free.sum()
         return blocks
 
 
 def _reading(points: Array, tangents: Array, weights: Array) -> tuple[Array, Callable[[], Array]]:
-    """The worst of a triple's three readings at each state. All are by scale and state.
+    """The error of the worst of a triple's three readings, at each state.
 
-    On request, how it changes with each point and with each tangent.
+    The arguments are by scale and state. The function that is returned too gives how the error
+    changes with each point and with each tangent.
     """
     sides = points[_AFTER] - points[_BEFORE]
     rates = cross(tangents, sides)
@@ -147,7 +180,8 @@ def _reading(points: Array, tangents: Array, weights: Array) -> tuple[Array, Cal
     errors = weight * cross(sides[1], sides[2]) / rate
 
     def changes() -> Array:
-        shares = (read[0] == np.arange(3)[:, None]) * (errors / rate)
+        is_read = read[0] == np.arange(3)[:, None]
+        shares = np.where(is_read, errors / rate, 0)
         turning = shares * tangents
         return np.array(
             [weight / rate * sides - turning[_AFTER] + turning[_BEFORE], -shares * sides]

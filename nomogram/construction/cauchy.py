@@ -22,6 +22,10 @@ from nomogram.construction.links import (
 from nomogram.construction.separation import Separation
 from nomogram.geometry.span import Array
 
+_SINGULAR = 1e-7  # a determinant or an eigenvalue below this is taken for zero
+_POLE = 25  # a step this many times its neighbour's shows a pole
+_ZERO_AT_END = 13  # a step this long in the logarithm shows that a factor reaches zero
+
 
 def cauchy_links(parts: Separation, work: Workspace) -> Iterator[Link]:
     ranks = parts.core.shape
@@ -32,7 +36,7 @@ def cauchy_links(parts: Separation, work: Workspace) -> Iterator[Link]:
         third = ranks.index(3)
         core = np.moveaxis(parts.core, third, 2)
         meeting = np.linalg.svd(core.reshape(4, 3).T)[2][-1].reshape(2, 2)
-        if abs(np.linalg.det(meeting)) < 1e-7:
+        if abs(np.linalg.det(meeting)) < _SINGULAR:
             yield _one_curve(parts, third, meeting, work)
 
 
@@ -51,16 +55,17 @@ def _ratio(parts: Separation, axis: int, over: Array, under: Array) -> Function:
 
 
 def _is_bounded(function: Function, name: str, work: Workspace) -> bool:
-    """No pole on the span or at its ends, where a rail would run to infinity."""
+    """Whether the function has no pole on the span or at its ends, as a rail needs."""
     values = function(work.span(name).at(np.clip(np.linspace(0, 1, 201), 1e-11, 1 - 1e-11)))
     steps = np.diff(values)
     largest = int(np.argmax(np.abs(steps)))
     neighbours = steps[max(largest - 1, 0) : largest + 2]
     is_smooth = (neighbours * steps[largest] > 0).all()
-    return bool(is_smooth and np.abs(steps[largest]) < 25 * np.abs(neighbours).min())
+    return bool(is_smooth and np.abs(steps[largest]) < _POLE * np.abs(neighbours).min())
 
 
 def _one_curve(parts: Separation, third: int, meeting: Array, work: Workspace) -> Link:
+    """Two rails and a curve or net; or, if a rail has a pole, three curves that may lean."""
     straight = [axis for axis in range(3) if axis != third]
     frames = _frames(meeting)
     core = np.einsum("abk,ai,bj->ijk", np.moveaxis(parts.core, third, 2), *frames)
@@ -86,6 +91,7 @@ def _one_curve(parts: Separation, third: int, meeting: Array, work: Workspace) -
 def _three_straight_scales(parts: Separation, work: Workspace) -> Iterator[Link]:
     """The scales meet in one point (a sum) or form a triangle (a product)."""
     first, second = (m.reshape(2, 2) for m in np.linalg.svd(parts.core.reshape(4, 2).T)[2][2:])
+    # Scales meet at each singular mix of the two, so at the roots of this quadratic form.
     a, c = np.linalg.det(first), np.linalg.det(second)
     b = (np.linalg.det(first + second) - a - c) / 2
     sizes, directions = np.linalg.eigh([[a, b], [b, c]])
@@ -94,20 +100,23 @@ def _three_straight_scales(parts: Separation, work: Workspace) -> Iterator[Link]
         return mix[0] * first + mix[1] * second
 
     flat = int(np.argmin(np.abs(sizes)))
-    if abs(sizes[flat]) < 1e-7 and (found := list(_sum(parts, meeting(directions[:, flat]), work))):
-        yield from found
+    is_flat = abs(sizes[flat]) < _SINGULAR
+    link = _sum(parts, meeting(directions[:, flat]), work) if is_flat else None
+    if link:
+        yield link
     elif sizes[0] < 0 < sizes[1]:
         mixes = (directions @ (np.sqrt(np.abs(sizes[::-1])) * [1, sign]) for sign in (1, -1))
         corners = [meeting(mix / np.linalg.norm(mix)) for mix in mixes]
         yield from _product(parts, corners, work)
 
 
-def _sum(parts: Separation, meeting: Array, work: Workspace) -> Iterator[Link]:
+def _sum(parts: Separation, meeting: Array, work: Workspace) -> Link | None:
+    """f(x) + g(y) + h(z) = 0: parallel scales, or concurrent ones if a function has a pole."""
     frames = _frames(meeting)
     core = np.einsum("abk,ai,bj->ijk", parts.core, *frames)
     ratio = core[1, 0] @ core[0, 1] / (core[0, 1] @ core[0, 1])
     if np.abs(core[1, 0] - ratio * core[0, 1]).max() > 1e-6 * np.abs(core[1, 0]).max():
-        return
+        return None
     names = [group[0] for group in parts.groups]
     functions = [
         _ratio(parts, 0, frames[0][:, 0], frames[0][:, 1]),
@@ -115,9 +124,8 @@ def _sum(parts: Separation, meeting: Array, work: Workspace) -> Iterator[Link]:
         _ratio(parts, 2, core[1, 1], core[0, 1]),
     ]
     if not all(_is_bounded(f, name, work) for name, f in zip(names, functions, strict=True)):
-        yield _one_curve(parts, 2, meeting, work)._replace(kind="concurrent scales")
-        return
-    yield Parallel(dict(zip(names, functions, strict=True)))
+        return _one_curve(parts, 2, meeting, work)._replace(kind="concurrent scales")
+    return Parallel(dict(zip(names, functions, strict=True)))
 
 
 def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterator[Link]:
@@ -142,18 +150,18 @@ def _product(parts: Separation, corners: list[Array], work: Workspace) -> Iterat
     def keeps_sign(axis: int) -> bool:
         values = factor(axis, False)(work.span(names[axis]).spread(201))
         steps = np.abs(np.diff(log_size(values)))
-        return bool((values * values[0] > 0).all() and steps.max() < 13)  # no zero at an end
+        return bool((values * values[0] > 0).all() and steps.max() < _ZERO_AT_END)
 
     if all(map(keeps_sign, range(3))):
         yield Parallel({name: logarithm(axis) for axis, name in enumerate(names)})
-    upright = False
+    has_upright_n = False
     for diagonal, turned in itertools.product((2, 1, 0), (False, True)):
         x, y = (axis for axis in range(3) if axis != diagonal)
         rails = {names[x]: factor(x, turned), names[y]: scaled(factor(y, not turned), -1)}
         over, under = sides[diagonal][::-1] if turned else sides[diagonal]
         abc = np.stack([over, under, np.zeros(2)], axis=1)
         if all(_is_bounded(function, name, work) for name, function in rails.items()):
-            upright = True
+            has_upright_n = True
             yield Cauchy(rails, (names[diagonal],), parts.curve(diagonal, abc), "N chart")
-    if not upright:
+    if not has_upright_n:
         yield _one_curve(parts, 2, corners[0], work)._replace(kind="N chart")

@@ -5,6 +5,7 @@ the weight p·w(x) + q·w(y), and stands at the centre of gravity. Its modulus n
 makes its x and y graduations coincide with those already drawn.
 """
 
+import itertools
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
@@ -35,7 +36,7 @@ def classical_spacing(monomials: Mapping[str, Monomial], terms: list[str]) -> Ax
 def _spacings(monomials: Mapping[str, Monomial], terms: list[str]) -> Iterator[AxisSpacing]:
     x, y, *others = monomials
     framing = [*terms[::-1], *(name for name in others[::-1] if name not in terms)]
-    for first, second in [*((w, free) for w in framing for free in (x, y)), (x, y)]:
+    for first, second in [*itertools.product(framing, (x, y)), (x, y)]:
         (a, b), (c, d) = monomials[first].exponents, monomials[second].exponents
         if a * d == b * c:
             continue
@@ -43,7 +44,9 @@ def _spacings(monomials: Mapping[str, Monomial], terms: list[str]) -> Iterator[A
             axes = {}
             for name, monomial in monomials.items():
                 p, q = monomial.exponents
-                of_first, of_second = (p * d - q * c), direction * (a * q - b * p)
+                # The monomial's exponents in the two outer ones, by Cramer's rule.
+                of_first = p * d - q * c
+                of_second = direction * (a * q - b * p)
                 if weight := (of_first + of_second) / (a * d - b * c):
                     axes[name] = Axis(of_second / (of_first + of_second), 1 / weight)
             if len(axes) == len(monomials):  # a weight of zero would put an axis at infinity
@@ -55,10 +58,14 @@ def _written(number: Fraction) -> str:
 
 
 def derivation(monomials: Mapping[str, Monomial], spacing: AxisSpacing) -> list[str]:
-    (x, y, *others), (first, second) = monomials, spacing.outer
+    """The steps that `explain` prints for the 1915 spacing."""
+    x, y, *others = monomials
+    first, second = spacing.outer
 
     def of_d(share: Fraction) -> str:
-        return {0: "0", 1: "d"}.get(share, f"{_written(share)} d")  # type: ignore[call-overload]
+        if share == 0:
+            return "0"
+        return "d" if share == 1 else f"{_written(share)} d"
 
     def power(name: str, exponent: Fraction) -> str:
         return name if exponent == 1 else f"{name}^({_written(exponent)})"
@@ -72,7 +79,8 @@ def derivation(monomials: Mapping[str, Monomial], spacing: AxisSpacing) -> list[
     ]
     for name, axis in sorted(spacing.axes.items(), key=lambda entry: entry[1].place):
         powers = zip((x, y), monomials[name].exponents, strict=True)
-        law = f" ∝ {'·'.join(power(*p) for p in powers if p[1])}" if name in others else ""
+        product = "·".join(power(base, exponent) for base, exponent in powers if exponent)
+        law = f" ∝ {product}" if name in others else ""
         steps.append(
             f"  {name}{law}: n = {_written(axis.modulus)}; stands {of_d(1 - axis.place)} from "
             f"{second} and {of_d(axis.place)} from {first}"

@@ -13,7 +13,12 @@ from nomogram import limits
 from nomogram.construction.exact import exact_links
 from nomogram.construction.forms import divided_forms, forms_of
 from nomogram.construction.links import Link, Parallel, Workspace
-from nomogram.construction.monomials import as_monomial, log_slopes, parallel_link
+from nomogram.construction.monomials import (
+    EXPONENT_DENOMINATOR,
+    as_monomial,
+    log_slopes,
+    parallel_link,
+)
 from nomogram.errors import NomogramError
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
@@ -21,7 +26,10 @@ from nomogram.formula.domain import thinned
 from nomogram.replay import Replay
 
 _EVEN = 3.0  # the most by which the modulus of an even scale changes along it
-_MOST_PIECES = 4  # where a cut leaves its variables in the equation too
+_MOST_PIECES = 4  # of a chain in which a cut leaves the equation no shorter
+_MOST_FORMS = 8  # of an equation that are searched for a pair
+_MOST_DIVIDED_FORMS = 2  # that are also divided through by their terms
+_MOST_SHARING_FORMS = 4  # that are searched for a pair which shares a variable with the rest
 _Cut = tuple[Expr, Expr]  # a turning line's definition, and the equation that remains
 _Cutter = Callable[[Expr, frozenset[str], Expr, Workspace], Iterator[_Cut]]
 
@@ -31,16 +39,18 @@ class Piece(NamedTuple):
 
     equation: Expr
     exact: list[Link]
-    is_awkward: (
-        bool  # it has three quantities and no even parallel scales, so a grid may serve better
-    )
+    # It has three quantities and no even parallel scales, so a grid may serve better.
+    is_awkward: bool
 
 
 def pieces_of(
     equation: Expr, work: Workspace, order: Sequence[str], alone: bool, nets: bool
 ) -> list[Piece]:
-    """None if it cannot be cut. Its turning lines are added to `work`."""
+    """The equation in pieces, or none if it cannot be cut. Turning lines are added to `work`.
 
+    Pairs are tried in the `order` of their names. An equation that is `alone` in its system may be
+    drawn whole with no rails, and `nets` allows a piece of four quantities.
+    """
     *bases, last = work.ordered(equation.names)
     is_monomial = bool(as_monomial(work.states[last], bases, work))
 
@@ -50,29 +60,26 @@ def pieces_of(
         if is_monomial and monomial and all(monomial.exponents):
             return Piece(part, [parallel_link(last, monomial)], False)  # nothing reads better
         links = exact_links(part, work, is_whole)
-        return Piece(part, links, len(bases) == 2 and not any(_is_even(k, work) for k in links))
+        is_awkward = len(bases) == 2 and not any(_is_even(link, work) for link in links)
+        return Piece(part, links, is_awkward)
 
-    pieces, shares = list[Piece](), False
+    pieces: list[Piece] = []
+    may_divide = True  # until a cut has had to share a variable
     equation = _plain_monomial(equation, work)
     while len(equation.names) > 3:
         names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
         names = list(dict.fromkeys(names))
-        forms = work.once(
-            f"cuttable {shares}", equation, partial(_forms, equation, work.copy(), not shares)
-        )
+        search = partial(_forms, equation, work.copy(), may_divide)
+        forms = work.once(f"cuttable {may_divide}", equation, search)
         step = _first_cut(Replay(_whole_cutters(forms, equation)), names, work, -1)
-        if (
-            nets
-            and not step
-            and len(names) == 4
-            and (net := piece(equation, alone and not pieces)).exact
-        ):
-            return [*pieces, net]
-        shares |= not step
-        shared = [(_shared_pairs, form) for form in itertools.islice(forms, 0 if step else 4)]
-        step = step or _first_cut(shared, names, work, -1)
-        for more in (0, 1) if len(pieces) + len(names) < _MOST_PIECES + 2 else ():
-            step = step or _first_cut([(_shared_pairs, equation)], names, work, more)
+        if not step and nets and len(names) == 4:
+            net = piece(equation, alone and not pieces)
+            if net.exact:
+                return [*pieces, net]
+        if not step:
+            may_divide = False
+            may_grow = len(pieces) + len(names) - 2 < _MOST_PIECES
+            step = _sharing_cut(equation, forms, names, work, may_grow)
         if not step or len(pieces) > limits.VARIABLES:
             return []
         link, equation = step
@@ -81,25 +88,43 @@ def pieces_of(
     return [*pieces, piece(equation, alone and not pieces)]
 
 
+def _sharing_cut(
+    equation: Expr, forms: Iterable[Expr], names: list[str], work: Workspace, may_grow: bool
+) -> _Cut | None:
+    """The first cut that leaves one of its variables, or both, in the rest of the equation."""
+    attempts = [(_shared_pairs, form) for form in itertools.islice(forms, _MOST_SHARING_FORMS)]
+    step = _first_cut(attempts, names, work, -1)
+    if step or not may_grow:
+        return step
+    as_written = [(_shared_pairs, equation)]
+    return _first_cut(as_written, names, work, 0) or _first_cut(as_written, names, work, 1)
+
+
 def _forms(equation: Expr, work: Workspace, may_divide: bool) -> Replay[Expr]:
-    divided = map(divided_forms, itertools.islice(forms_of(equation, work), 2 * may_divide))
-    plain = itertools.islice(forms_of(equation, work), 8)
+    plain = itertools.islice(forms_of(equation, work), _MOST_FORMS)
+    if not may_divide:
+        return Replay(plain)
+    divided = map(divided_forms, itertools.islice(forms_of(equation, work), _MOST_DIVIDED_FORMS))
     return Replay(itertools.chain(plain, itertools.chain.from_iterable(divided)))
 
 
 def _is_even(link: Link, work: Workspace) -> bool:
+    """Whether the link is parallel scales, each of them nearly evenly graduated."""
     if not isinstance(link, Parallel):
         return False
     for name, function in link.rails.items():
         span = work.span(name)
-        ways = [span.spread(12), np.linspace(span.low, span.high, 12)]
-        rises = (np.diff(function(v)) for v in ways[: 1 + (work.quantities[name].role == "pivot")])
+        spacings = [span.spread(12)]
+        if work.quantities[name].role == "pivot":  # a turning line may be even in its value, too
+            spacings.append(np.linspace(span.low, span.high, 12))
+        rises = (np.diff(function(values)) for values in spacings)
         if not any((rise / rise[0]).min() > (rise / rise[0]).max() / _EVEN for rise in rises):
             return False
     return True
 
 
 def _plain_monomial(equation: Expr, work: Workspace) -> Expr:
+    """A long monomial rewritten as a plain product; any other equation as it is."""
     *bases, last = work.ordered(equation.names)
     monomial = as_monomial(work.states[last], bases, work) if len(bases) > 2 else None
     if not monomial or not all(monomial.exponents):
@@ -118,14 +143,20 @@ def _whole_cutters(forms: Iterable[Expr], equation: Expr) -> Iterator[tuple[_Cut
 def _first_cut(
     attempts: Iterable[tuple[_Cutter, Expr]], names: list[str], work: Workspace, more: int
 ) -> tuple[Expr, Expr] | None:
-    """The equation of a new turning line, and one that remains with so many `more` names."""
+    """The equation of a new turning line, and the equation that remains.
+
+    The one that remains must have `more` names than before; −1 takes one away.
+    """
     name = work.turning_name()
-    for pair, (cuts, form) in ((p, a) for p in itertools.combinations(names, 2) for a in attempts):
-        search = partial(Replay, cuts(form, frozenset(pair), symbol(name), work.copy()))
-        for definition, rest in work.once(f"{cuts.__name__} {sorted(pair)} {name}", form, search):
-            is_cut = len(rest.names) == len(names) + more and name in rest.names
-            if is_cut and (turning := work.introduce_turning(definition)):
-                return definition - turning, substitute(rest, {symbol(name): turning})
+    for pair in itertools.combinations(names, 2):
+        for cuts, form in attempts:
+            what = f"{cuts.__name__} {sorted(pair)} {name}"
+            search = partial(Replay, cuts(form, frozenset(pair), symbol(name), work.copy()))
+            for definition, rest in work.once(what, form, search):
+                if len(rest.names) != len(names) + more or name not in rest.names:
+                    continue
+                if turning := work.introduce_turning(definition):
+                    return definition - turning, substitute(rest, {symbol(name): turning})
     return None
 
 
@@ -137,12 +168,26 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
             # A term of a long sum may have to be carried, and then its own size means something.
             if len(form.operands("+")) > 2 and part in form.parts:
                 size, definition = float(np.sign(size)), definition * abs(size)
-            if not (rest := substitute(form, {part: pivot * size})).names & pair:
+            rest = substitute(form, {part: pivot * size})
+            if not rest.names & pair:
                 yield definition, rest
                 return
-    holder = form
-    while len(inner := [part for part in holder.parts if part.names & pair]) == 1:
+    yield from _scattered_pair(form, pair, pivot, work)
+
+
+def _scattered_pair(
+    form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace
+) -> Iterator[_Cut]:
+    """The cut, if any, of a pair that is spread over the operands of one part of the form."""
+
+    def holding(part: Expr) -> list[Expr]:
+        return [operand for operand in part.parts if operand.names & pair]
+
+    holder = form  # the smallest part that has every use of the pair
+    inner = holding(holder)
+    while len(inner) == 1:
         holder = inner[0]
+        inner = holding(holder)
     if not inner or not pair <= holder.names:
         return
     others = [part for part in holder.parts if not part.names & pair]
@@ -152,8 +197,9 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
     try:
         cut = (core, pivot) if core.names == pair else _affine_cut(core, pair, pivot, work)
         if cut:
-            rebuilt = rebuild(holder.head, [cut[1], *others]) if others else cut[1]
-            yield cut[0], substitute(form, {holder: rebuilt})
+            definition, new_core = cut
+            rebuilt = rebuild(holder.head, [new_core, *others]) if others else new_core
+            yield definition, substitute(form, {holder: rebuilt})
     except NomogramError:
         return
 
@@ -161,14 +207,18 @@ def _whole_pairs(form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace)
 def _product_pairs(
     form: Expr, pair: frozenset[str], pivot: Expr, work: Workspace
 ) -> Iterator[_Cut]:
-    """Where the values show that only x·y^p counts, y may be 1, however the form hides that."""
+    """The cut at x·y^p, where the values show that only this counts, however it is written.
+
+    The equation that remains has the turning line for x, and 1 for y.
+    """
     first, second = work.ordered(pair)
     if min(work.span(first).low, work.span(second).low) <= 0:
         return
     states = thinned(work.states, 30)
     slopes = log_slopes(form, [first, second], states)
     ratios = slopes[:, 1] / slopes[:, 0]
-    power = float(Fraction(float(np.nan_to_num(np.median(ratios)))).limit_denominator(5040))
+    median = float(np.nan_to_num(np.median(ratios)))
+    power = float(Fraction(median).limit_denominator(EXPONENT_DENOMINATOR))
     if not power or not np.mean(np.abs(ratios / power - 1) < 1e-5) > 0.9:
         return
     definition = symbol(first) * symbol(second) ** power
@@ -179,7 +229,7 @@ def _product_pairs(
 
 
 def _affine_cut(core: Expr, pair: frozenset[str], pivot: Expr, work: Workspace) -> _Cut | None:
-    """Where core = A·t + B, with t a function of the pair, and A and B of the others."""
+    """The cut at t, if core = A·t + B with t a function of the pair, and A and B of the rest."""
     shares = np.random.default_rng(0).uniform(0.2, 0.8, (len(core.names), 6))
     points = {n: work.span(n).at(s) for n, s in zip(work.ordered(core.names), shares, strict=True)}
     table = evaluate(core, {n: v[:, None] if n in pair else v for n, v in points.items()})

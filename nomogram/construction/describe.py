@@ -13,23 +13,23 @@ from nomogram.replay import Replay
 def describe(
     geometry: Geometry, equations: Sequence[Expr], ending: Iterable[str] = ()
 ) -> Replay[str]:
-    """An `ending` takes the place of the line on graduation."""
+    """The steps of the construction. An `ending` replaces the step on how rails are graduated."""
 
     def steps() -> Iterator[str]:
         for name, quantity in geometry.quantities.items():
             if quantity.definition:
-                yield f"{name} = {quantity.definition}" + " (a turning line)" * (
-                    quantity.role == "pivot"
-                )
+                note = " (a turning line)" if quantity.role == "pivot" else ""
+                yield f"{name} = {quantity.definition}{note}"
         yield from (_relation(geometry, relation) for relation in geometry.relations)
         rails = [
             f"{carrier.quantities[0]} by {_graduation(carrier, equations)}"
             for carrier in geometry.carriers
             if carrier.is_rail and geometry.quantities[carrier.quantities[0]].role != "pivot"
         ]
-        yield from ending or [f"The straight scales are graduated: {'; '.join(rails)}."] * bool(
-            rails
-        )
+        if ending:
+            yield from ending
+        elif rails:
+            yield f"The straight scales are graduated: {'; '.join(rails)}."
 
     return Replay(steps())
 
@@ -58,8 +58,13 @@ def _graduation(carrier: Carrier, equations: Sequence[Expr]) -> str:
     parts = {symbol(name), *(p for e in equations for p in e.walk() if p.names == {name})}
     for part in sorted(parts, key=lambda part: (len(str(part)), str(part))):
         inner = evaluate(part, {name: values})
-        guesses = {"{}": inner, "log({})": log_size(inner), "1/({})": 1 / inner}
-        for pattern, guess in (guesses | {"log(log({}))": log_size(log_size(inner))}).items():
+        guesses = {
+            "{}": inner,
+            "log({})": log_size(inner),
+            "1/({})": 1 / inner,
+            "log(log({}))": log_size(log_size(inner)),
+        }
+        for pattern, guess in guesses.items():
             if affine_fit(heights, guess, within=1e-6) is not None:
                 return pattern.format(part)
     return "a function of it"

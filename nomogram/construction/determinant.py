@@ -9,10 +9,13 @@ from nomogram.construction.separation import Separation
 from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array
 
-_VOLUME = np.cross(np.eye(3)[:, None], np.eye(3)[None, :])
+_VOLUME = np.cross(np.eye(3)[:, None], np.eye(3)[None, :])  # the Levi-Civita symbol
+_STARTS = 4  # random ones, as the fit has local minima
+_ROUNDS = 60
 
 
 def determinant_links(parts: Separation) -> Iterator[Determinant]:
+    """At most one link: a matrix is fitted for each variable, to lift its functions to a point."""
     ranks = parts.core.shape
     if ranks.count(3) < 2:
         return
@@ -30,8 +33,8 @@ def determinant_links(parts: Separation) -> Iterator[Determinant]:
         return here, lambda: np.stack([misfit(flat + e) - here for e in np.eye(len(flat))], axis=1)
 
     random = np.random.default_rng(0)
-    for _ in range(4):
-        flat = least_squares(linearised, random.normal(size=3 * sum(ranks)), 60)
+    for _ in range(_STARTS):
+        flat = least_squares(linearised, random.normal(size=3 * sum(ranks)), _ROUNDS)
         if np.abs(misfit(flat)).max() < 1e-9:
             curves = {parts.groups[i]: parts.curve(i, lift) for i, lift in enumerate(lifts(flat))}
             yield Determinant(curves, "curved scales")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nomogram.construction.links import Workspace
+from nomogram.construction.links import Workspace, lone_rail
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
 from nomogram.formula.roots import roots, single_root
@@ -15,6 +15,8 @@ from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5
 _LENGTHS = (2, 3, 4, 6)  # into which the scale may also be cut, to use the paper
+_CUT_LEEWAY = 0.15  # of a length: how far a cut may move to reach a round value
+_Run = dict[float, float]  # a stretch with no fold: the facing value at each of its even ends
 
 
 def double_scales(domain: Domain, work: Workspace) -> list[Geometry]:
@@ -26,67 +28,78 @@ def double_scales(domain: Domain, work: Workspace) -> list[Geometry]:
 
 def _either_way(equation: Expr, work: Workspace) -> Iterator[Geometry]:
     """Either variable may be the evenly graduated one, if the other is a function of it."""
-    for even, other in itertools.permutations(work.quantities):
-        grid = work.span(even).at(np.linspace(1e-9, 1 - 1e-9, 2001))
-        rows, found = roots(equation, other, {even: grid}, len(grid), work.span(other))
-        inside = work.span(other).holds(found, 1e-4)
-        rows, found = rows[inside], found[inside]
-        if len(rows) < 10 or len(np.unique(rows)) < len(rows):
+    for even, facing in itertools.permutations(work.quantities):
+        runs = _runs(equation, even, facing, work)
+        if not runs:
             continue
-        order = np.argsort(rows)
-        pieces = _monotone_pieces(rows[order], found[order])
-        if not 0 < len(pieces) <= _MOST_FOLDS + 1:
-            continue
-        heights = dict(zip(rows.tolist(), found.tolist(), strict=True))
-        for before, after in itertools.pairwise(pieces):
-            if (fold := before[1]) == after[0]:
-                near = grid[fold - 1], grid[fold + 1]
-                grid[fold], heights[fold] = _turning_point(equation, even, other, near, work)
-        grid[[0, -1]] = work.span(even).low, work.span(even).high
-        folds = ", ".join(f"{even} = {grid[piece[0]]:.4g}" for piece in pieces[1:])
-        step = f"{even} is graduated evenly, and {other} faces it on the same spine."
-        steps = (step, f"The scale is folded at {folds}.") if folds else (step,)
-        runs = [{float(grid[row]): heights[row] for row in piece} for piece in pieces]
-        for lengths in dict.fromkeys([1, *(max(count, len(pieces)) for count in _LENGTHS)]):
+        steps = [f"{even} is graduated evenly, and {facing} faces it on the same spine."]
+        if folds := ", ".join(f"{even} = {next(iter(run)):.4g}" for run in runs[1:]):
+            steps.append(f"The scale is folded at {folds}.")
+        for lengths in dict.fromkeys([1, *(max(count, len(runs)) for count in _LENGTHS)]):
             carriers: list[Carrier] = []
-            for ends in (ends for run in runs for ends in _cut(run, lengths, equation, even, work)):
-                even_span = replace(work.span(even), low=min(ends), high=max(ends))
-                within = work.states[other][even_span.holds(work.states[even])]
-                reached = np.r_[list(ends.values()), within]
-                low, high = (
-                    _snapped(end, work.span(other)) for end in (reached.min(), reached.max())
-                )
-                other_span = replace(work.span(other), low=low, high=high)
-                carriers += _spine(equation, {even: even_span, other: other_span}, len(carriers))
+            for run in runs:
+                for length in _cut(run, lengths, equation, even, work):
+                    carriers += _spine(equation, _spans(length, even, facing, work), len(carriers))
             branches = tuple((Coincidence((i, i + 1)),) for i in range(0, len(carriers), 2))
-            yield Geometry("double scale", work.quantities, tuple(carriers), branches, steps)
+            yield Geometry("double scale", work.quantities, tuple(carriers), branches, tuple(steps))
 
 
-def _cut(
-    run: dict[float, float], lengths: int, equation: Expr, even: str, work: Workspace
-) -> Iterator[dict[float, float]]:
-    """A run's share of the lengths, cut at round values. Each is both variables at both ends."""
-    span, (other,) = work.span(even), equation.names - {even}
+def _runs(equation: Expr, even: str, facing: str, work: Workspace) -> list[_Run]:
+    """The runs between the folds; none if `facing` is no function of `even`, or folds too often."""
+    grid = work.span(even).at(np.linspace(1e-9, 1 - 1e-9, 2001))
+    rows, values = roots(equation, facing, {even: grid}, len(grid), work.span(facing))
+    inside = work.span(facing).holds(values, 1e-4)
+    rows, values = rows[inside], values[inside]
+    if len(rows) < 10 or len(np.unique(rows)) < len(rows):
+        return []
+    order = np.argsort(rows)
+    pieces = _monotone_pieces(rows[order], values[order])
+    if len(pieces) > _MOST_FOLDS + 1:
+        return []
+    heights = dict(zip(rows.tolist(), values.tolist(), strict=True))
+    for (_, fold), (next_start, _) in itertools.pairwise(pieces):
+        if fold == next_start:
+            near = grid[fold - 1], grid[fold + 1]
+            grid[fold], heights[fold] = _turning_point(equation, even, facing, near, work)
+    grid[[0, -1]] = work.span(even).low, work.span(even).high
+    return [{float(grid[row]): heights[row] for row in piece} for piece in pieces]
+
+
+def _spans(run: _Run, even: str, facing: str, work: Workspace) -> dict[str, Span]:
+    even_span = replace(work.span(even), low=min(run), high=max(run))
+    within = work.states[facing][even_span.holds(work.states[even])]
+    reached = np.r_[list(run.values()), within]
+    low, high = (_snapped(end, work.span(facing)) for end in (reached.min(), reached.max()))
+    return {even: even_span, facing: replace(work.span(facing), low=low, high=high)}
+
+
+def _cut(run: _Run, lengths: int, equation: Expr, even: str, work: Workspace) -> Iterator[_Run]:
+    """The run, cut at round values into its share of all the `lengths`."""
+    span = work.span(even)
+    (facing,) = equation.names - {even}
     start, end = span.share(np.array(sorted(run)))
     parts = max(round((end - start) * lengths), 1)
+    ends = dict(run)
     for value in span.at(np.linspace(start, end, parts + 1)[1:-1]).tolist():
-        near = (
-            float(f"{round(value * 2 / 10.0**p) / 2 * 10.0**p:.12g}") for p in range(61, -70, -1)
-        )
-        cut = next(v for v in near if abs(span.share(v) - span.share(value)) < 0.15 / lengths)
-        run = run | {
-            cut: float(single_root(equation, other, {even: np.array(cut)}, work.span(other)))
-        }
-    return map(dict, itertools.pairwise(sorted(run.items())))
+        cut = _roundest_near(value, span, _CUT_LEEWAY / lengths)
+        ends[cut] = float(single_root(equation, facing, {even: np.array(cut)}, work.span(facing)))
+    return map(dict, itertools.pairwise(sorted(ends.items())))
+
+
+def _roundest_near(value: float, span: Span, leeway: float) -> float:
+    """The nearest multiple of the largest half power of ten that has one within the leeway."""
+    units = (10.0**power for power in range(61, -70, -1))
+    rounded = (float(f"{round(value * 2 / unit) / 2 * unit:.12g}") for unit in units)
+    return next(near for near in rounded if abs(span.share(near) - span.share(value)) < leeway)
 
 
 def _turning_point(
-    equation: Expr, even: str, other: str, near: tuple[float, float], work: Workspace
+    equation: Expr, even: str, facing: str, near: tuple[float, float], work: Workspace
 ) -> tuple[float, float]:
-    """Both values where `other` turns back, which it does once between the `near` values."""
+    """Both values where `facing` turns back, which it does once between the `near` values."""
     for _ in range(4):
         grid = np.linspace(*near, 61)
-        values = single_root(equation, other, {even: grid}, work.span(other))
+        values = single_root(equation, facing, {even: grid}, work.span(facing))
         is_peak = 2 * values[30] > values[0] + values[-1]
         best = 1 + int(np.argmax(values[1:-1]) if is_peak else np.argmin(values[1:-1]))
         near = grid[best - 1], grid[best + 1]
@@ -94,16 +107,18 @@ def _turning_point(
 
 
 def _snapped(value: float, span: Span) -> float:
-    return next(
-        (end for end in (span.low, span.high) if abs(span.share(value) - span.share(end)) < 1e-4),
-        value,
-    )
+    """The end of the span that the value all but reaches, or else the value."""
+    for end in (span.low, span.high):
+        if abs(span.share(value) - span.share(end)) < 1e-4:
+            return end
+    return value
 
 
 def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int]]:
     """The first and last row of each run over which `values` goes one way."""
-    directions = np.sign(np.diff(values)) * (np.diff(rows) == 1)
-    pieces, start = [], 0
+    directions = np.where(np.diff(rows) == 1, np.sign(np.diff(values)), 0)  # 0 across a gap
+    pieces = []
+    start = 0
     for direction, run in itertools.groupby(directions):
         end = start + len(list(run))
         if direction and end - start > 2:
@@ -113,20 +128,18 @@ def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int]]:
 
 
 def _spine(equation: Expr, spans: dict[str, Span], spine: int) -> list[Carrier]:
-    (even, even_span), (other, other_span) = spans.items()
+    (even, even_span), (facing, facing_span) = spans.items()
+    rail = lone_rail(even_span.share)
 
-    def rail(values: Array) -> Array:
-        return np.stack([even_span.share(values), np.ones_like(values)], axis=-1)
-
-    def facing(values: Array) -> Array:
-        found = single_root(equation, even, {other: values}, even_span)
+    def facing_curve(values: Array) -> Array:
+        on_even = single_root(equation, even, {facing: values}, even_span)
         # At a fold the root is double, so no change of sign shows it.
         ends = even_span.spread(2)
-        misfits = np.abs(evaluate(equation, {even: ends, other: values[..., None]}))
-        is_lost = other_span.holds(values, 1e-5) & ~even_span.holds(found, 1e-3)
-        return rail(np.where(is_lost, ends[np.nan_to_num(misfits, nan=0).argmin(axis=-1)], found))
+        misfits = np.abs(evaluate(equation, {even: ends, facing: values[..., None]}))
+        is_lost = facing_span.holds(values, 1e-5) & ~even_span.holds(on_even, 1e-3)
+        return rail(np.where(is_lost, ends[np.nan_to_num(misfits, nan=0).argmin(axis=-1)], on_even))
 
     return [
         Carrier((even,), (even_span,), rail, spine, is_rail=True),
-        Carrier((other,), (other_span,), facing, spine),
+        Carrier((facing,), (facing_span,), facing_curve, spine),
     ]

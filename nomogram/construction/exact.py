@@ -14,7 +14,10 @@ from nomogram.formula.algebra import Expr
 
 
 def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
-    """For two, three or four quantities. A link in a chain (not `alone`) must have rails."""
+    """The links for an equation in two, three or four quantities.
+
+    A link in a chain (not `alone`) must have rails.
+    """
     return work.once(f"links {alone}", equation, lambda: _links(equation, work, alone))
 
 
@@ -22,29 +25,45 @@ def _links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
     names = work.ordered(equation.names)
     if len(names) == 2:
         return [Pair(equation)]
-    links: list[Link] = []
-    groupings: list[list[VariableGroup]] = [[(name,) for name in names]]
-    if len(names) == 4:
-        nets = itertools.combinations(names, 2)
-        groupings = [[*((n,) for n in names if n not in net), net] for net in nets]
-    elif (monomial := as_monomial(work.states[names[2]], names[:2], work)) and all(
-        monomial.exponents
-    ):
-        links.append(parallel_link(names[2], monomial))
-    fallback: list[Link] = []
+    logarithmic = _monomial_links(names, work)
+    groupings = _groupings(names)
+    fallback: list[Link] = []  # charts with no rails, in case no form has any
     for form in forms_of(equation, work):
         separations = list(filter(None, (separate(form, groups, work) for groups in groupings)))
-        found = [k for parts in separations for k in cauchy_links(parts, work) if _holds(k, work)]
-        if any(not isinstance(link, Determinant) for link in found):
-            found = [link for link in found if alone or not isinstance(link, Determinant)]
-            return links + [f for f in found if not (links and f.kind == links[0].kind)]
+        links = [
+            link
+            for parts in separations
+            for link in cauchy_links(parts, work)
+            if _holds(link, work)
+        ]
+        with_rails: list[Link] = [link for link in links if not isinstance(link, Determinant)]
+        if with_rails:
+            usable = links if alone else with_rails
+            known_kinds = [link.kind for link in logarithmic]
+            return logarithmic + [link for link in usable if link.kind not in known_kinds]
         if alone and not fallback:
-            fallback = found or [k for parts in separations for k in determinant_links(parts)]
-    return links or fallback
+            fallback = links or [link for parts in separations for link in determinant_links(parts)]
+    return logarithmic or fallback
+
+
+def _monomial_links(names: list[str], work: Workspace) -> list[Link]:
+    """Parallel logarithmic scales, if the last name is a monomial in the others."""
+    if len(names) == 4:
+        return []
+    monomial = as_monomial(work.states[names[2]], names[:2], work)
+    return [parallel_link(names[2], monomial)] if monomial and all(monomial.exponents) else []
+
+
+def _groupings(names: list[str]) -> list[list[VariableGroup]]:
+    """The ways to put the names on three carriers. Of four names, two share a net."""
+    if len(names) != 4:
+        return [[(name,) for name in names]]
+    nets = itertools.combinations(names, 2)
+    return [[*((name,) for name in names if name not in net), net] for net in nets]
 
 
 def _holds(link: Link, work: Workspace) -> bool:
-    """Over wide ranges a small term can pass for rounding error, so try the link on the states."""
+    """Whether the link is true at the states. Over wide ranges a term can pass for rounding."""
     if not isinstance(link, Parallel | Cauchy):
         return True
     heights = np.array([function(work.states[name]) for name, function in link.rails.items()])

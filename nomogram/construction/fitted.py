@@ -12,31 +12,33 @@ from nomogram.construction.bending import (
     Triple,
     bendable,
     closest_law,
-    points_of,
+    scale_curve,
     warped,
 )
 from nomogram.construction.links import Workspace
 from nomogram.errors import listed
 from nomogram.formula.conditioning import WORST_CONDITION
 from nomogram.formula.domain import Domain, equation_slopes, thinned
-from nomogram.geometry.model import Alignment, Carrier, Curve, Geometry, cross
+from nomogram.geometry.model import Alignment, Carrier, Geometry, cross
 from nomogram.geometry.span import Array, Span, States, count
 
 
 class FitRound(NamedTuple):
     degree: int
-    pull: float  # toward the chart that the stage starts from
+    pull: float  # toward the chart that the round starts from
     reweightings: int = 0
     centre: tuple[float, float] = (0.5, 0.5)
     radius: float = 1.0  # only points this near the centre count, in shares of the two ranges
 
 
 _POINTS = 500
-_WIDTH = 4.0
-_GOOD_ENOUGH = 0.0018
-_PASSABLE = 0.006
-_HOPELESS = 0.5
-_MOST_SUCCESSES = 2
+_WIDTH = 4.0  # and height, of the starting chart
+# Worst errors of a fit.
+_GOOD_ENOUGH = 0.0018  # no freer fit is tried
+_PASSABLE = 0.006  # the fit is offered beside a good one
+_HOPELESS = 0.5  # the opening is given up
+_MOST_SUCCESSES = 2  # openings that get good enough, after which no more are tried
+_MOST_TRIPLES = 20
 _WARPS = 3.0 ** np.arange(-4, 5)
 _TAME = FitRound(6, 1e-2, 3)
 _FREER = (FitRound(8, 1e-3, 3), FitRound(10, 1e-4, 6), FitRound(12, 2e-5, 8))
@@ -64,7 +66,7 @@ def fitted_charts(domain: Domain, work: Workspace) -> list[Geometry]:
 
 
 def freer_charts(domain: Domain, work: Workspace) -> list[Geometry]:
-    """From the other openings. Each costs more as scales are added, so fewer are then tried."""
+    """Fits from the other openings. Each is slower with more scales, so fewer are then tried."""
     if domain.system.freedom != 2:
         return []
     most = {3: len(_OPENINGS), 4: 3}.get(len(domain.spans), 1)
@@ -75,11 +77,12 @@ def freer_charts(domain: Domain, work: Workspace) -> list[Geometry]:
 
 
 def _warps(domain: Domain, work: Workspace) -> dict[str, float]:
-    """Where nearly all that a given does happens at one end of its range, that end is stretched.
+    """How much to stretch one end of each given, if nearly all that it does happens there.
 
-    None, unless this makes the formula far more nearly a sum.
+    It is empty unless stretching makes the formula far more nearly a sum.
     """
-    states, frame = thinned(work.states, _POINTS), domain.bases[0]
+    states = thinned(work.states, _POINTS)
+    frame = domain.bases[0]
     result = next(name for name in domain.results if name not in frame)
     target = work.span(result).share(states[result])
 
@@ -98,24 +101,29 @@ def _fitted(bender: "_Bender", openings: Sequence[Sequence[FitRound]]) -> list[G
     """The last fits of the first openings that get good enough; or else the closest of all."""
     if np.abs(bender.misses).max() < 1e-8:
         return []  # there is nothing to bend
-    good, others, successes = list[_Attempt](), list[_Attempt](), 0
+    good: list[_Attempt] = []
+    loose: list[_Attempt] = []
+    successes = 0
     for opening in openings:
-        found = bender.bent(opening)
-        if found and found[-1].misfit <= _GOOD_ENOUGH:
+        fits = bender.bent(opening)
+        if fits and fits[-1].misfit <= _GOOD_ENOUGH:
             # A tamer fit that is nearly as true may well read better.
-            good += [fit for fit in found if fit.misfit < _PASSABLE][-3:]
+            good += [fit for fit in fits if fit.misfit < _PASSABLE][-3:]
             successes += 1
         else:
-            others += found
+            loose += fits
         if successes == _MOST_SUCCESSES:
             break
-    closest = sorted(others, key=lambda fit: fit.misfit)[:2]
+    closest = sorted(loose, key=lambda fit: fit.misfit)[:2]
     return [bender.chart(*fit) for fit in good or closest]
 
 
 class _Bender:
+    """Fits a scale for every variable, all on one line."""
+
     def __init__(self, domain: Domain, work: Workspace, warps: Mapping[str, float]) -> None:
-        self.work, self.frame = work, domain.bases[0]
+        self.work = work
+        self.frame = domain.bases[0]
         self.states = states = thinned(work.states, _POINTS)
         self.names = names = [*self.frame, *(n for n in work.quantities if n not in self.frame)]
         self.spans = spans = [work.span(name) for name in names]
@@ -139,19 +147,22 @@ class _Bender:
 
     def bent(self, opening: Sequence[FitRound]) -> list[_Attempt]:
         """Ever freer fits, until one is good enough or there is no hope."""
-        series, found = self.start, []
-        for stage in (*opening, *_FREER):
-            fit = self.fit(stage.degree)
-            near = np.abs(self.shares - stage.centre).max(axis=1) <= stage.radius
-            series = fit.solved(series, stage.pull, stage.reweightings, near)
-            if stage.reweightings:
-                found.append(_Attempt(misfit := fit.worst(series), series))
-                if misfit <= _GOOD_ENOUGH or (stage in _FREER and misfit > _HOPELESS):
+        series = self.start
+        attempts = []
+        for fit_round in (*opening, *_FREER):
+            fit = self.fit(fit_round.degree)
+            near = np.abs(self.shares - fit_round.centre).max(axis=1) <= fit_round.radius
+            series = fit.solved(series, fit_round.pull, fit_round.reweightings, near)
+            if fit_round.reweightings:
+                misfit = fit.worst(series)
+                attempts.append(_Attempt(misfit, series))
+                if misfit <= _GOOD_ENOUGH or (fit_round in _FREER and misfit > _HOPELESS):
                     break
-        return found
+        return attempts
 
     def chart(self, misfit: float, series: Coefficients) -> Geometry:
-        names, spans, degree = self.names, self.spans, len(series[0]) - 1
+        names, spans = self.names, self.spans
+        degree = len(series[0]) - 1
         steps = [
             _law_step(names[i], self.frame, self.laws[i], spans, self.misses[i])
             for i in range(2, len(names))
@@ -163,14 +174,9 @@ class _Bender:
             f"at {count(self.states)} points. Worst reading there: "
             f"{self.fit(1).worst(self.start):.2%} before, {misfit:.3%} after."
         )
+        curves = list(map(scale_curve, spans, series, self.warps))
         carriers = tuple(
-            Carrier(
-                (name,),
-                (span,),
-                _curve(span, series[index], self.warps[index]),
-                index,
-                is_rail=True,
-            )
+            Carrier((name,), (span,), curves[index], index, is_rail=True)
             for index, (name, span) in enumerate(zip(names, spans, strict=True))
         )
         return Geometry(
@@ -197,7 +203,10 @@ def _law_step(
 
 
 def _triples(domain: Domain, states: States, names: list[str]) -> list[Triple]:
-    """Each reading's conditioning, from the plane that touches the solutions at each state."""
+    """The triples of scales that readings use, with less weight where they are ill-conditioned.
+
+    The conditioning comes from the plane that touches the solutions at each state.
+    """
     order = [domain.system.variables.index(name) for name in names]
     slopes = np.nan_to_num(equation_slopes(domain, states))[..., order]
     slopes /= np.abs(slopes).max(axis=-1, keepdims=True) + 1e-300
@@ -206,7 +215,7 @@ def _triples(domain: Domain, states: States, names: list[str]) -> list[Triple]:
     triples = []
     every = itertools.combinations(range(len(names)), 3)
     used = (three for three in every if sum(names[i] in domain.alternatives for i in three) < 2)
-    for scales in itertools.islice(used, 20):
+    for scales in itertools.islice(used, _MOST_TRIPLES):
         a, b, c = (directions[:, scale] for scale in scales)
         pulls = np.abs(np.stack([cross(b, c), cross(c, a), cross(a, b)], axis=1))
         allowed = 1.2 * WORST_CONDITION * pulls / pulls.max(axis=1, keepdims=True)
@@ -228,11 +237,3 @@ def _starting_chart(laws: Array, spans: list[Span]) -> Array:
     series = 1j * heights * _WIDTH / (2 * np.abs(heights[:, 1]).max())
     series[:, 0] += _WIDTH * (places - places.min()) / np.ptp(places)
     return series
-
-
-def _curve(span: Span, series: Array, warp: float) -> Curve:
-    def curve(values: Array) -> Array:
-        point = points_of(span, series, values, warp)
-        return np.stack([point.imag, point.real, np.ones_like(point.real)], axis=-1)
-
-    return curve

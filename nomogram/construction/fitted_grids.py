@@ -17,7 +17,7 @@ from nomogram.construction.bending import (
     Triple,
     bendable,
     closest_law,
-    points_of,
+    scale_curve,
     three_rails,
 )
 from nomogram.construction.links import Workspace, steepness
@@ -27,12 +27,13 @@ from nomogram.geometry.span import Array, Span, States, count
 
 _DEGREE = 5
 _POINTS = 2000
-_HOPELESS = 0.08
+_HOPELESS = 0.08  # a fit with this worst error is not refined
 _REWEIGHTINGS = 10
-_ALONG_SHARED = 1000.0
+_ALONG_SHARED = 1000.0  # the stiffness of terms in the shared variable, for each degree squared
 _PULLS = (1.5e-3, 1.2e-3, 4e-4, 1e-4)  # a weaker one fits closer, with wavier curves
 _SECOND_LINE = 9.0  # the weight of its errors, which the first line multiplies
 _INSIDE = 0.33  # how near a rail, in widths of the chart, the scales of a second line may stand
+_NARROWEST_SECOND_LINE = 0.35  # in widths of the chart
 
 
 def fitted_grids(domain: Domain, work: Workspace) -> list[Geometry]:
@@ -68,20 +69,12 @@ class _Roles(NamedTuple):
 
 
 def _choices(domain: Domain, work: Workspace, states: States) -> list[_Roles]:
-    """The weakest variable runs across both grids, and the strongest stands in the middle.
+    """Roles to try: the weakest variable across both grids, and the strongest in the middle.
 
     What runs across can be found only by trial, so the weakest of the givens is tried first.
     """
-    lines = [work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3]
-    parts: list[tuple[list[str], list[str]]] = [(list(domain.spans), [])]
-    if len(domain.spans) == 5:  # four are on the grids and their line, and one on the second only
-        line = lines[0] if lines else []
-        parts = [
-            ([n for n in domain.spans if n != last], [*(n for n in line if n != last), last])
-            for last in line[1:]
-        ]
     choices = []
-    for four, second in parts:
+    for four, second in _lines(domain, work):
         slopes = np.r_[_law(work, states, four[:3], four[3])[:3], 1]
         weights = dict(zip(four, np.abs(slopes) * [work.span(n).extent for n in four], strict=True))
         rising = sorted(four, key=weights.__getitem__)
@@ -90,13 +83,32 @@ def _choices(domain: Domain, work: Workspace, states: States) -> list[_Roles]:
         for shared in (most_given, free[0]):
             others = [name for name in rising if name != shared]
             middles = [name for name in others if name in second][-1:] or others[1:][::-1]
-            for middle in middles[: 2 if shared == most_given else 1]:
-                outer = sorted((n for n in four if n in others and n != middle), key=second.count)
-                rest = tuple(name for name in second if name != middle)
-                choices.append(
-                    _Roles(shared, tuple(outer[::-1] if second else outer), middle, rest)
-                )
+            tried = 2 if shared == most_given else 1
+            choices += [_roles(four, second, shared, middle) for middle in middles[:tried]]
     return list(dict.fromkeys(choices))
+
+
+def _lines(domain: Domain, work: Workspace) -> list[tuple[list[str], list[str]]]:
+    """The ways to have four variables on the grids and their line, and three or none on a second.
+
+    Of five variables, one is on the second line only, and it comes last there.
+    """
+    if len(domain.spans) != 5:
+        return [(list(domain.spans), [])]
+    line = next((work.ordered(e.names) for e in domain.system.equations if len(e.names) == 3), [])
+    ways = []
+    for last in line[1:]:
+        four = [name for name in domain.spans if name != last]
+        second = [*(name for name in line if name != last), last]
+        ways.append((four, second))
+    return ways
+
+
+def _roles(four: list[str], second: list[str], shared: str, middle: str) -> _Roles:
+    outer = [name for name in four if name not in (shared, middle)]
+    if second:  # one that is on the second line too comes first
+        outer = sorted(outer, key=second.count)[::-1]
+    return _Roles(shared, tuple(outer), middle, tuple(name for name in second if name != middle))
 
 
 def _law(work: Workspace, states: States, givens: list[str], result: str) -> Array:
@@ -106,7 +118,9 @@ def _law(work: Workspace, states: States, givens: list[str], result: str) -> Arr
 
 class _Fitter:
     def __init__(self, work: Workspace, states: States, roles: _Roles) -> None:
-        self.work, self.states, self.shared = work, states, roles.shared
+        self.work = work
+        self.states = states
+        self.shared = roles.shared
         self.names = [*roles.outer, roles.middle, *roles.second]
         self.spans = [work.span(name) for name in self.names]
         scales = [
@@ -131,41 +145,56 @@ class _Fitter:
         series = self.fit.padded(
             [*three_rails(self.spans[:3], law), *[np.zeros(1)] * (len(self.names) - 3)]
         )
-        middle, modulus = series[2][0], series[2][1].imag / (self.spans[2].extent / 2)
+        modulus = series[2][1].imag / (self.spans[2].extent / 2)
         for rail in series[:2]:
+            # This is the term that is linear in the shared variable alone.
             rail[_DEGREE + 1] = 0.5j * of_shared * span.extent * modulus
         if len(self.names) > 3:
-            law = self.law(self.names[3:], self.names[2])
-            *rails, inner = three_rails([*self.spans[3:], self.spans[2]], law)
-            share, stretch = inner[0].real, series[2][1].imag / inner[1].imag
-            width = min((middle.real - _INSIDE) / share, (1 - _INSIDE - middle.real) / (1 - share))
-            for own, rail in zip(series[3:], rails, strict=True):
-                x = middle.real + max(width, 0.35) * (rail[0].real - share)
-                own[:2] = x + 1j * (middle.imag - stretch * inner[0].imag), stretch * rail[1]
+            self.start_second_line(series)
         return series
 
+    def start_second_line(self, series: Coefficients) -> None:
+        """Set the last two series to upright scales, one on each side of the middle scale."""
+        law = self.law(self.names[3:], self.names[2])
+        *rails, inner = three_rails([*self.spans[3:], self.spans[2]], law)
+        middle = series[2][0]
+        share = inner[0].real
+        stretch = series[2][1].imag / inner[1].imag
+        width = min((middle.real - _INSIDE) / share, (1 - _INSIDE - middle.real) / (1 - share))
+        for coefficients, rail in zip(series[3:], rails, strict=True):
+            x = middle.real + max(width, _NARROWEST_SECOND_LINE) * (rail[0].real - share)
+            coefficients[0] = x + 1j * (middle.imag - stretch * inner[0].imag)
+            coefficients[1] = stretch * rail[1]
+
     def chart(self, series: Coefficients) -> Geometry:
-        work, shared, across = self.work.copy(), self.shared, self.work.span(self.shared)
+        work = self.work.copy()
+        shared = self.shared
+        across = work.span(shared)
         carriers: list[Carrier] = []
         grids: list[Relation] = []
-        for name, span, own in zip(self.names[:2], self.spans, series, strict=False):
-            height = partial(_height, across, span, own.imag.reshape(_DEGREE + 1, -1))
+        for name, span, coefficients in zip(self.names[:2], self.spans, series, strict=False):
+            height = partial(_height, across, span, coefficients.imag.reshape(_DEGREE + 1, -1))
             pivot = work.turning_name()
             work.introduce(pivot, partial(_at_states, height, shared, name), role="pivot")
             heights = height(*np.meshgrid(across.spread(9), span.spread(9)))
             slope = steepness(heights, np.ptp(work.states[pivot]))
             first = len(carriers)
+            rail = partial(_rail, coefficients[0].real)
             carriers += [
-                Carrier((pivot,), (work.span(pivot),), partial(_rail, own[0].real), first, True),
+                Carrier((pivot,), (work.span(pivot),), rail, first, is_rail=True),
                 Carrier((shared,), (across,), across.share, first + 1, steepness=slope),
                 Carrier((shared, name), (across, span), height, first + 2),
             ]
             grids.append(Grid((first + 1, first + 2, first)))
-        for name, span, own in zip(self.names[2:], self.spans[2:], series[2:], strict=True):
-            carriers.append(
-                Carrier((name,), (span,), partial(_scale, span, own), len(carriers), True)
-            )
-        lines = [Alignment((0, 6, 3)), Alignment((7, 6, 8))][: len(self.fit.triples)]
+        for name, span, coefficients in zip(
+            self.names[2:], self.spans[2:], series[2:], strict=True
+        ):
+            curve = scale_curve(span, coefficients)
+            carriers.append(Carrier((name,), (span,), curve, len(carriers), is_rail=True))
+        # The grids' rails are carriers 0 and 3, the middle scale is 6, and 7 and 8 are the rest.
+        lines = [Alignment((0, 6, 3))]
+        if len(self.names) > 3:
+            lines.append(Alignment((7, 6, 8)))
         misfit = self.fit.worst(series)
         step = (
             f"{self.names[0]} and {self.names[1]} each have a grid over {shared}, and "
@@ -187,9 +216,13 @@ class _Fitter:
 
 
 def _surface(scale: Bendable, across: Bendable) -> Bendable:
-    """High degrees along the shared variable are the stiffest, or its curves come out as waves."""
+    """The terms of a grid's height: products of those of its two variables.
+
+    High degrees along the shared variable are the stiffest, or the curves come out as waves.
+    """
     values, slopes = (
-        (across.values[:, :, None] * own[:, None, :]).reshape(len(own), -1) for own in scale[:2]
+        (across.values[:, :, None] * terms[:, None, :]).reshape(len(terms), -1)
+        for terms in (scale.values, scale.slopes)
     )
     degrees = np.array(list(itertools.product(range(_DEGREE + 1), repeat=2)))
     stiffness = (1 + degrees[:, 1]) + _ALONG_SHARED * degrees[:, 0] ** 2
@@ -208,8 +241,3 @@ def _at_states(height: partial[Array], shared: str, name: str, states: States) -
 
 def _rail(x: float, heights: Array) -> Array:
     return np.stack([heights, 0 * heights + x, np.ones_like(heights)], axis=-1)
-
-
-def _scale(span: Span, series: Array, values: Array) -> Array:
-    points = points_of(span, series, values)
-    return _rail(points.real, points.imag)  # type: ignore[arg-type]

@@ -8,7 +8,6 @@ from nomogram.construction.links import Workspace
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, add, evaluate, magnitude
 from nomogram.formula.rewrite import cleared, expand, opened
-from nomogram.geometry.span import count, select
 from nomogram.replay import Replay
 
 _MOST_FORMS = 30
@@ -16,13 +15,13 @@ _MOST_NODES = 600
 
 
 def forms_of(equation: Expr, work: Workspace) -> Iterator[Expr]:
-    """The equation itself first. Every other form is checked against the sample states."""
+    """The forms, with the equation itself first. Each other one is checked at sample states."""
     return iter(work.once("forms", equation, lambda: Replay(_search(equation, work.copy()))))
 
 
 def _search(equation: Expr, work: Workspace) -> Iterator[Expr]:
     positive = [name for name in equation.names if work.span(name).low >= 0]
-    probe = select(work.states, slice(None, None, max(1, count(work.states) // 200)))
+    probe = work.some_states(200)
     queue, seen = [equation], {equation}
     for form in queue:
         yield form
@@ -31,14 +30,15 @@ def _search(equation: Expr, work: Workspace) -> Iterator[Expr]:
                 rewritten = rewrite(form) if len(queue) < _MOST_FORMS else []
             except NomogramError:
                 continue
-            for other in rewritten:
-                if other in seen or other.names != equation.names:
+            for new_form in rewritten:
+                if new_form in seen or new_form.names != equation.names:
                     continue
-                seen.add(other)
-                error = np.abs(evaluate(other, probe)) / magnitude(other, probe)
+                seen.add(new_form)
+                error = np.abs(evaluate(new_form, probe)) / magnitude(new_form, probe)
+                # Rounding may spoil a true form at some states, but seldom by much.
                 holds = np.mean(error < 1e-6) > 0.5 and np.mean(error > 1e-4) < 0.01
-                if holds and sum(1 for _ in other.walk()) <= _MOST_NODES:
-                    queue.append(other)
+                if holds and sum(1 for _ in new_form.walk()) <= _MOST_NODES:
+                    queue.append(new_form)
 
 
 def divided_forms(form: Expr) -> Iterator[Expr]:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from nomogram.construction.links import GridLink, Link, Workspace
+from nomogram.construction.links import GridLink, Link, Workspace, lone_rail
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
@@ -14,7 +14,10 @@ from nomogram.geometry.span import Array
 
 
 def family_links(equation: Expr, work: Workspace) -> list[Link]:
-    """A turning line stands upright. What moves it most evenly gets the curves first."""
+    """The grids that can draw an equation in three quantities, the best first.
+
+    A turning line stands upright. The quantity that moves it most evenly should have the curves.
+    """
     names = work.ordered(equation.names)
 
     def slope(name: str) -> Array:
@@ -25,11 +28,12 @@ def family_links(equation: Expr, work: Workspace) -> list[Link]:
 
     links: list[Link] = []
     pivots = [name for name in names if work.quantities[name].role == "pivot"]
-    for upright in (pivots or names[-1:]) if len(names) == 3 else ():
+    uprights = (pivots or names[-1:]) if len(names) == 3 else []
+    for upright in uprights:
         evenness = {n: np.nanpercentile(abs(slope(n) / slope(upright)), 5) for n in names}
-        across, level = sorted((n for n in names if n != upright), key=evenness.__getitem__)
-        links.append(GridLink(equation, across, upright, level))
-        links.append(GridLink(equation, level, upright, across, handicap=0.05))
+        across, family = sorted((n for n in names if n != upright), key=evenness.__getitem__)
+        links.append(GridLink(equation, across, upright, family))
+        links.append(GridLink(equation, family, upright, across, handicap=0.05))
     if len(pivots) > 1:  # both may be carried to a grid of their own
         links += [GridLink(equation, pivots[0], n, pivots[1]) for n in names if n not in pivots]
     return links
@@ -62,25 +66,22 @@ def _either_way_up(domain: Domain, work: Workspace, pair: tuple[str, ...]) -> li
 def _cartesian(domain: Domain, work: Workspace, across: str, upright: str) -> Geometry:
     span = work.span(upright)
 
-    def rail(values: Array) -> Array:
-        return np.stack([span.share(values), np.ones_like(values)], axis=-1)
-
-    def family(level: str) -> Curve:
+    def family(name: str) -> Curve:
         def height(*values: Array) -> Array:
             arrays = np.broadcast_arrays(*values)
-            givens = {across: arrays[0].ravel(), level: arrays[1].ravel()}
+            givens = {across: arrays[0].ravel(), name: arrays[1].ravel()}
             return solve_rows(domain, givens)[upright].reshape(arrays[0].shape)
 
         return height
 
     carriers = [
         Carrier((across,), (work.span(across),), work.span(across).share, 0, steepness=1),
-        Carrier((upright,), (span,), rail, 1, is_rail=True),
+        Carrier((upright,), (span,), lone_rail(span.share), 1, is_rail=True),
     ]
-    levels = [name for name in work.quantities if name not in (across, upright)]
-    for spine, level in enumerate(levels, 2):
-        spans = (work.span(across), work.span(level))
-        carriers.append(Carrier((across, level), spans, family(level), spine))
+    families = [name for name in work.quantities if name not in (across, upright)]
+    for spine, name in enumerate(families, 2):
+        spans = (work.span(across), work.span(name))
+        carriers.append(Carrier((across, name), spans, family(name), spine))
     grids = tuple(Grid((0, index, 1)) for index in range(2, len(carriers)))
-    step = f"{across} runs across and {upright} up; there are curves of {', '.join(levels)}."
+    step = f"{across} runs across and {upright} up; there are curves of {', '.join(families)}."
     return Geometry("cartesian grid", work.quantities, tuple(carriers), (grids,), (step,))

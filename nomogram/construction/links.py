@@ -1,4 +1,7 @@
-"""A link is one way to draw one small equation. Links are joined into a chart."""
+"""A link is one way to draw one small equation. Links are joined into a chart.
+
+A link's `handicap` decides between charts that graduate equally many quantities twice.
+"""
 
 import itertools
 from collections.abc import Callable, Mapping
@@ -12,13 +15,15 @@ from nomogram import typed
 from nomogram.formula.algebra import Expr, evaluate, symbol
 from nomogram.formula.domain import Basis
 from nomogram.geometry.model import Curve, Quantity
-from nomogram.geometry.span import Array, Span, States
+from nomogram.geometry.span import Array, Span, States, count, select
 
 Function = Callable[[Array], Array]
 Result = TypeVar("Result")
-_STEEP = 2.0  # times the mean slope of a curve
+_STEEP = 2.0  # a curve is steep where its slope is this many times its mean
 
-TURNING_LETTERS, CARRIED_LETTERS = "TRPSMNKABC", "XYZWVUEFGH"
+# The letters that name turning lines and carried values. The first that is free is taken.
+TURNING_LETTERS = "TRPSMNKABC"
+CARRIED_LETTERS = "XYZWVUEFGH"
 
 
 class Parallel(NamedTuple):
@@ -61,13 +66,13 @@ class GridLink(NamedTuple):
     equation: Expr
     across: str
     upright: str
-    level: str
+    family: str  # the quantity that has a curve for each value
     kind: str = "grid of curves"
     handicap: float = 0.0
 
 
 class Bent(NamedTuple):
-    """A rail at x = 0 that `rails` gives the heights of, and two fitted scales as x + iy."""
+    """A rail at x = 0, whose heights are in `rails`, and two fitted scales as x + iy."""
 
     rails: Mapping[str, Function]
     points: Mapping[str, Function]
@@ -77,6 +82,20 @@ class Bent(NamedTuple):
 
 
 Link = Parallel | Cauchy | Determinant | Pair | GridLink | Bent
+
+
+def quantities_of(link: Link) -> set[str]:
+    match link:
+        case Parallel():
+            return set(link.rails)
+        case Cauchy():
+            return {*link.rails, *link.others}
+        case Determinant():
+            return {name for group in link.curves for name in group}
+        case Pair() | GridLink():
+            return set(link.equation.names)
+        case Bent():
+            return {*link.rails, *link.points}
 
 
 @dataclass
@@ -93,18 +112,25 @@ class Workspace:
     results_of_laws: Mapping[str, str] = field(default_factory=dict)
     has_second_unit: frozenset[str] = frozenset()
     reserved: frozenset[str] = frozenset()  # the spec's other names
-    found: dict[object, Any] = field(default_factory=dict)  # shared by all copies
+    memo: dict[object, Any] = field(
+        default_factory=dict
+    )  # results of searches, shared by all copies
 
     def once(self, what: str, equation: Expr, find: Callable[[], Result]) -> Result:
-        """Another copy may give another turning line the same name, so definitions count."""
-        is_own = any(self.quantities[name].compute for name in equation.names)
-        key = what, equation, *(q.definition for q in self.quantities.values() if is_own)
+        """The result of `find`, worked out once for each `what` and equation.
+
+        Two copies may give one name to different turning lines, so the key of an equation that
+        holds an introduced quantity has the definitions too.
+        """
+        key: tuple[object, ...] = what, equation
+        if any(self.quantities[name].compute for name in equation.names):
+            key += tuple(quantity.definition for quantity in self.quantities.values())
         return self.remembered(key, find)
 
     def remembered(self, key: object, find: Callable[[], Result]) -> Result:
-        if key not in self.found:
-            self.found[key] = find()
-        return self.found[key]
+        if key not in self.memo:
+            self.memo[key] = find()
+        return self.memo[key]
 
     def copy(self) -> "Workspace":
         return replace(
@@ -114,6 +140,10 @@ class Workspace:
             further=dict(self.further),
         )
 
+    def some_states(self, about: int) -> dict[str, Array]:
+        """About so many of the states, at even steps through them."""
+        return select(self.states, slice(None, None, max(1, count(self.states) // about)))
+
     def span(self, name: str) -> Span:
         return self.quantities[name].span
 
@@ -121,9 +151,13 @@ class Workspace:
         return [name for name in self.quantities if name in names]
 
     def free_letter(self, wanted: str) -> str:
-        """The first of these that is not the user's."""
-        own = [name for name, quantity in self.quantities.items() if quantity.role == "variable"]
-        taken = {typed.spelling(name).rstrip("0123456789_") for name in (*own, *self.reserved)}
+        """The first of the `wanted` letters that no name in the spec is spelt with."""
+        variables = [
+            name for name, quantity in self.quantities.items() if quantity.role == "variable"
+        ]
+        taken = {
+            typed.spelling(name).rstrip("0123456789_") for name in (*variables, *self.reserved)
+        }
         return next((letter for letter in wanted if letter not in taken), wanted[0] * 3)
 
     def turning_name(self) -> str:
@@ -139,20 +173,22 @@ class Workspace:
         for name, meaning in self.hidden.items():
             if name in self.quantities or len(meaning.names) < 2:
                 continue
-            own = evaluate(meaning, self.states)
-            if not (own > 0).all() or np.ptp(np.sign(values)):
+            hidden_values = evaluate(meaning, self.states)
+            if not (hidden_values > 0).all() or np.ptp(np.sign(values)):
                 continue
-            fit = affine_fit(log_size(values), np.log(own))
+            fit = affine_fit(log_size(values), np.log(hidden_values))
             if fit is not None and self.introduce_hidden(name):
                 power = round(float(fit[0]), 9)
-                return symbol(name) ** power * float(np.median(values / own**power))
-        name, compute = self.turning_name(), partial(evaluate, definition)
+                return symbol(name) ** power * float(np.median(values / hidden_values**power))
+        name = self.turning_name()
+        compute = partial(evaluate, definition)
         if self.introduce(name, compute, role="pivot", definition=str(definition)):
             return symbol(name)
         return None
 
     def introduce_hidden(self, name: str) -> bool:
-        compute, definition = partial(evaluate, self.hidden[name]), str(self.hidden[name])
+        compute = partial(evaluate, self.hidden[name])
+        definition = str(self.hidden[name])
         return self.introduce(name, compute, role="pivot", definition=definition, is_named=True)
 
     def introduce(self, name: str, compute: Callable[[States], Array], **about: object) -> bool:
@@ -160,8 +196,10 @@ class Workspace:
         values = compute(self.states)
         if not np.isfinite(values).all() or np.ptp(values) <= 1e-9 * np.abs(values).max():
             return False
-        self.states[name], self.further[name] = values, (more := compute(self.further))
-        span = Span.of(np.r_[values, more[np.isfinite(more)]])
+        further = compute(self.further)
+        self.states[name] = values
+        self.further[name] = further
+        span = Span.of(np.r_[values, further[np.isfinite(further)]])
         self.quantities[name] = Quantity(span, compute=compute, **about)  # type: ignore[arg-type]
         return True
 
@@ -169,7 +207,8 @@ class Workspace:
 def affine_fit(target: Array, *sources: Array, within: float = 1e-8) -> Array | None:
     """The factors and offset that make `target` of `sources`, if it is exactly such a sum."""
     rows = np.array([*sources, target])
-    if not (usable := np.isfinite(rows).all(axis=0)).all():
+    usable = np.isfinite(rows).all(axis=0)
+    if not usable.all():
         if usable.mean() < 0.9:
             return None
         rows = rows[:, usable]
@@ -187,7 +226,8 @@ def affine_fit(target: Array, *sources: Array, within: float = 1e-8) -> Array | 
 def turns(values: Array) -> int:
     """How often a run of values turns back."""
     moves = np.diff(values)
-    return int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 1e-9 * np.abs(values[1:])]))))
+    beyond_rounding = np.abs(moves) > 1e-9 * np.abs(values[1:])
+    return int(np.count_nonzero(np.diff(np.sign(moves[beyond_rounding]))))
 
 
 def log_size(values: Array) -> Array:
@@ -198,27 +238,49 @@ def scaled(function: Function, factor: float, offset: float = 0.0) -> Function:
     return lambda values: factor * function(values) + offset
 
 
+def composed(first: Function, second: Function) -> Function:
+    return lambda values: second(first(values))
+
+
+def sorted_table(keys: Array, values: Array) -> Array:
+    """The two as rows for `np.interp`: only their finite pairs, in order of the keys."""
+    table = np.array([keys, values])
+    table = table[:, np.isfinite(table).all(axis=0)]
+    return table[:, np.argsort(table[0])]
+
+
+def lone_rail(shares: Function) -> Curve:
+    """The curve of a rail that no line meets, so that it needs only a height and a weight."""
+    return lambda values: np.stack([shares(values), np.ones_like(values)], axis=-1)
+
+
 def level_under(span: Span, height: Function) -> Function:
     """Shares of a level scale under one curve: even, or stretched where the curve is steep."""
-    shares = (1 - np.cos(np.linspace(0, np.pi, 2000))) / 2
+    shares = (1 - np.cos(np.linspace(0, np.pi, 2000))) / 2  # closer together at the ends
 
-    def steps(way: Span) -> tuple[Array, Array]:
-        rises = np.nan_to_num(np.diff(height(way.at(shares))))
+    def steps(spacing: Span) -> tuple[Array, Array]:
+        rises = np.nan_to_num(np.diff(height(spacing.at(shares))))
         return np.diff(shares), rises / np.abs(rises).sum()
 
-    def steepest(way: Span) -> float:
-        runs, rises = steps(way)
+    def steepest(spacing: Span) -> float:
+        runs, rises = steps(spacing)
         return float(np.abs(rises / runs).max())
 
-    even = min(span, replace(span, whole=span.high - span.low), key=steepest)
+    linear = replace(span, whole=span.high - span.low)
+    even = min(span, linear, key=steepest)
     if steepest(even) < _STEEP:
         return even.share
     lengths = np.r_[0, np.cumsum(np.hypot(*steps(even)))]
-    far = np.r_[-1, shares, 2], np.r_[-1, lengths / lengths[-1], 2]
-    return lambda values: np.interp(even.share(values), *far)
+    # Shares follow the length of the curve, and run on for a whole range past each end.
+    table = np.r_[-1, shares, 2], np.r_[-1, lengths / lengths[-1], 2]
+    return lambda values: np.interp(even.share(values), *table)
 
 
 def steepness(heights: Array, rail_length: float) -> float:
-    """From the heights of curves (rows) at even steps across their grid."""
+    """The slope of a grid's steeper curves, in rail lengths for each width of the grid.
+
+    `heights` has a row for each curve, at even steps across. The result is never 0, which would
+    mean that there is no grid.
+    """
     slopes = np.abs(np.diff(heights, axis=1)) * (heights.shape[1] - 1) / rail_length
     return float(np.quantile(np.nan_to_num(slopes, posinf=0), 0.9)) + 1e-3

@@ -10,6 +10,8 @@ from nomogram.construction.links import Parallel, Workspace, affine_fit, log_siz
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.geometry.span import Array, Span, States
 
+EXPONENT_DENOMINATOR = 5040  # 7!, so that the usual exponents are whole multiples of 1/5040
+
 
 class Monomial(NamedTuple):
     """|W| = exp(log_coefficient) · Π |base|^exponent."""
@@ -32,7 +34,7 @@ def as_monomial(values: Array, bases: Sequence[str], work: Workspace) -> Monomia
 
 
 def log_slopes(equation: Expr, names: Sequence[str], states: States) -> Array:
-    """By state and name, in proportion to d(equation)/d(log name)."""
+    """Slopes in proportion to d(equation)/d(log name), by state and name."""
     slopes = [
         evaluate(equation, {**states, name: states[name] * (1 + 1e-5)})
         - evaluate(equation, {**states, name: states[name] / (1 + 1e-5)})
@@ -42,6 +44,7 @@ def log_slopes(equation: Expr, names: Sequence[str], states: States) -> Array:
 
 
 def _fraction(exponent: float) -> Fraction:
+    """The simplest fraction that the exponent rounds to. A larger denominator must fit closer."""
     for most in (1_000, 100_000):
         near = Fraction(exponent).limit_denominator(most)
         if abs(near - exponent) < 1e-9 * (1_000 / most):

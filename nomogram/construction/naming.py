@@ -23,8 +23,8 @@ def with_forward_order(geometry: Geometry, givens: Sequence[str]) -> Geometry:
 def in_order_of_work(geometry: Geometry, work: Workspace) -> Geometry:
     geometry = with_forward_order(geometry, work.problems[0])
     steps = direct_steps(geometry, geometry.relations, work.problems[0])
-    found = dict.fromkeys([*(step.unknown for step in steps), *geometry.quantities])
-    nameless = [name for name in found if _is_nameless(geometry, name)]
+    in_order = dict.fromkeys([*(step.unknown for step in steps), *geometry.quantities])
+    nameless = [name for name in in_order if _is_nameless(geometry, name)]
     blank = [name for name in nameless if geometry.quantities[name].role == "pivot"]
     carried = [name for name in nameless if name not in blank]
     turning_letter, carried_letter = map(work.free_letter, (TURNING_LETTERS, CARRIED_LETTERS))
@@ -41,7 +41,7 @@ def _counted(names: Sequence[str], letter: str) -> dict[str, str]:
 
 
 def _is_nameless(geometry: Geometry, name: str) -> bool:
-    """A blank line is a turning line, even if the spec has a name for its value."""
+    """Whether the quantity needs a letter. A turning line does, even if the spec names it."""
     quantity = geometry.quantities[name]
     if quantity.role == "carried":
         return not quantity.is_named and not quantity.owner

@@ -13,7 +13,7 @@ import numpy as np
 
 from nomogram import limits
 from nomogram.construction.additive import TangledError, Term, Total, total_of
-from nomogram.construction.links import Function, Workspace
+from nomogram.construction.links import Function, Workspace, composed, sorted_table
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.algebra import evaluate
@@ -29,9 +29,10 @@ _NODES = 2001
 _MOST_LENGTHS = 5
 _UNSEEN = 0.03  # of a point: a term that turns back by less is drawn as if it did not
 _BEYOND = 0.15  # of the way between the least and the greatest total, to reach round numbers
-# The height of a line, as shares: with numbers on one side or both; and the gap over the total.
+# Heights, in pitches: of a line with numbers on one side or both, and of the gap over the total.
 _ONE_SIDE, _BOTH_SIDES, _GAP = 1.0, 1.7, 1.0
-_PITCH_MM = (7.4, 22.0)
+_LEAST_PITCH_MM = 7.4  # for a line's ticks and numbers
+_MOST_PITCH_MM = 22.0  # lines further apart no longer seem to belong together
 
 
 def points_charts(domain: Domain, work: Workspace) -> list[Geometry]:
@@ -39,7 +40,8 @@ def points_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     try:
         if domain.system.freedom < 2:
             raise TangledError("a points chart needs two free variables or more")
-        givens = survey(domain)[1][0].givens
+        _, questions = survey(domain)
+        givens = questions[0].givens
         return [_Builder(domain, work, total_of(domain, work, givens)).chart()]
     except TangledError:
         if is_asked_for:
@@ -49,24 +51,28 @@ def points_charts(domain: Domain, work: Workspace) -> list[Geometry]:
 
 class _Builder:
     def __init__(self, domain: Domain, work: Workspace, total: Total) -> None:
-        self.domain, self.work, self.total = domain, work, total
+        self.domain = domain
+        self.work = work
+        self.total = total
         self.letter = work.free_letter("PSNKM")
-        self.quantities, self.carriers = dict(work.quantities), list[Carrier]()
+        self.quantities = dict(work.quantities)
+        self.carriers: list[Carrier] = []
         self.heights = [_ONE_SIDE]  # of each line, with the ruler's first
         ends = [_ends(term, work) for term in total.terms]
-        self.lows = [low for low, _ in ends]
+        self.zeros = [low for low, _ in ends]  # each term's value at 0 points
         self.per_unit = _LONGEST / max(high - low for low, high in ends)
         self.results = [name for name in domain.spans if name not in total.value.names]
         # The points are counted so that the first result grows with them.
         totals, first = evaluate(total.value, work.states), work.states[self.results[0]]
         if first[np.argmax(totals)] < first[np.argmin(totals)]:
-            self.lows, self.per_unit = [high for _, high in ends], -self.per_unit
+            self.zeros = [high for _, high in ends]
+            self.per_unit = -self.per_unit
 
     def points(self, index: int, states: States) -> Array:
-        return (evaluate(self.total.terms[index].value, states) - self.lows[index]) * self.per_unit
+        return (evaluate(self.total.terms[index].value, states) - self.zeros[index]) * self.per_unit
 
     def total_points(self, states: States) -> Array:
-        return np.sum([self.points(index, states) for index in range(len(self.lows))], axis=0)
+        return np.sum([self.points(index, states) for index in range(len(self.zeros))], axis=0)
 
     def carry(self, names: tuple[str, ...], spans: tuple[Span, ...], curve: Curve) -> int:
         self.carriers.append(Carrier(names, spans, curve, len(self.carriers)))
@@ -77,21 +83,23 @@ class _Builder:
         return len(self.heights) - 1
 
     def chart(self) -> Geometry:
-        relations, terms = list[Relation](), []
+        relations: list[Relation] = []
+        terms = []
         for index, term in enumerate(self.total.terms):
             name = f"{self.letter}_{term.names[0]}"
             self.quantities[name] = Quantity(_RULER, "term", partial(self.points, index))
             ruler = self.carry((name,), (_RULER,), partial(_on_line, _RULER.share, 0))
-            self.carriers[ruler] = replace(self.carriers[ruler], spine=0)
+            self.carriers[ruler] = replace(self.carriers[ruler], spine=0)  # all share one ruler
             relations.append(Upright((self.row(index), ruler)))
             terms.append((name, 1))
-        name, span = f"Σ{self.letter}", self.span_of_totals()
+        name = f"Σ{self.letter}"
+        span = self.span_of_totals()
         self.quantities[name] = Quantity(span, "carried", self.total_points, is_named=True)
         self.heights.append(_ONE_SIDE + _GAP)
         totals = self.carry((name,), (span,), partial(_on_line, span.share, len(self.heights) - 1))
         relations.append(Addition(name, tuple(terms)))
         for result, to_total in zip(self.results, self.conversions(), strict=True):
-            share = partial(lambda convert, values: span.share(convert(values)), to_total)
+            share = composed(to_total, span.share)
             curve = partial(_on_line, share, self.new_line(result))
             row = self.carry((result,), (self.work.span(result),), curve)
             relations.append(Upright((row, totals)))
@@ -109,7 +117,9 @@ class _Builder:
         )
 
     def row(self, index: int) -> int:
-        name, *others = names = self.total.terms[index].names
+        """Add the carrier of a term. With a discrete variable it has a row for each value."""
+        names = self.total.terms[index].names
+        name, *others = names
         spans = tuple(map(self.work.span, names))
         if not others:
             return self.carry(names, spans, self.lengths(index, name, {}))
@@ -117,7 +127,7 @@ class _Builder:
         return self.carry(names, spans, partial(_between_names, spans[1], rows))
 
     def lengths(self, index: int, name: str, held: States) -> Curve:
-        """A term that turns back or jumps goes on along the next line."""
+        """The curve of one row. Where the term turns back or jumps, it goes on to a new line."""
 
         def points(values: Array) -> Array:
             return self.points(index, {**held, name: values})
@@ -133,6 +143,7 @@ class _Builder:
         return partial(_in_lengths, points, breaks, lines)
 
     def span_of_totals(self) -> Span:
+        """The span of the totals, widened to round numbers."""
         totals = np.r_[self.total_points(self.work.states), self.total_points(self.work.further)]
         step = 10.0 ** math.floor(math.log10(np.ptp(totals) / 8))
         low = max(math.floor(totals.min() / step - 0.3) * step, 0)
@@ -140,9 +151,11 @@ class _Builder:
         return Span(float(f"{low:.12g}"), float(f"{high:.12g}"), high - low)
 
     def conversions(self) -> list[Function]:
-        """For each result, its total: from a table along the ways from the least to the greatest.
+        """For each result, the function from its value to the total.
 
-        A way leaps where a term jumps, so there are three, which leap in different places.
+        Each is a table, taken along paths from the least total to the greatest. A path leaps where
+        a term jumps, so there are three that leap in different places: the givens move together,
+        in turn, and in reverse turn.
         """
         states, names = self.work.states, sorted(self.total.value.names)
         ends = [pick(self.total_points(states)) for pick in (np.argmin, np.argmax)]
@@ -150,19 +163,19 @@ class _Builder:
         turns = np.linspace(0, len(names), _NODES)
         givens = {}
         for place, name in enumerate(names):
-            in_turn, in_reverse = (
-                np.clip(turns - n, 0, 1) for n in (place, len(names) - 1 - place)
-            )
+            in_turn = np.clip(turns - place, 0, 1)
+            in_reverse = np.clip(turns - (len(names) - 1 - place), 0, 1)
             start, end = self.work.span(name).share(states[name][ends])
             shares = start + np.r_[together, in_turn, in_reverse] * (end - start)
             givens[name] = np.r_[self.work.span(name).at(shares), states[name]]
-        solved, totals, found = solve_rows(self.domain, givens), self.total_points(givens), []
+        solved = solve_rows(self.domain, givens)
+        totals = self.total_points(givens)
+        conversions: list[Function] = []
         for name in self.results:
             span = self.work.span(name)
-            table = np.array([span.measure(solved[name]), totals])
-            table = table[:, np.isfinite(table).all(axis=0)]
-            found.append(partial(_looked_up, span, *table[:, np.argsort(table[0])]))
-        return list(found)
+            table = sorted_table(span.measure(solved[name]), totals)
+            conversions.append(partial(_looked_up, span, *table))
+        return conversions
 
 
 def _ends(term: Term, work: Workspace) -> tuple[float, float]:
@@ -177,7 +190,10 @@ def _ends(term: Term, work: Workspace) -> tuple[float, float]:
 def _folds(points: Function, span: Span, name: str) -> list[float]:
     """The roundest values that stand, to the eye, where the term turns back."""
     values = span.spread(_NODES)
-    heights, folds, last, way = points(values), list[float](), 0, 0.0
+    heights = points(values)
+    folds: list[float] = []
+    last = 0  # the furthest node of the present run
+    way = 0.0  # 1 while the term rises, −1 while it falls, and 0 until it has visibly moved
     for index, height in enumerate(heights.tolist()):
         move = height - heights[last]
         if move * way > 0 or (not way and abs(move) > _UNSEEN):
@@ -197,8 +213,9 @@ def _folds(points: Function, span: Span, name: str) -> list[float]:
 
 
 def _roundest(points: Function, value: float, span: Span) -> float:
+    """The roundest value near this one that gives the same points, to the eye."""
     size = math.floor(math.log10(span.high - span.low))
-    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])
+    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])  # no −0
     is_close = np.abs(points(near) - points(np.array(value))) < _UNSEEN
     return float(near[np.argmax(is_close & (np.abs(span.share(near) - span.share(value)) < 0.03))])
 
@@ -218,11 +235,12 @@ def _looked_up(span: Span, measures: Array, totals: Array, values: Array) -> Arr
 
 
 def _in_lengths(points: Function, breaks: Sequence[Jump], lines: Sequence[int], at: Array) -> Array:
-    line = np.take(lines, np.searchsorted([each.divider for each in breaks], at))
+    line = np.take(lines, np.searchsorted([jump.divider for jump in breaks], at))
     return points(at) / _LONGEST + 1j * line
 
 
 def _between_names(span: Span, rows: Sequence[Curve], values: Array, names: Array) -> Array:
+    """The point on the row of each discrete value, blending two rows for a value between them."""
     places = np.interp(span.measure(names), span.measure(np.array(span.points)), range(len(rows)))
     return np.sum(
         [np.maximum(1 - np.abs(places - place), 0) * row(values) for place, row in enumerate(rows)],
@@ -231,9 +249,9 @@ def _between_names(span: Span, rows: Sequence[Curve], values: Array, names: Arra
 
 
 def _in_rows(heights: Sequence[float], geometry: Geometry, box: Box) -> Geometry:
-    """The lines share the height of the box, up to a pitch at which they still belong together."""
-    pitch = min(box.height / sum(heights[1:]), _PITCH_MM[1])
-    if pitch < _PITCH_MM[0]:
+    """The geometry on the paper, with its lines sharing the height of the box."""
+    pitch = min(box.height / sum(heights[1:]), _MOST_PITCH_MM)
+    if pitch < _LEAST_PITCH_MM:
         raise NoRoomError("there is no room for its rows")
     drops = np.array(list(itertools.accumulate(heights))) - heights[0]
     levels = box.top - pitch * drops

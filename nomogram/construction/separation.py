@@ -13,7 +13,9 @@ from nomogram.formula.algebra import Expr, evaluate
 from nomogram.geometry.model import Curve
 from nomogram.geometry.span import Array
 
-_NODES = np.array([0.04, 0.17, 0.29, 0.43, 0.55, 0.68, 0.83, 0.97])
+_NODES = np.array([0.04, 0.17, 0.29, 0.43, 0.55, 0.68, 0.83, 0.97])  # shares of a range
+# The second variable of a net takes them shuffled, so that the pairs are spread over the net.
+_SHUFFLED_NODES = np.roll(_NODES[[0, 3, 6, 1, 4, 7, 2, 5]], 3)
 _RANK_CUT = 1e-10
 VariableGroup = tuple[str, ...]  # one variable, or the two of a net
 
@@ -40,12 +42,15 @@ class Separation(NamedTuple):
 
 
 def separate(form: Expr, groups: Sequence[VariableGroup], work: Workspace) -> Separation | None:
-    """None unless two or three functions of each group are enough, as a straight edge needs."""
+    """The form separated, or None if a group needs other than two or three functions.
+
+    A straight edge can do no more, since a point has three homogeneous coordinates.
+    """
     nodes = []
     env: dict[str, Array] = {}
     for axis, group in enumerate(groups):
-        shares = [_NODES, np.roll(_NODES[[0, 3, 6, 1, 4, 7, 2, 5]], 3)]
-        nodes.append({name: work.span(name).at(shares[i]) for i, name in enumerate(group)})
+        shares = zip(group, (_NODES, _SHUFFLED_NODES), strict=False)
+        nodes.append({name: work.span(name).at(share) for name, share in shares})
         env |= {name: np.moveaxis(v[:, None, None], 0, axis) for name, v in nodes[axis].items()}
     table = evaluate(form, env)
     if not np.isfinite(table).all():

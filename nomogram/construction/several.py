@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.construction.links import TURNING_LETTERS, Function, Workspace, turns
+from nomogram.construction.links import (
+    TURNING_LETTERS,
+    Function,
+    Workspace,
+    composed,
+    sorted_table,
+    turns,
+)
 from nomogram.construction.naming import in_order_of_work, with_forward_order
 from nomogram.formula.domain import Domain, bases_among
 from nomogram.formula.solutions import solve_rows
@@ -27,7 +34,7 @@ _BEYOND = 0.15  # of its range: a scale runs on past its ends, to a round number
 class _Follower(NamedTuple):
     name: str
     leader: str  # the result on whose axis it falls
-    on_leader: Function  # the leader's value at each of its own
+    on_leader: Function  # from the follower's value to the leader's
 
 
 class _Reduced(NamedTuple):
@@ -37,23 +44,30 @@ class _Reduced(NamedTuple):
 
 
 def charts_of_several(construct: Construction, domain: Domain, work: Workspace) -> list[Geometry]:
-    """Where two givens fix the rest, only those of one line, with one scale for each variable."""
+    """A construction's charts for several laws.
+
+    Where two givens fix the rest, only charts of one line and one scale a variable are kept.
+    """
     reduced = work.remembered("one result an axis", partial(_reduced, domain, work))
-    found: list[Geometry] = []
+    charts: list[Geometry] = []
     for chart in construct(reduced.domain, reduced.work):
         is_one_line = len(chart.alignments) == 1 and len(chart.moves) == 1
         has_twins = any(chart.homes.count(name) > 1 for name in chart.variables)
         if (is_one_line and not has_twins) or domain.system.freedom > 2:
             chart = in_order_of_work(chart, reduced.work)
-            found += _completed(chart, reduced.followers, work)
-    return [with_forward_order(chart, work.problems[0]) for chart in found]
+            charts += _completed(chart, reduced.followers, work)
+    return [with_forward_order(chart, work.problems[0]) for chart in charts]
 
 
 def _reduced(domain: Domain, work: Workspace) -> _Reduced:
-    equations, followers = domain.system.equations, list[_Follower]()
-    leaders = list[str]()
+    """The problem without the results that fall on the axis of an earlier one."""
+    equations = domain.system.equations
+    followers: list[_Follower] = []
+    leaders: list[str] = []
     for name in work.results_of_laws:
-        leader = next((other for other in leaders if _rises_with(domain.states, name, other)), "")
+        leader = next(
+            (other for other in leaders if _is_monotone_in(domain.states, name, other)), ""
+        )
         if leader and sum(name in equation.names for equation in equations) == 1:
             followers.append(_Follower(name, leader, _conversion(domain, work, name, leader)))
         else:
@@ -66,7 +80,7 @@ def _reduced(domain: Domain, work: Workspace) -> _Reduced:
     spans = without(domain.spans)
     system = System(tuple(spans), tuple(e for e in equations if not e.names & gone))
     bases = tuple(basis for basis in domain.bases if gone.isdisjoint(basis))
-    smaller = replace(
+    smaller_domain = replace(
         domain,
         system=system,
         spans=spans,
@@ -74,53 +88,63 @@ def _reduced(domain: Domain, work: Workspace) -> _Reduced:
         states=without(domain.states),
         results=tuple(name for name in domain.results if name not in gone),
     )
-    own = replace(
+    smaller_work = replace(
         work,
         quantities=without(work.quantities),
         states=without(work.states),
         further=without(work.further),
         problems=tuple(givens for givens in work.problems if gone.isdisjoint(givens)) or bases[:1],
         hidden={},
-        found={},
+        memo={},
     )
-    return _Reduced(smaller, own, followers)
+    return _Reduced(smaller_domain, smaller_work, followers)
 
 
-def _rises_with(states: States, name: str, other: str) -> bool:
-    """Or falls: whether, over all the states, it is a function of the other that never turns."""
+def _is_monotone_in(states: States, name: str, other: str) -> bool:
+    """Whether, over all the states, `name` is a function of `other` that never turns back."""
     return not turns(states[name][np.argsort(states[other])])
 
 
 def _conversion(domain: Domain, work: Workspace, name: str, leader: str) -> Function:
-    """From a table of both, along the straight way from the least of the leader to its greatest."""
+    """The function from a follower's value to its leader's.
+
+    It is a table of both, taken along the straight path from the leader's least to its greatest.
+    """
     states = domain.states
     ends = [np.argmin(states[leader]), np.argmax(states[leader])]
-    shares, givens = np.linspace(-_BEYOND, 1 + _BEYOND, _TABLE_ROWS), {}
+    shares = np.linspace(-_BEYOND, 1 + _BEYOND, _TABLE_ROWS)
+    givens = {}
     for given in next(b for b in (*work.problems, *domain.bases) if name not in b):
         start, end = domain.spans[given].share(states[given][ends])
         givens[given] = domain.spans[given].at(start + shares * (end - start))
     solved = solve_rows(domain, givens)
-    span, its_span = domain.spans[name], domain.spans[leader]
-    table = np.array([span.measure(solved[name]), its_span.measure(solved[leader])])
-    table = table[:, np.isfinite(table).all(axis=0)]
-    own, its = table[:, np.argsort(table[0])]
-    return lambda values: its_span.value(np.interp(span.measure(values), own, its, np.nan, np.nan))
+    span, leader_span = domain.spans[name], domain.spans[leader]
+    measures, on_leader = sorted_table(
+        span.measure(solved[name]), leader_span.measure(solved[leader])
+    )
+
+    def convert(values: Array) -> Array:
+        return leader_span.value(
+            np.interp(span.measure(values), measures, on_leader, np.nan, np.nan)
+        )
+
+    return convert
 
 
 def _completed(
     chart: Geometry, followers: Sequence[_Follower], work: Workspace
 ) -> Iterator[Geometry]:
-    """The plainest first: with every result on the line, and then with level moves."""
+    """The chart with its followers added: first facing their leaders, then read level."""
     axes = {
         carrier.quantities[0]: index
         for index, carrier in enumerate(chart.carriers)
-        if _law_result(chart, carrier.quantities[0], work) and not carrier.is_net
+        if _is_law_result(chart, carrier.quantities[0], work) and not carrier.is_net
     }
     on_lines = {member for line in chart.alignments for member in line.members}
     if any(axes.get(follower.leader) not in on_lines for follower in followers):
         return
-    others = {name: q for name, q in chart.quantities.items() if name not in work.quantities}
-    chart = replace(chart, quantities={**work.quantities, **others})
+    introduced = {name: q for name, q in chart.quantities.items() if name not in work.quantities}
+    chart = replace(chart, quantities={**work.quantities, **introduced})
     if _can_face(chart, axes, followers, work):
         yield _facing(chart, axes, followers)
     if chart.beside or not on_lines.issuperset(axes.values()) or _has_facing(chart, axes):
@@ -131,7 +155,7 @@ def _completed(
         yield _beside_bare_axes(chart, axes, followers, work)
 
 
-def _law_result(chart: Geometry, name: str, work: Workspace) -> bool:
+def _is_law_result(chart: Geometry, name: str, work: Workspace) -> bool:
     return (chart.quantities[name].owner or name) in work.results_of_laws
 
 
@@ -154,10 +178,11 @@ def _with(chart: Geometry, carriers: Sequence[Carrier], added: Sequence[Relation
 
 
 def _facing(chart: Geometry, axes: Mapping[str, int], followers: Sequence[_Follower]) -> Geometry:
-    carriers, added = list(chart.carriers), []
+    carriers = list(chart.carriers)
+    added = []
     for name, leader, on_leader in followers:
         host = carriers[axes[leader]]
-        curve = partial(_after, on_leader, host.curve)
+        curve = composed(on_leader, host.curve)
         added.append(Coincidence((axes[leader], len(carriers))))
         carriers.append(
             replace(host, quantities=(name,), spans=(chart.quantities[name].span,), curve=curve)
@@ -165,17 +190,15 @@ def _facing(chart: Geometry, axes: Mapping[str, int], followers: Sequence[_Follo
     return _with(chart, carriers, added)
 
 
-def _after(first: Function, second: Function, values: Array) -> Array:
-    return second(first(values))
-
-
 def _beside_leaders(
     chart: Geometry, axes: Mapping[str, int], followers: Sequence[_Follower]
 ) -> Geometry:
-    carriers, added = list(chart.carriers), []
+    carriers = list(chart.carriers)
+    added = []
     for name, leader, on_leader in followers:
         added.append(Level((len(carriers), axes[leader])))
-        carriers.append(Carrier((name,), (chart.quantities[name].span,), on_leader, -len(carriers)))
+        spine = -len(carriers)  # negative, so that no other carrier has it
+        carriers.append(Carrier((name,), (chart.quantities[name].span,), on_leader, spine))
     bank = tuple(dict.fromkeys(axes[follower.leader] for follower in followers))
     return replace(
         _with(chart, carriers, added),
@@ -189,7 +212,9 @@ def _beside_bare_axes(
     chart: Geometry, axes: Mapping[str, int], followers: Sequence[_Follower], work: Workspace
 ) -> Geometry:
     """Each axis becomes a turning line, numbered like the result whose scale has moved aside."""
-    quantities, carriers, moved = dict(chart.quantities), list(chart.carriers), []
+    quantities = dict(chart.quantities)
+    carriers = list(chart.carriers)
+    moved = []
     letter = work.free_letter(TURNING_LETTERS[1:] if chart.has_turning_lines else TURNING_LETTERS)
     for name, index in axes.items():
         stem = work.results_of_laws[quantities[name].owner or name]
@@ -200,11 +225,11 @@ def _beside_bare_axes(
         carriers[index] = replace(carriers[index], quantities=(line,))
         moved.append(_Follower(name, name, np.asarray))
     order = [*work.results_of_laws]
-    every = sorted(
+    results = sorted(
         [*moved, *followers], key=lambda f: order.index(quantities[f.name].owner or f.name)
     )
     bare = replace(chart, quantities=quantities, carriers=tuple(carriers))
-    return replace(_beside_leaders(bare, axes, every), bank=tuple(axes.values()))
+    return replace(_beside_leaders(bare, axes, results), bank=tuple(axes.values()))
 
 
 def _value_of(name: str, states: States) -> Array:

@@ -21,9 +21,12 @@ def tidied(geometry: Geometry) -> Geometry:
 
 
 def _without(geometry: Geometry, facing: Relation, bare: int, scale: int) -> Geometry:
+    """The geometry without the `bare` turning line, whose relations pass to the facing `scale`."""
+
     def renumbered(relation: Relation) -> Relation:
         members = (scale if member == bare else member for member in relation.members)
-        return replace(relation, members=tuple(member - (member > bare) for member in members))
+        shifted = (member - 1 if member > bare else member for member in members)
+        return replace(relation, members=tuple(shifted))
 
     (name,) = geometry.carriers[bare].quantities
     gone = geometry.quantities[name]
@@ -31,18 +34,19 @@ def _without(geometry: Geometry, facing: Relation, bare: int, scale: int) -> Geo
     def computed(compute: Callable[[States], Array], states: States) -> Array:
         """What was defined by the turning line still needs its value."""
         if gone.compute:
-            with suppress(KeyError):  # it comes before the turning line, and so does not
+            # A quantity that precedes the turning line may lack its inputs, and does not need it.
+            with suppress(KeyError):
                 states = {**states, name: gone.compute(states)}
         return compute(states)
 
     quantities = {
-        other: replace(
+        kept: replace(
             quantity,
             compute=quantity.compute and partial(computed, quantity.compute),
             definition=re.sub(rf"\b{name}\b", f"({gone.definition})", quantity.definition),
         )
-        for other, quantity in geometry.quantities.items()
-        if other != name
+        for kept, quantity in geometry.quantities.items()
+        if kept != name
     }
     return replace(
         geometry,

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from nomogram.construction.links import Workspace
+from nomogram.construction.links import Workspace, lone_rail
 from nomogram.drawing import Box
 from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
@@ -23,6 +23,7 @@ from nomogram.geometry.span import Array, Span
 
 _MOST_PANELS = 5
 _BETWEEN_PANELS_MM = 20.0  # for the heading of the lower one
+_PROBES = 40
 _WIDE = 12.0  # times its low end: a wider range is drawn in logarithms
 
 
@@ -34,9 +35,10 @@ def traces(domain: Domain, work: Workspace) -> list[Geometry]:
 
 
 def _fixes_the_rest(domain: Domain, given: str) -> bool:
+    """Whether the given is continuous, and each of its values has exactly one solution."""
     span = domain.spans[given]
-    rows = solve(domain.system.equations, {given: span.spread(40)}, domain.spans)[0]
-    return rows.tolist() == list(range(40)) and not (span.points or span.jumps)
+    rows = solve(domain.system.equations, {given: span.spread(_PROBES)}, domain.spans)[0]
+    return rows.tolist() == list(range(_PROBES)) and not (span.points or span.jumps)
 
 
 def _shares(span: Span) -> Curve:
@@ -51,17 +53,20 @@ def _chart(domain: Domain, work: Workspace, given: str) -> Geometry:
     def height(name: str, values: Array) -> Array:
         return solve_rows(domain, {given: np.ravel(values)})[name].reshape(np.shape(values))
 
-    across, results = work.span(given), [name for name in domain.spans if name != given]
-    carriers, grids = [Carrier((given,), (across,), _shares(across), 0, steepness=1)], []
+    across = work.span(given)
+    results = [name for name in domain.spans if name != given]
+    carriers = [Carrier((given,), (across,), _shares(across), 0, steepness=1)]
+    grids = []
     for name in results:
-        own, index = across, len(carriers)
+        index = len(carriers)
+        drawn = across  # a curve may end before the level scale does
         if name in domain.extents:
             _, extent = domain.extents[name]
-            own = replace(
+            drawn = replace(
                 across, low=max(across.low, extent.low), high=min(across.high, extent.high)
             )
-        carriers.append(Carrier((given,), (own,), partial(height, name), index))
-        rail = partial(_rail, _shares(work.span(name)))
+        carriers.append(Carrier((given,), (drawn,), partial(height, name), index))
+        rail = lone_rail(_shares(work.span(name)))
         carriers.append(Carrier((name,), (work.span(name),), rail, index + 1, is_rail=True))
         grids.append(Grid((0, index, index + 1)))
     step = f"{given} runs across; there is a curve for each of {', '.join(results)}."
@@ -75,12 +80,10 @@ def _chart(domain: Domain, work: Workspace, given: str) -> Geometry:
     )
 
 
-def _rail(shares: Curve, values: Array) -> Array:
-    return np.stack([shares(values), np.ones_like(values)], axis=-1)
-
-
 def _in_panels(geometry: Geometry, box: Box) -> Geometry:
-    carriers, grids, left = list(geometry.carriers), geometry.grids, box.left + GRID_GAP_MM
+    carriers = list(geometry.carriers)
+    grids = geometry.grids
+    left = box.left + GRID_GAP_MM
     height = (box.height - _BETWEEN_PANELS_MM * (len(grids) - 1)) / len(grids)
 
     def level(values: Array) -> Array:
