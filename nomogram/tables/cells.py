@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from types import MappingProxyType
 from typing import NamedTuple
@@ -22,7 +22,7 @@ Row = tuple[int, tuple[str, ...]]  # its line, and its cells
 
 
 class Worksheet(NamedTuple):
-    """One of a workbook; or a CSV file, as it reads with one delimiter."""
+    """A worksheet of a workbook, or a CSV file as it reads with one delimiter."""
 
     title: str = ""
     cells: tuple[Row, ...] = ()  # a cell that is merged downward stands in each of its rows
@@ -32,7 +32,7 @@ class Worksheet(NamedTuple):
     delimiter: str = ""
 
     def rows(self, most: int | None = None) -> Iterator[Row]:
-        """Those that are not empty, among the first `most` lines."""
+        """The rows that are not empty, among the first `most` lines."""
         yield from self.cells[:most]
         reader = csv.reader(
             io.StringIO(self.text), delimiter=self.delimiter or ",", skipinitialspace=True
@@ -42,7 +42,8 @@ class Worksheet(NamedTuple):
                 if most and reader.line_num > most:
                     return
                 limits.at_most(len(cells), limits.TABLE_COLUMNS, "columns")
-                if any(tidy := tuple(map(tidied, cells))):
+                tidy = tuple(map(tidied, cells))
+                if any(tidy):
                     yield reader.line_num, tidy
         except csv.Error as error:
             if not most:
@@ -51,11 +52,16 @@ class Worksheet(NamedTuple):
     def shown(self, row: Row, column: int) -> str:
         """What stands in a column, even if it is merged across from one further left."""
         line, cells = row
-        return "".join(cells[column : column + 1]) or self.merged_across.get((line, column), "")
+        return cell_at(cells, column) or self.merged_across.get((line, column), "")
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    """The cell in a column, or an empty one if the row ends before it."""
+    return cells[column] if column < len(cells) else ""
 
 
 def tidied(cell: str) -> str:
-    """Without the apostrophe, or the ="…", by which a spreadsheet keeps text as text."""
+    """The cell without the apostrophe, or the ="…", by which a spreadsheet keeps text as text."""
     text = typed.plain(cell)
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text.removeprefix("'")
 
@@ -70,7 +76,7 @@ def is_set(flag: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
-    """With or without a unit. A formula with no saved value is taken to stand for one."""
+    """Whether a cell is a number, with or without a unit, or a formula with no saved value."""
     try:
         unit = typed.amount(re.sub(r"(?<=\d)[.,](?=\d{3}\b)", "", cell))[1]
     except NomogramError:

@@ -11,8 +11,8 @@ class Column:
     unit: str
     values: tuple[float | None, ...] = field(repr=False)  # None in a gap
     label: str = field(default="", compare=False)
-    names: NamedValues = ()  # of a column of words or trade sizes
-    has_words: bool = field(default=False, compare=False)  # its values only stand in for those
+    names: NamedValues = ()  # for a column of words or trade sizes
+    has_words: bool = field(default=False, compare=False)  # if so, the values stand in for words
 
     def as_printed(self) -> list[str | float]:
         names = {value: name for name, value in self.names}

@@ -13,14 +13,15 @@ Clearances = Callable[[Array], Array]  # for each point, how far within each bou
 
 
 class Coverage:
-    """Along each line of cells, from its first to its last; between lines, in proportion."""
+    """The region with data: each line of cells from end to end, and in proportion between lines."""
 
     def __init__(self, cells: Array) -> None:
         cells = np.unique(cells, axis=0)
         axes = range(cells.shape[1])
         self.low, self.high = cells.min(axis=0), cells.max(axis=0)
         self.bounds: list[tuple[list[int], Clearances]] = []
-        if len(axes) == 1 or len(cells) == np.prod([float(len(set(column))) for column in cells.T]):
+        is_full_grid = len(cells) == np.prod([float(len(set(column))) for column in cells.T])
+        if len(axes) == 1 or is_full_grid:
             return
         for order in map(list, itertools.permutations(axes)):
             if len(cells) >= _LEAST_ON_A_LINE * len(np.unique(cells[:, order[:-1]], axis=0)):
@@ -33,7 +34,9 @@ class Coverage:
 
     def holds(self, points: Array) -> Array:
         in_box = np.all((points >= self.low - _SLACK) & (points <= self.high + _SLACK), axis=1)
-        held = in_box & (not self.bounds)
+        if not self.bounds:
+            return in_box
+        held = np.zeros_like(in_box)
         for order, margins in self.bounds:
             open_rows = np.flatnonzero(in_box & ~held)
             for rows in np.array_split(open_rows, len(open_rows) // 20_000 + 1):
@@ -42,6 +45,7 @@ class Coverage:
 
 
 def _envelope(cells: Array) -> Clearances:
+    """The bounds of cells that lie in lines along the last axis, interpolated between lines."""
     cells = cells[np.argsort(cells[:, 0], kind="stable")]
     levels, starts = np.unique(cells[:, 0], return_index=True)
     if cells.shape[1] == 2:

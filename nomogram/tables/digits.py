@@ -9,7 +9,7 @@ _ENOUGH = 5  # numbers of one size, to show how such numbers are printed
 
 
 def last_digits(numbers: Sequence[Decimal], lines: Iterable[Sequence[int]] = ()) -> list[float]:
-    """One unit of the last digit of each. `lines` are orders in which the numbers are neighbours.
+    """One unit of each number's last digit. `lines` are orders in which numbers are neighbours.
 
     Spreadsheets drop final zeros, so a 2 among 1.91 and 2.83 stands for 2.00. But three short
     decimals side by side were printed so.
@@ -20,11 +20,16 @@ def last_digits(numbers: Sequence[Decimal], lines: Iterable[Sequence[int]] = ())
         if number:
             by_decade[number.adjusted()].append(place)
     # A column is printed to so many decimals or to so many digits, whichever is coarser.
-    decimals = median_low([place for own in by_decade.values() for place in own] or places or [0])
-    digits = median_low([p - decade for decade, own in by_decade.items() for p in own] or [0])
+    every_place = [place for in_decade in by_decade.values() for place in in_decade]
+    decimals = median_low(every_place or places or [0])
+    digits = median_low(
+        [place - decade for decade, in_decade in by_decade.items() for place in in_decade] or [0]
+    )
     usual = {
-        decade: median_low(own) if len(own) >= _ENOUGH else max(decimals, decade + digits)
-        for decade, own in by_decade.items()
+        decade: median_low(in_decade)
+        if len(in_decade) >= _ENOUGH
+        else max(decimals, decade + digits)
+        for decade, in_decade in by_decade.items()
     }
     meant = [usual[number.adjusted()] if number else decimals for number in numbers]
     for line in lines:

@@ -14,19 +14,20 @@ from nomogram.geometry.span import Array
 from nomogram.tables.column import Column
 from nomogram.tables.coverage import Coverage
 from nomogram.tables.digits import last_digits
-from nomogram.tables.smoothing import FitPoints, Splines, polynomial, powers
+from nomogram.tables.smoothing import FitPoints, Smooth, Splines, polynomial, powers
 
-_SAMPLE = 3000  # cells, which are enough to choose the form and the stiffness by
+_SAMPLE = 3000  # this many cells are enough to choose the form and the stiffness by
+_AXES_SAMPLE = 600  # and this many to choose which columns take logarithms
 _PLAINER = 1.5  # a plane is taken unless a spline's misses are smaller by more than this factor
-_MISPRINT_SPREADS = 5.0
+_MISPRINT_SPREADS = 5.0  # a misprint lies at least this many standard errors from the surface
 _LEAST_MISPRINT = 0.02  # beyond the last digit; a table's own arithmetic may be out by less
-_MOST_MISPRINTS = 0.15  # of the cells
-_ROUGHEST_TYPICAL, _ROUGHEST_WORST = 0.03, 0.2
-_SPARSEST = 0.15  # the typical miss on a line of cells, where every other line is left out
+_MOST_MISPRINTS = 0.15  # as a share of the cells
+_ROUGHEST_TYPICAL, _ROUGHEST_WORST = 0.03, 0.2  # a table that is missed by more is refused
+_SPARSEST = 0.15  # the typical miss allowed on a line of cells, when every other line is left out
 
 
 class ColumnMeasure(NamedTuple):
-    """From a column's values to a measure that runs from 0 to 1."""
+    """Maps a column's values, or their logarithms, onto 0 to 1."""
 
     is_logarithmic: bool
     start: float
@@ -56,12 +57,12 @@ class Misprint(NamedTuple):
 class PlaneFit:
     """The result's measure is a plane in those of the givens, plus a `bend` if one is needed."""
 
-    axes: tuple[ColumnMeasure, ...]  # those of the givens, and last the result's
+    axes: tuple[ColumnMeasure, ...]  # one for each given, and last the result's
     plane: Array
     bend: Callable[[Array], Array] | None
     holds: Callable[[Array], Array]  # whether the table has data at these points
     misprints: tuple[Misprint, ...]
-    worst: float  # the departure from a cell that is kept, as a share, beyond its last digit
+    worst: float  # the largest miss of a kept cell, as a share, beyond its last digit
     least_sure: tuple[float, int]  # the worst miss of an inner cell when it is left out; its line
 
     def at(self, *givens: Array) -> Array:
@@ -106,12 +107,12 @@ def printed_steps(data: Array) -> Array:
 
 
 def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
-    data, own_lines = whole_rows(givens, result, lines)
+    data, whole_lines = whole_rows(givens, result, lines)
     names = [column.name for column in (*givens, result)]
     with np.errstate(all="ignore"):
         _check_enough(data, names)
         try:
-            return _fit(data, names, own_lines)
+            return _fit(data, names, whole_lines)
         except (np.linalg.LinAlgError, ValueError, IndexError, RuntimeError):
             raise NomogramError(
                 f"no surface can be laid through {result.name}: its cells are too unevenly spread"
@@ -120,7 +121,7 @@ def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -
 
 def _check_enough(data: Array, names: Sequence[str]) -> None:
     *givens, result = names
-    least = 3 ** len(givens) + (len(givens) == 1)
+    least = 4 if len(givens) == 1 else 3 ** len(givens)
     if (count := len(np.unique(data[:, :-1], axis=0))) < least:
         raise NomogramError(f"too sparse: {result} has {count} cells, and needs at least {least}")
     for name, values in zip(names, data.T, strict=True):
@@ -129,8 +130,14 @@ def _check_enough(data: Array, names: Sequence[str]) -> None:
                 f"too sparse: {name} takes fewer than three values, which cannot show how the "
                 "table bends between them"
             )
+    if len(givens) > 1:
+        _check_independent(data, givens, result)
+
+
+def _check_independent(data: Array, givens: Sequence[str], result: str) -> None:
+    """Refuse a given that a quadratic in the other givens, or in their logarithms, foretells."""
     rows = data[:: len(data) // _SAMPLE + 1, :-1]
-    for index in reversed(range(len(givens) * (len(givens) > 1))):
+    for index in reversed(range(len(givens))):
         for logarithmic in (False, True):
             shares = np.stack(
                 [ColumnMeasure.over(v, logarithmic and v.min() > 0).share(v) for v in rows.T], 1
@@ -145,7 +152,7 @@ def _check_enough(data: Array, names: Sequence[str]) -> None:
 
 
 def _measured(data: Array, steps: Array, axes: Sequence[ColumnMeasure]) -> FitPoints:
-    """Errors are shares of the value; near zero, of a part of the whole range."""
+    """The cells in the unit box. An error is a share of the value, or near zero of the range."""
     values, axis = data[:, -1], axes[-1]
     points, _ = _points(axes, list(data.T[:-1]))
     if axis.is_logarithmic:
@@ -157,14 +164,14 @@ def _measured(data: Array, steps: Array, axes: Sequence[ColumnMeasure]) -> FitPo
 
 
 def _best_axes(data: Array, steps: Array) -> tuple[ColumnMeasure, ...]:
-    """Logarithms or not, for each column: whichever a plane and a quadratic follow best."""
-    rows = np.random.default_rng(0).permutation(len(data))[:600]
+    """A plain or logarithmic measure for each column: those that a plane or quadratic fits best."""
+    rows = np.random.default_rng(0).permutation(len(data))[:_AXES_SAMPLE]
     # A result that is rounded to zero here and there may still be a power law.
-    may_be = [
+    may_be_logarithmic = [
         *(data[:, :-1].min(axis=0) > 0),
         np.mean(data[:, -1] > 0) > 0.97 and data[:, -1].min() >= 0,
     ]
-    rows = rows[data[rows, -1] > 0] if may_be[-1] else rows
+    rows = rows[data[rows, -1] > 0] if may_be_logarithmic[-1] else rows
 
     def score(axes: tuple[ColumnMeasure, ...]) -> float:
         cells = _measured(data[rows], steps[rows], axes)
@@ -174,10 +181,10 @@ def _best_axes(data: Array, steps: Array) -> tuple[ColumnMeasure, ...]:
         plane, bowl = (cells.score(polynomial(cells, degree).misses) for degree in (1, 2))
         return float(to_units + (plane + 2 * min(plane, bowl)) / 3)
 
-    options = (
-        [ColumnMeasure.over(v, log) for log in (True, False)[1 - int(may) :]]
-        for v, may in zip(data.T, may_be, strict=True)
-    )
+    options = []
+    for values, has_logarithms in zip(data.T, may_be_logarithmic, strict=True):
+        kinds = (True, False) if has_logarithms else (False,)
+        options.append([ColumnMeasure.over(values, is_logarithmic) for is_logarithmic in kinds])
     return min(itertools.product(*options), key=score)
 
 
@@ -199,20 +206,7 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> PlaneFit:
     is_wrong[usable] = surface.is_misprint
     sizes = np.abs(expected) if axes[-1].is_logarithmic else cells.sizes * axes[-1].length
     departures = np.where(is_wrong, 0, np.maximum(np.abs(expected - values) - steps, 0) / sizes)
-    worst, typical = float(departures.max()), float(np.median(departures))
-    why = ""
-    if is_wrong.sum() > max(_MOST_MISPRINTS * len(data), 1 + (len(data) > 9)):
-        why = f"{is_wrong.sum()} of the {len(data)} cells of {names[-1]} lie far from the rest"
-    elif not (typical <= _ROUGHEST_TYPICAL and worst <= _ROUGHEST_WORST):
-        why = (
-            f"a smooth surface misses {names[-1]} by {typical:.1%} as a rule, and by {worst:.0%} "
-            f"in row {lines[departures.argmax()]}"
-        )
-    if why:
-        raise NomogramError(
-            f"too rough: {why}. Check that every given has a column, and is among the `columns`; "
-            "if the table has a break, chart each side alone"
-        )
+    _check_smooth(departures, is_wrong, names[-1], lines)
     misprints = (
         Misprint(int(lines[i]), tuple(data[i, :-1].tolist()), float(values[i]), float(expected[i]))
         for i in np.flatnonzero(is_wrong)
@@ -223,8 +217,27 @@ def _fit(data: Array, names: Sequence[str], lines: Array) -> PlaneFit:
         surface.bend,
         Coverage(cells.points[~is_wrong]).holds,
         tuple(sorted(misprints)),
-        worst,
+        float(departures.max()),
         (float(surface.unaided.max()), int(lines[usable][surface.unaided.argmax()])),
+    )
+
+
+def _check_smooth(departures: Array, is_wrong: Array, result: str, lines: Array) -> None:
+    """Refuse a table that has too many misprints, or whose other cells the surface misses."""
+    count = len(departures)
+    worst, typical = float(departures.max()), float(np.median(departures))
+    if is_wrong.sum() > max(_MOST_MISPRINTS * count, 2 if count > 9 else 1):
+        why = f"{is_wrong.sum()} of the {count} cells of {result} lie far from the rest"
+    elif typical <= _ROUGHEST_TYPICAL and worst <= _ROUGHEST_WORST:
+        return
+    else:
+        why = (
+            f"a smooth surface misses {result} by {typical:.1%} as a rule, and by {worst:.0%} "
+            f"in row {lines[departures.argmax()]}"
+        )
+    raise NomogramError(
+        f"too rough: {why}. Check that every given has a column, and is among the `columns`; "
+        "if the table has a break, chart each side alone"
     )
 
 
@@ -233,45 +246,59 @@ def _surface(cells: FitPoints, names: Sequence[str]) -> _Surface:
     rows = np.sort(np.random.default_rng(0).permutation(len(cells.values))[:_SAMPLE])
     flat = polynomial(cells.take(rows), 1)
     cells = cells._replace(values=cells.values - flat.at(cells.points))
-    sample, splines = cells.take(rows), Splines(cells.points)
+    sample = cells.take(rows)
+    splines = Splines(cells.points)
     # A stiff start takes a peak for misprints, and a trusting one a misprint for a peak.
     starts = sample.weights(polynomial(sample, 2).misses), sample.weights(0 * flat.misses, 1)
     curved = min(
         (splines.robust(sample, start) for start in starts),
         key=lambda smooth: sample.score(smooth.misses, _LEAST_MISPRINT / 2),
     )
-    misses, unaided = cells.values.copy(), np.zeros(len(cells.values))
-    misses[rows] = flat.misses
-    # A plane that suits most cells may still miss a corner, where the table takes another course.
-    least = sample.steps + _LEAST_MISPRINT * sample.sizes
-    far_from_flat, far_from_curved = (np.sum(np.abs(s.misses) > least) for s in (flat, curved))
-    is_as_close = sample.score(flat.misses) <= sample.score(curved.misses) + np.log(_PLAINER)
-    if is_as_close and far_from_flat <= _PLAINER * far_from_curved:
+    unaided = np.zeros(len(cells.values))
+    if _is_plane_enough(sample, flat, curved):
+        misses = cells.values.copy()
+        misses[rows] = flat.misses
         return _Surface(flat.coefficients, None, _stand_out(cells, misses), unaided)
     misses = cells.values - curved.at(cells.points)
     misses[rows] = curved.misses * np.sqrt(1 - curved.leverage)
-    is_misprint = _stand_out(cells, misses)
-    # Where the neighbours are hard to foretell too, as at a peak, a miss proves nothing.
     left_out = misses.copy()
     left_out[rows] = curved.misses
-    shares = np.abs(left_out) / cells.sizes
-    ranks = np.stack([np.unique(axis, return_inverse=True)[1] for axis in cells.points.T], axis=1)
-    near = KDTree(ranks).query(ranks[is_misprint], 3 ** ranks.shape[1])[1]
-    is_misprint[is_misprint] = shares[is_misprint] > 4 * shares[near].min(axis=1)
+    is_misprint = _misprints(cells, misses, left_out)
     # Every cell that is no misprint now counts in full, so that a true kink is not passed over.
-    weights = ~is_misprint / cells.spreads(misses) ** 2
-    weights, rows = weights / weights.mean(), rows[~is_misprint[rows]]
+    weights = np.where(is_misprint, 0, 1 / cells.spreads(misses) ** 2)
+    weights = weights / weights.mean()
+    rows = rows[~is_misprint[rows]]
     final, stiffness = splines.smooth(cells.take(rows), weights[rows])
     stiffness *= len(rows) / len(weights)
     _check_dense(cells, weights, stiffness, splines, names)
     is_inner = np.all(np.abs(cells.points[rows] - 0.5) < 0.499, axis=1)
-    unaided[rows] = is_inner * (np.abs(final.misses) - cells.steps[rows]) / cells.sizes[rows]
+    beyond_digit = (np.abs(final.misses) - cells.steps[rows]) / cells.sizes[rows]
+    unaided[rows] = np.where(is_inner, beyond_digit, 0)
     bend = splines.curve(splines.solve(cells, weights, stiffness))
     return _Surface(flat.coefficients, bend, is_misprint, unaided)
 
 
+def _is_plane_enough(sample: FitPoints, flat: Smooth, curved: Smooth) -> bool:
+    # A plane that suits most cells may still miss a corner, where the table takes another course.
+    least = sample.steps + _LEAST_MISPRINT * sample.sizes
+    far_from_flat, far_from_curved = (np.sum(np.abs(s.misses) > least) for s in (flat, curved))
+    is_as_close = sample.score(flat.misses) <= sample.score(curved.misses) + np.log(_PLAINER)
+    return bool(is_as_close and far_from_flat <= _PLAINER * far_from_curved)
+
+
+def _misprints(cells: FitPoints, misses: Array, left_out: Array) -> Array:
+    """Which cells are misprints. `left_out` is each cell's miss by a fit that lacks it."""
+    is_misprint = _stand_out(cells, misses)
+    # Where the neighbours are hard to foretell too, as at a peak, a miss proves nothing.
+    shares = np.abs(left_out) / cells.sizes
+    ranks = np.stack([np.unique(axis, return_inverse=True)[1] for axis in cells.points.T], axis=1)
+    near = KDTree(ranks).query(ranks[is_misprint], 3 ** ranks.shape[1])[1]
+    is_misprint[is_misprint] = shares[is_misprint] > 4 * shares[near].min(axis=1)
+    return is_misprint
+
+
 def _stand_out(cells: FitPoints, misses: Array) -> Array:
-    """Cells far from the surface, except those at a kink, to which sound cells lead from a side."""
+    """Which cells lie far from the surface. A kink, which two sound cells point to, is excused."""
     spreads = _MISPRINT_SPREADS * (1 + 6 / len(misses))  # a few cells understate their scatter
     least = _LEAST_MISPRINT * cells.sizes + cells.steps
     is_far = np.abs(misses) > np.maximum(spreads * cells.spreads(misses), least)
@@ -279,30 +306,32 @@ def _stand_out(cells: FitPoints, misses: Array) -> Array:
         along, across = sign * cells.points[:, axis], np.delete(cells.points, axis, axis=1)
         order = np.lexsort((along, *across.T))
         for place in np.flatnonzero(is_far[order][2:]) + 2:
-            first, second, own = order[place - 2 : place + 1]
-            in_line = (across[first] == across[own]).all() and along[first] < along[second] < along[
-                own
-            ]
-            if in_line and not is_far[[first, second]].any():
-                slope = (cells.values[second] - cells.values[first]) / (
-                    along[second] - along[first]
-                )
-                led_to = cells.values[second] + slope * (along[own] - along[second])
-                is_far[own] = abs(led_to - cells.values[own]) > 0.2 * abs(misses[own])
+            first, second, suspect = order[place - 2 : place + 1]
+            is_in_order = along[first] < along[second] < along[suspect]
+            is_in_line = is_in_order and (across[first] == across[suspect]).all()
+            if is_in_line and not is_far[[first, second]].any():
+                rise = cells.values[second] - cells.values[first]
+                slope = rise / (along[second] - along[first])
+                led_to = cells.values[second] + slope * (along[suspect] - along[second])
+                is_far[suspect] = abs(led_to - cells.values[suspect]) > 0.2 * abs(misses[suspect])
     return np.asarray(is_far)
 
 
 def _check_dense(
     cells: FitPoints, weights: Array, stiffness: float, splines: Splines, names: Sequence[str]
 ) -> None:
-    """A cell left out still has its row and its column, so leave out whole lines too."""
+    """Refuse a table whose lines of cells lie too far apart to foretell each other.
+
+    A single cell that is left out still has its row and its column, so whole lines are left out.
+    """
     for name, axis in zip(names, cells.points.T, strict=False):
         levels = np.unique(axis)
         out = np.isin(axis, levels[1:-1:2])
         if len(levels) <= 12:
-            curve = splines.curve(splines.solve(cells, weights * ~out, stiffness))
+            curve = splines.curve(splines.solve(cells, np.where(out, 0, weights), stiffness))
             misses = np.abs(cells.values - curve(cells.points)) - cells.steps
-            if (miss := np.median((misses / cells.sizes)[out])) > _SPARSEST:
+            miss = np.median((misses / cells.sizes)[out])
+            if miss > _SPARSEST:
                 raise NomogramError(
                     f"too sparse: {names[-1]} changes too much between the values of {name}. Every "
                     f"other one, foretold from the rest, is {miss:.0%} out; add values between them"

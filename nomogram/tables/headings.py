@@ -23,7 +23,7 @@ class Heading(NamedTuple):
 
 
 def is_unit(text: str) -> bool:
-    """Whether it is made of common units."""
+    """Whether the text is made only of common units."""
     try:
         names = [name for name, _ in spelt(written(text)).powers]
     except NomogramError:
@@ -32,7 +32,7 @@ def is_unit(text: str) -> bool:
 
 
 def bare_unit(text: str) -> str:
-    """(mm), [mm], m3_s and ft_per_1000ft as units, and (-) as none."""
+    """The unit in (mm), [mm], m3_s or ft_per_1000ft. For (-) it is empty."""
     unit = text.strip(" _,/")
     unit = unit[1:-1] if re.fullmatch(r"\[.*\]|\((?:[^()]|\([^()]*\))*\)", unit) else unit
     return unit.replace("_per_", "/").replace("_", "/").strip(" -—")
@@ -45,9 +45,12 @@ def unit_in(text: str) -> str:
 
 
 def known_heading(text: str, labels: Labels) -> Heading:
-    """D, D (mm), D [mm], D_mm, Q_m3_s, `Diameter, mm` or `Diameter D (mm)`, for a known D."""
+    """The known name that a heading gives, and its unit.
+
+    For D it may read D, D (mm), D [mm], D_mm, `Diameter, mm` or `Diameter D (mm)`.
+    """
     bare = text.lstrip("# ")[:100]
-    pairs = {(label, name) for name, others in labels.items() for label in others if label}
+    pairs = {(label, name) for name, aliases in labels.items() for label in aliases if label}
     shared = Counter(label for label, _ in pairs)
     names = {label: name for label, name in sorted(pairs) if shared[label] == 1}
     names |= {f"{label} {name}": name for label, name in sorted(pairs)}
@@ -60,19 +63,19 @@ def known_heading(text: str, labels: Labels) -> Heading:
 
 
 def new_headings(texts: Sequence[str], labels: Labels) -> list[Heading]:
-    """Headings that make names of their own, where they are not those of known ones."""
+    """A name and a unit for each heading. One that matches no known name makes a new name."""
     bare = [text.lstrip("# ")[:100] for text in texts]
     bracketed = any(map(_WITH_UNIT.fullmatch, bare))
     tails = [_tail(text) for text in bare]
     headings = []
-    for text, own, tail in zip(texts, bare, tails, strict=True):
-        words, unit = own, ""
-        if found := _WITH_UNIT.fullmatch(own):
-            words, unit = found[1], bare_unit(own[len(found[1]) :])
-        elif tail and not typed.find_name(own, labels):
+    for text, trimmed, tail in zip(texts, bare, tails, strict=True):
+        words, unit = trimmed, ""
+        if in_brackets := _WITH_UNIT.fullmatch(trimmed):
+            words, unit = in_brackets[1], bare_unit(trimmed[len(in_brackets[1]) :])
+        elif tail and not typed.find_name(trimmed, labels):
             # In C_d and T_in, the end is a subscript.
             is_subscript = tail[1] == "in" or (len(tail[1]) == 1 and tail[1] not in "m%‰°")
-            if "_" not in own or (not bracketed and (all(tails) or not is_subscript)):
+            if "_" not in trimmed or (not bracketed and (all(tails) or not is_subscript)):
                 words, unit = tail
         known = known_heading(words, labels)
         same = known.name and not known.unit
@@ -89,10 +92,11 @@ def _tail(text: str) -> tuple[str, str] | None:
 
 
 def _named(text: str, words: str, unit: str) -> Heading:
+    """A heading with a new name: the words themselves, their last symbol, or all run together."""
     if re.fullmatch(r"[^\W\d]\w*['′]*", words) and words not in (*BUILT_IN, *FUNCTIONS):
         return Heading(text, words, unit)
-    if found := re.fullmatch(r"(.{3,}?),? ([^\W\d](?:_\w+|\d+)?)", words):  # Head loss J
-        return Heading(text, found[2], unit, found[1])
+    if labelled := re.fullmatch(r"(.{3,}?),? ([^\W\d](?:_\w+|\d+)?)", words):  # Head loss J
+        return Heading(text, labelled[2], unit, labelled[1])
     name = "".join(word[0].upper() + word[1:] for word in re.findall(r"[^\W_]+", words))
     if not re.match(r"[^\W\d]", name):
         raise NomogramError(f"the heading {typed.shown(text)} gives no name; write one like D (mm)")

@@ -14,13 +14,13 @@ from nomogram.geometry.span import Array
 
 _ALONG = {1: 2000, 2: 400, 3: 120}  # nodes of the lattice, by the number of givens
 _ACROSS = {2: 160, 3: 32}
-_MOST_SHARES = {1: 200_000, 2: 3000, 3: 300}  # of the cells' own, to be kept as nodes too
-_BEYOND = 0.05  # how far past the data it runs on, so that it has a slope at the edge
+_MOST_SHARES = {1: 200_000, 2: 3000, 3: 300}  # at most this many places of cells are nodes too
+_BEYOND = 0.05  # how far past the data the surface runs on, so that it has a slope at the edge
 _SLACK = 1e-7
 
 
 def lines_along(points: Array, axis: int) -> list[Array]:
-    """The rows of each line of cells on which only this given changes, in its order."""
+    """The rows of each line of cells on which only this given changes, sorted by that given."""
     others = np.delete(points, axis, axis=1)
     order = np.lexsort((points[:, axis], *others.T))
     return np.split(order, 1 + np.flatnonzero(np.diff(others[order], axis=0).any(axis=1)))
@@ -31,18 +31,18 @@ def axis_of_lines(points: Array) -> int | None:
     counts = [len(lines_along(points, axis)) for axis in range(points.shape[1])]
     axis = int(np.argmin(counts))
     places = np.prod([float(len(set(other))) for other in np.delete(points, axis, axis=1).T])
-    is_once = len(np.unique(points, axis=0)) == len(points)
-    return (
-        axis if is_once and 2 * counts[axis] <= len(points) and places <= 2 * counts[axis] else None
-    )
+    has_no_repeats = len(np.unique(points, axis=0)) == len(points)
+    has_long_lines = 2 * counts[axis] <= len(points)
+    has_most_lines = places <= 2 * counts[axis]  # of those that a full grid would have
+    return axis if has_no_repeats and has_long_lines and has_most_lines else None
 
 
 class Lattice(NamedTuple):
-    """In the unit box of the givens."""
+    """A surface over the unit box of the givens. Its lines of cells run along `axis`."""
 
     axis: int
     heights: NdBSpline  # by the other givens, and last the share along a line
-    ends: NdBSpline | None  # of the line, by the other givens
+    ends: NdBSpline | None  # where a line starts and ends, by the other givens
 
     def at(self, points: Array) -> Array:
         at = np.nan_to_num(self._placed(points)).clip(-_BEYOND, 1 + _BEYOND)
@@ -60,18 +60,22 @@ class Lattice(NamedTuple):
 
 
 def lattice_through(points: Array, values: Array, axis: int) -> Lattice:
-    givens, lines = points.shape[1], lines_along(points, axis)
+    givens = points.shape[1]
+    lines = lines_along(points, axis)
     others, along = np.delete(points, axis, axis=1), points[:, axis]
     shares = [(along[line] - along[line[0]]) / (np.ptp(along[line]) or 1) for line in lines]
-    own = np.unique(np.concatenate(shares).round(9))
-    nodes = _with_even(own[:: len(own) // _MOST_SHARES[givens] + 1], _ALONG[givens])
+    cell_shares = np.unique(np.concatenate(shares).round(9))
+    nodes = _with_even(cell_shares[:: len(cell_shares) // _MOST_SHARES[givens] + 1], _ALONG[givens])
     levels = [np.unique(other) for other in others.T]
+    # For each line: where it starts and ends, and then its height at each node.
     table = np.full((*map(len, levels), len(nodes) + 2), np.nan)
     for line, share in zip(lines, shares, strict=True):
         place = tuple(map(np.searchsorted, levels, others[line[0]]))
         heights = PchipInterpolator(share, values[line])(nodes) if len(line) > 1 else values[line]
-        table[place][:2], table[place][2:] = along[line[[0, -1]]], heights
-    table, knots = _bridged(table, levels), []
+        table[place][:2] = along[line[[0, -1]]]
+        table[place][2:] = heights
+    table = _bridged(table, levels)
+    knots = []
     for index, level in enumerate(levels):
         knots.append(_with_even(level, _ACROSS[givens]))
         table = PchipInterpolator(level, table, axis=index)(knots[-1])
@@ -84,7 +88,7 @@ def _with_even(nodes: Array, count: int) -> Array:
 
 
 def _bridged(table: Array, levels: Sequence[Array]) -> Array:
-    """A line that the table lacks is taken from those on its two sides."""
+    """Fill each line that the table lacks from the lines on its two sides."""
     for index, level in enumerate(levels):
         turned = np.moveaxis(table, index, 0)
         for place in np.ndindex(turned.shape[1:-1]):
@@ -96,5 +100,6 @@ def _bridged(table: Array, levels: Sequence[Array]) -> Array:
 
 
 def _straight(nodes: Sequence[Array], table: Array) -> NdBSpline:
-    knots = tuple(np.r_[own[0], own, own[-1]] for own in nodes)
+    """Linear interpolation in the table, which has these nodes along each axis."""
+    knots = tuple(np.r_[along[0], along, along[-1]] for along in nodes)
     return NdBSpline(knots, np.ascontiguousarray(table), 1)

@@ -32,9 +32,9 @@ class ColumnWishes(NamedTuple):
     discrete: Collection[str]
 
 
-def columns_of(block: CellBlock, choice: ColumnWishes) -> TableColumns:
+def columns_of(block: CellBlock, wishes: ColumnWishes) -> TableColumns:
     every = range(len(block.columns))
-    reader = _Reader(block, choice, block.decimal_mark(every), list(block.remarks))
+    reader = _Reader(block, wishes, block.decimal_mark(every), list(block.remarks))
     margin = min((_first_filled(cells) for _, cells in block.rows), default=0)
     corner, *top = block.header[1][margin:] or ("",)
     numbers = sum(is_number(cell.rpartition("=")[2].strip()) for cell in top)
@@ -42,10 +42,10 @@ def columns_of(block: CellBlock, choice: ColumnWishes) -> TableColumns:
     return reader.wide(margin) if is_wide else reader.long()
 
 
-def every_column(block: CellBlock, choice: ColumnWishes) -> list[Column]:
-    """Those of words too."""
-    names = [_name_of(column.text, choice.labels) for column in block.columns if column.text]
-    return columns_of(block, choice._replace(discrete=set(names) - {""})).columns
+def every_column(block: CellBlock, wishes: ColumnWishes) -> list[Column]:
+    """The columns of words as well as those of numbers."""
+    names = [_name_of(column.text, wishes.labels) for column in block.columns if column.text]
+    return columns_of(block, wishes._replace(discrete=set(names) - {""})).columns
 
 
 def _first_filled(cells: Sequence[str]) -> int:
@@ -58,7 +58,7 @@ def are_words(cells: Sequence[str]) -> bool:
 
 
 def column_of_words(heading: Heading, cells: Sequence[str]) -> Column:
-    """Each word stands for its place in the list."""
+    """A column in which each word has its place in the list of words as its value."""
     words = dict.fromkeys(cell for cell in cells if not is_blank(cell))
     places = {word: float(place) for place, word in enumerate(words, 1)}
     values = tuple(places.get(cell) for cell in cells)
@@ -67,7 +67,7 @@ def column_of_words(heading: Heading, cells: Sequence[str]) -> Column:
 
 class _Reader(NamedTuple):
     block: CellBlock
-    choice: ColumnWishes
+    wishes: ColumnWishes
     mark: str | None
     remarks: list[str]
 
@@ -78,7 +78,8 @@ class _Reader(NamedTuple):
         texts = [cell for _, cell in cells]
         if may_be_named and are_words(texts):
             return column_of_words(heading, texts)
-        values, unit = list[float | None](), heading.unit
+        values: list[float | None] = []
+        unit = heading.unit
         for line, cell in cells:
             if _PLAIN.fullmatch(cell):
                 values.append(float(cell))
@@ -88,14 +89,16 @@ class _Reader(NamedTuple):
                 with about(f"line {line}, column {heading.text}"):
                     unit = unit or typed.amount(cell, self.mark)[1] or ""
                     values.append(units.number_in(cell, unit, self.mark))
-        has_sizes = may_be_named and any(map(_TRADE_SIZE.search, set(texts)))
-        names = {v: text for v, text in zip(values, texts, strict=True) if has_sizes and v}
+        names = {}
+        if may_be_named and any(map(_TRADE_SIZE.search, set(texts))):
+            names = {value: text for value, text in zip(values, texts, strict=True) if value}
         listed = tuple((text, value) for value, text in names.items())
         return Column(heading.name, unit, tuple(values), heading.label, listed)
 
     def body(self, margin: int = 0) -> list[Row]:
-        """The rows of data. Notes, totals and comments are none."""
-        kept, first_heading = [], self.block.header[1][0]
+        """The rows of data, without notes, totals and comments."""
+        kept = []
+        first_heading = self.block.header[1][0]
         for row in self.block.rows:
             line, cells = row
             is_note = sum(not is_blank(cell) for cell in cells) < 2
@@ -118,33 +121,37 @@ class _Reader(NamedTuple):
             self.remarks.append(f"{len(body) - len(kept)} flagged rows are left out")
         used = self.used([index for index in range(len(columns)) if index not in flags], kept)
         self.block.check_calculated(used)
-        found = []
-        headings = new_headings([columns[index].text for index in used], self.choice.labels)
+        read = []
+        headings = new_headings([columns[index].text for index in used], self.wishes.labels)
         for index, heading in zip(used, headings, strict=True):
             heading = heading._replace(unit=heading.unit or columns[index].unit)
-            found.append(self.column(heading, [(line, cells[index]) for line, cells in kept]))
-        return TableColumns(found, [line for line, _ in kept], self.remarks)
+            read.append(self.column(heading, [(line, cells[index]) for line, cells in kept]))
+        return TableColumns(read, [line for line, _ in kept], self.remarks)
 
     def used(self, indices: Sequence[int], rows: Sequence[Row]) -> list[int]:
-        """The columns that are chosen; or those of numbers, and of words that are discrete."""
+        """The spec's `columns`; by default those of numbers, and those of discrete variables."""
         texts = {index: self.block.columns[index].text for index in indices}
-        if self.choice.columns:
-            return chosen(texts, self.choice)
+        if self.wishes.columns:
+            return chosen(texts, self.wishes)
         used = []
         for index, text in texts.items():
             cells = [cells[index] for _, cells in rows]
             is_data = not are_words(cells) and text not in ("#", "nominal size")
             if is_data and not text:
                 raise NomogramError(f"column {index + 1} has numbers but no heading")
-            if is_data or (text and _name_of(text, self.choice.labels) in self.choice.discrete):
+            if is_data or (text and _name_of(text, self.wishes.labels) in self.wishes.discrete):
                 used.append(index)
             elif text or any(cells):
                 self.remarks.append(f"the column {typed.shown(text)} is not used")
         return used
 
     def wide(self, margin: int) -> TableColumns:
-        """The corner holds `down \\ across`. Or the top's name is over it, or in it as T = 10."""
-        line, worksheet = self.block.header[0], self.block.worksheet
+        """The side, the top and the cells of a wide table, each as a long column.
+
+        The corner holds `down \\ across`; or the top's name is over it, or in it as T = 10.
+        """
+        line = self.block.header[0]
+        worksheet = self.block.worksheet
         corner, *levels = self.block.header[1][margin:]
         while not levels[-1]:
             levels.pop()
@@ -152,7 +159,8 @@ class _Reader(NamedTuple):
         self.block.check_calculated([margin, *places])
         down, across = _corner(corner)
         if named := _NAMED.fullmatch(levels[0]):
-            across, levels = named[1], [cell.rpartition("=")[2].strip() for cell in levels]
+            across = named[1]
+            levels = [cell.rpartition("=")[2].strip() for cell in levels]
         side_heading, top_heading, inner = self.wide_headings(down, across, margin)
         body = self.body(margin)
         sides = [(n, cells[margin]) for n, cells in body for _ in places]
@@ -165,7 +173,11 @@ class _Reader(NamedTuple):
         return TableColumns(columns, [n for n, _ in sides], self.remarks)
 
     def wide_headings(self, down: str, across: str, margin: int) -> list[Heading]:
-        labels, results = self.choice.labels, self.choice.results
+        """The headings of the side, the top and the cells.
+
+        What the corner lacks is taken from the rows over it, or else from the spec's spare names.
+        """
+        labels, results = self.wishes.labels, self.wishes.results
         over = [cells[margin:] or ("",) for _, cells in self.block.above[-3:]]
         if not across and over and any(over[-1][1:]):
             side, *rest = over.pop()
@@ -203,25 +215,28 @@ def _name_of(text: str, labels: Labels) -> str:
         return ""
 
 
-def chosen(texts: dict[int, str], choice: ColumnWishes) -> list[int]:
-    """The places of the spec's `columns`, each known by its heading or by the name that gives."""
+def chosen(texts: dict[int, str], wishes: ColumnWishes) -> list[int]:
+    """The indices of the spec's `columns`, each known by its heading or by the name in it."""
     places = {text: index for index, text in texts.items() if text}
-    places |= {_name_of(text, choice.labels): index for text, index in places.items()}
+    places |= {_name_of(text, wishes.labels): index for text, index in places.items()}
     places.pop("", None)
     with about("columns"):
         return list(
-            dict.fromkeys(places[typed.choose(c, places, "column")] for c in choice.columns)
+            dict.fromkeys(places[typed.choose(c, places, "column")] for c in wishes.columns)
         )
 
 
 def _corner(text: str) -> tuple[str, str]:
-    """D (mm) \\ U (m/s), or D/U. A slash within brackets, or before a unit, divides nothing."""
-    for found in re.finditer(r"\\|/(?![^(\[]*[)\]])", text):
-        down, across = text[: found.start()].strip(), text[found.end() :].strip()
-        if found[0] == "\\" or (
-            "\\" not in text
-            and (len(across) == 1 or not is_unit(across) or "(" in across)
-            and "_" not in down[-2:]
-        ):
+    """The side's and the top's heading, from D (mm) \\ U (m/s) or D/U.
+
+    A slash within brackets, or before a unit, divides nothing.
+    """
+    for divider in re.finditer(r"\\|/(?![^(\[]*[)\]])", text):
+        down, across = text[: divider.start()].strip(), text[divider.end() :].strip()
+        if divider[0] == "\\":
+            return down, across
+        if "\\" in text or "_" in down[-2:]:
+            continue
+        if len(across) == 1 or not is_unit(across) or "(" in across:
             return down, across
     return text, ""

@@ -15,15 +15,16 @@ class _Format(NamedTuple):
 
 
 def shown_number(value: float, number_format: str) -> str:
-    """With all its digits: 1:20, 60 in or 12.5%, for a cell that holds 20, 60 or 0.125."""
+    """1:20, 60 in or 12.5%, for a cell that holds 20, 60 or 0.125. No digits are dropped."""
     before, after, factor = _parsed(number_format)
     return f"{before}{value * factor:.14g}{after}"
 
 
 @lru_cache(maxsize=1000)
 def _parsed(number_format: str) -> _Format:
-    """Only its first section, for positive numbers, is looked at."""
-    before, after, digits, factor = "", "", "", 1.0
+    """The text that a format puts around a positive number, and the factor that it applies."""
+    before = after = digits = ""
+    factor = 1.0
     for quoted, escaped, placeholders, other in _PART.findall(number_format):
         if other == ";":
             break

@@ -16,6 +16,7 @@ _BEYOND = 0.05  # how far past the box a spline runs on, so that it has a slope 
 _STIFFNESSES = np.logspace(-13, 4, 35)
 _TRUSTED = 0.002  # a cell that is missed by no more than this share is not doubted
 _FINEST = 1e-6  # no cell is trusted beyond this share of its size
+_MEDIAN_MISS = 0.6745  # the median size of a normal error, in standard deviations
 
 
 class FitPoints(NamedTuple):
@@ -25,19 +26,19 @@ class FitPoints(NamedTuple):
     sizes: Array  # what an error is a share of
 
     def take(self, rows: Any) -> "FitPoints":
-        return FitPoints(*(each[rows] for each in self))
+        return FitPoints(*(array[rows] for array in self))
 
     def spreads(self, misses: Array) -> Array:
         """Each cell's standard error: its rounding, and the scatter that explains the rest."""
-        rounding = self.steps**2 / 12
-        beyond = ((misses / 0.6745) ** 2 - rounding) / self.sizes**2
+        rounding = self.steps**2 / 12  # the variance of an error that is even over one step
+        beyond = ((misses / _MEDIAN_MISS) ** 2 - rounding) / self.sizes**2
         # Coarsely printed cells cannot show a small scatter, so the finer half decides too.
         fine = self.steps / self.sizes <= np.median(self.steps / self.sizes)
         scatter = max(np.median(beyond), np.median(beyond[fine]), _FINEST**2)
         return np.asarray(np.sqrt(rounding + scatter * self.sizes**2))
 
     def weights(self, misses: Array, scatter: float = 0.0) -> Array:
-        """Cauchy's, by which a cell far out bends nothing, but can come back."""
+        """Cauchy weights: a cell far out bends nothing, but can come back in a later round."""
         spreads = self.spreads(misses) + scatter * self.sizes
         weights = 1 / (spreads**2 + (misses / 3) ** 2)
         return np.asarray(weights / weights.mean())
@@ -49,20 +50,23 @@ class FitPoints(NamedTuple):
 
 class Smooth(NamedTuple):
     at: Callable[[Array], Array]
-    misses: Array  # of each cell, by a fit without it
-    leverage: Array  # from 0 to 1: how much its own value would decide the fit there
+    misses: Array  # each cell's miss by a fit that lacks it
+    leverage: Array  # from 0 to 1: how far each cell's value decides the fit at that cell
     coefficients: Array
 
 
 def powers(points: Array, degree: int) -> Array:
-    """1, then each axis, then their products."""
+    """The columns of a polynomial's design matrix: 1, each axis, then their products."""
     choices = (itertools.combinations_with_replacement(points.T, n) for n in range(degree + 1))
     ones = np.ones(len(points))
-    return np.stack([reduce(np.multiply, each, ones) for each in itertools.chain(*choices)], axis=1)
+    return np.stack(
+        [reduce(np.multiply, factors, ones) for factors in itertools.chain(*choices)], axis=1
+    )
 
 
 def polynomial(cells: FitPoints, degree: int) -> Smooth:
-    design, weights = powers(cells.points, degree), 1 / cells.sizes**2
+    design = powers(cells.points, degree)
+    weights = 1 / cells.sizes**2
     for _ in range(12):
         inverse = np.linalg.pinv((design.T * weights) @ design, 1e-13, hermitian=True)
         coefficients = inverse @ (design.T @ (weights * cells.values))
@@ -96,14 +100,13 @@ class Splines:
         return lambda at: np.asarray(spline(np.clip(np.nan_to_num(at), -_BEYOND, 1 + _BEYOND)))
 
     def normal(self, cells: FitPoints, weights: Array) -> tuple[Array, Array]:
+        """The two sides of the normal equations, summed in batches to bound the memory."""
         gram, right = np.zeros_like(self.penalty), np.zeros(len(self.penalty))
         for rows in np.array_split(np.arange(len(weights)), len(weights) // 10_000 + 1):
             design = self.design(cells.points[rows])
             weighted = design.multiply(weights[rows, None]).T.tocsr()
-            gram, right = (
-                gram + (weighted @ design).toarray(),
-                right + weighted @ cells.values[rows],
-            )
+            gram = gram + (weighted @ design).toarray()
+            right = right + weighted @ cells.values[rows]
         return gram / len(weights), right / len(weights)
 
     def solve(self, cells: FitPoints, weights: Array, stiffness: float) -> Array:
@@ -112,9 +115,9 @@ class Splines:
 
     def robust(self, cells: FitPoints, weights: Array) -> Smooth:
         for _ in range(4):
-            found = self.smooth(cells, weights)[0]
-            weights = cells.weights(found.misses * np.sqrt(1 - found.leverage), _TRUSTED)
-        return found
+            spline = self.smooth(cells, weights)[0]
+            weights = cells.weights(spline.misses * np.sqrt(1 - spline.leverage), _TRUSTED)
+        return spline
 
     def smooth(self, cells: FitPoints, weights: Array) -> tuple[Smooth, float]:
         """The stiffest spline that foretells left-out cells about as well as any; its stiffness."""
@@ -124,7 +127,8 @@ class Splines:
         shares, basis = linalg.eigh(gram, gram + unit * self.penalty + 1e-14 * np.eye(len(gram)))
         shares = np.clip(shares, 0, 1)[:, None]
         gains = 1 / (shares + (1 - shares) * _STIFFNESSES / unit)
-        modes, amounts = self.design(cells.points) @ basis, (basis.T @ right)[:, None] * gains
+        modes = self.design(cells.points) @ basis
+        amounts = (basis.T @ right)[:, None] * gains
         leverage = np.minimum(modes**2 @ gains * weights[:, None] / len(weights), 1 - 1e-7)
         misses = (cells.values[:, None] - modes @ amounts) / (1 - leverage)
         scores = np.mean(np.abs(misses) * np.sqrt(weights)[:, None], axis=0)
@@ -132,8 +136,8 @@ class Splines:
         scores[:-1][leverage.max(axis=0)[:-1] > 1 - 1e-5] = np.inf
         best = np.flatnonzero(scores <= 1.02 * scores.min())[-1]
         coefficients = basis @ amounts[:, best]
-        found = Smooth(self.curve(coefficients), misses[:, best], leverage[:, best], coefficients)
-        return found, float(_STIFFNESSES[best])
+        spline = Smooth(self.curve(coefficients), misses[:, best], leverage[:, best], coefficients)
+        return spline, float(_STIFFNESSES[best])
 
 
 def _roughness(counts: Sequence[int], orders: Sequence[int]) -> Array:

@@ -14,10 +14,10 @@ from nomogram.tables.fit import ColumnMeasure, PlaneFit, printed_steps, smooth_f
 from nomogram.tables.lattice import axis_of_lines, lattice_through, lines_along
 
 _CLOSE = 0.025  # a smooth surface may miss a cell by this share, unless the cells scatter
-_STRAYS = 0.002  # the share of a large table's cells that it may miss by more
-_SWAY = 0.01  # the share by which it may leave the span of two neighbours
+_STRAYS = 0.002  # the share of a large table's cells that may be missed by more than that
+_SWAY = 0.01  # the share by which the surface may leave the span of two neighbouring cells
 _SCATTER = 6.0  # where the worst miss is within so many times the usual one, the cells scatter
-_MOST_TURNS = 3.0  # of a line of cells, on average; with more, no curve should follow them
+_MOST_TURNS = 3.0  # if lines of cells turn more often on average, no curve should follow them
 
 
 class TableCells(NamedTuple):
@@ -40,25 +40,26 @@ class TableCells(NamedTuple):
         return np.maximum(sizes, sizes[sizes > 0].min(initial=np.inf))
 
     def without(self, rows: Array) -> "TableCells":
-        return TableCells(*(each[~rows] for each in self))
+        return TableCells(*(array[~rows] for array in self))
 
     def departures(self, read: Array, digits: float = 1.0) -> Array:
-        """As shares, beyond so much of the last digit."""
+        """How far each reading is from its cell, as a share, beyond `digits` of the last digit."""
         return np.maximum(np.abs(read - self.values) - digits * self.steps, 0) / self.sizes
 
     def are_misprints(self, fit: PlaneFit) -> Array:
-        found = np.zeros(len(self.data), bool)
+        is_misprint = np.zeros(len(self.data), bool)
         for misprint in fit.misprints:
-            found |= (self.data == (*misprint.givens, misprint.printed)).all(axis=1)
-        return found
+            is_misprint |= (self.data == (*misprint.givens, misprint.printed)).all(axis=1)
+        return is_misprint
 
 
 def cells_of(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> TableCells:
-    data, own_lines = whole_rows(givens, result, lines)
-    return TableCells(data, own_lines, printed_steps(data))
+    data, whole_lines = whole_rows(givens, result, lines)
+    return TableCells(data, whole_lines, printed_steps(data))
 
 
 def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
+    """The smooth surface if it is true to the cells, and otherwise one through every cell."""
     cells = cells_of(givens, result, lines)
     varies = len(cells.data) > 1 and np.ptp(cells.data, axis=0).all()
     axis = axis_of_lines(cells.givens) if varies else None
@@ -81,12 +82,12 @@ def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int])
             return smooth
         is_wrong &= _are_spikes(cells)
         spikes = {tuple(row) for row in cells.givens[is_wrong].tolist()}
-        misprints = tuple(each for each in smooth.misprints if each.givens in spikes)
+        misprints = tuple(misprint for misprint in smooth.misprints if misprint.givens in spikes)
         return replace(_through_every_cell(cells.without(is_wrong), axis), misprints=misprints)
 
 
 def _neighbours(cells: TableCells, axis: int) -> tuple[Array, Array]:
-    """The row before and the row after each, along its line; its own, at an end."""
+    """The rows before and after each cell on its line. At an end, the cell stands in for one."""
     before, after = np.arange(len(cells.data)), np.arange(len(cells.data))
     for line in lines_along(cells.givens, axis):
         before[line[1:]], after[line[:-1]] = line[:-1], line[1:]
@@ -99,6 +100,7 @@ def _is_turning(cells: TableCells, axis: int) -> Array:
 
 
 def _turns(cells: TableCells, axis: int) -> float:
+    """How often a line of cells turns by more than its rounding, on average."""
     before, _ = _neighbours(cells, axis)
     is_clear = np.abs(cells.values - cells.values[before]) > 1.5 * cells.steps
     return float(np.sum(_is_turning(cells, axis) & is_clear) / len(lines_along(cells.givens, axis)))
@@ -113,12 +115,12 @@ def _are_features(smooth: PlaneFit, cells: TableCells, is_wrong: Array, axis: in
     """Whether the supposed misprints are the ends of steep lines, or lie at steps."""
     values, rows = cells.values, np.arange(len(cells.data))
     at_end, at_step = np.zeros((2, len(rows)), bool)
-    for each in range(cells.givens.shape[1]):
-        before, after = _neighbours(cells, each)
+    for direction in range(cells.givens.shape[1]):
+        before, after = _neighbours(cells, direction)
         is_level = (values == values[before]) & (before != rows)
         is_level |= (values == values[after]) & (after != rows)
         at_step |= is_level | is_level[before] | is_level[after]
-        if each == axis:
+        if direction == axis:
             at_end = (before == rows) | (after == rows)
     # Under a plain law, a stray zero is a slip; but not where most lines end on one.
     are_usual = 4 * np.sum(at_end & (values == 0)) >= at_end.sum()
@@ -129,13 +131,15 @@ def _are_features(smooth: PlaneFit, cells: TableCells, is_wrong: Array, axis: in
 
 
 def _is_true(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
+    """Whether a smooth surface meets the cells, or runs through the middle of their scatter."""
     read = smooth.at(*cells.givens.T)
     if smooth.bend and _ends_alike(cells, axis):
         return False
     misses = np.abs(read - cells.values) / cells.sizes
     before, _ = _neighbours(cells, axis)
-    is_stepped = np.mean((cells.values == cells.values[before]) & (before != np.arange(len(read))))
-    scatters = len(read) > 11 and misses.max() < _SCATTER * np.median(misses) and is_stepped < 0.15
+    is_repeat = (cells.values == cells.values[before]) & (before != np.arange(len(read)))
+    is_stepped = np.mean(is_repeat) >= 0.15
+    scatters = len(read) > 11 and misses.max() < _SCATTER * np.median(misses) and not is_stepped
     if scatters and read.min() >= min(cells.values.min(), 0):
         return True
     if np.sum(cells.departures(read, 0.5 if smooth.bend else 1) > _CLOSE) > _STRAYS * len(read):
@@ -146,11 +150,13 @@ def _is_true(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
 def _ends_alike(cells: TableCells, axis: int) -> bool:
     """Whether lines of different lengths all end on one value, as a pump's do at shut-off."""
     ends = np.array([line[[0, -1]] for line in lines_along(cells.givens, axis)]).T
-    return any(np.ptp(cells.givens[own, axis]) > 0 == np.ptp(cells.values[own]) for own in ends)
+    return any(
+        np.ptp(cells.givens[rows, axis]) > 0 and np.ptp(cells.values[rows]) == 0 for rows in ends
+    )
 
 
 def _sways(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
-    """Whether it leaves the span of two neighbours, where the table itself does not turn."""
+    """Whether the surface leaves the span of two neighbours, where the table does not turn."""
     before, after = _neighbours(cells, axis)
     values, is_turning = cells.values, _is_turning(cells, axis)
     low, high = np.minimum(values, values[after]), np.maximum(values, values[after])
@@ -168,7 +174,7 @@ def _sways(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
 
 def _through_every_cell(cells: TableCells, axis: int) -> PlaneFit:
     axes, misses = _straightest_axes(cells)
-    shares = np.transpose([own.share(v) for own, v in zip(axes, cells.data.T, strict=True)])
+    shares = np.transpose([measure.share(v) for measure, v in zip(axes, cells.data.T, strict=True)])
     lattice = lattice_through(shares[:, :-1], shares[:, -1], axis)
     least_sure = float(misses.max()), int(cells.lines[misses.argmax()])
     fit = PlaneFit(axes, np.zeros(len(axes)), lattice.at, lattice.holds, (), 0.0, least_sure)
@@ -176,28 +182,26 @@ def _through_every_cell(cells: TableCells, axis: int) -> PlaneFit:
 
 
 def _straightest_axes(cells: TableCells) -> tuple[tuple[ColumnMeasure, ...], Array]:
-    """Logarithms or not, for each column: whichever puts cells most nearly in line.
+    """A plain or logarithmic measure for each column: those that put the cells most in line.
 
-    With them, by what share each cell is off the straight line between its neighbours.
+    Also returns the share by which each cell is off the straight line between its neighbours.
     """
     neighbours = [_neighbours(cells, axis) for axis in range(cells.givens.shape[1])]
     sizes = np.maximum(cells.sizes, 0.2 * np.ptp(cells.values))
 
     def misses(axes: tuple[ColumnMeasure, ...]) -> Array:
-        heights, found = axes[-1].share(cells.values), []
-        for own, values, (before, after) in zip(axes, cells.givens.T, neighbours, strict=False):
-            at = own.share(values)
+        heights = axes[-1].share(cells.values)
+        by_axis = []
+        for measure, values, (before, after) in zip(axes, cells.givens.T, neighbours, strict=False):
+            at = measure.share(values)
             share = np.nan_to_num((at - at[before]) / (at[after] - at[before]))
             between = axes[-1].value(heights[before] + share * (heights[after] - heights[before]))
-            found.append(np.maximum(np.abs(between - cells.values) - cells.steps / 2, 0) / sizes)
-        return np.max(found, axis=0)
+            by_axis.append(np.maximum(np.abs(between - cells.values) - cells.steps / 2, 0) / sizes)
+        return np.max(by_axis, axis=0)
 
-    options = (
-        [
-            ColumnMeasure.over(values, False),
-            *([ColumnMeasure.over(values, True)] if values.min() > 0 else []),
-        ]
-        for values in cells.data.T
-    )
+    options = []
+    for values in cells.data.T:
+        kinds = (False, True) if values.min() > 0 else (False,)
+        options.append([ColumnMeasure.over(values, is_logarithmic) for is_logarithmic in kinds])
     best = min(itertools.product(*options), key=lambda axes: round(misses(axes).mean(), 4))
     return best, misses(best)

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError
-from nomogram.tables.cells import UNSAVED, Worksheet, tidied
+from nomogram.tables.cells import UNSAVED, Worksheet, cell_at, tidied
 from nomogram.tables.number_formats import shown_number
 
 _MOST_WORKSHEETS = 50
@@ -42,7 +42,7 @@ def opened(data: bytes) -> Iterator[zipfile.ZipFile]:
 
 
 def worksheets_in(data: bytes, wanted: str) -> list[Worksheet]:
-    """The one that is `wanted`; or all that are shown and have cells."""
+    """The worksheet that is `wanted`, or else all that are visible and have cells."""
     with opened(data) as archive:
         import openpyxl
 
@@ -50,25 +50,29 @@ def worksheets_in(data: bytes, wanted: str) -> list[Worksheet]:
             file = io.BytesIO(data)
             return openpyxl.load_workbook(file, True, data_only=data_only, keep_links=False)
 
-        book, parts, found, cells = loaded(True), parts_of(archive), [], _Budget()
+        book = loaded(data_only=True)
+        parts = parts_of(archive)
+        budget = _Budget()
+        worksheets = []
         titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
         if wanted:
             titles = [typed.choose(wanted, [sheet.title for sheet in book.worksheets], "worksheet")]
         formulas = None
         for title in titles[:_MOST_WORKSHEETS]:
             xml = archive.read(parts[title])
+            written = None
             if _FORMULA.search(xml):
-                formulas = formulas or loaded(False)
-            written = formulas[title] if formulas and _FORMULA.search(xml) else None
-            rows = dict(_rows(book[title], written, cells))
-            across = _merge(rows, merges_in(xml), cells)
+                formulas = formulas or loaded(data_only=False)
+                written = formulas[title]
+            rows = dict(_rows(book[title], written, budget))
+            across = _merge(rows, merges_in(xml), budget)
             hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
             if rows:
-                own = tuple((line, tuple(rows[line])) for line in sorted(rows))
-                found.append(Worksheet(title, own, across, hidden))
-    if not found:
+                cells = tuple((line, tuple(rows[line])) for line in sorted(rows))
+                worksheets.append(Worksheet(title, cells, across, hidden))
+    if not worksheets:
         raise NomogramError(f"the {'worksheet' if wanted else 'workbook'} has no cells with values")
-    return found
+    return worksheets
 
 
 def parts_of(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -99,9 +103,9 @@ class _Budget:
 
 
 def _rows(sheet: Any, formulas: Any, budget: _Budget) -> Iterator[tuple[int, list[str]]]:
-    """`formulas` is the same worksheet as it was typed, if it has any."""
-    for own in filter(None, (sheet, formulas)):
-        own.reset_dimensions()  # what a file states of its own size may be false
+    """The line and texts of each filled row. `formulas` is the worksheet as typed, or None."""
+    for version in filter(None, (sheet, formulas)):
+        version.reset_dimensions()  # what a file states of its own size may be false
     typed_rows = formulas.iter_rows() if formulas else None
     for line, cells in enumerate(sheet.iter_rows(), 1):
         budget.spend(len(cells) or 1)
@@ -132,10 +136,12 @@ def _merge(
     rows: dict[int, list[str]], merges: Sequence[Merge], budget: _Budget
 ) -> dict[tuple[int, int], str]:
     """Fill merged cells downward, in the rows that have anything. Returns what runs across."""
-    across, last_line = dict[tuple[int, int], str](), max(rows, default=0)
+    across: dict[tuple[int, int], str] = {}
+    last_line = max(rows, default=0)
     width = max(map(len, rows.values()), default=0)
     for left, top, right, bottom in merges:
-        if not (text := "".join(rows.get(top, [])[left - 1 : left])):
+        text = cell_at(rows.get(top, []), left - 1)
+        if not text:
             continue
         lines, columns = range(top, min(bottom, last_line) + 1), range(left, min(right, width))
         budget.spend(len(lines) * (len(columns) + 1))
