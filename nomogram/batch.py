@@ -30,30 +30,31 @@ from nomogram.sheet.style import Style
 from nomogram.spec.changes import dressed
 from nomogram.spec.parts import Wording
 
-_JOBS_A_CORE = 3  # fewer do not repay starting a process
+_JOBS_A_CORE = 3  # fewer jobs for each core do not repay starting a process
 _MOST_CORES = 8
-Watch = Callable[[Iterable[Any], int], Iterable[Any]]  # sees each result go by, of so many
+# Takes results and their number, and passes each on, so that it can show the progress.
+Watch = Callable[[Iterable[Any], int], Iterable[Any]]
 
 
 @dataclass(frozen=True)
 class Job:
     chart: str
     settings: Mapping[str, Any]  # the arguments of `load`
-    look: Mapping[str, Any]  # and those of `style_of`
-    stem: str  # of its own file, where it gets one
+    look: Mapping[str, Any]  # the arguments of `style_of`
+    stem: str  # the name of its file, if it gets one to itself
     variant: str = ""  # such as "k = 0.6 mm", where one chart is drawn several times
     dress: Mapping[str, Any] = field(default_factory=dict)
-    place: tuple[int, int] = (1, 1)  # its number, and of how many
+    place: tuple[int, int] = (1, 1)  # its sheet number, and the number of sheets
     companions: Sequence["Job"] = ()  # the other charts of its sheet
     is_split: bool = False
 
     def loaded(self) -> tuple[Chart, Style]:
-        chart = self._own_chart()
+        chart = self._single_chart()
         if self.companions:
-            chart = together(chart, *(job._own_chart() for job in self.companions))
+            chart = together(chart, *(job._single_chart() for job in self.companions))
         return chart, style_of(chart.spec, **self.look)
 
-    def _own_chart(self) -> Chart:
+    def _single_chart(self) -> Chart:
         chart = load(self.chart, **self.settings)
         if not self.dress:
             return chart
@@ -70,8 +71,10 @@ class BatchResult:
 
 
 class _Made(NamedTuple):
-    parts: Sequence[Any]  # none, if it was refused
-    remarks: Sequence[str]
+    """What one job gave."""
+
+    parts: Sequence[Any]  # files or sheets; none, if the job was refused
+    remarks: Sequence[str]  # notices, or else the refusal
 
 
 def write_each(
@@ -82,7 +85,7 @@ def write_each(
     dpi: float | None,
     watch: Watch,
 ) -> BatchResult:
-    """Each chart is constructed once, however many formats it is written in."""
+    """Write a file for each job and format. A chart is constructed once for all its formats."""
     outcome = BatchResult()
     for job, files in _made(partial(_files, suffixes, on, dpi), jobs, outcome, watch):
         try:
@@ -100,15 +103,20 @@ def write_each(
 def write_book(
     jobs: Sequence[Job], path: Path, title: Wording, on: str | None, watch: Watch
 ) -> BatchResult:
-    """A sheet keeps its number when one before it is refused."""
+    """Write all the sheets as one PDF. A sheet keeps its number when one before it is refused."""
     from nomogram.output.pdf import write_pdf
 
-    outcome, paper = BatchResult(), parse_paper(on) if on else None
+    outcome = BatchResult()
+    paper = parse_paper(on) if on else None
     numbered = [replace(job, place=(number, len(jobs))) for number, job in enumerate(jobs, 1)]
-    if not (made := list(_made(_sheet, numbered, outcome, watch))):
+    made = list(_made(_sheet, numbered, outcome, watch))
+    if not made:
         return outcome
-    style, sheets = made[0][0].loaded()[1], [sheet for _, own in made for sheet in own]
-    name, sides = style.language.pick(title), 1 + style.is_duplex
+    first_job, _ = made[0]
+    _, style = first_job.loaded()
+    sheets = [sheet for _, job_sheets in made for sheet in job_sheets]
+    name = style.language.pick(title)
+    sides = 2 if style.is_duplex else 1
     with style.lettering():
         pages = impose(sheets, paper, style.language)
         if not paper and not jobs[0].is_split:
@@ -132,17 +140,17 @@ def _numbered_within(style: Style, job: Job) -> Style:
     """In a book of sets, the drawing number {n} becomes 2.1, 2.2 and so on."""
     if job.place[1] == 1 or "number" not in style.office:
         return style
-    own = {
-        c: text.replace("{n}", f"{job.place[0]}.{{n}}")
-        for c, text in style.office["number"].items()
+    numbers = {
+        code: text.replace("{n}", f"{job.place[0]}.{{n}}")
+        for code, text in style.office["number"].items()
     }
-    return replace(style, office={**style.office, "number": own})
+    return replace(style, office={**style.office, "number": numbers})
 
 
 def _files(suffixes: Sequence[str], on: str | None, dpi: float | None, job: Job) -> _Made:
     chart, style = job.loaded()
     files = [job_file(job, chart, style, suffix, on, dpi) for suffix in suffixes]
-    notices = [f"{chart.name}: {notice}" for _, own in files for notice in own]
+    notices = [f"{chart.name}: {notice}" for _, file_notices in files for notice in file_notices]
     return _Made([data for data, _ in files], notices)
 
 
@@ -154,7 +162,8 @@ def _sheet(job: Job) -> _Made:
         proved = proved_sheet_of(chart, style)
         with about(chart.name):
             sheet = stamped(proved.drawing, style, *job.place)
-        sheets, notices = [replace(sheet, bookmark=sheet.title)], notices_about(chart, proved)
+        sheets = [replace(sheet, bookmark=sheet.title)]
+        notices = notices_about(chart, proved)
     if job.variant and "title" not in job.dress:
         variant = job.variant.replace(".", style.language.decimal_mark)
         sheets = [replace(sheet, bookmark=f"{sheet.bookmark}, {variant}") for sheet in sheets]
@@ -171,6 +180,7 @@ def _tried(make: Callable[[Job], _Made], job: Job) -> _Made:
 def _made(
     make: Callable[[Job], _Made], jobs: Sequence[Job], outcome: BatchResult, watch: Watch
 ) -> Iterator[tuple[Job, Sequence[Any]]]:
+    """Each job that succeeds, with its parts. Notices and refusals are added to `outcome`."""
     results = watch(_on_every_core(partial(_tried, make), jobs), len(jobs))
     for job, (parts, remarks) in zip(jobs, results, strict=True):
         (outcome.notices if parts else outcome.refusals).extend(remarks)
@@ -179,14 +189,16 @@ def _made(
 
 
 def _on_every_core(make: Callable[[Job], _Made], jobs: Sequence[Job]) -> Iterator[_Made]:
-    """In the order of the jobs, so that the bytes are those of one core."""
+    """The results come in the order of the jobs, so that the bytes are the same as on one core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if (workers := min(cores or 1, len(jobs) // _JOBS_A_CORE, _MOST_CORES)) < 2:
+    workers = min(cores or 1, len(jobs) // _JOBS_A_CORE, _MOST_CORES)
+    if workers < 2:
         yield from map(make, jobs)
         return
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    done, pool = 0, None
+    done = 0
+    pool = None
     try:
         pool = ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent)
         for made in pool.map(make, jobs):

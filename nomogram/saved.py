@@ -22,21 +22,28 @@ _MOST_LISTED = 12
 
 
 def chart_in(path: Path, number: int | None) -> tuple[Spec, dict[int, SavedSheet]]:
-    """The spec of the file's one chart, and its sheets by number; or those of one sheet's chart."""
+    """The spec of the file's one chart, and its sheets by number.
+
+    With a `number`, it is that sheet alone and its chart, and the file may hold others.
+    """
     charts: list[tuple[Spec, dict[int, SavedSheet]]] = []
     with opening(path):
-        for own_number, sheet in enumerate(saved_sheets(path), 1):
+        for sheet_number, sheet in enumerate(saved_sheets(path), 1):
             spec = sheet.whole_spec
             if not charts or charts[-1][0] != spec:
                 charts.append((spec, {}))
-            if all(other.spec != sheet.spec for other in charts[-1][1].values()) or number:
-                charts[-1][1][own_number] = sheet  # else it is one more copy of a card
+            _, sheets = charts[-1]
+            is_copy = any(earlier.spec == sheet.spec for earlier in sheets.values())  # of a card
+            if number or not is_copy:
+                sheets[sheet_number] = sheet
         if number:
-            charts = [(spec, {number: own[number]}) for spec, own in charts if number in own]
+            charts = [
+                (spec, {number: sheets[number]}) for spec, sheets in charts if number in sheets
+            ]
         if not charts:
-            raise NomogramError(f"it has no sheet {number}; its last is {own_number}")
-        if charts[1:]:
-            titles = [f"{min(own)} for {_title(spec)}" for spec, own in charts[:_MOST_LISTED]]
+            raise NomogramError(f"it has no sheet {number}; its last is {sheet_number}")
+        if len(charts) > 1:
+            titles = [f"{min(sheets)} for {_title(spec)}" for spec, sheets in charts[:_MOST_LISTED]]
             raise NomogramError(f"it holds several charts; choose with --sheet {'; '.join(titles)}")
     return charts[0]
 
@@ -47,26 +54,27 @@ def _title(spec: Spec) -> str:
 
 
 class SavedChart(Chart):
-    """Each of its sheets is proved first, since ink that has been altered would read wrong."""
+    """A chart in a saved file. Its sheets are proved first, since altered ink would read wrong."""
 
     def __init__(self, path: Path, number: int | None = None) -> None:
         spec, sheets = chart_in(path, number)
         super().__init__(spec, str(path))
         with opening(path):
-            self.sheets = {own: _readable(own, sheet) for own, sheet in sheets.items()}
+            self.sheets = {n: _readable(n, sheet) for n, sheet in sheets.items()}
 
     def _read(self, values: NumbersOrArrays) -> list[Solution]:
         if self._check(values):
             return _merged([readings(sheet, values) for sheet in self.sheets.values()])
-        exact, refusals = {**values, **next(iter(self._solutions(values)), {})}, []
+        exact = {**values, **next(iter(self._solutions(values)), {})}
+        refusals = []
         for number in sorted(self.sheets, key=lambda n: _off_centre(self.sheets[n].domain, exact)):
             try:
-                found = readings(self.sheets[number], values)
+                solutions = readings(self.sheets[number], values)
             except NomogramError as error:
                 refusals.append(error)
                 continue
-            found[0].sheet = number if len(self.sheets) > 1 else None
-            return found
+            solutions[0].sheet = number if len(self.sheets) > 1 else None
+            return solutions
         raise refusals[0]
 
     def _solutions(self, values: NumbersOrArrays) -> list[Solution]:
@@ -89,7 +97,7 @@ def _readable(number: int, sheet: SavedSheet) -> Readable:
 
 
 def _off_centre(domain: Domain, values: NumbersOrArrays) -> float:
-    """Where sheets overlap, the one is taken on which the line lies furthest from the ends."""
+    """How near the values come to an end of a scale. Of overlapping sheets, the least is read."""
     shares = [domain.spans[name].share(v) for name, v in values.items() if name in domain.spans]
     return float(np.nan_to_num(np.abs(np.subtract(shares, 0.5)), nan=np.inf).max(initial=0))
 

@@ -29,7 +29,7 @@ class _Commands(click.Group):
         except OSError as error:
             if isinstance(error, BrokenPipeError):  # click ends quietly on that
                 raise
-            # Or Python would try the rest of the output once more as it exits.
+            # Send the unwritten output nowhere, or Python would try it again as it exits.
             with suppress(OSError, ValueError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             click.echo(f"Error: {error.filename or 'the output'}: {error.strerror}", err=True)

@@ -80,7 +80,8 @@ def new(file: Path, chart: str | None, sheet: int | None, worksheet: str) -> Non
     """Write a commented spec to start from."""
     if os.path.lexists(file):
         raise NomogramError(f"{file} exists already; choose another name")
-    text, notices = _GUIDE + _STARTER, list[str]()
+    text = _GUIDE + _STARTER
+    notices: list[str] = []
     is_table = Path(chart or "").suffix.lower() in _TABLES
     if worksheet and not is_table:
         raise NomogramError("--worksheet needs --from FILE.xlsx")
@@ -93,22 +94,27 @@ def new(file: Path, chart: str | None, sheet: int | None, worksheet: str) -> Non
 
         text, notices = spec_for_table(Path(chart), _relative(Path(chart), file), worksheet)
     elif chart:
-        read_spec(source := locate(chart))
-        with about(str(source)):
-            text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
-
-        def moved(found: re.Match[str]) -> str:
-            named = source.parent / found[2]
-            return _relative(named, file) if os.path.isfile(named) else found[0]
-
-        text = re.sub(r"""(["'])([^"'\n]+\.\w{3,4})\1""", moved, text)  # its table, series and logo
+        text = _from_spec(locate(chart), file)
     write_whole(file, text.encode())
     click.echo(file)
     options.report(notices)
 
 
+def _from_spec(source: Path, file: Path) -> str:
+    """Another spec's text, with the paths of its table, series and logo made to suit `file`."""
+    read_spec(source)  # a spec that does not load is refused
+    with about(str(source)):
+        text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
+
+    def moved(quoted: re.Match[str]) -> str:
+        named = source.parent / quoted[2]
+        return _relative(named, file) if os.path.isfile(named) else quoted[0]
+
+    return re.sub(r"""(["'])([^"'\n]+\.\w{3,4})\1""", moved, text)
+
+
 def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[str]]:
-    """The text of its spec, and notices. Any table is written beside the `file`."""
+    """The text of a saved sheet's spec, and notices. Any table is written beside `file`."""
     from nomogram.saved import chart_in
     from nomogram.spec.written import spec_as_toml
     from nomogram.studies.spreadsheet import write_csv
@@ -134,12 +140,9 @@ def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[st
     return text, notices
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
 def _relative(table: Path, spec_file: Path) -> str:
+    """The path from a spec's folder to a file, as a TOML string."""
     path = table.resolve()
     with suppress(ValueError):  # on another drive
         path = Path(os.path.relpath(path, spec_file.resolve().parent))
-    return _quoted(path.as_posix())
+    return json.dumps(path.as_posix(), ensure_ascii=False)

@@ -18,6 +18,7 @@ from nomogram.spec.files import locate, read_spec
 
 if TYPE_CHECKING:
     from nomogram.batch import Job
+    from nomogram.spec.book import Entry
 
 
 @click.command()
@@ -96,13 +97,14 @@ def draw(
     if together:
         jobs, title = [_all_in_one(jobs)], None
     jobs = [replace(job, is_split=split) for job in jobs]
-    known, is_book = (".pdf",) if on or split else FORMATS, len(jobs) > 1 or title is not None
+    known = (".pdf",) if on or split else FORMATS
+    is_book = len(jobs) > 1 or title is not None
     suffixes = [
         typed.choose(f".{k.strip(' .')}", known, "format") for k in dict.fromkeys(kind.split(","))
     ]
     target = Path(output or ".")
     if not output and len(charts) == 1 and (is_book or each) and suffixes == [".pdf"]:
-        target = Path(f"{Path(options.with_own_settings(charts[0])[0]).stem}.pdf")
+        target = Path(f"{Path(options.name_and_settings(charts[0])[0]).stem}.pdf")
     names_folder = (output or "").endswith(("/", os.sep))
     names_folder |= (is_book or len(suffixes) > 1) and not target.suffix
     is_folder = names_folder or (os.path.isdir(target) and target.suffix.lower() not in FORMATS)
@@ -122,8 +124,10 @@ def draw(
             outcome = batch.BatchResult([target], notices)
     for path in outcome.written:
         click.echo(path)
-    unused = ["--dpi changes only a PNG"] * bool(dpi and ".png" not in suffixes)
-    options.report([*outcome.notices, *unused], outcome.refusals)
+    notices = list(outcome.notices)
+    if dpi and ".png" not in suffixes:
+        notices.append("--dpi changes only a PNG")
+    options.report(notices, outcome.refusals)
 
 
 def _all_in_one(jobs: list["Job"]) -> "Job":
@@ -134,7 +138,7 @@ def _all_in_one(jobs: list["Job"]) -> "Job":
 
 
 def _cases(chart: str, each: str | None, settings: options.Settings) -> list[str | None]:
-    """Those that --each case stands for."""
+    """The names of the cases to draw with --each case; otherwise a single None."""
     if not _is_each_case(each):
         return [None]
     if settings["case"]:
@@ -149,6 +153,7 @@ def _is_each_case(each: str | None) -> bool:
 
 
 def _variants(each: str | None) -> list[dict[str, str]]:
+    """For each value of --each NAME=A,B, the constant that it sets."""
     if not each or _is_each_case(each):
         return [{}]
     ((name, text),) = options.assignments([each.replace("\n", " ")]).items()
@@ -157,8 +162,8 @@ def _variants(each: str | None) -> list[dict[str, str]]:
         raise NomogramError("--each needs values, as in k=0.1,0.6")
     amounts = {v: typed.amount(v) for v in values if not v[:1].isalpha() and ":" not in v}
     # In 0.1,0.6mm the unit belongs to both.
-    *others, last = [unit for _, unit in amounts.values()] or [None]
-    shared = None if any(others) else last
+    *earlier, last = [unit for _, unit in amounts.values()] or [None]
+    shared = None if any(earlier) else last
     written = {v: f"{n:.12g} {unit or shared or ''}".strip() for v, (n, unit) in amounts.items()}
     return [{name: written.get(value, value)} for value in values]
 
@@ -169,38 +174,50 @@ def _jobs(
     settings: options.Settings,
     look: dict[str, Any],
 ) -> tuple[list["Job"], Mapping[str, str] | None]:
-    """The sheets; and if a book file is among the charts, its title."""
-    from nomogram.batch import Job
-    from nomogram.spec.book import Entry, merged, read_book
+    """A job for each sheet; and if a book file is among the charts, its title."""
+    from nomogram.spec.book import Entry, read_book
 
-    jobs, title, variants = list[Job](), None, _variants(each)
-    for name, own in map(options.with_own_settings, charts):
+    jobs: list[Job] = []
+    title = None
+    variants = _variants(each)
+    for name, inline in map(options.name_and_settings, charts):
         book = None
         if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
             book = read_book(Path(path))
-        title = book[0] if book and not title else title
-        entries = book[1] if book else [Entry(name, {}, {}, {})]
+        if book:
+            book_title, entries = book
+            title = title or book_title
+        else:
+            entries = [Entry(name, {}, {}, {})]
         limits.at_most(len(jobs) + len(entries) * len(variants), limits.PAGES, "pages")
         in_cases = [(e, case) for e in entries for case in _cases(e.chart, each, settings)]
         for (entry, case), variant in itertools.product(in_cases, variants):
-            ranges = {key: value for key, value in own.items() if ".." in value}
-            held = {key: value for key, value in own.items() if key not in ranges} | variant
-            changed = merged(
-                entry.settings, settings, {"constants": held, "ranges": ranges, "case": case}
-            )
-            shown = entry.settings.get("constants", {}) | own | variant
-            label = ", ".join(
-                f"{key} = {changed['constants'].get(key, v)}" for key, v in shown.items()
-            )
-            tail = re.sub(r"[^\w.-]+", "-", label.replace(" ", ""))
-            of_case = re.sub(r"[^\w.-]+", "-", case or "")
-            stem = "-".join(filter(None, (Path(entry.chart).stem, of_case, tail)))
-            jobs.append(
-                Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.dress)
-            )
+            jobs.append(_job(entry, case, inline, variant, settings, look))
     if title is not None:
         jobs = [
             replace(job, stem=f"{n:0{len(str(len(jobs)))}}-{job.stem}", place=(n, len(jobs)))
             for n, job in enumerate(jobs, 1)
         ]
     return jobs, title
+
+
+def _job(
+    entry: "Entry",
+    case: str | None,
+    inline: dict[str, str],
+    variant: dict[str, str],
+    settings: options.Settings,
+    look: dict[str, Any],
+) -> "Job":
+    """The job for one sheet. `inline` has the settings written after the chart's name."""
+    from nomogram.batch import Job
+    from nomogram.spec.book import merged
+
+    ranges = {key: value for key, value in inline.items() if ".." in value}
+    held = {key: value for key, value in inline.items() if key not in ranges} | variant
+    changed = merged(entry.settings, settings, {"constants": held, "ranges": ranges, "case": case})
+    shown = entry.settings.get("constants", {}) | inline | variant
+    label = ", ".join(f"{key} = {changed['constants'].get(key, v)}" for key, v in shown.items())
+    endings = (re.sub(r"[^\w.-]+", "-", text) for text in (case or "", label.replace(" ", "")))
+    stem = "-".join(filter(None, (Path(entry.chart).stem, *endings)))
+    return Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.dress)

@@ -89,18 +89,21 @@ def chart_options(command: Callable[..., None]) -> Callable[..., None]:
         settings: Settings = {
             key: assignments(arguments.pop(key)) for key in ("constants", "ranges", "units", "also")
         }
-        others = ("us", "series", "construction", "tolerance", "accuracy", "paper", "case")
-        settings |= {key: arguments.pop(key) for key in others}
+        plain = ("us", "series", "construction", "tolerance", "accuracy", "paper", "case")
+        settings |= {key: arguments.pop(key) for key in plain}
         settings["given"] = tuple(names.split(",") for names in arguments.pop("given"))
         if arguments.pop("landscape"):
             settings["paper"] = f"{settings['paper'] or ''} landscape".strip()
         command(settings=settings, **arguments)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), gathered)
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
 
 
 def assignments(arguments: Iterable[str]) -> dict[str, str]:
-    """NAME=VALUE, even where the shell has split it at spaces: `D = 12 in`."""
+    """The values of NAME=VALUE arguments, even where the shell has split one: `D = 12 in`."""
     values: dict[str, str] = {}
     name = None
     for word in re.sub(r"\s*=\s*", "=", "\n".join(arguments)).splitlines():
@@ -119,11 +122,11 @@ def assignments(arguments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def with_own_settings(argument: str) -> tuple[str, dict[str, str]]:
-    """manning:n=0.011:D=100..600 as the chart and its settings."""
-    name, *changes = (
-        [argument] if os.path.isfile(argument) else re.split(r":(?=[^:/\\=]+=)", argument)
-    )
+def name_and_settings(argument: str) -> tuple[str, dict[str, str]]:
+    """Split manning:n=0.011:D=100..600 into the chart's name and its settings."""
+    if os.path.isfile(argument):
+        return argument, {}
+    name, *changes = re.split(r":(?=[^:/\\=]+=)", argument)
     return name, assignments(changes)
 
 
@@ -132,7 +135,7 @@ def is_saved_sheet(chart: str) -> bool:
 
 
 def report(notices: Iterable[str], refusals: Iterable[str] = ()) -> None:
-    """Print both to standard error, and leave with status 2 if anything was refused."""
+    """Print notices and refusals to standard error. Exit with status 2 if there are refusals."""
     for notice in dict.fromkeys(notices):
         click.echo(f"Note: {notice}", err=True)
     if refused := list(dict.fromkeys(refusals)):

@@ -8,17 +8,17 @@ from typing import Any, Self
 
 PATIENCE_S = 2.0
 _WIDTH = 24
+_BLOCK = "####"
 
 
 class Progress:
     """Where the work cannot be counted, a block moves to and fro."""
 
     def __init__(self, label: str) -> None:
-        self.label, self.done, self.total = label, 0, 0
-        self._stop, self._painter = (
-            threading.Event(),
-            threading.Thread(target=self._paint, daemon=True),
-        )
+        self.label = label
+        self.done = self.total = 0
+        self._stop = threading.Event()
+        self._painter = threading.Thread(target=self._paint, daemon=True)
 
     def __enter__(self) -> Self:
         if sys.stderr.isatty():
@@ -37,12 +37,17 @@ class Progress:
             yield item
 
     def _paint(self) -> None:
-        start, line = time.monotonic(), ""
+        start = time.monotonic()
+        line = ""
         while not self._stop.wait(0.2 if line else PATIENCE_S):
             seconds = time.monotonic() - start
-            bar = " " * abs(int(5 * seconds) % (2 * _WIDTH - 8) - _WIDTH + 4) + "####"
-            count = f" {self.done}/{self.total}" * (self.total > 1)
-            bar = "#" * (_WIDTH * self.done // self.total) if count else bar
+            if self.total > 1:
+                count = f" {self.done}/{self.total}"
+                bar = "#" * (_WIDTH * self.done // self.total)
+            else:
+                count = ""
+                travel = _WIDTH - len(_BLOCK)
+                bar = " " * abs(int(5 * seconds) % (2 * travel) - travel) + _BLOCK
             line = f"{self.label} [{bar:<{_WIDTH}}]{count} {seconds:.0f} s"
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
         if line:

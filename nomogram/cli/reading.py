@@ -19,6 +19,7 @@ from nomogram.spec.model import reported_variables
 from nomogram.spec.values import as_given
 
 if TYPE_CHECKING:
+    from nomogram.answers import Solution
     from nomogram.chart import Chart
     from nomogram.spec.model import Spec
     from nomogram.spec.parts import Variable
@@ -48,8 +49,6 @@ def read(
     settings: options.Settings,
 ) -> None:
     """Lay a straight edge on the drawn graduations. CHART may be a saved .pdf or .svg."""
-    from nomogram.answers import described, kept_givens
-    from nomogram.spec.model import values_of
     from nomogram.spec.notices import notices_of
 
     givens = options.assignments(values)
@@ -68,15 +67,27 @@ def read(
         )
     with Progress("Drawing"):
         loaded = _opened(chart, settings, sheet)
-        spec, first = loaded.spec, loaded.read(givens)
+        first = loaded.read(givens)
+    answer, text = _answer(loaded.spec, first, givens, steps)
+    click.echo(json.dumps(answer) if as_json else text)
+    options.report([*notices_of(loaded.spec), *first.notices])
+
+
+def _answer(
+    spec: "Spec", first: "Solution", givens: dict[str, str], with_steps: bool
+) -> tuple[dict[str, Any], str]:
+    """A reading and any other solutions, as data for JSON and as text."""
+    from nomogram.answers import described, kept_givens
+    from nomogram.spec.model import values_of
+
     solutions = [described(spec, solution) for solution in (first, *first.others)]
     answer: dict[str, Any] = {"solutions": solutions}
     blocks = [_lines(spec, solution) for solution in solutions]
-    if steps:
+    if with_steps:
         answer["steps"] = [solution.steps for solution in (first, *first.others)]
         blocks = [
-            "\n".join([*(f"{n}. {step}" for n, step in enumerate(own, 1)), block])
-            for own, block in zip(answer["steps"], blocks, strict=True)
+            "\n".join([*(f"{n}. {step}" for n, step in enumerate(steps, 1)), block])
+            for steps, block in zip(answer["steps"], blocks, strict=True)
         ]
     if len(blocks) > 1:
         blocks = [f"Solution {number}\n{block}" for number, block in enumerate(blocks, 1)]
@@ -85,15 +96,13 @@ def read(
         blocks[0] = f"Sheet {first.sheet}\n{blocks[0]}"
     if size := first.next_size:
         answer["next_size"] = size
-        sized = {size["variable"]: size["value"]} | kept_givens(
-            spec, values_of(givens, spec.variables)
-        )
+        sized = {size["variable"]: size["value"]}
+        sized |= kept_givens(spec, values_of(givens, spec.variables))
         known = {**spec.variables, **reported_variables(spec)}
         kept = "; ".join(f"{n} = {_value(known[n], v)}" for n, v in sized.items())
         name = f"{size['series']} {size['nominal']}".strip()
         blocks.append(f"Next size up: {name}, with {kept}\n{_lines(spec, size['readings'])}")
-    click.echo(json.dumps(answer) if as_json else "\n\n".join(blocks))
-    options.report([*notices_of(spec), *first.notices])
+    return answer, "\n\n".join(blocks)
 
 
 def _value(variable: "Variable", value: float) -> str:
@@ -142,7 +151,8 @@ def _read_schedule(
 def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
     from nomogram.answers import names_in_words
 
-    variables, reads, rests = reported_variables(spec), [], []
+    variables = reported_variables(spec)
+    reads, rests = [], []  # the left and the right column
     for name, entry in solution.items():
         if isinstance(entry["reading"], tuple):
             reads.append(f"{name} {names_in_words(entry['reading'])}")
@@ -179,17 +189,20 @@ def verify(
 
     if worksheet and not against:
         raise NomogramError("--worksheet needs --against FILE.xlsx")
-    results, notices, refusals = [], list[str](), []
+    results = []
+    notices: list[str] = []
+    refusals = []
     for name in charts:
         try:
             with Progress("Verifying"):
-                found = _verified(name, against, worksheet, settings, notices)
+                of_chart = _verified(name, against, worksheet, settings, notices)
         except NomogramError as error:
             refusals.append(str(error))
             continue
-        results += found
-        for result in () if as_json else found:
-            click.echo(_verdict(result) if "checks" in result else table_verdict(result))
+        results += of_chart
+        if not as_json:
+            for result in of_chart:
+                click.echo(_verdict(result) if "checks" in result else table_verdict(result))
     if as_json and results:
         answer = results[0] if len(charts) == len(results) == 1 else results
         click.echo(json.dumps(answer).replace(": Infinity", ": null"))
@@ -224,13 +237,13 @@ def _saved_results(name: str, notices: list[str]) -> list[dict[str, Any]]:
 
     whole = nomogram.verify(name)
     notices += [f"{name}: {notice}" for notice in whole.notices]
-    proofs = {f"{name}, sheet {number}": own for number, own in enumerate(whole.sheets, 1)}
+    proofs = {f"{name}, sheet {number}": proof for number, proof in enumerate(whole.sheets, 1)}
     for page in whole.unchecked_pages:
         unread = Verification.of_unread(whole.tolerance, not_checked(page))
         proofs[f"{name}, page {page}"] = unread
     if len(proofs) == 1:
         proofs = {name: whole.sheets[0]}
-    return [{"chart": own, "ok": proof.ok, **asdict(proof)} for own, proof in proofs.items()]
+    return [{"chart": label, "ok": proof.ok, **asdict(proof)} for label, proof in proofs.items()]
 
 
 def _verdict(result: dict[str, Any]) -> str:
@@ -243,10 +256,9 @@ def _verdict(result: dict[str, Any]) -> str:
         f"{percent(result['chart_error'])} (tolerance {percent(result['tolerance'])}), "
         f"eye error {percent(result['eye_error'])}"
     )
-    if unfair := [
-        c["ill_conditioned_error"] for c in result["checks"] if c["ill_conditioned_error"]
-    ]:
-        size = percent(max(unfair)) if max(unfair) < 1 else "over 100%"
+    ill_conditioned = list(filter(None, (c["ill_conditioned_error"] for c in result["checks"])))
+    if ill_conditioned:
+        size = percent(max(ill_conditioned)) if max(ill_conditioned) < 1 else "over 100%"
         text += f"\n  ill-conditioned readings, not held to the tolerance: {size}"
     if not result["ok"]:
         worst = next(c for c in result["checks"] if c["chart_error"] == result["chart_error"])

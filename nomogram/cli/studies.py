@@ -20,7 +20,8 @@ from nomogram.spec.model import freedom
 from nomogram.spec.notices import notices_of
 
 if TYPE_CHECKING:
-    from nomogram.studies.compare import ComparedLaw
+    from nomogram.spec.model import Spec
+    from nomogram.studies.compare import ComparedLaw, Comparison, MeanLaw
 
 _MOST_LAWS = 30
 
@@ -108,7 +109,6 @@ def compare(
     bazin:gamma=0.16 or darcy:c=0.5:D=500..3000.
     """
     from nomogram.studies import compare as study
-    from nomogram.studies.table import heading
 
     is_value = [bool(re.match(r"[^:/\\]*=", a)) and not os.path.isfile(a) for a in arguments]
     given = options.assignments(a for a, value in zip(arguments, is_value, strict=True) if value)
@@ -135,28 +135,41 @@ def compare(
         files[fit] = study.mean_spec(law, curves).encode()
     for path, data in files.items():
         write_whole(path, data)
-    every = slice(None, None, 1 if as_json else 10)
+    if as_json:
+        click.echo(json.dumps(_curves_as_data(curves, law, stride=1)))
+        return
+    _print_curves(curves, law)
+    for path in files:
+        click.echo(path)
+
+
+def _curves_as_data(curves: "Comparison", law: "MeanLaw | None", stride: int) -> dict[str, Any]:
     columns = {curves.x: curves.xs, **dict(zip(curves.labels, curves.ys, strict=True))}
-    answer: dict[str, Any] = {"x": curves.x, "y": curves.y, "held": curves.held}
-    answer |= {
-        "values": {n: _numbers(v[every]) for n, v in columns.items()},
-        "spread": _numbers(curves.spread[every]),
+    answer: dict[str, Any] = {
+        "x": curves.x,
+        "y": curves.y,
+        "held": curves.held,
+        "values": {name: _numbers(values[::stride]) for name, values in columns.items()},
+        "spread": _numbers(curves.spread[::stride]),
     }
     if law:
         answer["fit"] = {
             key: getattr(law, key) for key in ("equation", "coefficient", "exponents", "error")
         }
-    if as_json:
-        click.echo(json.dumps(answer))
-        return
+    return answer
+
+
+def _print_curves(curves: "Comparison", law: "MeanLaw | None") -> None:
+    from nomogram.studies.table import heading
+
+    spec = curves.spec
+    answer = _curves_as_data(curves, law, stride=10)
     held = "".join(f", {name} = {value:g}" for name, value in curves.held.items())
     click.echo(f"{heading(spec, curves.y)} against {heading(spec, curves.x)}{held}")
     cells = [[name, *map(_cell, values)] for name, values in answer["values"].items()]
-    _print_columns([*cells, ["spread", *(_cell(share, True) for share in answer["spread"])]])
+    _print_columns([*cells, ["spread", *map(_share_cell, answer["spread"])]])
     if law:
         click.echo(f"\n{law.equation}, within {percent(law.error)} of the mean")
-    for path in files:
-        click.echo(path)
 
 
 def _laws(arguments: list[str], settings: options.Settings) -> list["ComparedLaw"]:
@@ -170,9 +183,10 @@ def _laws(arguments: list[str], settings: options.Settings) -> list["ComparedLaw
     if not arguments:
         raise NomogramError("name at least one chart")
     limits.at_most(len(arguments), _MOST_LAWS, "laws")
-    laws, unused = list[ComparedLaw](), set(settings["constants"])
+    laws: list[ComparedLaw] = []
+    unused = set(settings["constants"])
     for argument in dict.fromkeys(arguments):
-        name, own = options.with_own_settings(argument)
+        name, inline = options.name_and_settings(argument)
         spec = read_spec(locate(name))
         shared = {
             k: v
@@ -180,30 +194,35 @@ def _laws(arguments: list[str], settings: options.Settings) -> list["ComparedLaw
             if typed.find_name(k, [*spec.constants, *spec.variables])
         }
         unused -= shared.keys()
-        constants = shared | {key: value for key, value in own.items() if ".." not in value}
+        constants = shared | {key: value for key, value in inline.items() if ".." not in value}
         # The first law's units and ranges are those of the comparison.
-        spec = adjusted(spec, **({} if laws else settings) | {"constants": constants})
-        first = laws[0].chart.spec if laws else spec
-        spec = adjusted(
-            spec,
-            units={
-                n: v.unit
-                for n, v in first.variables.items()
-                if n in spec.variables and v.unit and spec.variables[n].unit
-            },
-        )
+        shared_settings = {} if laws else settings
+        spec = adjusted(spec, **shared_settings | {"constants": constants})
+        spec = _in_units_of(laws[0].chart.spec if laws else spec, spec)
         confined = {
-            typed.choose(k, spec.variables, "variable"): v for k, v in own.items() if ".." in v
+            typed.choose(k, spec.variables, "variable"): v for k, v in inline.items() if ".." in v
         }
         ranges = {
             key: value_range(ends, spec.variables[key].unit) for key, ends in confined.items()
         }
-        label = ", ".join([Path(name).stem, *(f"{key} = {value}" for key, value in own.items())])
-        label = argument if any(law.label == label for law in laws) else label
+        label = ", ".join([Path(name).stem, *(f"{key} = {value}" for key, value in inline.items())])
+        if any(law.label == label for law in laws):
+            label = argument
         laws.append(ComparedLaw(label, Chart(spec, Path(name).stem), ranges))
     if unused:
         raise NomogramError(f"none of the charts has a constant {min(unused)!r}")
     return laws
+
+
+def _in_units_of(first: "Spec", spec: "Spec") -> "Spec":
+    from nomogram.spec.changes import adjusted
+
+    units = {
+        name: variable.unit
+        for name, variable in first.variables.items()
+        if name in spec.variables and variable.unit and spec.variables[name].unit
+    }
+    return adjusted(spec, units=units)
 
 
 def _at_one_point(laws: list["ComparedLaw"], given: dict[str, str], as_json: bool) -> None:
@@ -220,14 +239,11 @@ def _at_one_point(laws: list["ComparedLaw"], given: dict[str, str], as_json: boo
         by_law = {
             law.label: {name: v[i] for name, v in values.items()} for i, law in enumerate(laws)
         }
-        click.echo(
-            json.dumps(
-                {"laws": by_law, "spread": spreads, "units": {n: variables[n].unit for n in values}}
-            )
-        )
+        units = {name: variables[name].unit for name in values}
+        click.echo(json.dumps({"laws": by_law, "spread": spreads, "units": units}))
         return
     columns = [
-        [f"{n} {variables[n].unit}", *map(_cell, v), _cell(spreads[n], True)]
+        [f"{n} {variables[n].unit}", *map(_cell, v), _share_cell(spreads[n])]
         for n, v in values.items()
     ]
     _print_columns([["", *(law.label for law in laws), "spread"], *columns])
@@ -237,8 +253,12 @@ def _numbers(values: Any) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
-def _cell(value: float | None, is_share: bool = False) -> str:
-    return "–" if value is None else f"{value:.1%}" if is_share else rounded(value)
+def _cell(value: float | None) -> str:
+    return "–" if value is None else rounded(value)
+
+
+def _share_cell(share: float | None) -> str:
+    return "–" if share is None else f"{share:.1%}"
 
 
 def _print_columns(columns: list[list[str]]) -> None:

@@ -26,6 +26,7 @@ from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
 from nomogram.tables.digits import last_digits
 
 _MOST_LISTED = 20
+_MOST_LINES_LISTED = 8  # for each reason why rows were skipped
 
 
 class PrintedValue(NamedTuple):
@@ -48,7 +49,7 @@ class Disagreement:
 class Comparison:
     tolerance: float
     ignored_columns: list[str]
-    remarks: list[str]  # on how the table was read
+    remarks: list[str]  # how the table was read
     rows: int = 0
     flagged: int = 0
     incomplete: int = 0
@@ -74,7 +75,8 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     ignored = [
         c.text for i, c in enumerate(sheet.columns) if c.text and not c.name and i not in flags
     ]
-    result, free = Comparison(tolerance, ignored, list(sheet.remarks)), freedom(spec)
+    result = Comparison(tolerance, ignored, list(sheet.remarks))
+    free = freedom(spec)
 
     domain = maker_of(chart).relaxed
     entered_only = [*domain.named, *domain.flats.caps]  # no one number can be read for these
@@ -82,28 +84,15 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     @lru_cache(maxsize=8)
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:
         changed = {name: v for name, v in constants if v != spec.constants[name].value}
-        own = Chart(with_constants(spec, changed), chart.name) if changed else chart
-        proved_sheet_of(
-            own, style_of(own.spec)
-        )  # refused here, so that its rows do not count as missed
-        return own
+        variant = Chart(with_constants(spec, changed), chart.name) if changed else chart
+        # A sheet that cannot be drawn is refused here, so that its rows do not count as missed.
+        proved_sheet_of(variant, style_of(variant.spec))
+        return variant
 
     with about(str(path)):
         if sum(column.name in spec.variables for column in sheet.columns) <= free:
             raise NomogramError(f"it needs columns for {free + 1} of {', '.join(spec.variables)}")
-        rows = []
-        for line, cells in sheet.rows:
-            if not cells[0].startswith("# "):
-                sheet.check_width((line, cells))
-            is_comment = cells[0].startswith("#") and not is_blank(cells[0])
-            if any(is_set(cells[index]) for index in flags) or (
-                is_comment and sheet.columns[0].name
-            ):
-                result.skip("flagged", line)
-            elif sum(map(bool, cells)) < 2:  # a note, or a heading within the table
-                result.skip("incomplete", line)
-            else:
-                rows.append((line, cells))
+        rows = _data_rows(sheet, flags, result)
         columns = {
             column.name: _cells(spec, sheet, index, rows)
             for index, column in enumerate(sheet.columns)
@@ -119,49 +108,84 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
                 continue
             for name in (n for n in columns if n in spec.constants and n not in constants):
                 remark = f"rows with no {name} are read with {constant_in_words(spec, name)}"
-                result.remarks += [] if remark in result.remarks else [remark]
-            own = chart_with(tuple((name, values[name].value) for name in constants))
-            _check_row(own, line, {name: values[name] for name in names}, names[:free], result)
+                if remark not in result.remarks:
+                    result.remarks.append(remark)
+            variant = chart_with(tuple((name, values[name].value) for name in constants))
+            _check_row(variant, line, {name: values[name] for name in names}, names[:free], result)
         if not result.rows:
             raise NomogramError("no row of the table lies on the chart; check its units and ranges")
     return result
 
 
+def _data_rows(sheet: CellBlock, flags: Sequence[int], result: Comparison) -> list[Row]:
+    """The rows to check. Comments, notes and flagged rows are counted as skipped in `result`."""
+    rows = []
+    for line, cells in sheet.rows:
+        if not cells[0].startswith("# "):
+            sheet.check_width((line, cells))
+        is_comment = cells[0].startswith("#") and not is_blank(cells[0])
+        is_flagged = any(is_set(cells[index]) for index in flags)
+        if is_flagged or (is_comment and sheet.columns[0].name):
+            result.skip("flagged", line)
+        elif sum(map(bool, cells)) < 2:  # a note, or a heading within the table
+            result.skip("incomplete", line)
+        else:
+            rows.append((line, cells))
+    return rows
+
+
 def _cells(
     spec: Spec, sheet: CellBlock, index: int, rows: Sequence[Row]
 ) -> dict[int, PrintedValue]:
-    """One column, by line."""
+    """The values of one column by line, in the unit of its variable or constant."""
     column = sheet.columns[index]
     part = named_parts(spec)[column.name]
-    found, printed, mark = {}, {}, sheet.decimal_mark([index])
-    for line, text in ((line, cells[index]) for line, cells in rows if not is_blank(cells[index])):
+    mark = sheet.decimal_mark([index])
+    values = {}
+    printed = {}
+    for line, cells in rows:
+        text = cells[index]
+        if is_blank(text):
+            continue
         with about(f"line {line}, column {column.text}"):
             if isinstance(part, Variable) and part.notation == "sexagesimal" and ":" in text:
-                value, last = value_of(f"{text} {column.unit}", part), 60.0 ** -text.count(":")
-                step = last * units.conversion(column.unit or part.unit, part.unit).factor
-                found[line] = PrintedValue(value, value - step / 2, value + step)
-                continue
-            if isinstance(part, Variable) and (text[0].isalpha() or part.discrete):
-                found[line] = PrintedValue(*[value_of(text, part)] * 3)
-                continue
-            number, own = typed.amount(text, mark)
-            change = units.conversion(own or (part.unit and column.unit) or part.unit, part.unit)
-            printed[line] = _as_printed(text, number), change
+                value = value_of(f"{text} {column.unit}", part)
+                last_place = 60.0 ** -text.count(":")
+                step = last_place * units.conversion(column.unit or part.unit, part.unit).factor
+                values[line] = PrintedValue(value, value - step / 2, value + step)
+            elif isinstance(part, Variable) and (text[0].isalpha() or part.discrete):
+                value = value_of(text, part)
+                values[line] = PrintedValue(value, value, value)
+            else:
+                number, cell_unit = typed.amount(text, mark)
+                unit = cell_unit or (part.unit and column.unit) or part.unit
+                change = units.conversion(unit, part.unit)
+                printed[line] = _as_printed(text, number), change
+    keeps_zeros = any(re.search(r"[.,]\d*0$", cells[index]) for _, cells in rows)
+    return values | _with_rounding(printed, keeps_zeros)
+
+
+def _with_rounding(
+    printed: Mapping[int, tuple[Decimal, units.Conversion]], keeps_zeros: bool
+) -> dict[int, PrintedValue]:
+    """Each number of a column, converted, with the range that rounds or truncates to it."""
     numbers = [digits for digits, _ in printed.values()]
-    steps = last_digits(numbers, [range(len(numbers))])
-    if any(re.search(r"[.,]\d*0$", cells[index]) for _, cells in rows):  # it keeps its final zeros
+    if keeps_zeros:
         steps = [10.0 ** int(digits.as_tuple().exponent) for digits in numbers]
+    else:
+        steps = last_digits(numbers, [range(len(numbers))])
     # With one digit, truncation would excuse half the value. Only the small end of a column whose
     # other cells are printed to the same place, with three digits, is taken to be truncated.
-    fine = {
-        step for (n, _), step in zip(printed.values(), steps, strict=True) if abs(n) >= 100 * step
-    }
+    fine = {step for digits, step in zip(numbers, steps, strict=True) if abs(digits) >= 100 * step}
+    values = {}
     for (line, (digits, change)), step in zip(printed.items(), steps, strict=True):
         number = float(digits)
         outward = step if abs(number) > 9.5 * step or step in fine else step / 2
         below, above = (outward, step / 2) if number < 0 else (step / 2, outward)
-        found[line] = PrintedValue(*(float(change.apply(number + by)) for by in (0, -below, above)))
-    return found
+        values[line] = PrintedValue(
+            *(float(change.apply(number + by)) for by in (0, -below, above))
+        )
+    return values
 
 
 def _as_printed(text: str, number: float) -> Decimal:
@@ -175,7 +199,7 @@ def _as_printed(text: str, number: float) -> Decimal:
     return Decimal(f"{number:.{14 if is_exact else len(digits.lstrip('0')) - 1}e}")
 
 
-def _every(spec: Spec, first: Solution) -> list[dict[str, float]]:
+def _all_solutions(spec: Spec, first: Solution) -> list[dict[str, float]]:
     return [by_variable(solution, spec.variables) for solution in (first, *first.others)]
 
 
@@ -187,29 +211,35 @@ def _check_row(
     result: Comparison,
 ) -> None:
     given = {name: values[name].value for name in givens}
-    found: list[dict[str, float]] = []
+    solutions: list[dict[str, float]] = []
     with suppress(NomogramError):
-        found = _every(chart.spec, chart.read(given))
-    is_read = bool(found)
+        solutions = _all_solutions(chart.spec, chart.read(given))
+    is_read = bool(solutions)
     if not is_read:
         # The table may put on the chart a point that the formula puts off it, and so be wrong.
         spans = maker_of(chart).domain.spans
         with suppress(NomogramError), np.errstate(all="ignore"):
             if all(spans[name].holds(cell.value) for name, cell in values.items()):
-                found = _every(chart.spec, chart.solve(given))
+                solutions = _all_solutions(chart.spec, chart.solve(given))
 
     def excess(name: str, reading: float) -> float:
-        cell, ends = values[name], chart.spec.variables[name].range
+        """How far a reading lies outside what its cell may stand for, as a share."""
+        cell = values[name]
+        ends = chart.spec.variables[name].range
         reaches_zero = ends and ends[0] <= 0 <= ends[1]
         size = ends[1] - ends[0] if ends and reaches_zero else abs(cell.value or reading or 1)
         return max(cell.low - reading, reading - cell.high, 0) / size
 
+    def misses_of(solution: Mapping[str, float]) -> list[tuple[float, str, float]]:
+        return [
+            (excess(name, reading), name, reading)
+            for name, reading in solution.items()
+            if name in values and isinstance(reading, float)
+        ]
+
     # All of a row must agree with one and the same solution.
     misses = min(
-        (
-            [(excess(n, v), n, v) for n, v in each.items() if n in values and isinstance(v, float)]
-            for each in found
-        ),
+        map(misses_of, solutions),
         key=lambda misses: max(misses, default=(0.0,))[0],
         default=[],
     )
@@ -233,7 +263,9 @@ def table_verdict(result: dict[str, Any]) -> str:
     ]
     skipped = {"flagged": "flagged", "incomplete": "incomplete", "off_chart": "off the chart"}
     for key, where in result["skipped_lines"].items():
-        listed = ", ".join(map(str, sorted(where)[:8])) + ", ..." * (len(where) > 8)
+        listed = ", ".join(map(str, sorted(where)[:_MOST_LINES_LISTED]))
+        if len(where) > _MOST_LINES_LISTED:
+            listed += ", ..."
         lines.append(f"  {len(where)} rows skipped: {skipped[key]} (line {listed})")
     lines += [f"  column not used: {heading}" for heading in result["ignored_columns"]]
     lines += [
@@ -241,7 +273,6 @@ def table_verdict(result: dict[str, Any]) -> str:
         f"and reads {cell['reading']:.5g}"
         for cell in wrong[:_MOST_LISTED]
     ]
-    lines += [f"  and {len(wrong) - _MOST_LISTED} more; --json lists all"] * (
-        len(wrong) > _MOST_LISTED
-    )
+    if len(wrong) > _MOST_LISTED:
+        lines.append(f"  and {len(wrong) - _MOST_LISTED} more; --json lists all")
     return "\n".join(lines)

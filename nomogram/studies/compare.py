@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from nomogram.notation.tree import names_in
 from nomogram.spec.model import Spec, trees, values_of
 
 _POINTS = 81
+_NUDGE = 1.001  # the factor on a held variable, by which its exponent is measured
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,7 @@ class Comparison:
 
     @property
     def mean(self) -> Array:
-        counted = np.isfinite(self.ys)
-        return np.where(counted, self.ys, 0).sum(axis=0) / np.where(
-            counted.any(axis=0), counted.sum(axis=0), np.nan
-        )
+        return _mean(self.ys)
 
     @property
     def spread(self) -> Array:
@@ -68,12 +67,17 @@ class MeanLaw:
         return f"{self.y} = {self.coefficient:g}{over}{under}"
 
 
+def _mean(values: Array) -> Array:
+    """The mean of the finite values along the first axis; NaN where there are none."""
+    counted = np.isfinite(values)
+    counts = np.where(counted.any(axis=0), counted.sum(axis=0), np.nan)
+    return np.where(counted, values, 0).sum(axis=0) / counts
+
+
 def spread(values: Array) -> Array:
     """The greatest less the least, as a share of the mean, along the first axis."""
-    counted = np.isfinite(values)
     with np.errstate(all="ignore"):
-        mean = np.where(counted, values, 0).sum(axis=0) / counted.sum(axis=0)
-        return (np.fmax.reduce(values) - np.fmin.reduce(values)) / np.abs(mean)
+        return (np.fmax.reduce(values) - np.fmin.reduce(values)) / np.abs(_mean(values))
 
 
 def evaluate(laws: Sequence[ComparedLaw], givens: Mapping[str, Array]) -> dict[str, Array]:
@@ -82,13 +86,18 @@ def evaluate(laws: Sequence[ComparedLaw], givens: Mapping[str, Array]) -> dict[s
     shared = [name for name in first if all(name in law.chart.spec.variables for law in laws)]
     results: dict[str, list[Array]] = {name: [] for name in shared if name not in givens}
     for law in laws:
-        own, domain = law.chart.spec.variables, maker_of(law.chart).domain
+        variables = law.chart.spec.variables
+        domain = maker_of(law.chart).domain
         with about(law.label), np.errstate(all="ignore"):
-            if len(givens) != domain.system.freedom or not givens.keys() <= own.keys():
+            if len(givens) != domain.system.freedom or not givens.keys() <= variables.keys():
                 raise NomogramError(
-                    f"it needs {domain.system.freedom} of {', '.join(own)}, not {', '.join(givens)}"
+                    f"it needs {domain.system.freedom} of {', '.join(variables)}, "
+                    f"not {', '.join(givens)}"
                 )
-            changes = {n: units.conversion(first[n].unit, own[n].unit) for n in (*givens, *results)}
+            changes = {
+                name: units.conversion(first[name].unit, variables[name].unit)
+                for name in (*givens, *results)
+            }
             solved = solve_rows(
                 domain, {name: changes[name].apply(v) for name, v in givens.items()}
             )
@@ -106,7 +115,8 @@ def curves(
     laws: Sequence[ComparedLaw], given: Mapping[str, str], x: str | None, y: str | None
 ) -> Comparison:
     """By default x is the first free variable, y is the last one, and the rest are held at 1."""
-    spec, domain = laws[0].chart.spec, maker_of(laws[0].chart).domain
+    spec = laws[0].chart.spec
+    domain = maker_of(laws[0].chart).domain
     held = values_of(given, spec.variables)
     free = [name for name in domain.bases[0] if name not in held]
     if lacking := [n for n, v in spec.variables.items() if v.discrete and n not in held]:
@@ -114,9 +124,8 @@ def curves(
     x = typed.choose(x, spec.variables, "variable") if x else next(iter(free), None)
     if x is None or x in held:
         raise NomogramError("leave one variable without a value, to plot along")
-    for name in [name for name in free if name != x][
-        : max(domain.system.freedom - 1 - len(held), 0)
-    ]:
+    still_to_hold = max(domain.system.freedom - 1 - len(held), 0)
+    for name in [name for name in free if name != x][:still_to_hold]:
         span = domain.spans[name]
         with np.errstate(all="ignore"):
             held[name] = 1.0 if span.holds(1.0) else float(f"{span.at(0.5):.2g}")
@@ -150,12 +159,9 @@ def mean_law(laws: Sequence[ComparedLaw], plotted: Comparison) -> MeanLaw:
     xs, ys = in_equation(plotted.x, plotted.xs), in_equation(plotted.y, mean)
     exponents = {}
     for name, value in plotted.held.items():
-        nudged = evaluate(
-            laws, _along(plotted.x, plotted.xs, {**plotted.held, name: value * 1.001})
-        )
-        exponents[name] = round(
-            float(np.nanmedian(np.log(nudged[plotted.y] / plotted.ys)) / np.log(1.001)), 3
-        )
+        nudged = _along(plotted.x, plotted.xs, {**plotted.held, name: value * _NUDGE})
+        log_ratios = np.log(evaluate(laws, nudged)[plotted.y] / plotted.ys)
+        exponents[name] = round(float(np.nanmedian(log_ratios) / np.log(_NUDGE)), 3)
     exponents[plotted.x] = round(float(np.log(ys[-1] / ys[0]) / np.log(xs[-1] / xs[0])), 3)
     powers = xs ** exponents[plotted.x]
     for name, value in plotted.held.items():
@@ -171,9 +177,6 @@ def mean_spec(law: MeanLaw, plotted: Comparison) -> str:
     """The first law's spec, as TOML, with the monomial in place of its law."""
     spec = plotted.spec
 
-    def quoted(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
     kept = {
         text: set(names_in(tree)) for text, tree in zip(spec.equations, trees(spec), strict=False)
     }
@@ -181,23 +184,26 @@ def mean_spec(law: MeanLaw, plotted: Comparison) -> str:
     used = {law.y, *(name for name, p in law.exponents.items() if p)}.union(*kept.values())
     lines = [
         'title = "Monomial through the mean"',
-        f"source = {quoted(', '.join(plotted.labels)[:900])}",
-        f"equations = {quoted([law.equation, *kept])}",
+        f"source = {_quoted(', '.join(plotted.labels)[:900])}",
+        f"equations = {_quoted([law.equation, *kept])}",
     ]
     for table, entries in (("constants", spec.constants), ("variables", spec.variables)):
         for name in (name for name in entries if name in used):
-            part = vars(entries[name])
-            lines += [
-                "",
-                f"[{table}.{name if re.fullmatch('[A-Za-z0-9_]+', name) else quoted(name)}]",
-            ]
-            lines += [
-                f"label.{quoted(code)} = {quoted(text)}" for code, text in part["label"].items()
-            ]
-            keys = ("value", "unit", "equation_unit", "range")
-            if isinstance(part["unit"], units.Difference) and part["unit"]:
-                part = part | {"unit": f"Δ{part['unit']}"}
-            lines += [
-                f"{key} = {quoted(part[key])}" for key in keys if part.get(key) not in (None, "")
-            ]
+            key = name if re.fullmatch("[A-Za-z0-9_]+", name) else _quoted(name)
+            lines += ["", f"[{table}.{key}]", *_toml_lines(vars(entries[name]))]
     return "\n".join(lines) + "\n"
+
+
+def _toml_lines(part: dict[str, Any]) -> list[str]:
+    """The lines of TOML for the fields of one constant or variable."""
+    lines = [f"label.{_quoted(code)} = {_quoted(text)}" for code, text in part["label"].items()]
+    if isinstance(part["unit"], units.Difference) and part["unit"]:
+        part = part | {"unit": f"Δ{part['unit']}"}
+    for key in ("value", "unit", "equation_unit", "range"):
+        if part.get(key) not in (None, ""):
+            lines.append(f"{key} = {_quoted(part[key])}")
+    return lines
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -3,6 +3,7 @@
 import copy
 import csv
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator
@@ -40,28 +41,32 @@ class Returned(NamedTuple):
 
 
 def as_csv(schedule: Schedule, path: Path) -> Returned:
-    """With the user's own cells, line ends and encoding."""
-    worksheet, width = schedule.block.worksheet, len(schedule.block.columns)
-    saved, encoding, delimiter = "\r\n", "utf-8-sig", worksheet.delimiter or ","
-    lines: Any = [(n, ["" if c == UNSAVED else c for c in cells]) for n, cells in worksheet.cells]
+    """The schedule as CSV, which keeps the user's own cells, line ends and encoding."""
+    worksheet = schedule.block.worksheet
+    width = len(schedule.block.columns)
+    delimiter = worksheet.delimiter or ","
     if worksheet.delimiter:
         saved, encoding = typed.as_saved(typed.read_bytes(path, limits.TABLE_BYTES))
         reader = csv.reader(io.StringIO(worksheet.text), delimiter=delimiter, skipinitialspace=True)
-        lines = [(reader.line_num, cells) for cells in reader]
+        rows = [(reader.line_num, cells) for cells in reader]
     else:
+        saved, encoding = "\r\n", "utf-8-sig"  # a workbook is written as Excel would write it
+        rows = [(n, ["" if c == UNSAVED else c for c in cells]) for n, cells in worksheet.cells]
         width = max(width, *(len(cells) for _, cells in schedule.block.rows))
-    line_end, buffer = next(iter(re.findall(r"\r\n?|\n", saved)), "\n"), io.StringIO()
+    line_end = next(iter(re.findall(r"\r\n?|\n", saved)), "\n")
+    buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=delimiter, lineterminator=line_end)
-    for line, cells in lines:
-        own = [cell if re.fullmatch(_NUMBER, cell) else as_cell(cell, "") for cell in cells]
+    for line, cells in rows:
+        written = [cell if re.fullmatch(_NUMBER, cell) else as_cell(cell, "") for cell in cells]
         if line in schedule.added:
             added = [as_cell(value, schedule.decimal_mark) for value in schedule.added[line]]
-            spare = own[width:] if any(own[width:]) else []
-            own = [*(own + [""] * width)[:width], *added, *spare]
-        writer.writerow(own)
+            spare = written[width:] if any(written[width:]) else []
+            padded = (written + [""] * width)[:width]
+            written = [*padded, *added, *spare]
+        writer.writerow(written)
     text = buffer.getvalue()
     if saved.isascii() and not text.isascii() and encoding == "utf-8":
-        encoding = "utf-8-sig"  # or Excel would not see it
+        encoding = "utf-8-sig"  # Excel needs the byte order mark to see UTF-8
     try:
         data = text.encode(encoding)
     except UnicodeEncodeError:
@@ -72,7 +77,8 @@ def as_csv(schedule: Schedule, path: Path) -> Returned:
 def as_workbook(schedule: Schedule, path: Path) -> Returned:
     import openpyxl
 
-    worksheet, buffer, notices = schedule.block.worksheet, io.BytesIO(), list[str]()
+    worksheet = schedule.block.worksheet
+    buffer = io.BytesIO()
     if worksheet.delimiter:
         book = openpyxl.Workbook()
         for line, cells in worksheet.rows():
@@ -87,18 +93,19 @@ def as_workbook(schedule: Schedule, path: Path) -> Returned:
         book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
         _add_answers(book[worksheet.title], schedule)
         book.save(buffer)
-        if lost := list(dict.fromkeys(_lost(archive))):
-            notices.append(f"the new workbook lacks {'; '.join(lost)}")
-    return Returned(buffer.getvalue(), notices=tuple(notices))
+        lost = "; ".join(dict.fromkeys(_lost(archive)))
+    notices = (f"the new workbook lacks {lost}",) if lost else ()
+    return Returned(buffer.getvalue(), notices=notices)
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
-    """To be written back, every cell of every worksheet is held at once, merged ones too."""
+    """Refuse a workbook too large to write back, which holds all its cells at once, even merged."""
     count = 0
     for part in parts_of(archive).values():
         xml = archive.read(part)
         count += sum(1 for _ in re.finditer(rb"<(?:\w+:)?(?:c|row)[ >/]", xml))
-        count += sum((c - a + 1) * (d - b + 1) for a, b, c, d in merges_in(xml))
+        for left, top, right, bottom in merges_in(xml):
+            count += (right - left + 1) * (bottom - top + 1)
     limits.at_most(count, limits.WORKBOOK_CELLS, "cells to write back; write a .csv instead")
 
 
@@ -126,7 +133,9 @@ def _add_answers(sheet: Any, schedule: Schedule) -> None:
 
     block = schedule.block
     widths = [len(cells) for line, cells in block.worksheet.rows() if line >= block.header[0]]
-    merged = [own.max_col for own in sheet.merged_cells.ranges if own.max_row >= block.header[0]]
+    merged = [
+        merge.max_col for merge in sheet.merged_cells.ranges if merge.max_row >= block.header[0]
+    ]
     width = max(*widths, *merged, len(block.columns))
     for line, values in schedule.added.items():
         model = sheet.cell(line, len(block.columns))
@@ -145,5 +154,5 @@ def _put(cell: Any, value: str | float) -> None:
         cell.value = ILLEGAL_CHARACTERS_RE.sub("", value)
         cell.data_type = "s"  # or text that starts with = would be run as a formula
         cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
-    elif value != "" and value == value:
+    elif not isinstance(value, str) and not math.isnan(value):
         cell.value, cell.number_format = value, "General"

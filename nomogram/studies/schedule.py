@@ -34,29 +34,37 @@ from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import is_blank
 from nomogram.tables.headings import Heading
 
-_MOST_SHEETS = 100  # each value of a constant needs its own
+_MOST_SHEETS = 100  # each value of a constant needs a sheet of its own
 Answer = dict[str, str | float]  # by heading
 
 
 class Schedule(NamedTuple):
     block: CellBlock
-    added: Mapping[int, Sequence[str | float]]  # by line: the new cells, those of the header too
+    added: Mapping[int, Sequence[str | float]]  # the new cells by line, the header's too
     decimal_mark: str
     notices: list[str]
 
 
 class _Question(NamedTuple):
-    """What rows have in common that are read together."""
+    """Rows that have the same constants and the same givens are read together."""
 
     constants: tuple[tuple[str, float], ...]
     givens: tuple[str, ...]
+
+
+class _SortedRows(NamedTuple):
+    alike: dict[_Question, dict[int, list[float]]]  # the values of the givens, by line
+    unreadable: dict[int, Answer]  # by line: a note that says why
+    defaults: dict[int, str]  # by line: a note of the constants that were left blank
+    unused: set[str]  # variables that have a value, but are not needed as givens
 
 
 def solve_schedule(
     chart: Chart, path: Path, fixed: Mapping[str, str], worksheet: str, watch: Watch
 ) -> Schedule:
     """`fixed` values hold for every row. A constant's column sets it for its row."""
-    spec, free = chart.spec, freedom(chart.spec)
+    spec = chart.spec
+    free = freedom(spec)
     held = values_of(fixed, spec.variables)
     with about(str(path)):
         block = table_for(spec, path, 1 if held or free < 2 else 2, worksheet)
@@ -65,49 +73,77 @@ def solve_schedule(
     notices = [*(f"{path.name}: {remark}" for remark in block.remarks), *notices_of(spec)]
     notices += _standing_constants(spec, named)
     readers = {index: _reader(spec, column, mark, notices) for index, column in named.items()}
-    answers, notes, unused = dict[int, Answer](), dict[int, str](), set[str]()
-    alike = defaultdict[_Question, dict[int, list[float]]](dict)
-    for line, cells in block.rows:
-        try:
-            values = held | _values_in(spec, block, cells, readers, free - len(held))
-        except NomogramError as error:
-            answers[line] = {"note": str(error)}
-            continue
-        names = [name for name in values if name in spec.variables]
-        constants = tuple((name, value) for name, value in values.items() if name not in names)
-        alike[_Question(constants, tuple(names[:free]))][line] = [values[n] for n in names[:free]]
-        unused.update(names[free:])
-        blank = [c.name for c in named.values() if c.name in spec.constants.keys() - values.keys()]
-        notes[line] = "; ".join(f"{constant_in_words(spec, name)} by default" for name in blank)
-    answers |= _answers(chart, alike, notices, watch)
-    for line, note in notes.items():
-        own = "; ".join(filter(None, (str(answers[line]["note"]), note)))
-        answers[line] = answers[line] | {"note": own}
-    if unused:
-        notices.append(
-            f"{', '.join(sorted(unused))}: read, not taken as given, "
-            f"since the first {free} values of a row fix the rest"
-        )
-    if defaults := sum(map(bool, notes.values())):
-        notices.append(f"{defaults} of {len(answers)} rows take a default; see the column note")
-    if failed := sum(not _has_answer(answer) for answer in answers.values()):
-        notices.append(f"{failed} of {len(answers)} rows have no answer; see the column note")
+    rows = _sorted_rows(spec, block, readers, held)
+    answers = rows.unreadable | _answers(chart, rows.alike, notices, watch)
+    for line, default in rows.defaults.items():
+        note = "; ".join(filter(None, (str(answers[line]["note"]), default)))
+        answers[line] = answers[line] | {"note": note}
+    notices += _notices_on_rows(rows, answers, free)
     given = {*held, *(column.name for column in named.values())}
-    unknown = [_heading(spec, n) for n, v in spec.variables.items() if v.drawn and n not in given]
-    found = dict.fromkeys([*unknown, *(heading for own in answers.values() for heading in own)])
-    headings = [*(heading for heading in found if heading != "note"), "note"]
-    added = {line: [own.get(heading, "") for heading in headings] for line, own in answers.items()}
-    added[block.header[0]] = [f"{h} read" if h in block.header[1] else h for h in headings]
+    added = _added_cells(spec, block, given, answers)
     is_comma = mark == "," or (mark == typed.EITHER_MARK and block.worksheet.delimiter == ";")
     return Schedule(block, added, "," if is_comma else ".", notices)
 
 
+def _sorted_rows(
+    spec: Spec,
+    block: CellBlock,
+    readers: Mapping[int, Callable[[str], float]],
+    held: dict[str, float],
+) -> _SortedRows:
+    """Take the values from each row, and group the rows by the question that they ask."""
+    free = freedom(spec)
+    columns = [block.columns[index].name for index in readers]
+    rows = _SortedRows(defaultdict(dict), {}, {}, set())
+    for line, cells in block.rows:
+        try:
+            values = held | _values_in(spec, block, cells, readers, free - len(held))
+        except NomogramError as error:
+            rows.unreadable[line] = {"note": str(error)}
+            continue
+        names = [name for name in values if name in spec.variables]
+        constants = tuple((name, value) for name, value in values.items() if name not in names)
+        givens = tuple(names[:free])
+        rows.alike[_Question(constants, givens)][line] = [values[name] for name in givens]
+        rows.unused.update(names[free:])
+        blank = [name for name in columns if name in spec.constants and name not in values]
+        rows.defaults[line] = "; ".join(f"{constant_in_words(spec, n)} by default" for n in blank)
+    return rows
+
+
+def _notices_on_rows(rows: _SortedRows, answers: Mapping[int, Answer], free: int) -> Iterator[str]:
+    if rows.unused:
+        yield (
+            f"{', '.join(sorted(rows.unused))}: read, not taken as given, "
+            f"since the first {free} values of a row fix the rest"
+        )
+    if defaults := sum(map(bool, rows.defaults.values())):
+        yield f"{defaults} of {len(answers)} rows take a default; see the column note"
+    if failed := sum(not _has_answer(answer) for answer in answers.values()):
+        yield f"{failed} of {len(answers)} rows have no answer; see the column note"
+
+
+def _added_cells(
+    spec: Spec, block: CellBlock, given: set[str], answers: Mapping[int, Answer]
+) -> dict[int, list[str | float]]:
+    """The new cells of each line: the unknowns, any further answers, and last the note."""
+    unknown = [_heading(spec, n) for n, v in spec.variables.items() if v.drawn and n not in given]
+    answered = (heading for answer in answers.values() for heading in answer)
+    headings = [heading for heading in dict.fromkeys([*unknown, *answered]) if heading != "note"]
+    headings.append("note")
+    added = {line: [answer.get(h, "") for h in headings] for line, answer in answers.items()}
+    header_line, header_cells = block.header
+    added[header_line] = [f"{h} read" if h in header_cells else h for h in headings]
+    return added
+
+
 def _has_answer(answer: Answer) -> bool:
+    """Whether any cell but the note is neither empty nor NaN, which is unequal to itself."""
     return any(value != "" and value == value for key, value in answer.items() if key != "note")
 
 
 def _standing_constants(spec: Spec, named: Mapping[int, Heading]) -> Iterator[str]:
-    """Those that have usual values are the user's to choose, so a missed column must show."""
+    """A notice for each constant with `choices` but no column, since the user should choose it."""
     in_columns = {column.name for column in named.values()}
     for name, constant in spec.constants.items():
         if constant.choices and name not in in_columns:
@@ -139,17 +175,18 @@ def _answers(
     notices: list[str],
     watch: Watch,
 ) -> dict[int, Answer]:
-    spec, answers = chart.spec, dict[int, Answer]()
+    spec = chart.spec
+    answers: dict[int, Answer] = {}
     sheets = {question.constants for question in alike}
     limits.at_most(len(sheets), _MOST_SHEETS, "values of constants, each a sheet")
     for question in watch(sorted(alike), len(alike)):
         rows = alike[question]
         try:
-            own = with_constants(spec, dict(question.constants))
-            if own.constants != chart.spec.constants:
+            variant = with_constants(spec, dict(question.constants))
+            if variant.constants != chart.spec.constants:
                 if isinstance(chart, SavedChart):
                     raise NomogramError("the saved sheet is for other values of its constants")
-                chart = Chart(own, chart.name)
+                chart = Chart(variant, chart.name)
             by_name = zip(question.givens, zip(*rows.values(), strict=True), strict=True)
             solved = _solved(chart, {n: _as_array(spec, n, v) for n, v in by_name}, notices)
         except NomogramError as error:
@@ -161,7 +198,7 @@ def _answers(
 
 
 def _as_array(spec: Spec, name: str, values: Sequence[float]) -> Array:
-    """A discrete variable's choices stay what they are, or they would be taken for names."""
+    """A discrete variable's choices are kept as objects, or they would be taken for names."""
     return np.array(values, object if spec.variables[name].discrete else float)
 
 
@@ -170,7 +207,7 @@ def _is_answered(values: Array) -> Array:
 
 
 def _in_words(value: Any) -> Any:
-    """A number, or what a pair of names says."""
+    """A reading as a cell: a rounded number, or the words for a pair of names."""
     if isinstance(value, tuple):
         return names_in_words(value).removeprefix("= ").removeprefix("is ")
     if isinstance(value, float):  # a sixth digit keeps 16,1342 from looking like thousands
@@ -196,6 +233,7 @@ def _checked(
 def _reader(
     spec: Spec, column: Heading, mark: str | None, notices: list[str]
 ) -> Callable[[str], float]:
+    """A function from the text of a cell in this column to its value."""
     part = named_parts(spec)[column.name]
 
     @cache
@@ -212,9 +250,9 @@ def _reader(
             if any(text in choice.label.values() for choice in variable.choices):
                 return value_of(text, variable)
             text = parts.in_decimals(text, variable.notation)
-            number, own = typed.amount(text, mark)
-            if own or (column.unit and part.unit and column.unit != part.unit) or "/" in text:
-                return value_of(text if own else f"{text} {column.unit}", variable, mark)
+            number, cell_unit = typed.amount(text, mark)
+            if cell_unit or (column.unit and part.unit and column.unit != part.unit) or "/" in text:
+                return value_of(text if cell_unit else f"{text} {column.unit}", variable, mark)
             return number
 
     return value
@@ -227,7 +265,8 @@ def _heading(spec: Spec, name: str) -> str:
 
 
 def _solved(chart: Chart, givens: Mapping[str, Any], notices: list[str]) -> list[Answer]:
-    spec, read = chart.spec, chart.read(givens)
+    spec = chart.spec
+    read = chart.read(givens)
     notices += read.notices
     columns = {_heading(spec, name): values for name, values in read.items()}
     is_read = np.any([_is_answered(values) for values in read.values()], axis=0)
@@ -236,16 +275,15 @@ def _solved(chart: Chart, givens: Mapping[str, Any], notices: list[str]) -> list
         notes[~is_read] = _reasons(
             chart, {name: values[~is_read] for name, values in givens.items()}
         )
-    for other in read.others:
-        for row in np.flatnonzero(_is_answered(next(iter(other.values())))):
+    for solution in read.others:
+        for row in np.flatnonzero(_is_answered(next(iter(solution.values())))):
             also = ", ".join(
-                f"{name} = {v[row]:.4g}" for name, v in other.items() if v.dtype != object
+                f"{name} = {v[row]:.4g}" for name, v in solution.items() if v.dtype != object
             )
-            notes[row] += f"{'; ' * bool(notes[row])}also {also}"
+            notes[row] += f"; also {also}" if notes[row] else f"also {also}"
     if size := read.next_size:
-        sized = {size["variable"]: size["value"]} | {
-            n: e["reading"] for n, e in size["readings"].items()
-        }
+        sized = {size["variable"]: size["value"]}
+        sized |= {name: entry["reading"] for name, entry in size["readings"].items()}
         columns["next size"] = size["nominal"]
         if reported_variables(spec)[size["variable"]].discrete:
             del sized[size["variable"]]
@@ -261,10 +299,10 @@ def _solved(chart: Chart, givens: Mapping[str, Any], notices: list[str]) -> list
 def _reasons(chart: Chart, givens: Mapping[str, Any]) -> list[str]:
     """Why each row has no reading: the first value that is off its scale, if one is."""
     solved = {**givens, **by_variable(chart.solve(givens), chart.spec.variables)}
-    values = {name: own for name, own in solved.items() if own.dtype != object}
+    values = {name: column for name, column in solved.items() if column.dtype != object}
     spans = maker_of(chart).domain.spans
     reasons = np.where(
-        ~np.all([_is_answered(own) for own in solved.values()], axis=0),
+        ~np.all([_is_answered(column) for column in solved.values()], axis=0),
         "the equations have no solution here",
         "the chart does not hold here",
     ).tolist()

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -19,19 +20,20 @@ def labels_of(spec: Spec) -> Labels:
     """Each name's label in every language that its sheet can be drawn in."""
     languages = language.built_in_languages()
     return {
-        name: [*part.label.values(), *(each.pick(part.label) for each in languages)]
+        name: [*part.label.values(), *(known.pick(part.label) for known in languages)]
         for name, part in named_parts(spec).items()
     }
 
 
 def table_for(spec: Spec, path: Path, least: int, worksheet: str) -> CellBlock:
-    """The table whose header names at least so many of the chart's variables and constants."""
+    """The table whose header names at least `least` of the chart's variables and constants."""
     marks = [mark for v in spec.variables.values() for mark in (*v.marks, *v.choices)]
     words = [name for mark in marks for name in mark.label.values()]
     block = read_block(path, Wanted(labels_of(spec), least, words, worksheet))
     named = [index for index, column in enumerate(block.columns) if column.name]
     block.check_calculated(named)
-    parts, names = named_parts(spec), [block.columns[index].name for index in named]
+    parts = named_parts(spec)
+    names = [block.columns[index].name for index in named]
     for column in (block.columns[index] for index in named):
         with about(f"column {column.text}"):
             if names.count(column.name) > 1:
@@ -50,12 +52,15 @@ def as_cell(value: str | float, mark: str) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     if isinstance(value, str):
         return f"'{value}" if typed.plain(value).startswith(("=", "+", "-", "@")) else value
-    digits = f"{value:.10g}".replace(".", mark) if value == value else ""
-    return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", digits))  # not thousands
+    if math.isnan(value):
+        return ""
+    digits = f"{value:.10g}".replace(".", mark)
+    looks_like_thousands = re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", digits)
+    return digits + "0" if looks_like_thousands else digits
 
 
 def write_csv(rows: Iterable[Sequence[str | float]], mark: str = ".") -> bytes:
-    """As Excel opens it where `mark` is the decimal mark."""
+    """CSV that Excel opens in a country where `mark` is the decimal mark."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=";" if mark == "," else ",")
     writer.writerows([as_cell(value, mark) for value in row] for row in rows)

@@ -9,6 +9,7 @@ import numpy as np
 from nomogram import limits, typed, units
 from nomogram.chart import Chart, maker_of
 from nomogram.errors import NomogramError, about
+from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.span import Array, Span
 from nomogram.spec import parts
@@ -17,6 +18,7 @@ from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series
 from nomogram.spec.values import as_given, value_of
 
+_MOST_ROWS, _MOST_COLUMNS = 45, 14  # where the values of an axis are left to us
 _DECADE_STEPS = (
     (1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9),
     (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
@@ -69,21 +71,12 @@ def heading(spec: Spec, name: str) -> str:
 
 def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ()) -> ValueTable:
     """Each request is NAME, NAME=LOW..HIGH, NAME=LOW..HIGH:STEP or NAME=A;B;C."""
-    spec, domain = chart.spec, maker_of(chart).domain
+    spec = chart.spec
+    domain = maker_of(chart).domain
     with about(chart.name or "spec"), np.errstate(all="ignore"):
-        asked = [
-            _axis(spec, domain.spans, request, 14 if i else 45)
-            for i, request in enumerate(requests)
-        ]
-        names = [axis.name for axis in asked]
-        if len(set(names)) < len(names):
-            raise NomogramError("a variable is given twice")
         discrete = [name for name, variable in spec.variables.items() if variable.discrete]
-        for name in dict.fromkeys([*discrete, *domain.bases[0]]):
-            if len(asked) < domain.system.freedom and name not in names:
-                asked.append(_axis(spec, domain.spans, name, 14 if asked else 45))
-        if len(asked) > domain.system.freedom:
-            raise NomogramError(f"give at most {domain.system.freedom} variables; the rest follow")
+        asked = _given_axes(spec, domain, requests, discrete)
+        # Of more than two givens, those with a single value are held.
         singles = [axis for axis in asked if len(axis.values) == 1][: max(len(asked) - 2, 0)]
         axes = [axis for axis in asked if axis not in singles]
         if len(axes) > 2:
@@ -105,6 +98,28 @@ def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ())
     return ValueTable(
         spec, tuple(axes), held, {name: solved[name].reshape(grids[0].shape) for name in wanted}
     )
+
+
+def _given_axes(
+    spec: Spec, domain: Domain, requests: Sequence[str], discrete: Sequence[str]
+) -> list[TableAxis]:
+    """An axis for each request, and as many more as it takes to fix the other variables."""
+    axes: list[TableAxis] = []
+
+    def add(request: str) -> None:
+        axes.append(_axis(spec, domain.spans, request, _MOST_COLUMNS if axes else _MOST_ROWS))
+
+    for request in requests:
+        add(request)
+    names = [axis.name for axis in axes]
+    if len(set(names)) < len(names):
+        raise NomogramError("a variable is given twice")
+    for name in dict.fromkeys([*discrete, *domain.bases[0]]):
+        if len(axes) < domain.system.freedom and name not in names:
+            add(name)
+    if len(axes) > domain.system.freedom:
+        raise NomogramError(f"give at most {domain.system.freedom} variables; the rest follow")
+    return axes
 
 
 def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> TableAxis:
@@ -137,13 +152,13 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Tab
 
 
 def _choices(name: str, variable: Variable, text: str) -> TableAxis:
-    """All of them, those that are listed, or those from one to another."""
+    """A discrete variable's choices: all, those that `text` lists, or those in its range."""
     values = [choice.value for choice in variable.choices]
     if ".." in text:
         low, high = sorted(value_of(end, variable) for end in text.split("..", 1))
         values = [value for value in values if low <= value <= high]
     elif text:
-        values = [value_of(each, variable) for each in typed.several(text)]
+        values = [value_of(word, variable) for word in typed.several(text)]
     return TableAxis(name, tuple(values), tuple(str(as_given(value, variable)) for value in values))
 
 
@@ -154,6 +169,7 @@ def _even(span: Span, step: float, start: float) -> tuple[float, ...]:
     limits.at_most(count, limits.TABLE_CELLS, "table cells")
     size = max(abs(start), abs(span.high))
     digits = 12 - math.floor(math.log10(size))
+    # Adding 0.0 turns a −0.0 into 0.0.
     return tuple(round(start + index * step, digits) + 0.0 for index in range(count))
 
 
@@ -162,12 +178,12 @@ def round_steps(span: Span, most: int) -> tuple[float, ...]:
     if span.low > 0 and span.high > 8 * span.low:
         powers = range(math.floor(math.log10(span.low)), math.ceil(math.log10(span.high)) + 1)
         for steps in _DECADE_STEPS:
-            values = [v for p in powers for step in steps if span.holds(v := float(f"{step}e{p}"))]
+            candidates = (float(f"{step}e{power}") for power in powers for step in steps)
+            values = [value for value in candidates if span.holds(value)]
             if len(values) <= most:
                 break
         return tuple(values)
     least = (span.high - span.low) / (most - 1)
-    step = next(
-        s for m in (1, 2, 5, 10) if (s := m * 10.0 ** math.floor(math.log10(least))) >= least
-    )
+    decade = 10.0 ** math.floor(math.log10(least))
+    step = next(multiple * decade for multiple in (1, 2, 5, 10) if multiple * decade >= least)
     return _even(span, step, math.ceil(span.low / step - 1e-9) * step)
