@@ -5,12 +5,12 @@ import itertools
 import re
 from typing import Any
 
-from nomogram.drawing import MM_PER_PT, Drawing, Group, Path, Text, Tick
+from nomogram.drawing import MM_PER_PT, Drawing, Group, Logo, Path, Text, Tick
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 
 _LINEWEIGHTS = (5, 13, 18, 25, 35, 50, 70)  # in hundredths of a millimetre
-_SERIF_CAPITAL = 0.66
+_SERIF_CAPITAL = 0.66  # the height of a capital, in ems, by which CAD sizes text
 
 
 def write_dxf(drawing: Drawing) -> bytes:
@@ -21,10 +21,8 @@ def write_dxf(drawing: Drawing) -> bytes:
 
     # Otherwise each file gets the time and two random identifiers.
     options = ezdxf.options
-    before, options.write_fixed_meta_data_for_testing = (
-        options.write_fixed_meta_data_for_testing,
-        True,
-    )
+    before = options.write_fixed_meta_data_for_testing
+    options.write_fixed_meta_data_for_testing = True
     try:
         return _written(drawing)
     finally:
@@ -51,14 +49,8 @@ def _written(drawing: Drawing) -> bytes:
                 _text(space, item, layer)
             else:
                 _stroke(document, item, layer)
-        for rings, colour, width in group.logo.shapes if group.logo else ():
-            look = {"layer": layer, "true_color": int(colour[1:], 16)}
-            hatch = None if width else space.add_hatch(dxfattribs=look)
-            for ring in rings:
-                if hatch is None:
-                    space.add_lwpolyline(ring, dxfattribs=look | {"const_width": width})
-                else:
-                    hatch.paths.add_polyline_path(ring)
+        if group.logo:
+            _logo(space, group.logo, layer)
     # ezdxf would add these in the order of a set, which differs from run to run.
     for kind in sorted(document.entitydb.dxf_types_in_use()):
         document.classes.add_class(kind)
@@ -67,8 +59,20 @@ def _written(drawing: Drawing) -> bytes:
     return document.encode(stream.getvalue())
 
 
+def _logo(space: Any, logo: Logo, layer: str) -> None:
+    for rings, colour, width in logo.shapes:
+        look = {"layer": layer, "true_color": int(colour[1:], 16)}
+        if width:
+            for ring in rings:
+                space.add_lwpolyline(ring, dxfattribs=look | {"const_width": width})
+        else:
+            hatch = space.add_hatch(dxfattribs=look)
+            for ring in rings:
+                hatch.paths.add_polyline_path(ring)
+
+
 def _layer(group: Group, layers: dict[tuple[str, ...], str]) -> str:
-    """CAD ignores letter case, so after SCALE-D the layer of d is SCALE-D_2."""
+    """The name of a group's layer. CAD ignores case, so after SCALE-D, d gets SCALE-D_2."""
     names = (group.data.get(key) for key in ("variable", "case", "term"))
     parts = tuple(filter(None, (group.role, *names)))
     stem = re.sub(r"[^\w-]", "_", "-".join(parts).upper())
@@ -85,7 +89,8 @@ def _stroke(document: Any, item: Path | Tick, layer: str) -> None:
     if item.dash_mm:
         name = attributes["linetype"] = "DASH-" + "-".join(f"{10 * d:.0f}" for d in item.dash_mm)
         if name not in document.linetypes:
-            pattern = [length * (-1) ** index for index, length in enumerate(item.dash_mm)]
+            # The gaps between dashes are written as negative lengths.
+            pattern = [-d if index % 2 else d for index, d in enumerate(item.dash_mm)]
             document.linetypes.add(name, [sum(item.dash_mm), *pattern])
     document.modelspace().add_lwpolyline(item.points, close=item.closed, dxfattribs=attributes)
     if item.filled:

@@ -21,7 +21,7 @@ def encoded(
     on: Paper | None = None,
     dpi: float | None = None,
 ) -> bytes:
-    """Only a PDF has pages; in the others a back lies beside its front."""
+    """The sheet as a file. Only a PDF has pages; in the others a back lies beside its front."""
     if suffix == ".pdf":
         from nomogram.output.pdf import write_pdf
 

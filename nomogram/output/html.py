@@ -31,8 +31,8 @@ from nomogram.spec.series import find_series
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("typing.js", "reader.js", "edge.js")
-_LATTICE = 65
-# What the page can convert. It says so when it meets any other unit.
+_LATTICE = 65  # values along each side of a lattice
+# The units that the page can convert. It tells the user when it meets any other.
 _UNITS = """
 mm cm m km in " ft ' yd mi mm2 cm2 m2 km2 ha in2 ft2 acre ml l L m3 gal ft3 s min h d
 l/s L/s lps l/min L/min l/h L/h m3/s m3/min m3/h m3/d
@@ -64,9 +64,8 @@ def write_html(
         f"<main>{svg_element(drawing)}</main>",
     ]
     if has_edge:
-        model = json.dumps(_model(naming, edge, examples[0], drawing.height_mm)).replace(
-            "<", "\\u003c"
-        )
+        model = json.dumps(_model(naming, edge, examples[0], drawing.height_mm))
+        model = model.replace("<", "\\u003c")  # so that no text can close the script
         parts.append(f'<script type="application/json" id="model">{model}</script>')
         scripts = "\n".join((_HERE / name).read_text("utf-8") for name in _SCRIPTS)
         parts.append(f"<script>\n{scripts}</script>")
@@ -74,14 +73,17 @@ def write_html(
 
 
 def _panel(naming: Naming) -> str:
-    language, rows = naming.style.language, []
+    language = naming.style.language
+    rows = []
     for name, variable in naming.spec.variables.items():
         if not variable.drawn:
             continue
-        label, unit = language.pick(variable.label), units.pretty(variable.unit)
+        label = language.pick(variable.label)
+        unit = units.pretty(variable.unit)
+        in_unit = f" ({escape(unit)})" if unit else ""
         rows.append(
             f'<div class="value"><label><span><i>{escape(name)}</i> {escape(label)}'
-            f'{f" ({escape(unit)})" * bool(unit)}</span><input name="{escape(name)}" '
+            f'{in_unit}</span><input name="{escape(name)}" '
             f'data-variable="{escape(name)}" autocomplete="off" autocapitalize="off"></label>'
             f'<button data-hold="{escape(name)}">{escape(language["hold"])}</button></div>'
         )
@@ -99,8 +101,9 @@ def _panel(naming: Naming) -> str:
 def _model(
     naming: Naming, edge: Edge, example: Mapping[str, float], height_mm: float
 ) -> dict[str, Any]:
-    """Which scales belong together. It holds no formula: positions come from the drawn sheet."""
-    geometry, language = naming.geometry, naming.style.language
+    """The data for the page's scripts. It has no formula: positions come from the drawn sheet."""
+    geometry = naming.geometry
+    language = naming.style.language
 
     def described(relation: Relation) -> dict[str, Any]:
         if isinstance(relation, Addition):
@@ -131,55 +134,61 @@ def _steps(naming: Naming) -> list[dict[str, Any]]:
     """For each choice of givens: the words of each step, and the names whose values follow it."""
     if not naming.methods:
         return []
-    found = []
+    by_givens = []
     for question in survey(naming.domain)[1]:
         method = method_for(naming.geometry, naming.domain, question.givens)
         steps = [(i.text, i.entered, i.found) for i in instructions_for(naming, method)]
-        found.append({"givens": question.givens, "steps": steps})
-    return found
+        by_givens.append({"givens": question.givens, "steps": steps})
+    return by_givens
 
 
 def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> dict[str, Any]:
-    """The page finds a scale's ticks itself. Curves are followed for it by the sheet's reader."""
+    """The page finds the ticks of a plain scale itself. For all else it is given points."""
     carrier = seen.carrier
     if is_trace:
         span = naming.geometry.quantities[carrier.quantities[0]].span
         points = carrier.at(span.spread(8 * _LATTICE))
-        path = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
-        return {"names": carrier.quantities, "path": path}
-    if naming.geometry.uprights:  # its rows may share their ink, or lie on several lines
+        return {"names": carrier.quantities, "path": _on_page(points, height_mm)}
+    # The rows of a points chart may share their ink, or lie on several lines.
+    if carrier.is_net or naming.geometry.uprights:
         return _lattice(seen, naming, height_mm)
-    if not carrier.is_net:
-        return {"names": carrier.quantities}
-    return _lattice(seen, naming, height_mm)
+    return {"names": carrier.quantities}
+
+
+def _on_page(points: Array, height_mm: float) -> list[Any]:
+    """Points as pairs of x and y, with y running down as in an SVG."""
+    return np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
 
 
 def _lattice(seen: Seen, naming: Naming, height_mm: float) -> dict[str, Any]:
     carrier = seen.carrier
-    spans = [
-        naming.geometry.quantities[name].span.holding(values)
-        for name, values in zip(carrier.quantities, seen.values, strict=True)
-    ]
-    own = [naming.geometry.quantities[name].span for name in carrier.quantities]
+    spans = [naming.geometry.quantities[name].span for name in carrier.quantities]
+    drawn = [span.holding(values) for span, values in zip(spans, seen.values, strict=True)]
     # The lengths of a folded row end where the ink says.
-    folds = [Jump(end, False) for end in set(seen.folds) if spans[0].holds(end, -1e-6)]
-    own[0] = replace(own[0], jumps=own[0].jumps or tuple(sorted(folds)))
-    levels = list(map(_levels, own, spans))
+    folds = [Jump(end, False) for end in set(seen.folds) if drawn[0].holds(end, -1e-6)]
+    spans[0] = replace(spans[0], jumps=spans[0].jumps or tuple(sorted(folds)))
+    levels = list(map(_levels, spans, drawn))
     values = np.meshgrid(*levels, indexing="ij")
-    points = carrier.at(*(each.ravel() for each in values)).reshape(values[0].shape)
-    for row in (*points, *points.T) if carrier.is_net else ():  # carry on past a grid, straight
-        if len(known := np.flatnonzero(np.isfinite(row))) > 1:
-            slopes = np.diff(row[known])[[0, -1]] / np.diff(known)[[0, -1]]
-            far = row[known[[0, -1]]] + _LATTICE * slopes * (-1, 1)
-            places = np.r_[known[0] - _LATTICE, known, known[-1] + _LATTICE]
-            row[:] = np.interp(np.arange(len(row)), places, np.r_[far[0], row[known], far[1]])
-    lattice = np.stack([points.real, height_mm - points.imag], axis=-1).round(3).tolist()
+    points = carrier.at(*(mesh.ravel() for mesh in values)).reshape(values[0].shape)
+    if carrier.is_net:
+        for row in (*points, *points.T):
+            _carry_on(row)
     return {
         "names": carrier.quantities,
-        "levels": [each.tolist() for each in levels],
-        "jumps": [[jump.divider for jump in span.jumps] for span in own],
-        "lattice": lattice,
+        "levels": [level.tolist() for level in levels],
+        "jumps": [[jump.divider for jump in span.jumps] for span in spans],
+        "lattice": _on_page(points, height_mm),
     }
+
+
+def _carry_on(row: Array) -> None:
+    """Fill the gaps in a row of a lattice, in place, going straight on past the drawn curves."""
+    known = np.flatnonzero(np.isfinite(row))
+    if len(known) > 1:
+        slopes = np.diff(row[known])[[0, -1]] / np.diff(known)[[0, -1]]
+        far = row[known[[0, -1]]] + _LATTICE * slopes * (-1, 1)
+        places = np.r_[known[0] - _LATTICE, known, known[-1] + _LATTICE]
+        row[:] = np.interp(np.arange(len(row)), places, np.r_[far[0], row[known], far[1]])
 
 
 def _levels(span: Span, drawn: Span) -> Array:
@@ -198,12 +207,14 @@ def _quantity(name: str, quantity: Quantity) -> dict[str, Any]:
 
 
 def _flats(naming: Naming, name: str) -> dict[str, Any]:
-    """What its points are called, where its caps and steps lie, and what is done to its reading."""
-    flats, extent = naming.domain.flats, naming.domain.extents.get(name)
+    """A variable's named points, its caps and steps, and the rules that apply to its reading."""
+    flats = naming.domain.flats
+    extent = naming.domain.extents.get(name)
     plateaus = (*flats.caps.get(name, ()), *flats.steps.get(name, ()))
     return {
         "points": list(naming.names(name).items()),
-        "plateaus": [(*np.clip(each[:2], -1e300, 1e300).tolist(), *each[2:]) for each in plateaus],
+        # JSON has no infinity, which either end of a plateau may be.
+        "plateaus": [(*np.clip(flat[:2], -1e300, 1e300).tolist(), *flat[2:]) for flat in plateaus],
         "rules": flats.rules.get(name, ()),
         "extent": extent and (extent.given, extent.span.low, extent.span.high),
         "discrete": naming.spec.variables[name].discrete,
@@ -213,23 +224,27 @@ def _flats(naming: Naming, name: str) -> dict[str, Any]:
 def _entry(variable: Variable) -> dict[str, Any]:
     """The names and units that a typed value may have."""
     names = [(n, m.value) for m in (*variable.marks, *variable.choices) for n in m.label.values()]
-    for nominal, size in (
-        find_series(variable.series, variable.unit).sizes if variable.series else ()
-    ):
-        names += [(prefix + nominal, size) for prefix in ("DN", "NPS", "")]
-    known = {} if variable.unit else {"m/m": units.Conversion()}
-    for unit in (
-        filter(None, (variable.unit, variable.also, *_UNITS.split())) if variable.unit else ()
-    ):
-        with suppress(NomogramError):
-            change = units.conversion(unit, variable.unit)
-            if not (change.level or change.is_inverse) and not (
-                change.offset and isinstance(variable.unit, units.Doubtful)
-            ):
-                known[re.sub(r"[ ^]", "", unicodedata.normalize("NFKC", unit))] = change
+    if variable.series:
+        for nominal, size in find_series(variable.series, variable.unit).sizes:
+            names += [(prefix + nominal, size) for prefix in ("DN", "NPS", "")]
+    known = _conversions(variable)
     return {
         "names": names,
         "units": [(unit, change.factor, change.offset) for unit, change in known.items()],
         "sixtieths": variable.notation == "sexagesimal",
         "isSlope": known.get("m/m", units.Conversion()).factor != 1,
     }
+
+
+def _conversions(variable: Variable) -> dict[str, units.Conversion]:
+    """The units that the page can convert to the variable's, by a factor and an offset."""
+    if not variable.unit:
+        return {"m/m": units.Conversion()}
+    known = {}
+    for unit in filter(None, (variable.unit, variable.also, *_UNITS.split())):
+        with suppress(NomogramError):
+            change = units.conversion(unit, variable.unit)
+            is_doubtful = change.offset and isinstance(variable.unit, units.Doubtful)
+            if not (change.level or change.is_inverse or is_doubtful):
+                known[re.sub(r"[ ^]", "", unicodedata.normalize("NFKC", unit))] = change
+    return known

@@ -11,7 +11,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfdoc, pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
-from nomogram.drawing import Drawing, Group, Logo, Path, Text, Tick
+from nomogram.drawing import Drawing, Group, Logo, Path, Point, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import as_link_texts, attachment_name, manifest_of
 
@@ -30,7 +30,8 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
         edge = "Long" if card.width_mm < card.height_mm else "Short"
         preferences["Duplex"] = pdfdoc.PDFName(f"DuplexFlip{edge}Edge")
     canvas.setCatalogEntry("ViewerPreferences", pdfdoc.PDFDictionary(preferences))
-    attachments, codes = list[Any](), _Codes()
+    attachments: list[Any] = []
+    codes = _Codes()
     for index, page in enumerate(pages):
         canvas.setPageSize((page.width_mm * mm, page.height_mm * mm))
         canvas.setLineJoin(1)
@@ -53,7 +54,8 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
         names = pdfdoc.PDFDictionary({"Names": pdfdoc.PDFArray(attachments)})
         canvas.setCatalogEntry("Names", pdfdoc.PDFDictionary({"EmbeddedFiles": names}))
     # Streams as text would be a quarter longer, and slow to write.
-    was_text, rl_config.useA85 = rl_config.useA85, 0
+    was_text = rl_config.useA85
+    rl_config.useA85 = 0
     try:
         canvas.save()
     finally:
@@ -62,28 +64,28 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
 
 
 class _Codes:
-    """The code that each letter gets in the file: its font is asked to split the same texts."""
+    """The code that each letter gets in the file, found by having its font split the same texts."""
 
     def __init__(self) -> None:
         self.letters: dict[str, dict[int, str]] = {}
 
     def note(self, page: Drawing) -> None:
         for text in (text for text in page.texts() if text.face in fonts.FACES):
-            own = self.letters.setdefault(text.face, {})
+            letters = self.letters.setdefault(text.face, {})
             runs = fonts.font(text.face).splitString(text.text, self)
             codes = [(subset, code) for subset, run in runs for code in run]
             pairs = zip(codes, text.text.replace("\xa0", " "), strict=True)
-            own |= {code: letter for (subset, code), letter in pairs if not subset}
+            letters |= {code: letter for (subset, code), letter in pairs if not subset}
 
     def by_face(self) -> dict[str, str]:
         return {
-            face: "".join(own.get(code, "\0") for code in range(max(own, default=0) + 1))
-            for face, own in self.letters.items()
+            face: "".join(letters.get(code, "\0") for code in range(max(letters, default=0) + 1))
+            for face, letters in self.letters.items()
         }
 
 
 def _attachment(data: bytes, name: str) -> list[Any]:
-    """Its entry in the list of attachments."""
+    """The name and the file specification by which a PDF lists an attachment."""
     label = pdfdoc.PDFString(name)
     about = pdfdoc.PDFDictionary({"Type": pdfdoc.PDFName("EmbeddedFile")})
     stream = pdfdoc.PDFStream(about, data, [pdfdoc.PDFZCompress])
@@ -123,14 +125,15 @@ def _logo(canvas: Canvas, logo: Logo) -> None:
     for rings, colour, width in logo.shapes:
         canvas.setFillColor(colour)
         canvas.setStrokeColor(colour)
-        lines = (
-            " ".join(
-                f"{x * mm:.3f} {y * mm:.3f} {'l' if i else 'm'}" for i, (x, y) in enumerate(ring)
-            )
-            + " h" * (ring[0] == ring[-1])
-            for ring in rings
-        )
-        canvas.addLiteral(f"{width * mm:.3f} w [] 0 d {' '.join(lines)} {'S' if width else 'f'}")
+        lines = " ".join(map(_ring_operators, rings))
+        canvas.addLiteral(f"{width * mm:.3f} w [] 0 d {lines} {'S' if width else 'f'}")
+
+
+def _ring_operators(ring: Sequence[Point]) -> str:
+    moves = [f"{x * mm:.3f} {y * mm:.3f} {'l' if i else 'm'}" for i, (x, y) in enumerate(ring)]
+    if ring[0] == ring[-1]:
+        moves.append("h")
+    return " ".join(moves)
 
 
 def _operators(path: Path) -> str:

@@ -23,14 +23,15 @@ def write_png(drawing: Drawing, dpi: float | None = None) -> bytes:
     inches = drawing.width_mm / 25.4, drawing.height_mm / 25.4
     dpi = dpi or min(DPI, int((limits.PNG_PIXELS / inches[0] / inches[1]) ** 0.5))
     limits.at_most(inches[0] * inches[1] * dpi**2, limits.MOST_PIXELS, f"pixels at {dpi:g} dpi")
-    figure, buffer = Figure(inches, dpi, facecolor="white"), io.BytesIO()
+    figure = Figure(inches, dpi, facecolor="white")
+    buffer = io.BytesIO()
     draw_on(figure.add_axes((0, 0, 1, 1)), drawing)
     FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": "nomogram"})
     return buffer.getvalue()
 
 
 def draw_on(axes: Any, drawing: Drawing) -> None:
-    """In millimetres. Lines are as thick as suits the size that the axes have now."""
+    """Draw a sheet on axes, in millimetres. Line widths suit the size that the axes have now."""
     axes.set(xlim=(0, drawing.width_mm), ylim=(0, drawing.height_mm), aspect="equal")
     axes.set_axis_off()
     axes.apply_aspect()
@@ -42,7 +43,7 @@ def draw_on(axes: Any, drawing: Drawing) -> None:
         if not isinstance(item, Text)
     ]
     strokes = LineCollection(
-        [[*path.points, *path.points[: path.closed]] for path in paths],
+        [[*path.points, *path.points[:1]] if path.closed else [*path.points] for path in paths],
         linewidths=[path.width_mm * points_per_mm for path in paths],
         linestyles=[(0, [d / p.width_mm for d in p.dash_mm]) if p.dash_mm else "-" for p in paths],
         colors="black",
@@ -63,7 +64,7 @@ def draw_on(axes: Any, drawing: Drawing) -> None:
 
 
 def _glyphs(text: Text) -> Outline:
-    """As outlines, which keep the true metrics at any resolution."""
+    """A text as outlines, which keep the true metrics at any resolution."""
     face = FontProperties(fname=fonts.font_file(text.face))
     vertices, codes = text_to_path.get_text_path(face, text.text, ismath=False)
     back = text.anchor * fonts.width_mm(text.text, text.face, text.size_pt)

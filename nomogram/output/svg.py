@@ -2,12 +2,11 @@
 
 import base64
 import io
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 
-from nomogram.drawing import MM_PER_PT, Drawing, Group, Item, Logo, Text, Tick
+from nomogram.drawing import MM_PER_PT, Drawing, Group, Item, Logo, Point, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import manifest_of
 
@@ -35,12 +34,11 @@ def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
         f"<style>{''.join(_style(drawing))}</style>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
-    if manifest := carries_spec and manifest_of(drawing):
-        own = f'<manifest xmlns="urn:nomogram">{escape(manifest.decode(), quote=False)}</manifest>'
-        lines.insert(2, f"<metadata>{own}</metadata>")
-    starts = itertools.accumulate(not group.continues for group in drawing.groups)
-    for _, numbered in itertools.groupby(zip(starts, drawing.groups, strict=True), lambda g: g[0]):
-        groups = [group for _, group in numbered]
+    manifest = manifest_of(drawing) if carries_spec else None
+    if manifest:
+        text = escape(manifest.decode(), quote=False)
+        lines.insert(2, f'<metadata><manifest xmlns="urn:nomogram">{text}</manifest></metadata>')
+    for groups in _runs(drawing.groups):
         if any(group.items for group in groups):
             lines += _group(groups, drawing.height_mm)
         if logo := groups[0].logo:
@@ -48,13 +46,24 @@ def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
     return "\n".join([*lines, "</svg>\n"])
 
 
+def _runs(groups: Sequence[Group]) -> list[list[Group]]:
+    """Each group together with those that continue it, since they make one element."""
+    runs: list[list[Group]] = []
+    for group in groups:
+        if group.continues and runs:
+            runs[-1].append(group)
+        else:
+            runs.append([group])
+    return runs
+
+
 def _group(groups: Sequence[Group], height: float) -> Iterator[str]:
     """The first group gives the element its data. What a later one adds goes on its own items."""
     shared = groups[0].data
     yield f"<g{_attributes({'class': groups[0].role} | _data(shared))}>"
     for group in groups:
-        own = _data({key: value for key, value in group.data.items() if key not in shared})
-        yield from (_element(item, height, own) for item in group.items)
+        added = _data({key: value for key, value in group.data.items() if key not in shared})
+        yield from (_element(item, height, added) for item in group.items)
     yield "</g>"
 
 
@@ -64,27 +73,26 @@ def _data(data: Mapping[str, str]) -> dict[str, str]:
 
 def _logo(logo: Logo, height: float) -> Iterator[str]:
     if logo.png:
-        box, source = logo.box, f"data:image/png;base64,{base64.b64encode(logo.png).decode()}"
+        box = logo.box
+        source = f"data:image/png;base64,{base64.b64encode(logo.png).decode()}"
         place = {"x": box.left, "y": height - box.top, "width": box.width, "height": box.height}
         yield f'<image{_attributes(place)} href="{source}"/>'
     for rings, colour, width in logo.shapes:
-        outline = "".join(
-            "M"
-            + "L".join(f"{x:.3f} {height - y:.3f}" for x, y in ring)
-            + "Z" * (ring[0] == ring[-1])
-            for ring in rings
-        )
+        outline = "".join(_ring_path(ring, height) for ring in rings)
         pen = {"fill": "none", "stroke": colour, "stroke-width": width, "stroke-linejoin": "round"}
         yield f'<path d="{outline}"{_attributes(pen if width else {"fill": colour})}/>'
 
 
+def _ring_path(ring: Sequence[Point], height: float) -> str:
+    path = "M" + "L".join(f"{x:.3f} {height - y:.3f}" for x, y in ring)
+    return path + "Z" if ring[0] == ring[-1] else path
+
+
 def _attributes(values: Mapping[str, object]) -> str:
     def written(value: object) -> str:
-        return (
-            f"{value:.5f}".rstrip("0").rstrip(".")
-            if isinstance(value, float)
-            else escape(str(value))
-        )
+        if isinstance(value, float):
+            return f"{value:.5f}".rstrip("0").rstrip(".")
+        return escape(str(value))
 
     return "".join(f' {key}="{written(value)}"' for key, value in values.items())
 
@@ -105,7 +113,8 @@ def _element(item: Item, height: float, data: Mapping[str, str]) -> str:
     pen = {"stroke": "#000", "stroke-width": item.width_mm}
     if isinstance(item, Tick):
         values = {"class": "tick", "data-value": f"{item.value:.14g}"}
-        values |= {"data-label": item.label} if item.label else {}
+        if item.label:
+            values["data-label"] = item.label
         values |= {"x1": item.start[0], "y1": height - item.start[1]}
         values |= {"x2": item.end[0], "y2": height - item.end[1]}
         return f"<line{_attributes(values | pen)}/>"
@@ -140,6 +149,7 @@ def _subset(face: str, characters: str) -> str:
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=characters)
         subsetter.subset(font)
-        font.flavor, buffer = "woff", io.BytesIO()
+        font.flavor = "woff"
+        buffer = io.BytesIO()
         font.save(buffer)
     return base64.b64encode(buffer.getvalue()).decode()
