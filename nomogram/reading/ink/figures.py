@@ -51,15 +51,12 @@ def value_named(printed: str, values: Mapping[str, float]) -> float:
 
 
 def parts_shown(numbers: Iterable[Text]) -> tuple[int, ...]:
-    """Into how many a reader expects a unit to be cut. Whole numbers may be those of a ruler."""
+    """The numbers of parts into which a reader may expect a unit to be cut, beside tenths."""
     printed = "".join(number.text for number in numbers)
     if re.search("[:°]", printed):
         return PARTS["minutes"] + PARTS["hours"]
-    return (
-        ()
-        if re.search("[.,]", printed) and not re.search("[/¼-¾⅛-⅞]", printed)
-        else PARTS["fraction"]
-    )
+    is_decimal = re.search("[.,]", printed) and not re.search("[/¼-¾⅛-⅞]", printed)
+    return () if is_decimal else PARTS["fraction"]  # whole numbers may be those of a ruler
 
 
 def counted(

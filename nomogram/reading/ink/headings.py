@@ -1,4 +1,4 @@
-"""Each scale has a heading that names it, gives its unit, and could be taken for no other's."""
+"""Check that each scale's heading names it, gives its unit, and stands clearly at that scale."""
 
 import itertools
 from collections.abc import Sequence
@@ -15,17 +15,19 @@ from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
 from nomogram.reading.ink.scales import strokes, texts
 
 _IN_LINE = 0.4  # a gap straight on from the end of a scale counts for this much of itself
-_OVER_GRID = 0.15  # and one up from the curves of a grid, which its frame spans
+_OVER_GRID = 0.15  # and a gap straight up from a grid's curves, since its frame spans that gap
 _ONWARD_MM = np.arange(1.0, 30.0)
 _FURTHEST_MM = 45.0
 _CLEARLY_MM = 2.0
 
 
 class Headed(NamedTuple):
+    """A scale, turning line or family of curves, with its heading."""
+
     face: Group
     heading: Sequence[Item]
     curves: Sequence[Array]
-    sample: Sequence[Array]  # of a family's kind of line
+    sample: Sequence[Array]  # a short stroke that shows how a family's curves are drawn
 
 
 def check_wording(face: Group, heading: Sequence[Item]) -> None:
@@ -37,16 +39,16 @@ def check_wording(face: Group, heading: Sequence[Item]) -> None:
         raise IllegibleError(f"its heading does not give its unit, {face.tags['unit']}")
 
 
-def check_places(every: Sequence[Headed]) -> None:
-    """No heading is far from its own ink, and no two would fit better the other way round."""
-    every = [each for each in every if texts(each.heading)]
-    centres = np.array([_centre(each.heading) for each in every])
-    gaps = np.array([_gaps(centres, each) for each in every])  # by face and heading
-    names = [each.face.tags["name"] for each in every]
+def check_places(faces: Sequence[Headed]) -> None:
+    """Refuse a heading far from its ink, or two that would fit better the other way round."""
+    faces = [headed for headed in faces if texts(headed.heading)]
+    centres = np.array([_centre(headed.heading) for headed in faces])
+    gaps = np.array([_gaps(centres, headed) for headed in faces])  # by face and heading
+    names = [headed.face.tags["name"] for headed in faces]
     if gaps.diagonal().max() > _FURTHEST_MM:
         raise IllegibleError(f"the heading of {names[gaps.diagonal().argmax()]} is far from it")
-    for a, b in itertools.combinations(range(len(every)), 2):
-        differ = letters(every[a].heading) != letters(every[b].heading)
+    for a, b in itertools.combinations(range(len(faces)), 2):
+        differ = letters(faces[a].heading) != letters(faces[b].heading)
         if differ and gaps[a, b] + gaps[b, a] + _CLEARLY_MM < gaps[a, a] + gaps[b, b]:
             raise IllegibleError(f"the headings of {names[a]} and {names[b]} seem each other's")
 
@@ -56,19 +58,23 @@ def _centre(heading: Sequence[Item]) -> complex:
     return complex(*(boxes[:, :2].min(axis=0) + boxes[:, 2:].max(axis=0))) / 2
 
 
-def _gaps(centres: Array, own: Headed) -> Array:
-    """A family is known by its sample or its numbers, and a scale by the ends of its ticks."""
-    if own.sample:
-        return np.asarray(np.abs(centres - own.sample[0].mean()))
-    if own.curves:
-        numbers = np.array([complex(text.x, text.y) for text in texts(own.face.items)])
-        is_grid = "across" in own.face.tags
-        points = np.concatenate([numbers, *(resampled(c, 4) for c in own.curves if is_grid)])
+def _gaps(centres: Array, headed: Headed) -> Array:
+    """How far each heading's centre is from one face.
+
+    A family is measured from its sample or its numbers, and a scale from the ends of its ticks.
+    """
+    if headed.sample:
+        return np.asarray(np.abs(centres - headed.sample[0].mean()))
+    if headed.curves:
+        numbers = np.array([complex(text.x, text.y) for text in texts(headed.face.items)])
+        is_grid = "across" in headed.face.tags
+        on_curves = [resampled(curve, 4) for curve in headed.curves] if is_grid else []
+        points = np.concatenate([numbers, *on_curves])
         gaps = centres[:, None] - points
         is_over = is_grid & (gaps.imag > 0)
         return np.asarray(np.hypot(gaps.real, np.where(is_over, _OVER_GRID, 1) * gaps.imag).min(1))
-    spine, *ticks = strokes(own.face.items)
-    if own.face.tags.get("row"):  # it is headed at the left, however far off it starts
+    spine, *ticks = strokes(headed.face.items)
+    if headed.face.tags.get("row"):  # a row is headed at the left, however far off it starts
         is_left = centres.real < spine.real.min()
         return np.where(is_left, np.abs(centres.imag - spine[0].imag), np.inf)
     points = np.array([tick[-1] for tick in ticks]) if ticks else resampled(spine, 2)

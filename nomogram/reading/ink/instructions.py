@@ -38,13 +38,16 @@ def tags_for(
 
 
 def read_relations(legend: Group, carriers: Sequence[Carrier]) -> tuple[tuple[Relation, ...], ...]:
-    """Those of a sheet with numbered steps are proved by following the steps."""
-    printed, has_steps = letters(legend.items), legend.tags.get("wording")
+    """The relations of each branch, checked against the legend's words.
 
+    Where a sheet has numbered steps, its alignments are proved later, by following the steps.
+    """
+    printed = letters(legend.items)
+    has_steps = legend.tags.get("wording")
     is_of_points = any(step[0] == "Upright" for step in legend.tags["steps"][0])
 
     def relation(kind: str, *members: Any) -> Relation:
-        if kind == "Addition" and is_of_points:  # its steps say to add them all
+        if kind == "Addition" and is_of_points:  # a points chart's steps say to add every term
             return Addition(members[0], tuple((name, 1) for name in members[1:]))
         if kind == "Addition":
             return _addition(printed, members[0], members[1:])
@@ -62,12 +65,12 @@ def _addition(printed: str, total: str, names: Sequence[str]) -> Addition:
     term = f"([+−]?)({'|'.join(map(re.escape, sorted(by_symbol, key=len, reverse=True)))})"
     number = r"[+−]\d+(?:[.,]\d+)?(?:×10)?[⁻⁰¹²³⁴-⁹]*"
     start = re.escape(symbol_letters(total))
-    found = re.search(f"{start}=(?P<terms>(?:{term})+)(?P<constant>{number})?", printed)
-    terms = re.findall(term, found["terms"]) if found else []
-    if not found or sorted(symbol for _, symbol in terms) != sorted(by_symbol):
+    equation = re.search(f"{start}=(?P<terms>(?:{term})+)(?P<constant>{number})?", printed)
+    terms = re.findall(term, equation["terms"]) if equation else []
+    if not equation or sorted(symbol for _, symbol in terms) != sorted(by_symbol):
         raise IllegibleError(f"no instruction adds the terms of {total}")
     signed = tuple((by_symbol[symbol], -1 if sign == "−" else 1) for sign, symbol in terms)
-    return Addition(total, signed, value_of(Text(0, 0, found["constant"] or "0", "", 0)))
+    return Addition(total, signed, value_of(Text(0, 0, equation["constant"] or "0", "", 0)))
 
 
 def read_takes(legend: Group, carriers: Sequence[Carrier]) -> dict[str, str]:

@@ -11,12 +11,12 @@ from nomogram.lettering.belonging import distances
 from nomogram.reading.ink.figures import IllegibleError, counted, parts_shown, value_named, value_of
 
 _ON_SPINE_MM = 0.15
-_LONG_MM = 2.5  # longer ticks are the numbered ones
+_LONG_MM = 2.5  # ticks longer than this are the numbered ones
 _BESIDE_MM = 2.2
 
 
 def strokes(items: Iterable[Item]) -> list[Array]:
-    """The points of each line. What a tick knows of its own value is not printed, so not used."""
+    """The points of each line. A tick's stored value is not printed, so it is not used."""
     return [
         np.array((item.start, item.end) if isinstance(item, Tick) else item.points) @ [1, 1j]
         for item in items
@@ -47,11 +47,11 @@ def read_ticks(items: Sequence[Item], numbers: Sequence[Text]) -> tuple[Array, A
     gaps = distances(tips[long], numbers)
     if not len(long) or gaps.min(axis=1).max() > _BESIDE_MM:
         raise IllegibleError("a long tick has no number beside it")
-    found = [numbers[index] for index in gaps.argmin(axis=1)]
-    if stray := set(texts(items)).difference(found):
+    beside = [numbers[index] for index in gaps.argmin(axis=1)]
+    if stray := set(texts(items)).difference(beside):
         raise IllegibleError(f"the number {min(stray).text} stands at no tick of its own")
-    numbered = dict(zip(long.tolist(), map(value_of, found), strict=True))
-    values = counted(len(feet), numbered, "tick", parts_shown(found))
+    numbered = dict(zip(long.tolist(), map(value_of, beside), strict=True))
+    values = counted(len(feet), numbered, "tick", parts_shown(beside))
     return np.sort(values), feet[np.argsort(values)]
 
 
@@ -59,7 +59,8 @@ def read_marks(items: Sequence[Item]) -> list[tuple[str, complex]]:
     """Each label, and the point on the spine that its leader comes from."""
     # A label in two scripts is several texts, one after another.
     runs = itertools.groupby(items, lambda item: isinstance(item, Text))
-    leaders, labels = strokes(items), [texts(run) for is_text, run in runs if is_text]
+    labels = [texts(run) for is_text, run in runs if is_text]
+    leaders = strokes(items)
     if len(leaders) != len(labels):
         raise IllegibleError("a mark has lost its leader or its name")
     if not labels:
@@ -75,13 +76,17 @@ def _along(spine: Array, points: Array) -> tuple[Array, Array]:
     moves = np.diff(spine)
     shares = np.nan_to_num(((points[:, None] - spine[:-1]) / moves).real).clip(0, 1)
     gaps = np.abs(spine[:-1] + shares * moves - points[:, None])
-    cells, lengths = gaps.argmin(axis=1), np.r_[0, np.cumsum(np.abs(moves))]
+    cells = gaps.argmin(axis=1)
+    lengths = np.r_[0, np.cumsum(np.abs(moves))]
     within = shares[np.arange(len(points)), cells] * np.abs(moves)[cells]
     return gaps.min(axis=1), lengths[cells] + within
 
 
 def read_names(items: Sequence[Item], values: Mapping[str, float]) -> tuple[Array, Array]:
-    """As `read_ticks`, for a scale of named points. Its ticks come after the last name."""
+    """As `read_ticks`, for a scale of named points.
+
+    The items are the spine, then each leader with its name, and last the ticks.
+    """
     last = max((i for i, item in enumerate(items) if isinstance(item, Text)), default=0)
     named = read_marks(items[1 : last + 1])
     if not named:
@@ -91,7 +96,7 @@ def read_names(items: Sequence[Item], values: Mapping[str, float]) -> tuple[Arra
     is_on_spine = _along(strokes(items[:1])[0], feet)[0].max() < _ON_SPINE_MM
     if not is_on_spine or len(ticks) != len(feet) or np.abs(ticks - feet).max() > _ON_SPINE_MM:
         raise IllegibleError("a name does not lead to a tick on its spine")
-    found = np.array([value_named(name, values) for name, _ in named])
-    if len(set(found)) < len(found):
+    marked = np.array([value_named(name, values) for name, _ in named])
+    if len(set(marked)) < len(marked):
         raise IllegibleError("it has one name twice")
-    return np.sort(found), feet[np.argsort(found)]
+    return np.sort(marked), feet[np.argsort(marked)]

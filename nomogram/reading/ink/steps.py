@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from nomogram.drawing import Group, Text
@@ -21,14 +21,23 @@ RESULTS = ("mark_it", "mark_crossings", "read_scales", "read_curves", "read_net"
 CARRIES = ("carry", "carry_to_scale")
 _ACTIONS = (*JOINS, *ON_GRIDS, *UPRIGHTS, "go_level", "go_across", *SUMS, "guess", *COMPARISONS)
 _SENTENCES = (*_ACTIONS, *RESULTS, *CARRIES)
-_OF_PIVOTS = ("a_mark", "a_turning_line"), ("the_mark", "the_turning_line")
+_OF_SEVERAL_PIVOTS = ("a_mark", "a_turning_line")
+_OF_ONE_PIVOT = ("the_mark", "the_turning_line")
 _OF_NETS = ("net_point", "the_net")
 _OF_SIDES = tuple(f"on_the_{side}" for side in SIDES)
-STEP_KEYS = ("and", "problem", *_SENTENCES, *_OF_PIVOTS[0], *_OF_PIVOTS[1], *_OF_NETS, *_OF_SIDES)
-BETWEEN = "…"  # two names
+STEP_KEYS = (
+    "and",
+    "problem",
+    *_SENTENCES,
+    *_OF_SEVERAL_PIVOTS,
+    *_OF_ONE_PIVOT,
+    *_OF_NETS,
+    *_OF_SIDES,
+)
+BETWEEN = "…"  # joins the two names that a reading falls between
 _LISTS = ("givens", "unknowns", "names", "guess", "targets", "second")
 _FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
-# The name of a choice may follow them in brackets, and hold any sign.
+# What follows a value's "=". The name of a choice may come after it in brackets, with any sign.
 _FIGURE_AND_UNIT = r"(?:[^=()①-⑩]|\((?:[^()]|\([^()]*\))*\)){0,40}?"
 
 
@@ -40,7 +49,7 @@ class Mention(NamedTuple):
 
 
 class Said(NamedTuple):
-    key: str  # of the sentence, in the language file
+    key: str  # the sentence's key in the language file
     fields: Mapping[str, Sequence[Mention]]
 
     def names(self, field: str) -> list[str]:
@@ -58,11 +67,11 @@ class Figure(NamedTuple):
 class PrintedProblem(NamedTuple):
     title: Said
     sentences: Sequence[Said]
-    values: Sequence[Figure]  # of its example
+    values: Sequence[Figure]  # those of its example
 
 
 def read_problems(legend: Group, sheet: Sheet) -> list[PrintedProblem]:
-    """The numbered one, then any that follow it in running text."""
+    """The problem with numbered steps, then any that follow it in running text."""
     return _Parser(legend, sheet).problems()
 
 
@@ -71,37 +80,47 @@ def _squeezed(template: str, **names: str) -> str:
     return re.sub(r"\{(\w+)\}", lambda field: symbol_letters(names[field[1]]), bare)
 
 
+def _any_of(phrases: Iterable[str]) -> str:
+    """A pattern for one of the phrases, which tries the longest first."""
+    return "|".join(map(re.escape, sorted(phrases, key=len, reverse=True)))
+
+
 def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Mention]:
+    """Each phrase by which a step may name a quantity or a carrier, and what it means."""
     carriers = list(enumerate(geometry.carriers))
     pivots = [name for name, quantity in geometry.quantities.items() if quantity.role == "pivot"]
-    found = {}
+    mentions = {}
     for name in geometry.quantities:
-        own = Mention((name,), frozenset(i for i, c in carriers if name in c.quantities))
-        found[symbol_letters(name)] = own
+        mention = Mention((name,), frozenset(i for i, c in carriers if name in c.quantities))
+        mentions[symbol_letters(name)] = mention
         if name in pivots:
-            keys = _OF_PIVOTS[0] if pivots[1:] else _OF_PIVOTS[1]
-            found |= {_squeezed(wording[key], name=name): own for key in keys}
+            keys = _OF_SEVERAL_PIVOTS if len(pivots) > 1 else _OF_ONE_PIVOT
+            mentions |= {_squeezed(wording[key], name=name): mention for key in keys}
     for index, carrier in carriers:
         names = carrier.quantities
-        own = Mention(names, frozenset(i for i, c in carriers if c.quantities == names))
+        mention = Mention(names, frozenset(i for i, c in carriers if c.quantities == names))
         if carrier.is_net and not geometry.uprights:
-            found |= {_squeezed(wording[k], name=names[0], other=names[1]): own for k in _OF_NETS}
+            mentions |= {
+                _squeezed(wording[k], name=names[0], other=names[1]): mention for k in _OF_NETS
+            }
         elif side := side_of(geometry, index):
             phrase = _squeezed(wording[f"on_the_{side}"], name=names[0])
-            found[phrase] = Mention(names, frozenset([index]))
-    return found
+            mentions[phrase] = Mention(names, frozenset([index]))
+    return mentions
 
 
 class _Parser:
-    """It works on the letters alone, since lines may break anywhere."""
+    """Parses a legend's letters with the spaces taken out, since lines may break anywhere."""
 
     def __init__(self, legend: Group, sheet: Sheet) -> None:
-        geometry, wording = sheet.geometry, legend.tags["wording"]
-        self.geometry, self.names = geometry, sheet.names
+        geometry = self.geometry = sheet.geometry
+        self.names = sheet.names
+        wording = legend.tags["wording"]
         texts = [item for item in legend.items if isinstance(item, Text)]
         self.printed = letters(texts)
-        self.text_at = [text for text in texts for _ in letters([text])]
-        self.mentions, self.conjunction = _mentions(wording, geometry), _squeezed(wording["and"])
+        self.text_at = [text for text in texts for _ in letters([text])]  # for each letter
+        self.mentions = _mentions(wording, geometry)
+        self.conjunction = _squeezed(wording["and"])
         self.patterns = {
             key: self.pattern(wording[key])
             for key in ("problem", *_SENTENCES)
@@ -109,12 +128,14 @@ class _Parser:
         }
 
     def pattern(self, template: str) -> re.Pattern[str]:
-        one = f"(?:{'|'.join(map(re.escape, sorted(self.mentions, key=len, reverse=True)))})"
+        """A pattern for a sentence of the language file, with a group for each field."""
+        one = f"(?:{_any_of(self.mentions)})"
         several = f"{one}(?:,{one})*(?:{re.escape(self.conjunction)}{one})?"
         equation = f"{one}=(?:[+−]?{one})+(?:[+−][0-9.,×⁻⁰¹²³⁴-⁹]*[0-9⁰¹²³⁴-⁹])?"
-        pieces, seen = [], set()
+        pieces = []
+        seen = set()
         for index, piece in enumerate(re.split(r"\{(\w+)\}", "".join(template.split()))):
-            if not index % 2:
+            if index % 2 == 0:  # the words between two fields
                 pieces.append(re.escape(piece))
             elif piece == "sum":
                 pieces.append(f"(?=(?P<total>{one})=){equation}")
@@ -139,16 +160,16 @@ class _Parser:
         return Said(key, {field: self.listed(text) for field, text in match.groupdict().items()})
 
     def sentences(self, start: int) -> tuple[list[Said], int]:
-        """As many as follow each other, and where they end."""
-        found = list[Said]()
+        """The sentences that follow each other from `start`, and where they end."""
+        sentences: list[Said] = []
         while True:
             keys = (key for key in _SENTENCES if key in self.patterns)
             matches = {key: self.patterns[key].match(self.printed, start) for key in keys}
             fitting = [(match.end(), key, match) for key, match in matches.items() if match]
             if not fitting or max(fitting)[0] == start:
-                return found, start
+                return sentences, start
             start, key, match = max(fitting)
-            found.append(self.said(key, match))
+            sentences.append(self.said(key, match))
 
     def problems(self) -> list[PrintedProblem]:
         titles = list(self.patterns["problem"].finditer(self.printed))
@@ -161,15 +182,18 @@ class _Parser:
         return problems
 
     def numbered(self, title: re.Match[str]) -> PrintedProblem:
-        sentences, values, places = list[Said](), list[Figure](), []
-        number, end = 1, title.end()
+        sentences: list[Said] = []
+        values: list[Figure] = []
+        places = []
+        number = 1
+        end = title.end()
         while (start := self.printed.find(circled(number), end)) >= 0:
-            own, end = self.sentences(start + len(circled(number)))
-            if not own:  # no step; if one is missing, they will not find all that they should
+            step, end = self.sentences(start + len(circled(number)))
+            if not step:  # a missing step shows later, when the others do not find every unknown
                 break
-            if sum(said.key in _ACTIONS for said in own) != 1:
+            if sum(said.key in _ACTIONS for said in step) != 1:
                 raise IllegibleError(f"step {number} is not one that can be followed")
-            sentences += own
+            sentences += step
             values += self.values(end)
             places.append((-round(self.text_at[start].y), self.text_at[start].x))
             number += 1
@@ -178,9 +202,9 @@ class _Parser:
         return PrintedProblem(self.said("problem", title), sentences, values)
 
     def values(self, start: int) -> Iterator[Figure]:
-        """The equalities that follow each other from here."""
+        """The example's values, from the equalities that follow each other from `start`."""
         by_symbol = {symbol_letters(name): name for name in self.geometry.quantities}
-        symbols = "|".join(map(re.escape, sorted(by_symbol, key=len, reverse=True)))
+        symbols = _any_of(by_symbol)
         first = re.compile(rf"\(?({symbols})=")
         later = re.compile(f"{_FIGURE_AND_UNIT}[;→]({symbols})=")
         match = first.match(self.printed, start)
@@ -194,9 +218,9 @@ class _Parser:
             match = later.match(self.printed, end)
 
     def named(self, name: str, start: int) -> tuple[Figure, int]:
-        """One name, or the two that a reading falls between; and where they end."""
+        """The value of one printed name, or of two that a reading falls between; and their end."""
         values = {squeezed(label): value for label, value in self.names[name].items()}
-        one = "|".join(map(re.escape, sorted(values, key=len, reverse=True)))
+        one = _any_of(values)
         match = re.compile(f"({one})(?:{BETWEEN}({one}))?").match(self.printed, start)
         if not match:
             raise IllegibleError(f"its example has none of the names of {name}")
@@ -207,7 +231,7 @@ class _Parser:
 
 
 def _figure(name: str, text: Text) -> Figure:
-    """It is good to one of its last digit. Whole tens may have been rounded to two digits."""
+    """A printed value, good to one of its last digit. Whole tens may be rounded to two digits."""
     found = _FIGURE.search(text.text)
     written = found[1] if found else text.text
     value = value_of(text._replace(text=written))

@@ -17,15 +17,16 @@ from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink.curves import SeenCurves, crossings
 from nomogram.reading.ink.tracks import either
 
-_SURE_MM = 2e-3
-_COLUMN_MM = 0.05
+_SURE_MM = 2e-3  # an estimate that one more curve changes by less than this is final
+_COLUMN_MM = 0.05  # the spacing at which the heights of a grid's curves are tabulated
 _PAST_THE_END_MM = 2.0
 _BEYOND = 1.5  # how many steps past the last curve a value can still be judged
-_Estimate = Callable[[Array, bool, int], Array]  # from rows, whether in measures, and a stencil
+# Takes the rows wanted, whether to work in measures, and how many curves to use; gives points.
+_Estimate = Callable[[Array, bool, int], Array]
 
 
 def net_locators(families: Sequence[SeenCurves], spans: Sequence[Span]) -> tuple[Locator, Locator]:
-    """For a perfect eye, and for a person."""
+    """Where a pair of values lies on a net, for a perfect eye and for a person."""
     points = crossings(*families)
 
     def estimator(*measures: Array) -> _Estimate:
@@ -47,22 +48,42 @@ def grid_locators(
 ) -> tuple[Locator, Locator]:
     """The `level` scale gives the point's x, and the curves above it give the height.
 
-    Where they jump, each side is read from its own pieces.
+    Where the curves jump, each side of the jump is read from its own pieces.
     """
     if not across.jumps:
         return _unbroken_grid(family, span, level)
-    jump, rest = across.jumps[0], replace(across, jumps=across.jumps[1:])
+    jump = across.jumps[0]
+    rest = replace(across, jumps=across.jumps[1:])
     low, x = level[0](across.measure(np.array([across.low, jump.value]))).real
     sides = []
     for way in (1, -1):
         runs = [
-            [r for r in own if (r.real.mean() - x) * (low - x) * way > 0] for own in family.runs
+            [run for run in curve if (run.real.mean() - x) * (low - x) * way > 0]
+            for curve in family.runs
         ]
-        own = SeenCurves(family.values, runs) if any(runs) else family
-        sides.append(grid_locators(own, span, level, rest))
+        side = SeenCurves(family.values, runs) if any(runs) else family
+        sides.append(grid_locators(side, span, level, rest))
     divider = float(across.measure(jump.divider))
     perfect, person = (partial(either, divider, *pair) for pair in zip(*sides, strict=True))
     return perfect, person
+
+
+def _rightward(curve: Array) -> Array:
+    return curve if curve[0].real < curve[-1].real else curve[::-1]
+
+
+def _heights(run: Array, columns: Array) -> Array:
+    """The height of a curve over each column, or NaN where it does not reach."""
+    run = _rightward(run)
+    middle = len(run) // 2  # a curve that hooks at its end is followed no further
+    onward = np.r_[
+        np.minimum.accumulate(run.real[middle::-1])[:0:-1],
+        np.maximum.accumulate(run.real[middle:]),
+    ]
+    run = run[onward == run.real]
+    heights = np.interp(columns, run.real, run.imag)
+    heights[(columns < run[0].real - _COLUMN_MM) | (columns > run[-1].real + _COLUMN_MM)] = np.nan
+    return heights
 
 
 def _unbroken_grid(
@@ -74,18 +95,7 @@ def _unbroken_grid(
     heights = np.full((len(columns), len(family.values)), np.nan)
     for index, runs in enumerate(family.runs):
         for run in runs:
-            run = run if run[0].real < run[-1].real else run[::-1]
-            middle = len(run) // 2  # a curve that hooks at its end is followed no further
-            onward = np.r_[
-                np.minimum.accumulate(run.real[middle::-1])[:0:-1],
-                np.maximum.accumulate(run.real[middle:]),
-            ]
-            run = run[onward == run.real]
-            own = np.interp(columns, run.real, run.imag)
-            own[(columns < run[0].real - _COLUMN_MM) | (columns > run[-1].real + _COLUMN_MM)] = (
-                np.nan
-            )
-            heights[:, index] = np.fmax(heights[:, index], own)
+            heights[:, index] = np.fmax(heights[:, index], _heights(run, columns))
     drawn = np.isfinite(heights[:-1] + heights[1:])
     lowest, highest = drawn.argmax(axis=1), drawn.shape[1] - drawn[:, ::-1].argmax(axis=1)
 
@@ -112,13 +122,13 @@ def _unbroken_grid(
 
 def run_on_level(curve: Array) -> Array:
     """A curve that ends early is held at its last height, so that the others can still be read."""
-    run = curve if curve[0].real < curve[-1].real else curve[::-1]
+    run = _rightward(curve)
     return np.r_[run[0] - limits.PAPER_MM, run, run[-1] + limits.PAPER_MM]
 
 
 def over(curve: Array, level: Locator) -> Locator:
     """The point of a lone curve that stands above each value of the `level` scale."""
-    run = curve if curve[0].real < curve[-1].real else curve[::-1]
+    run = _rightward(curve)
     onward = run[[0, -1]] - run[[1, -2]]
     first, last = run[[0, -1]] + _PAST_THE_END_MM * onward / np.abs(onward)
     run = np.r_[first, run, last]
@@ -131,7 +141,7 @@ def over(curve: Array, level: Locator) -> Locator:
 
 
 def _stencil(span: Span, size: int) -> int:
-    """Named curves follow no law from one to the next."""
+    """How many curves to interpolate through: for named curves two, since they follow no law."""
     return 2 if span.points else size
 
 
@@ -145,17 +155,20 @@ def _proportional(estimator: Callable[..., _Estimate]) -> Locator:
 
 def _perfect(estimator: Callable[..., _Estimate]) -> Locator:
     def locate(*measures: Array) -> Array:
-        estimate, size = estimator(*measures), len(measures[0])
-        found, doubt = estimate(np.arange(size), False, 2), np.full(size, np.inf)
+        estimate = estimator(*measures)
+        size = len(measures[0])
+        points = estimate(np.arange(size), False, 2)
+        doubt = np.full(size, np.inf)
         # Fewer curves do better where they are uneven, or some are missing.
         for count, in_measures in itertools.product((6, 4, 3), (True, False)):
-            if not len(rows := np.flatnonzero(doubt > _SURE_MM)):
+            rows = np.flatnonzero(doubt > _SURE_MM)
+            if not len(rows):
                 break
             fine = estimate(rows, in_measures, count)
             change = np.abs(fine - estimate(rows, in_measures, count - 1))
             better = change < doubt[rows]
-            found[rows[better]], doubt[rows[better]] = fine[better], change[better]
-        return found
+            points[rows[better]], doubt[rows[better]] = fine[better], change[better]
+        return points
 
     return locate
 

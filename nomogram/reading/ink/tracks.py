@@ -1,8 +1,8 @@
 """Where a value lies between the drawn ticks, for a perfect eye and for a person.
 
-For the first, a polynomial runs through the nearest few. Several coordinates are tried for it (the
-value, its logarithm, its inverse, the distance along the scale), and the one in which the ticks
-themselves lie most smoothly is kept.
+For a perfect eye, a polynomial runs through the nearest few ticks. Several coordinates are tried
+for it (the value, its logarithm, its inverse, the distance along the scale), and the one in which
+the ticks themselves lie most smoothly is kept.
 """
 
 import itertools
@@ -16,7 +16,7 @@ from nomogram.geometry.linearised import Locator
 from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.span import Array, Jump, Span
 
-_STENCIL = 8
+_STENCIL = 8  # the most ticks that one polynomial runs through
 _APART_MM = 0.015  # where one value stands at two points so far apart, the scale jumps
 _EVEN_MM = 2e-4  # a saved file rounds its points by about this much
 _FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
@@ -32,6 +32,7 @@ def proportional(values: Array, points: Array, span: Span) -> Locator:
 
 
 def along(measures: Array, points: Array) -> Locator:
+    """Straight from each point to the next, and far on past both ends."""
     reach = _FAR * (measures[-1] - measures[0])
     before, after = (
         np.diff(points[ends]) / np.diff(measures[ends]) * reach for ends in ([0, 1], [-2, -1])
@@ -42,7 +43,7 @@ def along(measures: Array, points: Array) -> Locator:
 
 
 def track(values: Array, points: Array, span: Span) -> Locator:
-    """`values` are those of the ticks, in rising order."""
+    """As a perfect eye reads. `values` are those of the ticks, in rising order."""
     # A tick at zero has no logarithm, so the track ends a little short of it.
     limits = span.ends[0] - 9, span.ends[1] + 9
     measures = np.clip(span.measure(values), *limits)
@@ -53,46 +54,57 @@ def track(values: Array, points: Array, span: Span) -> Locator:
     cell = np.repeat(np.arange(len(parts)), parts)
     share = (np.arange(len(cell)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[cell]
     between = span.value(measures[cell] + share * np.diff(measures)[cell])
-    between, found = _smoothest(values, points, cell, share, between)
+    between, traced = _smoothest(values, points, cell, share, between)
     return along(
-        np.r_[np.clip(span.measure(between), *limits), measures[-1]], np.r_[found, points[-1]]
+        np.r_[np.clip(span.measure(between), *limits), measures[-1]], np.r_[traced, points[-1]]
     )
 
 
 def _smoothest(
     values: Array, points: Array, cell: Array, share: Array, between: Array
 ) -> tuple[Array, Array]:
-    """Values near `between` and their points, by the coordinate that each cell doubts least."""
-    inverses = [lambda v: np.log(np.abs(v)), lambda v: 1 / v] * (not values[0] < 0 < values[-1])
-    roots = [lambda v: np.sqrt(v - values[0]), lambda v: np.sqrt(values[-1] - v)]  # for a hook
-    coordinates = [lambda v: v, *inverses, *roots]
-    fits, doubts = zip(*(_polynomial(each(values), points) for each in coordinates), strict=True)
+    """Values near `between` and their points, by the coordinate that each cell doubts least.
+
+    A cell is the stretch between two ticks. `cell` and `share` say where each of `between` lies.
+    """
+    coordinates: list[Callable[[Array], Array]] = [lambda v: v]
+    if not values[0] < 0 < values[-1]:
+        coordinates += [lambda v: np.log(np.abs(v)), lambda v: 1 / v]
+    # Square roots suit a scale that hooks at one end.
+    coordinates += [lambda v: np.sqrt(v - values[0]), lambda v: np.sqrt(values[-1] - v)]
+    fitted = (_polynomial(coordinate(values), points) for coordinate in coordinates)
+    fits, doubts = zip(*fitted, strict=True)
     choice, least = np.argmin(doubts, axis=0), np.min(doubts, axis=0)
-    found = np.zeros(len(cell), complex)
+    traced = np.zeros(len(cell), complex)
     for index in np.unique(choice):
         rows = (choice == index)[cell]
-        found[rows] = fits[index](cell[rows], coordinates[index](between[rows]))
-    # Last the distance along the scale, in the cells where the value rises with it.
+        traced[rows] = fits[index](cell[rows], coordinates[index](between[rows]))
+    # Last, try the distance along the scale, keeping it in cells where the value rises with it.
     lengths = lengths_along(points)
-    (point_at, doubt), (value_at, value_doubt) = (_polynomial(lengths, v) for v in (points, values))
+    point_at, doubt = _polynomial(lengths, points)
+    value_at, value_doubt = _polynomial(lengths, values)
     is_better = doubt + value_doubt * np.diff(lengths) / np.diff(values) < least
     rows = np.flatnonzero(is_better[cell])
-    own, reached = cell[rows], lengths[cell[rows]] + share[rows] * np.diff(lengths)[cell[rows]]
-    tried = value_at(own, reached)
-    following = np.where(np.diff(own, append=-1) == 0, np.roll(tried, -1), values[own + 1])
-    kept = ~np.isin(own, own[~(following > tried)])
-    between[rows[kept]], found[rows[kept]] = tried[kept], point_at(own[kept], reached[kept])
-    return between, found
+    cells = cell[rows]
+    reached = lengths[cells] + share[rows] * np.diff(lengths)[cells]
+    tried = value_at(cells, reached)
+    following = np.where(np.diff(cells, append=-1) == 0, np.roll(tried, -1), values[cells + 1])
+    kept = ~np.isin(cells, cells[~(following > tried)])
+    between[rows[kept]] = tried[kept]
+    traced[rows[kept]] = point_at(cells[kept], reached[kept])
+    return between, traced
 
 
 def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], Array], Array]:
-    """Newton's form, grown outward from each cell and cut where its terms stop shrinking.
+    """A function that interpolates within each cell, and each cell's doubt: its likely error.
 
-    With it, the doubt of each cell.
+    It is in Newton's form, grown outward from the cell and cut where its terms stop shrinking.
     """
-    size, cells = min(_STENCIL, len(nodes)), np.arange(len(nodes) - 1)
+    size = min(_STENCIL, len(nodes))
+    cells = np.arange(len(nodes) - 1)
     middles = (nodes[:-1] + nodes[1:]) / 2
-    stencil, low, high = [cells, cells + 1], cells, cells + 1
+    low, high = cells, cells + 1
+    stencil = [low, high]
     for _ in range(size - 2):
         below, above = np.maximum(low - 1, 0), np.minimum(high + 1, len(nodes) - 1)
         nearer = ~(np.abs(nodes[above] - middles) < np.abs(nodes[below] - middles))
@@ -110,22 +122,20 @@ def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], 
     differences[np.arange(size)[:, None] > degree] = 0
 
     def height(cell: Array, at: Array) -> Array:
-        found = differences[-1][cell]
+        total = differences[-1][cell]
         for order in range(size - 2, -1, -1):
-            found = found * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
-        return found
+            total = total * np.nan_to_num(at - xs[order][cell]) + differences[order][cell]
+        return total
 
     return height, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
 
 
 def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator, Locator]:
-    """For a perfect eye and for a person, from the values and the feet of each run of ticks."""
+    """Locators for a perfect eye and a person, from the values and feet of each run of ticks."""
     sides = sorted(sides, key=lambda side: side[0][0])
     for index, ((below, ends), (above, starts)) in enumerate(itertools.pairwise(sides), 1):
-        if (
-            math.isclose(below[-1], above[0], rel_tol=2e-4)
-            and abs(ends[-1] - starts[0]) > _APART_MM
-        ):
+        is_same_value = math.isclose(below[-1], above[0], rel_tol=2e-4)
+        if is_same_value and abs(ends[-1] - starts[0]) > _APART_MM:
             jumps = (
                 jump for jump in span.jumps if math.isclose(jump.value, above[0], rel_tol=1e-4)
             )
@@ -136,7 +146,8 @@ def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator,
     values, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
     feet = np.concatenate([feet for _, feet in sides])[first]
     if span.points:
-        return (along(span.measure(values), feet),) * 2
+        locator = along(span.measure(values), feet)
+        return locator, locator
     return track(values, feet, span), proportional(values, feet, span)
 
 
@@ -145,7 +156,7 @@ def either(divider: float, lower: Locator, upper: Locator, *measures: Array) -> 
 
 
 def by_name(span: Span, rows: Mapping[float, Locator]) -> Locator:
-    """For a row that has a length for each name. Between two names it passes evenly."""
+    """The locator of a row that has a length for each name. It passes evenly between two names."""
     values = sorted(rows)
 
     def locate(measures: Array, names: Array) -> Array:

@@ -12,6 +12,7 @@ from nomogram.reading.saved.manifest import bounds
 
 MOST_MARKS = 200_000  # strokes and texts on one page
 EVERYWHERE = Box(-1e9, -1e9, 1e9, 1e9)
+FAINTEST = 0.3  # ink of less opacity counts as unseen
 _PADDING_MM = 0.3  # the box of a text is so much larger than its letters
 _TICK_MM = (0.3, 8.0)  # the shortest and the longest, even on a page that was scaled
 _FEWEST_TICKS = 25
@@ -19,11 +20,11 @@ _FEWEST_TICKS = 25
 
 @dataclass
 class Ink:
-    """In the order in which it is painted."""
+    """The strokes and texts of a page, in the order in which they are painted."""
 
     items: list[Path | Text] = field(default_factory=list)
-    covers: list[Box] = field(default_factory=list)  # whatever else is painted over the first item
-    cut: set[int] = field(default_factory=set)  # the items that are only partly in view
+    covers: list[Box] = field(default_factory=list)  # any other paint, after the first item
+    cut: set[int] = field(default_factory=set)  # the indices of items that are only partly in view
 
     def add(self, item: Path | Text, view: Box) -> None:
         limits.at_most(len(self.items), MOST_MARKS, "strokes and texts on a page")

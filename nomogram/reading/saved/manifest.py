@@ -19,22 +19,24 @@ from nomogram.reading.ink.figures import letters
 FORMAT = 1
 MOST_BYTES = 20_000_000
 CELL_MM = 0.2
-CELL_OFFSET = (
-    0.387  # the cells are off the round numbers, where much ink would lie on their borders
-)
+# The cells are shifted off the round numbers, where much ink would lie on their borders.
+CELL_OFFSET = 0.387
 _FIRST, _FURTHER = "nomogram:", "nomogram+"
-_LONGEST_TEXT = 30_000  # in a PDF
+_LONGEST_TEXT = 30_000  # characters in one string of a PDF
 Manifest = Mapping[str, Any]
 Key = tuple[int, int, int]  # 1 for a text and 0 for a stroke, and the cell of its lower left corner
 
 
 def attachment_name(page: int, manifest: bytes) -> str:
-    """Of two attachments with one name, a program that joins files would keep only one."""
+    """A name unique to the manifest: a program that joins files keeps one attachment of a name."""
     return f"nomogram-{page + 1:04d}-{zlib.crc32(manifest):08x}.json"
 
 
 def manifest_of(page: Drawing, codes: Mapping[str, str] | None = None) -> bytes | None:
-    """`codes` has each face's letters in the order of their codes, which some programs forget."""
+    """The manifest of a page, or None if the page has no sheet.
+
+    `codes` has each face's letters in the order of their codes, which some programs forget.
+    """
     if not any(group.role == "sheet" for group in page.groups):
         return None
     groups = []
@@ -65,11 +67,11 @@ def as_link_texts(manifest: bytes) -> Iterator[str]:
 
 
 def from_link_texts(texts: Sequence[str]) -> list[bytes]:
-    own = "".join(
+    joined = "".join(
         text.removeprefix(_FURTHER) for text in texts if text.startswith((_FIRST, _FURTHER))
     )
-    packed = map(base64.b64decode, own.split(_FIRST)[1:])
-    return [zlib.decompressobj().decompress(each, MOST_BYTES + 1) for each in packed]
+    packed = map(base64.b64decode, joined.split(_FIRST)[1:])
+    return [zlib.decompressobj().decompress(data, MOST_BYTES + 1) for data in packed]
 
 
 def opened(manifest: bytes) -> Manifest:

@@ -20,19 +20,20 @@ _IN_PLACE_MM = 0.3  # a cell is 0.2 mm wide
 _FOREIGN_TEXT_MM = 4.0  # where its font is not here, a text's width is only guessed
 _CLEAR_MM = 2.0  # around the ink, where nothing else may be drawn
 _SAMPLE = 1500  # strokes, which are enough to find a sheet by
-_FEWEST_IN_PLACE = 0.3  # of those, for the ink to be this sheet at all
-_TRUE_SCALE = 0.002
+_FEWEST_IN_PLACE = 0.3  # the share of those that must be in place, for the ink to be this sheet
+_TRUE_SCALE = 0.002  # a scale that is this near to 1 is within the doubt of finding it
+_BEFORE_CJK = "\u2e7f"  # the last code point before the scripts of East Asia
 
 
 class Placing(NamedTuple):
     """Where a sheet lies on a page."""
 
-    back: Transform  # to where it was drawn
-    share: float  # of its strokes that this puts in their places
+    back: Transform  # from the page to where the sheet was drawn
+    share: float  # the share of the sheet's strokes that this puts in their places
 
     @property
     def scales(self) -> tuple[float, float]:
-        """Across and up; each is exactly 1 if it is within the doubt of finding it."""
+        """The sheet's scale across and up; exactly 1 and 1 if both are that near to it."""
         forth = self.back.inverse()
         across, up = math.hypot(forth.xx, forth.xy), math.hypot(forth.yx, forth.yy)
         return (1, 1) if max(abs(across - 1), abs(up - 1)) < _TRUE_SCALE else (across, up)
@@ -43,7 +44,7 @@ UNMOVED = Placing(Transform(), 0.0)
 
 class Match(NamedTuple):
     groups: list[Group]
-    alterations: list[str]  # those that reading its scales would not show
+    alterations: list[str]  # changes that reading the scales would not show
     rest: Ink  # what is not the sheet's
 
 
@@ -58,7 +59,7 @@ def _corners(keys: Array) -> Array:
 
 
 def placing_of(ink: Ink, manifest: Manifest) -> Placing | None:
-    """By where most of the strokes lie. The way that the text runs says how it was turned."""
+    """Where the sheet lies, by most of its strokes. The way its text runs shows any turn."""
     keys = _listed(manifest)
     wanted = _corners(keys[keys[:, 0] == 0])
     paths = [item for item in ink.items if isinstance(item, Path)]
@@ -68,12 +69,14 @@ def placing_of(ink: Ink, manifest: Manifest) -> Placing | None:
     best = None
     for angle in dict.fromkeys([*(angle for angle, _ in angles.most_common(2)), 0]):
         turn = Transform().rotate(-math.radians(angle))
-        upright = Ink([*paths] or ink.items).moved(turn) if angle else Ink([*paths] or ink.items)
+        upright = Ink([*paths] or ink.items)
+        if angle:
+            upright = upright.moved(turn)
         painted = np.reshape([bounds(item)[:2] for item in upright.items], (-1, 2))
         for start in _starts(wanted[:_SAMPLE], painted):
-            found = _fitted(wanted, painted[start : start + len(wanted)])
-            if not best or found.share > best.share:
-                best = found._replace(back=found.back.transform(turn))
+            placing = _fitted(wanted, painted[start : start + len(wanted)])
+            if not best or placing.share > best.share:
+                best = placing._replace(back=placing.back.transform(turn))
         if best and best.share > 0.9:
             break
     return best if best and best.share >= _FEWEST_IN_PLACE else None
@@ -85,88 +88,112 @@ def _starts(wanted: Array, painted: Array) -> Iterator[int]:
         return
     yield 0
     if len(painted) > len(wanted):
-        hops, own = (np.sign((np.diff(p, axis=0) / 3).round()) @ [1, 1j] for p in (painted, wanted))
-        likeness = np.correlate(hops, own, "valid").real
+        likeness = np.correlate(_hops(painted), _hops(wanted), "valid").real
         yield from np.argsort(-likeness, kind="stable")[:2].tolist()
 
 
+def _hops(corners: Array) -> Array:
+    """The rough direction from each corner to the next. A move of under 1.5 mm counts as none."""
+    return np.sign((np.diff(corners, axis=0) / 3).round()) @ [1, 1j]
+
+
 def _fitted(wanted: Array, painted: Array) -> Placing:
-    """Each axis is stretched and shifted. Ink that was added or removed spoils only a part."""
-    size, best = min(len(wanted), len(painted)), UNMOVED
+    """The stretch and shift of each axis that put most corners in place.
+
+    Ink that was added or removed spoils only a part, so both ends and each third are tried.
+    """
+    size = min(len(wanted), len(painted))
+    best = UNMOVED
     pairs = [(wanted[:size], painted[:size]), (wanted[-size:], painted[-size:])]
-    for own, ink in pairs:
-        if (share := float(np.mean(np.abs(own - ink).max(axis=1) < _IN_PLACE_MM))) > best.share:
+    for listed, ink in pairs:
+        share = float(np.mean(np.abs(listed - ink).max(axis=1) < _IN_PLACE_MM))
+        if share > best.share:
             best = Placing(Transform(), share)
     if best.share > 0.5:
         return best
-    for own, ink in pairs:
+    for listed, ink in pairs:
         for part in (slice(None), *(slice(k * size // 3, (k + 1) * size // 3) for k in range(3))):
             rows = np.arange(size)[part]
             for within in (10, 1, _IN_PLACE_MM, _IN_PLACE_MM):
                 if len(rows) < 3 or not np.ptp(ink[rows], axis=0).all():
                     break
-                a, b, c, d = _stretches(own[rows], ink[rows])
-                rows = np.flatnonzero(np.abs(ink * (a, c) + (b, d) - own).max(axis=1) < within)
+                a, b, c, d = _stretches(listed[rows], ink[rows])
+                rows = np.flatnonzero(np.abs(ink * (a, c) + (b, d) - listed).max(axis=1) < within)
             else:
                 if min(a, c) > 0 and len(rows) / size > best.share:
                     best = Placing(Transform(a, 0, 0, c, b, d), len(rows) / size)
     return best
 
 
-def _stretches(own: Array, ink: Array) -> tuple[float, float, float, float]:
+def _stretches(listed: Array, ink: Array) -> tuple[float, float, float, float]:
     """A factor and a shift for x, and for y. Factors that are nearly alike are found as one."""
-    own_middle, ink_middle = own.mean(axis=0), ink.mean(axis=0)
-    products = ((own - own_middle) * (ink - ink_middle)).sum(axis=0)
+    listed_middle, ink_middle = listed.mean(axis=0), ink.mean(axis=0)
+    products = ((listed - listed_middle) * (ink - ink_middle)).sum(axis=0)
     squares = ((ink - ink_middle) ** 2).sum(axis=0)
     factors = products / squares
     if abs(factors[0] - factors[1]) < 2 * _TRUE_SCALE:
         factors[:] = products.sum() / squares.sum()
-    shifts = own_middle - factors * ink_middle
+    shifts = listed_middle - factors * ink_middle
     return factors[0], shifts[0], factors[1], shifts[1]
 
 
 def matched(page: Ink, manifest: Manifest, placing: Placing) -> Match:
+    """Sort a page's ink into the manifest's groups, and find what has been altered."""
     ink = page if placing.back == Transform() else page.moved(placing.back)
-    listed, keys, boxes = manifest["groups"], _listed(manifest), list(map(bounds, ink.items))
-    owners = np.repeat(np.arange(len(listed)), [len(each["starts"]) // 3 for each in listed])
+    entries = manifest["groups"]
+    keys = _listed(manifest)
+    boxes = list(map(bounds, ink.items))
+    # A `place` is an index among the listed items, and an `order` one among the painted items.
+    owners = np.repeat(np.arange(len(entries)), [len(entry["starts"]) // 3 for entry in entries])
     pairs = dict(_pairs(keys, np.reshape(list(map(key_of, ink.items, boxes)), (-1, 3))))
-    orders: list[list[int]] = [[] for _ in listed]
+    orders: list[list[int]] = [[] for _ in entries]
     for place, order in pairs.items():
         orders[owners[place]].append(order)
-    groups = [
-        Group(str(each["role"]), tuple(ink.items[i] for i in sorted(own)), tags=dict(each["tags"]))
-        for each, own in zip(listed, orders, strict=True)
-    ]
+    groups = []
+    for entry, members in zip(entries, orders, strict=True):
+        items = tuple(ink.items[order] for order in sorted(members))
+        groups.append(Group(str(entry["role"]), items, tags=dict(entry["tags"])))
     foreign = sorted(set(range(len(boxes))) - set(pairs.values()))
-    sizes = np.array([n for each in listed for n in each.get("sizes", ())]).reshape(-1, 2) * CELL_MM
-    corners, faults = _corners(keys), list(_changes(groups, listed))
+    sizes = np.array([n for e in entries for n in e.get("sizes", ())]).reshape(-1, 2) * CELL_MM
+    corners = _corners(keys)
+    faults = list(_changes(groups, entries))
     # A tile shows only a part of its sheet, within its trim line.
     is_tile = any(group.role == "registration" for group in groups)
     for place, order in pairs.items():
-        role, item, box = groups[owners[place]].role, ink.items[order], boxes[order]
-        if order in ink.cut and (role == "registration" if is_tile else role not in _FREE_TO_EDIT):
+        role = groups[owners[place]].role
+        must_be_whole = role == "registration" if is_tile else role not in _FREE_TO_EDIT
+        if order in ink.cut and must_be_whole:
             faults.append(f"part of its {role} is cut off")
-        gaps = [*(box[:2] - corners[place])]
-        if len(sizes) and isinstance(item, Path):
-            gaps += [*((box.width, box.height) - sizes[place])]
-        is_foreign = isinstance(item, Text) and max(item.text, default="") > "\u2e7f"
-        slack = _FOREIGN_TEXT_MM if is_foreign else _IN_PLACE_MM
-        if role not in _FREE_TO_EDIT and max(map(abs, gaps)) > slack:
+        item = ink.items[order]
+        size = sizes[place] if len(sizes) and isinstance(item, Path) else None
+        if role not in _FREE_TO_EDIT and _has_moved(item, boxes[order], corners[place], size):
             faults.append(f"part of its {role} has been moved")
-    faults += _drawn_over(groups, listed, [*ink.covers, *(boxes[order] for order in foreign)])
-    pictures = [Box(*each["picture"]).grown(0.3) for each in listed if each.get("picture")]
-    pictures += [_around(group) for group in groups if group.role == "frame" and group.items[1:]]
-    rest = [order for order in foreign if not any(own.holds(boxes[order]) for own in pictures)]
+    faults += _drawn_over(groups, entries, [*ink.covers, *(boxes[order] for order in foreign)])
+    pictures = _sketches(entries) + _title_blocks(groups)
+    rest = [order for order in foreign if not any(box.holds(boxes[order]) for box in pictures)]
     return Match(groups, list(dict.fromkeys(faults)), page.only(rest))
 
 
-def _around(frame: Group) -> Box:
-    """Its title block, which may hold a logo."""
-    return bounds(frame.items[1])
+def _has_moved(item: Path | Text, box: Box, corner: Array, size: Array | None) -> bool:
+    """Whether an item's box differs from the corner, and any size, that the manifest lists."""
+    gaps = [*(box[:2] - corner)]
+    if size is not None:
+        gaps += [*((box.width, box.height) - size)]
+    is_foreign = isinstance(item, Text) and max(item.text, default="") > _BEFORE_CJK
+    return max(map(abs, gaps)) > (_FOREIGN_TEXT_MM if is_foreign else _IN_PLACE_MM)
+
+
+def _sketches(entries: Sequence[Manifest]) -> list[Box]:
+    return [Box(*entry["picture"]).grown(0.3) for entry in entries if entry.get("picture")]
+
+
+def _title_blocks(groups: Sequence[Group]) -> list[Box]:
+    """A frame's second item is the outline of its title block, which may hold a logo."""
+    return [bounds(g.items[1]) for g in groups if g.role == "frame" and len(g.items) > 1]
 
 
 def _pairs(listed: Array, painted: Array) -> Iterator[tuple[int, int]]:
-    """Each listed item with the painted one. Ink that has moved is matched in order."""
+    """The index of each listed item and of its painted one. Moved ink is matched in order."""
     if len(listed) == len(painted) and (np.abs(listed - painted) <= (0, 1, 1)).all():
         yield from enumerate(range(len(listed)))
         return
@@ -185,24 +212,25 @@ def _pairs(listed: Array, painted: Array) -> Iterator[tuple[int, int]]:
             yield from zip(places, orders, strict=False)
 
 
-def _changes(groups: Sequence[Group], listed: Sequence[Manifest]) -> Iterator[str]:
-    for group, each in zip(groups, listed, strict=True):
+def _changes(groups: Sequence[Group], entries: Sequence[Manifest]) -> Iterator[str]:
+    for group, entry in zip(groups, entries, strict=True):
         if group.role in _FREE_TO_EDIT:
             continue
-        if digest(group.items) != each["words"]:
+        if digest(group.items) != entry["words"]:
             yield f"the text of its {group.role} has been changed"
-        if sum(not isinstance(item, Text) for item in group.items) < each["starts"][::3].count(0):
+        if sum(not isinstance(item, Text) for item in group.items) < entry["starts"][::3].count(0):
             yield f"lines of its {group.role} have been removed"
 
 
 def _drawn_over(
-    groups: Sequence[Group], listed: Sequence[Manifest], foreign: list[Box]
+    groups: Sequence[Group], entries: Sequence[Manifest], foreign: list[Box]
 ) -> list[str]:
-    own = [bounds(item) for g in groups if g.role not in _FREE_TO_EDIT for item in g.items]
-    for picture in (Box(*each["picture"]).grown(0.3) for each in listed if each.get("picture")):
-        if not any(picture.meets(box) for box in own):  # a sketch's ink is its author's business
-            foreign = [box for box in foreign if not picture.holds(box)]
-    boxes = np.reshape(own, (-1, 4)) + _CLEAR_MM * np.array([-1, -1, 1, 1])
+    """A fault, if any of the `foreign` boxes lies on the sheet's ink or could hide it."""
+    inked = [bounds(item) for g in groups if g.role not in _FREE_TO_EDIT for item in g.items]
+    for sketch in _sketches(entries):
+        if not any(sketch.meets(box) for box in inked):  # a sketch's ink is its author's business
+            foreign = [box for box in foreign if not sketch.holds(box)]
+    boxes = np.reshape(inked, (-1, 4)) + _CLEAR_MM * np.array([-1, -1, 1, 1])
     for box in foreign[:5000]:
         if box == EVERYWHERE:
             return ["it has an element or a style that could hide or change any part of it"]

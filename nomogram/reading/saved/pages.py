@@ -15,17 +15,17 @@ from nomogram.reading.saved.manifest import Manifest, bounds
 from nomogram.reading.saved.matching import UNMOVED, Match, Placing, matched, placing_of
 
 _MOST_BYTES = {".pdf": 200_000_000, ".svg": 30_000_000}
-_MOST_TRIED = 60  # manifests, for a page with no scales, such as the back of a card
+_MOST_TRIED = 60  # manifests that are tried on a page with no scales, such as a card's back
 _MOST_ON_A_PAGE = 16
 _SAME_MM = 0.15
 
 
 class PageInk(NamedTuple):
-    """As a format's reader gives it."""
+    """One page, as the reader of PDF or of SVG gives it."""
 
     paint: Callable[[Mapping[str, str]], Ink]  # takes a manifest's codes of letters
-    own: Sequence[Manifest]
-    attached: Sequence[Callable[[], Manifest]] = ()  # to the whole file
+    manifests: Sequence[Manifest]  # those that the page itself carries
+    attached: Sequence[Callable[[], Manifest]] = ()  # each opens one attached to the whole file
 
 
 class SheetInk(NamedTuple):
@@ -36,12 +36,12 @@ class SheetInk(NamedTuple):
 
 
 class Contents:
-    """Iterate over it for the sheets. Then it knows of the other pages."""
+    """The sheets of a file. Iterating over them fills in `notices` and `unchecked`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.notices = list[str]()
-        self.unchecked = list[int]()  # the numbers of pages that have scales, but no spec
+        self.notices: list[str] = []
+        self.unchecked: list[int] = []  # the numbers of pages that have scales, but no spec
         self._next = 0  # the attachment that the next page most likely has
 
     def __iter__(self) -> Iterator[SheetInk]:
@@ -53,16 +53,17 @@ class Contents:
                     yield from _cards(SheetInk(groups, faults))
                     continue
                 sheet = json.dumps([g.tags.get("spec") for g in groups if g.role == "sheet"])
-                own, place = tiles.setdefault(sheet, {}), (tile["dx"], tile["dy"])
-                if place in own:  # a second copy, while the first is not yet whole
-                    faults = [*faults, *own[place].alterations]
-                own[place] = SheetInk(
+                placed = tiles.setdefault(sheet, {})
+                place = tile["dx"], tile["dy"]
+                if place in placed:  # a second copy, while the first is not yet whole
+                    faults = [*faults, *placed[place].alterations]
+                placed[place] = SheetInk(
                     [group.moved(-place[0], -place[1]) for group in groups], faults
                 )
-                if len(own) == tile["of"]:
+                if len(placed) == tile["of"]:
                     yield from _cards(_joined(list(tiles.pop(sheet).values())))
-        for own in tiles.values():
-            yield SheetInk(_joined(list(own.values())).groups, ["some of its tiles are missing"])
+        for placed in tiles.values():
+            yield SheetInk(_joined(list(placed.values())).groups, ["some of its tiles are missing"])
 
     def _pages(self) -> Iterator[PageInk]:
         if (suffix := self.path.suffix.lower()) not in _MOST_BYTES:
@@ -78,24 +79,26 @@ class Contents:
         return (PageInk(*parts) for parts in pages(self.path.read_bytes()))
 
     def _matches(self, number: int, page: PageInk) -> Iterator[Match]:
-        taken, own = list[tuple[Manifest, Placing]](), list(page.own[:_MOST_ON_A_PAGE])
-        rest = page.paint(own[0]["codes"] if own else {})
-        while len(taken) < _MOST_ON_A_PAGE and (own or rest.has_scales or not taken):
-            if own:  # it is this sheet, however little of it is left
-                manifest = own.pop(0)
+        """Find the sheets of a page one by one, each in the ink that the earlier ones leave."""
+        taken: list[tuple[Manifest, Placing]] = []
+        carried = list(page.manifests[:_MOST_ON_A_PAGE])
+        rest = page.paint(carried[0]["codes"] if carried else {})
+        while len(taken) < _MOST_ON_A_PAGE and (carried or rest.has_scales or not taken):
+            if carried:  # the page says that it has this sheet, however little of it is left
+                manifest = carried.pop(0)
                 placing = placing_of(rest, manifest) or UNMOVED
             elif found := self._attached(rest, page.attached):
                 manifest, placing = found
             else:
                 break
             ink = page.paint(manifest["codes"])
-            for other in taken:
-                ink = matched(ink, *other).rest
+            for earlier in taken:
+                ink = matched(ink, *earlier).rest
             match = matched(ink, manifest, placing)
             taken.append((manifest, placing))
             rest = match.rest
             if placing.scales != (1, 1):
-                size = " by ".join(dict.fromkeys(f"{each:.1%}" for each in placing.scales))
+                size = " by ".join(dict.fromkeys(f"{scale:.1%}" for scale in placing.scales))
                 self.notices.append(
                     f"page {number} is scaled to {size}: it reads true, but its check bar is not"
                     " the length that it says"
@@ -109,21 +112,24 @@ class Contents:
     def _attached(
         self, ink: Ink, attached: Sequence[Callable[[], Manifest]]
     ) -> tuple[Manifest, Placing] | None:
-        """The one that fits best. Sheets of a book may differ little, so order decides ties."""
-        best: tuple[int, Manifest, Placing] | None = None
+        """The attached manifest that fits the ink best, and where its sheet lies.
+
+        Sheets of a book may differ little, so a tie goes to the one that should come next.
+        """
+        best: tuple[Manifest, Placing] | None = None
+        # The 0.1 puts the attachment after the expected one ahead of the one before it.
         nearest = sorted(range(len(attached)), key=lambda index: abs(index - self._next - 0.1))
-        for index in nearest[:_MOST_TRIED] if not ink.has_scales else nearest:
+        if not ink.has_scales:
+            nearest = nearest[:_MOST_TRIED]
+        for index in nearest:
             manifest = attached[index]()
-            if (placing := placing_of(ink, manifest)) and (
-                not best or placing.share > best[2].share
-            ):
-                best = index, manifest, placing
+            placing = placing_of(ink, manifest)
+            if placing and (not best or placing.share > best[1].share):
+                best = manifest, placing
+                self._next = index + 1
                 if placing.share == 1:
                     break
-        if not best:
-            return None
-        self._next = best[0] + 1
-        return best[1:]
+        return best
 
 
 def _cards(page: SheetInk) -> Iterator[SheetInk]:
@@ -133,7 +139,7 @@ def _cards(page: SheetInk) -> Iterator[SheetInk]:
 
 
 def _joined(tiles: Sequence[SheetInk]) -> SheetInk:
-    """Where tiles overlap, both must show the same; what differs is read twice, and fails."""
+    """A sheet from its tiles. Where they overlap, ink that differs is kept twice, and so fails."""
     groups = []
     for parts in zip(*(tile.groups for tile in tiles), strict=True):
         items: dict[tuple[object, ...], Item] = {}

@@ -19,7 +19,7 @@ from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import FACES
-from nomogram.reading.saved.ink import Ink
+from nomogram.reading.saved.ink import FAINTEST, Ink
 from nomogram.reading.saved.manifest import MOST_BYTES, Manifest, bounds, from_link_texts, opened
 
 _DEEPEST_FORM = 8
@@ -28,7 +28,10 @@ _UNIT_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
 def pdf_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
-    """A manifest is both in its page and an attachment, since programs keep one or the other."""
+    """The fields of a `PageInk` for each page.
+
+    A manifest is both in its page and an attachment, since programs keep one or the other.
+    """
     logging.getLogger("pypdf").setLevel(logging.ERROR)
     try:
         reader = PdfReader(io.BytesIO(data))
@@ -49,40 +52,41 @@ def pdf_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
 
 
 class _PagePainter:
-    """It paints again only if a font turns out to need a manifest's codes."""
+    """Paints a page once, and again only if a font turns out to need a manifest's codes."""
 
     def __init__(self, reader: PdfReader, page: Any) -> None:
         self.reader, self.page = reader, page
         self.last = self._painted({})
 
     def manifests(self) -> list[Manifest]:
-        """Sheets were once saved with theirs as a file of the page."""
-        files = [each.get_object() for each in _got(self.page, "/AF", ())]
-        own = [f["/EF"]["/F"].get_data() for f in files if str(f.get("/F")).startswith("nomogram-")]
-        notes = [each.get_object() for each in _got(self.page, "/Annots", ())]
+        """The manifests in the page's links; or in older sheets, in a file of the page."""
+        files = [file.get_object() for file in _got(self.page, "/AF", ())]
+        ours = [file for file in files if str(file.get("/F")).startswith("nomogram-")]
+        in_files = [file["/EF"]["/F"].get_data() for file in ours]
+        notes = [note.get_object() for note in _got(self.page, "/Annots", ())]
         in_links = from_link_texts([str(_got(note, "/Contents", "")) for note in notes])
-        return [opened(manifest) for manifest in in_links or own[:1]]
+        return [opened(manifest) for manifest in in_links or in_files[:1]]
 
     def ink_with(self, codes: Mapping[str, str]) -> Ink:
-        if codes != self.last.codes and any(
-            not font.is_mapped for font in self.last.fonts.values()
-        ):
+        needs_codes = not all(font.is_mapped for font in self.last.fonts.values())
+        if needs_codes and codes != self.last.codes:
             self.last = self._painted(codes)
         return self.last.ink
 
     def _painted(self, codes: Mapping[str, str]) -> "_Painter":
-        page, painter = self.page, _Painter(self.reader, codes)
+        page = self.page
+        painter = _Painter(self.reader, codes)
         move = Transform().scale(MM_PER_PT * float(page.user_unit))
         view = _common(_box(page.cropbox, move), _box(page.mediabox, move))
         painter.paint(page.get_contents(), _got(page, "/Resources", {}), _State(move, view), 0)
-        for note in (each.get_object() for each in _got(page, "/Annots", ())):
+        for note in (reference.get_object() for reference in _got(page, "/Annots", ())):
             if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
                 painter.ink.cover(_box(note["/Rect"], move))
         return painter
 
 
 def _box(corners: Any, move: Transform) -> Box:
-    """They may be given in either order."""
+    """The box around a PDF rectangle, whose corners may be given in either order."""
     left, bottom, right, top = map(float, corners)
     return bounds(
         Path(tuple(move.transformPoints(Box(left, bottom, right, top).outline(0).points)))
@@ -94,26 +98,20 @@ def _common(one: Box, other: Box) -> Box:
 
 
 def _got(table: Any, key: str, default: Any) -> Any:
-    """Indexing follows a reference to another object, and `get` does not."""
+    """As `table.get`, but by indexing, which follows a reference to another object."""
     return table[key] if key in table else default  # noqa: SIM401
 
 
 class _Font:
     def __init__(self, font: Any, codes: Mapping[str, str]) -> None:
         name = str(font.get("/BaseFont", "")).rpartition("+")[2].replace("-", "").lstrip("/")
-        self.face = max(FACES, key=lambda face: name.startswith(face.replace("-", "")) * len(face))
+        faces = [face for face in FACES if name.startswith(face.replace("-", ""))]
+        self.face = max(faces, key=len, default=fonts.SANS)
         self.code_bytes = 2 if font.get("/Subtype") == "/Type0" else 1
         self.letters = dict(enumerate(codes.get(self.face, "")))
-        table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
-        mapped = set[int]()
-        for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
-            for line in re.findall(r"<(\w+)>\s*" * (2 + (kind == "range")), body):
-                first, last = int(line[0], 16), int(line[-2], 16)
-                text = bytes.fromhex(line[-1]).decode("utf-16-be", "replace")
-                for code in range(first, min(last, first + 255) + 1):
-                    self.letters[code] = text[:-1] + chr(ord(text[-1]) + code - first)
-                    mapped.add(code)
-        self.mapped, self.is_mapped = mapped, True
+        self.mapped = _to_unicode(font)
+        self.letters |= self.mapped
+        self.is_mapped = True  # until a code is met that the font's own table lacks
         widths = enumerate(_got(font, "/Widths", ()), int(_got(font, "/FirstChar", 0)))
         self.widths = {code: float(width) / 1000 for code, width in widths}
 
@@ -127,12 +125,27 @@ class _Font:
             yield text, self.widths.get(code) or fonts.width_mm(text, self.face, 1 / MM_PER_PT)
 
 
+def _to_unicode(font: Any) -> dict[int, str]:
+    """The letters of each code, by the font's /ToUnicode table."""
+    table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
+    letters = {}
+    for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
+        fields = 3 if kind == "range" else 2  # a code, or the first and the last; then the text
+        for line in re.findall(r"<(\w+)>\s*" * fields, body):
+            first, last = int(line[0], 16), int(line[-2], 16)
+            text = bytes.fromhex(line[-1]).decode("utf-16-be", "replace")
+            for code in range(first, min(last, first + 255) + 1):
+                letters[code] = text[:-1] + chr(ord(text[-1]) + code - first)
+    return letters
+
+
 @dataclass
 class _State:
     move: Transform
     clip: Box
     width: float = 1.0
-    is_dark: tuple[bool, bool] = (True, True)  # the stroke and the fill
+    is_stroke_dark: bool = True
+    is_fill_dark: bool = True
     is_faint: bool = False
     font: _Font | None = None
     size: float = 0.0
@@ -143,26 +156,33 @@ class _State:
 
 class _Painter:
     def __init__(self, reader: PdfReader, codes: Mapping[str, str]) -> None:
-        self.reader, self.codes, self.ink, self.bytes_read = reader, codes, Ink(), 0
+        self.reader = reader
+        self.codes = codes
+        self.ink = Ink()
+        self.bytes_read = 0
         self.pen: complex | None = None  # where a letter would carry on the last text
         self.fonts: dict[int, _Font] = {}
 
     def paint(self, stream: Any, resources: Any, state: _State, depth: int) -> None:
-        self.bytes_read += len(stream.get_data()) + 1000 if stream is not None else 0
+        if stream is not None:
+            self.bytes_read += len(stream.get_data()) + 1000  # so that empty forms count too
         limits.at_most(self.bytes_read, MOST_BYTES / 2, "bytes of drawing on a page")
         limits.at_most(depth, _DEEPEST_FORM, "forms within forms")
-        saved, lines, clips = list[_State](), list[list[Point]](), False
+        saved: list[_State] = []
+        lines: list[list[Point]] = []
+        clips = False
         line_start = text = Transform()
         for operands, code in ContentStream(stream, self.reader).operations:
             operator = code.decode("latin-1")
-            numbers = [float(each) for each in operands if isinstance(each, int | float)]
+            numbers = [float(operand) for operand in operands if isinstance(operand, int | float)]
             match operator:
                 case "q":
                     saved.append(replace(state))
                 case "Q":
                     state = saved.pop() if saved else state
                 case "m" | "l" | "c" | "v" | "y":
-                    lines += [[]] * (operator == "m" or not lines)
+                    if operator == "m" or not lines:
+                        lines.append([])
                     lines[-1].append(state.move.transformPoint(numbers[-2:]))
                 case "re":
                     square = state.move.translate(*numbers[:2]).scale(*numbers[2:])
@@ -177,7 +197,8 @@ class _Painter:
                 case "Tm":
                     line_start = text = Transform(*numbers)
                 case "Td" | "TD" | "T*":
-                    state.leading = -numbers[1] if operator == "TD" else state.leading
+                    if operator == "TD":
+                        state.leading = -numbers[1]
                     line_start = text = line_start.translate(*numbers or (0, -state.leading))
                 case "'" | '"':
                     line_start = line_start.translate(0, -state.leading)
@@ -200,14 +221,16 @@ class _Painter:
             case "w":
                 state.width = numbers[0]
             case "G" | "RG" | "K" | "SC" | "SCN" | "g" | "rg" | "k" | "sc" | "scn" if numbers:
-                dark = (
-                    sum(numbers) > 0.5 if len(numbers) == 4 else sum(numbers) < 0.5 * len(numbers)
-                )
-                stroke, fill = state.is_dark
-                state.is_dark = (dark, fill) if operator.isupper() else (stroke, dark)
+                is_cmyk = len(numbers) == 4
+                is_dark = sum(numbers) > 0.5 if is_cmyk else sum(numbers) < 0.5 * len(numbers)
+                if operator.isupper():
+                    state.is_stroke_dark = is_dark
+                else:
+                    state.is_fill_dark = is_dark
             case "gs":
                 extra = resources["/ExtGState"][operands[0]]
-                state.is_faint = min(float(_got(extra, key, 1)) for key in ("/CA", "/ca")) < 0.3
+                opacity = min(float(_got(extra, key, 1)) for key in ("/CA", "/ca"))
+                state.is_faint = opacity < FAINTEST
             case "Tf":
                 font = resources["/Font"][operands[0]]
                 if id(font) not in self.fonts:
@@ -218,16 +241,17 @@ class _Painter:
             case "Tc":
                 state.spacing = numbers[0]
             case "Tr":
-                state.is_shown = numbers[0] not in (3, 7)
+                state.is_shown = numbers[0] not in (3, 7)  # the modes that paint nothing
 
     def draw(self, lines: list[list[Point]], operator: str, state: _State, clips: bool) -> None:
         width = state.width * math.hypot(state.move.xx, state.move.xy)
         paths = [Path(tuple(line), width) for line in lines if len(line) > 1]
-        for path in paths if operator != "n" and not state.is_faint else ():
-            if operator[0] in "SsBb" and state.is_dark[0]:
-                self.add(path, state)
-            else:
-                self.ink.cover(bounds(path))
+        if operator != "n" and not state.is_faint:
+            for path in paths:
+                if operator[0] in "SsBb" and state.is_stroke_dark:
+                    self.add(path, state)
+                else:
+                    self.ink.cover(bounds(path))
         if clips and paths:
             window = bounds(Path(tuple(point for path in paths for point in path.points)))
             state.clip = _common(window, state.clip)
@@ -237,8 +261,8 @@ class _Painter:
         self.ink.add(item, state.clip)
 
     def write(self, pieces: Any, text: Transform, state: _State) -> Transform:
-        """Letters that follow each other make one text, however the file breaks them up."""
-        font, size, items = state.font, state.size, self.ink.items
+        """Paint strings and the gaps between them. Returns the text matrix after the last."""
+        font, size = state.font, state.size
         if font is None:
             return text
         for piece in pieces:
@@ -246,28 +270,32 @@ class _Painter:
                 text = text.translate(-float(piece) / 1000 * size, 0)
                 continue
             glyphs = list(font.glyphs(piece))
-            move, words = state.move.transform(text), "".join(letter for letter, _ in glyphs)
+            words = "".join(letter for letter, _ in glyphs)
+            move = state.move.transform(text)
             text = text.translate(sum(width * size + state.spacing for _, width in glyphs), 0)
-            if not (state.is_shown and state.is_dark[1]) or state.is_faint:
+            if not (state.is_shown and state.is_fill_dark) or state.is_faint:
                 continue
             points = size * math.hypot(move.xx, move.xy) / MM_PER_PT
             angle = math.degrees(math.atan2(move.xy, move.xx))
-            last, count = items[-1] if items else None, len(items)
-            if (
-                isinstance(last, Text)
-                and self.pen
-                and abs(complex(move.dx, move.dy) - self.pen) < _ADJOINING_MM
-                and last.face == font.face
-            ):
-                count = -1
-                self.ink.cut.discard(len(items) - 1)
-                items.pop()
-                self.ink.add(last._replace(text=last.text + words), state.clip)
-            else:
-                self.add(Text(move.dx, move.dy, words, font.face, points, 0, angle), state)
-            if len(items) > count:
-                self.pen = complex(*state.move.transform(text)[4:])
+            end = complex(*state.move.transform(text)[4:])
+            self.add_text(Text(move.dx, move.dy, words, font.face, points, 0, angle), end, state)
         return text
+
+    def add_text(self, text: Text, end: complex, state: _State) -> None:
+        """Letters that follow each other make one text, however the file breaks them up."""
+        items = self.ink.items
+        last = items[-1] if items else None
+        is_at_pen = self.pen and abs(complex(text.x, text.y) - self.pen) < _ADJOINING_MM
+        if is_at_pen and isinstance(last, Text) and last.face == text.face:
+            self.ink.cut.discard(len(items) - 1)
+            items.pop()
+            self.ink.add(last._replace(text=last.text + text.text), state.clip)
+            self.pen = end
+            return
+        count = len(items)
+        self.add(text, state)
+        if len(items) > count:  # else it is out of view
+            self.pen = end
 
     def insert(self, inserted: Any, resources: Any, state: _State, depth: int) -> None:
         if inserted.get("/Subtype") != "/Form":

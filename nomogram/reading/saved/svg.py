@@ -14,7 +14,7 @@ from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import FACES
-from nomogram.reading.saved.ink import EVERYWHERE, Ink
+from nomogram.reading.saved.ink import EVERYWHERE, FAINTEST, Ink
 from nomogram.reading.saved.manifest import Manifest, bounds, opened
 
 MANIFEST = "{urn:nomogram}manifest"
@@ -32,13 +32,12 @@ def svg_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
         return
     left, top, width, height = _numbers(root.attrib["viewBox"])
     millimetres = _numbers(root.get("width", ""))[0] / width if "mm" in root.get("width", "") else 1
-    ink, view = Ink(), Box(0, 0, width * millimetres, height * millimetres)
+    ink = Ink()
+    view = Box(0, 0, width * millimetres, height * millimetres)
     move = Transform(millimetres, 0, 0, -millimetres).translate(-left, -top - height)
     _paint(root, move, {}, ink, view)
-    if any(
-        re.search(_HIDING, re.sub(r"base64,[^)]*", "", s.text or ""))
-        for s in root.iterfind(".//{*}style")
-    ):
+    styles = (re.sub(r"base64,[^)]*", "", s.text or "") for s in root.iterfind(".//{*}style"))
+    if any(re.search(_HIDING, style) for style in styles):
         ink.cover(EVERYWHERE)
     yield (lambda codes: ink), [opened((manifest.text or "").encode())], []
 
@@ -56,16 +55,20 @@ def _paint(
 ) -> None:
     space, _, tag = element.tag.rpartition("}")
     styles = (part.partition(":") for part in element.get("style", "").split(";"))
-    own = element.attrib | {key.strip(): value.strip() for key, _, value in styles}
-    look = {**inherited, **own}
-    is_hidden = own.get("display") == "none" or look.get("visibility") in ("hidden", "collapse")
-    is_faint = any(n < 0.3 for key in look if key.endswith("opacity") for n in _numbers(look[key]))
+    attributes = element.attrib | {key.strip(): value.strip() for key, _, value in styles}
+    look = {**inherited, **attributes}
+    is_hidden = attributes.get("display") == "none" or look.get("visibility") in (
+        "hidden",
+        "collapse",
+    )
+    opacities = (n for key in look if key.endswith("opacity") for n in _numbers(look[key]))
+    is_faint = any(opacity < FAINTEST for opacity in opacities)
     if tag in _UNSEEN or space not in ("", "{http://www.w3.org/2000/svg") or is_hidden or is_faint:
         return
-    move = _moved(outer, own.get("transform", ""))
+    move = _moved(outer, attributes.get("transform", ""))
 
     def number(key: str, default: float = 0.0) -> float:
-        return next(iter(_numbers(own.get(key, ""))), default)
+        return next(iter(_numbers(attributes.get(key, ""))), default)
 
     def is_black(key: str, default: str) -> bool:
         return bool(re.fullmatch(_BLACK, look.get(key, default).lower()))
@@ -78,7 +81,7 @@ def _paint(
             _paint(child, move, look, ink, view)
     elif tag == "text":
         x, y = move.transformPoint((number("x"), number("y")))
-        face = next((f for f in FACES if f in own.get("class", "").split()), fonts.SANS)
+        face = next((f for f in FACES if f in attributes.get("class", "").split()), fonts.SANS)
         points = _numbers(look.get("font-size", "16"))[0] * size / MM_PER_PT
         anchor = {"middle": 0.5, "end": 1.0}.get(look.get("text-anchor", ""), 0.0)
         words = "".join(element.itertext()).strip()
@@ -90,7 +93,7 @@ def _paint(
         across, up = number("rx", radius), number("ry", radius)
         square = Box(x - across, y - up, x + across, y + up).outline(0)
         ink.cover(bounds(Path(tuple(move.transformPoints(square.points)))))
-    elif lines := [line for line in _lines(tag, own) if len(line) > 1]:
+    elif lines := [line for line in _lines(tag, attributes) if len(line) > 1]:
         width = _numbers(look.get("stroke-width", "1"))[0] * size
         for path in (Path(tuple(move.transformPoints(line)), width) for line in lines):
             if is_black("stroke", "none") and width > 0:
@@ -101,18 +104,19 @@ def _paint(
         ink.cover(EVERYWHERE)
 
 
-def _lines(tag: str, own: Mapping[str, str]) -> Iterator[list[Point]]:
+def _lines(tag: str, attributes: Mapping[str, str]) -> Iterator[list[Point]]:
     def numbers(*keys: str) -> list[float]:
-        return [_numbers(own.get(key, "0"))[0] for key in keys]
+        return [_numbers(attributes.get(key, "0"))[0] for key in keys]
 
     if tag in ("line", "polyline", "polygon"):
-        flat = numbers("x1", "y1", "x2", "y2") if tag == "line" else _numbers(own["points"])
+        flat = numbers("x1", "y1", "x2", "y2") if tag == "line" else _numbers(attributes["points"])
         yield list(zip(flat[::2], flat[1::2], strict=False))
     elif tag in ("rect", "image"):
         x, y, width, height = numbers("x", "y", "width", "height")
         yield [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
     elif tag == "path":
-        parse_path(own["d"], pen := RecordingPen())
+        pen = RecordingPen()
+        parse_path(attributes["d"], pen)
         line: list[Point] = []
         for verb, points in pen.value:
             if verb == "moveTo":

@@ -23,7 +23,7 @@ from nomogram.spec.written import spec_from_data
 
 @dataclass(frozen=True)
 class FileVerification(Verification):
-    """That of the file's worst sheet. `sheets` has each sheet's own, in order."""
+    """The verification of the file's worst sheet. `sheets` has that of each sheet, in order."""
 
     sheets: tuple[Verification, ...] = ()
     unchecked_pages: tuple[int, ...] = ()  # they have scales, so the file is not `ok`
@@ -38,11 +38,11 @@ class SavedSheet(NamedTuple):
 
     @property
     def whole_spec(self) -> Spec:
-        """Of a sheet of a set: the chart before it was divided."""
+        """The spec of the whole chart, before it was divided into a set of sheets."""
         tags = self.groups[0].tags
         if "set" not in tags:
             return self.spec
-        table = {key: tags["spec"][key] for key in tags["spec"].keys() & {"table"}}
+        table = {"table": tags["spec"]["table"]} if "table" in tags["spec"] else {}
         return spec_from_data({**tags["set"]["spec"], **table})
 
     def proved(self) -> Verification:
@@ -65,7 +65,7 @@ def opening(path: Path) -> Iterator[None]:
 
 
 def saved_sheets(path: Path) -> Iterator[SavedSheet]:
-    """At least one. Use it within `opening`."""
+    """The sheets of a file, which must have at least one. Use it within `opening`."""
     return _sheets_in(Contents(path))
 
 
