@@ -13,7 +13,7 @@ from nomogram.geometry.span import Array, Span
 from nomogram.graduation.marks import marks_width
 from nomogram.graduation.model import Caption, Captions
 from nomogram.graduation.names import names_width
-from nomogram.graduation.side import band_width, em_mm, number_band
+from nomogram.graduation.side import band_width, number_band
 from nomogram.graduation.space import Space, overlapping
 from nomogram.graduation.spine import Spine, trace
 
@@ -47,7 +47,9 @@ class Face:
 
 
 def _band_mm(span: Span, caption: Caption, notation: str) -> float:
-    return names_width(caption.names) if caption.names else band_width(span, notation)
+    if caption.names:
+        return names_width(caption.lettering, caption.names)
+    return band_width(caption.lettering, span, notation)
 
 
 def second_span(span: Span, caption: Caption) -> Span:
@@ -74,10 +76,14 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
         if carrier.is_net:
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
-            behind = band_width(second_span(span, caption)) if caption.also else 0
+            behind = (
+                band_width(caption.lettering, second_span(span, caption)) if caption.also else 0
+            )
             if marks := marks_width(caption):  # they stand past the numbers of the other side
                 facing = (c for c in geometry.carriers if c.spine == carrier.spine)
-                behind += marks + sum(band_width(c.spans[0]) for c in facing if c is not carrier)
+                behind += marks + sum(
+                    band_width(caption.lettering, c.spans[0]) for c in facing if c is not carrier
+                )
             sides += [_band_mm(span, caption, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
 
@@ -112,7 +118,7 @@ def _in_lanes(sharing: Sequence[Face]) -> list[list[Face]]:
         is_same = (before.carrier, before.is_second_unit) == (face.carrier, face.is_second_unit)
         way = before.run / abs(before.run)
         gap = ((face.spine.points[0] - before.spine.points[-1]) / way).real
-        if is_same and gap > em_mm() + 0.5 and (face.run / way).real > 0:
+        if is_same and gap > face.caption.lettering.em_mm + 0.5 and (face.run / way).real > 0:
             lanes[-1].append(face)
         else:
             lanes.append([face])
@@ -165,13 +171,19 @@ def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
 
 
 def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
-    boxes = [number_band(face.spine, side * face.flank, face.band_mm) for face in sharing]
+    boxes = [
+        number_band(face.caption.lettering, face.spine, side * face.flank, face.band_mm)
+        for face in sharing
+    ]
     spine, first = sharing[0].spine, boxes[0]
     for face, own in zip(sharing, boxes[:], strict=True):
         is_level = np.ptp(face.spine.points.imag) < 1
         if not face.is_second_unit and not is_level and (width := marks_width(face.caption)):
             spare = width / 2 * np.array([-1, 0, 1, 0])
-            behind = number_band(face.spine, -side * face.flank, band_width(face.spine.span))
+            lettering = face.caption.lettering
+            behind = number_band(
+                lettering, face.spine, -side * face.flank, band_width(lettering, face.spine.span)
+            )
             boxes.append(behind + spare + np.sign(behind[:, :1] - own[:, :1]) * np.abs(spare))
     blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
     x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2

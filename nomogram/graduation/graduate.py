@@ -48,7 +48,7 @@ def graduate(
         if placed.quantities[n].role == "pivot"
     }
     marks = {
-        g.across: grid_marks(placed, g, captions[g.across, names[g.across]].marks, decimal_mark)
+        g.across: grid_marks(placed, g, captions[g.across, names[g.across]], decimal_mark)
         for g in placed.grids
     }
     unmarked = {key: replace(c, marks=()) if key[0] in marks else c for key, c in captions.items()}

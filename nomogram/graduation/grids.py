@@ -21,7 +21,7 @@ from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry, Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
-from nomogram.graduation.model import Captions, DrawnFamily, Graduation, Mesh
+from nomogram.graduation.model import Caption, Captions, DrawnFamily, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke
@@ -124,15 +124,17 @@ def _key(
     return place_heading(heading, resampled(ends + 1.2j, 1), 42, space, "above"), (sample,)
 
 
-def grid_marks(
-    placed: Geometry, grid: Grid, marks: Sequence[tuple[float, str]], decimal_mark: str
-) -> list[Item]:
+def grid_marks(placed: Geometry, grid: Grid, caption: Caption, decimal_mark: str) -> list[Item]:
     """A mark of the level scale is a line up the grid, with its name and its value along it."""
     carrier, window, items = placed.carriers[grid.across], window_of(placed, grid), list[Item]()
-    size, taken = fonts.least_pt(), Space(window.grown(2))
-    for value, name in sorted(mark for mark in marks if carrier.spans[0].holds(mark[0])):
+    further_face, size = caption.lettering.further_face, caption.lettering.least_pt
+    taken = Space(window.grown(2))
+    for value, name in sorted(mark for mark in caption.marks if carrier.spans[0].holds(mark[0])):
         label = numbers.valued(name, value, decimal_mark)
-        foot, face = complex(carrier.at(np.array([value]))[0]), fonts.face_for(label, fonts.SANS)
+        foot, face = (
+            complex(carrier.at(np.array([value]))[0]),
+            fonts.face_for(label, fonts.SANS, further_face),
+        )
         x = foot.real + fonts.CAPITAL * size * MM_PER_PT / 2
         texts = [
             Text(x, y, label, face, size, 0, 90)

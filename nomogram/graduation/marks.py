@@ -8,11 +8,12 @@ from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Item, Path, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import WORD_SPACE_MM, Caption
-from nomogram.graduation.side import centres_beyond, em_mm, text_about, text_halves
+from nomogram.graduation.side import centres_beyond, text_about, text_halves
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.spine import Spine
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering.blocks import word
+from nomogram.lettering.fonts import Lettering
 
 _LEADER_MM = 3.0
 _PITCH_EM = 1.135
@@ -21,7 +22,9 @@ _HATCH_MM = 1.0  # coarse enough for a photocopier
 
 
 def marks_width(caption: Caption) -> float:
-    labels = [word(str(named[-1])).width for named in (*caption.marks, *caption.bands)]
+    labels = [
+        word(caption.lettering, str(named[-1])).width for named in (*caption.marks, *caption.bands)
+    ]
     lanes = max(_lanes(caption), default=-1) + 1
     return 2 * _LEADER_MM + max(labels) + lanes * _BAND_MM if labels else 0.0
 
@@ -49,7 +52,9 @@ def place_marks(
             inner = clear_mm + lane * _BAND_MM
             bands[index] = _band(spine, side, ends, inner, (-1) ** index, space)
             if np.ptp(spine.points.imag) < 1:
-                bands[index] += _beside_band(spine, side, ends, inner, label, space)
+                bands[index] += _beside_band(
+                    caption.lettering, spine, side, ends, inner, label, space
+                )
                 continue
             middle = np.interp(spine.length_at(ends).mean(), spine.lengths, spine.values)
             shown.append((float(middle), label, index, inner + _BAND_MM))
@@ -59,7 +64,9 @@ def place_marks(
     shown.sort()
     values, labels, owners, starts = zip(*shown, strict=True)
     marks: list[Item] = []
-    leaders = on_leaders(spine, side, np.array(values), labels, starts, depth, space)
+    leaders = on_leaders(
+        caption.lettering, spine, side, np.array(values), labels, starts, depth, space
+    )
     for band, items in zip(owners, leaders, strict=True):
         if band < 0:
             marks += items
@@ -69,6 +76,7 @@ def place_marks(
 
 
 def on_leaders(
+    lettering: Lettering,
     spine: Spine,
     side: int,
     values: Array,
@@ -78,11 +86,11 @@ def on_leaders(
     space: Space,
 ) -> list[tuple[Item, ...]]:
     """For each value: a leader from so far off the spine, and its name beyond `depth`."""
-    labels = [word(name) for name in names]
+    labels = [word(lettering, name) for name in names]
     points, tangents = spine.locate(values), spine.tangent_at(values)
     outward, lengths = side * 1j * tangents, spine.length_at(values)
-    halves = text_halves(np.array([label.width for label in labels]))
-    pitch = _PITCH_EM * em_mm() / max(np.abs(tangents.imag).min(), 0.2)
+    halves = text_halves(lettering, np.array([label.width for label in labels]))
+    pitch = _PITCH_EM * lettering.em_mm / max(np.abs(tangents.imag).min(), 0.2)
     shifts = spread_out(lengths, pitch) - lengths
     if np.abs(tangents.imag).max() < 0.2:  # along a level scale the names stand side by side
         order = np.argsort(points.real)
@@ -92,7 +100,7 @@ def on_leaders(
         shifts *= np.sign(tangents.real)
     knees = points + outward * (depth + _LEADER_MM - 1)
     tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
-    centres = centres_beyond(tips, outward, halves)
+    centres = centres_beyond(lettering, tips, outward, halves)
     boxes = boxes_about(centres, halves)
     if space.blocked(boxes).any():
         raise NoRoomError("there is no room for its marks")
@@ -100,7 +108,7 @@ def on_leaders(
     for row, (name, start) in enumerate(zip(labels, starts_mm, strict=True)):
         leader = np.array([points[row] + outward[row] * start, knees[row], tips[row]])
         first, *more = (item for item in name.items if isinstance(item, Text))
-        text = text_about(first.text, first.face, centres[row], outward[row])
+        text = text_about(lettering, first.text, first.face, centres[row], outward[row])
         texts = name.at(centres[row, 0] - name.width / 2, text.y + name.ascent) if more else [text]
         found.append((Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts))
         space.add(line_boxes(leader[:2]), line_boxes(leader[1:]))
@@ -109,10 +117,16 @@ def on_leaders(
 
 
 def _beside_band(
-    spine: Spine, side: int, ends: Array, inner_mm: float, name: str, space: Space
+    lettering: Lettering,
+    spine: Spine,
+    side: int,
+    ends: Array,
+    inner_mm: float,
+    name: str,
+    space: Space,
 ) -> tuple[Item, ...]:
     """Its name, at one end. Over a level scale there is no room for a leader."""
-    label, feet = word(name), spine.locate(ends)
+    label, feet = word(lettering, name), spine.locate(ends)
     upward = (side * 1j * spine.tangent_at(ends[:1]))[0].imag
     top = feet[0].imag + upward * (inner_mm + 0.6 + label.height / 2) + label.height / 2
     for left in (feet.real.max() + 1, feet.real.min() - 1 - label.width):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from nomogram.drawing import Item, Path, Text, Tick
 from nomogram.geometry.model import Geometry
 from nomogram.lettering.blocks import Block
+from nomogram.lettering.fonts import Lettering
 from nomogram.units import Conversion
 
 FINEST_MM = 0.8
@@ -22,6 +23,7 @@ class Caption:
     """How one quantity is presented on one carrier."""
 
     heading: Callable[[float], Block]  # set to a width
+    lettering: Lettering
     unit: str = ""
     also: str = ""
     from_also: Conversion = field(default_factory=Conversion)

@@ -11,18 +11,19 @@ from nomogram.graduation.model import LABEL_GAP_MM, TICK_MM
 from nomogram.graduation.space import Space
 from nomogram.graduation.spine import Spine
 from nomogram.lettering.blocks import word
+from nomogram.lettering.fonts import Lettering
 
 _FAN_MM = 2.0  # for leaders that spread out to crowded names
 _CLOSEST_MM = 0.4  # nearer than this, two points print as one
 
 
-def names_width(names: Mapping[float, str]) -> float:
-    widest = max(word(name).width for name in names.values())
+def names_width(lettering: Lettering, names: Mapping[float, str]) -> float:
+    widest = max(word(lettering, name).width for name in names.values())
     return TICK_MM[0] + _FAN_MM + LABEL_GAP_MM + widest + 0.6
 
 
 def name_points(
-    spine: Spine, side: int, names: Mapping[float, str], space: Space
+    lettering: Lettering, spine: Spine, side: int, names: Mapping[float, str], space: Space
 ) -> tuple[list[Tick], list[Item]]:
     """A tick at each point; and a leader along each tick, followed by its name."""
     values = np.array([value for value in sorted(names) if spine.span.holds(value)])
@@ -37,5 +38,5 @@ def name_points(
             feet.tolist(), tips.tolist(), values.tolist(), labels, strict=True
         )
     ]
-    leaders = on_leaders(spine, side, values, labels, [0.0] * len(values), 0.0, space)
+    leaders = on_leaders(lettering, spine, side, values, labels, [0.0] * len(values), 0.0, space)
     return ticks, [item for own in leaders for item in own]

@@ -50,7 +50,8 @@ class Numbering:
     def __init__(
         self, family: Family, caption: Caption, mark: str, space: Space, among_curves: Space
     ) -> None:
-        self.family, self.numerals = family, Numerals(family.span, mark, names=caption.names)
+        self.family, self.lettering = family, caption.lettering
+        self.numerals = Numerals(family.span, mark, caption.lettering, names=caption.names)
         self.space, self.among_curves = space, among_curves
         self.texts: dict[tuple[int, int | None], Text] = {}  # by curve, and end or slot
         visible = [index for index, parts in enumerate(family.curves) if parts]
@@ -193,7 +194,9 @@ class Numbering:
         onward = [way for way in (outward, *square) if (way / outward).real >= 0.15]
         stubs, ways = zip(*itertools.product(_STUBS_MM, onward or [outward]), strict=True)
         halves = half.repeat(len(ways), axis=0)
-        centres = centres_beyond(tip + np.multiply(stubs, outward), np.array(ways, complex), halves)
+        centres = centres_beyond(
+            self.lettering, tip + np.multiply(stubs, outward), np.array(ways, complex), halves
+        )
         for row in np.flatnonzero(~self.space.blocked(boxes_about(centres, halves))):
             stub, way = stubs[row], ways[row]
             run_on = np.tile(as_pairs(tip + outward * np.arange(0.5, stub + 0.1, 0.5)), 2)
@@ -208,7 +211,8 @@ class Numbering:
         value = self.family.steps[index].value
         points = resampled(self._longest_part(index), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
-        half = int(fonts.width_mm(label, face, fonts.least_pt()) / 2) + 3
+        size_pt = self.lettering.least_pt
+        half = int(fonts.width_mm(label, face, size_pt) / 2) + 3
         beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
         others = np.concatenate([[np.inf], *(resampled(p, 0.5) for own in beside for p in own)])
         stride = len(points) // _MOST_PROBES + 1
@@ -219,11 +223,9 @@ class Numbering:
         for place in [place for place in places if apart[place] >= least_apart_mm][:80]:
             direction = points[place + 1] - points[place - 1]
             direction *= (1 if direction.real > 0 else -1) / abs(direction)
-            foot = points[place] - 1j * direction * fonts.CAPITAL * fonts.least_pt() * MM_PER_PT / 2
+            foot = points[place] - 1j * direction * fonts.CAPITAL * size_pt * MM_PER_PT / 2
             angle = float(np.angle(direction, deg=True))
-            text = Text(
-                float(foot.real), float(foot.imag), label, face, fonts.least_pt(), 0.5, angle
-            )
+            text = Text(float(foot.real), float(foot.imag), label, face, size_pt, 0.5, angle)
             box: Array = np.array([fonts.bounds(text).grown(0.1)])
             if not self.among_curves.blocked(box)[0]:
                 yield _Place(text)

@@ -22,6 +22,7 @@ from nomogram.graduation.spine import Locate, Spine, kept_within, traced
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import numbers
 from nomogram.lettering.blocks import Block, paragraph, row, stack, symbol, word
+from nomogram.lettering.fonts import Lettering
 
 HEADING_GAP_MM = 7.0  # for half of a row's first number
 _DOTS_MM = (0.3, 0.7)
@@ -56,7 +57,8 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     lines: list[_Line] = []
     for index in (*rulers, *rows):
         for whole in _lines(placed, index, captions, area):
-            lines += _lengths(whole, decimal_mark)
+            lettering = captions[index, placed.carriers[index].quantities[0]].lettering
+            lines += _lengths(whole, decimal_mark, lettering)
     start, end = lines[0].locate(np.array([lines[0].span.low, lines[0].span.high])).real
     under_ruler = area._replace(left=start - 0.01, right=end + 0.01)
     beyond = area._replace(left=left + 3, right=area.right - 2)
@@ -87,15 +89,21 @@ def _lines(placed: Geometry, index: int, captions: Captions, area: Box) -> Itera
         yield _Line(index, carrier.at, carrier.spans[0], heading)
         return
     other = carrier.quantities[1]
+    lettering = captions[index, other].lettering
     for value, name in captions[index, other].names.items():
         locate = partial(
             lambda at, values: carrier.at(values, np.full(np.shape(values), at)), value
         )
-        case = paragraph([row([symbol(other, 8.5), word(" =")]), f" {name}"], width, align=1)
+        case = paragraph(
+            lettering,
+            [row([symbol(lettering, other, 8.5), word(lettering, " =")]), f" {name}"],
+            width,
+            align=1,
+        )
         yield _Line(index, locate, carrier.spans[0], stack([heading, case], 0, 1), value)
 
 
-def _lengths(line: _Line, decimal_mark: str) -> Iterator[_Line]:
+def _lengths(line: _Line, decimal_mark: str, lettering: Lettering) -> Iterator[_Line]:
     """It is cut where it passes to another line, which is at a round value."""
     span = line.span
     if span.points:
@@ -116,7 +124,7 @@ def _lengths(line: _Line, decimal_mark: str) -> Iterator[_Line]:
         heading = line.heading
         if ends:
             covers = " … ".join(numbers.written(end, "", decimal_mark) for end in (low, high))
-            heading = stack([heading, word(covers)], 0, 1)
+            heading = stack([heading, word(lettering, covers)], 0, 1)
         locate = partial(kept_within, line.locate, least, most)
         yield line._replace(locate=locate, span=part, heading=heading)
 
@@ -158,7 +166,7 @@ def _numbered(
         side = upward if is_ruler or face.is_second_unit else -upward
         graduation = graduate_face(face, side, None, decimal_mark, space)[0]
         if face.is_second_unit:
-            unit = word(f"({units.pretty(face.caption.also)})")
+            unit = word(face.caption.lettering, f"({units.pretty(face.caption.also)})")
             corner = space.area.left - 1 - unit.width, face.spine.points[0].imag + 6.6
             graduation = replace(graduation, heading=unit.at(*corner))
         yield graduation
@@ -173,7 +181,7 @@ def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
     span = Span(ends[0].real, ends[1].real, float(np.ptp(ends.real)))
     spine = Spine(lambda x: x + 1j * line.y, span, ends.real, ends, ends.real - ends[0].real)
     labels = [caption.names[value] for value in values.tolist()]
-    leaders = on_leaders(spine, -1, xs, labels, [0.0] * len(xs), 0.0, space)
+    leaders = on_leaders(caption.lettering, spine, -1, xs, labels, [0.0] * len(xs), 0.0, space)
     ticks = tuple(
         Tick((x, line.y), (x, line.y - TICK_MM[1]), MEDIUM_MM, value, label)
         for x, value, label in zip(xs.tolist(), values.tolist(), labels, strict=True)

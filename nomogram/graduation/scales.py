@@ -17,6 +17,7 @@ from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
+from nomogram.lettering.fonts import Lettering
 
 _RETRIES = 4
 
@@ -31,7 +32,9 @@ def graduate_scales(
         trial, done = space.copy(), {}
         for face, side in sides.items():
             trial.put(face, *tick_band(face.spine, side))
-            trial.wanted[face] = number_band(face.spine, side, face.band_mm, ends_only=True)
+            trial.wanted[face] = number_band(
+                face.caption.lettering, face.spine, side, face.band_mm, ends_only=True
+            )
         try:
             for face in order:
                 behind = next(
@@ -74,19 +77,20 @@ def graduate_face(
 ) -> tuple[Graduation, list[Head]]:
     caption, band = face.caption, space.obstacles.pop(face)
     del space.wanted[face]
-    own = Caption(caption.heading) if face.is_second_unit else caption
+    lettering = caption.lettering
+    own = Caption(caption.heading, lettering) if face.is_second_unit else caption
     clear_mm = behind.band_mm if behind else 0
     marks, bands = place_marks(face.spine, -side, own, clear_mm, space)
-    lettering: Sequence[Item]
+    labels: Sequence[Item]
     if own.names:
-        ticks, lettering = name_points(face.spine, side, own.names, space)
+        ticks, labels = name_points(lettering, face.spine, side, own.names, space)
         points = face.spine.between(face.spine.span.low, face.spine.span.high)
     else:
-        ticks, lettering = graduate_side(
-            face.spine, side, decimal_mark, space, own.notation, own.numbers
+        ticks, labels = graduate_side(
+            face.spine, side, decimal_mark, lettering, space, own.notation, own.numbers
         )
         points = face.spine.between(ticks[0].value, ticks[-1].value)
-    texts = [item for item in lettering if isinstance(item, Text)]
+    texts = [item for item in labels if isinstance(item, Text)]
     long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
     space.add(band, line_boxes(points), *long_ticks, word_spaced([fonts.bounds(t) for t in texts]))
     space.numbers += texts
@@ -94,16 +98,20 @@ def graduate_face(
     unit = caption.also if face.is_second_unit else caption.unit
     middle = ticks[len(ticks) // 2]
     lean = int(np.sign(middle.end[0] - middle.start[0])) if behind or caption.marks_title else 0
-    heading = _plain_heading(f"({units.pretty(unit)})") if face.is_second_unit else caption.heading
+    heading = (
+        _plain_heading(lettering, f"({units.pretty(unit)})")
+        if face.is_second_unit
+        else caption.heading
+    )
     heads = [Head(face.name, heading, points, lean)]
     if marks and caption.marks_title:
-        heads.append(Head(face.name, _plain_heading(caption.marks_title), points, -lean))
-    items: tuple[Item, ...] = (stroke(points, THICK_MM), *lettering)
+        heads.append(Head(face.name, _plain_heading(lettering, caption.marks_title), points, -lean))
+    items: tuple[Item, ...] = (stroke(points, THICK_MM), *labels)
     graduation = Graduation(
         face.carrier, unit, tuple(ticks), items, face.is_second_unit, tuple(marks), bands=bands
     )
     return graduation, heads
 
 
-def _plain_heading(text: str) -> Callable[[float], Block]:
-    return lambda width_mm: paragraph([text], width_mm, align=0.5)
+def _plain_heading(lettering: Lettering, text: str) -> Callable[[float], Block]:
+    return lambda width_mm: paragraph(lettering, [text], width_mm, align=0.5)

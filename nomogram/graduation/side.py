@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MM_PER_PT, THIN_MM, Text, Tick
+from nomogram.drawing import HAIRLINE_MM, THIN_MM, Text, Tick
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array, Span
@@ -17,6 +17,7 @@ from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps
 from nomogram.lettering import fonts, numbers
+from nomogram.lettering.fonts import Lettering
 
 _FEW_GAPS = 5
 _SHORT_MM = 30.0
@@ -44,6 +45,7 @@ class Numerals(NamedTuple):
 
     span: Span
     decimal_mark: str
+    lettering: Lettering
     notation: str = ""
     names: Mapping[float, str] = MappingProxyType({})  # in place of numbers
     is_turned: bool = False  # they read upward, to stand close together along a level scale
@@ -59,7 +61,7 @@ class Numerals(NamedTuple):
     def face(self, value: float) -> str:
         """Decades stand out, and so does zero."""
         if self.names:
-            return fonts.face_for(self.names[value], fonts.SANS)
+            return fonts.face_for(self.names[value], fonts.SANS, self.lettering.further_face)
         is_long = self.span.is_logarithmic and self.span.extent > 1.5
         return (
             fonts.BOLD if value == 0 or (is_long and numbers.is_power_of_ten(value)) else fonts.SANS
@@ -67,39 +69,40 @@ class Numerals(NamedTuple):
 
     def halves(self, values: Array) -> Array:
         widths = [
-            fonts.width_mm(self.text(v), self.face(v), fonts.least_pt()) for v in values.tolist()
+            fonts.width_mm(self.text(v), self.face(v), self.lettering.least_pt)
+            for v in values.tolist()
         ]
-        halves = text_halves(np.array(widths))
+        halves = text_halves(self.lettering, np.array(widths))
         return halves[:, ::-1] if self.is_turned else halves
 
     def at(self, value: float, centre: Array, outward: complex) -> Text:
-        text = text_about(self.text(value), self.face(value), centre, outward)
+        text = text_about(self.lettering, self.text(value), self.face(value), centre, outward)
         if not self.is_turned:
             return text
         x, y = centre.tolist()
         return text._replace(x=x + y - text.y, y=y, anchor=0.5, angle_deg=90)
 
 
-def em_mm() -> float:
-    return fonts.least_pt() * MM_PER_PT
+def text_halves(lettering: Lettering, widths: Array) -> Array:
+    return np.stack([widths / 2 + 0.15, np.full(len(widths), lettering.em_mm / 2 + 0.08)], axis=1)
 
 
-def text_halves(widths: Array) -> Array:
-    return np.stack([widths / 2 + 0.15, np.full(len(widths), em_mm() / 2 + 0.08)], axis=1)
-
-
-def text_about(text: str, face: str, centre: Array, outward: complex) -> Text:
+def text_about(lettering: Lettering, text: str, face: str, centre: Array, outward: complex) -> Text:
     """Anchored at the end nearest its tick, so that a viewer's own font grows away from it."""
     anchor = 0.5 if abs(outward.real) < 0.3 else float(outward.real < 0)
-    x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, fonts.least_pt())
-    baseline = centre[1] - em_mm() * (fonts.ASCENT - fonts.DESCENT) / 2
-    return Text(float(x), float(baseline), text, face, fonts.least_pt(), anchor)
+    x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, lettering.least_pt)
+    baseline = centre[1] - lettering.em_mm * (fonts.ASCENT - fonts.DESCENT) / 2
+    return Text(float(x), float(baseline), text, face, lettering.least_pt, anchor)
 
 
-def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.0) -> Array:
+def centres_beyond(
+    lettering: Lettering, tips: Array, outward: Array, halves: Array, slide: float = 0.0
+) -> Array:
     """Where boxes stand just past `tips`, wholly beyond the line square to `outward` there."""
     if 0 < abs(slide) < 1:
-        still, slid = (centres_beyond(tips, outward, halves, s) for s in (0, np.sign(slide)))
+        still, slid = (
+            centres_beyond(lettering, tips, outward, halves, s) for s in (0, np.sign(slide))
+        )
         return still + abs(slide) * (slid - still)
     directions = as_pairs(outward)
     corner = np.clip(directions * 4, -1, 1)
@@ -110,16 +113,18 @@ def centres_beyond(tips: Array, outward: Array, halves: Array, slide: float = 0.
     centres = (
         as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset + 0.5 * along
     )
-    return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP_EM * em_mm()])
+    return centres - np.outer(1 - np.abs(corner[:, 1]), [0, _DROP_EM * lettering.em_mm])
 
 
-def band_width(span: Span, notation: str = "") -> float:
+def band_width(lettering: Lettering, span: Span, notation: str = "") -> float:
     """About how much room a scale's ticks and numbers take."""
     ends = (float(f"{end:.{3 if span.extent < 0.5 else 2}g}") for end in span.spread(5))
     if notation:
         parts = 16 if notation == "fraction" else 60
         ends = ((round(end * parts) | 1) / parts for end in span.spread(5).tolist())
-    widths = Numerals(span, ".", notation).halves(np.array([float(f"{span.low:.1g}"), *ends]))[:, 0]
+    widths = Numerals(span, ".", lettering, notation).halves(
+        np.array([float(f"{span.low:.1g}"), *ends])
+    )[:, 0]
     return TICK_MM[0] + LABEL_GAP_MM + 2 * float(widths.max()) + 0.3
 
 
@@ -130,16 +135,18 @@ def tick_band(spine: Spine, side: int) -> list[Array]:
     return [line_boxes(points + outward * depth) for depth in (1.0, 2.0, TICK_MM[0] - 0.2)]
 
 
-def number_band(spine: Spine, side: int, band_mm: float, ends_only: bool = False) -> Array:
+def number_band(
+    lettering: Lettering, spine: Spine, side: int, band_mm: float, ends_only: bool = False
+) -> Array:
     """The room that numbers will take, in a band of this width."""
     ends = np.array([spine.span.low, spine.span.high])
     lengths = resampled(spine.length_at(ends) + 0j, 3.0).real
     values = ends if ends_only else np.interp(lengths, spine.lengths, spine.values)
     outward = side * 1j * spine.tangent_at(values)
     width = band_mm - TICK_MM[0] - LABEL_GAP_MM
-    halves = text_halves(np.full(len(values), width - 0.3))
+    halves = text_halves(lettering, np.full(len(values), width - 0.3))
     tips = np.interp(values, spine.values, spine.points) + outward * TICK_MM[0]
-    return boxes_about(centres_beyond(tips, outward, halves), halves)
+    return boxes_about(centres_beyond(lettering, tips, outward, halves), halves)
 
 
 class _Numberer:
@@ -167,7 +174,7 @@ class _Numberer:
             if not len(rows):
                 continue
             tips = points[rows] + outward[rows] * (TICK_MM[0] + longer)
-            tried = centres_beyond(tips, outward[rows], halves[rows], slide)
+            tried = centres_beyond(numerals.lettering, tips, outward[rows], halves[rows], slide)
             boxes = boxes_about(tried, halves[rows])
             blocked = space.blocked(boxes)
             for back in np.arange(0, longer, 0.5):
@@ -209,13 +216,14 @@ def graduate_side(
     spine: Spine,
     side: int,
     decimal_mark: str,
+    lettering: Lettering,
     space: Space,
     notation: str = "",
     wanted: tuple[float, ...] = (),
 ) -> tuple[list[Tick], list[Text]]:
-    pitch_mm = Spacing.pitch_mm * fonts.least_pt() / fonts.SMALLEST_PT
+    pitch_mm = Spacing.pitch_mm * lettering.least_pt / fonts.SMALLEST_PT
     usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
-    numerals = Numerals(spine.span, decimal_mark, notation)
+    numerals = Numerals(spine.span, decimal_mark, lettering, notation)
     for spacing, numberer in _ways(spine, side, numerals, space, usual):
         steps = choose_steps(spine, spacing, numberer)
         if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare

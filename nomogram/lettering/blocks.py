@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from nomogram.drawing import MM_PER_PT, Item, Text, moved
 from nomogram.lettering import fonts
+from nomogram.lettering.fonts import Lettering
 
+_LEADING_EM = 0.17
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "- sigma tau upsilon phi chi psi omega"
@@ -44,16 +46,15 @@ def space(width_mm: float) -> Block:
     return Block(width=width_mm)
 
 
-def word(text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS) -> Block:
-    return _word(text, size_pt, face, fonts.in_force())
-
-
 @lru_cache(maxsize=5000)
-def _word(text: str, size_pt: float, face: str, _lettering: object) -> Block:
-    (text, face), *more = pieces = fonts.runs(text, face)
-    if more:
-        return row(word(piece, size_pt, own) for piece, own in pieces)
-    size_pt = max(size_pt, fonts.least_pt())
+def word(
+    lettering: Lettering, text: str, size_pt: float = fonts.SMALLEST_PT, face: str = fonts.SANS
+) -> Block:
+    runs = fonts.runs(text, face, lettering.further_face)
+    if len(runs) > 1:
+        return row(word(lettering, run, size_pt, run_face) for run, run_face in runs)
+    text, face = runs[0]
+    size_pt = max(size_pt, lettering.least_pt)
     em = size_pt * MM_PER_PT
     ink = text.strip(" ")
     indent = fonts.width_mm(text[: text.find(ink)], face, size_pt)
@@ -61,27 +62,25 @@ def _word(text: str, size_pt: float, face: str, _lettering: object) -> Block:
     return Block(items, fonts.width_mm(text, face, size_pt), fonts.ASCENT * em, fonts.DESCENT * em)
 
 
-def script_size(size_pt: float) -> float:
-    return max(0.7 * size_pt, fonts.least_pt())
-
-
-def symbol(name: str, size_pt: float) -> Block:
-    """A name in italics: alpha as α, J_F and Q0 with their subscripts."""
-    return _symbol(name, size_pt, fonts.in_force())
+def script_size(lettering: Lettering, size_pt: float) -> float:
+    return max(0.7 * size_pt, lettering.least_pt)
 
 
 @lru_cache(maxsize=500)
-def _symbol(name: str, size_pt: float, _lettering: object) -> Block:
+def symbol(lettering: Lettering, name: str, size_pt: float) -> Block:
+    """A name in italics: alpha as α, J_F and Q0 with their subscripts."""
     primes = "".join(re.findall("['′’″‴]", name)).replace("'", "′").replace("’", "′")
     bare = re.sub("['′’″‴]", "", name).translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
     split = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", bare)
     stem, index = (split[1], split[2] or split[3]) if split else (bare, "")
     em = size_pt * MM_PER_PT
-    parts = [word(_GREEK.get(stem, stem), size_pt, fonts.ITALIC), space(0.06 * em)]
+    parts = [word(lettering, _GREEK.get(stem, stem), size_pt, fonts.ITALIC), space(0.06 * em)]
     if index:
-        parts.append(word(index, script_size(size_pt), fonts.SERIF).raised(-0.17 * em))
+        parts.append(
+            word(lettering, index, script_size(lettering, size_pt), fonts.SERIF).raised(-0.17 * em)
+        )
     if primes:
-        parts.append(word(primes, size_pt, fonts.SERIF))
+        parts.append(word(lettering, primes, size_pt, fonts.SERIF))
     return row(parts)
 
 
@@ -132,6 +131,7 @@ def flow(blocks: Iterable[Block], width_mm: float, gap_mm: float) -> list[Block]
 
 
 def paragraph(
+    lettering: Lettering,
     parts: Parts,
     width_mm: float,
     size_pt: float = fonts.SMALLEST_PT,
@@ -139,15 +139,16 @@ def paragraph(
     align: float = 0.0,
 ) -> Block:
     """Running text with symbols in it, broken at spaces."""
-    return stack(lines_of(parts, width_mm, size_pt, face), leading(size_pt), align)
+    size_pt = max(size_pt, lettering.least_pt)
+    lines = [
+        _set_line(lettering, line, size_pt, face)
+        for line in _broken(parts, width_mm, size_pt, face)
+    ]
+    return stack(lines, _LEADING_EM * size_pt * MM_PER_PT, align)
 
 
-def leading(size_pt: float) -> float:
-    return 0.17 * max(size_pt, fonts.least_pt()) * MM_PER_PT
-
-
-def lines_of(parts: Parts, width_mm: float, size_pt: float, face: str = fonts.SANS) -> list[Block]:
-    size_pt = max(size_pt, fonts.least_pt())
+def _broken(parts: Parts, width_mm: float, size_pt: float, face: str) -> Sequence[Parts]:
+    """The parts of each line."""
 
     def measure(pieces: Parts) -> float:
         return sum(
@@ -174,14 +175,14 @@ def lines_of(parts: Parts, width_mm: float, size_pt: float, face: str = fonts.SA
         else:
             lines.append(pieces)
             used = own
-    return [_set_line(pieces, size_pt, face) for pieces in lines]
+    return lines
 
 
-def _set_line(pieces: Parts, size_pt: float, face: str) -> Block:
+def _set_line(lettering: Lettering, pieces: Parts, size_pt: float, face: str) -> Block:
     runs: list[str | Block] = []
     for piece in pieces:
         if isinstance(piece, str) and runs and isinstance(runs[-1], str):
             runs[-1] += piece
         else:
             runs.append(piece)
-    return row(word(run, size_pt, face) if isinstance(run, str) else run for run in runs)
+    return row(word(lettering, run, size_pt, face) if isinstance(run, str) else run for run in runs)

@@ -4,13 +4,11 @@ import io
 import itertools
 import math
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nomogram import limits, typed
 from nomogram.drawing import MM_PER_PT, Box, Text
@@ -23,8 +21,18 @@ SMALLEST_PT = 7.0
 # In ems: the box that PDF readers give a glyph, and the height of a digit or capital.
 ASCENT, DESCENT, CAPITAL = 0.76, 0.24, 0.73
 _LOADED: dict[str, tuple[Path, Any]] = {}
-_FURTHER = ContextVar("further_face", default="")
-_LEAST = ContextVar("least_size", default=SMALLEST_PT)
+
+
+class Lettering(NamedTuple):
+    """The user's choices that bear on all the text of a sheet."""
+
+    further_face: str  # for what our faces lack: one from `load_font`, UNSEEN, or "" for none
+    least_pt: float  # no text is set smaller
+
+    @property
+    def em_mm(self) -> float:
+        """The size of the least type, in which scales are numbered."""
+        return self.least_pt * MM_PER_PT
 
 
 def font_file(face: str) -> Path:
@@ -66,47 +74,26 @@ def load_font(path: Path) -> str:
     return face
 
 
-@contextmanager
-def falling_back(face: str, least: float = SMALLEST_PT) -> Iterator[None]:
-    """Within this, what our faces lack is set in one from `load_font`, or in UNSEEN.
-
-    No text is set smaller than `least` points.
-    """
-    token, size_token = _FURTHER.set(face), _LEAST.set(least)
-    try:
-        yield
-    finally:
-        _FURTHER.reset(token)
-        _LEAST.reset(size_token)
-
-
-def in_force() -> tuple[str, float]:
-    """All that `falling_back` has set, for whoever remembers set text."""
-    return _FURTHER.get(), _LEAST.get()
-
-
-def least_pt() -> float:
-    return _LEAST.get()
-
-
 @lru_cache(maxsize=20_000)
 def _has(face: str, text: str) -> bool:
     glyphs = font(face).face.charToGlyph
     return all(glyphs.get(ord(character)) and _printable(character) for character in text)
 
 
-def face_for(text: str, wanted: str) -> str:
+def face_for(text: str, wanted: str, further_face: str) -> str:
     """The wanted face if it has every character, else one that does. None is ever dropped."""
-    further = _FURTHER.get()
-    for face in (wanted, SANS, SERIF, *[further] * (further in _LOADED)):
+    faces = [wanted, SANS, SERIF]
+    if further_face in _LOADED:
+        faces.append(further_face)
+    for face in faces:
         if _has(face, text):
             return face
-    if further == UNSEEN:
+    if further_face == UNSEEN:
         return wanted
     lacking = next((c for c in text if not _has(SANS, c)), text[0])
     if not _printable(lacking):
         way_out = "scripts that run from right to left or join their letters cannot be set"
-    elif further:
+    elif further_face:
         way_out = "the one given with --font lacks it too"
     else:
         way_out = "give a TrueType font that has it with --font FILE, or write it another way"
@@ -115,7 +102,7 @@ def face_for(text: str, wanted: str) -> str:
     )
 
 
-def runs(text: str, wanted: str) -> list[tuple[str, str]]:
+def runs(text: str, wanted: str, further_face: str) -> list[tuple[str, str]]:
     """The text in pieces, each with a face that has it: one piece, unless scripts are mixed."""
     for face in (wanted, SANS, SERIF):
         if _has(face, text):
@@ -124,10 +111,12 @@ def runs(text: str, wanted: str) -> list[tuple[str, str]]:
     for letter in text:
         for form in (letter, typed.standard(letter)):  # ㎡ as m², if no face has it
             with suppress(NomogramError):
-                letters.append((form, face_for(form, wanted)))
+                letters.append((form, face_for(form, wanted, further_face)))
                 break
         else:
-            face_for(text[text.index(letter) :], wanted)  # refuses, and names the letter
+            face_for(
+                text[text.index(letter) :], wanted, further_face
+            )  # refuses, and names the letter
     pieces = itertools.groupby(letters, key=lambda letter: letter[1])
     return [("".join(form for form, _ in piece), face) for face, piece in pieces]
 

@@ -20,17 +20,23 @@ from nomogram.lettering.blocks import (
     table,
     word,
 )
+from nomogram.lettering.fonts import Lettering
 from nomogram.notation.tree import OPPOSITE, Call, Name, Negation, Node, Number, Operation
 
 _AXIS = 0.26  # the height of a fraction bar, in ems
 
 
 def typeset(
-    equation: Node, size_pt: float, decimal_mark: str, width_mm: float, is_low: bool = False
+    lettering: Lettering,
+    equation: Node,
+    size_pt: float,
+    decimal_mark: str,
+    width_mm: float,
+    is_low: bool = False,
 ) -> Block:
     """Built up where that fits the width, else in a form that can break. `is_low` prefers a/b."""
     room = 0.9 * width_mm  # of a line, beside the indent
-    built_up = _Setter(size_pt, decimal_mark, room)
+    built_up = _Setter(lettering, size_pt, decimal_mark, room)
     slashed = built_up._replace(slashes=True)
     if is_low and (low := slashed.block(equation)).width <= width_mm:
         return low
@@ -100,6 +106,7 @@ def _cases(node: Node) -> list[tuple[Node, Node]]:
 
 
 class _Setter(NamedTuple):
+    lettering: Lettering
     size_pt: float
     decimal_mark: str
     line_mm: float
@@ -113,7 +120,7 @@ class _Setter(NamedTuple):
 
     def upright(self, text: str, pad_em: float = 0.0) -> Block:
         pad = space(pad_em * self.em)
-        return row([pad, word(text, self.size_pt, fonts.SERIF), pad])
+        return row([pad, word(self.lettering, text, self.size_pt, fonts.SERIF), pad])
 
     def block(self, node: Node) -> Block:
         return row(self.pieces(node))
@@ -126,7 +133,7 @@ class _Setter(NamedTuple):
             case Name("deg"):
                 return [self.upright("deg")]
             case Name(name):
-                return [symbol(name, self.size_pt)]
+                return [symbol(self.lettering, name, self.size_pt)]
             case Negation(operand):
                 return [self.upright("−", 0.04), *self.operand(operand, _is_sum(operand))]
             case Call("where", _):
@@ -252,7 +259,9 @@ class _Setter(NamedTuple):
     def power(self, base: Node, exponent: Node) -> list[Block]:
         simple = isinstance(base, Name) or (isinstance(base, Number) and "e" not in base.digits)
         *front, last = self.operand(base, not simple)
-        script = self._replace(size_pt=script_size(self.size_pt), slashes=True).block(exponent)
+        script = self._replace(
+            size_pt=script_size(self.lettering, self.size_pt), slashes=True
+        ).block(exponent)
         if self.breakable and last.width + script.width > self.line_mm:
             return [*front, row([last, self.upright("^", 0.04)]), *self.operand(exponent, True)]
         lift = max(0.4 * self.em, last.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
@@ -265,7 +274,9 @@ class _Setter(NamedTuple):
             return [self.upright("|", 0.08), *self.pieces(argument), self.upright("|", 0.08)]
         name = self.upright({"sqrt": "√", "log10": "log"}.get(function, function))
         if function == "log10":
-            ten = word("10", script_size(self.size_pt), fonts.SERIF).raised(-0.2 * self.em)
+            ten = word(
+                self.lettering, "10", script_size(self.lettering, self.size_pt), fonts.SERIF
+            ).raised(-0.2 * self.em)
             name = row([name, ten])
         return [name, *self.operand(argument, True)]
 

@@ -17,12 +17,14 @@ def contents(
     """
     area = style.page.grown(-8 if style.is_card else -20 * style.enlargement)
     size = max((7.5 if style.is_card else 10) * style.enlargement, style.least_pt)
-    own = paragraph([name], area.width, 2 * size, fonts.BOLD)
-    title = stack([own, word(style.language["contents"], 1.6 * size, fonts.BOLD)], 0.6 * size)
+    own = paragraph(style.lettering, [name], area.width, 2 * size, fonts.BOLD)
+    title = stack(
+        [own, word(style.lettering, style.language["contents"], 1.6 * size, fonts.BOLD)], 0.6 * size
+    )
     pages: list[list[tuple[int, Block, float, int]]] = []
     top = 0.0
     for number, entry, target in entries:
-        text = paragraph([entry], area.width - 1.8 * size, size)
+        text = paragraph(style.lettering, [entry], area.width - 1.8 * size, size)
         if top - text.height < area.bottom:
             pages.append([])
             top = area.top - title.height - 0.68 * size
@@ -34,7 +36,7 @@ def contents(
         items: list[Item] = list(title.at(area.left, area.top) if page else ())
         links = []
         for number, text, top, target in page:
-            label, baseline = word(str(number), size), top - text.ascent
+            label, baseline = word(style.lettering, str(number), size), top - text.ascent
             leader = (
                 (area.left + text.width + 2, baseline),
                 (area.right - label.width - 2, baseline),

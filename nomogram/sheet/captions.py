@@ -49,7 +49,7 @@ class Naming:
         return self.style.accuracy_for(self.spec)
 
     def symbol(self, name: str, size_pt: float | None = None) -> Block:
-        return symbol(name, size_pt or 1.22 * self.style.text_pt)
+        return symbol(self.style.lettering, name, size_pt or 1.22 * self.style.text_pt)
 
     def symbols(self, names: list[str]) -> Parts:
         return self.style.language.listed([self.symbol(name) for name in names])
@@ -91,18 +91,21 @@ class Naming:
         heading = self._heading(name, self._description(index, name), variable.unit)
         if self.geometry.uprights:
             heading = self._heading_of_row(name)
+        lettering = self.style.lettering
         if self.geometry.carriers[index].is_net:
-            return Caption(heading, variable.unit, names=self.names(name))
+            return Caption(heading, lettering, variable.unit, names=self.names(name))
         if name in self.domain.named:
             bands = self._bands(name) if variable.discrete else ()
-            return Caption(heading, variable.unit, bands=bands, names=self.names(name))
+            return Caption(heading, lettering, variable.unit, bands=bands, names=self.names(name))
         series = ", ".join(
             told_apart(language.pick({"en": name}), place)
             for place, name in enumerate((variable.series, *variable.more_series))
         )
         title = language["sizes"].replace("{series}", series) if series else ""
         change = units.conversion(variable.also or variable.unit, variable.unit)
-        caption = Caption(heading, variable.unit, variable.also, change, notation=variable.figures)
+        caption = Caption(
+            heading, lettering, variable.unit, variable.also, change, notation=variable.figures
+        )
         if name not in self.spec.variables:
             return caption
         return replace(
@@ -143,7 +146,9 @@ class Naming:
         if (has_sum_scale or is_nameless) and len(definition) <= longest:
             tree = parse_equation(f"0 = {definition}", self.spec.variables).right
             size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
-            lines.append([typeset(tree, size, language.decimal_mark, 24, is_low=True)])
+            lines.append(
+                [typeset(self.style.lettering, tree, size, language.decimal_mark, 24, is_low=True)]
+            )
         elif quantity.role == "carried" and not quantity.owner and not self.variable(name).label:
             lines.append([language["carried_value"]])
         if part := self.style.part:
@@ -184,8 +189,10 @@ class Naming:
             label = language["total_points"]
         parts: list[str | Block] = [self.symbol(name, 1.4 * size), f" {label}"]
         if unit := units.pretty(variable.unit):
-            parts += [" ", word(f"({unit})", size)]
-        return cache(lambda width_mm: paragraph(parts, width_mm, size, align=1))
+            parts += [" ", word(self.style.lettering, f"({unit})", size)]
+        return cache(
+            lambda width_mm: paragraph(self.style.lettering, parts, width_mm, size, align=1)
+        )
 
     def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
         style = self.style
@@ -193,8 +200,15 @@ class Naming:
 
         @cache
         def heading(width_mm: float) -> Block:
-            texts = [paragraph(parts, width_mm, size, align=0.5) for parts in lines]
-            measure = paragraph([f"({units.pretty(unit)})"] * bool(units.pretty(unit)), 60, size)
+            texts = [
+                paragraph(self.style.lettering, parts, width_mm, size, align=0.5) for parts in lines
+            ]
+            measure = paragraph(
+                self.style.lettering,
+                [f"({units.pretty(unit)})"] * bool(units.pretty(unit)),
+                60,
+                size,
+            )
             mark = self.symbol(name, (1.5 if style.is_card or not lines else 1.8) * size)
             if unit and mark.width + measure.width + 1.2 <= width_mm:
                 mark, measure = row([mark, measure], 1.2), Block()

@@ -84,7 +84,7 @@ def _bar(style: Style, width_mm: float) -> Block:
     items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
     items += [line(x, 0, x, 1.2 if x % 50 else 2.2, MEDIUM_MM) for x in range(0, length + 1, 10)]
     words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
-    caption = paragraph(fill(words, length=[str(length)]), width_mm - length - 2)
+    caption = paragraph(style.lettering, fill(words, length=[str(length)]), width_mm - length - 2)
     return row([Block(tuple(items), length, 2.2, 0), caption], 2)
 
 
@@ -100,7 +100,11 @@ def compose(
     scales = list(scale_groups(naming, graduated, findings.takes))
     examples = findings.examples[: 1 if style.is_card else None]
     drawn = [item for group in scales for item in group.items]
-    laid = example_lines(edge, naming.methods, examples, drawn, page.scales) if edge else ()
+    laid = (
+        example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
+        if edge
+        else ()
+    )
     tables = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
     in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
@@ -164,6 +168,6 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
             fields["number"] = fields["number"].replace("{n}", str(number))
         defaults = {"title": title, "type": style.language["default_type"], "sheet": sheet}
         return office.frame_and_block(style, defaults | fields)
-    label, area = word(sheet), style.printed_area
+    label, area = word(style.lettering, sheet), style.printed_area
     items = label.at(area.right - label.width, area.top) if total > 1 else ()
     return Group("sheet-number", items)

@@ -62,15 +62,22 @@ def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True
     room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
     fitting = (s for s in sizes if fonts.width_mm(title, fonts.BOLD, s * scale) <= room)
-    heading = paragraph([title], room, next(fitting, sizes[-1]) * scale, fonts.BOLD)
+    heading = paragraph(
+        style.lettering, [title], room, next(fitting, sizes[-1]) * scale, fonts.BOLD
+    )
     size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
     if style.part:
         pieces = _coverage(spec, style)
-        parts = [symbol(p.name, 1.15 * size) if isinstance(p, Symbol) else p for p in pieces]
-        covers = paragraph(parts, room, style.text_pt if style.is_card else size, fonts.BOLD)
+        parts = [
+            symbol(style.lettering, p.name, 1.15 * size) if isinstance(p, Symbol) else p
+            for p in pieces
+        ]
+        covers = paragraph(
+            style.lettering, parts, room, style.text_pt if style.is_card else size, fonts.BOLD
+        )
         heading = stack(flow([heading, covers], room, 3 * scale))
     formulas = [
-        typeset(tree, size, language.decimal_mark, width_mm, is_low=style.is_card)
+        typeset(style.lettering, tree, size, language.decimal_mark, width_mm, is_low=style.is_card)
         for tree in (_each_once(spec) if has_equations else ())
     ]
     for name, constant in spec.constants.items():
@@ -79,8 +86,13 @@ def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True
             digits = f"{Decimal(digits):f}"
         value = Number(abs(constant.value), digits)
         statement = Operation("=", Name(name), Negation(value) if constant.value < 0 else value)
-        unit = word(units.pretty(constant.unit), 0.9 * size, fonts.SERIF)
-        formulas.append(row([typeset(statement, 0.9 * size, language.decimal_mark, 99), unit], 0.8))
+        unit = word(style.lettering, units.pretty(constant.unit), 0.9 * size, fonts.SERIF)
+        formulas.append(
+            row(
+                [typeset(style.lettering, statement, 0.9 * size, language.decimal_mark, 99), unit],
+                0.8,
+            )
+        )
 
     gap = (3.5 if style.is_card else 5) * scale
     if style.is_card and formulas and (beside := row([heading, *formulas], gap)).width <= room:

@@ -9,9 +9,10 @@ from nomogram import limits
 from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, line
 from nomogram.errors import NomogramError
 from nomogram.lettering.blocks import paragraph
-from nomogram.lettering.language import Language, fill
+from nomogram.lettering.language import fill
 from nomogram.paper import Paper
 from nomogram.reading.saved.manifest import bounds
+from nomogram.sheet.style import Style
 
 MARGIN_MM = 10.0
 OVERLAP_MM = 15.0
@@ -19,7 +20,7 @@ _CUT_MARK_MM = 3.5
 _CROSS_MM = 4.0
 
 
-def impose(sheets: Sequence[Drawing], paper: Paper | None, language: Language) -> list[Drawing]:
+def impose(sheets: Sequence[Drawing], paper: Paper | None, style: Style) -> list[Drawing]:
     """With no `paper`, each sheet, or each side of it, is a page of its own."""
     pages: list[Drawing] = []
     for _, alike in itertools.groupby(sheets, lambda s: (s.width_mm, s.height_mm, s.is_two_sided)):
@@ -39,7 +40,7 @@ def impose(sheets: Sequence[Drawing], paper: Paper | None, language: Language) -
         elif first.is_two_sided:
             raise NomogramError(f"a sheet larger than {paper.name} cannot have a back on it")
         else:
-            pages += [tile for (sheet,) in group for tile in _tiles(sheet, paper, language)]
+            pages += [tile for (sheet,) in group for tile in _tiles(sheet, paper, style)]
         limits.at_most(len(pages), 2 * limits.PAGES, "pages")
     return pages
 
@@ -98,7 +99,7 @@ def _several(cards: Sequence[Drawing], paper: Paper, is_back: bool) -> Drawing:
     )
 
 
-def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing]:
+def _tiles(sheet: Drawing, paper: Paper, style: Style) -> Iterator[Drawing]:
     if min(paper.width_mm, paper.height_mm) < 100:
         raise NomogramError(f"{paper.name} is too small to print tiles on; use A6 or larger")
 
@@ -128,9 +129,9 @@ def _tiles(sheet: Drawing, paper: Paper, language: Language) -> Iterator[Drawing
         inner = clip.grown(-OVERLAP_MM / 2)
         marks = [mark for corner in inner.outline(0).points for mark in _cross(*corner)]
         words = fill(
-            language["tile"], row=[f"{row + 1}/{rows}"], column=[f"{column + 1}/{columns}"]
+            style.language["tile"], row=[f"{row + 1}/{rows}"], column=[f"{column + 1}/{columns}"]
         )
-        note = paragraph(words, paper.width_mm - 2 * MARGIN_MM)
+        note = paragraph(style.lettering, words, paper.width_mm - 2 * MARGIN_MM)
         trim = clip.outline(HAIRLINE_MM)._replace(dash_mm=(0.5, 1.5))
         groups.append(Group("registration", (*marks, trim, *note.at(clip.left, clip.bottom - 1))))
         bookmark = "" if row or column else sheet.bookmark

@@ -12,6 +12,7 @@ from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke
 from nomogram.lettering import fonts
+from nomogram.lettering.fonts import Lettering
 from nomogram.lettering.numbers import circled
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Worked
@@ -34,6 +35,7 @@ def example_lines(
     examples: Sequence[Worked],
     scales: Sequence[Item],
     area: Box,
+    lettering: Lettering,
 ) -> tuple[Item, ...]:
     """They break around the text of the `scales`. The example of the steps is marked with them."""
     positions = [example.position for example in examples if example.position]
@@ -49,7 +51,9 @@ def example_lines(
         is_in_panels = len(edge.geometry.traces) > 1 and not edge.geometry.alignments
         if is_in_panels or edge.geometry.uprights:
             numbered = []  # its moves are all alike, and each ends on its own scale
-        numbers = list(_step_numbers(edge, positions[0], numbered, [*scales, *heads], area))
+        numbers = list(
+            _step_numbers(edge, positions[0], numbered, [*scales, *heads], area, lettering)
+        )
     text_frames = frames([*texts, *numbers])
     dashes = (
         stroke(piece, _AMONG_CURVES_MM if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
@@ -140,7 +144,12 @@ def _arrowheads(
 
 
 def _step_numbers(
-    edge: Edge, position: Position, numbered: Numbered, ink: Sequence[Item], area: Box
+    edge: Edge,
+    position: Position,
+    numbered: Numbered,
+    ink: Sequence[Item],
+    area: Box,
+    lettering: Lettering,
 ) -> Iterator[Text]:
     """Each stands on its move, in the middle of the longest stretch that nothing else touches.
 
@@ -149,7 +158,7 @@ def _step_numbers(
     space = _taken(ink, area)
     space.add(*(line_boxes(point + _RING) for point in _true_points(edge, position)))
     lines = [next(_laid(edge, position, move.relation)) for _, move in numbered]
-    size = max(11, 1.4 * fonts.least_pt())
+    size = max(11, 1.4 * lettering.least_pt)
     for (number, _), line in zip(numbered, lines, strict=True):
         others = space.copy()
         others.add(*(line_boxes(other) for other in lines if other is not line))

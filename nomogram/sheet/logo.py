@@ -147,7 +147,7 @@ def _lettered(text: Any) -> list[Array]:
     from matplotlib.textpath import text_to_path as outlines
 
     words, is_bold = " ".join(text.text.split())[:200], str(text.font_weight) in ("bold", "700")
-    face = fonts.face_for(words, fonts.BOLD if is_bold else fonts.SANS)
+    face = fonts.face_for(words, fonts.BOLD if is_bold else fonts.SANS, further_face="")
     glyphs = outlines.get_text_path(FontProperties(fname=fonts.font_file(face)), words, False)
     back = {"middle": 0.5, "end": 1}.get(text.anchor, 0) * fonts.width_mm(words, face, 72 / 25.4)
     return [

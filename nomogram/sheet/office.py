@@ -54,14 +54,17 @@ def frame_and_block(style: Style, fields: Mapping[str, str]) -> Group:
         cell = Box(
             across(left), block.bottom + grown * bottom, across(right), block.bottom + grown * top
         )
-        label = word(style.language[key])
+        label = word(style.lettering, style.language[key])
         if grown > 1 and label.width > cell.width - 1:
             raise TextError("title block: its boxes cannot hold this size of type")
         items += [cell.outline(THICK_MM), *label.at(cell.left + 1, cell.top - 0.8)]
         face = fonts.BOLD if key in ("owner", "title", "number") else fonts.SANS
         room = cell.grown(-1)._replace(top=cell.top - 3.6 * grown, bottom=cell.bottom + 0.5)
         has_logo = logo and key == "owner"
-        texts = (paragraph([fields.get(key, "")], room.width, size, face) for size in (10, 8.5, 7))
+        texts = (
+            paragraph(style.lettering, [fields.get(key, "")], room.width, size, face)
+            for size in (10, 8.5, 7)
+        )
         most = room.height / (2 if has_logo else 1)
         text = next((t for t in texts if t.height <= most and t.width <= room.width), None)
         if text is None:

@@ -38,10 +38,10 @@ class Writer:
         self.words, self.mark = self.style.language, self.style.language.decimal_mark
 
     def text(self, parts: Parts, face: str = fonts.SANS) -> Block:
-        return paragraph(parts, self.width_mm, self.style.text_pt, face)
+        return paragraph(self.style.lettering, parts, self.width_mm, self.style.text_pt, face)
 
     def cell(self, text: str) -> Block:
-        return word(text, self.style.text_pt)
+        return word(self.style.lettering, text, self.style.text_pt)
 
     def titled(self, title: Parts, *body: Block) -> Block:
         return stack([self.text(title, fonts.BOLD), *body], 0.6)
@@ -223,7 +223,7 @@ class Writer:
             **(self.spec.constants if has_constants else {}),
         }.items():
             label, unit = self.words.pick(constant.label), units.pretty(constant.unit)
-            sign = symbol(name, 1.22 * self.style.text_pt)
+            sign = symbol(self.style.lettering, name, 1.22 * self.style.text_pt)
             values = [
                 self.cell("–".join(numbers.exact(value, self.mark) for value in choice.values))
                 for choice in constant.choices
@@ -233,7 +233,15 @@ class Writer:
                 continue
             room = self.width_mm - max(value.width for value in values) - 2.5
             rows = [
-                [value, paragraph([self.words.pick(choice.label)], room, self.style.text_pt)]
+                [
+                    value,
+                    paragraph(
+                        self.style.lettering,
+                        [self.words.pick(choice.label)],
+                        room,
+                        self.style.text_pt,
+                    ),
+                ]
                 for value, choice in zip(values, constant.choices, strict=True)
             ]
             title: Parts = [f"{label} ", sign, f" ({unit})" * bool(unit)]
@@ -244,7 +252,7 @@ class Writer:
         signs: dict[str, list[Block]] = {}
         for name, part in named_parts(self.spec).items():
             if part.unit != part.equation_unit:
-                sign = symbol(name, 1.22 * self.style.text_pt)
+                sign = symbol(self.style.lettering, name, 1.22 * self.style.text_pt)
                 signs.setdefault(part.equation_unit, []).append(sign)
         listed: list[str | Block] = []
         for unit, alike in signs.items():

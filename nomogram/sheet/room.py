@@ -12,7 +12,6 @@ from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
 from nomogram.graduation.model import TICK_MM
 from nomogram.graduation.rows import HEADING_GAP_MM, heading_width
-from nomogram.graduation.side import em_mm
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import place
 from nomogram.sheet.captions import Naming
@@ -37,6 +36,7 @@ Margins = Literal["bare", "usual", "roomy"]
 class Room:
     def __init__(self, naming: Naming, margins: Margins) -> None:
         self.naming, self.margins, self.captions = naming, margins, naming.captions()
+        self.em_mm = naming.style.lettering.em_mm
         self.roominess = roominess = _ROOMIER if margins == "roomy" else 1.0
         bands = bands_of(naming.geometry, self.captions)
         self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
@@ -62,7 +62,9 @@ class Room:
                 .height
                 for g in geometry.grids
             )
-            foot = max(heights) + _LEVEL_SCALE_MM + 2.3 * em_mm() + GRID_MARGIN_MM + UNDER_GRID_MM
+            foot = (
+                max(heights) + _LEVEL_SCALE_MM + 2.3 * self.em_mm + GRID_MARGIN_MM + UNDER_GRID_MM
+            )
             headroom += GRID_MARGIN_MM + 2
         side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
         if self.margins == "bare" and geometry.alignments:
@@ -78,11 +80,11 @@ class Room:
     def _box_of_rows(self, area: Box) -> Box:
         """From the ruler of points to the last result, right of their headings."""
         left = area.left + heading_width(self.captions, area) + HEADING_GAP_MM * self.roominess
-        numbers = TICK_MM[0] + 1.6 * em_mm()
+        numbers = TICK_MM[0] + 1.6 * self.em_mm
         right = area.right - HEADING_GAP_MM * self.roominess
         foot = max(numbers, self.tallest - 2)
         if self.margins == "roomy":  # for numbers that are turned
-            foot += 4 * em_mm()
+            foot += 4 * self.em_mm
         return Box(left, area.bottom + foot, right, area.top - numbers - 1)
 
     def likely_box(self, findings: Findings) -> Box:

@@ -1,13 +1,13 @@
 """The choices about a sheet that are not the spec's."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from nomogram.drawing import Box, Logo
 from nomogram.formula.conditioning import COARSE
 from nomogram.lettering import fonts
+from nomogram.lettering.fonts import Lettering
 from nomogram.lettering.language import Language
 from nomogram.paper import Paper
 from nomogram.spec.model import Spec
@@ -37,8 +37,9 @@ class Style:
     sketch: Logo | None = None  # the spec's figure
     part: PlaceInSet | None = None
 
-    def lettering(self) -> AbstractContextManager[None]:
-        return fonts.falling_back(self.font, self.least_pt)
+    @property
+    def lettering(self) -> Lettering:
+        return Lettering(self.font, self.least_pt)
 
     @property
     def is_card(self) -> bool:

@@ -21,16 +21,35 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     """The main problem: a row for each step, with its number and the example's values."""
     size, method = naming.style.text_pt, naming.methods[0]
     instructions = instructions_for(naming, method)
-    labels = [word(circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
+    labels = [
+        word(naming.style.lettering, circled(n), 1.25 * size)
+        for n in range(1, len(instructions) + 1)
+    ]
     indent = max(label.width for label in labels) + 1.2
     values_mm = (_POINTS_SHARE if naming.geometry.uprights else _EXAMPLE_SHARE) * width_mm
-    cells = [paragraph(_values(naming, example, each), values_mm, size) for each in instructions]
-    heading = word(naming.style.language["example"], size, fonts.BOLD) if example else Block()
+    cells = [
+        paragraph(naming.style.lettering, _values(naming, example, each), values_mm, size)
+        for each in instructions
+    ]
+    heading = (
+        word(naming.style.lettering, naming.style.language["example"], size, fonts.BOLD)
+        if example
+        else Block()
+    )
     words_mm = width_mm - _GAP_MM - max(cell.width for cell in (heading, *cells))
 
-    lefts = [paragraph(_set(naming, problem_title(naming, method), True), words_mm, size)]
+    lefts = [
+        paragraph(
+            naming.style.lettering,
+            _set(naming, problem_title(naming, method), True),
+            words_mm,
+            size,
+        )
+    ]
     for label, instruction in zip(labels, instructions, strict=True):
-        words = paragraph(_sentences(naming, instruction), words_mm - indent, size)
+        words = paragraph(
+            naming.style.lettering, _sentences(naming, instruction), words_mm - indent, size
+        )
         lefts.append(row([label, space(indent - label.width), words]))
     column_mm = min(max(left.width for left in lefts) + _GAP_MM, words_mm) + _GAP_MM
     rows = zip(lefts, (heading, *cells), strict=True)
@@ -78,7 +97,13 @@ def equalities(naming: Naming, worked: Worked, names: Sequence[str]) -> Parts:
         unit, bracket, label = rest.partition(" (")
         if parts:
             parts.append("; ")
-        equality = row([naming.symbol(name), word(f" = {figure}", size), word(unit, size)])
+        equality = row(
+            [
+                naming.symbol(name),
+                word(naming.style.lettering, f" = {figure}", size),
+                word(naming.style.lettering, unit, size),
+            ]
+        )
         parts += [equality, bracket + label]
     return parts
 
@@ -105,7 +130,12 @@ def _set(naming: Naming, phrase: Phrase, is_bold: bool) -> Parts:
             parts.append(naming.symbol(part.name))
         elif is_bold:
             for piece in part.split(" "):
-                parts += [word(piece, naming.style.text_pt, fonts.BOLD) if piece else "", " "]
+                parts += [
+                    word(naming.style.lettering, piece, naming.style.text_pt, fonts.BOLD)
+                    if piece
+                    else "",
+                    " ",
+                ]
             parts.pop()
         else:
             parts.append(part)

@@ -38,7 +38,7 @@ def plot(
 
     def lettered(text: str) -> str:
         try:  # or it would be drawn as an empty box
-            return "".join(piece for piece, _ in fonts.runs(text, fonts.SANS))
+            return "".join(piece for piece, _ in fonts.runs(text, fonts.SANS, further_face=""))
         except NomogramError as error:
             raise NomogramError(
                 f"{str(error).partition('; give')[0]}; write it another way"

@@ -97,13 +97,15 @@ def as_pages(table: ValueTable, style: Style) -> list[Drawing]:
                 pages.append(list(top.at(area.left, area.top)))
                 free_from = area.top - top.height
             pages[-1] += caption.at(area.left, free_from - 4)
-            pages[-1] += _body(part, area.left, free_from - caption.height - 6, stub, pitch)
+            pages[-1] += _body(part, area.left, free_from - caption.height - 6, stub, pitch, style)
             free_from -= height
     drawings = []
     for number, items in enumerate(pages, 1):
         source = language.pick(table.spec.source)
-        foot = paragraph(fill(language["source"], text=[source]) * bool(source), area.width - 20)
-        count = word(f"{number}/{len(pages)}")
+        foot = paragraph(
+            style.lettering, fill(language["source"], text=[source]) * bool(source), area.width - 20
+        )
+        count = word(style.lettering, f"{number}/{len(pages)}")
         items += [
             *foot.at(area.left, area.bottom + 3),
             *count.at(area.right - count.width, area.bottom + 3),
@@ -119,7 +121,7 @@ def _caption(table: ValueTable, name: str, style: Style) -> Block:
     def described(name: str) -> list[str | Block]:
         variable = table.spec.variables[name]
         unit = f" ({units.pretty(variable.unit)})" if variable.unit else ""
-        return [f"{language.pick(variable.label)} ", symbol(name, 11), unit]
+        return [f"{language.pick(variable.label)} ", symbol(style.lettering, name, 11), unit]
 
     parts = described(name)
     if len(table.axes) == 2:
@@ -133,18 +135,25 @@ def _caption(table: ValueTable, name: str, style: Style) -> Block:
         language.pick({"en": table.spec.variables[a.name].series}) for a in table.axes if a.nominals
     ]
     return paragraph(
-        [*parts, *(f"; {each}" for each in series if each)], style.printed_area.width, 9
+        style.lettering,
+        [*parts, *(f"; {each}" for each in series if each)],
+        style.printed_area.width,
+        9,
     )
 
 
-def _body(grid: TextRows, left: float, top: float, stub: float, pitch: float) -> Iterator[Item]:
+def _body(
+    grid: TextRows, left: float, top: float, stub: float, pitch: float, style: Style
+) -> Iterator[Item]:
     right = left + stub + pitch * (len(grid[0]) - 1)
     for index, cells in enumerate(grid):
         y = top - index * _ROW_MM
         if index == 0 or index % 5 == 1:
             yield line(left, y, right, y, MEDIUM_MM if index < 2 else HAIRLINE_MM)
         for column, cell in enumerate(cells):
-            text = word(cell, _SIZE_PT, fonts.SANS if index and column else fonts.BOLD)
+            text = word(
+                style.lettering, cell, _SIZE_PT, fonts.SANS if index and column else fonts.BOLD
+            )
             yield from text.at(left + stub + column * pitch - 1.5 - text.width, y - 0.7)
     bottom = top - len(grid) * _ROW_MM
     yield line(left, bottom, right, bottom, MEDIUM_MM)
