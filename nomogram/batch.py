@@ -117,11 +117,10 @@ def write_book(
     sheets = [sheet for _, job_sheets in made for sheet in job_sheets]
     name = style.language.pick(title)
     sides = 2 if style.is_duplex else 1
-    with style.lettering():
-        pages = impose(sheets, paper, style.language)
-        if not paper and not jobs[0].is_split:
-            entries = [(job.place[0], s.bookmark, sides * i) for i, (job, (s,)) in enumerate(made)]
-            pages = [*contents(entries, style, name, sides), *pages]
+    pages = impose(sheets, paper, style)
+    if not paper and not jobs[0].is_split:
+        entries = [(job.place[0], s.bookmark, sides * i) for i, (job, (s,)) in enumerate(made)]
+        pages = [*contents(entries, style, name, sides), *pages]
     limits.at_most(len(pages), limits.PAGES + 100, "pages")
     write_whole(path, write_pdf(pages, name or path.stem))
     outcome.written.append(path)

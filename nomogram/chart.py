@@ -227,8 +227,7 @@ class Chart:
 
     def _sheet_in(self, style: Style) -> ProvedSheet:
         if self._last is None or not self._last.serves(style):
-            with style.lettering():
-                self._last = self._maker.sheet(style)
+            self._last = self._maker.sheet(style)
         return self._last
 
     @contextmanager
@@ -354,7 +353,7 @@ def rendered(
     """The bytes of a file, and the notices. `place` is the sheet's number, and of how many."""
     dpi = dpi if dpi is None else _within(dpi, 30, 2400, "the resolution in dpi")
     proved = proved_sheet_of(chart, style)
-    with chart._working(), style.lettering():
+    with chart._working():
         sheet, paper = stamped(proved.drawing, style, *place), parse_paper(on) if on else None
         naming = replace(proved.naming, style=style)
         data = encoded(sheet, suffix, naming, proved.edge, proved.examples, paper, dpi)
@@ -369,7 +368,7 @@ def set_of(chart: Chart, style: Style) -> tuple[list[Drawing], list[str]]:
     """The sheets that share the chart's ranges, and the notices."""
     from nomogram.pipeline.split import split
 
-    with chart._working(), style.lettering():
+    with chart._working():
         found = split(chart._maker, style)
         sheets = []
         for number, proved in enumerate(found.sheets, 1):
@@ -386,8 +385,8 @@ def rendered_set(chart: Chart, style: Style, on: str | None) -> tuple[bytes, lis
 
     paper = parse_paper(on) if on else None
     sheets, notices = set_of(chart, style)
-    with chart._working(), style.lettering():
-        return write_pdf(impose(sheets, paper, style.language), sheets[0].title), notices
+    with chart._working():
+        return write_pdf(impose(sheets, paper, style), sheets[0].title), notices
 
 
 def proved_sheet_of(chart: Chart, style: Style) -> ProvedSheet:
@@ -412,7 +411,4 @@ def maker_of(chart: Chart) -> SheetMaker:
 
 
 def stamped(drawing: Drawing, style: Style, number: int, total: int) -> Drawing:
-    with style.lettering():
-        return replace(
-            drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total))
-        )
+    return replace(drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total)))

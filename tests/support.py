@@ -9,8 +9,10 @@ import pytest
 
 import nomogram
 from nomogram.chart import proved_sheet_of, style_of
+from nomogram.lettering.fonts import SMALLEST_PT, Lettering
 from tests.printed import Page, Scale, faults
 
+LETTERING = Lettering(further_face="", least_pt=SMALLEST_PT)
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CATALOGUE = sorted(path.stem for path in (ROOT / "charts").glob("*.toml"))

@@ -25,7 +25,7 @@ from nomogram.spec.notices import notices_of
 from nomogram.spec.parts import table
 from nomogram.spec.written import spec_as_data, spec_from_data
 from nomogram.tables.block import Wanted, read_block
-from tests.support import DATA, ROOT, slow_if
+from tests.support import DATA, LETTERING, ROOT, slow_if
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
 SPEC = (DATA / "format-1.toml").read_text("utf-8")
@@ -95,7 +95,7 @@ ranges = st.sampled_from([(1, 10), (0, 1), (-2, 3), (-9, -1), (1e-3, 1e3)])
 @given(scraps, scraps)
 def test_an_equation_that_parses_can_be_typeset(left, right):
     with refusable():
-        assert typeset(parse_equation(f"{left}={right}"), 10, ",", 50).width > 0
+        assert typeset(LETTERING, parse_equation(f"{left}={right}"), 10, ",", 50).width > 0
 
 
 @fuzz()

@@ -71,8 +71,9 @@ def table(
         from nomogram.sheet.style import Style
 
         style = style_of(made.spec, lang=lang)
-        with Progress("Writing"), fonts.falling_back(fonts.load_font(font) if font else ""):
-            pages = as_pages(made, Style(style.paper, style.language))
+        with Progress("Writing"):
+            face = fonts.load_font(font) if font else ""
+            pages = as_pages(made, Style(style.paper, style.language, font=face))
             write_whole(output, write_pdf(pages, pages[0].title))
     click.echo(output)
 

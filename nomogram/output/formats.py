@@ -25,7 +25,7 @@ def encoded(
     if suffix == ".pdf":
         from nomogram.output.pdf import write_pdf
 
-        return write_pdf(impose([sheet], on, naming.style.language), sheet.title)
+        return write_pdf(impose([sheet], on, naming.style), sheet.title)
     if suffix == ".svg":
         from nomogram.output.svg import write_svg
 

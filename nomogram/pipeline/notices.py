@@ -81,11 +81,10 @@ def _better_paper(proved: ProvedSheet) -> list[str]:
     ways = {f"draw it on {p.name}": replace(style, paper=p) for p in style.paper.larger()}
     if style.is_card and not style.is_duplex:
         ways = {"put its words on the back with --duplex": replace(style, is_duplex=True), **ways}
-    with style.lettering():
-        factor = proved.verification.eye_error / foreseen_error(brief, proved.plan, style)
-        for advice, other in ways.items():
-            with suppress(NoRoomError):
-                error = factor * foreseen_error(brief, proved.plan, other)
-                if error <= other.accuracy_for(brief.spec):
-                    return [f"{advice} (about {percent(error)})"]
+    factor = proved.verification.eye_error / foreseen_error(brief, proved.plan, style)
+    for advice, other in ways.items():
+        with suppress(NoRoomError):
+            error = factor * foreseen_error(brief, proved.plan, other)
+            if error <= other.accuracy_for(brief.spec):
+                return [f"{advice} (about {percent(error)})"]
     return []

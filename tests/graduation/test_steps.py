@@ -7,6 +7,7 @@ from nomogram.graduation.side import graduate_side
 from nomogram.graduation.space import Space
 from nomogram.graduation.spine import trace
 from nomogram.lettering import fonts, numbers
+from tests.support import LETTERING
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 ROOM = Box(-99, -20, 99, 999)
@@ -17,7 +18,7 @@ def ticks(low, high, length_mm, measure=lambda values: values):
         return 1j * length_mm * (measure(values) - measure(low)) / (measure(high) - measure(low))
 
     (spine,) = trace(locate, Span.between(low, high), ROOM)
-    return graduate_side(spine, 1, ".", Space(ROOM))[0]
+    return graduate_side(spine, 1, ".", LETTERING, Space(ROOM))[0]
 
 
 def labels(graduation):
@@ -79,7 +80,7 @@ def even(low, high, length_mm, *options):
     (spine,) = trace(
         lambda v: 1j * length_mm * (v - low) / (high - low), Span.between(low, high), ROOM
     )
-    return graduate_side(spine, 1, ".", Space(ROOM), *options)[0]
+    return graduate_side(spine, 1, ".", LETTERING, Space(ROOM), *options)[0]
 
 
 def test_an_inch_is_cut_into_sixteenths_and_a_degree_into_minutes():
@@ -117,7 +118,7 @@ def test_readings_in_each_notation(value, notation, text):
 def test_a_number_pushed_by_the_margin_moves_less_than_a_millimetre():
     room = ROOM._replace(bottom=-0.9)
     (spine,) = trace(lambda values: 200j * values, Span.between(0, 0.1), ROOM)
-    texts = graduate_side(spine, 1, ".", Space(room))[1]
+    texts = graduate_side(spine, 1, ".", LETTERING, Space(room))[1]
     box = fonts.bounds(texts[0])
     assert texts[0].text == "0" and box.bottom >= -0.9
     assert 0.3 < (box.bottom + box.top) / 2 < 1

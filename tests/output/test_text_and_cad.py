@@ -12,7 +12,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 import nomogram
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import word
-from tests.support import ROOT
+from tests.support import LETTERING, ROOT
 
 
 def ideograph_font(path, characters="列线图"):
@@ -38,13 +38,13 @@ def ideograph_font(path, characters="列线图"):
 
 def test_a_further_font_sets_only_what_ours_lack_and_only_while_asked(tmp_path):
     face = fonts.load_font(ideograph_font(tmp_path / "a.ttf"))
-    with fonts.falling_back(face):
-        pieces = [(text.text, text.face) for text in word("列线图 No. 1").items]
-        assert pieces == [("列线图", face), ("No. 1", fonts.SANS)]
-        with pytest.raises(nomogram.NomogramError, match=r"U\+6D41.* lacks it too"):
-            word("流")
+    further = LETTERING._replace(further_face=face)
+    pieces = [(text.text, text.face) for text in word(further, "列线图 No. 1").items]
+    assert pieces == [("列线图", face), ("No. 1", fonts.SANS)]
+    with pytest.raises(nomogram.NomogramError, match=r"U\+6D41.* lacks it too"):
+        word(further, "流")
     with pytest.raises(nomogram.NomogramError, match="--font FILE"):
-        word("列线图")
+        word(LETTERING, "列线图")
 
 
 def test_what_is_no_font_is_refused(tmp_path):
@@ -54,7 +54,7 @@ def test_what_is_no_font_is_refused(tmp_path):
 
 
 def test_a_compatibility_character_is_set_as_what_it_stands_for():
-    assert [text.text for text in word("２０ ㎡").items] == ["20 m²"]
+    assert [text.text for text in word(LETTERING, "２０ ㎡").items] == ["20 m²"]
 
 
 def command(*arguments, cwd, **environment):

@@ -19,7 +19,7 @@ from nomogram.notation.parser import parse_equation
 from nomogram.reading.bands import band_faults
 from tests.output.test_text_and_cad import ideograph_font
 from tests.printed import Page, faults
-from tests.support import ROOT, catalogue_chart, chart_of, proved_sheet, svg_scales
+from tests.support import LETTERING, ROOT, catalogue_chart, chart_of, proved_sheet, svg_scales
 
 REPORTS = ROOT / "tests/cases/reports"
 LOGO = ROOT / "docs/office/logo.svg"
@@ -204,7 +204,7 @@ def test_a_card_goes_to_its_scales():
 
 def test_a_long_equation_breaks_before_a_sign_into_lines_that_keep_apart():
     text = "U = -2*sqrt(2*g*D*J) * log10(k/(3.7*D) + 2.51*nu/(D*sqrt(2*g*D*J))) + a*b*c*d - e*f"
-    block = typeset(parse_equation(text, []), 9, ".", 60, is_low=True)
+    block = typeset(LETTERING, parse_equation(text, []), 9, ".", 60, is_low=True)
     texts = [item for item in block.items if hasattr(item, "text")]
     assert next(t.text for t in texts if t.y < -3) in "+−"
     assert max(fonts.bounds(t).right for t in texts) <= 60.01

@@ -12,7 +12,7 @@ from nomogram.lettering.blocks import symbol
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
 from nomogram.spec.written import spec_as_data, spec_from_data
-from tests.support import ROOT, chart_of
+from tests.support import LETTERING, ROOT, chart_of
 
 REPORTS = ROOT / "tests" / "cases" / "reports"
 
@@ -92,11 +92,18 @@ def printed(block):
     ],
 )
 def test_pieces_are_typeset_with_their_conditions(right_side, text):
-    assert printed(typeset(parse_equation(f"z = {right_side}"), 10, ",", 150)) == f"z={text}"
+    assert (
+        printed(typeset(LETTERING, parse_equation(f"z = {right_side}"), 10, ",", 150))
+        == f"z={text}"
+    )
 
 
 def test_the_nusselt_number_is_not_a_greek_letter():
-    assert [printed(symbol(name, 10)) for name in ("Nu", "nu", "Delta")] == ["Nu", "ν", "Δ"]
+    assert [printed(symbol(LETTERING, name, 10)) for name in ("Nu", "nu", "Delta")] == [
+        "Nu",
+        "ν",
+        "Δ",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,9 @@ def letters(items: Iterable[Item]) -> str:
 
 
 def symbol_letters(name: str) -> str:
-    return letters(symbol(name, fonts.SMALLEST_PT).items)
+    """The letters that a name prints as. They are the same in any font, so none is needed."""
+    lettering = fonts.Lettering(fonts.UNSEEN, fonts.SMALLEST_PT)
+    return letters(symbol(lettering, name, fonts.SMALLEST_PT).items)
 
 
 def value_of(text: Text) -> float:
