@@ -9,6 +9,7 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.spine import OVERRUN_MM
 
+# The leading digits of round numbers: the roundest, then two finer series.
 _LEADING = (
     np.array([1, 2, 3, 4, 5, 6, 8, 10]),
     np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10]),
@@ -20,13 +21,15 @@ _SPARE = 1.22  # past its range, a spine is traced in steps that grow by a fifth
 def round_ends(placed: Geometry) -> Iterator[Array]:
     """For each end of each scale: the heights of the next round numbers, the rounder first."""
     for index, carrier in enumerate(placed.carriers):
-        span, is_blank = carrier.spans[0], placed.quantities[carrier.quantities[0]].role == "pivot"
+        span = carrier.spans[0]
+        is_blank = placed.quantities[carrier.quantities[0]].role == "pivot"
         if carrier.is_net or index in placed.on_grids or is_blank or span.low <= 0 or span.points:
             continue
         for end, outward in ((span.low, -1), (span.high, 1)):
             if end in span.caps:
                 continue
-            decade, values = 10.0 ** math.floor(math.log10(end) + 1e-9), [end]
+            decade = 10.0 ** math.floor(math.log10(end) + 1e-9)
+            values = [end]
             for leading in _LEADING:
                 beyond = outward * (decade * leading - end)
                 values.append(end + outward * beyond[beyond > -1e-9 * end].min())

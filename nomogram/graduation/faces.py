@@ -14,16 +14,23 @@ from nomogram.graduation.marks import marks_width
 from nomogram.graduation.model import Caption, Captions
 from nomogram.graduation.names import names_width
 from nomogram.graduation.side import band_width, number_band
-from nomogram.graduation.space import Space, overlapping
+from nomogram.graduation.space import Space, overlapping, overlapping_pairs
 from nomogram.graduation.spine import Spine, trace
 
 _NET_BAND_MM = 8.0
-_BEAM = 64
-_OUT_OF_RANK = 30.0  # as much as so many numbers that are blocked
+_BEAM = 64  # the choices of sides that the search keeps
+# The costs of a side, beside 1 for each number that is blocked on it.
+_BLOCKED_END = 12  # more, for a number at an end, which cannot be left out
+_SELF_CLASH = 3
+_OUT_OF_RANK = 30.0  # for a scale in a row of results whose numbers face left
+_INWARD = 0.3  # breaks a tie
+SpineSide = tuple[int, int]  # a spine's number, and 1 or -1 for the side of its first face
 
 
 @dataclass(frozen=True, eq=False)
 class Face:
+    """One run of ticks: a stretch of a scale, in one unit, on one side of a spine."""
+
     carrier: int
     name: str
     caption: Caption
@@ -43,6 +50,7 @@ class Face:
 
     @property
     def band_mm(self) -> float:
+        """The width that its ticks and numbers take."""
         return _band_mm(self.spine.span, self.caption, self.notation)
 
 
@@ -53,6 +61,8 @@ def _band_mm(span: Span, caption: Caption, notation: str) -> float:
 
 
 def second_span(span: Span, caption: Caption) -> Span:
+    """The span in the caption's second unit."""
+
     def converted(value: float) -> float:
         return float(f"{caption.from_also.undo(value):.12g}")
 
@@ -70,22 +80,26 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
     widths: dict[int, list[float]] = {}
     for index, carrier in enumerate(geometry.carriers):
         name, span = carrier.quantities[0], carrier.spans[0]
-        sides, caption = widths.setdefault(carrier.spine, [0.0, 0.0]), captions[index, name]
+        sides = widths.setdefault(carrier.spine, [0.0, 0.0])
+        caption = captions[index, name]
         if any(grid.across == index for grid in geometry.grids):  # its marks stand in the grid
             caption = replace(caption, marks=(), bands=())
         if carrier.is_net:
             sides += [_NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
-            behind = (
-                band_width(caption.lettering, second_span(span, caption)) if caption.also else 0
-            )
-            if marks := marks_width(caption):  # they stand past the numbers of the other side
-                facing = (c for c in geometry.carriers if c.spine == carrier.spine)
-                behind += marks + sum(
-                    band_width(caption.lettering, c.spans[0]) for c in facing if c is not carrier
-                )
+            behind = _band_behind(geometry, carrier, caption)
             sides += [_band_mm(span, caption, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
+
+
+def _band_behind(geometry: Geometry, carrier: Carrier, caption: Caption) -> float:
+    """The width that a scale's second unit and marks take on the other side of its spine."""
+    lettering = caption.lettering
+    width = band_width(lettering, second_span(carrier.spans[0], caption)) if caption.also else 0
+    if marks := marks_width(caption):  # they stand past the numbers of any scale on that side
+        facing = (c for c in geometry.carriers if c.spine == carrier.spine and c is not carrier)
+        width += marks + sum(band_width(lettering, scale.spans[0]) for scale in facing)
+    return width
 
 
 def faces_of(
@@ -98,21 +112,22 @@ def faces_of(
         (name,) = carrier.quantities
         with about(name):
             sharing = by_spine.setdefault(carrier.spine, [])
-            own = _own_faces(index, carrier, captions[index, name], bounds)
-            sharing += [replace(face, is_banked=index in banked) for face in own]
+            for face in _faces_of_scale(index, carrier, captions[index, name], bounds):
+                sharing.append(replace(face, is_banked=index in banked))
             if len(_in_lanes(sharing)) > 2:
                 raise NomogramError("both sides of its spine are taken; drop a second unit")
     faces = []
     for sharing in by_spine.values():
-        first, *others = _in_lanes(sharing)
-        faces += first
-        for other in itertools.chain(*others):
-            faces.append(replace(other, flank=-1 if (first[0].run / other.run).real > 0 else 1))
+        first_lane, *other_lanes = _in_lanes(sharing)
+        faces += first_lane
+        for face in itertools.chain(*other_lanes):
+            runs_same_way = (first_lane[0].run / face.run).real > 0
+            faces.append(replace(face, flank=-1 if runs_same_way else 1))
     return faces
 
 
 def _in_lanes(sharing: Sequence[Face]) -> list[list[Face]]:
-    """Each lane takes one side of the spine. A scale keeps its lane where it jumps well ahead."""
+    """Group a spine's faces by the side they need. A scale that jumps well ahead keeps its side."""
     lanes = [[sharing[0]]]
     for before, face in itertools.pairwise(sharing):
         is_same = (before.carrier, before.is_second_unit) == (face.carrier, face.is_second_unit)
@@ -125,7 +140,7 @@ def _in_lanes(sharing: Sequence[Face]) -> list[list[Face]]:
     return lanes
 
 
-def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> Iterator[Face]:
+def _faces_of_scale(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> Iterator[Face]:
     def in_second_unit(values: Array) -> Array:
         return carrier.at(caption.from_also.apply(values))
 
@@ -133,12 +148,13 @@ def _own_faces(index: int, carrier: Carrier, caption: Caption, bounds: Box) -> I
     for spine in trace(carrier.at, span, bounds):
         if not caption.names or spine.span.holds(np.array(span.points)).any():
             yield Face(index, name, caption, spine, carrier.spine)
-    for spine in trace(in_second_unit, second_span(span, caption), bounds) if caption.also else ():
-        yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
+    if caption.also:
+        for spine in trace(in_second_unit, second_span(span, caption), bounds):
+            yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
 
 
 def are_lengths(faces: Sequence[Face]) -> bool:
-    """Whether they are one double scale, cut or folded onto several spines."""
+    """Whether the faces are one double scale, cut or folded onto several spines."""
     spines = {face.shared for face in faces}
     return len({face.name for face in faces}) == 2 and len(faces) == 2 * len(spines) > 2
 
@@ -150,54 +166,61 @@ def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
         firsts = {face.shared: face.spine.points for face in reversed(faces)}
         rises = {spine: np.sign((points[-1] - points[0]).imag) for spine, points in firsts.items()}
         return [int(rises[face.shared]) * face.flank for face in faces]
-    bands, own = {}, {}
-    for choice in itertools.product(spines, (1, -1)):
-        sharing = [face for face in faces if face.shared == choice[0]]
-        bands[choice], own[choice] = _band_and_cost(sharing, choice[1], space)
+    bands: dict[SpineSide, Array] = {}
+    costs: dict[SpineSide, float] = {}
+    for spine, side in itertools.product(spines, (1, -1)):
+        sharing = [face for face in faces if face.shared == spine]
+        bands[spine, side], costs[spine, side] = _band_and_cost(sharing, side, space)
     clashes = {
         (a, b): overlapping(bands[a], bands[b] + [-0.6, 0, 0.6, 0]).sum()
         for a, b in itertools.combinations(bands, 2)
         if a[0] != b[0]
     }
-    beam: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0.0, ())]
+    beam: list[tuple[float, tuple[SpineSide, ...]]] = [(0.0, ())]
     for spine in spines:
-        beam = sorted(
-            (cost + own[new] + sum(clashes[old, new] for old in chosen), (*chosen, new))
-            for cost, chosen in beam
-            for new in ((spine, 1), (spine, -1))
-        )[:_BEAM]
+        extended = []
+        for cost, chosen in beam:
+            for new in ((spine, 1), (spine, -1)):
+                total = cost + costs[new] + sum(clashes[old, new] for old in chosen)
+                extended.append((total, (*chosen, new)))
+        beam = sorted(extended)[:_BEAM]
     sides = dict(beam[0][1])
     return [sides[face.shared] * face.flank for face in faces]
 
 
 def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
-    boxes = [
+    """The boxes that one spine's numbers and marks would take on this side, and the cost."""
+    numbers = [
         number_band(face.caption.lettering, face.spine, side * face.flank, face.band_mm)
         for face in sharing
     ]
-    spine, first = sharing[0].spine, boxes[0]
-    for face, own in zip(sharing, boxes[:], strict=True):
+    bands = list(numbers)
+    for face, number_boxes in zip(sharing, numbers, strict=True):
         is_level = np.ptp(face.spine.points.imag) < 1
         if not face.is_second_unit and not is_level and (width := marks_width(face.caption)):
-            spare = width / 2 * np.array([-1, 0, 1, 0])
-            lettering = face.caption.lettering
-            behind = number_band(
-                lettering, face.spine, -side * face.flank, band_width(lettering, face.spine.span)
-            )
-            boxes.append(behind + spare + np.sign(behind[:, :1] - own[:, :1]) * np.abs(spare))
-    blocked = [space.blocked(each, sideways_mm=1) for each in boxes]
-    x, middle = spine.points.real.mean(), (space.area.left + space.area.right) / 2
-    is_inward = (first[:, [0, 2]].mean() - x) * (x - middle) < 0
-    cost = sum(b.sum() + 12 * b[[0, -1]].sum() for b in blocked) + 3 * sum(
-        map(_self_clashes, boxes)
-    )
-    if sharing[0].is_banked and first[:, [0, 2]].mean() < x:
+            bands.append(_marks_band(face, -side * face.flank, width, number_boxes))
+    blocked = [space.blocked(band, sideways_mm=1) for band in bands]
+    cost = sum(boxes.sum() + _BLOCKED_END * boxes[[0, -1]].sum() for boxes in blocked)
+    cost += _SELF_CLASH * sum(map(_self_clashes, bands))
+    spine_x = sharing[0].spine.points.real.mean()
+    numbers_x = numbers[0][:, [0, 2]].mean()
+    middle_x = (space.area.left + space.area.right) / 2
+    if sharing[0].is_banked and numbers_x < spine_x:
         cost += _OUT_OF_RANK
-    return np.concatenate(boxes), cost + 0.3 * is_inward
+    if (numbers_x - spine_x) * (spine_x - middle_x) < 0:
+        cost += _INWARD
+    return np.concatenate(bands), cost
+
+
+def _marks_band(face: Face, side: int, width_mm: float, number_boxes: Array) -> Array:
+    """The room for marks: a band of numbers on their side, widened away from the spine."""
+    lettering = face.caption.lettering
+    behind = number_band(lettering, face.spine, side, band_width(lettering, face.spine.span))
+    wider = width_mm / 2 * np.array([-1, 0, 1, 0])
+    return behind + wider + np.sign(behind[:, :1] - number_boxes[:, :1]) * np.abs(wider)
 
 
 def _self_clashes(boxes: Array) -> int:
-    """Inside a hairpin bend, the numbers of one arm meet those of the other."""
-    meets = ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, None, 2:] > boxes[:, :2])).all(axis=2)
-    apart = np.triu(meets, 5)
+    """How many numbers meet one that is five or more places on, as inside a hairpin bend."""
+    apart = np.triu(overlapping_pairs(boxes), 5)
     return int((apart | apart.T).any(axis=1).sum())

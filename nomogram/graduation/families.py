@@ -18,13 +18,19 @@ from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 _FEWEST_CURVES = 5
 _MOST_WINDING = 6.0  # the length of a curve, in widths and heights of its family
 _BLOT_MM = 0.45  # curves that are on average closer than this print as a blot
-_AMPLE_MM = 2.5
-_ODDNESS = 0.4  # curves are few, so one more is worth an odd step
-_AMPLE_STEP = (0.012, 0.05)  # of the range, or of the value: it reads well enough in proportion
-_WIDEST_MM = 100.0  # for a fortieth of the range, where the curves fly apart
-# The least gap between curves: on a net, alone on a grid, across another family, and at a pinch.
-_NET_MM, _ALONE_MM, _CROSSED_MM, _PINCHED_MM = 1.4, 0.95, 1.9, (0.95, 0.8)
-ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2  # closer at the ends, where curves may hook
+_ODDNESS = 0.4  # the weight of an odd step: curves are few, so one more is worth such a step
+# Steps between curves that read well enough in proportion: on the paper, as a share of an even
+# range, and as a share of the value on a logarithmic one.
+_AMPLE_MM, _AMPLE_EVEN_STEP, _AMPLE_LOGARITHMIC_STEP = 2.5, 0.012, 0.05
+_CELLS = 40  # into which a range is cut, to measure the gaps between its curves
+_WIDEST_MM = 100.0  # the most that one cell counts for, where the curves fly apart
+# The least gap between curves.
+_NET_MM = 1.4
+_ALONE_MM = 0.95  # of the only family of a grid
+_CROSSED_MM = 1.9  # of a family that another crosses
+_PINCHED_MM = (0.95, 0.8)  # tried in turn, where the usual gap leaves too few curves
+# The shares of its range at which a curve is traced: closer at the ends, where it may hook.
+ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2
 
 
 class Family(NamedTuple):
@@ -40,9 +46,29 @@ class Family(NamedTuple):
 
 
 def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Array:
-    """By level of quantity `slot`, and value of the other quantity."""
-    own, other = np.broadcast_arrays(levels[:, None], others[None, :])
-    return carrier.at(other, own) if slot else carrier.at(own, other)
+    """Points of a net: a row for each level of quantity `slot`, a column for each of `others`."""
+    rows, columns = np.broadcast_arrays(levels[:, None], others[None, :])
+    return carrier.at(rows, columns) if slot == 0 else carrier.at(columns, rows)
+
+
+def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None) -> Array:
+    """The typical distance between the curves at each two neighbouring `shares` of the range."""
+    levels = carrier.spans[slot].at(shares)
+    points = crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(41))
+    along = np.diff(points, axis=1)[:-1]
+    gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
+    seen = np.isfinite(gaps)
+    if window:
+        seen &= inside(points[:-1, :-1], window.grown(8))
+    # About the median gap; but where the curves fan out, 0.7 of nearly the widest.
+    typical = [
+        max(np.quantile(row[is_seen], (0.45, 0.95)) * (1, 0.7)) if is_seen.any() else np.nan
+        for row, is_seen in zip(gaps, seen, strict=True)
+    ]
+    known = np.flatnonzero(np.isfinite(typical))
+    if not len(known):
+        raise NoRoomError("its curves cannot be traced")
+    return np.interp(np.arange(_CELLS), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
 
 
 def choose_levels(
@@ -52,25 +78,16 @@ def choose_levels(
     span = carrier.spans[slot]
     if span.points:
         return [PlannedTick(point, 0) for point in span.points]
-    shares = np.linspace(0, 1, 41)
-    points = crossings(carrier, slot, span.at(shares), carrier.spans[1 - slot].spread(41))
-    along = np.diff(points, axis=1)[:-1]
-    gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
-    seen = np.isfinite(gaps) & (inside(points[:-1, :-1], window.grown(8)) if window else True)
-    typical = [
-        max(np.quantile(row[ok], (0.45, 0.95)) * (1, 0.7)) if ok.any() else np.nan
-        for row, ok in zip(gaps, seen, strict=True)
-    ]
-    known = np.flatnonzero(np.isfinite(typical))
-    if not len(known):
-        raise NoRoomError("its curves cannot be traced")
-    widths = np.interp(np.arange(40), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
+    shares = np.linspace(0, 1, _CELLS + 1)
+    widths = _cell_widths(carrier, slot, shares, window)
     lengths = np.r_[0, np.cumsum(widths)]
     overrun = 7 if window else 2  # a grid clips its curves, but a net does not
     under, over = (overrun if _goes_on(carrier, slot, end) else 1e-3 for end in (0, 1))
-    far = (np.r_[-1, shares, 2], np.r_[-40 * widths[0], lengths, lengths[-1] + 40 * widths[-1]])
+    # The scale goes on evenly for a whole range past each end.
+    far_shares = np.r_[-1, shares, 2]
+    far_lengths = np.r_[-_CELLS * widths[0], lengths, lengths[-1] + _CELLS * widths[-1]]
     (spine,) = trace(
-        lambda v: 1j * np.interp(span.share(v), *far),
+        lambda values: 1j * np.interp(span.share(values), far_shares, far_lengths),
         span,
         Box(-1, -under, 1, lengths[-1] + over),
     )
@@ -83,10 +100,13 @@ def choose_levels(
             np.where(np.isfinite(span.measure(values)), 0, np.inf),
         )
 
-    # No closer than it takes to read in proportion between them, or the grid turns grey.
-    enough = lengths[-1] / span.extent * _AMPLE_STEP[span.is_logarithmic]
+    # Curves stand no closer than it takes to read in proportion, or the grid would turn grey.
+    ample_step = _AMPLE_LOGARITHMIC_STEP if span.is_logarithmic else _AMPLE_EVEN_STEP
+    enough = lengths[-1] / span.extent * ample_step
     for finest in (float(np.clip(enough, least_mm, _AMPLE_MM)), *_PINCHED_MM):
-        steps = choose_steps(spine, Spacing(finest, 14, 9, oddness=_ODDNESS), numbers)
+        steps = choose_steps(
+            spine, Spacing(finest, barest_mm=14, pitch_mm=9, oddness=_ODDNESS), numbers
+        )
         if len(steps) >= 10:
             break
     if len(steps) < _FEWEST_CURVES:
@@ -95,7 +115,10 @@ def choose_levels(
 
 
 def _goes_on(carrier: Carrier, slot: int, end: int) -> bool:
-    """Past a fold, as that of a sine at 90°, further curves would lie among the earlier ones."""
+    """Whether curves may be drawn past this end (0 or 1) of the range.
+
+    Past a fold, as that of a sine at 90°, they would lie among the earlier ones.
+    """
     levels = carrier.spans[slot].at(end + np.array([-0.04, 0, 0.04]))
     points = crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(9))
     before, after = np.diff(points, axis=0)
@@ -106,10 +129,10 @@ def net_families(carrier: Carrier) -> list[Family]:
     levels = [choose_levels(carrier, slot, None, _NET_MM) for slot in (0, 1)]
     families = []
     for slot, steps in enumerate(levels):
-        ends = replace(
-            carrier.spans[1 - slot], low=levels[1 - slot][0].value, high=levels[1 - slot][-1].value
-        )
-        curves = crossings(carrier, slot, np.array([s.value for s in steps]), ends.at(ALONG))
+        # Each curve runs from the first to the last curve of the other family.
+        crossed = levels[1 - slot]
+        reach = replace(carrier.spans[1 - slot], low=crossed[0].value, high=crossed[-1].value)
+        curves = crossings(carrier, slot, np.array([s.value for s in steps]), reach.at(ALONG))
         parts = _followable([list(runs(curve, np.isfinite(curve))) for curve in curves])
         families.append(Family(carrier.spans[slot], steps, parts))
     return families
@@ -117,11 +140,13 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
     steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
-    levels, parts = np.array([step.value for step in steps]), list[list[Array]]()
+    levels = np.array([step.value for step in steps])
     stretches = [crossings(carrier, 1, levels, along) for along in between_jumps(carrier.spans[0])]
-    for curve in zip(*stretches, strict=True):
-        parts.append([part for stretch in curve for part in clipped(stretch, window)])
-    return Family(carrier.spans[1], steps, _followable(parts))
+    curves = [
+        [part for stretch in curve for part in clipped(stretch, window)]
+        for curve in zip(*stretches, strict=True)
+    ]
+    return Family(carrier.spans[1], steps, _followable(curves))
 
 
 def between_jumps(span: Span) -> list[Array]:
@@ -133,6 +158,7 @@ def between_jumps(span: Span) -> list[Array]:
 
 
 def _followable(curves: list[list[Array]]) -> list[list[Array]]:
+    """The same curves, if an eye can follow them; else it raises."""
     points = np.concatenate([[], *(part for parts in curves for part in parts)])
     width, height = (np.ptp(v) if len(v) else 0 for v in (points.real, points.imag))
     lengths = [sum(lengths_along(part)[-1] for part in parts) for parts in curves]
@@ -148,12 +174,15 @@ def drawn(
 ) -> dict[float, tuple[Path, ...]]:
     """Each curve in its pieces, broken around the texts."""
     text_frames = frames(texts)
-    widths = (0.3, THIN_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
-    return {
-        step.value: tuple(
-            stroke(piece, widths[bool(step.rank)], dash_mm)
-            for part in parts
-            for piece in around(part, text_frames, 0.25)
-        )
-        for step, parts in zip(family.steps, family.curves, strict=True)
-    }
+    numbered_mm, unnumbered_mm = (0.3, THIN_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
+    paths = {}
+    for step, parts in zip(family.steps, family.curves, strict=True):
+        width_mm = numbered_mm if step.rank == 0 else unnumbered_mm
+        pieces = broken(parts, text_frames)
+        paths[step.value] = tuple(stroke(piece, width_mm, dash_mm) for piece in pieces)
+    return paths
+
+
+def broken(parts: Sequence[Array], text_frames: Array) -> list[Array]:
+    """The pieces of one curve that stay clear of the texts."""
+    return [piece for part in parts for piece in around(part, text_frames, 0.25)]

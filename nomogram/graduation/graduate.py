@@ -1,7 +1,7 @@
 """Graduate a whole chart, in the order that keeps its parts clear of each other."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,17 +14,18 @@ from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
 from nomogram.graduation.headings import Head, fanned_headings, place_headings
-from nomogram.graduation.model import Captions, Graduated, Graduation, TurningLine
+from nomogram.graduation.model import Captions, Graduated, Graduation, Mesh, TurningLine
 from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.rows import graduate_rows
 from nomogram.graduation.scales import graduate_scales
-from nomogram.graduation.space import Space, line_boxes, overlapping
-from nomogram.graduation.strokes import stroke
+from nomogram.graduation.space import Space, line_boxes, overlapping, overlapping_pairs
+from nomogram.graduation.strokes import stroke, texts_in
 from nomogram.layout.place import outline, projected
 from nomogram.lettering import fonts
 
 _OVERRUN_MM = 2.0  # of a turning line
-_STRAIGHT_MM = 0.002
+_STRAIGHT_MM = 0.002  # a turning line that bends by less is drawn straight
+_OVER_GRIDS = "over grids"  # the owner of the room that is kept above grids
 
 
 def graduate(
@@ -38,81 +39,107 @@ def graduate(
     """Text stays within `area` and off the `reserved` boxes, and spines within `bounds`."""
     if placed.uprights:
         return graduate_rows(placed, captions, decimal_mark, area)
-    carriers, space = placed.carriers, Space(area)
+    carriers = placed.carriers
     names = {
-        i: c.quantities[0] for i, c in enumerate(carriers) if not (c.is_net or i in placed.traces)
+        index: carrier.quantities[0]
+        for index, carrier in enumerate(carriers)
+        if not (carrier.is_net or index in placed.traces)
     }
     pivots = {
-        i: _turning_line(carriers[i])
-        for i, n in names.items()
-        if placed.quantities[n].role == "pivot"
+        index: Head(name, captions[index, name].heading, _turning_line(carriers[index]))
+        for index, name in names.items()
+        if placed.quantities[name].role == "pivot"
     }
-    marks = {
-        g.across: grid_marks(placed, g, captions[g.across, names[g.across]], decimal_mark)
-        for g in placed.grids
-    }
-    unmarked = {key: replace(c, marks=()) if key[0] in marks else c for key, c in captions.items()}
+    # The marks of a grid's level scale stand in the grid, and not behind the scale.
+    marks_in_grids: dict[int, list[Item]] = {}
+    unmarked = dict(captions)
+    for grid in placed.grids:
+        key = grid.across, names[grid.across]
+        marks_in_grids[grid.across] = grid_marks(placed, grid, captions[key], decimal_mark)
+        unmarked[key] = replace(captions[key], marks=())
     faces = faces_of(placed, [index for index in names if index not in pivots], unmarked, bounds)
 
-    spines = (face.spine.between(face.spine.span.low, face.spine.span.high) for face in faces)
-    space.add(*map(line_boxes, (*spines, *pivots.values())))
+    # First reserve what cannot move, then number the scales and nets, then head them.
+    space = Space(area)
+    space.add(*(line_boxes(face.spine.in_range) for face in faces))
+    space.add(*(line_boxes(pivot.points) for pivot in pivots.values()))
     nets = {i: reserve_net(i, carriers[i], space) for i in projected(placed) if carriers[i].is_net}
-    space.add(np.array([window_of(placed, grid) for grid in placed.grids]), np.array(reserved))
+    space.add(np.array(reserved))
+    _reserve_grids(placed, space)
+    bank = {index: pivots[index] for index in placed.bank if index in pivots}
+    pivot_headings = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
 
-    # Headings must leave the ends of a grid's curves to their numbers.
+    graduations, heads, space = graduate_scales(faces, decimal_mark, space)
+    meshes = [
+        number_net(index, carriers[index], families, captions, decimal_mark, space)
+        for index, families in nets.items()
+    ]
+
+    lone_pivots = [index for index in pivots if index not in bank]
+    heads += [[pivots[index]] for index in lone_pivots]
+    headings = _headings_of_groups(heads, space)
+    pivot_headings |= dict(zip(lone_pivots, headings[len(faces) :], strict=True))
+    spines = [point for head in itertools.chain(*heads) for point in resampled(head.points, 5)]
+    meshes = [head_net(mesh, captions, space, spines) for mesh in meshes]
+
+    meshes += _draw_grids(placed, graduations, marks_in_grids, captions, decimal_mark, space)
+    lettered = texts_in(itertools.chain(*((*g.items, *g.marks) for g in graduations)))
+    heading_texts = texts_in(itertools.chain(*headings))
+    _check_clear(graduations, lettered, heading_texts)
+    guides = tuple(level_guides(placed, [*lettered, *heading_texts]))
+
+    width_mm = THIN_MM if bank else MEDIUM_MM
+    turning_lines = tuple(
+        TurningLine(index, (stroke(pivot.points, width_mm),), pivot_headings[index])
+        for index, pivot in pivots.items()
+    )
+    finished = []
+    for graduation, heading in zip(graduations, headings, strict=False):
+        marks = graduation.marks
+        if graduation.carrier in marks_in_grids and not graduation.is_second_unit:
+            marks = tuple(marks_in_grids[graduation.carrier])
+        finished.append(replace(graduation, heading=heading, marks=marks))
+    return Graduated(placed, tuple(finished), tuple(meshes), turning_lines, guides)
+
+
+def _reserve_grids(placed: Geometry, space: Space) -> None:
     windows = [window_of(placed, grid) for grid in placed.grids]
-    space.put("over grids", np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
+    space.add(np.array(windows))
+    # Headings must leave the ends of a grid's curves to their numbers.
+    space.put(_OVER_GRIDS, np.array([w._replace(top=w.top + UNDER_GRID_MM) for w in windows]))
     for upper, lower in itertools.pairwise(windows):  # the ruling runs on between panels
         if upper.left == lower.left and upper.bottom > lower.top:
             space.add(np.array(upper._replace(bottom=lower.top)))
-    bank = {
-        i: Head(names[i], captions[i, names[i]].heading, pivots[i])
-        for i in placed.bank
-        if i in pivots
-    }
-    fanned = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
-    graduations, heads, space = graduate_scales(faces, decimal_mark, space)
-    meshes = [
-        number_net(i, carriers[i], both, captions, decimal_mark, space) for i, both in nets.items()
-    ]
-    lone = [index for index in pivots if index not in fanned]
-    heads += [[Head(names[i], captions[i, names[i]].heading, pivots[i])] for i in lone]
-    blocks = iter(place_headings([head for own in heads for head in own], space))
-    headings = [tuple(item for _ in own for item in next(blocks)) for own in heads]
-    along = [point for own in heads for head in own for point in resampled(head.points, 5)]
-    meshes = [head_net(mesh, captions, space, along) for mesh in meshes]
-    del space.obstacles["over grids"]
-    for grid, window in zip(placed.grids, windows, strict=True):  # the guides cross to the rail
-        rail = outline(carriers[grid.upright])[0].real
-        space.add(
-            np.array(window._replace(left=min(window.left, rail), right=max(window.right, rail)))
-        )
+
+
+def _headings_of_groups(groups: Sequence[Sequence[Head]], space: Space) -> list[tuple[Item, ...]]:
+    """Place all the headings together, and return the items of each group."""
+    headings = iter(place_headings(list(itertools.chain(*groups)), space))
+    return [tuple(itertools.chain(*itertools.islice(headings, len(group)))) for group in groups]
+
+
+def _draw_grids(
+    placed: Geometry,
+    graduations: Sequence[Graduation],
+    marks: Mapping[int, Sequence[Item]],
+    captions: Captions,
+    decimal_mark: str,
+    space: Space,
+) -> list[Mesh]:
+    del space.obstacles[_OVER_GRIDS]
+    for grid in placed.grids:  # the ruling crosses from the window to the rail
+        window = window_of(placed, grid)
+        rail_x = outline(placed.carriers[grid.upright])[0].real
+        ruled = window._replace(left=min(window.left, rail_x), right=max(window.right, rail_x))
+        space.add(np.array(ruled))
+    meshes: list[Mesh] = []
     for (across, _), sharing in itertools.groupby(placed.grids, lambda g: (g.across, g.upright)):
-        bands = [b for g in graduations if g.carrier == across for b in g.bands.values()]
-        labels = [item for band in bands for item in band if isinstance(item, Text)]
-        lettered = [*marks[across], *labels]
+        bands = [band for g in graduations if g.carrier == across for band in g.bands.values()]
+        lettered = [*marks[across], *texts_in(itertools.chain(*bands))]
         meshes += draw_grid(
             placed, list(sharing), graduations, captions, decimal_mark, space, lettered
         )
-    _check_clear(graduations, [item for heading in headings for item in heading])
-    of_pivots = fanned | dict(zip(lone, headings[len(faces) :], strict=True))
-    turning_lines = [
-        TurningLine(index, (stroke(points, THIN_MM if bank else MEDIUM_MM),), of_pivots[index])
-        for index, points in pivots.items()
-    ]
-    lettered = [
-        *(i for g in graduations for i in (*g.items, *g.marks)),
-        *itertools.chain(*headings),
-    ]
-    guides = tuple(level_guides(placed, [item for item in lettered if isinstance(item, Text)]))
-    graduations = [
-        replace(g, marks=tuple(marks[g.carrier]))
-        if g.carrier in marks and not g.is_second_unit
-        else g
-        for g in graduations
-    ]
-    headed = (replace(g, heading=h) for g, h in zip(graduations, headings, strict=False))
-    return Graduated(placed, tuple(headed), tuple(meshes), tuple(turning_lines), guides)
+    return meshes
 
 
 def _turning_line(carrier: Carrier) -> Array:
@@ -124,22 +151,19 @@ def _turning_line(carrier: Carrier) -> Array:
     return np.array([low - _OVERRUN_MM * overrun, high + _OVERRUN_MM * overrun])
 
 
-def _check_clear(graduations: Sequence[Graduation], headings: Sequence[Item]) -> None:
-    """Ticks past the end of a span, and numbers on a tight bend, were not foreseen."""
+def _check_clear(
+    graduations: Sequence[Graduation], numbers: Sequence[Text], headings: Sequence[Text]
+) -> None:
+    """Refuse text that a tick or a spine strikes, and numbers that touch.
 
-    def boxes(items: Sequence[Item]) -> Array:
-        return np.array([fonts.bounds(item) for item in items if isinstance(item, Text)])
-
-    numbers = boxes(
-        [item for graduation in graduations for item in (*graduation.items, *graduation.marks)]
-    )
+    The room that was kept foresees neither ticks past the end of a span nor a tight bend.
+    """
+    number_boxes = np.array([fonts.bounds(text) for text in numbers])
+    heading_boxes = np.array([fonts.bounds(text) for text in headings])
     ticks = [(tick.start, tick.end) for g in graduations for tick in g.ticks]
     spines = [(a.start, b.start) for g in graduations for a, b in itertools.pairwise(g.ticks)]
     ends = np.array([*ticks, *spines])
     dots = ends[:, :1] + np.linspace(0, 1, 7)[:, None] * (ends[:, 1:] - ends[:, :1])
-    is_struck = overlapping(np.r_[numbers, boxes(headings)], np.tile(dots.reshape(-1, 2), 2))
-    meets = ((numbers[:, None, :2] < numbers[:, 2:]) & (numbers[:, None, 2:] > numbers[:, :2])).all(
-        2
-    )
-    if is_struck.any() or meets.sum() > len(numbers):
+    is_struck = overlapping(np.r_[number_boxes, heading_boxes], np.tile(dots.reshape(-1, 2), 2))
+    if is_struck.any() or overlapping_pairs(number_boxes).sum() > len(numbers):
         raise NoRoomError("the numbers of its scales would touch")

@@ -14,15 +14,17 @@ from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, 
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering.blocks import Block
 
-_WIDTHS_MM = (42.0, 26.0, 15.0)
+_WIDTHS_MM = (42.0, 26.0, 15.0)  # each heading is tried at these widths too
 _MARGIN_MM = np.array([0.9, 0.4])
-_LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])
-_FAN_MM = 4.0
+_LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])  # from the end of a spine
+_FAN_MM = 4.0  # the height in which leaders spread out to a row of names
 _ASTRIDE = 7.0  # the cost of a heading over both sides of a spine, of which it names one
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
 
 class Head(NamedTuple):
+    """A heading that is still to be placed, with the points of the spine that it names."""
+
     name: str
     heading: Callable[[float], Block]
     points: Array
@@ -30,7 +32,7 @@ class Head(NamedTuple):
 
 
 def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]]:
-    """Each is set to the width that its neighbours leave it. The most crowded goes first."""
+    """Set each heading to the width that its neighbours leave it. The most crowded goes first."""
     tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
 
     def room(index: int) -> float:
@@ -43,11 +45,16 @@ def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]
     for index in sorted(range(len(heads)), key=room):
         name, heading, points, lean = heads[index]
         spine = resampled(points, 1)
-        sides: tuple[Where, ...] = ("left", "head", "right")
-        where = "below" if np.ptp(points.imag) < 1 else sides[lean + 1]
-        others = [top for top in tops if np.abs(spine - top).min() > 3 and not lean]
+        where: Where
+        if np.ptp(points.imag) < 1:
+            where = "below"
+        elif lean:
+            where = "left" if lean < 0 else "right"
+        else:
+            where = "head"
+        rivals = [] if lean else [top for top in tops if np.abs(spine - top).min() > 3]
         with about(name):
-            placed[index] = place_heading(heading, spine, room(index), space, where, others)
+            placed[index] = place_heading(heading, spine, room(index), space, where, rivals)
     return placed
 
 
@@ -57,11 +64,13 @@ def fanned_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...
         return []
     blocks = [head.heading(_WIDTHS_MM[-1]) for head in heads]
     tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
-    order, pitch = np.argsort(tops.real), max(block.width for block in blocks) + 1.2
+    order = np.argsort(tops.real)
+    pitch = max(block.width for block in blocks) + 1.2
     xs = np.zeros(len(heads))
     xs[order] = spread_out(tops.real[order], pitch)
     xs -= max(xs.max() + pitch / 2 - tops.real.max() - _FAN_MM, 0)  # clear of the scales' headings
-    level, placed = tops.imag.max() + 1, list[tuple[Item, ...]]()
+    level = tops.imag.max() + 1
+    placed: list[tuple[Item, ...]] = []
     for block, top, x in zip(blocks, tops, xs.tolist(), strict=True):
         leader = np.array([top, top.real + 1j * level, x + 1j * (level + _FAN_MM)])
         box = Box(x - block.width / 2, level + _FAN_MM + 0.4, x + block.width / 2, 0)
@@ -81,7 +90,7 @@ def place_heading(
     where: Where,
     rivals: Sequence[complex] = (),
 ) -> tuple[Item, ...]:
-    """It stands nearer to its own `points` than to `rivals`, which it would seem to name."""
+    """Put a heading by `points`, and away from `rivals`, which it would otherwise seem to name."""
     options = []
     blocks = {(block.width, block.height): block for block in map(heading, (width_mm, *_WIDTHS_MM))}
     for block in blocks.values():
@@ -90,8 +99,10 @@ def place_heading(
         boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)
         costs += 0.8 * max(block.width - width_mm, 0) + 0.5 * block.height
         if rivals:
-            own, other = (np.abs(centres[:, None] - p).min(axis=1) for p in (points, rivals))
-            costs += (60 if where == "beside" else 14) * (other < 1.2 * own)
+            to_points = np.abs(centres[:, None] - points).min(axis=1)
+            to_rivals = np.abs(centres[:, None] - rivals).min(axis=1)
+            misleading = 60 if where == "beside" else 14
+            costs += np.where(to_rivals < 1.2 * to_points, misleading, 0)
         costs[space.blocked(boxes)] = np.inf
         options.append((costs.min(), boxes[np.argmin(costs)], block))
     least, box, block = min(options, key=lambda option: option[0])
@@ -109,17 +120,22 @@ def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, A
             yield points.mean() + shift + way * (_LIFTS_MM - 0.9 + half[1]), _LIFTS_MM + abs(shift)
         return
     lean = {"left": -1, "right": 1}.get(where, 0)
-    shifts = np.linspace(-1, 1, 9) * (half[0] + 1)
-    shifts = lean * (half[0] + 1 + np.array([0, 1.5, 4, 8, 13, -half[0] / 2])) if lean else shifts
+    # Over the top of the spine, or at a greater cost under its foot.
+    if lean:
+        shifts = lean * (half[0] + 1 + np.array([0, 1.5, 4, 8, 13, -half[0] / 2]))
+    else:
+        shifts = np.linspace(-1, 1, 9) * (half[0] + 1)
     shift, lift = (a.ravel() for a in np.meshgrid(shifts, _LIFTS_MM))
-    cost = 0.5 * lift + 0.6 * np.abs(shift - lean * (half[0] + 1)) + 20 * (where == "beside")
+    cost = 0.5 * lift + 0.6 * np.abs(shift - lean * (half[0] + 1))
+    if where == "beside":
+        cost += 20
     if lean:
         cost += np.where(lean * shift < half[0], _ASTRIDE, 0)
     yield points[np.argmax(points.imag)] + shift + 1j * (lift + half[1]), cost
     yield points[np.argmin(points.imag)] + shift - 1j * (lift + half[1]), cost + 10
+    # Beside the spine, best a little past its middle.
     gaps = np.array([1.5, 3, 5, 7, 9, 11, 13, 16])
-    for share, way in itertools.product(
-        (0.5, 0.7, 0.3, 0.85, 0.15), (lean,) if lean else (1, -1, 1j, -1j)
-    ):
-        reach = half[int(abs(way.imag))] + gaps
+    ways = (lean,) if lean else (1, -1, 1j, -1j)
+    for share, way in itertools.product((0.5, 0.7, 0.3, 0.85, 0.15), ways):
+        reach = (half[1] if way.imag else half[0]) + gaps
         yield points[int(share * len(points))] + way * reach, 12 + gaps + 8 * abs(share - 0.55)

@@ -1,27 +1,41 @@
 """Named marks and hatched bands behind a scale, such as commercial sizes and allowed velocities."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Item, Path, Text
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Item, Path
 from nomogram.errors import NoRoomError
 from nomogram.geometry.span import Array
 from nomogram.graduation.model import WORD_SPACE_MM, Caption
 from nomogram.graduation.side import centres_beyond, text_about, text_halves
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.spine import Spine
-from nomogram.graduation.strokes import stroke
+from nomogram.graduation.strokes import stroke, texts_in
 from nomogram.lettering.blocks import word
 from nomogram.lettering.fonts import Lettering
 
 _LEADER_MM = 3.0
-_PITCH_EM = 1.135
+_PITCH_EM = 1.135  # from one name to the next
 _BAND_MM = 2.0
 _HATCH_MM = 1.0  # coarse enough for a photocopier
 
 
+_NO_BAND = -1
+
+
+class _Label(NamedTuple):
+    """A name on a leader: that of a mark, or of a band."""
+
+    value: float
+    name: str
+    band: int = _NO_BAND
+    start_mm: float = 0.0  # how far off the spine the leader starts
+
+
 def marks_width(caption: Caption) -> float:
+    """The width that a scale's marks and bands take, with their names."""
     labels = [
         word(caption.lettering, str(named[-1])).width for named in (*caption.marks, *caption.bands)
     ]
@@ -30,11 +44,15 @@ def marks_width(caption: Caption) -> float:
 
 
 def _lanes(caption: Caption) -> list[int]:
-    """Bands that overlap stand side by side."""
+    """For each band, the first lane that no earlier band which it overlaps has taken."""
     lanes: list[int] = []
     for low, high, _ in caption.bands:
-        met = {n for n, b in zip(lanes, caption.bands, strict=False) if b[0] < high and low < b[1]}
-        lanes.append(min(set(range(len(met) + 1)) - met))
+        taken = {
+            lane
+            for lane, (earlier_low, earlier_high, _) in zip(lanes, caption.bands, strict=False)
+            if earlier_low < high and low < earlier_high
+        }
+        lanes.append(min(set(range(len(taken) + 1)) - taken))
     return lanes
 
 
@@ -42,33 +60,31 @@ def place_marks(
     spine: Spine, side: int, caption: Caption, clear_mm: float, space: Space
 ) -> tuple[list[Item], dict[int, tuple[Item, ...]]]:
     """Each mark stands at its true value. Crowded labels fan out, past `clear_mm` of numbers."""
-    bands, depth = dict[int, tuple[Item, ...]](), clear_mm
-    shown = [(value, label, -1, 0.0) for value, label in caption.marks if spine.span.holds(value)]
-    for index, ((low, high, label), lane) in enumerate(
-        zip(caption.bands, _lanes(caption), strict=True)
-    ):
+    lettering = caption.lettering
+    labels = [_Label(value, name) for value, name in caption.marks if spine.span.holds(value)]
+    bands: dict[int, tuple[Item, ...]] = {}
+    depth = clear_mm
+    lanes = _lanes(caption)
+    for index, (low, high, name) in enumerate(caption.bands):
         ends = np.clip([low, high], spine.span.low, spine.span.high)
-        if ends[0] < ends[1]:
-            inner = clear_mm + lane * _BAND_MM
-            bands[index] = _band(spine, side, ends, inner, (-1) ** index, space)
-            if np.ptp(spine.points.imag) < 1:
-                bands[index] += _beside_band(
-                    caption.lettering, spine, side, ends, inner, label, space
-                )
-                continue
+        if not ends[0] < ends[1]:
+            continue
+        inner = clear_mm + lanes[index] * _BAND_MM
+        lean = 1 if index % 2 == 0 else -1  # neighbours are hatched in opposite directions
+        bands[index] = _band(spine, side, ends, inner, lean, space)
+        if np.ptp(spine.points.imag) < 1:
+            bands[index] += _beside_band(lettering, spine, side, ends, inner, name, space)
+        else:
             middle = np.interp(spine.length_at(ends).mean(), spine.lengths, spine.values)
-            shown.append((float(middle), label, index, inner + _BAND_MM))
+            labels.append(_Label(float(middle), name, index, inner + _BAND_MM))
             depth = max(depth, inner + _BAND_MM)
-    if not shown:
+    if not labels:
         return [], bands
-    shown.sort()
-    values, labels, owners, starts = zip(*shown, strict=True)
+    values, names, owners, starts = zip(*sorted(labels), strict=True)
+    leaders = on_leaders(lettering, spine, side, np.array(values), names, starts, depth, space)
     marks: list[Item] = []
-    leaders = on_leaders(
-        caption.lettering, spine, side, np.array(values), labels, starts, depth, space
-    )
     for band, items in zip(owners, leaders, strict=True):
-        if band < 0:
+        if band == _NO_BAND:
             marks += items
         else:
             bands[band] += items
@@ -85,10 +101,11 @@ def on_leaders(
     depth: float,
     space: Space,
 ) -> list[tuple[Item, ...]]:
-    """For each value: a leader from so far off the spine, and its name beyond `depth`."""
+    """For each value: a leader that starts `starts_mm` off the spine, and a name past `depth`."""
     labels = [word(lettering, name) for name in names]
     points, tangents = spine.locate(values), spine.tangent_at(values)
-    outward, lengths = side * 1j * tangents, spine.length_at(values)
+    outward = side * 1j * tangents
+    lengths = spine.length_at(values)
     halves = text_halves(lettering, np.array([label.width for label in labels]))
     pitch = _PITCH_EM * lettering.em_mm / max(np.abs(tangents.imag).min(), 0.2)
     shifts = spread_out(lengths, pitch) - lengths
@@ -99,21 +116,24 @@ def on_leaders(
         shifts[order] = spread_out(points.real[order], pitches, least) - points.real[order]
         shifts *= np.sign(tangents.real)
     knees = points + outward * (depth + _LEADER_MM - 1)
-    tips = knees + outward * (1 + 2 * (np.abs(shifts).max() > 0.1)) + tangents * shifts
+    fan_mm = 3 if np.abs(shifts).max() > 0.1 else 1
+    tips = knees + outward * fan_mm + tangents * shifts
     centres = centres_beyond(lettering, tips, outward, halves)
     boxes = boxes_about(centres, halves)
     if space.blocked(boxes).any():
         raise NoRoomError("there is no room for its marks")
-    found = []
-    for row, (name, start) in enumerate(zip(labels, starts_mm, strict=True)):
+    leaders = []
+    for row, (label, start) in enumerate(zip(labels, starts_mm, strict=True)):
         leader = np.array([points[row] + outward[row] * start, knees[row], tips[row]])
-        first, *more = (item for item in name.items if isinstance(item, Text))
+        first, *more = texts_in(label.items)
         text = text_about(lettering, first.text, first.face, centres[row], outward[row])
-        texts = name.at(centres[row, 0] - name.width / 2, text.y + name.ascent) if more else [text]
-        found.append((Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts))
+        texts: Sequence[Item] = [text]
+        if more:  # a name in several faces cannot be anchored as one text
+            texts = label.at(centres[row, 0] - label.width / 2, text.y + label.ascent)
+        leaders.append((Path(tuple(map(tuple, as_pairs(leader).tolist())), MEDIUM_MM), *texts))
         space.add(line_boxes(leader[:2]), line_boxes(leader[1:]))
     space.add(boxes)
-    return found
+    return leaders
 
 
 def _beside_band(
@@ -125,8 +145,9 @@ def _beside_band(
     name: str,
     space: Space,
 ) -> tuple[Item, ...]:
-    """Its name, at one end. Over a level scale there is no room for a leader."""
-    label, feet = word(lettering, name), spine.locate(ends)
+    """A band's name, at one of its ends. Over a level scale there is no room for a leader."""
+    label = word(lettering, name)
+    feet = spine.locate(ends)
     upward = (side * 1j * spine.tangent_at(ends[:1]))[0].imag
     top = feet[0].imag + upward * (inner_mm + 0.6 + label.height / 2) + label.height / 2
     for left in (feet.real.max() + 1, feet.real.min() - 1 - label.width):
@@ -140,15 +161,18 @@ def _beside_band(
 def _band(
     spine: Spine, side: int, ends: Array, inner_mm: float, lean: int, space: Space
 ) -> tuple[Item, ...]:
-    """First its outline, which starts and ends on the spine."""
+    """A hatched band. The first item is its outline, which starts and ends on the spine."""
 
     def off(lengths: Array, by_mm: Array | float) -> Array:
         values = np.interp(lengths, spine.lengths, spine.values)
         return spine.locate(values) + side * 1j * spine.tangent_at(values) * by_mm
 
-    (start, end), (first, last) = spine.length_at(ends), spine.locate(ends)
-    along, outer_mm = np.linspace(start, end, 40), inner_mm + _BAND_MM
-    edges = [np.r_[first, off(along, outer_mm), last], *[off(along, inner_mm)] * bool(inner_mm)]
+    start, end = spine.length_at(ends)
+    first, last = spine.locate(ends)
+    along = np.linspace(start, end, 40)
+    edges = [np.r_[first, off(along, inner_mm + _BAND_MM), last]]
+    if inner_mm:  # or the spine is its inner edge
+        edges.append(off(along, inner_mm))
     space.add(*map(line_boxes, edges), line_boxes(off(along, inner_mm + _BAND_MM / 2)))
     feet = np.arange(start - _BAND_MM, end, _HATCH_MM)
     cuts = np.array([feet, feet + _BAND_MM]).clip(start, end)

@@ -10,10 +10,10 @@ from nomogram.lettering.blocks import Block
 from nomogram.lettering.fonts import Lettering
 from nomogram.units import Conversion
 
-FINEST_MM = 0.8
-BAREST_MM = 8.0
-TICK_MM = (3.0, 2.0, 1.2)
-LABEL_GAP_MM = 0.6
+FINEST_MM = 0.8  # the least gap between ticks
+BAREST_MM = 8.0  # the greatest
+TICK_MM = (3.0, 2.0, 1.2)  # the length of a tick, by its rank
+LABEL_GAP_MM = 0.6  # between a tick and its number
 WORD_SPACE_MM = 1.0  # numbers side by side that stand closer read as one
 SHORTFALL = 3e-4  # the most, in its measure, by which a scale may stop short of its range
 
@@ -22,17 +22,17 @@ SHORTFALL = 3e-4  # the most, in its measure, by which a scale may stop short of
 class Caption:
     """How one quantity is presented on one carrier."""
 
-    heading: Callable[[float], Block]  # set to a width
+    heading: Callable[[float], Block]  # sets the heading to a given width
     lettering: Lettering
     unit: str = ""
-    also: str = ""
+    also: str = ""  # a second unit, for the other side of the spine
     from_also: Conversion = field(default_factory=Conversion)
     marks: tuple[tuple[float, str], ...] = ()
     marks_title: str = ""
     bands: tuple[tuple[float, float, str], ...] = ()
     notation: str = ""
     numbers: tuple[float, ...] = ()  # values that must be numbered
-    names: Mapping[float, str] = field(default_factory=dict)  # of the points, if it has only those
+    names: Mapping[float, str] = field(default_factory=dict)  # if it has only named points
 
 
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
@@ -50,20 +50,22 @@ class Graduation:
     marks: tuple[Item, ...] = ()
     heading: tuple[Item, ...] = ()
     bands: Mapping[int, tuple[Item, ...]] = field(default_factory=dict)  # by place in the spec
-    for_name: float | None = None  # of a row with a length for each name: the value of its own
+    for_name: float | None = None  # where a row is drawn once for each name: that name's value
 
 
 class DrawnFamily(NamedTuple):
     """One family of a net or a grid."""
 
     name: str
-    curves: Mapping[float, tuple[Path, ...]]  # the pieces of each, by its value
+    curves: Mapping[float, tuple[Path, ...]]  # the pieces of each curve, by its value
     numbers: tuple[Text, ...]
     heading: tuple[Item, ...] = ()
-    sample: tuple[Item, ...] = ()  # of its kind of line, under the heading
+    sample: tuple[Item, ...] = ()  # a stroke under the heading, dashed as the curves are
 
 
 class Mesh(NamedTuple):
+    """The ink of a net, or of one family of a grid."""
+
     carrier: int
     families: tuple[DrawnFamily, ...]
     ruling: tuple[Item, ...] = ()

@@ -39,4 +39,4 @@ def name_points(
         )
     ]
     leaders = on_leaders(lettering, spine, side, values, labels, [0.0] * len(values), 0.0, space)
-    return ticks, [item for own in leaders for item in own]
+    return ticks, [item for leader in leaders for item in leader]

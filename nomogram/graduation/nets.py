@@ -16,7 +16,7 @@ from nomogram.graduation.spine import inside
 
 
 def reserve_net(index: int, carrier: Carrier, space: Space) -> list[Family]:
-    """Choose its curves, and keep the scales' numbers off them."""
+    """Choose the curves of a net's two families, and keep the scales' numbers off them."""
     with about(f"the net of {' and '.join(carrier.quantities)}"):
         both = families.net_families(carrier)
         parts = [part for family in both for curve in family.curves for part in curve]
@@ -31,14 +31,14 @@ def number_net(
     carrier: Carrier,
     both: Sequence[Family],
     captions: Captions,
-    mark: str,
+    decimal_mark: str,
     space: Space,
 ) -> Mesh:
     among_curves = space.copy()
     del among_curves.obstacles["net", index]
     with about(f"the net of {' and '.join(carrier.quantities)}"):
         numberings = [
-            Numbering(family, captions[index, name], mark, space, among_curves)
+            Numbering(family, captions[index, name], decimal_mark, space, among_curves)
             for name, family in zip(carrier.quantities, both, strict=True)
         ]
         for slot, numbering in enumerate(numberings):
@@ -49,22 +49,23 @@ def number_net(
         for numbering in numberings:
             numbering.along_lengths(is_crowded=True)
         texts = sifted(numberings)
-        if not all({own.visible[0], own.visible[-1]} <= own.numbered for own in numberings):
+        if not all(numbering.has_outermost for numbering in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")
-        found = (
-            DrawnFamily(name, families.drawn(own.countable(), texts), tuple(own.texts.values()))
-            for name, own in zip(carrier.quantities, numberings, strict=True)
-        )
-        return Mesh(index, tuple(found))
+        drawn = []
+        for name, numbering in zip(carrier.quantities, numberings, strict=True):
+            curves = families.drawn(numbering.countable(), texts)
+            drawn.append(DrawnFamily(name, curves, tuple(numbering.texts.values())))
+        return Mesh(index, tuple(drawn))
 
 
 def head_net(mesh: Mesh, captions: Captions, space: Space, spines: Sequence[complex]) -> Mesh:
-    """Each heading stands by its own numbers, away from the others' and from the `spines`."""
+    """Head each family by its numbers, away from the other family's and from the `spines`."""
     places = [[complex(text.x, text.y) for text in family.numbers] for family in mesh.families]
     headed = []
-    for family, own, others in zip(mesh.families, places, places[::-1], strict=True):
-        heading, rivals = captions[mesh.carrier, family.name].heading, [*others, *spines]
+    for family, numbers, other_numbers in zip(mesh.families, places, places[::-1], strict=True):
+        heading = captions[mesh.carrier, family.name].heading
+        rivals = [*other_numbers, *spines]
         with about(family.name):
-            items = place_heading(heading, np.array(own), 30, space, "beside", rivals)
+            items = place_heading(heading, np.array(numbers), 30, space, "beside", rivals)
         headed.append(family._replace(heading=items))
     return mesh._replace(families=tuple(headed))

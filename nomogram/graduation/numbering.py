@@ -11,7 +11,7 @@ from nomogram.drawing import MM_PER_PT, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.span import Array
-from nomogram.graduation.families import Family
+from nomogram.graduation.families import Family, broken
 from nomogram.graduation.model import Caption
 from nomogram.graduation.side import Numerals, centres_beyond
 from nomogram.graduation.space import (
@@ -22,7 +22,7 @@ from nomogram.graduation.space import (
     overlapping,
     word_spaced,
 )
-from nomogram.graduation.strokes import around, frames
+from nomogram.graduation.strokes import frames
 from nomogram.lettering import fonts
 from nomogram.lettering.belonging import CurveEnds
 
@@ -32,64 +32,83 @@ _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
 _FURTHEST_IF_CROWDED_MM = 60.0  # where each number breaks the curves of another family too
 _MOST_ON_A_CURVE = 4
-_STUBS_MM = (1.2, 2.4, 4.0)
+_STUBS_MM = (1.2, 2.4, 4.0)  # how far a curve may run on to meet its number
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
-_LEAST_APART_MM = (1.1, 0.8)  # nor is a further number worth the gap that it cuts in closer ones
-_MOST_PROBES = 100  # of that distance, along one curve
+# Tried in turn for a further number, which is not worth the gap that it would cut in closer curves.
+_LEAST_APART_MM = (1.1, 0.8)
+_MOST_PROBES = 100  # points of one curve at which the distance to its neighbours is measured
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
+_ENDS = (0, -1)  # of a curve, as indexes of its parts and points
 
 
 class _Place(NamedTuple):
     text: Text
-    tip: complex = 0j
+    tip: complex = 0j  # for a number at an end: the point to which the curve runs on
 
 
 class Numbering:
-    """`space` holds the curves too, and `among_curves` only what may not be broken for a number."""
+    """The numbers of one family, placed by one pass after another.
+
+    `space` is for numbers past the ends of curves, and holds the curves as obstacles.
+    `among_curves` is for numbers on curves, and holds only what may not be broken for one.
+    """
 
     def __init__(
-        self, family: Family, caption: Caption, mark: str, space: Space, among_curves: Space
+        self,
+        family: Family,
+        caption: Caption,
+        decimal_mark: str,
+        space: Space,
+        among_curves: Space,
     ) -> None:
-        self.family, self.lettering = family, caption.lettering
-        self.numerals = Numerals(family.span, mark, caption.lettering, names=caption.names)
+        self.family = family
+        self.lettering = caption.lettering
+        self.numerals = Numerals(family.span, decimal_mark, caption.lettering, names=caption.names)
         self.space, self.among_curves = space, among_curves
-        self.texts: dict[tuple[int, int | None], Text] = {}  # by curve, and end or slot
+        # By curve and place: one of _ENDS, None for the first number on it, 1, 2... for more.
+        self.texts: dict[tuple[int, int | None], Text] = {}
         visible = [index for index, parts in enumerate(family.curves) if parts]
         if len(visible) < (2 if caption.names else 3):
             raise NoRoomError("its curves are too close together")
-        self.visible, self.ends = visible, CurveEnds(family.curves)
-        outer = [visible[0], visible[-1]]
-        self.due = list(dict.fromkeys(outer + [i for i in visible if not family.steps[i].rank]))
-        self.welcome = [i for i in visible if i not in self.due and len(visible) <= _SPARSE]
+        self.visible = visible
+        self.ends = CurveEnds(family.curves)
+        # The curves that should have a number, and those that get one only if there is room.
+        round_ones = [index for index in visible if family.steps[index].rank == 0]
+        self.due = list(dict.fromkeys([visible[0], visible[-1], *round_ones]))
+        self.welcome = [i for i in visible if i not in self.due] if len(visible) <= _SPARSE else []
 
     @property
     def numbered(self) -> set[int]:
         return {index for index, _ in self.texts}
 
+    @property
+    def has_outermost(self) -> bool:
+        return {self.visible[0], self.visible[-1]} <= self.numbered
+
     def at_ends(self) -> None:
-        """At the end that has room for most, and the rest at the other."""
-        room = {e: sum(any(self._beyond(index, e)) for index in self.due) for e in (0, -1)}
-        for end, index in itertools.product(sorted(room, key=lambda e: -room[e]), self.due):
+        """Number the curves at the end that has room for most, and the rest at the other."""
+        room = {end: sum(any(self._beyond(index, end)) for index in self.due) for end in _ENDS}
+        for end, index in itertools.product(sorted(_ENDS, key=lambda end: -room[end]), self.due):
             if index not in self.numbered:
                 self._put(index, end, next(self._beyond(index, end), None))
 
     def on_curves(self, share: float) -> None:
-        """About `share` of the way along each curve that has no number yet."""
+        """Put a number about `share` of the way along each curve that has none yet."""
         for index in self.due:
             if index not in self.numbered:
                 self._put(index, None, next(self._along(index, share), None))
         self.outermost(share)
 
     def where_curves_part(self) -> None:
-        """About a third of the way along each curve, if its neighbours leave room there."""
+        """Put a number about a third of the way along each curve, if its neighbours leave room."""
         for index in self.due:
             self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM[0]), None))
 
     def outermost(self, share: float) -> None:
-        """Curves beyond the last number cannot be counted, so that stands as far out as it can."""
+        """Number the outermost curves that have room, since those beyond cannot be counted."""
         for inward in (self.visible, self.visible[::-1]):
             for index in itertools.takewhile(lambda index: index not in self.numbered, inward):
-                for end in (0, -1, None):
+                for end in (*_ENDS, None):
                     places = self._along(index, share) if end is None else self._beyond(index, end)
                     if index not in self.numbered:
                         self._put(index, end, next(places, None))
@@ -97,23 +116,23 @@ class Numbering:
                     break
 
     def sift(self, texts: list[Text]) -> bool:
-        """Drop each number that, once the curves are broken around `texts`, seems another's."""
-        breaks = frames(texts)
-        pieces = [
-            [p for part in parts for p in around(part, breaks, 0.25)]
-            for parts in self.family.curves
-        ]
+        """Drop each number that seems another curve's, once the curves are broken around `texts`.
+
+        Returns whether any was dropped.
+        """
+        text_frames = frames(texts)
+        pieces = [broken(parts, text_frames) for parts in self.family.curves]
         keys = list(self.texts)
         owners = CurveEnds(pieces).owners(list(self.texts.values()), 0.1) if keys else np.zeros(0)
         self.texts = {
-            key: self.texts[key] for key, o in zip(keys, owners, strict=True) if o == key[0]
+            key: self.texts[key] for key, owner in zip(keys, owners, strict=True) if owner == key[0]
         }
         return len(self.texts) < len(keys)
 
     def further(self) -> None:
-        """At the other end of the long curves, and at each curve of a sparse family."""
+        """Number the other end of each long curve, and every curve of a sparse family."""
         ends = [end for _, end in self.texts]
-        for end in sorted((0, -1), key=lambda end: -ends.count(end)):
+        for end in sorted(_ENDS, key=lambda end: -ends.count(end)):
             for index in (*self.due, *self.welcome):
                 is_long = sum(lengths_along(p)[-1] for p in self.family.curves[index]) > _LONG_MM
                 if (index, end) not in self.texts and (is_long or index not in self.numbered):
@@ -125,23 +144,24 @@ class Numbering:
         for index in sorted(self.numbered.intersection(self.due)):
             points = resampled(self._longest_part(index), 2.0)
             for slot in range(1, _MOST_ON_A_CURVE + 1):
-                places = [complex(t.x, t.y) for (own, _), t in self.texts.items() if own == index]
-                gaps = np.abs(points[:, None] - places).min(axis=1)
+                texts = [text for (curve, _), text in self.texts.items() if curve == index]
+                gaps = np.abs(points[:, None] - [complex(t.x, t.y) for t in texts]).min(axis=1)
                 far = int(np.argmax(gaps))
-                if gaps[far] <= furthest or not self._near(
-                    index, slot, points[far], far / len(gaps)
-                ):
+                if gaps[far] <= furthest:
+                    break
+                if not self._put_near(index, slot, points[far], far / len(gaps)):
                     break
 
-    def _near(self, index: int, slot: int, point: complex, share: float) -> bool:
-        """Put one on the curve, or failing that beyond its nearer end. Whether there was room."""
+    def _put_near(self, index: int, slot: int, point: complex, share: float) -> bool:
+        """Put a number on the curve near `point`, or past its nearer end. False if no room."""
         for least in _LEAST_APART_MM:
             places = self._along(index, float(np.clip(share, 0.2, 0.8)), least)
             for place in itertools.islice(places, 0, 24, 4):
                 if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
                     self._put(index, None, place, slot)
                     return True
-        end, count = 0 if share < 0.5 else -1, len(self.texts)
+        end = 0 if share < 0.5 else -1
+        count = len(self.texts)
         if (index, end) not in self.texts:
             self._put(index, end, next(self._beyond(index, end), None))
         return len(self.texts) > count
@@ -150,46 +170,51 @@ class Numbering:
         return max(self.family.curves[index], key=lambda part: lengths_along(part)[-1])
 
     def countable(self) -> Family:
-        """Without the curves that no two numbers account for."""
-        if len(numbered := sorted(self.numbered)) < 2:
+        """The family without the curves that cannot be counted from two numbers."""
+        numbered = sorted(self.numbered)
+        if len(numbered) < 2:
             raise NoRoomError("there is no room for the numbers of its curves")
         if self.numerals.names and numbered != self.visible:
             raise NoRoomError("there is no room for the names of its curves")
-        kept, values = [numbered[0]], self.family.values
+        values = self.family.values
+        kept = [numbered[0]]
         for first, last in itertools.pairwise(numbered):
             steps = np.diff(values[first : last + 1])
             is_even = np.ptp(steps) < 1e-6 * steps[0] and all(self.family.curves[first:last])
             if not is_even and last - first > _MOST_DROPPED:
                 raise NoRoomError("there is no room for the numbers of its curves")
             kept += range(first + 1 if is_even else last, last + 1)
-        steps_kept = [self.family.steps[i] for i in kept]
-        steps_kept = [
-            s._replace(rank=s.rank or int(i not in numbered))
-            for i, s in zip(kept, steps_kept, strict=True)
-        ]
+        steps_kept = []
+        for index in kept:
+            step = self.family.steps[index]
+            if step.rank == 0 and index not in numbered:  # it found no room for its number
+                step = step._replace(rank=1)
+            steps_kept.append(step)
         return Family(self.family.span, steps_kept, [self.family.curves[i] for i in kept])
 
     def _put(self, index: int, end: int | None, place: _Place | None, slot: int = 0) -> None:
-        """`slot` counts the further numbers on one curve."""
+        """Record a number, and run the curve on to it. `slot` counts a curve's further numbers."""
         if not place:
             return
         self.texts[index, slot or end] = place.text
         boxes = [word_spaced(np.array(fonts.bounds(place.text).grown(0.1)))]
         if end is not None:
             part = self.family.curves[index][end]
-            self.family.curves[index][end] = (
-                np.r_[part, place.tip] if end else np.r_[place.tip, part]
-            )
+            run_on = np.r_[place.tip, part] if end == 0 else np.r_[part, place.tip]
+            self.family.curves[index][end] = run_on
             self.ends.tips[self.ends.tips == part[end]] = place.tip
             boxes.append(line_boxes(np.array([part[end], place.tip])))
         for space in (self.space, self.among_curves):
             space.add(*boxes)
 
     def _beyond(self, index: int, end: int) -> Iterator[_Place]:
-        """The curve runs on a little, clear of its neighbours, to meet its number."""
-        value, part = self.family.steps[index].value, self.family.curves[index][end]
-        inner, tip = resampled(part, 0.5)[[-2, -1] if end else [1, 0]]
-        outward, half = (tip - inner) / abs(tip - inner), self.numerals.halves(np.array([value]))
+        """The free places past one end of a curve, which runs on a little to meet its number."""
+        value = self.family.steps[index].value
+        points = resampled(self.family.curves[index][end], 0.5)
+        inner, tip = points[[1, 0]] if end == 0 else points[[-2, -1]]
+        outward = (tip - inner) / abs(tip - inner)
+        half = self.numerals.halves(np.array([value]))
+        # The number may stand straight on, or in either of the two nearest square directions.
         square = sorted((1, -1, 1j, -1j), key=lambda way: -(way / outward).real)[:2]
         onward = [way for way in (outward, *square) if (way / outward).real >= 0.15]
         stubs, ways = zip(*itertools.product(_STUBS_MM, onward or [outward]), strict=True)
@@ -208,13 +233,15 @@ class Numbering:
                 yield _Place(text, tip + stub * outward)
 
     def _along(self, index: int, share: float, least_apart_mm: float = 0.0) -> Iterator[_Place]:
+        """The free places on a curve, the best first: near `share` of its length, and uncrowded."""
         value = self.family.steps[index].value
         points = resampled(self._longest_part(index), 1.0)
         label, face = self.numerals.text(value), self.numerals.face(value)
         size_pt = self.lettering.least_pt
         half = int(fonts.width_mm(label, face, size_pt) / 2) + 3
-        beside = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
-        others = np.concatenate([[np.inf], *(resampled(p, 0.5) for own in beside for p in own)])
+        neighbours = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
+        parts = itertools.chain(*neighbours)
+        others = np.concatenate([[np.inf], *(resampled(part, 0.5) for part in parts)])
         stride = len(points) // _MOST_PROBES + 1
         apart = np.abs(points[::stride, None] - others).min(axis=1).repeat(stride)[: len(points)]
         crowding = (1 - apart / _APART_MM).clip(0)
@@ -232,8 +259,9 @@ class Numbering:
 
 
 def sifted(numberings: list[Numbering], others: Sequence[Text] = ()) -> list[Text]:
-    """All the numbers of a net or a grid, each plainly its own curve's, after the `others`."""
+    """Drop numbers until each is plainly its curve's. Returns the `others` and those left."""
     while True:
         texts = [*others, *(text for numbering in numberings for text in numbering.texts.values())]
-        if not sum(numbering.sift(texts) for numbering in numberings):
+        have_dropped = [numbering.sift(texts) for numbering in numberings]
+        if not any(have_dropped):
             return texts

@@ -22,6 +22,8 @@ class Edges(NamedTuple):
 
 
 class _Arrival(NamedTuple):
+    """One way to reach a node: its total cost, its last edge, and the way to that edge."""
+
     total: float
     width: float
     modulus: float
@@ -30,7 +32,7 @@ class _Arrival(NamedTuple):
 
 
 def leading_digits(values: Array) -> Array:
-    """2.5 for −0.025."""
+    """Each value without its sign and its power of ten: 2.5 for −0.025."""
     sizes = np.abs(values)
     return np.round(sizes / 10.0 ** np.floor(np.log10(sizes + 1e-300) + 1e-9), 9)
 
@@ -53,31 +55,40 @@ def _is_uneven(last: _Arrival, width: float, modulus: float, value: float, is_ro
 
 
 def cheapest_path(nodes: Array, edges: Edges, at_start: Array, at_end: Array) -> list[int]:
-    """`at_start` and `at_end` are the costs of each node as an end of the scale."""
+    """The edges of the cheapest path in order, or none if there is no path.
+
+    `at_start` and `at_end` are the costs of each node as an end of the scale. An edge's cost
+    depends on the edge before it, so each node keeps every arrival within _UNEVEN of its best.
+    """
     order = np.flatnonzero(edges.costs < FORBIDDEN)
     order = order[np.argsort(edges.starts[order], kind="stable")]
     opening = np.where(at_start < FORBIDDEN, at_start, math.inf).tolist()
+    values = nodes.tolist()
+    are_round = (leading_digits(nodes) % 1 == 0).tolist()
     arrivals: list[list[_Arrival]] = [[] for _ in opening]
-    least, node, options = [math.inf] * len(opening), -1, list[_Arrival]()
-    values, are_round = nodes.tolist(), (leading_digits(nodes) % 1 == 0).tolist()
+    least = [math.inf] * len(opening)
+    node = -1
+    options: list[_Arrival] = []  # the arrivals at `node` that are worth going on from
     columns = (column[order].tolist() for column in edges)
     for edge, start, end, cost, width, modulus in zip(order.tolist(), *columns, strict=True):
         if start != node:
-            node, options = start, [a for a in arrivals[start] if a.total < least[start] + _UNEVEN]
+            node = start
+            options = [last for last in arrivals[start] if last.total < least[start] + _UNEVEN]
         if min(least[start], opening[start]) + cost >= least[end] + _UNEVEN:
             continue
         total, before = opening[start], None
         for last in options:
             is_uneven = _is_uneven(last, width, modulus, values[start], are_round[start])
-            own = last.total + _UNEVEN if is_uneven else last.total
-            if own < total:
-                total, before = own, last
+            by_last = last.total + _UNEVEN if is_uneven else last.total
+            if by_last < total:
+                total, before = by_last, last
         arrivals[end].append(_Arrival(total + cost, width, modulus, edge, before))
         least[end] = min(least[end], total + cost)
     totals = np.array(least) + at_end
     if not np.isfinite(totals.min()):
         return []
-    path, arrival = [], min(arrivals[int(np.argmin(totals))], key=lambda each: each.total)
+    arrival = min(arrivals[int(np.argmin(totals))], key=lambda last: last.total)
+    path = []
     while arrival.before:
         path.append(arrival.edge)
         arrival = arrival.before

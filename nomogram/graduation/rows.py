@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram import units
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Text, Tick
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Tick
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, Jump, Span
@@ -19,7 +19,7 @@ from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Gra
 from nomogram.graduation.scales import graduate_face
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.spine import Locate, Spine, kept_within, traced
-from nomogram.graduation.strokes import around, frames, stroke
+from nomogram.graduation.strokes import around, frames, stroke, texts_in
 from nomogram.lettering import numbers
 from nomogram.lettering.blocks import Block, paragraph, row, stack, symbol, word
 from nomogram.lettering.fonts import Lettering
@@ -27,11 +27,11 @@ from nomogram.lettering.fonts import Lettering
 HEADING_GAP_MM = 7.0  # for half of a row's first number
 _DOTS_MM = (0.3, 0.7)
 _GUIDES = 20  # about so many across a ruler
-_NODES = 2001
+_NODES = 2001  # at which a row is sampled, to find where it passes to another line
 
 
 class _Line(NamedTuple):
-    """One length of a row."""
+    """A row, or one length of a row that is too long for one line."""
 
     carrier: int
     locate: Locate
@@ -63,12 +63,14 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     under_ruler = area._replace(left=start - 0.01, right=end + 0.01)
     beyond = area._replace(left=left + 3, right=area.right - 2)
     lines.sort(key=lambda line: -line.y)
-    space, graduations = Space(area._replace(left=left + 1)), list[Graduation]()
+    space = Space(area._replace(left=left + 1))
+    graduations: list[Graduation] = []
     space.add(*(line_boxes(line.locate(_values(line.span))) for line in lines))
     for line, heading in zip(lines, _headings(lines, left, area), strict=True):
         name = placed.carriers[line.carrier].quantities[0]
         with about(name):
-            caption, is_ruler = captions[line.carrier, name], line.carrier in rulers
+            caption = captions[line.carrier, name]
+            is_ruler = line.carrier in rulers
             if caption.names:
                 first, second = _named(line, caption, space), []
             else:
@@ -83,40 +85,45 @@ def _values(span: Span) -> Array:
 
 
 def _lines(placed: Geometry, index: int, captions: Captions, area: Box) -> Iterator[_Line]:
-    carrier, width = placed.carriers[index], heading_width(captions, area)
+    """A carrier's row; or, if it has a second quantity, a row for each name of that."""
+    carrier = placed.carriers[index]
+    width = heading_width(captions, area)
     heading = captions[index, carrier.quantities[0]].heading(width)
     if not carrier.is_net:
         yield _Line(index, carrier.at, carrier.spans[0], heading)
         return
-    other = carrier.quantities[1]
-    lettering = captions[index, other].lettering
-    for value, name in captions[index, other].names.items():
-        locate = partial(
-            lambda at, values: carrier.at(values, np.full(np.shape(values), at)), value
-        )
-        case = paragraph(
-            lettering,
-            [row([symbol(lettering, other, 8.5), word(lettering, " =")]), f" {name}"],
-            width,
-            align=1,
-        )
-        yield _Line(index, locate, carrier.spans[0], stack([heading, case], 0, 1), value)
+    named = carrier.quantities[1]
+    lettering = captions[index, named].lettering
+
+    def locate_for(value: float, values: Array) -> Array:
+        return carrier.at(values, np.full(np.shape(values), value))
+
+    for value, name in captions[index, named].names.items():
+        equals = row([symbol(lettering, named, 8.5), word(lettering, " =")])
+        case = paragraph(lettering, [equals, f" {name}"], width, align=1)
+        with_case = stack([heading, case], 0, 1)
+        yield _Line(index, partial(locate_for, value), carrier.spans[0], with_case, value)
+
+
+def _cuts(line: _Line) -> Iterator[float]:
+    """The values at which a row passes to another line. They are round, so they are rounded."""
+    values = line.span.spread(_NODES)
+    for cell in np.flatnonzero(np.abs(np.diff(line.locate(values).imag)) > 1):
+        near = values[cell : cell + 2]
+        for _ in range(5):  # close in on the leap in height
+            near = np.linspace(near[0], near[-1], 200)
+            leap = int(np.argmax(np.abs(np.diff(line.locate(near).imag))))
+            near = near[leap : leap + 2]
+        yield round(float(f"{near.mean():.8g}"), 9) + 0.0  # adding zero turns −0 into 0
 
 
 def _lengths(line: _Line, decimal_mark: str, lettering: Lettering) -> Iterator[_Line]:
-    """It is cut where it passes to another line, which is at a round value."""
+    """A row cut into one length for each line. If it has several, each heading gives its range."""
     span = line.span
     if span.points:
         yield line
         return
-    values, cuts = span.spread(_NODES), [span.low]
-    for cell in np.flatnonzero(np.abs(np.diff(line.locate(values).imag)) > 1):
-        near = values[cell : cell + 2]
-        for _ in range(5):
-            near = np.linspace(near[0], near[-1], 200)
-            near = near[np.argmax(np.abs(np.diff(line.locate(near).imag))) :][:2]
-        cuts.append(round(float(f"{near.mean():.8g}"), 9) + 0.0)
-    for low, high in itertools.pairwise([*cuts, span.high]):
+    for low, high in itertools.pairwise([span.low, *_cuts(line), span.high]):
         ends = [end for end in (low, high) if span.low < end < span.high]
         least = Jump(low, True).beside(1, 1e-7) if low in ends else -np.inf
         most = Jump(high, False).beside(-1, 1e-7) if high in ends else np.inf
@@ -173,11 +180,12 @@ def _numbered(
 
 
 def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
-    """Its names stand in the order of their points, whatever their values."""
+    """A row of named points. The names stand in their order on the paper, whatever their values."""
     values = np.array(line.span.points)
     order = np.argsort(line.locate(values).real, kind="stable")
     values, feet = values[order], line.locate(values[order])
-    xs, ends = feet.real, feet[[0, -1]] + [-0.05, 0.05]
+    xs = feet.real
+    ends = feet[[0, -1]] + [-0.05, 0.05]
     span = Span(ends[0].real, ends[1].real, float(np.ptp(ends.real)))
     spine = Spine(lambda x: x + 1j * line.y, span, ends.real, ends, ends.real - ends[0].real)
     labels = [caption.names[value] for value in values.tolist()]
@@ -186,7 +194,7 @@ def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
         Tick((x, line.y), (x, line.y - TICK_MM[1]), MEDIUM_MM, value, label)
         for x, value, label in zip(xs.tolist(), values.tolist(), labels, strict=True)
     )
-    items = (stroke(ends, THICK_MM), *(item for own in leaders for item in own))
+    items = (stroke(ends, THICK_MM), *itertools.chain(*leaders))
     return Graduation(line.carrier, caption.unit, ticks, items)
 
 
@@ -194,22 +202,20 @@ def _guides(
     graduations: Sequence[Graduation], rulers: Sequence[int], left: float
 ) -> Iterator[Item]:
     """Dotted lines down from each ruler, and along from each heading to a row that starts late."""
-    lettered = (
-        item
-        for own in graduations
-        for item in (*own.items, *own.marks, *itertools.chain(*own.bands.values()))
-    )
-    texts = frames(item for item in lettered if isinstance(item, Text))
-    places = [index for index, own in enumerate(graduations) if own.carrier in rulers]
+    items: list[Item] = []
+    for graduation in graduations:
+        items += itertools.chain(graduation.items, graduation.marks, *graduation.bands.values())
+    texts = frames(texts_in(items))
+    places = [index for index, side in enumerate(graduations) if side.carrier in rulers]
     lines = []
     for place, end in zip(places, [*places[1:], len(graduations)], strict=True):
         numbered = [tick.start for tick in graduations[place].ticks if tick.label]
         foot = graduations[end - 1].ticks[0].start[1]
         for x, y in numbered[:: len(numbered) // (_GUIDES + 2) + 1]:
             lines.append(x + 1j * np.array([y, foot]))
-    for own in graduations:
-        x, y = min(tick.start for tick in own.ticks)
-        if x > left + 2 * HEADING_GAP_MM and not own.is_second_unit:
+    for graduation in graduations:
+        x, y = min(tick.start for tick in graduation.ticks)
+        if x > left + 2 * HEADING_GAP_MM and not graduation.is_second_unit:
             lines.append(np.array([left + 2, x - 1]) + 1j * y)
     for points in lines:
         yield from (stroke(piece, HAIRLINE_MM, _DOTS_MM) for piece in around(points, texts, 0.4))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from nomogram import units
-from nomogram.drawing import THICK_MM, Item, Text
+from nomogram.drawing import THICK_MM, Item
 from nomogram.errors import NoRoomError, about
 from nomogram.graduation.faces import Face, are_lengths, choose_sides
 from nomogram.graduation.headings import Head
@@ -14,7 +14,7 @@ from nomogram.graduation.model import TICK_MM, Caption, Graduation
 from nomogram.graduation.names import name_points
 from nomogram.graduation.side import graduate_side, number_band, tick_band
 from nomogram.graduation.space import Space, line_boxes, word_spaced
-from nomogram.graduation.strokes import stroke
+from nomogram.graduation.strokes import stroke, texts_in
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
 from nomogram.lettering.fonts import Lettering
@@ -25,11 +25,16 @@ _RETRIES = 4
 def graduate_scales(
     faces: Sequence[Face], decimal_mark: str, space: Space
 ) -> tuple[list[Graduation], list[list[Head]], Space]:
-    """A scale that finds no room is tried first, then on its other side, then last."""
+    """The graduation and the headings of each face, and the space with them all in it.
+
+    A face that finds no room is tried again: first in order, then on its other side, then last.
+    """
     sides = dict(zip(faces, choose_sides(faces, space), strict=True))
-    order, failures = list(faces), list[Face]()
+    order = list(faces)
+    failures: list[Face] = []
     while True:
-        trial, done = space.copy(), {}
+        trial = space.copy()
+        done = {}
         for face, side in sides.items():
             trial.put(face, *tick_band(face.spine, side))
             trial.wanted[face] = number_band(
@@ -37,10 +42,7 @@ def graduate_scales(
             )
         try:
             for face in order:
-                behind = next(
-                    (f for f in faces if _are_back_to_back(face, f) and not _is_in_lane(face, f)),
-                    None,
-                )
+                behind = _face_behind(face, faces)
                 with about(face.name):
                     done[face] = graduate_face(face, sides[face], behind, decimal_mark, trial)
         except NoRoomError:
@@ -56,18 +58,27 @@ def graduate_scales(
             return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
 
 
+def _face_behind(face: Face, faces: Sequence[Face]) -> Face | None:
+    for other in faces:
+        if _are_back_to_back(face, other) and not _is_in_lane(face, other):
+            return other
+    return None
+
+
 def _is_in_lane(face: Face, other: Face) -> bool:
-    """They are the parts of one scale before and after a jump, on one side of its spine."""
+    """Whether the faces are one scale before and after a jump, on one side of its spine."""
     is_same = (face.carrier, face.flank) == (other.carrier, other.flank)
     return is_same and (face.run / other.run).real > 0
 
 
 def _are_back_to_back(face: Face, other: Face) -> bool:
-    """On one spine; or on two so close that all their ticks and numbers must face outward."""
-    if face is other or face.shared == other.shared:
-        return face is not other
+    """Whether the faces share a spine, or stand so close that their ticks must face apart."""
+    if face is other:
+        return False
+    if face.shared == other.shared:
+        return True
     xs = np.r_[face.spine.points.real, other.spine.points.real]
-    heights = [(own.min(), own.max()) for own in (face.spine.points.imag, other.spine.points.imag)]
+    heights = [(ys.min(), ys.max()) for ys in (face.spine.points.imag, other.spine.points.imag)]
     (_, top), (foot, _) = sorted(heights)
     return bool(np.ptp(xs) < TICK_MM[0] and foot < top)
 
@@ -75,22 +86,24 @@ def _are_back_to_back(face: Face, other: Face) -> bool:
 def graduate_face(
     face: Face, side: int, behind: Face | None, decimal_mark: str, space: Space
 ) -> tuple[Graduation, list[Head]]:
-    caption, band = face.caption, space.obstacles.pop(face)
+    """Graduate one face in the room that `space` has kept under its key, and add its ink."""
+    caption, lettering = face.caption, face.caption.lettering
+    band = space.obstacles.pop(face)
     del space.wanted[face]
-    lettering = caption.lettering
-    own = Caption(caption.heading, lettering) if face.is_second_unit else caption
+    # Marks, bands, names and wanted numbers belong to the first unit only.
+    shown = Caption(caption.heading, lettering) if face.is_second_unit else caption
     clear_mm = behind.band_mm if behind else 0
-    marks, bands = place_marks(face.spine, -side, own, clear_mm, space)
+    marks, bands = place_marks(face.spine, -side, shown, clear_mm, space)
     labels: Sequence[Item]
-    if own.names:
-        ticks, labels = name_points(lettering, face.spine, side, own.names, space)
-        points = face.spine.between(face.spine.span.low, face.spine.span.high)
+    if shown.names:
+        ticks, labels = name_points(lettering, face.spine, side, shown.names, space)
+        points = face.spine.in_range
     else:
         ticks, labels = graduate_side(
-            face.spine, side, decimal_mark, lettering, space, own.notation, own.numbers
+            face.spine, side, decimal_mark, lettering, space, shown.notation, shown.numbers
         )
         points = face.spine.between(ticks[0].value, ticks[-1].value)
-    texts = [item for item in labels if isinstance(item, Text)]
+    texts = texts_in(labels)
     long_ticks = (line_boxes(np.array([t.start, t.end]) @ [1, 1j]) for t in ticks if t.label)
     space.add(band, line_boxes(points), *long_ticks, word_spaced([fonts.bounds(t) for t in texts]))
     space.numbers += texts

@@ -19,10 +19,12 @@ from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_step
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.fonts import Lettering
 
-_FEW_GAPS = 5
-_SHORT_MM = 30.0
+_FEW_GAPS = 5  # a scale with no more gaps between its ticks must keep them narrow
+_SHORT_MM = 30.0  # on a shorter level scale, the numbers at the ends may have to make way
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
-# A number that is blocked may slide along the spine, or stand on a longer tick; each has its cost.
+_IN_WANTED_PLACE = 60  # the cost of a number in the place that another scale wants for its end
+# A number that is blocked may slide along the spine, or stand on a longer tick. Each stance is a
+# slide, the millimetres added to the tick, and a cost.
 # After a whole slide it is level with the next tick, so half a slide is tried first.
 _STANCES = (
     (0.0, 0.0, 0.0),
@@ -59,7 +61,7 @@ class Numerals(NamedTuple):
         return numbers.exact(value, self.decimal_mark, powers)
 
     def face(self, value: float) -> str:
-        """Decades stand out, and so does zero."""
+        """The face of a number: bold for zero, and for the decades of a long logarithmic scale."""
         if self.names:
             return fonts.face_for(self.names[value], fonts.SANS, self.lettering.further_face)
         is_long = self.span.is_logarithmic and self.span.extent > 1.5
@@ -68,6 +70,7 @@ class Numerals(NamedTuple):
         )
 
     def halves(self, values: Array) -> Array:
+        """Half the width and half the height of each value's number."""
         widths = [
             fonts.width_mm(self.text(v), self.face(v), self.lettering.least_pt)
             for v in values.tolist()
@@ -88,8 +91,13 @@ def text_halves(lettering: Lettering, widths: Array) -> Array:
 
 
 def text_about(lettering: Lettering, text: str, face: str, centre: Array, outward: complex) -> Text:
-    """Anchored at the end nearest its tick, so that a viewer's own font grows away from it."""
-    anchor = 0.5 if abs(outward.real) < 0.3 else float(outward.real < 0)
+    """A text about `centre`, anchored by its tick so that a viewer's font grows away from that."""
+    if abs(outward.real) < 0.3:
+        anchor = 0.5
+    elif outward.real < 0:
+        anchor = 1.0
+    else:
+        anchor = 0.0
     x = centre[0] + (anchor - 0.5) * fonts.width_mm(text, face, lettering.least_pt)
     baseline = centre[1] - lettering.em_mm * (fonts.ASCENT - fonts.DESCENT) / 2
     return Text(float(x), float(baseline), text, face, lettering.least_pt, anchor)
@@ -118,14 +126,17 @@ def centres_beyond(
 
 def band_width(lettering: Lettering, span: Span, notation: str = "") -> float:
     """About how much room a scale's ticks and numbers take."""
-    ends = (float(f"{end:.{3 if span.extent < 0.5 else 2}g}") for end in span.spread(5))
+    samples = span.spread(5).tolist()
     if notation:
         parts = 16 if notation == "fraction" else 60
-        ends = ((round(end * parts) | 1) / parts for end in span.spread(5).tolist())
-    widths = Numerals(span, ".", lettering, notation).halves(
-        np.array([float(f"{span.low:.1g}"), *ends])
-    )[:, 0]
-    return TICK_MM[0] + LABEL_GAP_MM + 2 * float(widths.max()) + 0.3
+        # An odd count of parts does not cancel, so it is as wide in print as any.
+        typical = [(round(value * parts) | 1) / parts for value in samples]
+    else:
+        digits = 3 if span.extent < 0.5 else 2
+        typical = [float(f"{value:.{digits}g}") for value in samples]
+    values = np.array([float(f"{span.low:.1g}"), *typical])
+    half_widths = Numerals(span, ".", lettering, notation).halves(values)[:, 0]
+    return TICK_MM[0] + LABEL_GAP_MM + 2 * float(half_widths.max()) + 0.3
 
 
 def tick_band(spine: Spine, side: int) -> list[Array]:
@@ -164,8 +175,10 @@ class _Numberer:
         spine, space, numerals = self.spine, self.space, self.numerals
         points, halves = spine.locate(values), numerals.halves(values)
         outward = self.side * 1j * spine.tangent_at(values)
-        centres, extra = np.zeros_like(halves), np.zeros(len(values))
-        costs, away = np.full(len(values), np.inf), np.zeros(len(values))
+        centres = np.zeros_like(halves)
+        extra = np.zeros(len(values))  # the length that is added to each tick
+        costs = np.full(len(values), np.inf)
+        away = np.zeros(len(values))  # the slide that a number must take, or 0 if it is free
         if self.ends_outward:  # times the side, a slide of 1 goes toward the lesser values
             shares = spine.span.share(values)
             away = self.side * np.select([shares < 1e-3, shares > 0.999], [1, -1], 0)
@@ -179,11 +192,12 @@ class _Numberer:
             blocked = space.blocked(boxes)
             for back in np.arange(0, longer, 0.5):
                 blocked |= space.blocked(np.tile(as_pairs(tips - outward[rows] * back), 2))
-            total = np.where(blocked, np.inf, cost + 60 * space.is_wanted(boxes))
+            total = np.where(space.is_wanted(boxes), cost + _IN_WANTED_PLACE, cost)
+            total[blocked] = np.inf
             better = total < costs[rows]
             centres[rows[better]], extra[rows[better]] = tried[better], longer
             costs[rows[better]] = total[better]
-        # Scales that meet at a common end share its number.
+        # Scales that meet at a common end share its number. An infinite centre is not drawn.
         is_end = np.isin(values, (spine.span.low, spine.span.high))
         for row in np.flatnonzero(np.isinf(costs) & is_end):
             tip = points[row] + outward[row] * TICK_MM[0]
@@ -199,11 +213,15 @@ class _Numberer:
 def _ways(
     spine: Spine, side: int, numerals: Numerals, space: Space, spacing: Spacing
 ) -> Iterator[tuple[Spacing, _Numberer]]:
-    """The usual one; then for a level scale, where numbers are wide, two that crowd less."""
+    """The ways to number a scale, in the order to try them.
+
+    Numbers are wide along a level scale, so there they may also make way at the ends, or be turned.
+    """
     yield spacing, _Numberer(spine, side, numerals, space)
     if np.ptp(spine.points.imag) > 1e-6:
         return
-    wanted, finest = (*spacing.wanted, *_round_ends(spine)), min(FINEST_MM, spine.length / 2)
+    wanted = (*spacing.wanted, *_round_ends(spine))
+    finest = min(FINEST_MM, spine.length / 2)
     short = replace(spacing, wanted=wanted, finest_mm=finest)
     turned = numerals._replace(is_turned=True)
     if spine.length < _SHORT_MM:
@@ -228,31 +246,37 @@ def graduate_side(
         steps = choose_steps(spine, spacing, numberer)
         if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
             steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), numberer)
-        if not (lack := _lack(spine, np.array([step.value for step in steps]))):
+        lack = _lack(spine, np.array([step.value for step in steps]))
+        if not lack:
             return _drawn(steps, numberer)
     raise NoRoomError(lack)
 
 
 def _drawn(steps: list[PlannedTick], numberer: _Numberer) -> tuple[list[Tick], list[Text]]:
-    spine, numerals, values = numberer.spine, numberer.numerals, np.array([s.value for s in steps])
-    points, outward = spine.locate(values), numberer.side * 1j * spine.tangent_at(values)
+    spine, numerals = numberer.spine, numberer.numerals
+    values = np.array([step.value for step in steps])
+    points = spine.locate(values)
+    outward = numberer.side * 1j * spine.tangent_at(values)
     ticks, texts = [], []
     for (value, rank), point, way in zip(steps, points.tolist(), outward.tolist(), strict=True):
-        centre, longer = numberer.stances[value] if rank == 0 else (None, 0.0)
+        if rank == 0:
+            centre, longer = numberer.stances[value]
+            if np.isfinite(centre).all():
+                texts.append(numerals.at(value, centre, way))
+            width, label = THIN_MM, numerals.text(value)
+        else:
+            longer = 0.0
+            width, label = HAIRLINE_MM, ""
         tip = point + way * (TICK_MM[rank] + longer)
-        if centre is not None and np.isfinite(centre).all():
-            texts.append(numerals.at(value, centre, way))
-        width, label = (THIN_MM, numerals.text(value)) if rank == 0 else (HAIRLINE_MM, "")
         ticks.append(Tick((point.real, point.imag), (tip.real, tip.imag), width, value, label))
     return ticks, texts
 
 
 def _round_ends(spine: Spine) -> tuple[float, ...]:
-    """Its ends, or where they have many digits, round values just within."""
+    """The ends of a scale, rounded inward to five digits."""
     span = spine.span
-    digit = 10.0 ** (
-        math.floor(math.log10(min(span.whole or abs(span.low), span.high - span.low))) - 4
-    )
+    size = min(span.whole or abs(span.low), span.high - span.low)
+    digit = 10.0 ** (math.floor(math.log10(size)) - 4)
     inward = math.ceil(round(span.low / digit, 4)), math.floor(round(span.high / digit, 4))
     return tuple(float(f"{count * digit:.12g}") for count in inward)
 
@@ -270,7 +294,7 @@ def _lack(spine: Spine, values: Array) -> str:
         if is_short:
             return f"there is no room for a number at its end, {value:.4g}"
     gaps = np.abs(np.diff(spine.locate(values)))
-    decades = spine.span.extent / np.log(10) * spine.span.is_logarithmic
+    decades = spine.span.extent / np.log(10) if spine.span.is_logarithmic else 0
     is_sparse = len(gaps) < max(_FEW_GAPS, decades - 0.01)
     if gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2):
         return "a stretch of its scale is left bare"

@@ -20,10 +20,12 @@ def boxes_about(centres: Array, halves: Array) -> Array:
 
 
 def word_spaced(boxes: ArrayLike) -> Array:
+    """The boxes of numbers, widened so that a neighbour is not read as more digits."""
     return np.reshape(boxes, (-1, 4)) + WORD_SPACE_MM * np.array([-1, 0, 1, 0])
 
 
 def as_pairs(points: Array) -> Array:
+    """Rows of (x, y) from points x + iy."""
     return np.array(points, complex, order="C")[..., None].view(float)
 
 
@@ -34,7 +36,9 @@ def stroke_boxes(ends: Array) -> Array:
 
 
 def line_boxes(points: Array) -> Array:
-    left, bottom, right, top = (f(v) for f in (np.min, np.max) for v in (points.real, points.imag))
+    """Boxes that cover a line: one if it is level or upright, else a row of small ones."""
+    left, right = np.min(points.real), np.max(points.real)
+    bottom, top = np.min(points.imag), np.max(points.imag)
     if min(right - left, top - bottom) < 0.01:
         return np.array([[left - 0.2, bottom - 0.2, right + 0.2, top + 0.2]])
     return boxes_about(as_pairs(resampled(points, _DOT_MM)), np.array(0.6 * _DOT_MM))
@@ -52,6 +56,12 @@ def overlapping(boxes: Array, obstacles: Array) -> Array:
     return np.asarray(_touch(sides[..., None], np.asfortranarray(near)).any(axis=1))
 
 
+def overlapping_pairs(boxes: Array) -> Array:
+    """A square table of which boxes overlap which. Each overlaps itself."""
+    lows, highs = boxes[:, :2], boxes[:, 2:]
+    return np.asarray(((lows[:, None] < highs) & (highs[:, None] > lows)).all(axis=2))
+
+
 def _touch(sides: Iterable[Array], others: Array) -> Array:
     left, bottom, right, top = sides
     across = (left < others[:, 2]) & (right > others[:, 0])
@@ -59,15 +69,16 @@ def _touch(sides: Iterable[Array], others: Array) -> Array:
 
 
 class Space:
-    """Obstacles, by owner."""
+    """An area of the paper, and the boxes in it that are taken, each under its owner's key."""
 
     def __init__(self, area: Box) -> None:
         self.area = area
         self.obstacles: dict[object, Array] = {}
         self.wanted: dict[object, Array] = {}  # places that are better left for their owners
-        self.numbers: list[Text] = []
+        self.numbers: list[Text] = []  # of the scales that are graduated so far
 
     def copy(self) -> "Space":
+        """A space with the same obstacles, and no wanted places or numbers."""
         twin = Space(self.area)
         twin.obstacles = dict(self.obstacles)
         return twin
@@ -76,7 +87,7 @@ class Space:
         return overlapping(boxes, np.concatenate([np.zeros((0, 4)), *self.wanted.values()]))
 
     def put(self, owner: object, *boxes: Array) -> None:
-        rows = [np.reshape(each, (-1, 4)) for each in boxes]
+        rows = [np.reshape(group, (-1, 4)) for group in boxes]
         self.obstacles[owner] = np.concatenate([np.zeros((0, 4)), *rows])
 
     def add(self, *boxes: Array) -> None:
@@ -87,6 +98,7 @@ class Space:
         return np.concatenate([np.zeros((0, 4)), *self.obstacles.values()])
 
     def blocked(self, boxes: Array, sideways_mm: float = 0) -> Array:
+        """Which boxes leave the area, or touch an obstacle when widened by `sideways_mm`."""
         within = (boxes[:, :2] >= self.area[:2]) & (boxes[:, 2:] <= self.area[2:])
         return ~within.all(axis=1) | overlapping(
             boxes + sideways_mm * np.array([-1, 0, 1, 0]), self.taken

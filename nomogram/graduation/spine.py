@@ -11,9 +11,10 @@ from nomogram.drawing import Box
 from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array, Span
 
-_CELL_MM = 0.7
-_UNSEEN_MM = 0.02
-OVERRUN_MM = 10.0
+_CELL_MM = 0.7  # the greatest distance between traced points
+_UNSEEN_MM = 0.02  # a smaller jump does not break the spine
+OVERRUN_MM = 10.0  # the furthest that a spine may run on past its range
+_SAMPLES_WITHIN, _SAMPLES_BEYOND = 121, 60  # of the first trace: in the range, and past each end
 Locate = Callable[[Array], Array]
 
 
@@ -30,6 +31,11 @@ class Spine:
     @property
     def length(self) -> float:
         return float(np.ptp(self.length_at(np.array([self.span.low, self.span.high]))))
+
+    @property
+    def in_range(self) -> Array:
+        """Its points without the overrun."""
+        return self.between(self.span.low, self.span.high)
 
     def length_at(self, values: Array) -> Array:
         return np.interp(values, self.values, self.lengths)
@@ -93,20 +99,26 @@ def _round_turn(locate: Locate, value: float, span: Span) -> float:
 
 
 def traced(locate: Locate, span: Span, bounds: Box) -> Spine:
-    beyond = np.geomspace(1e-5, 0.5, 60)
-    shares = np.r_[-beyond[::-1], np.linspace(0, 1, 121), 1 + beyond]
+    """The spine of a curve that runs one way, with as much overrun as keeps within `bounds`."""
+    beyond = np.geomspace(1e-5, 0.5, _SAMPLES_BEYOND)
+    shares = np.r_[-beyond[::-1], np.linspace(0, 1, _SAMPLES_WITHIN), 1 + beyond]
     points = locate(span.at(shares))
     kept = np.ones(len(shares), bool)
-    for outward in (slice(61, None, -1), slice(179, None)):
+    # Each overrun starts one sample inside the range, which gives the way that it must go on.
+    low_end, high_end = _SAMPLES_BEYOND, _SAMPLES_BEYOND + _SAMPLES_WITHIN - 1
+    for outward in (slice(low_end + 1, None, -1), slice(high_end - 1, None)):
         moves = np.diff(points[outward])
         goes_on = (moves[1:] * moves[:-1].conj()).real > 0
         near = np.cumsum(np.abs(moves[1:])) < OVERRUN_MM
         kept[outward][2:] = np.logical_and.accumulate(
             goes_on & near & inside(points[outward][2:], bounds)
         )
-    kept &= (shares >= 0) | (span.low not in span.caps)
-    kept &= (shares <= 1) | (span.high not in span.caps)
+    if span.low in span.caps:
+        kept &= shares >= 0
+    if span.high in span.caps:
+        kept &= shares <= 1
     shares, points = shares[kept], points[kept]
+    # Cut each cell that is too long into equal parts, until none is.
     for _ in range(6):
         parts = np.minimum(np.ceil(np.abs(np.diff(points)) / _CELL_MM), 16).astype(int)
         if parts.max() <= 1:

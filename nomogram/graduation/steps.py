@@ -5,7 +5,6 @@ numbers is an edge, with a cost for coarseness and oddness. The graduation is th
 Values come from whole numbers, so 0.3 stays 0.3.
 """
 
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,11 +18,14 @@ from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path, leading_di
 from nomogram.graduation.spine import Spine
 from nomogram.lettering.numbers import PARTS
 
-_COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])
+_COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])  # steps between numbers
 _MANTISSAS = np.array([1, 2, 5])
 _PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
 _SAG = 0.009  # the error of reading in proportion that costs 1
 _NUMBER_MM = 1.8  # no two numbers can stand closer
+_PACKED = 2**50  # an order times this, plus a multiple, is one integer that sorts as the pair
+# By the parts into which a step cuts an hour or a degree: every so many ticks, one is longer.
+_LONGER_IN_SIXTIETHS = {6: 3, 30: 5, 60: 5, 360: 3, 1800: 5, 3600: 5}
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,11 @@ class PlannedTick(NamedTuple):
 
 
 def round_value(multiple: int, order: int, notation: str = "") -> float:
-    """`order` counts the steps 1, 2, 5, 10, 20, ... from 0, and down through a notation."""
+    """A multiple of a round step.
+
+    Orders 0, 1, 2, 3, ... are the steps 1, 2, 5, 10, ... Those below 0 are 0.5, 0.2, 0.1, ... or,
+    with a notation, its parts of the unit.
+    """
     if notation and order < 0:
         return multiple / PARTS[notation][-order - 1]
     return float(f"{multiple * (1, 2, 5)[order % 3]}e{order // 3}")
@@ -63,22 +69,20 @@ def _sizes(orders: Array, notation: str) -> Array:
     return sizes
 
 
-def _every(order: int, notation: str) -> int:
-    """Of the ticks between two numbers, each so many is longer."""
+def _longer_every(order: int, notation: str) -> int:
+    """Among ticks at this step, a longer one stands at every multiple of the result."""
     if not notation or order >= 0:
         return 2 if order % 3 == 2 else 5
-    parts = PARTS[notation][-order - 1]
-    return (
-        2
-        if notation == "fraction"
-        else {6: 3, 30: 5, 60: 5, 360: 3, 1800: 5, 3600: 5}.get(parts, 2)
-    )
+    if notation == "fraction":
+        return 2
+    return _LONGER_IN_SIXTIETHS.get(PARTS[notation][-order - 1], 2)
 
 
 def choose_steps(
     spine: Spine, spacing: Spacing, numbers: Callable[[Array], Numbers]
 ) -> list[PlannedTick]:
     """The ticks from end to end, or none if no two numbers fit."""
+    # The nodes. One value may be a candidate at several steps; `node_of` gives its node.
     orders, multiples = _candidates(spine, spacing)
     pairs = zip(multiples.tolist(), orders.tolist(), strict=True)
     values = np.array([round_value(multiple, order, spacing.notation) for multiple, order in pairs])
@@ -87,43 +91,56 @@ def choose_steps(
     nodes, node_of = np.unique(np.r_[values, wanted], return_inverse=True)
     node_of = node_of[: len(values)]
     points = _reachable_points(spine, nodes)
+
+    # The edges: first those of several even steps, then those of a single step.
     sags = _sag_costs(spine, values[:-1], values[1:], points[node_of[:-1]], points[node_of[1:]])
-    first, last, count, cost = _even_edges(orders, multiples, points[node_of], sags, spacing)
-    single_steps = zip(
-        _jumps(nodes, points, spacing), _odd_steps(spine, nodes, points, spacing), strict=True
-    )
-    jump_from, jump_to, jump_cost = map(np.concatenate, single_steps)
-    jump_cost += _sag_costs(
-        spine, nodes[jump_from], nodes[jump_to], points[jump_from], points[jump_to]
-    )
-    starts, ends = np.r_[node_of[first], jump_from], np.r_[node_of[last], jump_to]
-    numberable = np.zeros(len(nodes), bool)
-    numberable[starts] = numberable[ends] = True
-    if not numberable.any():
+    first, last, count, even_costs = _even_edges(orders, multiples, points[node_of], sags, spacing)
+    single_starts, single_ends, single_costs = _single_edges(spine, nodes, points, spacing)
+    starts, ends = np.r_[node_of[first], single_starts], np.r_[node_of[last], single_ends]
+    if not len(starts):
         return []
-    placed, row = numbers(nodes[numberable]), np.cumsum(numberable) - 1
-    apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
-    room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
-    cost = np.r_[cost, jump_cost] + placed.costs[row[ends]] + FORBIDDEN * (apart < room).all(axis=0)
-    at_start, at_end = _end_costs(spine, nodes, points)
-    below, through = (_PASSED_OVER * np.searchsorted(wanted, nodes, s) for s in ("left", "right"))
-    cost += below[ends] - through[starts]
-    at_start, at_end = at_start + below, at_end + through[-1] - through
     widths = nodes[ends] - nodes[starts]
     moduli = np.abs(points[ends] - points[starts]) / widths
-    path = cheapest_path(
-        nodes, Edges(starts, ends, cost, widths, moduli), at_start + placed.costs[row], at_end
-    )
+    edges = Edges(starts, ends, np.r_[even_costs, single_costs], widths, moduli)
+
+    path = _cheapest_numbering(spine, nodes, points, edges, wanted, numbers)
     steps = [PlannedTick(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
         if edge < len(first):
-            between = range(first[edge] + 1, first[edge] + count[edge])
-            every = _every(orders[first[edge]], spacing.notation)
-            steps += [
-                PlannedTick(float(values[i]), 2 if multiples[i] % every else 1) for i in between
-            ]
+            every = _longer_every(orders[first[edge]], spacing.notation)
+            for candidate in range(first[edge] + 1, first[edge] + count[edge]):
+                rank = 1 if multiples[candidate] % every == 0 else 2
+                steps.append(PlannedTick(float(values[candidate]), rank))
         steps.append(PlannedTick(float(nodes[ends[edge]]), 0))
     return steps
+
+
+def _cheapest_numbering(
+    spine: Spine,
+    nodes: Array,
+    points: Array,
+    edges: Edges,
+    wanted: Array,
+    numbers: Callable[[Array], Numbers],
+) -> list[int]:
+    """The cheapest path, counting the numbers' places and each wanted value that it passes over."""
+    starts, ends = edges.starts, edges.ends
+    numberable = np.zeros(len(nodes), bool)
+    numberable[starts] = numberable[ends] = True
+    placed = numbers(nodes[numberable])
+    row = np.cumsum(numberable) - 1  # of each node, in `placed`
+    apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
+    room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
+    would_touch = (apart < room).all(axis=0)
+    costs = edges.costs + placed.costs[row[ends]] + np.where(would_touch, FORBIDDEN, 0)
+    # The cost of all the wanted values below each node, without and with the node itself.
+    below = _PASSED_OVER * np.searchsorted(wanted, nodes, "left")
+    through = _PASSED_OVER * np.searchsorted(wanted, nodes, "right")
+    costs += below[ends] - through[starts]
+    at_start, at_end = _end_costs(spine, nodes, points)
+    at_start = at_start + below + placed.costs[row]
+    at_end = at_end + through[-1] - through
+    return cheapest_path(nodes, edges._replace(costs=costs), at_start, at_end)
 
 
 def _at_caps(span: Span) -> Iterator[float]:
@@ -135,8 +152,9 @@ def _at_caps(span: Span) -> Iterator[float]:
 
 
 def _reachable_points(spine: Spine, nodes: Array) -> Array:
-    """NaN for each node that lies beyond the traced spine."""
-    points, reach = spine.locate(nodes), 1e-9 * np.abs(nodes)
+    """The point of each node, or NaN for one that lies beyond the traced spine."""
+    points = spine.locate(nodes)
+    reach = 1e-9 * np.abs(nodes)
     usable = (nodes >= spine.values[0] - reach) & (nodes <= spine.values[-1] + reach)
     # Where the curve stops at a round value, the trace stops just short of it.
     for end in (0, -1):
@@ -155,55 +173,62 @@ def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
     finest = np.diff(spine.values) / (np.diff(spine.lengths) + 1e-12) * spacing.finest_mm
     largest = np.abs(spine.values).max()
     finest = np.clip(finest, 1e-10 * np.abs(values) + 1e-14 * spine.span.whole + 1e-300, largest)
-    orders, notation = np.floor(3 * np.log10(finest) - 0.3).astype(int), spacing.notation
+    notation = spacing.notation
+    orders = np.floor(3 * np.log10(finest) - 0.3).astype(int)
     if parts := PARTS[notation]:
-        own = -np.searchsorted(parts, 1 / finest).clip(0, len(parts) - 1) - 1
-        orders = np.where(finest < 1, own, orders)
+        orders_of_parts = -np.searchsorted(parts, 1 / finest).clip(0, len(parts) - 1) - 1
+        orders = np.where(finest < 1, orders_of_parts, orders)
+    # In each cell of the spine: five steps from the finest up, and four multiples of each.
     orders = orders[:, None] + np.arange(5)
-    multiples = np.floor(values[:, None] / _sizes(orders, notation)).astype(int)[
-        ..., None
-    ] + np.arange(-1, 3)
-    # Both ends as given, and each 1, 2 and 5, for where the scale is squeezed.
+    just_below = np.floor(values[:, None] / _sizes(orders, notation)).astype(int)
+    multiples = just_below[..., None] + np.arange(-1, 3)
+    # Each 1, 2 and 5, for where the scale is squeezed; and both ends as given.
     sizes = np.abs(spine.values[spine.values != 0])
     squeezed = np.arange(int(3 * np.log10(sizes.min())) - 3, int(3 * np.log10(largest)) + 4)
     extra = [(order, sign) for order in squeezed.tolist() for sign in (-1, 0, 1)]
     extra = [(order, sign) for order, sign in extra if order >= 0 or not notation]
     extra += _near_ends(spine, notation)
-    keys = np.r_[(orders[..., None] * 2**50 + multiples).ravel(), [o * 2**50 + m for o, m in extra]]
-    unique = np.unique(keys)
-    orders = (unique + 2**49) // 2**50
-    return orders, unique - orders * 2**50
+    extra_keys = [order * _PACKED + multiple for order, multiple in extra]
+    keys = np.unique(np.r_[(orders[..., None] * _PACKED + multiples).ravel(), extra_keys])
+    orders = (keys + _PACKED // 2) // _PACKED
+    return orders, keys - orders * _PACKED
 
 
 def _near_ends(spine: Spine, notation: str) -> list[tuple[int, int]]:
     """Each end rounded down and up, to from two to five digits, as orders and multiples."""
-    ends = spine.span.low, spine.span.high
-    in_parts = [
-        (-index - 1, int(np.floor(end * parts + 1e-9)) + up)
-        for (index, parts), end, up in itertools.product(enumerate(PARTS[notation]), ends, (0, 1))
-    ]
-    return in_parts + [
-        (3 * power, int(np.floor(end / 10.0**power + 1e-9)) + up)
-        for end in ends
-        for power in (int(np.floor(np.log10(abs(end) or 1))) - np.arange(1, 5)).tolist()
-        for up in (0, 1)
-        if power >= 0 or not notation
-    ]
+    near = []
+    for end in (spine.span.low, spine.span.high):
+        for index, parts in enumerate(PARTS[notation]):
+            below = int(np.floor(end * parts + 1e-9))
+            near += [(-index - 1, below), (-index - 1, below + 1)]
+        leading_power = int(np.floor(np.log10(abs(end) or 1)))
+        for power in range(leading_power - 4, leading_power):
+            if power >= 0 or not notation:
+                below = int(np.floor(end / 10.0**power + 1e-9))
+                near += [(3 * power, below), (3 * power, below + 1)]
+    return near
 
 
 def _sag_costs(spine: Spine, low: Array, high: Array, start: Array, end: Array) -> Array:
-    """A person reads in proportion, so halfway from 1 to 2 on a squeezed scale is 6% out."""
+    """The cost of the error in reading halfway between two ticks.
+
+    A person reads in proportion, so halfway from 1 to 2 on a squeezed scale is 6% out.
+    """
     halfway = np.interp((low + high) / 2, spine.values, spine.points)
     read = low + (high - low) * ((halfway - start) / (end - start)).real
     errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
     sags = np.abs(errors) / _SAG
-    # It grows on more slowly, so that a leap over a decade is never cheaper than its steps.
+    # Past 12 it grows more slowly, so that a leap over a decade is never cheaper than its steps.
     return np.minimum(sags, 12) ** 2 + 4 * (sags - 12).clip(0, 500)
 
 
 def _even_edges(
     orders: Array, multiples: Array, points: Array, sags: Array, spacing: Spacing
 ) -> tuple[Array, ...]:
+    """Each run of even steps that could lie between two numbers.
+
+    Returns its first and last candidate, its count of steps, and its cost.
+    """
     gaps = np.abs(np.diff(points))
     follows = (
         (np.diff(orders) == 0) & (np.diff(multiples) == 1) & (gaps >= spacing.finest_mm + 1e-3)
@@ -211,26 +236,32 @@ def _even_edges(
     gaps = np.where(follows, gaps, 1.0)
     bare = np.where(gaps > spacing.barest_mm - 0.05, 300.0, 0.0)
     coarseness = gaps * np.log(gaps / spacing.finest_mm) + bare + sags
-    broken, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
+    # Running totals, so that the total over any run is one difference.
+    breaks, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
     first, count = (a.ravel() for a in np.meshgrid(np.arange(len(orders)), _COUNTS))
-    whole = broken[np.minimum(first + count, len(orders) - 1)] == broken[first]
-    first, count = (a[whole & (first + count < len(orders))] for a in (first, count))
-    last, mantissa = first + count, _MANTISSAS[orders[first] % 3]
+    is_unbroken = breaks[np.minimum(first + count, len(orders) - 1)] == breaks[first]
+    is_run = is_unbroken & (first + count < len(orders))
+    first, count = first[is_run], count[is_run]
+    last = first + count
+    mantissa = _MANTISSAS[orders[first] % 3]
     start, width = multiples[first] * mantissa, count * mantissa
     oddness = _oddness(start, width, (1, 2, 5, 10, 20, 50, 100), (10, 100, 1000))
     if parts := PARTS[spacing.notation]:  # count in the least part
-        rows, unit = orders[first] < 0, parts[-1]
+        rows = orders[first] < 0
+        unit = parts[-1]
         size = unit // np.take(parts, -orders[first[rows]] - 1)
         usual = [unit, 2 * unit, *(unit // n for n in (*parts, 3, 4, 180, 240) if not unit % n)]
         rounder = [unit // n for n in (1, 2, 60) if not unit % n]
         oddness[rows] = _oddness(multiples[first[rows]] * size, count[rows] * size, usual, rounder)
-    span = length[last] - length[first]
-    cost = coarse[last] - coarse[first] + _pitch_cost(span, spacing) + spacing.oddness * oddness
-    fits = (span > _NUMBER_MM) & (span < 12 * spacing.pitch_mm)
-    return tuple(a[fits] for a in (first, last, count, cost + 0.2 * span * (count > 10)))
+    run_mm = length[last] - length[first]
+    cost = coarse[last] - coarse[first] + _pitch_cost(run_mm, spacing) + spacing.oddness * oddness
+    cost += np.where(count > 10, 0.2 * run_mm, 0)  # more than ten steps are hard to count
+    fits = (run_mm > _NUMBER_MM) & (run_mm < 12 * spacing.pitch_mm)
+    return first[fits], last[fits], count[fits], cost[fits]
 
 
 def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence[int]) -> Array:
+    """The cost of numbering `start` and then `start + width`, where a reader expects otherwise."""
     is_round = np.isin(width, usual)
     # Of the steps that are not even, a reader foretells only those from 2 to 5, 3 to 5 and 6 to 10.
     low = np.minimum(np.abs(start), np.abs(start + width))
@@ -243,50 +274,62 @@ def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence
     )
     oddness = np.where(is_round & (start % width == 0), 0, np.where(is_customary, 6, 22))
     # A rounder value than either end should not be passed without its number.
-    for each in rounder:
-        passes = start // each < (start + width - 1) // each
-        oddness += 25 * (passes & ((start % each > 0) | ((start + width) % each > 0)))
-    return oddness + 12 * (~is_round & (width > 10))
+    end = start + width
+    for step in rounder:
+        passes = start // step < (end - 1) // step
+        oddness += np.where(passes & ((start % step > 0) | (end % step > 0)), 25, 0)
+    return oddness + np.where(~is_round & (width > 10), 12, 0)
 
 
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
     return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2
 
 
-def _jumps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array, Array]:
-    """From a 1, 2 or 5 to a later one with nothing between, where a scale is squeezed."""
+def _single_edges(
+    spine: Spine, nodes: Array, points: Array, spacing: Spacing
+) -> tuple[Array, Array, Array]:
+    """The starts, ends and costs of the edges that have no tick between their two numbers."""
+    leaps = _leaps(nodes, points, spacing)
+    odd_steps = _odd_steps(spine, nodes, points, spacing)
+    starts, ends, costs = map(np.concatenate, zip(leaps, odd_steps, strict=True))
+    sags = _sag_costs(spine, nodes[starts], nodes[ends], points[starts], points[ends])
+    return starts, ends, costs + sags
+
+
+def _leaps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array, Array]:
+    """Edges from a 1, 2 or 5 to a later one, for where a scale is squeezed."""
     leading = leading_digits(nodes)
     simple = np.flatnonzero(np.isin(leading, (0, 1, 2, 5)) & np.isfinite(points))
     start, end = (simple[index] for index in np.triu_indices(len(simple), 1))
     gap = np.abs(points[end] - points[start])
     kept = (gap >= spacing.finest_mm + 1e-3) & (gap < spacing.barest_mm - 0.05)
     start, end, gap = start[kept], end[kept], gap[kept]
-    oddness = 8 + 4 * (leading[start] > 1) + 4 * (leading[end] > 1)
+    oddness = 8 + np.where(leading[start] > 1, 4, 0) + np.where(leading[end] > 1, 4, 0)
     return start, end, gap * np.log(gap / spacing.finest_mm) + _pitch_cost(gap, spacing) + oddness
 
 
 def _at_fold(spine: Spine, nodes: Array) -> Array:
     """Which nodes lie at an end where the value turns back, and so hardly changes."""
-    found = np.zeros(len(nodes), bool)
+    at_fold = np.zeros(len(nodes), bool)
     for shares in np.array([[0, 1e-3], [1, 1 - 1e-3]]):
         values = spine.span.at(shares)
         if np.ptp(spine.length_at(values)) > 0.004 * spine.lengths[-1]:
-            found |= np.abs(spine.span.measure(nodes) - spine.span.measure(values[0])) < SHORTFALL
-    return found
+            at_fold |= np.abs(spine.span.measure(nodes) - spine.span.measure(values[0])) < SHORTFALL
+    return at_fold
 
 
 def _at_turn(spine: Spine, nodes: Array) -> Array:
     """Which nodes are an end at which the scale slows to a stop, to turn back along its spine."""
-    found = np.zeros(len(nodes), bool)
+    at_turn = np.zeros(len(nodes), bool)
     for shares in np.array([[0, 0.02], [1, 0.98]]):
         values = spine.span.at(shares)
         if np.ptp(spine.length_at(values)) < 0.004 * spine.lengths[-1]:
-            found |= nodes == values[0]
-    return found
+            at_turn |= nodes == values[0]
+    return at_turn
 
 
 def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, ...]:
-    """One odd step, as a last resort, to a turning point or a wanted number."""
+    """Edges of one odd step, as a last resort, to a turning point or a wanted number."""
     near = [
         round_value(m, order, spacing.notation) for order, m in _near_ends(spine, spacing.notation)
     ]
@@ -300,8 +343,12 @@ def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> t
 
 
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
-    """Running past an end of the span costs a little, and stopping short of it a great deal."""
-    costs, at_fold = [], _at_fold(spine, nodes)
+    """The cost of each node as the first number, and as the last.
+
+    Running past an end of the span costs a little, and stopping short of it a great deal.
+    """
+    costs = []
+    at_fold = _at_fold(spine, nodes)
     is_plain = np.isin(leading_digits(nodes), (0, 1.5, 2.5, *range(1, 11)))
     for end, inward in ((spine.span.low, 1), (spine.span.high, -1)):
         short = inward * (spine.span.measure(nodes) - spine.span.measure(end))

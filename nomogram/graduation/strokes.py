@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from nomogram.drawing import Box, Path, Text
+from nomogram.drawing import Box, Item, Path, Text
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import cross
 from nomogram.geometry.span import Array
@@ -30,23 +30,31 @@ def _simplified(points: Array) -> Array:
         ways = np.exp(1j * np.angle(chords))[chord_of]
         offsets = np.abs(np.where(chords[chord_of] == 0, moves, cross(moves, ways)))
         worst = np.maximum.reduceat(offsets, corners[:-1])[chord_of]
-        if not (is_new := (offsets == worst) & (worst > _TRUE_TO_MM) & ~kept).any():
+        is_new = (offsets == worst) & (worst > _TRUE_TO_MM) & ~kept
+        if not is_new.any():
             return points[kept]
         kept |= is_new
 
 
 def runs(points: Array, kept: Array) -> Iterator[Array]:
+    """Each unbroken run of two or more points that are `kept`."""
     edges = np.flatnonzero(np.diff(np.r_[0, kept, 0]))
     return (points[start:end] for start, end in edges.reshape(-1, 2) if end - start > 1)
 
 
 def clipped(points: Array, window: Box) -> Iterator[Array]:
+    """The parts of a line that lie within the window."""
     near = inside(points, window)
+    # The first point outside is kept too, so that the line can be followed up to the edge.
     near = np.convolve(near, [1, 1, 1], "same").astype(bool) & inside(points, window.grown(500))
     for run in runs(points, near):
         lengths = lengths_along(run)
         fine = np.interp(np.union1d(lengths, np.arange(0, lengths[-1], 0.2)), lengths, run)
         yield from (part for part in runs(fine, inside(fine, window.grown(1e-6))) if len(part) > 5)
+
+
+def texts_in(items: Iterable[Item]) -> list[Text]:
+    return [item for item in items if isinstance(item, Text)]
 
 
 def frames(texts: Iterable[Text]) -> Array:

@@ -10,6 +10,7 @@ from nomogram.lettering import fonts
 from nomogram.lettering.fonts import Lettering
 
 _LEADING_EM = 0.17
+_LONGEST_WORD_MM = 45  # a word up to this long overhangs a narrow paragraph, and is not cut
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "- sigma tau upsilon phi chi psi omega"
@@ -156,25 +157,27 @@ def _broken(parts: Parts, width_mm: float, size_pt: float, face: str) -> Sequenc
             for piece in pieces
         )
 
-    words: list[list[str | Block]] = [[]]
+    words: list[list[str | Block]] = [[]]  # each is the pieces between two spaces
     for part in parts:
         for piece in re.split("( )", part) if isinstance(part, str) else [part]:
             if piece == " ":
                 words.append([])
-            elif isinstance(piece, str) and measure([piece]) > max(width_mm, 45):
-                letters = max(1, int(width_mm / (size_pt * MM_PER_PT)))
-                words += [[piece[i : i + letters]] for i in range(0, len(piece), letters)]
+            elif isinstance(piece, str) and measure([piece]) > max(width_mm, _LONGEST_WORD_MM):
+                per_line = max(1, int(width_mm / (size_pt * MM_PER_PT)))
+                words += [[piece[i : i + per_line]] for i in range(0, len(piece), per_line)]
             elif piece:
                 words[-1].append(piece)
     lines: list[list[str | Block]] = []
-    used, space = 0.0, measure([" "])
+    space_mm = measure([" "])
+    used_mm = 0.0
     for pieces in filter(None, words):
-        used += space + (own := measure(pieces))
-        if lines and used <= width_mm:
+        word_mm = measure(pieces)
+        used_mm += space_mm + word_mm
+        if lines and used_mm <= width_mm:
             lines[-1] += [" ", *pieces]
         else:
             lines.append(pieces)
-            used = own
+            used_mm = word_mm
     return lines
 
 

@@ -1,4 +1,4 @@
-"""The four faces of a sheet, which come with matplotlib, a user's own, and their metrics."""
+"""The faces of a sheet and their metrics. Four come with matplotlib, and a user may add one."""
 
 import io
 import itertools
@@ -20,7 +20,9 @@ UNSEEN = "unseen"  # a further face that has everything, for a sheet that is rea
 SMALLEST_PT = 7.0
 # In ems: the box that PDF readers give a glyph, and the height of a digit or capital.
 ASCENT, DESCENT, CAPITAL = 0.76, 0.24, 0.73
-_LOADED: dict[str, tuple[Path, Any]] = {}
+# Code points of Indic scripts, Tibetan and Myanmar, and Khmer and Mongolian.
+_SHAPED_SCRIPTS = (("\u0900", "\u0dff"), ("\u0f00", "\u109f"), ("\u1780", "\u18af"))
+_LOADED: dict[str, tuple[Path, Any]] = {}  # the file and the font of each face that a user gave
 
 
 class Lettering(NamedTuple):
@@ -61,7 +63,9 @@ def load_font(path: Path) -> str:
     with about(str(path)):
         data = typed.read_bytes(path, limits.FONT_BYTES)
         face = f"Font-{hashlib.sha256(data).hexdigest()[:12]}"
-        if face not in _LOADED:
+        if face in _LOADED:
+            loaded = _LOADED[face][1]
+        else:
             try:
                 loaded = TTFont(face, io.BytesIO(data))
             except Exception:  # reportlab meets a damaged font with many kinds of error
@@ -70,7 +74,7 @@ def load_font(path: Path) -> str:
                     "not one with PostScript outlines as most .otf files have"
                 ) from None
             loaded.face.name = face.encode()  # reportlab takes fonts of one name for one font
-        _LOADED[face] = path.absolute(), _LOADED[face][1] if face in _LOADED else loaded
+        _LOADED[face] = path.absolute(), loaded
     return face
 
 
@@ -81,7 +85,7 @@ def _has(face: str, text: str) -> bool:
 
 
 def face_for(text: str, wanted: str, further_face: str) -> str:
-    """The wanted face if it has every character, else one that does. None is ever dropped."""
+    """The wanted face if it has every character, else one that does. If none does, it raises."""
     faces = [wanted, SANS, SERIF]
     if further_face in _LOADED:
         faces.append(further_face)
@@ -122,9 +126,9 @@ def runs(text: str, wanted: str, further_face: str) -> list[tuple[str, str]]:
 
 
 def _printable(character: str) -> bool:
-    # These scripts have glyphs, but would come out backwards, unjoined or with vowels misplaced.
-    is_shaped = "\u0900" <= character <= "\u0dff" or "\u0f00" <= character <= "\u109f"
-    is_shaped = is_shaped or "\u1780" <= character <= "\u18af"
+    # Shaped and right-to-left scripts have glyphs, but would come out backwards, unjoined or with
+    # their vowels misplaced.
+    is_shaped = any(first <= character <= last for first, last in _SHAPED_SCRIPTS)
     return (
         character >= " "
         and not is_shaped
@@ -140,9 +144,12 @@ def width_mm(text: str, face: str, size_pt: float) -> float:
 
 
 def corners(text: Text) -> list[tuple[float, float]]:
-    width, em = width_mm(text.text, text.face, text.size_pt), text.size_pt * MM_PER_PT
+    """The corners of a text's box, anticlockwise from its lower left."""
+    width = width_mm(text.text, text.face, text.size_pt)
+    em = text.size_pt * MM_PER_PT
     cos, sin = math.cos(math.radians(text.angle_deg)), math.sin(math.radians(text.angle_deg))
-    left, right, low, high = -text.anchor * width, (1 - text.anchor) * width, -DESCENT, ASCENT
+    left, right = -text.anchor * width, (1 - text.anchor) * width
+    low, high = -DESCENT, ASCENT
     return [
         (text.x + along * cos - up * em * sin, text.y + along * sin + up * em * cos)
         for along, up in ((left, low), (right, low), (right, high), (left, high))

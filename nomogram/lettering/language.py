@@ -38,7 +38,8 @@ def fill(template: str, **values: Sequence[str | Part]) -> list[str | Part]:
     """A sentence with its {names} replaced."""
     filled: list[str | Part] = []
     for index, piece in enumerate(re.split(r"\{(\w+)\}", template)):
-        filled += values.get(piece, [piece]) if index % 2 else [piece]
+        is_name = index % 2 == 1
+        filled += values.get(piece, [piece]) if is_name else [piece]
     return filled
 
 
@@ -60,9 +61,11 @@ class Language:
         return self.listed([Symbol(name) for name in names])
 
     def joined(self, phrases: Sequence[Phrase]) -> Phrase:
-        """As `listed`, for items of several parts."""
-        pieces = ([each] if isinstance(each, str) else each for each in self.listed(phrases))
-        return [part for piece in pieces for part in piece]
+        """The phrases as one: a, b and c."""
+        joined: list[str | Symbol] = []
+        for piece in self.listed(phrases):
+            joined += [piece] if isinstance(piece, str) else piece
+        return joined
 
     def pick(self, text: Mapping[str, str]) -> str:
         """A spec's text in this language, or failing that as the spec has it."""
@@ -72,7 +75,7 @@ class Language:
         return self.phrases.get(original, original)
 
     def listed(self, parts: Sequence[Part]) -> list[Part | str]:
-        """a, b and c."""
+        """The parts with commas and a conjunction between them: a, b and c."""
         joined: list[Part | str] = []
         for index, part in enumerate(parts):
             if index:
@@ -93,7 +96,7 @@ def _codes() -> list[str]:
 
 
 def built_in_languages() -> list[Language]:
-    """English first."""
+    """The languages of the package, with English first."""
     return [_built_in(code) for code in _codes()]
 
 
@@ -115,7 +118,8 @@ def _read(path: Path) -> Language:
         if data.get("decimal_mark", ".") not in (".", ","):
             raise NomogramError('decimal_mark must be "." or ","')
         english = words if path == _FOLDER / "en.toml" else _built_in("en").words
-        own = {typed.choose(k, (*english, *_RETIRED), "word"): v for k, v in words.items()}
-    lacking = tuple(key for key in english if key not in own)
-    mark = data.get("decimal_mark", ".")
-    return Language(path.stem.lower(), mark, {**english, **own}, phrases, lacking)
+        known_keys = (*english, *_RETIRED)
+        translated = {typed.choose(key, known_keys, "word"): text for key, text in words.items()}
+    lacking = tuple(key for key in english if key not in translated)
+    decimal_mark = data.get("decimal_mark", ".")
+    return Language(path.stem.lower(), decimal_mark, {**english, **translated}, phrases, lacking)

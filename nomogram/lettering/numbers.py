@@ -4,14 +4,13 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 from nomogram.typed import SUPERSCRIPTS
 
 THIN_SPACE = "\u2009"
 _RAISED = str.maketrans("0123456789+-", SUPERSCRIPTS)
-# By notation: into how many parts a step may cut the unit.
 _SECONDS = (2, 6, 12, 30, 60, 120, 360, 720, 1800, 3600, 7200, 18000, 36000)
+# For each notation, the numbers of equal parts into which ticks may cut one unit.
 PARTS = {
     "": (),
     "fraction": (2, 4, 8, 16, 32, 64, 128),
@@ -22,18 +21,20 @@ PARTS = {
 _VULGAR = {"1/2": "½", "1/4": "¼", "3/4": "¾", "1/8": "⅛", "3/8": "⅜", "5/8": "⅝", "7/8": "⅞"}
 
 
-def _dressed(digits: str, decimal_mark: str) -> str:
+def _punctuated(digits: str, decimal_mark: str) -> str:
+    """Plain digits with a true minus sign, thin spaces between thousands and the decimal mark."""
+    sign = "−" if digits.startswith("-") else ""
     whole, point, fraction = digits.lstrip("-").partition(".")
     if len(whole) > 4:
         whole = f"{int(whole):,}".replace(",", THIN_SPACE)
-    return "−" * digits.startswith("-") + whole + (decimal_mark if point else "") + fraction
+    return sign + whole + (decimal_mark if point else "") + fraction
 
 
 def _written(number: Decimal, decimal_mark: str, powers: bool) -> str:
     exponent = number.adjusted()
     if not number or not powers or -3 <= exponent <= 4:
-        return _dressed(f"{number:f}" if number else "0", decimal_mark)
-    mantissa = _dressed(f"{number.scaleb(-exponent):f}", decimal_mark)
+        return _punctuated(f"{number:f}" if number else "0", decimal_mark)
+    mantissa = _punctuated(f"{number.scaleb(-exponent):f}", decimal_mark)
     lead = {"1": "", "−1": "−"}.get(mantissa, f"{mantissa}×")
     return f"{lead}10{str(exponent).translate(_RAISED)}"
 
@@ -58,32 +59,55 @@ def rounded(value: float, digits: int = 4, decimal_mark: str = ".") -> str:
 
 
 def in_parts(value: float, notation: str, decimal_mark: str = ".", within: float = 1e-9) -> str:
-    """As 1½, 4:30 or 40°30′; or nothing, if that would not be `within` this share of the value."""
+    """The value as 1½, 4:30 or 40°30′; or "", if that would be out by over `within` of it."""
     if not notation or not math.isfinite(value):
         return ""
-    levels = 2 if notation in ("hours", "degrees") else 1
-    counts = (64, 128) if notation == "fraction" else [60**levels * 10**n for n in range(3)]
-    near = (Fraction(round(abs(value) * count), count) for count in counts)
+    denominators: tuple[int, ...]
+    if notation == "fraction":
+        denominators = (64, 128)
+    elif notation in ("hours", "degrees"):
+        denominators = (3600, 36_000, 360_000)
+    else:
+        denominators = (60, 600, 6000)
+    near = (Fraction(round(abs(value) * parts), parts) for parts in denominators)
     size = next((n for n in near if abs(n - abs(value)) <= within * abs(value)), None)
     if size is None:
         return ""
-    sign, (whole, rest) = "−" * (value < 0), divmod(size, 1)
+    sign = "−" if value < 0 else ""
     if notation == "fraction":
-        part = _VULGAR.get(str(rest), f" {rest}" if rest else "")
-        return sign + (f"{whole}{part}" if whole or not rest else part.strip())
-    fields: list[Any] = [*divmod(rest * 3600, 60)] if levels > 1 else [rest * 60]
-    while fields[notation != "degrees" :] and not fields[-1]:
+        return sign + _as_fraction(size)
+    return sign + _in_sixtieths(size, notation, decimal_mark)
+
+
+def _as_fraction(size: Fraction) -> str:
+    whole, rest = divmod(size, 1)
+    if not rest:
+        return str(whole)
+    fraction = _VULGAR.get(str(rest), f" {rest}")
+    return f"{whole}{fraction}" if whole else fraction.strip()
+
+
+def _in_sixtieths(size: Fraction, notation: str, decimal_mark: str) -> str:
+    """Zeros at the end are left off, but a time always has its first colon: 40° and 4:00."""
+    whole, rest = divmod(size, 1)
+    fields = [rest * 60]
+    if notation in ("hours", "degrees"):
+        minutes, seconds = divmod(rest * 3600, 60)
+        fields = [Fraction(minutes), seconds]
+    fewest_fields = 0 if notation == "degrees" else 1
+    while len(fields) > fewest_fields and not fields[-1]:
         fields.pop()
-    texts = [
-        str(whole),
-        *(f"{'0' * (f < 10)}{float(f):g}".replace(".", decimal_mark) for f in fields),
-    ]
-    return sign + (
-        "".join(map(str.__add__, texts, "°′″")) if notation == "degrees" else ":".join(texts)
-    )
+    texts = [str(whole)]
+    for field in fields:
+        digits = f"{float(field):g}".replace(".", decimal_mark)
+        texts.append(f"0{digits}" if field < 10 else digits)
+    if notation == "degrees":
+        return "".join(text + sign for text, sign in zip(texts, "°′″", strict=False))
+    return ":".join(texts)
 
 
 def reading(value: float, notation: str, digits: int = 4, decimal_mark: str = ".") -> str:
+    """A value that was read, in its variable's notation if that is true to 0.3%."""
     return in_parts(value, notation, decimal_mark, 0.003) or rounded(value, digits, decimal_mark)
 
 

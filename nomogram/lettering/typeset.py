@@ -24,6 +24,7 @@ from nomogram.lettering.fonts import Lettering
 from nomogram.notation.tree import OPPOSITE, Call, Name, Negation, Node, Number, Operation
 
 _AXIS = 0.26  # the height of a fraction bar, in ems
+_BAR_GAP_MM = 0.3  # above and below that bar
 
 
 def typeset(
@@ -34,7 +35,10 @@ def typeset(
     width_mm: float,
     is_low: bool = False,
 ) -> Block:
-    """Built up where that fits the width, else in a form that can break. `is_low` prefers a/b."""
+    """The equation with built-up fractions if that fits the width, else in a form that can break.
+
+    With `is_low`, fractions are set as a/b wherever that fits on one line.
+    """
     room = 0.9 * width_mm  # of a line, beside the indent
     built_up = _Setter(lettering, size_pt, decimal_mark, room)
     slashed = built_up._replace(slashes=True)
@@ -47,7 +51,7 @@ def typeset(
         if max(piece.width for piece in pieces) <= room:
             break
     first, *rest = flow(_terms(pieces, room), room, 0)
-    lines = stack([first, *(row([space(width_mm - each.width), each]) for each in rest)], 0.8)
+    lines = stack([first, *(row([space(width_mm - more.width), more]) for more in rest)], 0.8)
     return lines._replace(width=max(lines.width, width_mm)) if rest else lines
 
 
@@ -80,7 +84,7 @@ def _starts_with_digit(node: Node) -> bool:
 
 
 def _without_minus(term: Node) -> Node | None:
-    """Of a term that starts with a minus sign, as a fitted coefficient may."""
+    """The term without its leading minus sign, as of a fitted coefficient; None if it has none."""
     if isinstance(term, Negation):
         return term.operand
     if isinstance(term, Operation) and term.operator in "*/":
@@ -90,13 +94,14 @@ def _without_minus(term: Node) -> Node | None:
 
 
 def _cases(node: Node) -> list[tuple[Node, Node]]:
-    """The values and conditions of a `where`. Steps along one quantity make one list."""
+    """The values and conditions of a `where`. Nested tests of one quantity become one list."""
     assert isinstance(node, Call)
     test, then, otherwise = node.arguments
     assert isinstance(test, Operation)
     rest = Operation(OPPOSITE[test.operator], test.left, test.right)
     match test.right, otherwise:
         case Number(bound), Call("where", (Operation(sign, left, Number(further)), _, _)) if (
+            # Both tests face the same way, and the second bound lies beyond the first.
             left == test.left and (sign in "<≤") == (test.operator in "<≤") == (bound < further)
         ):
             (value, step), *later = _cases(otherwise)
@@ -143,11 +148,7 @@ class _Setter(NamedTuple):
             case Call(function, arguments):
                 return [self.upright(function), *self.bracketed(self.listed(arguments))]
             case Operation("*", left, right):
-                dot = _starts_with_digit(right)
-                sign = self.upright("·", 0.12) if dot else space(0.16 * self.em)
-                slashed = "/" if self.is_nested or self.slashes else ""  # a/b c would be ambiguous
-                factor = self.operand(right, _is_sum(right) or _is(right, slashed))
-                return [*self.operand(left, _is(left, "+-" + slashed)), sign, *factor]
+                return self.product(left, right)
             case Operation("/", left, right) if self.slashes:
                 under = self.operand(right, _is_sum(right) or _is(right, "*/"))
                 return [*self.operand(left, _is(left, "+-/")), self.upright("/", 0.05), *under]
@@ -164,6 +165,13 @@ class _Setter(NamedTuple):
     def operand(self, node: Node, bracketed: bool) -> list[Block]:
         return self.bracketed(self.pieces(node)) if bracketed else self.pieces(node)
 
+    def product(self, left: Node, right: Node) -> list[Block]:
+        sign = self.upright("·", 0.12) if _starts_with_digit(right) else space(0.16 * self.em)
+        # A quotient that is set with a slash needs brackets, since a/b c would be ambiguous.
+        slash = "/" if self.is_nested or self.slashes else ""
+        second = self.operand(right, _is_sum(right) or _is(right, slash))
+        return [*self.operand(left, _is(left, "+-" + slash)), sign, *second]
+
     def listed(self, nodes: tuple[Node, ...]) -> list[Block]:
         comma = row([self.upright(";" if self.decimal_mark == "," else ","), space(0.3 * self.em)])
         return [piece for node in nodes for piece in (comma, *self.pieces(node))][1:]
@@ -173,18 +181,21 @@ class _Setter(NamedTuple):
         inner = self._replace(slashes=True)
         rows = [[inner.block(value), inner.block(test)] for value, test in _cases(node)]
         body = table(rows, (0, 0), self.em)
-        if self.breakable and body.width > (room := self.line_mm - 2 * self.em):
+        room = self.line_mm - 2 * self.em
+        if self.breakable and body.width > room:
             lines = []
             for value, test in _cases(node):
                 pieces = [*inner.pieces(value), self.upright(":", 0.5), *inner.pieces(test)]
                 first, *rest = flow(_terms(pieces, room - self.em), room - self.em, 0)
-                lines += [first, *(row([space(self.em), each]) for each in rest)]
+                lines += [first, *(row([space(self.em), more]) for more in rest)]
             body = stack(lines)
         body = body.raised(body.height / 2 - body.ascent + _AXIS * self.em)
         return row([self.brace(body, 1), body, self.brace(body, -1)])
 
     def brace(self, inner: Block, direction: int) -> Block:
-        width, middle, half = 0.7 * self.em, (inner.ascent - inner.descent) / 2, inner.height / 2
+        """A brace as tall as `inner`: 1 opens and -1 closes."""
+        width = 0.7 * self.em
+        middle, half = (inner.ascent - inner.descent) / 2, inner.height / 2
         radius = 0.2 * self.em
         arc = [
             (radius * math.sin(t * math.pi / 8), radius * math.cos(t * math.pi / 8))
@@ -206,7 +217,8 @@ class _Setter(NamedTuple):
 
     def bracket(self, inner: Block, direction: int) -> Block:
         """A crescent as tall as `inner`: 1 opens and -1 closes."""
-        width, middle, half = 0.5 * self.em, (inner.ascent - inner.descent) / 2, inner.height / 2
+        width = 0.5 * self.em
+        middle, half = (inner.ascent - inner.descent) / 2, inner.height / 2
 
         def edge(bulge: float) -> list[tuple[float, float]]:
             sweep = [step / 8 - 1 for step in range(17)]
@@ -224,7 +236,7 @@ class _Setter(NamedTuple):
         mantissa = (f"0{mantissa}" if mantissa.startswith(".") else mantissa).rstrip(".")
         if mantissa.isdigit() and len(mantissa) <= 12:
             mantissa = numbers.exact(float(mantissa), powers=False)
-        # The serif face has no thin space of its own.
+        # The serif face has no thin space, so the groups of digits are set apart.
         groups = mantissa.replace(".", self.decimal_mark).split(numbers.THIN_SPACE)
         written = row(map(self.upright, groups), 0.15 * self.em)
         if not exponent:
@@ -241,11 +253,13 @@ class _Setter(NamedTuple):
             return [row([self.block(over), self.upright("/", 0.05), self.block(under)])]
         inner = self._replace(is_nested=True)
         top, bottom = inner.block(over), inner.block(under)
-        width, bar, gap = max(top.width, bottom.width) + 0.3 * self.em, _AXIS * self.em, 0.3
-        top, bottom = top.raised(bar + gap + top.descent), bottom.raised(bar - gap - bottom.ascent)
+        width = max(top.width, bottom.width) + 0.3 * self.em
+        bar_y = _AXIS * self.em
+        top = top.raised(bar_y + _BAR_GAP_MM + top.descent)
+        bottom = bottom.raised(bar_y - _BAR_GAP_MM - bottom.ascent)
         items = (
             *moved(top.items, (width - top.width) / 2, 0),
-            line(0.05 * self.em, bar, width - 0.05 * self.em, bar),
+            line(0.05 * self.em, bar_y, width - 0.05 * self.em, bar_y),
             *moved(bottom.items, (width - bottom.width) / 2, 0),
         )
         return [Block(items, width, top.ascent, bottom.descent)]
@@ -281,7 +295,8 @@ class _Setter(NamedTuple):
         return [name, *self.operand(argument, True)]
 
     def root(self, inner: Block) -> Block:
-        hook, top, bottom = 0.6 * self.em, inner.ascent + 0.35, -inner.descent + 0.2
+        hook = 0.6 * self.em
+        top, bottom = inner.ascent + 0.35, -inner.descent + 0.2
         knee = bottom + min(0.45 * inner.height, 0.6 * self.em)
         width = hook + inner.width + 0.15 * self.em
         sign = ((0.05 * hook, knee - 0.2), (0.22 * hook, knee), (0.5 * hook, bottom))
