@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from nomogram import units
 from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.naming import point_names, stretch_name
-from nomogram.geometry.model import Geometry, Quantity
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
 from nomogram.lettering import numbers
@@ -29,17 +29,19 @@ _LONGEST_DEFINITION, _LONGEST_DEFINITION_ON_A_CARD = 39, 16  # letters, under a 
 
 @dataclass(frozen=True)
 class Naming:
+    """A chart with its spec and style: all that is needed to put its quantities into words."""
+
     spec: Spec
     geometry: Geometry
     style: Style
     domain: Domain
-    problems: tuple[Basis, ...]  # the reader's, the main one first
+    problems: tuple[Basis, ...]  # the givens of each of the reader's problems, the main one first
     kinks: Mapping[str, Sequence[float]]  # the values at which a scale must be numbered
     is_crossed: bool = False  # some line crosses a scale in vain, so each heading names its steps
 
     @cached_property
     def methods(self) -> list[Method]:
-        """Of the problems; none, for a sheet that one sentence explains."""
+        """The method for each problem; none, for a sheet that one sentence explains."""
         if not needs_steps(self.geometry):
             return []
         return [method_for(self.geometry, self.domain, givens) for givens in self.problems]
@@ -62,7 +64,7 @@ class Naming:
         return self.spec.variables.get(quantity.owner if has_units else name, Variable())
 
     def labels(self, name: str) -> list[str]:
-        """Of its marks, choices and caps."""
+        """The labels of a quantity's marks, choices and caps, in that order."""
         variable, language = self.variable(name), self.style.language
         labels = [language.pick(mark.label) for mark in (*variable.marks, *variable.choices)]
         caps = self.domain.flats.caps.get(name, ())
@@ -74,7 +76,7 @@ class Naming:
         return marks_of(self.variable(name), self.domain.spans[name], self.labels(name))
 
     def names(self, name: str) -> dict[float, str]:
-        """Of its points, if it has only those."""
+        """The name of each value, for a quantity that has only named points."""
         if name not in self.domain.named:
             return {}
         return point_names(self.spec, self.domain, name, self.style.language)
@@ -98,8 +100,8 @@ class Naming:
             bands = self._bands(name) if variable.discrete else ()
             return Caption(heading, lettering, variable.unit, bands=bands, names=self.names(name))
         series = ", ".join(
-            told_apart(language.pick({"en": name}), place)
-            for place, name in enumerate((variable.series, *variable.more_series))
+            told_apart(language.pick({"en": series_name}), place)
+            for place, series_name in enumerate((variable.series, *variable.more_series))
         )
         title = language["sizes"].replace("{series}", series) if series else ""
         change = units.conversion(variable.also or variable.unit, variable.unit)
@@ -127,12 +129,13 @@ class Naming:
         return tuple((*ends, label) for ends, label in zip(ranges, labels, strict=True))
 
     def _description(self, index: int, name: str) -> list[Parts]:
-        quantity: Quantity = self.geometry.quantities[name]
+        """The lines of a heading that stand under its symbol."""
+        quantity = self.geometry.quantities[name]
         language = self.style.language
         label = language.pick(self.variable(name).label)
-        # That of one law's result ends with the law, which gets a line to itself.
+        # Where laws share a sheet, a result's label ends with its law, which gets a line to itself.
         labels = label.split(", ", 1) if self.variable(name).case else [label]
-        lines: list[Parts] = [[each] for each in labels]
+        lines: list[Parts] = [[text] for text in labels]
         if quantity.role == "term":
             lines.append(fill(language["term"], number=[str(quantity.number)]))
         elif quantity.role == "pivot":
@@ -145,7 +148,7 @@ class Naming:
         definition = self._in_shown_names(quantity.definition)
         if (has_sum_scale or is_nameless) and len(definition) <= longest:
             tree = parse_equation(f"0 = {definition}", self.spec.variables).right
-            size = 1.15 * max(min(self.style.text_pt, 10), self.style.least_pt)
+            size = 1.15 * self.style.heading_pt
             lines.append(
                 [typeset(self.style.lettering, tree, size, language.decimal_mark, 24, is_low=True)]
             )
@@ -162,12 +165,12 @@ class Naming:
         """A blank turning line has no value that a reader could know, so it is written out."""
         for name, quantity in reversed(list(self.geometry.quantities.items())):
             if quantity.role == "pivot" and quantity.definition:
-                own = f"({quantity.definition})"
-                definition = re.sub(rf"(?<!\w){re.escape(name)}(?![\w′″])", own, definition)
+                bracketed = f"({quantity.definition})"
+                definition = re.sub(rf"(?<!\w){re.escape(name)}(?![\w′″])", bracketed, definition)
         return definition
 
     def _steps_on(self, index: int, name: str) -> list[int]:
-        """Those of the main problem that use a scale, where a reader could take another for it."""
+        """The steps of the main problem that use a scale, if a reader could take another for it."""
         geometry = self.geometry
         is_twin = bool(side_of(geometry, index)) or geometry.homes.count(name) > 3
         is_plain = geometry.quantities[name].role != "pivot" and index not in geometry.on_grids
@@ -176,12 +179,10 @@ class Naming:
         return [n for n, move in self.methods[0].numbered if index in move.relation.members]
 
     def _heading_of_row(self, name: str) -> Callable[[float], Block]:
-        """On as few lines as may be, to stand at the left. All terms share the ruler of points."""
+        """A row's heading, run on to keep it low. All terms share the ruler of points."""
         language, variable = self.style.language, self.variable(name)
-        size, label = (
-            max(min(self.style.text_pt, 10), self.style.least_pt),
-            language.pick(variable.label),
-        )
+        size = self.style.heading_pt
+        label = language.pick(variable.label)
         role = self.geometry.quantities[name].role
         if role == "term":
             name, label = name.partition("_")[0], language["points"]
@@ -195,23 +196,17 @@ class Naming:
         )
 
     def _heading(self, name: str, lines: list[Parts], unit: str) -> Callable[[float], Block]:
-        style = self.style
-        size = max(min(style.text_pt, 10), style.least_pt)
+        lettering, size = self.style.lettering, self.style.heading_pt
+        symbol_pt = (1.5 if self.style.is_card or not lines else 1.8) * size
 
         @cache
         def heading(width_mm: float) -> Block:
-            texts = [
-                paragraph(self.style.lettering, parts, width_mm, size, align=0.5) for parts in lines
-            ]
-            measure = paragraph(
-                self.style.lettering,
-                [f"({units.pretty(unit)})"] * bool(units.pretty(unit)),
-                60,
-                size,
-            )
-            mark = self.symbol(name, (1.5 if style.is_card or not lines else 1.8) * size)
-            if unit and mark.width + measure.width + 1.2 <= width_mm:
-                mark, measure = row([mark, measure], 1.2), Block()
-            return stack([mark, *texts, measure], 0.35, align=0.5)
+            texts = [paragraph(lettering, parts, width_mm, size, align=0.5) for parts in lines]
+            pretty = units.pretty(unit)
+            unit_line = paragraph(lettering, [f"({pretty})"], 60, size) if pretty else Block()
+            first_line = self.symbol(name, symbol_pt)
+            if unit and first_line.width + unit_line.width + 1.2 <= width_mm:
+                return stack([row([first_line, unit_line], 1.2), *texts], 0.35, align=0.5)
+            return stack([first_line, *texts, unit_line], 0.35, align=0.5)
 
         return heading

@@ -1,6 +1,6 @@
 """Divide the page, and put the parts of a sheet together."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
 from nomogram.errors import NoRoomError
@@ -70,7 +70,8 @@ def _back(naming: Naming, findings: Findings, insets: Insets) -> tuple[tuple[Ite
     """The header and the legend of a two-sided sheet, whose back lies right of its front."""
     style = naming.style
     area = style.printed_area
-    top, left = header(naming.spec, style, area.width), area.left + style.page.width
+    top = header(naming.spec, style, area.width)
+    left = area.left + style.page.width
     for is_short in (False, True):
         words = legend(naming, findings, area.width, insets, is_short)
         rest = stack([words, _bar(style, area.width)], 3)
@@ -80,6 +81,7 @@ def _back(naming: Naming, findings: Findings, insets: Insets) -> tuple[tuple[Ite
 
 
 def _bar(style: Style, width_mm: float) -> Block:
+    """A ruler of known length, by which to check that the sheet was printed at full size."""
     length = 50 if style.is_card or width_mm < 140 else 100
     items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
     items += [line(x, 0, x, 1.2 if x % 50 else 2.2, MEDIUM_MM) for x in range(0, length + 1, 10)]
@@ -91,56 +93,62 @@ def _bar(style: Style, width_mm: float) -> Block:
 def compose(
     naming: Naming, findings: Findings, page: Page, graduated: Graduated, edge: Edge | None = None
 ) -> Drawing:
-    """With an `edge`, the examples are laid on it."""
+    """The whole sheet. Given an `edge` that has read its scales, the examples are drawn too."""
     style, band = naming.style, page.band
     area = style.printed_area
     foot = _foot(naming, findings, band.width, page.insets)
     if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
-    examples = findings.examples[: 1 if style.is_card else None]
-    drawn = [item for group in scales for item in group.items]
-    laid = (
-        example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
-        if edge
-        else ()
-    )
-    tables = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
-    in_voids = [item for table, box in tables for item in table.at(box.left, box.top)]
+    laid: tuple[Item, ...] = ()
+    if edge:
+        drawn = [item for group in scales for item in group.items]
+        examples = findings.examples_shown(style)
+        laid = example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
+
+    insets = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
+    in_voids = [item for block, box in insets for item in block.at(box.left, box.top)]
+    in_band = foot.at(band.left, band.top)
+    # The steps come first, whether they stand between the scales or at the foot.
+    words = (*in_voids, *in_band) if page.insets.steps else (*in_band, *in_voids)
+    back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
-    labels = {name: naming.labels(name) for name in naming.spec.variables}
-    back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
-    # The steps come first, whether they stand between the scales or at the foot.
-    in_band = foot.at(band.left, band.top)
-    words = (*in_voids, *in_band) if page.insets.steps else (*in_band, *in_voids)
-    carried = {"spec": spec_as_data(naming.spec), "marks": labels, "problems": naming.problems}
-    carried["names"] = {
-        name: [label for _, label in sorted(naming.names(name).items())]
-        for name in naming.domain.named
-    }
-    if style.part:
-        whole = {k: v for k, v in spec_as_data(style.part.whole).items() if k != "table"}
-        carried["set"] = {"number": style.part.number, "of": style.part.total, "spec": whole}
+
     groups = (
-        Group("sheet", (), tags=carried),
+        Group("sheet", (), tags=_sheet_tags(naming)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", laid),
-        Group(
-            "legend",
-            (*words, *back),
-            tags=tags_for(graduated.placed.branches, takes, wording),
-        ),
+        Group("legend", (*words, *back), tags=tags_for(graduated.placed.branches, takes, wording)),
         *_sketch(naming, band),
     )
     title = title_of(naming.spec, style.language)
-    size = style.page.width * (1 + style.is_duplex), style.page.height
-    return Drawing(*size, title, groups, style.language.code, is_two_sided=style.is_duplex)
+    width = 2 * style.page.width if style.is_duplex else style.page.width
+    return Drawing(
+        width, style.page.height, title, groups, style.language.code, is_two_sided=style.is_duplex
+    )
+
+
+def _sheet_tags(naming: Naming) -> dict[str, Any]:
+    """What a saved sheet carries, so that it can be read and verified with no other file."""
+    tags: dict[str, Any] = {
+        "spec": spec_as_data(naming.spec),
+        "marks": {name: naming.labels(name) for name in naming.spec.variables},
+        "problems": naming.problems,
+        "names": {
+            name: [label for _, label in sorted(naming.names(name).items())]
+            for name in naming.domain.named
+        },
+    }
+    if part := naming.style.part:
+        whole = {key: value for key, value in spec_as_data(part.whole).items() if key != "table"}
+        tags["set"] = {"number": part.number, "of": part.total, "spec": whole}
+    return tags
 
 
 def _sketch(naming: Naming, band: Box) -> list[Group]:
-    """Under the right end of the check bar."""
+    """The spec's sketch, under the right end of the check bar; or nothing, if it has no room."""
     style = naming.style
     width, height = sketch_size(naming, band.width)
     if not style.sketch or not width:
@@ -168,6 +176,7 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
             fields["number"] = fields["number"].replace("{n}", str(number))
         defaults = {"title": title, "type": style.language["default_type"], "sheet": sheet}
         return office.frame_and_block(style, defaults | fields)
-    label, area = word(style.lettering, sheet), style.printed_area
+    label = word(style.lettering, sheet)
+    area = style.printed_area
     items = label.at(area.right - label.width, area.top) if total > 1 else ()
     return Group("sheet-number", items)

@@ -8,6 +8,8 @@ from nomogram.lettering import numbers
 from nomogram.reading.accuracy import Verification
 from nomogram.sheet.captions import Naming
 
+_LN_10 = 2.302585
+
 
 def explanation(
     naming: Naming, graduated: Graduated, verification: Verification, rivals: Sequence[str]
@@ -45,17 +47,20 @@ def explanation(
 
 
 def _scale(graduation: Graduation) -> str:
-    first, middle, last = (graduation.ticks[i] for i in (0, len(graduation.ticks) // 2, -1))
+    ticks = graduation.ticks
+    first, middle, last = ticks[0], ticks[len(ticks) // 2], ticks[-1]
     start, centre, end = (complex(*tick.start) for tick in (first, middle, last))
-    length, span = abs(end - start), Span.between(*sorted((first.value, last.value)))
+    length = abs(end - start)
+    span = Span.between(*sorted((first.value, last.value)))
     text = f"{first.label} to {last.label} {graduation.unit}".strip() + f", {length:.0f} mm long"
     if abs((end - start).real) < 0.01:
         text += f", {start.real:.1f} mm from the left edge"
+    # A scale has one modulus if its middle tick stands where a logarithmic scale would put it.
     if (
-        len(graduation.ticks) > 2
+        len(ticks) > 2
         and length
         and span.is_logarithmic
         and abs(span.share(middle.value) - abs(centre - start) / length) < 1e-6
     ):
-        text += f", {length / span.extent * 2.302585:.1f} mm per decade"
+        text += f", {length / span.extent * _LN_10:.1f} mm per decade"
     return text

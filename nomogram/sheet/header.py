@@ -12,6 +12,7 @@ from nomogram.lettering.typeset import typeset
 from nomogram.notation.tree import Name, Negation, Node, Number, Operation, names_in, renamed
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec, trees
+from nomogram.spec.parts import Constant
 
 _SHEET_NUMBER_MM = 13.0  # kept free at the top right
 
@@ -29,7 +30,8 @@ def bookmark_of(spec: Spec, style: Style) -> str:
 def _coverage(spec: Spec, style: Style) -> Phrase:
     """What this sheet of a set covers."""
     assert style.part
-    words, ranges = style.language, []
+    words = style.language
+    ranges = []
     for name, ends in style.part.ranges.items():
         variable = spec.variables[name]
         low, high = (numbers.written(end, variable.figures, words.decimal_mark) for end in ends)
@@ -44,57 +46,63 @@ def _each_once(spec: Spec) -> list[Operation]:
         return trees(spec)
     alike: dict[Node, list[Operation]] = {}
     for tree in trees(spec):
-        numbered = [re.fullmatch(r"(.+?)_(\d+)", name) for name in names_in(tree)]
-        found = [match for match in numbered if match]
-        is_of_one_case = len({match[2] for match in found}) == 1
-        general = renamed(tree, {m[0]: f"{m[1]}_i" for m in found}) if is_of_one_case else tree
+        matches = (re.fullmatch(r"(.+?)_(\d+)", name) for name in names_in(tree))
+        numbered = [match for match in matches if match]
+        general: Node = tree
+        if len({match[2] for match in numbered}) == 1:  # all its numbered names are of one case
+            general = renamed(tree, {match[0]: f"{match[1]}_i" for match in numbered})
         alike.setdefault(general, []).append(tree)
     cases = len({variable.case for variable in spec.variables.values() if variable.case})
     printed: list[Any] = []
-    for general, own in alike.items():
-        printed += [general] if len(own) == cases else own
+    for general, equations in alike.items():
+        printed += [general] if len(equations) == cases else equations
     return printed
 
 
-def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True) -> Block:
-    language, scale = style.language, style.enlargement
-    title = title_of(spec, language)
-    room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
+def _title(spec: Spec, style: Style, room_mm: float, formula_pt: float) -> Block:
+    """The title, in the largest size that fits one line; and for one of a set, what it covers."""
+    lettering, scale = style.lettering, style.enlargement
+    title = title_of(spec, style.language)
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
-    fitting = (s for s in sizes if fonts.width_mm(title, fonts.BOLD, s * scale) <= room)
-    heading = paragraph(
-        style.lettering, [title], room, next(fitting, sizes[-1]) * scale, fonts.BOLD
-    )
+    fitting = (size for size in sizes if fonts.width_mm(title, fonts.BOLD, size * scale) <= room_mm)
+    heading = paragraph(lettering, [title], room_mm, next(fitting, sizes[-1]) * scale, fonts.BOLD)
+    if not style.part:
+        return heading
+    parts = [
+        symbol(lettering, part.name, 1.15 * formula_pt) if isinstance(part, Symbol) else part
+        for part in _coverage(spec, style)
+    ]
+    size = style.text_pt if style.is_card else formula_pt
+    covers = paragraph(lettering, parts, room_mm, size, fonts.BOLD)
+    return stack(flow([heading, covers], room_mm, 3 * scale))
+
+
+def _constant(name: str, constant: Constant, style: Style, size_pt: float) -> Block:
+    digits = f"{abs(constant.value):.8g}"
+    if not numbers.needs_powers(constant.value):
+        digits = f"{Decimal(digits):f}"
+    value = Number(abs(constant.value), digits)
+    statement = Operation("=", Name(name), Negation(value) if constant.value < 0 else value)
+    unit = word(style.lettering, units.pretty(constant.unit), size_pt, fonts.SERIF)
+    equation = typeset(style.lettering, statement, size_pt, style.language.decimal_mark, 99)
+    return row([equation, unit], 0.8)
+
+
+def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True) -> Block:
+    scale, decimal_mark = style.enlargement, style.language.decimal_mark
+    room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
     size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
-    if style.part:
-        pieces = _coverage(spec, style)
-        parts = [
-            symbol(style.lettering, p.name, 1.15 * size) if isinstance(p, Symbol) else p
-            for p in pieces
-        ]
-        covers = paragraph(
-            style.lettering, parts, room, style.text_pt if style.is_card else size, fonts.BOLD
-        )
-        heading = stack(flow([heading, covers], room, 3 * scale))
+    heading = _title(spec, style, room, size)
     formulas = [
-        typeset(style.lettering, tree, size, language.decimal_mark, width_mm, is_low=style.is_card)
+        typeset(style.lettering, tree, size, decimal_mark, width_mm, is_low=style.is_card)
         for tree in (_each_once(spec) if has_equations else ())
     ]
     for name, constant in spec.constants.items():
-        digits = f"{abs(constant.value):.8g}"
-        if not numbers.needs_powers(constant.value):
-            digits = f"{Decimal(digits):f}"
-        value = Number(abs(constant.value), digits)
-        statement = Operation("=", Name(name), Negation(value) if constant.value < 0 else value)
-        unit = word(style.lettering, units.pretty(constant.unit), 0.9 * size, fonts.SERIF)
-        formulas.append(
-            row(
-                [typeset(style.lettering, statement, 0.9 * size, language.decimal_mark, 99), unit],
-                0.8,
-            )
-        )
+        formulas.append(_constant(name, constant, style, 0.9 * size))
 
     gap = (3.5 if style.is_card else 5) * scale
-    if style.is_card and formulas and (beside := row([heading, *formulas], gap)).width <= room:
-        return beside
+    if style.is_card and formulas:
+        on_one_line = row([heading, *formulas], gap)
+        if on_one_line.width <= room:
+            return on_one_line
     return stack([heading, *flow(formulas, width_mm, gap)], (0.6 if style.is_card else 1.3) * scale)

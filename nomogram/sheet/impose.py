@@ -31,12 +31,11 @@ def impose(sheets: Sequence[Drawing], paper: Paper | None, style: Style) -> list
             continue
         best = max((paper, paper.turned()), key=lambda p: math.prod(_places(first, p)))
         if per_page := math.prod(_places(first, best)):
-            cards = group * per_page if len(sheets) == 1 else group
-            pages += [
-                _several(side, best, is_back=bool(index))
-                for start in range(0, len(cards), per_page)
-                for index, side in enumerate(zip(*cards[start : start + per_page], strict=True))
-            ]
+            cards = group * per_page if len(sheets) == 1 else group  # a lone card fills its page
+            for start in range(0, len(cards), per_page):
+                fronts, *backs = zip(*cards[start : start + per_page], strict=True)
+                pages.append(_several(fronts, best, is_back=False))
+                pages += [_several(side, best, is_back=True) for side in backs]
         elif first.is_two_sided:
             raise NomogramError(f"a sheet larger than {paper.name} cannot have a back on it")
         else:
@@ -46,14 +45,16 @@ def impose(sheets: Sequence[Drawing], paper: Paper | None, style: Style) -> list
 
 
 def _places(card: Drawing, paper: Paper) -> tuple[int, int]:
+    """How many columns and rows of cards fit on the paper."""
     return int(paper.width_mm / card.width_mm + 1e-6), int(paper.height_mm / card.height_mm + 1e-6)
 
 
 def _sides(sheet: Drawing) -> list[Drawing]:
-    """A front and a back are read together again, as two tiles are."""
+    """A sheet's front and any back, tagged as two tiles so that a reader joins them again."""
     if not sheet.is_two_sided:
         return [sheet]
-    width, sides = sheet.width_mm / 2, []
+    width = sheet.width_mm / 2
+    sides = []
     for left, bookmark in ((0, sheet.bookmark), (width, "")):
         window = Box(left, 0, left + width, sheet.height_mm)
         groups = [_part(group, window, None).moved(-left, 0) for group in sheet.groups]
@@ -65,56 +66,57 @@ def _sides(sheet: Drawing) -> list[Drawing]:
 
 
 def _several(cards: Sequence[Drawing], paper: Paper, is_back: bool) -> Drawing:
-    """Backs run from the right, to lie behind their fronts once the page is turned over."""
+    """A page of cards. Backs run from the right, to lie behind their fronts."""
     columns, rows = _places(cards[0], paper)
     width, height = cards[0].width_mm, cards[0].height_mm
     left, top = (paper.width_mm - columns * width) / 2, (paper.height_mm + rows * height) / 2
-    groups = [
-        group.moved(
-            left + (~index if is_back else index) % columns * width,
-            top - (index // columns + 1) * height,
-        )
-        for index, card in enumerate(cards)
-        for group in card.groups
-    ]
-    # The marks stand on the cut lines, within the cards' own margins: a page may have no others.
-    marks = []
+    groups = []
+    for index, card in enumerate(cards):
+        row, column = divmod(index, columns)
+        if is_back:
+            column = columns - 1 - column
+        x, y = left + column * width, top - (row + 1) * height
+        groups += [group.moved(x, y) for group in card.groups]
+    marks: list[Path] = []
     for column, row in itertools.product(range(columns + 1), range(rows + 1)):
-        x, y = left + column * width, top - row * height
-        reach = [
-            _CUT_MARK_MM + 6 * (min(v, side - v) < 4)
-            for v, side in ((x, paper.width_mm), (y, paper.height_mm))
-        ]
-        if 1 < y < paper.height_mm - 1:
-            marks.append(
-                line(max(x - reach[0], 0), y, min(x + reach[0], paper.width_mm), y, HAIRLINE_MM)
-            )
-        if 1 < x < paper.width_mm - 1:
-            marks.append(
-                line(x, max(y - reach[1], 0), x, min(y + reach[1], paper.height_mm), HAIRLINE_MM)
-            )
+        marks += _cut_marks(left + column * width, top - row * height, paper)
     groups.append(Group("cut-marks", tuple(marks)))
     return replace(
         cards[0], width_mm=paper.width_mm, height_mm=paper.height_mm, groups=tuple(groups), links=()
     )
 
 
+def _cut_marks(x: float, y: float, paper: Paper) -> Iterator[Path]:
+    """The marks at one corner. They lie in the cards' margins, since a page may have no others."""
+
+    def ends(middle: float, side_mm: float) -> tuple[float, float]:
+        is_at_edge = min(middle, side_mm - middle) < 4  # where a printer may leave a blank border
+        reach = _CUT_MARK_MM + 6 if is_at_edge else _CUT_MARK_MM
+        return max(middle - reach, 0), min(middle + reach, side_mm)
+
+    if 1 < y < paper.height_mm - 1:
+        left, right = ends(x, paper.width_mm)
+        yield line(left, y, right, y, HAIRLINE_MM)
+    if 1 < x < paper.width_mm - 1:
+        bottom, top = ends(y, paper.height_mm)
+        yield line(x, bottom, x, top, HAIRLINE_MM)
+
+
+def _tile_counts(sheet: Drawing, paper: Paper) -> tuple[int, int]:
+    """How many columns and rows of tiles cover the sheet."""
+
+    def count(sheet_mm: float, paper_mm: float) -> int:
+        return max(math.ceil((sheet_mm - OVERLAP_MM) / (paper_mm - 2 * MARGIN_MM - OVERLAP_MM)), 1)
+
+    return count(sheet.width_mm, paper.width_mm), count(sheet.height_mm, paper.height_mm)
+
+
 def _tiles(sheet: Drawing, paper: Paper, style: Style) -> Iterator[Drawing]:
     if min(paper.width_mm, paper.height_mm) < 100:
         raise NomogramError(f"{paper.name} is too small to print tiles on; use A6 or larger")
 
-    def grid(paper: Paper) -> tuple[int, int]:
-        columns, rows = (
-            math.ceil((whole - OVERLAP_MM) / (side - 2 * MARGIN_MM - OVERLAP_MM))
-            for whole, side in (
-                (sheet.width_mm, paper.width_mm),
-                (sheet.height_mm, paper.height_mm),
-            )
-        )
-        return max(columns, 1), max(rows, 1)
-
-    paper = min((paper, paper.turned()), key=lambda p: math.prod(grid(p)))
-    columns, rows = grid(paper)
+    paper = min((paper, paper.turned()), key=lambda p: math.prod(_tile_counts(sheet, p)))
+    columns, rows = _tile_counts(sheet, paper)
     limits.at_most(columns * rows, limits.PAGES, "pages")
     # The sheet is shared evenly, so that no tile is a sliver.
     step_x, step_y = (sheet.width_mm - OVERLAP_MM) / columns, (sheet.height_mm - OVERLAP_MM) / rows
@@ -141,6 +143,7 @@ def _tiles(sheet: Drawing, paper: Paper, style: Style) -> Iterator[Drawing]:
 
 
 def _part(group: Group, window: Box, clip: Box | None) -> Group:
+    """The items of a group that show in a window, tagged with their places in the whole."""
     orders = [order for order, item in enumerate(group.items) if _meets(item, window)]
     items = tuple(group.items[order] for order in orders)
     logo = group.logo if group.logo and _meets(group.logo.box.outline(0), window) else None

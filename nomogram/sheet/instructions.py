@@ -10,6 +10,7 @@ from nomogram.lettering.language import fill
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.style import Style
 from nomogram.sheet.values import given_figure, unit_after
 
 WIDEST_ERROR = 0.000088  # as long in print as any, to reserve room for the true one
@@ -24,12 +25,16 @@ class Findings:
     examples: Sequence[Worked]
     proof: Verification
     is_clipped: bool
+    # For a variable whose scale a line crosses twice: whether to take the "greater" or "lesser".
     takes: Mapping[str, str] = field(default_factory=dict)
-    departure: float = WIDEST_ERROR  # from the cells of a table
+    departure: float = WIDEST_ERROR  # the chart's greatest, from the cells of its table
+
+    def examples_shown(self, style: Style) -> Sequence[Worked]:
+        return self.examples[:1] if style.is_card else self.examples
 
 
 def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
-    """For a sheet of one line, the sentence that says it all; and any rule for two crossings."""
+    """The sentences on how to read a sheet, other than its numbered steps."""
     geometry, words = naming.geometry, naming.style.language
     branch = geometry.branches[0]
     has_nets = any(carrier.is_net for carrier in geometry.carriers)
@@ -53,7 +58,7 @@ def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
 
 
 def _flats(naming: Naming) -> Iterator[Parts]:
-    """What to do past a cap that has no scale to be marked on, at a jump, and with a result."""
+    """What to do past a cap that no scale shows, at a jump, and to round or bound a result."""
     geometry, flats = naming.geometry, naming.domain.flats
 
     def said(key: str, name: str, value: float) -> Parts:
@@ -63,8 +68,9 @@ def _flats(naming: Naming) -> Iterator[Parts]:
 
     scales = [c.quantities for i, c in enumerate(geometry.carriers) if i not in geometry.on_grids]
     for name, span in naming.domain.spans.items():
-        for cap in () if (name,) in scales else flats.caps.get(name, ()):
-            yield said("after_min" if cap.point == cap.low else "after_max", name, cap.point)
+        if (name,) not in scales:
+            for cap in flats.caps.get(name, ()):
+                yield said("after_min" if cap.point == cap.low else "after_max", name, cap.point)
         for jump in span.jumps:
             yield said("jump_above" if jump.belongs_above else "jump_below", name, jump.value)
         for rule in flats.rules.get(name, ()):
@@ -74,8 +80,12 @@ def _flats(naming: Naming) -> Iterator[Parts]:
 
 
 def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[Parts]:
-    """It warns only of givens through which a reader could lay the edge."""
-    geometry, words, checks = naming.geometry, naming.style.language, findings.proof.checks
+    """How to read a sheet of one line, and from which givens not to.
+
+    Givens that need a trial get no warning, since a reader could not lay the edge through them.
+    """
+    geometry, words = naming.geometry, naming.style.language
+    checks = findings.proof.checks
     names = naming.symbols([geometry.carriers[member].quantities[0] for member in line.members])
     by_trial = {check.givens for check in checks if check.by_trial}
     direct = {check.givens: check.offered for check in checks if check.givens not in by_trial}
@@ -95,7 +105,7 @@ def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[P
 
 
 def _either(naming: Naming, pairs: Sequence[VariableNames]) -> Parts:
-    """x and y; x and z, or y and z."""
+    """The pairs as alternatives: x and y; x and z, or y and z."""
     parts: list[str | Block] = []
     for index, pair in enumerate(pairs):
         if index:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Relation, Upright
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
-from nomogram.graduation.strokes import around, frames, stroke
+from nomogram.graduation.strokes import around, frames, stroke, texts_in
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import Lettering
 from nomogram.lettering.numbers import circled
@@ -24,9 +25,17 @@ _AMONG_CURVES_MM = 0.5  # the width of a move on a grid
 _RING_MM = 0.9
 _RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
 _ARROWHEAD = np.array([0, -2.6 + 0.75j, -2.6 - 0.75j])
-_WELL_BACK_MM = 15.0
+_WELL_BACK_MM = 15.0  # from its ring, of an arrowhead that has no room to touch it
 _ASIDE_MM = 3.0  # of a number from a move that has no room for it
 Numbered = Sequence[tuple[int, Move]]
+
+
+class _Line(NamedTuple):
+    """The dashed line that a reader follows for one relation."""
+
+    points: Array
+    track: object  # lines with the same track lie on one another
+    width_mm: float = MEDIUM_MM
 
 
 def example_lines(
@@ -37,29 +46,33 @@ def example_lines(
     area: Box,
     lettering: Lettering,
 ) -> tuple[Item, ...]:
-    """They break around the text of the `scales`. The example of the steps is marked with them."""
+    """The ink of the examples, broken around the text of the `scales`.
+
+    If the printed steps work the first example, its moves get arrowheads and step numbers.
+    """
     positions = [example.position for example in examples if example.position]
-    texts = [item for item in scales if isinstance(item, Text)]
-    numbers, heads = list[Text](), list[Path]()
+    texts = texts_in(scales)
+    numbers: list[Text] = []
+    heads: list[Path] = []
     if positions and methods and examples[0].givens.keys() == set(methods[0].givens):
         numbered = [
             (number, move)
             for number, move in methods[0].numbered
             if not isinstance(move.relation, Addition | Coincidence)
         ]
-        heads = [h for _, m in numbered for h in _arrowheads(edge, positions[0], m, texts, area)]
+        for _, move in numbered:
+            heads += _arrowheads(edge, positions[0], move, texts, area)
+        # In panels and on a points chart the moves are all alike, and each ends on its own scale.
         is_in_panels = len(edge.geometry.traces) > 1 and not edge.geometry.alignments
-        if is_in_panels or edge.geometry.uprights:
-            numbered = []  # its moves are all alike, and each ends on its own scale
-        numbers = list(
-            _step_numbers(edge, positions[0], numbered, [*scales, *heads], area, lettering)
-        )
+        if not (is_in_panels or edge.geometry.uprights):
+            ink = [*scales, *heads]
+            numbers += _step_numbers(edge, positions[0], numbered, ink, area, lettering)
     text_frames = frames([*texts, *numbers])
     dashes = (
-        stroke(piece, _AMONG_CURVES_MM if isinstance(relation, Grid) else MEDIUM_MM, _DASH_MM)
+        stroke(piece, line.width_mm, _DASH_MM)
         for position in positions
-        for relation, points in _lines(edge, position)
-        for leg in itertools.pairwise(points)
+        for line in _lines(edge, position)
+        for leg in itertools.pairwise(line.points)
         for piece in around(np.array(leg), text_frames, 0.5)
     )
     rings = (
@@ -77,43 +90,43 @@ def _points(edge: Edge, position: Position, members: Sequence[int]) -> Array:
 
 
 def _true_points(edge: Edge, position: Position) -> Array:
+    """The points that an example rings, each once."""
     members = sorted({member for relation in position.relations for member in relation.members})
     points = _points(edge, position, members)
     return points[np.unique(points.round(1), return_index=True)[1]]
 
 
-def _lines(edge: Edge, position: Position) -> list[tuple[Relation, Array]]:
-    """Of the moves that run along one line, the longest holds the others."""
-    lines: dict[object, tuple[Relation, Array]] = {}
+def _lines(edge: Edge, position: Position) -> list[_Line]:
+    """The lines of an example. Of those on one track, only the longest is drawn."""
+    longest: dict[object, _Line] = {}
     for relation in position.relations:
-        for points in _laid(edge, position, relation):
-            key: object = relation
-            if isinstance(relation, Level):
-                key = relation.members[-1], bool(points[0].real > points[1].real)
-            elif isinstance(relation, Upright):
-                key = round(float(points[1].real), 2), float(points[1].imag)
-            if key not in lines or lengths_along(points)[-1] > lengths_along(lines[key][1])[-1]:
-                lines[key] = relation, points
-    return list(lines.values())
+        if line := _line_for(edge, position, relation):
+            rival = longest.get(line.track)
+            if not rival or lengths_along(line.points)[-1] > lengths_along(rival.points)[-1]:
+                longest[line.track] = line
+    return list(longest.values())
 
 
-def _laid(edge: Edge, position: Position, relation: Relation) -> Iterator[Array]:
-    """The lines that a reader follows for one relation."""
+def _line_for(edge: Edge, position: Position, relation: Relation) -> _Line | None:
     points = _points(edge, position, relation.members)
-    if isinstance(relation, Alignment):
-        ends = [np.argmin(points.real), np.argmax(points.real)]
-        if np.ptp(points.real) <= 1:
-            ends = [np.argmin(points.imag), np.argmax(points.imag)]
-        yield points[ends]
-    elif isinstance(relation, Grid | Level | Upright):
-        yield points
-    elif isinstance(relation, Coincidence) and not edge.geometry.alignments:
-        yield points[0] + np.array([-18, 18])
+    match relation:
+        case Alignment():
+            along = points.imag if np.ptp(points.real) <= 1 else points.real
+            return _Line(points[[np.argmin(along), np.argmax(along)]], relation)
+        case Grid():
+            return _Line(points, relation, _AMONG_CURVES_MM)
+        case Level():  # its track is one side of its rail
+            return _Line(points, (relation.members[-1], bool(points[0].real > points[1].real)))
+        case Upright():  # its track is the point at which it meets the ruler
+            return _Line(points, (round(float(points[1].real), 2), float(points[1].imag)))
+        case Coincidence() if not edge.geometry.alignments:
+            return _Line(points[0] + np.array([-18, 18]), relation)
+    return None
 
 
 def _legs(edge: Edge, position: Position, move: Move) -> list[tuple[complex, complex]]:
     """The start and end of each stretch that ends at something found."""
-    relation, (unknown, *_) = move.relation, move.found
+    relation, unknown = move.relation, move.found[0]
     if isinstance(relation, Grid):
         foot, corner, rail = _points(edge, position, relation.members)
         if unknown in edge.geometry.carriers[relation.across].quantities:
@@ -130,13 +143,15 @@ def _legs(edge: Edge, position: Position, move: Move) -> list[tuple[complex, com
 def _arrowheads(
     edge: Edge, position: Position, move: Move, texts: Sequence[Text], area: Box
 ) -> Iterator[Path]:
-    """Each touches its ring; or stands well back, so that it points at no number in its way."""
+    """A head for each leg: at its ring, or so far back that it points at no number in its way."""
     space = Space(area)
     space.add(np.array([fonts.bounds(text).grown(0.3) for text in texts]))
     for start, end in _legs(edge, position, move):
         length = abs(end - start)
         backs = [_RING_MM, *np.arange(_WELL_BACK_MM, 35), *np.arange(_WELL_BACK_MM, 1, -1)]
-        for back in (back for back in backs if back < length + _ARROWHEAD[1].real):
+        for back in backs:
+            if not back < length + _ARROWHEAD[1].real:  # its tail would pass the leg's start
+                continue
             corners = as_pairs(end + (_ARROWHEAD - back) * (end - start) / length)
             if not space.blocked(np.r_[corners.min(axis=0), corners.max(axis=0)][None])[0]:
                 yield Path(tuple(map(tuple, corners.tolist())), THIN_MM, closed=True, filled=True)
@@ -151,43 +166,54 @@ def _step_numbers(
     area: Box,
     lettering: Lettering,
 ) -> Iterator[Text]:
-    """Each stands on its move, in the middle of the longest stretch that nothing else touches.
-
-    A move among curves has no such stretch, so its number stands at the nearest free place.
-    """
+    """The circled number of each move, on its line if there is room, or else beside it."""
     space = _taken(ink, area)
     space.add(*(line_boxes(point + _RING) for point in _true_points(edge, position)))
-    lines = [next(_laid(edge, position, move.relation)) for _, move in numbered]
+    laid = (_line_for(edge, position, move.relation) for _, move in numbered)
+    lines = [line.points for line in laid if line]
     size = max(11, 1.4 * lettering.least_pt)
     for (number, _), line in zip(numbered, lines, strict=True):
         others = space.copy()
         others.add(*(line_boxes(other) for other in lines if other is not line))
         text = Text(0, -0.13 * size, circled(number), fonts.SANS, size, 0.5)
         box = np.array(fonts.bounds(text).grown(0.5))
-        places = resampled(line, 1)
-        blocked = others.blocked(np.tile(as_pairs(places), 2) + box)
-        blocked[[0, -1]] = True
-        scores = np.abs(places[:, None] - places[blocked]).min(axis=1)
+        places, scores = _places_on(line, box, others)
         if not scores.any():
-            offsets = np.outer(np.arange(1, 12) * _ASIDE_MM, np.exp(0.25j * np.pi * np.arange(8)))
-            # From its end, so as to keep away from the numbers of a level scale.
-            along = resampled(line[::-1], max(3, lengths_along(line)[-1] / 30))
-            along = along[along.imag >= min(line.imag.min() + 20, line.imag.max())]
-            places = (along[:, None] + offsets.ravel()).ravel()
-            scores = np.tile(1 / np.abs(offsets.ravel()), len(along))
-            if len(line) > 2:  # it turns a corner on a grid
-                scores[places.imag < line.imag.min() + 5] = 0
             others.add(line_boxes(line))
-            scores[others.blocked(np.tile(as_pairs(places), 2) + box)] = 0
+            places, scores = _places_beside(line, box, others)
         if scores.any():
             place = complex(places[np.argmax(scores)])
-            yield (text := text._replace(x=place.real, y=place.imag + text.y))
+            text = text._replace(x=place.real, y=place.imag + text.y)
+            yield text
             space.add(np.array(fonts.bounds(text)))
+
+
+def _places_on(line: Array, box: Array, space: Space) -> tuple[Array, Array]:
+    """Places for a box on a line, and their scores: best in the middle of the longest free run."""
+    places = resampled(line, 1)
+    blocked = space.blocked(np.tile(as_pairs(places), 2) + box)
+    blocked[[0, -1]] = True
+    return places, np.abs(places[:, None] - places[blocked]).min(axis=1)
+
+
+def _places_beside(line: Array, box: Array, space: Space) -> tuple[Array, Array]:
+    """Places around a line that runs among curves, and their scores: the nearest free is best."""
+    eight_ways = np.exp(0.25j * np.pi * np.arange(8))
+    offsets = np.outer(np.arange(1, 12) * _ASIDE_MM, eight_ways).ravel()
+    # They start from the line's end, so as to keep away from the numbers of a level scale.
+    along = resampled(line[::-1], max(3, lengths_along(line)[-1] / 30))
+    along = along[along.imag >= min(line.imag.min() + 20, line.imag.max())]
+    places = (along[:, None] + offsets).ravel()
+    scores = np.tile(1 / np.abs(offsets), len(along))
+    if len(line) > 2:  # it turns a corner on a grid
+        scores[places.imag < line.imag.min() + 5] = 0
+    scores[space.blocked(np.tile(as_pairs(places), 2) + box)] = 0
+    return places, scores
 
 
 def _taken(ink: Sequence[Item], area: Box) -> Space:
     space = Space(area)
-    space.add(np.array([fonts.bounds(item) for item in ink if isinstance(item, Text)]))
+    space.add(np.array([fonts.bounds(text) for text in texts_in(ink)]))
     paths = (np.array(item.points) @ [1, 1j] for item in ink if isinstance(item, Path))
     space.add(*map(line_boxes, paths))
     ticks = [(item.start, item.end) for item in ink if isinstance(item, Tick)]

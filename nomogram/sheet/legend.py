@@ -5,10 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from nomogram.lettering import fonts
-from nomogram.lettering.blocks import (
-    Block,
-    stack,
-)
+from nomogram.lettering.blocks import Block, stack
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.paragraphs import Writer
@@ -29,14 +26,14 @@ class Insets(NamedTuple):
     further_problems: bool = False
     steps: bool = False
     small_print: bool = False  # with the errors; it leaves the whole band to the steps
-    width_mm: float = 0.0  # of all but the tables
+    width_mm: float = 0.0  # of each inset but the tables
 
 
 NO_INSETS = Insets()
 
 
 def inset_choices(naming: Naming) -> list[Insets]:
-    """Those that leave the scales most height come first."""
+    """The ways to inset the legend. Those that leave the scales most height come first."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     tables = Insets(tables=True)
     if not naming.methods:
@@ -53,8 +50,8 @@ def inset_choices(naming: Naming) -> list[Insets]:
 def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Block]:
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     writer = Writer(naming, findings, _COLUMN_MM * scale)
-    columns: list[Iterable[Block]] = []
     wide = Writer(naming, findings, insets.width_mm)
+    columns: list[Iterable[Block]] = []
     if insets.steps:
         columns.append([wide.steps(), *wide.further_problems()])
     elif insets.further_problems:
@@ -63,7 +60,7 @@ def inset_blocks(naming: Naming, findings: Findings, insets: Insets) -> list[Blo
         columns += [wide.cautions(), wide.small_print()]
     if insets.tables:
         columns += [writer.coefficients(), map(writer.example, writer.tabled_examples())]
-    stacks = (stack([b for b in blocks if b.items], _GAP_MM * scale) for blocks in columns)
+    stacks = (stack(blocks, _GAP_MM * scale) for blocks in columns)
     return [block for block in stacks if block.items]
 
 
@@ -73,21 +70,18 @@ def caution(naming: Naming, findings: Findings, width_mm: float) -> Block:
 
 
 def sketch_size(naming: Naming, width_mm: float) -> tuple[float, float]:
-    """It stands at the top right of the legend. A card or a single column has no room for it."""
-    sketch, scale = naming.style.sketch, naming.style.enlargement
-    if (
-        not sketch
-        or naming.style.is_card
-        or naming.style.is_duplex
-        or _columns(naming, width_mm)[0] < 2
-    ):
+    """The size of the sketch at the legend's top right. A card or a lone column has no room."""
+    style, sketch = naming.style, naming.style.sketch
+    if not sketch or style.is_card or style.is_duplex or _columns(naming, width_mm)[0] < 2:
         return 0.0, 0.0
-    times = scale * min(_SKETCH_MM[0] / sketch.box.width, _SKETCH_MM[1] / sketch.box.height)
+    times = style.enlargement * min(
+        _SKETCH_MM[0] / sketch.box.width, _SKETCH_MM[1] / sketch.box.height
+    )
     return times * sketch.box.width, times * sketch.box.height
 
 
 def _columns(naming: Naming, width_mm: float) -> tuple[int, float, float]:
-    """How many, their width, and that of the gutters."""
+    """The number of the legend's columns, their width, and that of the gutters."""
     scale = naming.style.text_pt / fonts.SMALLEST_PT
     gutter = _GUTTER_MM * scale
     count = min(max(int((width_mm + gutter) / (_COLUMN_MM * scale + gutter)), 1), 5)
@@ -102,7 +96,8 @@ def legend(
         return stack(Writer(naming, findings, width_mm).short_blocks(), 0.5)
     count, column_mm, gutter = _columns(naming, width_mm)
     gap = _GAP_MM * naming.style.text_pt / fonts.SMALLEST_PT
-    tops, steps = [0.0] * count, Block()
+    tops = [0.0] * count  # how far down each column starts
+    steps = Block()
     sketch_width, sketch_height = sketch_size(naming, width_mm)
     blocks = [b for b in _in_band(Writer(naming, findings, column_mm), insets) if b.items]
     if naming.methods and not insets.steps:
@@ -112,12 +107,14 @@ def legend(
         tops[:2] = [steps.height + 1.5 * gap for _ in tops[:2]]
     if sketch_height:
         tops[-1] = max(tops[-1], sketch_height + _SKETCH_CLEAR_MM)
+    # The text starts beside the steps, and ends under them.
     order = [*range(2, count), *range(min(2, count))] if steps.items else list(range(count))
     shares = _shared_out(blocks, [tops[column] for column in order], gap)
-    items, height = list(steps.at(0, 0)), max(steps.height, sketch_height)
-    for column, own in zip(order, shares, strict=True):
-        if own:
-            filled = stack(own, gap)
+    items = list(steps.at(0, 0))
+    height = max(steps.height, sketch_height)
+    for column, share in zip(order, shares, strict=True):
+        if share:
+            filled = stack(share, gap)
             items += filled.at(column * (column_mm + gutter), -tops[column])
             height = max(height, tops[column] + filled.height)
     return Block(tuple(items), width_mm, 0, height)
@@ -138,7 +135,7 @@ def _in_band(writer: Writer, insets: Insets) -> Iterator[Block]:
 def _shared_out(
     blocks: Sequence[Block], tops: Sequence[float], gap: float
 ) -> list[Sequence[Block]]:
-    """In order, among columns that start so far down, so that the longest is shortest."""
+    """Share the blocks in order among columns that start at `tops`, as evenly as may be."""
     reach = [0.0, *itertools.accumulate(block.height + gap for block in blocks)]
 
     def unevenness(cuts: Sequence[int]) -> tuple[float, float]:

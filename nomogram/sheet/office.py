@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from nomogram.drawing import THICK_MM, Box, Group, Item, line
+from nomogram.drawing import THICK_MM, Box, Group, Item, Logo, line
 from nomogram.errors import NoRoomError, TextError
 from nomogram.lettering import fonts
-from nomogram.lettering.blocks import paragraph, word
+from nomogram.lettering.blocks import Block, paragraph, word
 from nomogram.sheet.style import Style
 
 BLOCK_WIDTH_MM, BLOCK_HEIGHT_MM = 180.0, 27.0
@@ -22,6 +22,7 @@ _CELLS = {
     "date": (131, 0, 162, 9),
     "sheet": (162, 0, 180, 9),
 }
+_SMALL_CELL_LEFTS = [_CELLS[key][0] for key in ("revision", "date", "sheet")]
 
 
 def block_box(style: Style) -> Box:
@@ -33,50 +34,68 @@ def block_box(style: Style) -> Box:
 
 
 def frame_and_block(style: Style, fields: Mapping[str, str]) -> Group:
-    frame, block = style.frame, block_box(style)
+    block = block_box(style)
+    items: list[Item] = [style.frame.outline(_FRAME_MM), block.outline(_FRAME_MM)]
+    items += _centring_marks(style, block)
+    enlargement = block.height / BLOCK_HEIGHT_MM
+    placed_logo = None
+    for key in _CELLS:
+        cell = _cell(key, block, enlargement)
+        label = word(style.lettering, style.language[key])
+        if enlargement > 1 and label.width > cell.width - 1:
+            raise TextError("title block: its boxes cannot hold this size of type")
+        items += [cell.outline(THICK_MM), *label.at(cell.left + 1, cell.top - 0.8)]
+        room = cell.grown(-1)._replace(top=cell.top - 3.6 * enlargement, bottom=cell.bottom + 0.5)
+        if style.logo and key == "owner":  # the name stands under the logo
+            text = _fitted(style, key, fields.get(key, ""), room.width, room.height / 2)
+            text_top = room.bottom + text.height + 0.5
+            placed_logo = _centred(style.logo, room._replace(bottom=text_top).grown(-0.7))
+            items += text.at(room.left + (room.width - text.width) / 2, text_top)
+        else:
+            text = _fitted(style, key, fields.get(key, ""), room.width, room.height)
+            items += text.at(room.left, room.top - (room.height - text.height) / 2)
+    return Group("frame", tuple(items), logo=placed_logo)
+
+
+def _centring_marks(style: Style, block: Box) -> list[Item]:
+    """A mark at the middle of each side. That at the foot does not run on into the title block."""
+    frame = style.frame
     x, y = style.page.width / 2, style.page.height / 2
-    items: list[Item] = [
-        frame.outline(_FRAME_MM),
-        block.outline(_FRAME_MM),
-        line(x, frame.bottom - 5, x, frame.bottom + 2.5 * (x < block.left), _FRAME_MM),
+    into_foot = 2.5 if x < block.left else 0.0
+    return [
+        line(x, frame.bottom - 5, x, frame.bottom + into_foot, _FRAME_MM),
         line(x, frame.top + 5, x, frame.top - 2.5, _FRAME_MM),
         line(frame.left - 5, y, frame.left + 2.5, y, _FRAME_MM),
         line(frame.right + 5, y, frame.right - 2.5, y, _FRAME_MM),
     ]
-    grown, logo = block.height / BLOCK_HEIGHT_MM, style.logo
+
+
+def _cell(key: str, block: Box, enlargement: float) -> Box:
+    """A field's box on the page. Larger type widens the small boxes at the title's expense."""
 
     def across(x: float) -> float:
-        """Larger type widens the small boxes at the title's expense."""
-        is_small = x in (116, 131, 162)
-        return block.right - (BLOCK_WIDTH_MM - x) * (min(grown, 1.6) if is_small else 1)
+        widening = min(enlargement, 1.6) if x in _SMALL_CELL_LEFTS else 1
+        return block.right - (BLOCK_WIDTH_MM - x) * widening
 
-    for key, (left, bottom, right, top) in _CELLS.items():
-        cell = Box(
-            across(left), block.bottom + grown * bottom, across(right), block.bottom + grown * top
-        )
-        label = word(style.lettering, style.language[key])
-        if grown > 1 and label.width > cell.width - 1:
-            raise TextError("title block: its boxes cannot hold this size of type")
-        items += [cell.outline(THICK_MM), *label.at(cell.left + 1, cell.top - 0.8)]
-        face = fonts.BOLD if key in ("owner", "title", "number") else fonts.SANS
-        room = cell.grown(-1)._replace(top=cell.top - 3.6 * grown, bottom=cell.bottom + 0.5)
-        has_logo = logo and key == "owner"
-        texts = (
-            paragraph(style.lettering, [fields.get(key, "")], room.width, size, face)
-            for size in (10, 8.5, 7)
-        )
-        most = room.height / (2 if has_logo else 1)
-        text = next((t for t in texts if t.height <= most and t.width <= room.width), None)
-        if text is None:
-            raise TextError(f"title block: the {key} is too long for its box; shorten it")
-        if logo and has_logo:
-            free = room._replace(bottom=room.bottom + text.height + 0.5).grown(-0.7)
-            scale = min(free.width / logo.box.width, free.height / logo.box.height)
-            spare = free.width - scale * logo.box.width, free.height - scale * logo.box.height
-            logo = logo.placed(free.left + spare[0] / 2, free.bottom + spare[1] / 2, scale)
-            items += text.at(
-                room.left + (room.width - text.width) / 2, room.bottom + text.height + 0.5
-            )
-        else:
-            items += text.at(room.left, room.top - (room.height - text.height) / 2)
-    return Group("frame", tuple(items), logo=logo)
+    def up(y: float) -> float:
+        return block.bottom + enlargement * y
+
+    left, bottom, right, top = _CELLS[key]
+    return Box(across(left), up(bottom), across(right), up(top))
+
+
+def _fitted(style: Style, key: str, text: str, width_mm: float, height_mm: float) -> Block:
+    """A field's text, in the largest size that fits."""
+    face = fonts.BOLD if key in ("owner", "title", "number") else fonts.SANS
+    for size_pt in (10, 8.5, 7):
+        block = paragraph(style.lettering, [text], width_mm, size_pt, face)
+        if block.height <= height_mm and block.width <= width_mm:
+            return block
+    raise TextError(f"title block: the {key} is too long for its box; shorten it")
+
+
+def _centred(logo: Logo, room: Box) -> Logo:
+    scale = min(room.width / logo.box.width, room.height / logo.box.height)
+    left = room.left + (room.width - scale * logo.box.width) / 2
+    bottom = room.bottom + (room.height - scale * logo.box.height) / 2
+    return logo.placed(left, bottom, scale)

@@ -5,16 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from nomogram import units
 from nomogram.formula.tabulated import provenance
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import (
-    Block,
-    Parts,
-    paragraph,
-    row,
-    stack,
-    symbol,
-    table,
-    word,
-)
+from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, table, word
 from nomogram.lettering.language import fill
 from nomogram.notation.tree import names_in
 from nomogram.reading.accuracy import error_on
@@ -32,6 +23,8 @@ def _run_on(sentences: Iterable[Parts]) -> Parts:
 
 
 class Writer:
+    """Writes each part of the legend, and sets it to one width."""
+
     def __init__(self, naming: Naming, findings: Findings, width_mm: float) -> None:
         self.naming, self.findings, self.width_mm = naming, findings, width_mm
         self.spec, self.geometry, self.style = naming.spec, naming.geometry, naming.style
@@ -48,12 +41,14 @@ class Writer:
 
     @property
     def stepped_example(self) -> Worked | None:
-        """The first, if the steps work it."""
-        first, methods = next(iter(self.findings.examples), None), self.naming.methods
-        return first if first and methods and first.givens.keys() == {*methods[0].givens} else None
+        """The first example, if it is of the problem that the steps solve."""
+        examples, methods = self.findings.examples, self.naming.methods
+        if examples and methods and examples[0].givens.keys() == set(methods[0].givens):
+            return examples[0]
+        return None
 
     def tabled_examples(self) -> Sequence[Worked]:
-        shown = self.findings.examples[: 1 if self.style.is_card else None]
+        shown = self.findings.examples_shown(self.style)
         return shown[1:] if self.stepped_example else shown
 
     def steps(self) -> Block:
@@ -75,7 +70,7 @@ class Writer:
         yield from map(self.text, self.credits())
 
     def short_blocks(self) -> Iterator[Block]:
-        """For a card: run on, so that no line is left half empty."""
+        """The legend of a card, run on so that no line is left half empty."""
         sentences = [*remarks(self.naming, self.findings)]
         if self.naming.methods:
             main = steps_run_on(self.naming, self.stepped_example)
@@ -89,26 +84,30 @@ class Writer:
         yield self.equation_units()
         for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
             if text := self.words.pick(wording):
-                stop = "." * (self.style.is_card and not text.endswith("."))
-                yield fill(self.words[key], text=[text + stop])
+                if self.style.is_card and not text.endswith("."):  # there the sentences run on
+                    text += "."
+                yield fill(self.words[key], text=[text])
 
     def accuracy(self) -> Parts:
         proof = self.findings.proof
-        errors = fill(
+        parts: list[str | Block] = fill(
             self.words["errors_short" if self.style.is_card else "errors"],
             chart=[numbers.percent(proof.chart_error, self.mark)],
             eye=[numbers.percent(proof.eye_error, self.mark)],
             typical=[numbers.percent(proof.typical_eye_error, self.mark)],
         )
-        fitted = [self.words["fitted"], " "] * self.geometry.is_fitted
-        is_clipped = self.findings.is_clipped and not self.spec.table
-        return [*fitted, *errors, *[" ", self.words["clipped"]] * is_clipped]
+        if self.geometry.is_fitted:
+            parts = [self.words["fitted"], " ", *parts]
+        if self.findings.is_clipped and not self.spec.table:
+            parts += [" ", self.words["clipped"]]
+        return parts
 
     def caution(self) -> Parts:
         proof = self.findings.proof
         if proof.eye_error <= self.naming.accuracy or not proof.checks:
             return []
-        eye, name = numbers.percent(proof.eye_error, self.mark), proof.coarsest.unknown
+        eye = numbers.percent(proof.eye_error, self.mark)
+        name = proof.coarsest.unknown
         parts = fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
         if self.naming.methods and proof.coarsest.givens != self.naming.problems[0]:
             main = numbers.percent(error_on(proof, self.naming.problems[:1]), self.mark)
@@ -128,7 +127,8 @@ class Writer:
         """The table that the chart comes from, and where its data end."""
         if not (source := provenance(self.spec)):
             return
-        name, departure = source.source or self.words["unnamed"], self.findings.departure
+        name = source.source or self.words["unnamed"]
+        departure = self.findings.departure
         yield fill(self.words["table"], name=[name], error=[numbers.percent(departure, self.mark)])
         if source.misprints:
             yield fill(self.words["misprints"], count=[str(source.misprints)])
@@ -144,13 +144,10 @@ class Writer:
             yield [self.words["ragged"]]
         for level, low, high in source.edge:
             first, second = source.edge_names
+            at = row([self.naming.symbol(first), self.cell(f" = {self.with_unit(first, level)}")])
             yield fill(
                 self.words["edge"],
-                at=[
-                    row(
-                        [self.naming.symbol(first), self.cell(f" = {self.with_unit(first, level)}")]
-                    )
-                ],
+                at=[at],
                 name=[self.naming.symbol(second)],
                 low=[given_figure(self.naming, second, low, 4)],
                 high=[self.with_unit(second, high)],
@@ -162,21 +159,17 @@ class Writer:
 
     def results(self, example: Worked) -> list[str]:
         """Each unknown, with its terms before it."""
-        quantities = self.geometry.quantities
-        return [
-            name
-            for variable in self.geometry.variables
-            for name in (*(n for n, q in quantities.items() if q.owner == variable), variable)
-            if name not in example.givens and name in example.read
-        ]
+        names = []
+        for variable in self.geometry.variables:
+            names += [name for name, q in self.geometry.quantities.items() if q.owner == variable]
+            names.append(variable)
+        return [name for name in names if name not in example.givens and name in example.read]
 
     def example(self, example: Worked) -> Block:
         rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
         for name in self.results(example):
-            read, notation = (
-                figure_in(self.naming, example, name),
-                self.naming.variable(name).figures,
-            )
+            read = figure_in(self.naming, example, name)
+            notation = self.naming.variable(name).figures
             exact = numbers.reading(float(f"{example.exact[name]:.7g}"), notation, 4, self.mark)
             if name in self.naming.domain.named:
                 exact = ""
@@ -186,14 +179,13 @@ class Writer:
         return self.titled([self.words["example"]], self.text(self.given(example)), readings)
 
     def short_example(self, example: Worked) -> Parts:
-        entered, found = (
-            equalities(self.naming, example, names)
-            for names in (list(example.givens), self.results(example))
-        )
+        entered = equalities(self.naming, example, list(example.givens))
+        found = equalities(self.naming, example, self.results(example))
         return fill(self.words["given"], values=[*entered, " →\u00a0", *found])
 
     def with_unit(self, name: str, value: float) -> str:
-        if value in (names := self.naming.names(name)):
+        names = self.naming.names(name)
+        if value in names:
             return names[value]
         figure = given_figure(self.naming, name, value, 4)
         return figure + unit_after(self.naming, name, figure)
@@ -209,27 +201,27 @@ class Writer:
             differ = any(choice.name != numbers.exact(choice.value) for choice in variable.choices)
             return differ and name in written and not self.style.is_card
 
-        return {
-            name: Constant(
-                0, v.label, v.unit, choices=tuple(Choice(c.label, (c.value,)) for c in v.choices)
-            )
-            for name, v in self.spec.variables.items()
-            if is_listed(name, v)
-        }
+        listed = {}
+        for name, variable in self.spec.variables.items():
+            if is_listed(name, variable):
+                choices = tuple(Choice(c.label, (c.value,)) for c in variable.choices)
+                listed[name] = Constant(0, variable.label, variable.unit, choices=choices)
+        return listed
 
     def coefficients(self, has_constants: bool = True) -> Iterator[Block]:
-        for name, constant in {
-            **self.unmarked(),
-            **(self.spec.constants if has_constants else {}),
-        }.items():
+        """A table of the choices of each constant, and of each variable that is `unmarked`."""
+        constants = self.unmarked()
+        if has_constants:
+            constants.update(self.spec.constants)
+        for name, constant in constants.items():
             label, unit = self.words.pick(constant.label), units.pretty(constant.unit)
-            sign = symbol(self.style.lettering, name, 1.22 * self.style.text_pt)
+            sign = self.naming.symbol(name)
             values = [
                 self.cell("–".join(numbers.exact(value, self.mark) for value in choice.values))
                 for choice in constant.choices
             ]
             if not values:
-                yield self.text([sign, f": {label}"] * bool(label))
+                yield self.text([sign, f": {label}"]) if label else Block()
                 continue
             room = self.width_mm - max(value.width for value in values) - 2.5
             rows = [
@@ -244,19 +236,19 @@ class Writer:
                 ]
                 for value, choice in zip(values, constant.choices, strict=True)
             ]
-            title: Parts = [f"{label} ", sign, f" ({unit})" * bool(unit)]
+            title: Parts = [f"{label} ", sign, f" ({unit})" if unit else ""]
             yield self.titled(title, table(rows, (0, 0)))
 
     def equation_units(self) -> Parts:
-        """Said only where the equations and the scales differ."""
+        """The units of the equations, for those quantities whose scales are in others."""
         signs: dict[str, list[Block]] = {}
         for name, part in named_parts(self.spec).items():
             if part.unit != part.equation_unit:
-                sign = symbol(self.style.lettering, name, 1.22 * self.style.text_pt)
-                signs.setdefault(part.equation_unit, []).append(sign)
+                signs.setdefault(part.equation_unit, []).append(self.naming.symbol(name))
         listed: list[str | Block] = []
         for unit, alike in signs.items():
             sentence = self.words["as_ratio" if unit == "1" else "in_unit"]
-            entry = fill(sentence, name=self.words.listed(alike), unit=[units.pretty(unit)])
-            listed += [", " * bool(listed), *entry]
+            if listed:
+                listed.append(", ")
+            listed += fill(sentence, name=self.words.listed(alike), unit=[units.pretty(unit)])
         return fill(self.words["equation_units"], list=listed) if listed else []

@@ -20,8 +20,8 @@ from nomogram.sheet.instructions import Findings
 from nomogram.sheet.legend import NO_INSETS, inset_blocks, inset_choices
 from nomogram.sheet.voids import find_voids, may_have_voids
 
-_WORTH_MOVING_MM = 6.0
-_LEVEL_SCALE_MM = 3.82  # its ticks
+_WORTH_MOVING_MM = 6.0  # the least height that the scales must gain from an inset
+_LEVEL_SCALE_MM = 3.82  # the height of the ticks of a grid's level scale
 _BARE_MARGIN_MM = 1.5
 _PAST_A_GRID_MM = 3.0  # for half of the last number of its level scale
 _ROOMIER = 1.3
@@ -29,47 +29,37 @@ _ROOMIER = 1.3
 # its height, gives up so much only where it would otherwise end on none.
 _FOR_A_ROUND_END, _FOR_A_ROUNDER_END = 0.03, 0.005
 
-# Around the scales. With "bare" ones the outer scales stand at the edge, with their numbers inside.
+# With "bare" margins the outer scales stand at the edge, with their numbers on the inside.
 Margins = Literal["bare", "usual", "roomy"]
 
 
 class Room:
     def __init__(self, naming: Naming, margins: Margins) -> None:
-        self.naming, self.margins, self.captions = naming, margins, naming.captions()
+        self.naming, self.margins = naming, margins
+        self.captions = naming.captions()
         self.em_mm = naming.style.lettering.em_mm
-        self.roominess = roominess = _ROOMIER if margins == "roomy" else 1.0
-        bands = bands_of(naming.geometry, self.captions)
-        self.bands: Bands = {s: (a * roominess, b * roominess) for s, (a, b) in bands.items()}
-        # Scales that lines cross in vain are seldom the tallest, so their further line is left out.
+        self.roominess = _ROOMIER if margins == "roomy" else 1.0
+        self.bands: Bands = {
+            spine: (wider * self.roominess, narrower * self.roominess)
+            for spine, (wider, narrower) in bands_of(naming.geometry, self.captions).items()
+        }
+        # The line that names a scale's steps is not counted: such scales are seldom the tallest.
         plain = replace(naming, is_crossed=False).captions() if naming.is_crossed else self.captions
         self.tallest = max(caption.heading(30).height for caption in plain.values())
         # A card is first tried with less room at head and foot; a lone grid needs it all.
         is_lone_grid = naming.geometry.grids and not naming.geometry.alignments
-        self.is_tight = naming.style.is_card and roominess == 1 and not is_lone_grid
+        self.is_tight = naming.style.is_card and margins != "roomy" and not is_lone_grid
         self.headroom = self.tallest + (3 if self.is_tight else 6)
 
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
-        geometry, headroom = self.naming.geometry, self.headroom * self.roominess
+        geometry, area = self.naming.geometry, page.scales
         if geometry.uprights:
-            return self._box_of_rows(page.scales)
-        may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = ((7 if may_slant else 5.2) - 2 * self.is_tight) * self.roominess
+            return self._box_of_rows(area)
+        headroom = self.headroom * self.roominess
         if geometry.grids:
-            heights = (
-                self.captions[g.across, geometry.carriers[g.across].quantities[0]]
-                .heading(42)
-                .height
-                for g in geometry.grids
-            )
-            foot = (
-                max(heights) + _LEVEL_SCALE_MM + 2.3 * self.em_mm + GRID_MARGIN_MM + UNDER_GRID_MM
-            )
             headroom += GRID_MARGIN_MM + 2
-        side = max(9, *(wide for wide, _ in self.bands.values())) + 0.5
-        if self.margins == "bare" and geometry.alignments:
-            side -= max(wide for wide, _ in self.bands.values()) - _BARE_MARGIN_MM
-        side, area = 7 if geometry.faces_in else side, page.scales
+        side, foot = self._side_mm(), self._foot_mm()
         box = Box(area.left + side, area.bottom + foot, area.right - side, area.top - headroom)
         if self.margins == "bare" and not geometry.alignments:  # a lone grid, right of its rail
             box = box._replace(right=area.right - _PAST_A_GRID_MM)
@@ -77,8 +67,30 @@ class Room:
             raise NoRoomError("the title and the legend leave no room for the scales")
         return box
 
+    def _foot_mm(self) -> float:
+        geometry = self.naming.geometry
+        if geometry.grids:  # the level scale stands there, with its numbers and its heading
+            keys = ((g.across, geometry.carriers[g.across].quantities[0]) for g in geometry.grids)
+            heading = max(self.captions[key].heading(42).height for key in keys)
+            return heading + _LEVEL_SCALE_MM + 2.3 * self.em_mm + GRID_MARGIN_MM + UNDER_GRID_MM
+        may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
+        foot = 7 if may_slant else 5.2
+        if self.is_tight:
+            foot -= 2
+        return foot * self.roominess
+
+    def _side_mm(self) -> float:
+        geometry = self.naming.geometry
+        if geometry.faces_in:
+            return 7
+        widest = max(wider for wider, _ in self.bands.values())
+        side = max(9, widest) + 0.5
+        if self.margins == "bare" and geometry.alignments:
+            side -= widest - _BARE_MARGIN_MM
+        return side
+
     def _box_of_rows(self, area: Box) -> Box:
-        """From the ruler of points to the last result, right of their headings."""
+        """The box of a points chart: from its ruler to its last result, right of the headings."""
         left = area.left + heading_width(self.captions, area) + HEADING_GAP_MM * self.roominess
         numbers = TICK_MM[0] + 1.6 * self.em_mm
         right = area.right - HEADING_GAP_MM * self.roominess
@@ -103,35 +115,39 @@ class Room:
     def arranged(
         self, matrix: Array | None, findings: Findings, domain: Domain
     ) -> tuple[Geometry, Page]:
-        """Parts of the legend go between the scales, if that pays and they find room."""
+        """Place the scales and divide the page, with parts of the legend inset if that pays."""
         # The steps say which way each line runs, so their length depends on the layout.
         roughly = place(self.naming.geometry, matrix, self.likely_box(findings))
         naming = replace(self.naming, geometry=roughly)
         plain = divide_page(naming, findings)
-        may_inset = self.roominess == 1 and self.may_have_insets
+        may_inset = self.margins != "roomy" and self.may_have_insets
         for insets in inset_choices(naming) if may_inset else ():
             page = divide_page(naming, findings, insets)
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
-                placed, blocks = self._placed(matrix, page), inset_blocks(naming, findings, insets)
+                placed = self._placed(matrix, page)
+                blocks = inset_blocks(naming, findings, insets)
                 if voids := find_voids(placed, domain, self.bands, page.scales, blocks):
                     return placed, page._replace(voids=voids)
         return self._placed(matrix, plain), plain
 
     def _placed(self, matrix: Array | None, page: Page) -> Geometry:
-        """A little shorter, if that lets each scale run on to a round number."""
-        box, bounds = self.scale_box(page), self.spine_bounds(page).grown(-0.3)
+        """Place the scales, a little shorter if that lets each run on to a round number."""
+        box = self.scale_box(page)
+        bounds = self.spine_bounds(page).grown(-0.3)
         placed = place(self.naming.geometry, matrix, box)
         if placed.uprights:
             return placed
         most = _FOR_A_ROUND_END * box.height
         cheap = _FOR_A_ROUNDER_END * box.height if self.naming.style.is_card else most
-        lower = higher = 0.0
+        off_foot = off_top = 0.0
         for heights in round_ends(placed):
-            beyond = [(bounds.bottom - y, y - bounds.top) for y in heights]
-            possible = [each for each in beyond if max(each) <= most] or [(0, 0)]
-            under, over = next((each for each in possible if max(each) <= cheap), possible[-1])
-            higher, lower = max(higher, under), max(lower, over)
-        if not (higher or lower):
+            # How far each round number would lie under the bounds, and over them.
+            overruns = [(bounds.bottom - y, y - bounds.top) for y in heights]
+            possible = [overrun for overrun in overruns if max(overrun) <= most] or [(0, 0)]
+            affordable = [overrun for overrun in possible if max(overrun) <= cheap]
+            under, over = affordable[0] if affordable else possible[-1]
+            off_foot, off_top = max(off_foot, under), max(off_top, over)
+        if not (off_foot or off_top):
             return placed
-        box = box._replace(bottom=box.bottom + higher, top=box.top - lower)
+        box = box._replace(bottom=box.bottom + off_foot, top=box.top - off_top)
         return place(self.naming.geometry, matrix, box)

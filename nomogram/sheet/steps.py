@@ -35,20 +35,24 @@ def problem_title(naming: Naming, method: Method) -> Phrase:
 
 
 def instructions_for(naming: Naming, method: Method, is_brief: bool = False) -> list[Instruction]:
-    """If it `is_brief`, the reader is taken to have learnt what to do at a turning line."""
+    """The steps of a method. With `is_brief`, they do not say what to do at a turning line."""
     return list(_Teller(naming, method, is_brief).instructions())
 
 
 class _Teller:
+    """Puts the moves of one method into sentences."""
+
     def __init__(self, naming: Naming, method: Method, is_brief: bool) -> None:
         self.is_brief = is_brief
-        self.geometry, self.words, self.method = naming.geometry, naming.style.language, method
+        self.method = method
+        self.geometry, self.words = naming.geometry, naming.style.language
         self.carriers = self.geometry.carriers
         self.pivots = [n for n, q in self.geometry.quantities.items() if q.role == "pivot"]
         self.read_on: dict[str, int] = {}  # the carrier of each value found so far
 
     def instructions(self) -> Iterator[Instruction]:
-        trial, unused = self.method.trial, list(self.method.givens)
+        trial = self.method.trial
+        unused = list(self.method.givens)
         if trial:
             guessed, kept = self.words.names(trial.guessed), self.words.names(trial.compared)
             guess = self.words.say("guess", names=guessed, givens=kept)
@@ -69,16 +73,18 @@ class _Teller:
             yield Instruction([Sentence(self.comparison(trial))], trial.compared)
 
     def moves(self) -> list[Move]:
-        """On a points chart, one step takes all the rows, and one all the results."""
-        moves = list[Move]()
-        for move in sorted(self.method.moves, key=lambda own: not self.is_up_from_rows(own)):
-            last = moves[-1] if moves else None
-            are_upright = last and all(isinstance(own.relation, Upright) for own in (last, move))
-            if last and are_upright and (self.is_up_from_rows(move) or last.starts == move.starts):
-                moves[-1] = Move(last.relation, (*last.steps, *move.steps))
+        """The moves to number. On a points chart, one takes all the rows, and one all results."""
+        moves: list[Move] = []
+        for move in sorted(self.method.moves, key=lambda move: not self.is_up_from_rows(move)):
+            if moves and self.are_one_step(moves[-1], move):
+                moves[-1] = Move(moves[-1].relation, (*moves[-1].steps, *move.steps))
             else:
                 moves.append(move)
         return moves
+
+    def are_one_step(self, last: Move, move: Move) -> bool:
+        are_upright = isinstance(last.relation, Upright) and isinstance(move.relation, Upright)
+        return are_upright and (self.is_up_from_rows(move) or last.starts == move.starts)
 
     def is_up_from_rows(self, move: Move) -> bool:
         role = self.geometry.quantities[move.found[0]].role
@@ -92,7 +98,7 @@ class _Teller:
         role = self.geometry.quantities[starts[0]].role
         key = {"variable": "result_up", "term": "points_down"}.get(role, "total_down")
         action = say(key, first=names(starts[:1]), second=names(move.found))
-        return [Sentence(action), Sentence(say("read_scales", targets=names(move.found)), True)]
+        return [Sentence(action), self.reading(names(move.found))]
 
     def names_used(self, move: Move) -> list[str]:
         members = dict.fromkeys(member for step in move.steps for member in step.members)
@@ -110,7 +116,7 @@ class _Teller:
         if len(names) == 2:
             return say("net_point", name=[Symbol(names[0])], other=[Symbol(names[1])])
         if names[0] in self.pivots and not self.is_brief:
-            return say("a_mark" if self.pivots[1:] else "the_mark", name=[Symbol(names[0])])
+            return say("a_mark" if len(self.pivots) > 1 else "the_mark", name=[Symbol(names[0])])
         side = side_of(self.geometry, carrier)
         return say(f"on_the_{side}", name=[Symbol(names[0])]) if side else [Symbol(names[0])]
 
@@ -122,7 +128,7 @@ class _Teller:
         if names[0] in self.pivots and carrier in self.geometry.bank:
             return [Symbol(names[0])]
         if names[0] in self.pivots and not self.is_brief:
-            key = "a_turning_line" if self.pivots[1:] else "the_turning_line"
+            key = "a_turning_line" if len(self.pivots) > 1 else "the_turning_line"
             return say(key, name=[Symbol(names[0])])
         return self.point(carrier)
 
@@ -130,7 +136,7 @@ class _Teller:
         return self.words.joined([self.target(carrier) for carrier in carriers])
 
     def carries(self, move: Move) -> Iterator[Sentence]:
-        """For each value that was read in one place, and is now wanted on another scale."""
+        """A sentence for each value that was read in one place, and is now wanted in another."""
         for carrier in move.starts:
             name, *others = self.carriers[carrier].quantities
             source = self.read_on.get(name, carrier)
@@ -139,7 +145,6 @@ class _Teller:
                 yield Sentence(self.words.say(key, name=[Symbol(name)]))
 
     def sentences(self, move: Move) -> list[Sentence]:
-        say, end = self.words.say, move.steps[0].members[-1:]
         match move.relation:
             case Alignment():
                 return list(self.line(move))
@@ -147,36 +152,54 @@ class _Teller:
                 return self.on_grid(move, move.relation)
             case Upright():
                 return self.upright(move)
-            case Level() if move.steps[1:]:
-                ends = self.targets(sorted((s.members[-1] for s in move.steps), key=self.across))
-                action = say("go_level", first=self.point(move.starts[0]), second=ends)
-                return [Sentence(action), Sentence(say("read_scales", targets=ends), True)]
-            case Level() | Coincidence():
-                key = "go_level" if isinstance(move.relation, Level) else "go_across"
-                action = say(key, first=self.point(move.starts[0]), second=self.target(*end))
-                return [Sentence(action), *self.arrival(*end)]
-        (name,), equation = move.found, self.equation(move.relation)
-        key = "addition" if name == move.relation.total else "work_out"
-        if key == "addition" and self.geometry.uprights:
-            return [Sentence(say("add_points", total=[Symbol(name)]), is_result=True)]
-        return [Sentence(say(key, name=[Symbol(name)], sum=equation), is_result=True)]
+            case Level():
+                return self.straight_to(move, "go_level")
+            case Coincidence():
+                return self.straight_to(move, "go_across")
+            case Addition():
+                return [self.addition(move, move.relation)]
+
+    def straight_to(self, move: Move, key: str) -> list[Sentence]:
+        """From one point to a scale beside it; or, on one level, to several."""
+        ends = [step.members[-1] for step in move.steps]
+        start = self.point(move.starts[0])
+        if len(ends) == 1:
+            action = self.words.say(key, first=start, second=self.target(ends[0]))
+            return [Sentence(action), *self.arrival(ends[0])]
+        targets = self.targets(sorted(ends, key=self.across))
+        action = self.words.say(key, first=start, second=targets)
+        return [Sentence(action), self.reading(targets)]
+
+    def addition(self, move: Move, addition: Addition) -> Sentence:
+        (name,) = move.found
+        if name == addition.total and self.geometry.uprights:
+            phrase = self.words.say("add_points", total=[Symbol(name)])
+        else:
+            key = "addition" if name == addition.total else "work_out"
+            phrase = self.words.say(key, name=[Symbol(name)], sum=self.equation(addition))
+        return Sentence(phrase, is_result=True)
+
+    def reading(self, targets: Phrase) -> Sentence:
+        return Sentence(self.words.say("read_scales", targets=targets), is_result=True)
 
     def arrival(self, carrier: int) -> list[Sentence]:
+        """What to do where a move ends: read a scale, or mark a turning line."""
         if self.carriers[carrier].quantities[0] not in self.pivots:
-            reading = self.words.say("read_scales", targets=self.target(carrier))
-            return [Sentence(reading, is_result=True)]
+            return [self.reading(self.target(carrier))]
         return [] if self.is_brief else [Sentence(self.words.say("mark_it"))]
 
     def across(self, carrier: int) -> float:
         return distance_across(self.geometry, carrier)
 
     def line(self, move: Move) -> Iterator[Sentence]:
-        say, (first, second) = self.words.say, sorted(move.starts, key=self.across)
+        say = self.words.say
+        first, second = sorted(move.starts, key=self.across)
         ends = sorted((step.members[-1] for step in move.steps), key=self.across)
         goes_left = self.across(ends[0]) < self.across(first)
         goes_right = self.across(ends[-1]) > self.across(second)
         if goes_left and not goes_right:
-            first, second, ends = second, first, ends[::-1]
+            first, second = second, first
+            ends.reverse()
         points = {"first": self.point(first), "second": self.point(second)}
         is_beyond = goes_left != goes_right
         if is_beyond:
@@ -190,18 +213,20 @@ class _Teller:
         elif marked:
             yield Sentence(say("mark_crossings", targets=self.targets(marked)))
         if scales := [end for end in plain_ends if end not in marked]:
-            yield Sentence(say("read_scales", targets=self.targets(scales)), is_result=True)
+            yield self.reading(self.targets(scales))
         for step in move.steps:
             if known := set(self.carriers[step.members[-1]].quantities) - {step.unknown}:
                 names = {"known": [Symbol(known.pop())], "name": [Symbol(step.unknown)]}
                 yield Sentence(say("read_net", **names), is_result=True)
 
     def on_grid(self, move: Move, grid: Grid) -> list[Sentence]:
-        say, (unknown,), (start,) = self.words.say, move.found, move.starts
-        across, sought = self.point(grid.across), self.carriers[grid.across].quantities[0]
+        say = self.words.say
+        (unknown,) = move.found
+        (start,) = move.starts
+        across = self.point(grid.across)
         curves = [Symbol(self.carriers[grid.family].quantities[-1])]
         kind = "trace" if grid.family in self.geometry.traces else "grid"
-        below = Sentence(say("read_scales", targets=across), is_result=True)
+        below = self.reading(across)
         if start == grid.family:
             up = say(f"{kind}_up", across=across, curves=curves, upright=self.target(grid.upright))
             return [Sentence(up), *self.arrival(grid.upright)]
@@ -209,7 +234,7 @@ class _Teller:
             other = [Symbol(self.carriers[start].quantities[-1])]
             return [Sentence(say("curves_cross", curves=curves, other=other)), below]
         upright = self.point(grid.upright)
-        if unknown == sought:
+        if unknown == self.carriers[grid.across].quantities[0]:
             return [Sentence(say(f"{kind}_down", upright=upright, curves=curves)), below]
         level = say("grid_level", upright=upright, curves=curves, across=across)
         return [Sentence(level), Sentence(say("read_curves", name=curves), is_result=True)]

@@ -19,8 +19,9 @@ class PlaceInSet(NamedTuple):
 
     number: int
     total: int
-    ranges: Mapping[str, tuple[float, float]]  # of the variables that are divided
-    onward: Mapping[str, Sequence[tuple[str, int]]]  # by variable: a sentence's key, and a sheet
+    ranges: Mapping[str, tuple[float, float]]  # this sheet's part of each variable that is divided
+    # Where each variable goes on: the key of the sentence that says so, and the sheet's number.
+    onward: Mapping[str, Sequence[tuple[str, int]]]
     whole: Spec  # the chart before it was divided
 
 
@@ -51,13 +52,19 @@ class Style:
 
     @property
     def enlargement(self) -> float:
-        """Of the title and legend, which are read from further off on a large sheet."""
+        """The factor on the title and legend, since a large sheet is read from further off."""
         times_a4 = self.paper.width_mm * self.paper.height_mm / (210 * 297)
         return round(min(max(times_a4, 1) ** 0.22, 2.0), 1)
 
     @property
     def text_pt(self) -> float:
+        """The size of the legend's type."""
         return max(fonts.SMALLEST_PT * self.enlargement, self.least_pt)
+
+    @property
+    def heading_pt(self) -> float:
+        """The size of the words that head a scale."""
+        return max(min(self.text_pt, 10), self.least_pt)
 
     @property
     def page(self) -> Box:
@@ -65,7 +72,7 @@ class Style:
 
     @property
     def frame(self) -> Box:
-        """After ISO 5457."""
+        """The border of a framed sheet, with the wider filing margin of ISO 5457 at the left."""
         return self.page.grown(-10)._replace(left=20)
 
     @property

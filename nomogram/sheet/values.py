@@ -24,18 +24,21 @@ def given_figure(naming: Naming, name: str, value: float, digits: int = 5) -> st
 def names_about(
     naming: Naming, name: str, value: float, names: Mapping[float, str]
 ) -> tuple[str, str]:
+    """The names of the points on either side of a value."""
     first, second = points_about(naming.domain.spans[name], list(names), value)
     return names[first], names[second]
 
 
 def figure_in(naming: Naming, worked: Worked, name: str) -> str:
+    """A quantity's value in a worked problem, without its unit."""
     if names := naming.names(name):
         value = worked.givens.get(name, worked.read[name])
         return f" {BETWEEN} ".join(dict.fromkeys(names_about(naming, name, value, names)))
     if name in worked.givens:
         return given_figure(naming, name, worked.givens[name])
     # Rounding twice keeps a tie such as 1.275 from falling two ways.
-    value, digits = float(f"{worked.read[name]:.7g}"), _UNREAD_DIGITS
+    value = float(f"{worked.read[name]:.7g}")
+    digits = _UNREAD_DIGITS
     if least := worked.least_changes.get(name):
         last_place = round(math.log10(least))
         if abs(value) < 10.0**last_place / 2:
@@ -49,7 +52,7 @@ def figure_in(naming: Naming, worked: Worked, name: str) -> str:
 
 
 def unit_after(naming: Naming, name: str, figure: str = "") -> str:
-    """With the space that it needs."""
+    """The unit that follows a figure, with a space before it if it needs one."""
     if name in naming.domain.named:
         return ""
     unit = "" if "°" in figure else units.pretty(naming.variable(name).unit)
@@ -57,19 +60,19 @@ def unit_after(naming: Naming, name: str, figure: str = "") -> str:
 
 
 def name_of_value(naming: Naming, name: str, value: float) -> str:
-    """That of a choice or a size, in brackets; or nothing."""
+    """The name of the choice or the size that has this value, in brackets; or nothing."""
     if name not in naming.spec.variables:
         return ""
     variable = naming.spec.variables[name]
     plain_marks = len(variable.marks)
-    for own, label in naming.marks(name)[plain_marks:]:
-        if math.isclose(own, value, rel_tol=1e-9) and label != numbers.exact(value):
+    for marked, label in naming.marks(name)[plain_marks:]:
+        if math.isclose(marked, value, rel_tol=1e-9) and label != numbers.exact(value):
             return f" ({label})"
     return ""
 
 
 def value_in(naming: Naming, worked: Worked, name: str) -> tuple[str, str]:
-    """The figure, and what follows it."""
+    """A value's figure; and its unit, with any name or rounding in brackets."""
     figure = figure_in(naming, worked, name)
     if name in worked.givens:
         label = name_of_value(naming, name, worked.givens[name])

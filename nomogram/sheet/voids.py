@@ -16,13 +16,16 @@ from nomogram.layout.place import outline
 from nomogram.lettering.blocks import Block
 
 _CLEAR_MM = 2.0
-_HEADING_MM = (-16.0, 0.0, 16.0, 18.0)  # about the top of a scale
+_HEADING_MM = (-16.0, 0.0, 16.0, 18.0)  # the box of a heading, about the top of its scale
 _BESIDE_GRID_MM = 4.0  # its curves are numbered along their length
-_LINES = 60
+_LINES = 60  # that a reader might lay, to keep clear of
 
 
 def may_have_voids(geometry: Geometry) -> bool:
-    """The lines of three scales sweep nearly all the space between; a fourth confines them."""
+    """Whether a reader's lines may leave any room free.
+
+    The lines of three scales sweep nearly all the space between them; a fourth confines them.
+    """
     lines = geometry.alignments
     return geometry.faces_in or (
         len(lines) == 1 and len(lines[0].members) > 3 and not geometry.grids
@@ -34,33 +37,44 @@ def find_voids(
 ) -> tuple[Box, ...] | None:
     """A box for each block, as near the foot or the head of `area` as may be; or None.
 
-    The first stays by the foot if it can, where the steps are that it may follow on from.
+    The first block goes as low as it can, since it may follow on from the steps at the foot.
     """
-    space, found = Space(area), list[Box]()
+    space = Space(area)
     space.add(*_taken(placed, domain, bands))
+    voids: list[Box] = []
     for block in blocks:
-        width, height = block.width, block.height
-        xs = np.arange(area.left + 1, area.right - width, 2.0)
-        ys = np.arange(area.bottom + 3, area.top - height - 2, 2.0)
-        by_nearness = sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8))
-        for y in by_nearness if found else ys:
-            boxes = np.stack([xs, 0 * xs + y, xs + width, 0 * xs + y + height], axis=1)
-            if len(free := boxes[~space.blocked(boxes)]):
-                found.append(Box(*free[len(free) // 2].tolist()))
-                space.add(np.array(found[-1].grown(2 * _CLEAR_MM)))
-                break
-        else:
+        void = _void_for(block, space, prefers_foot=not voids)
+        if void is None:
             return None
-    return tuple(found)
+        voids.append(void)
+        space.add(np.array(void.grown(2 * _CLEAR_MM)))
+    return tuple(voids)
+
+
+def _void_for(block: Block, space: Space, prefers_foot: bool) -> Box | None:
+    area = space.area
+    xs = np.arange(area.left + 1, area.right - block.width, 2.0)
+    ys = np.arange(area.bottom + 3, area.top - block.height - 2, 2.0)
+    from_the_edges = sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8))
+    for y in ys if prefers_foot else from_the_edges:
+        bottoms = np.full(len(xs), y)
+        boxes = np.stack([xs, bottoms, xs + block.width, bottoms + block.height], axis=1)
+        free = boxes[~space.blocked(boxes)]
+        if len(free):
+            return Box(*free[len(free) // 2].tolist())
+    return None
 
 
 def _taken(placed: Geometry, domain: Domain, bands: Bands) -> list[Array]:
+    """Boxes over the scales and grids, their headings, and a sample of a reader's lines."""
+
     def around(points: Array, sides: Sequence[float]) -> Array:
         return np.tile(as_pairs(points), 2) + sides
 
     boxes = []
     for carrier in (c for index, c in enumerate(placed.carriers) if index not in placed.on_grids):
-        spine, band = resampled(outline(carrier), 4), bands[carrier.spine][0] + _CLEAR_MM
+        spine = resampled(outline(carrier), 4)
+        band = bands[carrier.spine][0] + _CLEAR_MM
         boxes += [
             around(spine, (-band, -8, band, 8)),
             around(spine[[np.argmax(spine.imag)]], _HEADING_MM),

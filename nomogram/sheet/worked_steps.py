@@ -19,37 +19,26 @@ _GAP_MM = 3.0
 
 def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Block:
     """The main problem: a row for each step, with its number and the example's values."""
-    size, method = naming.style.text_pt, naming.methods[0]
+    lettering, size = naming.style.lettering, naming.style.text_pt
+    method = naming.methods[0]
     instructions = instructions_for(naming, method)
-    labels = [
-        word(naming.style.lettering, circled(n), 1.25 * size)
-        for n in range(1, len(instructions) + 1)
-    ]
+    labels = [word(lettering, circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
     indent = max(label.width for label in labels) + 1.2
+
     values_mm = (_POINTS_SHARE if naming.geometry.uprights else _EXAMPLE_SHARE) * width_mm
     cells = [
-        paragraph(naming.style.lettering, _values(naming, example, each), values_mm, size)
-        for each in instructions
+        paragraph(lettering, _values(naming, example, instruction), values_mm, size)
+        for instruction in instructions
     ]
-    heading = (
-        word(naming.style.lettering, naming.style.language["example"], size, fonts.BOLD)
-        if example
-        else Block()
-    )
+    heading = Block()
+    if example:
+        heading = word(lettering, naming.style.language["example"], size, fonts.BOLD)
     words_mm = width_mm - _GAP_MM - max(cell.width for cell in (heading, *cells))
 
-    lefts = [
-        paragraph(
-            naming.style.lettering,
-            _set(naming, problem_title(naming, method), True),
-            words_mm,
-            size,
-        )
-    ]
+    title = _set(naming, problem_title(naming, method), is_bold=True)
+    lefts = [paragraph(lettering, title, words_mm, size)]
     for label, instruction in zip(labels, instructions, strict=True):
-        words = paragraph(
-            naming.style.lettering, _sentences(naming, instruction), words_mm - indent, size
-        )
+        words = paragraph(lettering, _sentences(naming, instruction), words_mm - indent, size)
         lefts.append(row([label, space(indent - label.width), words]))
     column_mm = min(max(left.width for left in lefts) + _GAP_MM, words_mm) + _GAP_MM
     rows = zip(lefts, (heading, *cells), strict=True)
@@ -57,9 +46,9 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
 
 
 def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
-    """The same as running text, for a card."""
+    """The main problem's steps as running text, for a card."""
     method = naming.methods[0]
-    parts = [*_set(naming, [*problem_title(naming, method), ":"], True)]
+    parts = _run_in_title(naming, method)
     for number, instruction in enumerate(instructions_for(naming, method), 1):
         parts += [" ", circled(number), "\u00a0", *_sentences(naming, instruction)]
         if values := _values(naming, example, instruction):
@@ -69,16 +58,20 @@ def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
 
 def further_problems(naming: Naming) -> Iterator[Parts]:
     for method in naming.methods[1:]:
-        parts = [*_set(naming, [*problem_title(naming, method), ":"], True)]
+        parts = _run_in_title(naming, method)
         for instruction in instructions_for(naming, method, is_brief=True):
             parts += [" ", *_sentences(naming, instruction, has_bold=False)]
         yield parts
 
 
+def _run_in_title(naming: Naming, method: Method) -> list[str | Block]:
+    return list(_set(naming, [*problem_title(naming, method), ":"], is_bold=True))
+
+
 def plain_steps(naming: Naming, worked: Worked) -> list[str]:
-    """For any givens: each step, and its values in brackets."""
+    """The steps from any givens as plain text, each with its values in brackets."""
     branch = worked.position.relations if worked.position else ()
-    method: Method = method_for(naming.geometry, naming.domain, worked.givens, branch)
+    method = method_for(naming.geometry, naming.domain, worked.givens, branch)
     steps = []
     for instruction in instructions_for(naming, method):
         sides = (
@@ -91,7 +84,9 @@ def plain_steps(naming: Naming, worked: Worked) -> list[str]:
 
 
 def equalities(naming: Naming, worked: Worked, names: Sequence[str]) -> Parts:
-    size, parts = naming.style.text_pt, list[str | Block]()
+    """The values of `names` as x = 1 m; y = 2 s. A line may not break within an equality."""
+    size = naming.style.text_pt
+    parts: list[str | Block] = []
     for name in names:
         figure, rest = value_in(naming, worked, name)
         unit, bracket, label = rest.partition(" (")
@@ -117,14 +112,15 @@ def _values(naming: Naming, example: Worked | None, instruction: Instruction) ->
 
 
 def _sentences(naming: Naming, instruction: Instruction, has_bold: bool = True) -> Parts:
-    parts = list[str | Block]()
+    parts: list[str | Block] = []
     for sentence in instruction.sentences:
         parts += [*_set(naming, sentence.phrase, has_bold and sentence.is_result), " "]
     return parts[:-1]
 
 
 def _set(naming: Naming, phrase: Phrase, is_bold: bool) -> Parts:
-    parts = list[str | Block]()
+    """A phrase with its symbols set in type. Bold words are set singly, so lines can break."""
+    parts: list[str | Block] = []
     for part in phrase:
         if isinstance(part, Symbol):
             parts.append(naming.symbol(part.name))

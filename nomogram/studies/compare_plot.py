@@ -1,8 +1,8 @@
 """The plot of a comparison: the laws on log paper, and their spread beneath."""
 
 import io
-import itertools
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
@@ -34,75 +34,86 @@ _SETTINGS: Any = {
 def plot(
     curves: Comparison, law: MeanLaw | None, paper: Paper, language: Language, suffix: str
 ) -> bytes:
-    mark, variables = language.decimal_mark, curves.spec.variables
-
-    def lettered(text: str) -> str:
-        try:  # or it would be drawn as an empty box
-            return "".join(piece for piece, _ in fonts.runs(text, fonts.SANS, further_face=""))
-        except NomogramError as error:
-            raise NomogramError(
-                f"{str(error).partition('; give')[0]}; write it another way"
-            ) from None
-
-    def described(name: str) -> str:
-        unit = f" ({units.pretty(variables[name].unit)})" if variables[name].unit else ""
-        return lettered(f"{language.pick(variables[name].label)} {name}{unit}".strip())
-
     with matplotlib.rc_context(_SETTINGS):
         inches = paper.width_mm / 25.4, paper.height_mm / 25.4
-        figure = Figure(
-            inches, min(150, (limits.PNG_PIXELS / np.prod(inches)) ** 0.5), layout="constrained"
-        )
-        figure.get_layout_engine().set(w_pad=0.4, h_pad=0.15, rect=(0, 0.02, 1, 0.96))  # type: ignore[union-attr, call-arg]
+        dpi = min(150, (limits.PNG_PIXELS / np.prod(inches)) ** 0.5)
+        figure = Figure(inches, dpi, layout="constrained")
+        layout: Any = figure.get_layout_engine()
+        layout.set(w_pad=0.4, h_pad=0.15, rect=(0, 0.02, 1, 0.96))
         top, bottom = figure.subplots(2, sharex=True, height_ratios=(4.5, 1))
-        labels = [textwrap.fill(lettered(label), 50) for label in curves.labels]
-        looks = zip(itertools.cycle(_DASHES), itertools.cycle(_MARKERS))
-        lines = [
-            top.plot(
-                curves.xs,
-                ys,
-                "k",
-                ls=dashes,
-                lw=0.9,
-                marker=marker,
-                ms=4.5,
-                mfc="w",
-                markevery=(i * 3 % 16, 16),
-            )[0]
-            for i, (ys, (dashes, marker)) in enumerate(zip(curves.ys, looks, strict=False))
-        ]
-        if law:
-            lines += top.plot(curves.xs, law.ys, "k", lw=2)
-            labels.append(f"{language['mean_law']}\n{lettered(law.equation).replace('.', mark)}")
-        top.legend(lines, labels, handlelength=4, framealpha=1, edgecolor="k", fancybox=False)
-        held = (
-            f"{name} = {numbers.exact(value, mark)} {units.pretty(variables[name].unit)}".strip()
-            for name, value in curves.held.items()
-        )
-        top.set_title(
-            lettered("; ".join([language["comparison"], *held])), loc="left", weight="bold", size=13
-        )
+        _draw_laws(top, curves, law, language)
+        top.set_title(_title(curves, language), loc="left", weight="bold", size=13)
         bottom.plot(curves.xs, 100 * curves.spread, "k", lw=1.2)
-        top.set(ylabel=described(curves.y), xlim=curves.xs[[0, -1]])
-        bottom.set(xlabel=described(curves.x), ylabel=language["spread"], ylim=(0, None))
-        for axis, values, set_scale in (
-            (top.xaxis, curves.xs, top.set_xscale),
-            (top.yaxis, curves.ys, top.set_yscale),
-        ):
-            if (low := np.nanmin(values)) > 0 and (ratio := np.nanmax(values) / low) > 3:
-                set_scale("log")
-                axis.set_major_locator(
-                    LogLocator(subs=(1, 2, 5) if ratio < 1e5 else (1,), numticks=40)
-                )
-                axis.set_minor_formatter(NullFormatter())
+        top.set(ylabel=_axis_label(curves, curves.y, language), xlim=curves.xs[[0, -1]])
+        x_label = _axis_label(curves, curves.x, language)
+        bottom.set(xlabel=x_label, ylabel=language["spread"], ylim=(0, None))
+        _logarithmic_if_wide(top.xaxis, curves.xs, top.set_xscale)
+        _logarithmic_if_wide(top.yaxis, curves.ys, top.set_yscale)
         for axes in (top, bottom):
-            axes.grid(which="major", color="0.55", lw=0.4)
-            axes.grid(which="minor", color="0.8", lw=0.3)
-            for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_formatter(
-                    FuncFormatter(lambda v, _: numbers.exact(round(v, 12), mark))
-                )
+            _rule(axes, language.decimal_mark)
         buffer = io.BytesIO()
         undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(suffix)
         figure.savefig(buffer, format=suffix[1:], metadata=undated)
     return buffer.getvalue()
+
+
+def _printable(text: str) -> str:
+    """The text, if the fonts have it. matplotlib would draw an empty box for a missing letter."""
+    try:
+        return "".join(piece for piece, _ in fonts.runs(text, fonts.SANS, further_face=""))
+    except NomogramError as error:  # a plot takes no --font, so that way out is left off
+        raise NomogramError(f"{str(error).partition('; give')[0]}; write it another way") from None
+
+
+def _title(curves: Comparison, language: Language) -> str:
+    parts = [language["comparison"]]
+    for name, value in curves.held.items():
+        unit = units.pretty(curves.spec.variables[name].unit)
+        parts.append(f"{name} = {numbers.exact(value, language.decimal_mark)} {unit}".strip())
+    return _printable("; ".join(parts))
+
+
+def _axis_label(curves: Comparison, name: str, language: Language) -> str:
+    variable = curves.spec.variables[name]
+    unit = f" ({units.pretty(variable.unit)})" if variable.unit else ""
+    return _printable(f"{language.pick(variable.label)} {name}{unit}".strip())
+
+
+def _draw_laws(axes: Any, curves: Comparison, law: MeanLaw | None, language: Language) -> None:
+    labels = [textwrap.fill(_printable(label), 50) for label in curves.labels]
+    lines = []
+    for index, ys in enumerate(curves.ys):
+        lines += axes.plot(
+            curves.xs,
+            ys,
+            "k",
+            ls=_DASHES[index % len(_DASHES)],
+            lw=0.9,
+            marker=_MARKERS[index % len(_MARKERS)],
+            ms=4.5,
+            mfc="w",
+            markevery=(index * 3 % 16, 16),  # staggered, so that close curves show their markers
+        )
+    if law:
+        lines += axes.plot(curves.xs, law.ys, "k", lw=2)
+        equation = _printable(law.equation).replace(".", language.decimal_mark)
+        labels.append(f"{language['mean_law']}\n{equation}")
+    axes.legend(lines, labels, handlelength=4, framealpha=1, edgecolor="k", fancybox=False)
+
+
+def _logarithmic_if_wide(axis: Any, values: Any, set_scale: Callable[[str], object]) -> None:
+    low, high = np.nanmin(values), np.nanmax(values)
+    if low > 0 and high / low > 3:
+        set_scale("log")
+        numbered = (1, 2, 5) if high / low < 1e5 else (1,)
+        axis.set_major_locator(LogLocator(subs=numbered, numticks=40))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def _rule(axes: Any, decimal_mark: str) -> None:
+    axes.grid(which="major", color="0.55", lw=0.4)
+    axes.grid(which="minor", color="0.8", lw=0.3)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _: numbers.exact(round(value, 12), decimal_mark))
+        )
