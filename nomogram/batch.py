@@ -17,8 +17,6 @@ from nomogram.chart import (
     rendered,
     rendered_set,
     set_of,
-    stamped,
-    style_of,
     together,
 )
 from nomogram.errors import NomogramError, about
@@ -26,6 +24,7 @@ from nomogram.output.files import make_folder, write_whole
 from nomogram.paper import parse_paper
 from nomogram.sheet.book import contents
 from nomogram.sheet.impose import impose
+from nomogram.sheet.look import stamped, style_of
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import dressed
 from nomogram.spec.parts import Wording

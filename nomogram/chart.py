@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from nomogram import limits, typed
+from nomogram import typed
 from nomogram.answers import (
     NumbersOrArrays,
     Readable,
@@ -33,7 +33,6 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula.conditioning import survey
 from nomogram.formula.solutions import exact_solutions
 from nomogram.lettering import fonts
-from nomogram.lettering.language import load_language
 from nomogram.output.files import suffix_of, write_to
 from nomogram.output.formats import FORMATS, encoded
 from nomogram.paper import parse_paper
@@ -41,24 +40,19 @@ from nomogram.pipeline.maker import SheetMaker
 from nomogram.pipeline.notices import sheet_notices
 from nomogram.pipeline.render import MisreadError, ProvedSheet
 from nomogram.reading.accuracy import Verification
-from nomogram.sheet.compose import stamp
 from nomogram.sheet.explain import explanation
 from nomogram.sheet.header import bookmark_of
 from nomogram.sheet.impose import impose
-from nomogram.sheet.logo import load_picture
+from nomogram.sheet.look import PathLike, number_within, stamped, style_of
 from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
-from nomogram.spec.book import office_fields
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
 from nomogram.spec.model import Spec, by_variable, values_of
-from nomogram.spec.parts import Wording
 from nomogram.spec.values import doubts_about
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import FileVerification
-
-PathLike = str | os.PathLike[str]
 
 
 def load(
@@ -314,34 +308,6 @@ class Chart:
         return is_many
 
 
-def style_of(
-    spec: Spec,
-    paper: str | None = None,
-    lang: str = "en",
-    frame: bool = False,
-    office: PathLike | Mapping[str, Any] | None = None,
-    font: PathLike | None = None,
-    type_size: float | None = None,
-    duplex: bool = False,
-) -> Style:
-    fields: dict[str, Wording] = {**spec.office, **office_fields(office)}
-    face = fonts.load_font(Path(font)) if font else ""
-    logo = load_picture(Path(fields["logo"]["en"]), "logo") if fields.get("logo") else None
-    sketch = load_picture(Path(spec.sketch), "sketch") if spec.sketch else None
-    least = fonts.SMALLEST_PT
-    if type_size is not None:
-        least = _within(type_size, fonts.SMALLEST_PT, limits.TYPE_PT, "the type size in points")
-    sized, language = parse_paper(paper or spec.paper), load_language(lang)
-    return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo, sketch)
-
-
-def _within(value: object, low: float, high: float, what: str) -> float:
-    with about(what):
-        if not low <= (number := typed.amount(value)[0]) <= high:
-            raise NomogramError(f"it must be from {low:g} to {high:g}, not {number:g}")
-    return number
-
-
 def rendered(
     chart: Chart,
     style: Style,
@@ -351,7 +317,7 @@ def rendered(
     place: tuple[int, int] = (1, 1),
 ) -> tuple[bytes, list[str]]:
     """The bytes of a file, and the notices. `place` is the sheet's number, and of how many."""
-    dpi = dpi if dpi is None else _within(dpi, 30, 2400, "the resolution in dpi")
+    dpi = dpi if dpi is None else number_within(dpi, 30, 2400, "the resolution in dpi")
     proved = proved_sheet_of(chart, style)
     with chart._working():
         sheet, paper = stamped(proved.drawing, style, *place), parse_paper(on) if on else None
@@ -408,7 +374,3 @@ def notices_about(chart: Chart, proved: ProvedSheet) -> list[str]:
 
 def maker_of(chart: Chart) -> SheetMaker:
     return chart._maker
-
-
-def stamped(drawing: Drawing, style: Style, number: int, total: int) -> Drawing:
-    return replace(drawing, groups=(*drawing.groups, stamp(style, drawing.title, number, total)))

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import nomogram
-from nomogram.chart import proved_sheet_of, style_of
+from nomogram.chart import proved_sheet_of
 from nomogram.lettering.fonts import SMALLEST_PT, Lettering
+from nomogram.sheet.look import style_of
 from tests.printed import Page, Scale, faults
 
 LETTERING = Lettering(further_face="", least_pt=SMALLEST_PT)

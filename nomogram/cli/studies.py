@@ -50,8 +50,8 @@ def table(
     ROWS and COLUMNS are each NAME (round steps, or the sizes of --series), NAME=LOW..HIGH,
     NAME=LOW..HIGH:STEP or NAME=A,B,C.
     """
-    from nomogram.chart import style_of
     from nomogram.lettering.language import load_language
+    from nomogram.sheet.look import style_of
     from nomogram.studies.spreadsheet import write_csv
     from nomogram.studies.table import make_table
     from nomogram.studies.table_pages import as_pages, as_text
@@ -126,7 +126,7 @@ def compare(
     law = study.mean_law(laws, curves) if fit else None
     files = {}
     if output:
-        from nomogram.chart import style_of
+        from nomogram.sheet.look import style_of
         from nomogram.studies.compare_plot import FORMATS, plot
 
         style = style_of(spec, lang=lang)

@@ -102,10 +102,12 @@ def _furthest(system: System, basis: Basis, given: Spans, states: States) -> Sta
 
 def _are_at_corners(states: States, given: Spans, freedom: int) -> bool:
     """Whether the extremes lie at corners of the ranges, where no short move can better them."""
-    outermost = select(states, extremes(states))
-    at_ends = sum(np.isin(outermost[name], (span.low, span.high)) for name, span in given.items())
-    # The two extremes of a ranged variable need only that variable to be at an end.
-    return bool(np.all(at_ends) and np.sum(at_ends < freedom) <= 2 * len(given))
+    at_ends = sum(np.isin(states[name], (span.low, span.high)) for name, span in given.items())
+    for name, values in states.items():
+        needed = 1 if name in given else freedom  # a ranged variable need only be at its own end
+        if np.take(at_ends, [values.argmin(), values.argmax()]).min() < needed:
+            return False
+    return True
 
 
 def _is_unbounded(values: Array, earlier_ends: Array) -> bool:

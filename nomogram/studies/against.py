@@ -13,9 +13,10 @@ import numpy as np
 
 from nomogram import typed, units
 from nomogram.answers import Solution
-from nomogram.chart import Chart, maker_of, proved_sheet_of, style_of
+from nomogram.chart import Chart, maker_of, proved_sheet_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
+from nomogram.sheet.look import style_of
 from nomogram.spec.changes import with_constants
 from nomogram.spec.model import Spec, by_variable, freedom, named_parts
 from nomogram.spec.parts import Variable
@@ -46,7 +47,7 @@ class Disagreement:
 
 
 @dataclass
-class Comparison:
+class TableCheck:
     tolerance: float
     ignored_columns: list[str]
     remarks: list[str]  # how the table was read
@@ -63,7 +64,7 @@ class Comparison:
         self.skipped_lines.setdefault(why, []).append(line)
 
 
-def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "") -> Comparison:
+def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "") -> TableCheck:
     """In each row the first variables are given and the rest are read. A constant's column sets it.
 
     A cell may differ by the tolerance plus what rounding, or truncation, does to its last digit.
@@ -75,7 +76,7 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     ignored = [
         c.text for i, c in enumerate(sheet.columns) if c.text and not c.name and i not in flags
     ]
-    result = Comparison(tolerance, ignored, list(sheet.remarks))
+    result = TableCheck(tolerance, ignored, list(sheet.remarks))
     free = freedom(spec)
 
     domain = maker_of(chart).relaxed
@@ -117,7 +118,7 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
     return result
 
 
-def _data_rows(sheet: CellBlock, flags: Sequence[int], result: Comparison) -> list[Row]:
+def _data_rows(sheet: CellBlock, flags: Sequence[int], result: TableCheck) -> list[Row]:
     """The rows to check. Comments, notes and flagged rows are counted as skipped in `result`."""
     rows = []
     for line, cells in sheet.rows:
@@ -208,7 +209,7 @@ def _check_row(
     line: int,
     values: Mapping[str, PrintedValue],
     givens: list[str],
-    result: Comparison,
+    result: TableCheck,
 ) -> None:
     given = {name: values[name].value for name in givens}
     solutions: list[dict[str, float]] = []

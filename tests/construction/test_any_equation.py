@@ -191,6 +191,7 @@ def test_a_formula_with_no_real_value_in_part_is_clipped_with_a_notice(tmp_path)
     ("equation", "ranges", "message"),
     [
         ("z = 1/(x - y)", {"x": (0, 2), "y": (1, 3)}, "z grows without bound"),
+        ("z = x/(y - 0.3)", {"x": (0.1, 1), "y": (0, 1)}, "z grows without bound"),
         ("z = y*tan(x)", {"x": (0, 3), "y": (1, 2)}, "without bound near x = 1.571"),
         ("z = sqrt(x - y)", {"x": (0, 1), "y": (2, 3)}, "no real solution"),
         ("z = x*y", {"x": (1, 2), "y": (1, 2), "z": (5, 9)}, "z runs from 1 to 4"),

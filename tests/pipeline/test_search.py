@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import nomogram
-from nomogram.chart import style_of
 from nomogram.errors import NoRoomError
 from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
@@ -15,6 +14,7 @@ from nomogram.pipeline.plan import Plan
 from nomogram.pipeline.render import render
 from nomogram.pipeline.rounds import ROUNDS
 from nomogram.pipeline.search import Widths, search
+from nomogram.sheet.look import style_of
 from tests.support import CASES, CATALOGUE, catalogue_chart, proved_sheet
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
