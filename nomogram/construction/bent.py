@@ -21,6 +21,7 @@ _POINTS = 300
 _ROUNDS = ((5, 1e-2), (8, 1e-3))  # the degree, and the pull toward the fit before
 _REWEIGHTINGS = 3
 _HOPELESS = 0.02  # a fit with this worst error is dropped
+_MOST_GAIN = 3  # the higher degree divides the error by less than this
 _FINE = 0.001  # errors below this are too small to choose between two fits
 
 
@@ -49,6 +50,8 @@ def _fitted(names: tuple[str, str, str], states: States, work: Workspace) -> Ben
         scales = [bendable(s, states[n], degree) for n, s in zip(names, spans, strict=True)]
         fit = BentScales([scales[0].held(), *scales[1:]], [triple])
         series = fit.solved(series, pull, _REWEIGHTINGS)
+        if fit.worst(series) > _MOST_GAIN * _HOPELESS:
+            break
 
     def height(values: Array) -> Array:
         return points_of(spans[0], start[0], values).imag

@@ -22,15 +22,23 @@ def determinant_links(parts: Separation) -> Iterator[Determinant]:
     target = parts.core / np.abs(parts.core).max()
 
     def lifts(flat: Array) -> list[Array]:
-        return np.split(flat.reshape(-1, 3), np.cumsum(ranks)[:2])
+        rows = flat.reshape(-1, 3)
+        return [rows[: ranks[0]], rows[ranks[0] : -ranks[2]], rows[-ranks[2] :]]
 
     def misfit(flat: Array) -> Array:
         return (np.einsum("ai,bj,ck,ijk->abc", *lifts(flat), _VOLUME) - target).ravel()
 
+    def jacobian(p: Array, q: Array, r: Array) -> Array:
+        """A determinant's slope by one of its points is the cross product of the other two."""
+        slopes = (
+            np.einsum("ad,bj,ck,ijk->abcdi", np.eye(len(p)), q, r, _VOLUME),
+            np.einsum("ai,bd,ck,ijk->abcdj", p, np.eye(len(q)), r, _VOLUME),
+            np.einsum("ai,bj,cd,ijk->abcdk", p, q, np.eye(len(r)), _VOLUME),
+        )
+        return np.hstack([slope.reshape(target.size, -1) for slope in slopes])
+
     def linearised(flat: Array) -> tuple[Array, Callable[[], Array]]:
-        # The misfit is linear in each entry, so a whole step gives its exact slope.
-        here = misfit(flat)
-        return here, lambda: np.stack([misfit(flat + e) - here for e in np.eye(len(flat))], axis=1)
+        return misfit(flat), lambda: jacobian(*lifts(flat))
 
     random = np.random.default_rng(0)
     for _ in range(_STARTS):

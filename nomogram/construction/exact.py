@@ -7,10 +7,21 @@ import numpy as np
 from nomogram.construction.cauchy import cauchy_links
 from nomogram.construction.determinant import determinant_links
 from nomogram.construction.forms import forms_of
-from nomogram.construction.links import Cauchy, Determinant, Link, Pair, Parallel, Workspace
+from nomogram.construction.links import (
+    Cauchy,
+    Determinant,
+    Link,
+    Pair,
+    Parallel,
+    Workspace,
+    quantities_of,
+)
 from nomogram.construction.monomials import as_monomial, parallel_link
 from nomogram.construction.separation import VariableGroup, separate
 from nomogram.formula.algebra import Expr
+from nomogram.formula.domain import thinned
+
+_CHECKED_STATES = 150
 
 
 def exact_links(equation: Expr, work: Workspace, alone: bool) -> list[Link]:
@@ -66,10 +77,11 @@ def _holds(link: Link, work: Workspace) -> bool:
     """Whether the link is true at the states. Over wide ranges a term can pass for rounding."""
     if not isinstance(link, Parallel | Cauchy):
         return True
-    heights = np.array([function(work.states[name]) for name, function in link.rails.items()])
+    states = thinned({name: work.states[name] for name in quantities_of(link)}, _CHECKED_STATES)
+    heights = np.array([function(states[name]) for name, function in link.rails.items()])
     factors, rest = np.ones_like(heights), np.zeros(1)
     if isinstance(link, Cauchy):
-        abc = link.coefficients(*(work.states[name] for name in link.others)).T
+        abc = link.coefficients(*(states[name] for name in link.others)).T
         factors, rest = abc[:2], abc[2]
     lengths = [np.ptp(row[np.isfinite(row)]) for row in heights]
     misses = np.abs((heights * factors).sum(axis=0) + rest) / (lengths @ np.abs(factors))

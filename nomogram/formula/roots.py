@@ -1,6 +1,7 @@
 """Every root of one equation in one unknown, for many sets of givens at once."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -63,6 +64,7 @@ def _from_searches(
     return rows, values
 
 
+@lru_cache(maxsize=32)
 def _nodes(span: Span | None, beyond: bool, fine: bool) -> Array:
     nodes = []
     if span:

@@ -5,7 +5,8 @@ scipy solves one system at a time, and importing it would double the time of a s
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -175,7 +176,7 @@ def reachable(
 
 def evenly_scattered(count: int, dimensions: int, first: int = 0) -> Array:
     """Points that fill the unit cube more evenly than chance does: multiples of irrationals."""
-    roots = np.sqrt(list(itertools.islice(_primes(), dimensions)))
+    roots = np.sqrt(_primes(dimensions))
     return np.asarray((0.5 + np.arange(first, first + count)[:, None] * roots) % 1)
 
 
@@ -185,5 +186,7 @@ def normal_deviates(shares: Array) -> Array:
     return np.asarray(np.sqrt(-2 * np.log(radii)) * np.cos(2 * np.pi * turns))
 
 
-def _primes() -> Iterator[int]:
-    return (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))
+@cache
+def _primes(count: int) -> tuple[int, ...]:
+    primes = (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))
+    return tuple(itertools.islice(primes, count))

@@ -1,6 +1,7 @@
 """The cheapest run of numbers along a scale. A run that a reader cannot foretell costs more."""
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -74,10 +75,13 @@ def cheapest_path(nodes: Array, edges: Edges, at_start: Array, at_end: Array) ->
         if start != node:
             node = start
             options = [last for last in arrivals[start] if last.total < least[start] + _UNEVEN]
+            options.sort(key=attrgetter("total"))
         if min(least[start], opening[start]) + cost >= least[end] + _UNEVEN:
             continue
         total, before = opening[start], None
         for last in options:
+            if last.total >= total:
+                break
             is_uneven = _is_uneven(last, width, modulus, values[start], are_round[start])
             by_last = last.total + _UNEVEN if is_uneven else last.total
             if by_last < total:

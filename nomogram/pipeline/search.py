@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from numpy.linalg import LinAlgError
@@ -36,6 +35,7 @@ THOROUGH = Widths(estimated=16, laid_out=4, widened=2, proved=3, made_roomier=2)
 QUICK = Widths(estimated=8, laid_out=2, widened=0, proved=2, made_roomier=1)
 ANY_SHEET = QUICK._replace(any_will_do=True)
 _FAR_COARSER = 5.0  # times the least error that the formula allows
+_AMPLY = 0.8  # of the accuracy: a chart within this is not worth bettering by a little
 _ROUGHLY = 1.2  # an estimate may be so much too high
 _FAILURES_OF_A_KIND = 3  # after so many, the rest of that kind come last
 
@@ -58,15 +58,24 @@ def search(brief: Brief, style: Style, widths: Widths = THOROUGH) -> Outcome:
         funnel.enter(stages.enumerated(brief, round_), round_)
         constructed = funnel.waiting(Progress.CONSTRUCTED, round_)
         funnel.step(stages.estimated, constructed, widths.estimated)
-        estimated = funnel.waiting(Progress.ESTIMATED, round_)
-        plans = funnel.step(stages.laid_out, estimated, widths.laid_out)
-        plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened) + plans)
-        funnel.step(stages.proved, plans, widths.proved)
-        plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
-        funnel.step(stages.proved, plans, widths.made_roomier)
+        stopped_early = _lay_out_and_prove(funnel, round_, stop_at_ample=True)
+        if stopped_early and not (funnel.winner and funnel.is_ample(funnel.winner)):
+            _lay_out_and_prove(funnel, round_, stop_at_ample=False)
         if funnel.winner and round_.is_asked_for:
             break
     return Outcome(funnel.winner, funnel.others, passed_over)
+
+
+def _lay_out_and_prove(funnel: "_Funnel", round_: Round, stop_at_ample: bool) -> bool:
+    """Whether it stopped early, to prove the first chain that promised to read amply."""
+    widths, estimated = funnel.widths, funnel.waiting(Progress.ESTIMATED, round_)
+    plans = funnel.step(stages.laid_out, estimated, widths.laid_out, stop_at_ample)
+    stopped_early = stop_at_ample and any(map(funnel.is_ample_chain, plans))
+    plans = funnel.ranked(funnel.step(stages.widened, plans, widths.widened, stop_at_ample) + plans)
+    funnel.step(stages.proved, plans, widths.proved)
+    plans = funnel.step(stages.made_roomier, funnel.crowded(plans), widths.made_roomier)
+    funnel.step(stages.proved, plans, widths.made_roomier)
+    return stopped_early
 
 
 class _Funnel:
@@ -141,7 +150,9 @@ class _Funnel:
         latest = (self.latest[key] for key in dict.fromkeys(plan.key for plan in plans))
         return [each for each in latest if each.refusal and is_for_want_of_room(each.refusal)]
 
-    def step(self, stage: Stage, candidates: Sequence[Candidate], width: int) -> list[Candidate]:
+    def step(
+        self, stage: Stage, candidates: Sequence[Candidate], width: int, stop_at_ample: bool = False
+    ) -> list[Candidate]:
         """What the stage makes of the first candidates that could win; the best first."""
         results: list[Candidate] = []
         taken = 0
@@ -149,23 +160,44 @@ class _Funnel:
         in_turn = _varied(candidates, width)
         in_turn.sort(key=lambda each: failed[each.geometry.kind] >= _FAILURES_OF_A_KIND)
         for candidate in in_turn:
-            if taken == width:
+            if taken == width or (stop_at_ample and any(map(self.is_ample_chain, results))):
                 break
             if self.could_win(candidate.rating) and not self.is_outdone(candidate, results):
                 taken += 1
                 results += self.advanced(stage, candidate)
         return self.ranked(results)
 
-    def is_outdone(self, candidate: Candidate, results: Iterable[Candidate]) -> bool:
-        """Whether it repeats an earlier chart, or at best would lose to one that is laid out."""
+    def is_outdone(self, candidate: Candidate, results: Sequence[Candidate]) -> bool:
+        """Whether the step would be wasted on it, given the `results` of the step so far."""
         if candidate.progress == Progress.CONSTRUCTED:
-            with suppress(NomogramError):  # one whose curves cannot be had is refused by the stage
-                first = self.likenesses.setdefault(candidate.geometry.likeness, candidate.key)
-                return first != candidate.key
-        if candidate.progress == Progress.ESTIMATED and not self.is_last_chance:
-            laid_out = (result for result in results if result.has_been_laid_out)
-            return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)
-        return False
+            return self.is_a_repeat(candidate)
+        if self.is_last_chance:
+            return False
+        winner = self.winner
+        if candidate.progress == Progress.LAID_OUT:  # one ample layout of a chart is enough
+            return bool(winner and winner.key == candidate.key and self.is_ample(winner))
+        if winner and winner.at_best and self.is_ample_chain(winner):
+            # Chains lose about alike in being laid out, so their best cases may be compared.
+            return not beats(candidate.rating, winner.at_best, self.accuracy)
+        laid_out = (result for result in results if result.has_been_laid_out)
+        return any(beats(other.rating, candidate.rating, self.accuracy) for other in laid_out)
+
+    def is_ample(self, candidate: Candidate) -> bool:
+        return candidate.rating.overall <= _AMPLY * self.accuracy
+
+    def is_ample_chain(self, candidate: Candidate) -> bool:
+        """Whether it has several moves, reads amply, and has no line that crosses in vain."""
+        has_no_strays = candidate.at_best and candidate.rating.work == candidate.at_best.work
+        is_chain = candidate.geometry.has_several_moves
+        return bool(has_no_strays) and is_chain and self.is_ample(candidate)
+
+    def is_a_repeat(self, candidate: Candidate) -> bool:
+        """Whether another construction has given the same chart."""
+        try:
+            likeness = candidate.geometry.likeness
+        except NomogramError:  # its curves cannot be had, and the next step will say so
+            return False
+        return self.likenesses.setdefault(likeness, candidate.key) != candidate.key
 
     def advanced(self, stage: Stage, candidate: Candidate) -> list[Candidate]:
         """What the stage makes of one candidate. A refusal is noted, and gives nothing."""

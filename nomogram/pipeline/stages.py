@@ -22,7 +22,7 @@ from nomogram.reading.accuracy import Verification, error_on
 from nomogram.sheet.room import Margins, Room
 from nomogram.sheet.style import Style
 
-_NEARLY = 0.7  # of the accuracy: from there on, the outer scales try standing at the margins
+_NEARLY = 0.8  # of the accuracy: from there on, the outer scales try standing at the margins
 _WORTH_CROSSING = 0.5  # of the error in panels
 _HOPELESS_FIT = 1.3  # times the tolerance
 
@@ -42,6 +42,7 @@ class Candidate(NamedTuple):
     geometry: Geometry
     rating: Rating
     progress: Progress = Progress.CONSTRUCTED
+    at_best: Rating | None = None  # as it was estimated
     eye: Eye | None = None
     plan: Plan | None = None
     sheet: ProvedSheet | None = None
@@ -92,7 +93,7 @@ def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidat
     error, overall = (forecast.at_best(geometry, figure) for figure in eye.at_best())
     overall *= forecast.hindrance(geometry, brief.domain, least_cramping(geometry, box))
     rating = candidate.rating._replace(error=error, overall=overall)
-    return [candidate._replace(rating=rating, progress=Progress.ESTIMATED, eye=eye)]
+    return [candidate._replace(rating=rating, at_best=rating, progress=Progress.ESTIMATED, eye=eye)]
 
 
 def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:

@@ -75,7 +75,10 @@ def positions(edge: Edge, givens: States, expected: Array | None = None) -> Posi
     for way in ways:
         if way.is_direct:
             found = _with_new(found, edge, way, *edge.follow(way.steps, measures))
-    for starts in _starts(len(unknowns)):
+    rounds = list(_starts(len(unknowns)))
+    if np.isinf(expected).all():  # no round would be the last, so they are made one
+        rounds = [np.concatenate(rounds)]
+    for starts in rounds:
         lacking = np.flatnonzero(np.bincount(found.rows, minlength=len(expected)) < expected)
         batch = _TRIALS_AT_ONCE // len(starts)
         for first in range(0, len(lacking), batch):

@@ -207,7 +207,12 @@ def _places_beside(line: Array, box: Array, space: Space) -> tuple[Array, Array]
     scores = np.tile(1 / np.abs(offsets), len(along))
     if len(line) > 2:  # it turns a corner on a grid
         scores[places.imag < line.imag.min() + 5] = 0
-    scores[space.blocked(np.tile(as_pairs(places), 2) + box)] = 0
+    for score in np.unique(scores[scores > 0].round(9))[::-1]:  # ring by ring, outward
+        ring = np.flatnonzero(scores.round(9) == score)
+        is_blocked = space.blocked(np.tile(as_pairs(places[ring]), 2) + box)
+        scores[ring[is_blocked]] = 0
+        if not is_blocked.all():
+            break
     return places, scores
 
 

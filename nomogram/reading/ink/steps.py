@@ -123,9 +123,16 @@ class _Parser:
         self.conjunction = _squeezed(wording["and"])
         self.patterns = {
             key: self.pattern(wording[key])
-            for key in ("problem", *_SENTENCES)
-            if key in wording and (geometry.uprights or key not in UPRIGHTS)
+            for key in _SENTENCES
+            if key in wording and self.has_the_words_of(wording[key])
+            if geometry.uprights or key not in UPRIGHTS
         }
+        self.patterns["problem"] = self.pattern(wording["problem"])
+
+    def has_the_words_of(self, template: str) -> bool:
+        """A quick test, which saves compiling the patterns of sentences that are not there."""
+        between_fields = re.split(r"\{\w+\}", "".join(template.split()))
+        return all(words in self.printed for words in between_fields)
 
     def pattern(self, template: str) -> re.Pattern[str]:
         """A pattern for a sentence of the language file, with a group for each field."""
