@@ -1,6 +1,7 @@
 """The exact answers to a question, or to many at once."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,12 @@ def one_row(givens: Mapping[str, float]) -> dict[str, Array]:
 
 def exact_solutions(domain: Domain, givens: Mapping[str, float]) -> list[dict[str, float]]:
     """The solutions within the ranges, or if there are none, those beyond."""
-    found = within_ranges_if_any(domain, exact_rows(domain, one_row(givens))).values
+    return [dict(solution) for solution in _solutions(domain, tuple(givens.items()))]
+
+
+@lru_cache(maxsize=16)  # a sheet asks about its example at every step
+def _solutions(domain: Domain, givens: tuple[tuple[str, float], ...]) -> list[dict[str, float]]:
+    found = within_ranges_if_any(domain, exact_rows(domain, one_row(dict(givens)))).values
     names = [name for name in domain.system.variables if name in found]
     rows = np.unique(np.stack([found[name] for name in names], axis=1), axis=0)[:_MOST_SOLUTIONS]
     sizes = np.maximum(np.abs(rows), 1e-300)

@@ -6,7 +6,7 @@ scipy solves one system at a time, and importing it would double the time of a s
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -19,11 +19,16 @@ _PATIENCE = 12  # halvings, after which a function that has not shrunk has no ro
 
 def solve_each(matrices: Array, right_sides: Array) -> Array:
     """`np.linalg.solve`, with NaN for each system that is singular."""
-    sizes = np.abs(matrices).max(axis=-1, keepdims=True)
+    # Each row is scaled to its largest entry. numpy is slow to reduce along a short last axis.
+    sizes = reduce(np.maximum, np.abs(np.moveaxis(matrices, -1, 0)))[..., None]
     scaled = matrices / sizes
+    if matrices.shape[-1] == 1:
+        return np.asarray(right_sides / sizes / scaled)
     usable = np.isfinite(scaled).all(axis=(-1, -2), keepdims=True)
 
     def solved(usable: Array) -> Array:
+        if usable.all():
+            return np.linalg.solve(scaled, right_sides / sizes)
         safe = np.where(usable, scaled, np.eye(matrices.shape[-1]))
         return np.where(usable, np.linalg.solve(safe, right_sides / sizes), np.nan)
 

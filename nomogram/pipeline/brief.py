@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from nomogram import limits
-from nomogram.construction.candidates import CONSTRUCTIONS
+from nomogram.construction.candidates import construction_named
 from nomogram.construction.links import Workspace
 from nomogram.construction.naming import in_order_of_work
-from nomogram.construction.several import charts_of_several
 from nomogram.formula.conditioning import problems_of, survey
 from nomogram.formula.domain import Basis
 from nomogram.formula.kinks import kinks
@@ -84,8 +83,10 @@ class Brief:
             return []
         if len(self.domain.spans) > limits.VARIABLES_ON_LINES and construction != "points":
             return []
-        construct, work = CONSTRUCTIONS[construction], self._workspace
+        construct, work = construction_named(construction), self._workspace
         if work.results_of_laws and self.domain.system.freedom > 1 and construction != "points":
+            from nomogram.construction.several import charts_of_several
+
             charts = charts_of_several(construct, self.domain, work)
         else:
             charts = [in_order_of_work(chart, work) for chart in construct(self.domain, work)]
