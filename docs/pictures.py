@@ -13,10 +13,14 @@ from PIL import Image
 from nomogram.cli import commands
 
 DOCS = Path(__file__).resolve().parent
+CASES = DOCS.parent / "tests" / "cases"
 GALLERY = re.findall(r"pictures/([\w-]+)\.png", (DOCS / "gallery.md").read_text("utf-8"))
 COMMANDS = {name: f"draw {name}" for name in GALLERY} | {
     "log-mean": "draw log-mean --construction classical",
-    "points": f"draw {shlex.quote(str(DOCS.parent / 'tests/cases/heart-risk.toml'))}",
+    "points": f"draw {shlex.quote(str(CASES / 'heart-risk.toml'))}",
+    "pump-peak": f"draw {shlex.quote(str(CASES / 'reports/pump-peak.toml'))}",
+    "together": "draw hazen-williams --each C=100,120,140,150 --together",
+    "lang": "draw lang",
     "weir": "draw weir.toml",
     "office": "draw colebrook-white --set k=0.6mm --series 'ductile iron' --office office.toml",
     "sonier": "compare darcy:D=100..500 darcy:c=0.5:D=500..1000 levy masoni U=1 "

@@ -202,7 +202,7 @@ SHAPES += ["sin({}/8)", "tanh({}/5)", "max({}, 2)"]
 SPANS = [(1, 10), (1, 10), (0.5, 4), (0, 5), (0.1, 100), (2, 3), (-3, 6)]
 # A long run starts anywhere, and the name of a case that fails holds its seed.
 FIRST_SEED = int(os.environ.get("FUZZ_SEED", 0))
-QUICK_FORMULAS = 4
+QUICK_FORMULAS = 2
 FORMULAS = EXAMPLES // 300 or 40
 # Of the first forty, only these may be refused: two poles, a variable that cancels out, and three
 # that are too hard. Of later seeds nothing is known.

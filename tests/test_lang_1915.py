@@ -110,6 +110,7 @@ def test_a_scale_moved_half_a_millimetre_fails_the_reading_of_the_pdf(scale, tmp
     assert worst_printed_error(tmp_path / "a.pdf") > 0.01
 
 
+@pytest.mark.slow
 def test_the_courses_table_is_read_off_a_flamant_chart(run):
     ranges = "--range D=60..1200 --range U=0.001..3"
     text = run(f"verify flamant {ranges} --tolerance 3% --against {DATA}/flamant_table.csv").stdout

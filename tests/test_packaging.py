@@ -12,6 +12,7 @@ from tests.support import ROOT
 
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_an_installed_copy_draws_the_abacus(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
 

@@ -17,6 +17,7 @@ def test_a_sheet_is_redrawn_from_the_spec_that_it_carries(chart, run, tmp_path):
     assert (tmp_path / "again.pdf").read_bytes() == (tmp_path / "issued.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_table_comes_back_as_a_file_beside_the_spec(run):
     run(f"draw {CASES / 'reports' / 'pump.toml'} -o issued.svg")
     assert "again.csv" in run("new again.toml --from issued.svg").stderr

@@ -175,6 +175,7 @@ def test_an_exact_chart_with_a_squeezed_end_is_drawn_with_a_notice(tmp_path):
     assert chart.read(a=1, b=20, c=300)["s"] == approx(321, rel=5e-4)
 
 
+@pytest.mark.slow
 def test_the_cartesian_form_reads_in_any_direction():
     chart = nomogram.load("lang-cartesian")
     assert chart.read(D=500, J=1)["Q"] == approx(127.8, abs=0.06)
@@ -206,7 +207,7 @@ def test_an_equation_with_no_chart_is_refused_with_the_reason(equation, ranges, 
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=slow_if(seed > 7)) for seed in range(30)]
+    "seed", [pytest.param(seed, marks=slow_if(seed > 2)) for seed in range(30)]
 )
 def test_a_random_monomial_or_binomial_law_verifies_and_keeps_the_rules(seed, tmp_path):
     dice = random.Random(seed)
@@ -234,7 +235,7 @@ REWRITINGS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n > 3)) for n in range(16)])
 def test_writing_an_equation_another_way_gives_the_same_exact_readings(seed):
     dice = random.Random(seed)
     forms, expected = REWRITINGS[seed % len(REWRITINGS)]

@@ -9,7 +9,14 @@ import pytest
 
 import nomogram
 from tests.printed import Page
-from tests.support import catalogue_chart, geometry, pipe_chart, svg_scales, worst_of_twelve
+from tests.support import (
+    catalogue_chart,
+    geometry,
+    pipe_chart,
+    slow_if,
+    svg_scales,
+    worst_of_twelve,
+)
 
 G = 9.81
 
@@ -31,7 +38,13 @@ CATALOGUE_LAWS = [
 ]
 
 
-@pytest.mark.parametrize(("name", "constants", "law"), CATALOGUE_LAWS)
+@pytest.mark.parametrize(
+    ("name", "constants", "law"),
+    [
+        pytest.param(*case, marks=slow_if(case[0] not in ("lang", "kutter")))
+        for case in CATALOGUE_LAWS
+    ],
+)
 def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials(
     name, constants, law, tmp_path
 ):

@@ -84,6 +84,7 @@ def test_heart_risk_reads_its_published_values_within_five_per_cent_by_eye():
 
 
 @pytest.mark.parametrize("name", ["sum-of-six", "reports/survival-three-horizons"])
+@pytest.mark.slow
 def test_a_long_sum_and_several_results_of_one_total_draw_as_points_unasked(name, tmp_path):
     chart = nomogram.load(CASES / f"{name}.toml")
     assert geometry(chart).kind == "points"

@@ -82,6 +82,7 @@ def middle(page, selector):
         (ROOT / "tests/cases/form-8.toml", {"y": 2, "z": 12}),
     ],
 )
+@pytest.mark.slow
 def test_typed_values_get_the_readings_of_read(name, givens, show):
     chart = catalogue_chart(name)
     page = show(chart)
@@ -137,6 +138,7 @@ def test_markup_stays_text(show):
     assert page.title() == title and page.locator("img, b").count() == 0
 
 
+@pytest.mark.slow
 def test_values_are_read_as_the_command_line_reads_them_or_not_at_all(show):
     page = show(nomogram.load("flamant", series="sdr17"))
     for name, text, value in [
@@ -164,6 +166,7 @@ def test_names_and_sixtieths_are_typed_and_shown(show):
     assert page.input_value("input[name=T]") == "189:53"
 
 
+@pytest.mark.slow
 def test_the_reader_chooses_what_is_held(show):
     page = show(chart := catalogue_chart("hazen-williams-c"))
     page.fill("input[name=C]", "100")
@@ -178,6 +181,7 @@ def test_the_reader_chooses_what_is_held(show):
     assert "Let go" in page.inner_text("#status")
 
 
+@pytest.mark.slow
 def test_on_a_phone_the_numbers_can_be_read_and_the_sheet_zoomed(show):
     phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
     page = show(catalogue_chart("flamant"), **phone)
@@ -205,6 +209,7 @@ def test_on_a_phone_the_numbers_can_be_read_and_the_sheet_zoomed(show):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_grid_or_a_net_has_an_edge(equation, construction, givens, answer, show):
     ranges = dict.fromkeys(givens, (1, 5))
     chart = nomogram.load(nomogram.Spec([equation], ranges, construction=construction))
@@ -223,6 +228,7 @@ def test_a_grid_or_a_net_has_an_edge(equation, construction, givens, answer, sho
     )
 
 
+@pytest.mark.slow
 def test_a_lone_curve_is_followed(show):
     chart = nomogram.load(ROOT / "tests/cases/wavy.toml")
     assert geometry(chart).traces
@@ -241,6 +247,7 @@ def test_the_page_shows_the_steps_for_the_values_that_are_typed(show):
     assert first.startswith("Join C through J") and "D = 485." in second
 
 
+@pytest.mark.slow
 def test_the_page_keeps_the_rule_for_two_crossings(show):
     page = show(
         nomogram.load(ROOT / "tests/cases/reports/false-crossing.toml", ranges={"a": "1..5"})
@@ -258,6 +265,7 @@ def typed_in(page, **values):
     page.locator("#hint").click()
 
 
+@pytest.mark.slow
 def test_names_steps_caps_and_rounding_on_the_page(show):
     hoses = {"choices": {'1½"': 24, '2½"': 2, '3"': 0.8}, "discrete": True}
     page = show(nomogram.load(nomogram.Spec("F = C*min(Q, 8)^2", {"C": hoses, "Q": [1, 12]})))
@@ -275,6 +283,7 @@ def test_names_steps_caps_and_rounding_on_the_page(show):
     assert page.input_value("input[name=n]") == "8"
 
 
+@pytest.mark.slow
 def test_both_sides_of_a_jump_on_the_page(show):
     page = show(catalogue_chart("moody"))
     for reynolds, friction in ((2280, 0.02807), (2300, 0.04809)):
@@ -286,6 +295,7 @@ def test_both_sides_of_a_jump_on_the_page(show):
         assert shown(page)["z"] == approx(z, 2e-3)
 
 
+@pytest.mark.slow
 def test_a_points_chart_adds_up_what_is_typed(show):
     chart = sheet_of_kind("points")
     page = show(chart)

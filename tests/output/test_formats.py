@@ -16,6 +16,7 @@ MARKUP = '=1+<script>alert("x")</script> & $a$ %%d'
 
 
 @pytest.mark.parametrize("suffix", ["pdf", "svg"])
+@pytest.mark.slow
 def test_equal_input_gives_equal_bytes_in_another_process(suffix, tmp_path):
     for seed in "12":
         command = [sys.executable, "-m", "nomogram", "draw", "lang", "-o", f"{seed}.{suffix}"]

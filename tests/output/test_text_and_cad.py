@@ -75,3 +75,9 @@ def test_dxf_is_the_same_from_run_to_run_with_a_layer_for_each_variable(tmp_path
     assert (tmp_path / "1.dxf").read_bytes() == (tmp_path / "2.dxf").read_bytes()
     layers = {entity.dxf.layer for entity in ezdxf.readfile(tmp_path / "1.dxf").modelspace()}
     assert {"SCALE-D", "SCALE-D_2", "SCALE-Z"} <= layers
+
+
+def test_a_sheet_with_a_name_in_a_further_font_is_proved_without_that_font(tmp_path):
+    chart = nomogram.load(nomogram.Spec(["图 = x*y"], {"x": [1, 9], "y": [1, 9]}))
+    chart.save(tmp_path / "a.pdf", font=ideograph_font(tmp_path / "a.ttf"))
+    assert nomogram.verify(tmp_path / "a.pdf").ok

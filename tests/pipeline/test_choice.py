@@ -109,6 +109,7 @@ def test_a_tail_that_runs_to_infinity_is_clipped_with_a_notice(tmp_path):
     assert chart.read(x=45, y=3)["z"] == approx(3, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_function_that_turns_back_twice_is_read_off_a_curve(tmp_path):
     chart = chart_of("z = y*(2 + sin(x*deg))", "exact", x=(0, 360), y=(1, 1000))
     first = chart.read(z=250, y=100)

@@ -47,6 +47,7 @@ def scales_of(chart, folder):
         ),
     ],
 )
+@pytest.mark.slow
 def test_what_a_chart_is_for_needs_no_trial(name, givens, right):
     reading = catalogue_chart(name).read(givens)
     assert dict(reading) == approx(right, rel=0.003)
@@ -67,6 +68,7 @@ def test_a_depth_that_the_sewer_sheet_leaves_off_is_still_read():
 @pytest.mark.parametrize(
     "name", ["hazen-williams-c", "manning-n", "pump-power", "economic-diameter"]
 )
+@pytest.mark.slow
 def test_no_line_of_the_example_crosses_a_scale_in_vain(name, tmp_path):
     assert moves_and_strays(catalogue_chart(name), tmp_path)[1] == 0
 
@@ -123,6 +125,7 @@ def test_a_backward_problem_needs_no_trial(name, unknown):
         ("braced-frame", {"GA": 10, "GB": 2}, {"K": 0.9061}),
     ],
 )
+@pytest.mark.slow
 def test_three_variables_get_three_scales(name, givens, right, tmp_path):
     chart = case(REPORTS / f"{name}.toml")
     assert dict(chart.read(givens)) == approx(right, rel=0.002)
@@ -136,6 +139,7 @@ def test_the_reader_of_a_drip_lateral_carries_its_friction_loss():
     assert [n for n, q in geometry(chart).quantities.items() if q.role == "carried"] == ["hf"]
 
 
+@pytest.mark.slow
 def test_four_laws_share_one_scale_of_diameters(tmp_path):
     chart = case(REPORTS / "four-laws.toml")
     assert scales_of(chart, tmp_path).count("D") == 1

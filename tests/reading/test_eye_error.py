@@ -85,6 +85,7 @@ def reader_of(chart, folder, **options):
     ],
     ids=["parallel", "card", "fitted", "N", "curved"],
 )
+@pytest.mark.slow
 def test_one_line_in_every_offered_direction(kind, load, states, wholes, tmp_path):
     chart, s = load(), tried(states())
     person = reader_of(chart, tmp_path)

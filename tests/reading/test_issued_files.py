@@ -86,6 +86,7 @@ def test_a_page_whose_spec_was_lost_is_never_ok(folder, run):
     assert not nomogram.verify("out.pdf").ok
 
 
+@pytest.mark.slow
 def test_a_book_in_another_order_and_without_its_contents(folder, run):
     run("draw flamant --each alpha=0.0009,0.00091,0.00092 -o book.pdf")
     program("qpdf book.pdf --pages . 4,2,3 -- shuffled.pdf")
@@ -100,6 +101,7 @@ def test_a_released_sheet_behind_a_cover(folder):
     assert nomogram.verify("out.pdf").ok
 
 
+@pytest.mark.slow
 def test_two_sheets_set_on_one_page_are_both_checked(folder):
     for is_altered in (False, True):
         if is_altered:

@@ -99,6 +99,7 @@ def test_a_sheet_is_held_to_the_settings_that_it_was_drawn_with(run, tmp_path):
     [("", 2), ("--card --on A4", 2), ("--duplex --on A4", 2), ("--paper A3 --on A4", 2)],
     ids=["book", "cards", "duplex", "tiles"],
 )
+@pytest.mark.slow
 def test_each_sheet_of_a_book_is_read(options, sheets, run, tmp_path):
     run(f"draw flamant manning {options} -o a.pdf")
     proof = nomogram.verify(tmp_path / "a.pdf")

@@ -16,7 +16,7 @@ from tests.reading import spoil
 from tests.support import SHEETS, proved_sheet, sheet_of_kind, slow_if
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
-LONG = ("net", "cartesian", "trace")
+LONG = ("net", "cartesian", "trace", "grid", "terms", "N")
 
 
 @cache
@@ -66,6 +66,7 @@ def test_every_spoiling_of_a_file_is_caught(kind, is_forged, suffix, tmp_path, m
     assert [how for how, drawing in spoilings(sheet, seeds) if passes(drawing)] == []
 
 
+@pytest.mark.slow
 def test_each_way_of_spoiling_finds_a_sheet_to_spoil():
     for way in spoil.WAYS:
         assert any(spoil.spoilt(finished(kind).drawing, way, random.Random(0)) for kind in SHEETS)

@@ -20,6 +20,7 @@ def checks_from(chart, givens):
     return [check for check in chart.verify().checks if set(check.givens) == set(givens)]
 
 
+@pytest.mark.slow
 def test_a_line_that_cuts_a_scale_twice_has_one_answer_or_a_rule(tmp_path):
     chart = catalogue_chart(CASES / "reports" / "false-crossing.toml")
     found = chart.read(a=2.4, b=4.4)
@@ -80,6 +81,7 @@ def test_the_advice_for_a_coarse_card_comes_true(tmp_path):
     assert there == approx(float(error) / 100, rel=0.3)
 
 
+@pytest.mark.slow
 def test_specific_energy_is_read_within_5_percent():
     assert nomogram.load(CASES / "handbook" / "specific-energy.toml").verify().eye_error < 0.05
 

@@ -37,6 +37,7 @@ def test_slanting_lines_and_reading_between_ticks_cost_more_than_level_misses(tm
     assert 1.2 * level < chart.verify().eye_error < 2 * level
 
 
+@pytest.mark.slow
 def test_left_to_the_search_the_laws_of_1915_read_better_than_at_the_papers_spacing():
     free = nomogram.load("lang-1915", construction="auto")
     assert free.verify().eye_error < 0.7 * catalogue_chart("lang-1915").verify().eye_error
@@ -52,6 +53,7 @@ def test_left_to_the_search_the_laws_of_1915_read_better_than_at_the_papers_spac
         ("A5", (148, 210)),
     ],
 )
+@pytest.mark.slow
 def test_any_paper_either_way_up(paper, size, tmp_path):
     assert sheet_faults(catalogue_chart("flamant"), tmp_path, paper=paper) == []
     page = Page(tmp_path / "sheet.pdf")
@@ -100,6 +102,7 @@ def test_small_paper_is_refused_with_the_smallest_that_will_do(run):
     assert "smallest size that will do is A6" in run("draw flamant --paper 60x60", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_card_with_a_scale_of_a_few_bare_numbers_is_refused(run):
     assert "smallest size that will do is A5" in run("draw lang-1915 --card", status=2).stderr
 

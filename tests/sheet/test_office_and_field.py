@@ -53,6 +53,7 @@ def test_a_book_file_keeps_its_numbers_when_a_sheet_is_refused(run, tmp_path):
     assert [sheet.ok for sheet in nomogram.verify("book.pdf").sheets] == [True, True]
 
 
+@pytest.mark.slow
 def test_a_chart_carries_its_own_settings_and_is_written_in_several_formats(run, tmp_path):
     run("draw manning:n=0.011 flamant:D=100..600 --format svg,pdf -o out")
     assert "0.011" in Page("out/manning-n-0.011.pdf").text
@@ -147,6 +148,7 @@ def test_a_band_is_hatched_between_its_values_and_is_proved(tmp_path, allow_nan)
     assert list(band_faults(own.edge, [band.moved(0, 3)], chart.spec, own.domain))
 
 
+@pytest.mark.slow
 def test_what_has_no_place_on_the_chart_gets_a_notice(tmp_path):
     choices = {"range": [1, 10], "choices": {"soft": 2, "hard": 8}}
     spec = Spec(["z = x*y"], {"x": choices, "y": choices}, construction="cartesian")
@@ -251,6 +253,7 @@ def test_dpi_sets_the_pixels(run):
     assert "from 7 to 24" in run("draw flamant --type-size 5", status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_manuals_book_makes_six_proved_sheets(run):
     book = ROOT / "docs/office/mains.toml"
     assert book.read_text("utf-8") in (ROOT / "docs/office.md").read_text("utf-8")

@@ -180,6 +180,7 @@ def test_a_mark_on_a_grid_has_its_value(tmp_path):
 
 
 @pytest.mark.parametrize("name", [REPORTS / "lengths-swap-sides.toml", "part-full-pipe"])
+@pytest.mark.slow
 def test_each_variable_keeps_its_side_on_every_length(name, tmp_path):
     catalogue_chart(name).save(tmp_path / "a.svg")
     scales = svg_scales(tmp_path / "a.svg")
@@ -239,6 +240,7 @@ def test_a_sketch_that_is_no_picture_is_refused(tmp_path):
     assert not (tmp_path / "a.pdf").exists()
 
 
+@pytest.mark.slow
 def test_a_catalogue_sketch_comes_with_a_copy_of_its_spec(run, tmp_path):
     run("new mine.toml --from sewer-part-full")
     assert sheet_faults(nomogram.load(tmp_path / "mine.toml"), tmp_path) == []

@@ -82,6 +82,7 @@ def test_swapped_names_fail_the_proof():
         assert not verify_ink(groups, own.naming.spec, own.domain).ok
 
 
+@pytest.mark.slow
 def test_names_in_commands(run, tmp_path):
     text = (REPORTS / "size-name-as-number.toml").read_text("utf-8")
     (tmp_path / "h.toml").write_text(text.replace("0.2 } }", "0.2 }, discrete = true }"), "utf-8")

@@ -167,6 +167,7 @@ def grid(function, *axes):
     return dict(zip("abc", points, strict=False)) | {"z": function(*points)}
 
 
+@pytest.mark.slow
 def test_three_givens_and_two_results():
     columns = grid(lambda a, b, c: a * a * b / (1 + b * c), *[(1, 2, 3, 5, 8)] * 3)
     columns["w"] = columns["a"] + columns["b"] - columns["c"]

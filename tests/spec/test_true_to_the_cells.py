@@ -10,7 +10,7 @@ from pytest import approx
 import nomogram
 from nomogram.reading.ink.figures import letters
 from nomogram.spec.notices import notices_of
-from tests.support import CASES, geometry, proved_sheet
+from tests.support import CASES, geometry, proved_sheet, slow_if
 
 REPORTS = CASES / "reports"
 
@@ -71,6 +71,7 @@ MAKERS = "Model,Material,D (mm),Q (l/s),U (m/s),J (m/km),Price\n" + "".join(
 )
 
 
+@pytest.mark.slow
 def test_a_column_of_words_that_is_chosen_is_discrete(tmp_path, run):
     (tmp_path / "m.csv").write_text(MAKERS)
     with pytest.raises(nomogram.NomogramError, match=r"as in columns = \["):
@@ -129,7 +130,7 @@ def random_table(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 36))]
+    "seed", [pytest.param(seed, marks=slow_if(seed > 1)) for seed in range(36)]
 )
 def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     columns = random_table(seed)
