@@ -39,7 +39,7 @@ def chains(domain: Domain, work: Workspace) -> list[Geometry]:
 
 
 def hinted_chains(domain: Domain, work: Workspace) -> list[Geometry]:
-    """Chains with hidden names as turning lines: all of them, as written, or one alone."""
+    """Chains with the spec's undrawn names as turning lines: all of them, or one alone."""
     # A function of one variable would only be another graduation of it.
     hints = [name for name, meaning in work.hidden.items() if len(meaning.names) > 1]
     if not hints:
@@ -58,12 +58,12 @@ def hinted_chains(domain: Domain, work: Workspace) -> list[Geometry]:
 
 def _keeping(kept: Collection[str], domain: Domain) -> list[Expr]:
     """The equations as written, with each hidden name that is not `kept` put as its meaning."""
-    assert domain.whole
+    assert domain.whole  # the domain from before those names were eliminated
     equations = [unbounded(equation) for equation in domain.whole.system.equations]
     meanings: dict[Expr, Expr] = {}
     for name, (equation, meaning) in domain.definitions.items():
         if name not in kept:
-            equations.remove(equation)
+            equations.remove(unbounded(equation))
             meanings[symbol(name)] = meaning
     for _ in meanings:  # one may be defined by another
         equations = [substitute(equation, meanings) for equation in equations]
@@ -138,7 +138,7 @@ def _all_pieces(
     """The pieces of every equation, or None if one cannot be cut."""
     pieces: list[Piece] = []
     for equation in equations:
-        more = pieces_of(equation, work, order, len(equations) == 1, nets)
+        more = pieces_of(equation, work, order, alone=len(equations) == 1, nets=nets)
         if not more:
             return None
         pieces += more
@@ -169,7 +169,11 @@ def _any_ways(piece: Piece, work: Workspace) -> list[Link]:
 
 
 def joined(pieces: list[Piece], work: Workspace, domain: Domain) -> list[Geometry]:
-    """The pieces joined in three ways: on the fewest scales, on parallel scales, and with grids."""
+    """The pieces joined in three ways: on the fewest scales, on parallel scales, and with grids.
+
+    A piece is awkward if it has no even parallel scales, so that a grid may serve better. Only the
+    first few charts of each way are kept, since every one costs the search its time.
+    """
     if len(pieces) == 1:
         return _described(assemble([pieces[0].exact], work), domain)
     ways = [_any_ways(piece, work) for piece in pieces]
@@ -177,14 +181,16 @@ def joined(pieces: list[Piece], work: Workspace, domain: Domain) -> list[Geometr
     charts = assemble(ways, work)[: 3 if awkward else 1]
     if any(len(links) > 1 for links in ways):
         # Parallel scales, if any, are a piece's first link. A net keeps all its choices.
-        firsts = [
-            links if links and len(quantities_of(links[0])) > 3 else links[:1] for links in ways
-        ]
+        firsts = [links if links and _is_net(links[0]) else links[:1] for links in ways]
         charts += assemble(firsts, work)[:2]
     for chosen in (*itertools.combinations(awkward, 1), *itertools.combinations(awkward, 2)):
         grids = {index: family_links(pieces[index].equation, work) for index in chosen}
         charts += assemble([grids.get(i, links) for i, links in enumerate(ways)], work)[:3]
     return _described(charts, domain)
+
+
+def _is_net(link: Link) -> bool:
+    return len(quantities_of(link)) > 3
 
 
 def _described(charts: list[Geometry], domain: Domain) -> list[Geometry]:

@@ -26,7 +26,7 @@ from nomogram.geometry.span import Array, Jump, Span, States
 _LONGEST = 100.0  # points
 _RULER = Span.between(0, _LONGEST)
 _NODES = 2001
-_MOST_LENGTHS = 5
+_MOST_LINES = 5
 _UNSEEN = 0.03  # of a point: a term that turns back by less is drawn as if it did not
 _BEYOND = 0.15  # of the way between the least and the greatest total, to reach round numbers
 # Heights, in pitches: of a line with numbers on one side or both, and of the gap over the total.
@@ -54,7 +54,7 @@ class _Builder:
         self.domain = domain
         self.work = work
         self.total = total
-        self.letter = work.free_letter("PSNKM")
+        self.letter = work.free_letter("PSNKM")  # for the points: P, unless the spec has taken it
         self.quantities = dict(work.quantities)
         self.carriers: list[Carrier] = []
         self.heights = [_ONE_SIDE]  # of each line, with the ruler's first
@@ -122,11 +122,11 @@ class _Builder:
         name, *others = names
         spans = tuple(map(self.work.span, names))
         if not others:
-            return self.carry(names, spans, self.lengths(index, name, {}))
-        rows = [self.lengths(index, name, {others[0]: np.array(at)}) for at in spans[1].points]
+            return self.carry(names, spans, self.lines_of(index, name, {}))
+        rows = [self.lines_of(index, name, {others[0]: np.array(at)}) for at in spans[1].points]
         return self.carry(names, spans, partial(_between_names, spans[1], rows))
 
-    def lengths(self, index: int, name: str, held: States) -> Curve:
+    def lines_of(self, index: int, name: str, held: States) -> Curve:
         """The curve of one row. Where the term turns back or jumps, it goes on to a new line."""
 
         def points(values: Array) -> Array:
@@ -140,10 +140,11 @@ class _Builder:
         folds = [Jump(value, False) for value in _folds(points, span, name)]
         breaks = sorted([*folds, *span.jumps])
         lines = [self.new_line(name) for _ in range(len(breaks) + 1)]
-        return partial(_in_lengths, points, breaks, lines)
+        return partial(_on_lines, points, breaks, lines)
 
     def span_of_totals(self) -> Span:
         """The span of the totals, widened to round numbers."""
+        # `further` are the states of the proof, which must lie on the ruler too.
         totals = np.r_[self.total_points(self.work.states), self.total_points(self.work.further)]
         step = 10.0 ** math.floor(math.log10(np.ptp(totals) / 8))
         low = max(math.floor(totals.min() / step - 0.3) * step, 0)
@@ -207,7 +208,7 @@ def _folds(points: Function, span: Span, name: str) -> list[float]:
         for fold in folds
         if all(abs(span.share(fold) - span.share(jump.value)) > nearness for jump in span.jumps)
     ]
-    if len(folds) >= _MOST_LENGTHS:
+    if len(folds) >= _MOST_LINES:
         raise TangledError(f"this has no points chart: the term of {name} turns back too often")
     return folds
 
@@ -234,14 +235,14 @@ def _looked_up(span: Span, measures: Array, totals: Array, values: Array) -> Arr
     return np.where(is_within, np.interp(at, measures, totals), np.nan)
 
 
-def _in_lengths(points: Function, breaks: Sequence[Jump], lines: Sequence[int], at: Array) -> Array:
+def _on_lines(points: Function, breaks: Sequence[Jump], lines: Sequence[int], at: Array) -> Array:
     line = np.take(lines, np.searchsorted([jump.divider for jump in breaks], at))
     return points(at) / _LONGEST + 1j * line
 
 
-def _between_names(span: Span, rows: Sequence[Curve], values: Array, names: Array) -> Array:
+def _between_names(span: Span, rows: Sequence[Curve], values: Array, choices: Array) -> Array:
     """The point on the row of each discrete value, blending two rows for a value between them."""
-    places = np.interp(span.measure(names), span.measure(np.array(span.points)), range(len(rows)))
+    places = np.interp(span.measure(choices), span.measure(np.array(span.points)), range(len(rows)))
     return np.sum(
         [np.maximum(1 - np.abs(places - place), 0) * row(values) for place, row in enumerate(rows)],
         axis=0,

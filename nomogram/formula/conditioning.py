@@ -32,10 +32,11 @@ class Question(NamedTuple):
 
     @property
     def is_fair(self) -> Array:
+        """Which states are well-conditioned, by unknown."""
         return self.condition <= WORST_CONDITION
 
     @property
-    def counts(self) -> Array:
+    def is_counted(self) -> Array:
         """Which states count, by unknown: the fair ones, or all if none is fair."""
         return np.asarray(self.is_fair | ~self.is_fair.any(axis=0))
 
@@ -113,7 +114,9 @@ def least_errors(domain: Domain, problems: tuple[Basis, ...]) -> dict[Basis, flo
         givens = [variables.index(name) for name in question.givens]
         unknowns = [variables.index(name) for name in question.unknowns]
         effects = solve_each(slopes[..., unknowns], slopes[..., givens]) * extents[givens]
-        by_state = np.hypot(np.linalg.norm(effects, axis=-1), extents[unknowns])[question.counts]
+        by_state = np.hypot(np.linalg.norm(effects, axis=-1), extents[unknowns])[
+            question.is_counted
+        ]
         # An uneven graduation can spare the worst points, but only at the cost of the rest.
         errors[question.givens] = float(np.quantile(np.nan_to_num(by_state), 0.7))
     return errors

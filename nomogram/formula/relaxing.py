@@ -46,7 +46,7 @@ class _Piece(NamedTuple):
 
 
 def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
-    """The system and ranges without the flats of the `drawn` variables, and what was taken out."""
+    """The `literal` formula without the flats of the `drawn` variables, and what was taken out."""
     equations = literal.system.equations
     ranges = dict(ranges)
     caps, steps, rules, jumps = {}, {}, {}, {}
@@ -80,7 +80,10 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
             ranges[name] = max(parts[0].low, span.low), min(parts[-1].high, span.high)
             equations = _resolved_all(equations, name, [part.inner for part in parts])
         jumps[name] = tuple(
-            Jump(after.low, _resolved_all(equations, name, [after.low]) == after.equations)
+            Jump(
+                after.low,
+                belongs_above=_resolved_all(equations, name, [after.low]) == after.equations,
+            )
             for after, leap in zip(parts[1:], leaps, strict=False)
             if leap
         )
@@ -107,6 +110,7 @@ def _without_rules(
             rules.insert(0, Rule("floor" if core.head == "floor" else "ceil", _tidy(factor)))
             form = core.parts[0] * factor
         elif core.head in ("min", "max") and factor > 0 and bounds and len(core.names) > 1:
+            # min and max have two operands. With one variable in them, they make a cap instead.
             bound = _tidy(bounds[0].value * factor)
             rules.insert(0, Rule("min" if core.head == "min" else "max", bound))
             form = next(part for part in core.parts if not part.is_number) * factor
@@ -147,7 +151,7 @@ def _pieces_of(equations: Equations, name: str, span: Span) -> list[_Piece]:
     """
     breaks: set[float] = set()
     for test in _tests(equations, name, span):
-        _, values = roots(test, name, {}, 1, span, "all")
+        _, values = roots(test, name, givens={}, size=1, span=span, reach="all")
         breaks.update(map(_tidy, values.tolist()))
     if sum(span.low < value < span.high for value in breaks) > _MOST_BREAKS or not breaks:
         return []
@@ -209,7 +213,8 @@ def _leaps(literal: Domain, name: str, before: _Piece, after: _Piece) -> bool:
 
 
 def _cap(piece: _Piece, is_top: bool) -> Plateau:
-    return Plateau(piece.low, piece.high, True, True, piece.low if is_top else piece.high)
+    point = piece.low if is_top else piece.high
+    return Plateau(piece.low, piece.high, has_low=True, has_high=True, point=point)
 
 
 def _stepped(

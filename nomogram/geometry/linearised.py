@@ -27,7 +27,7 @@ _LEFT, _RIGHT, _UP = np.array(-1 + 0j), np.array(1 + 0j), np.array(1j)
 
 Locator = Callable[..., Array]  # a carrier's point on the paper, from its quantities' measures
 Slot = tuple[int, str]  # a carrier, and one of its quantities
-Pulls = Mapping[int, Array]  # moving a carrier's point by d adds d × pull to a misfit
+Pulls = Mapping[int, Array]  # moving a carrier's point by d adds cross(d, pull) to a misfit
 
 
 class Miss(NamedTuple):
@@ -35,7 +35,7 @@ class Miss(NamedTuple):
 
     carrier: int
     line: tuple[int, ...] = ()  # the members of the line that it is missed across, if any
-    serial: int = -1  # tells apart the misses that cost the same as one on `carrier`
+    serial: int = -1  # only makes a second key, where a move has two misses worth one on `carrier`
 
 
 class Linearised(NamedTuple):
@@ -204,8 +204,9 @@ def _addition(
     for name, sign in (*relation.terms, (relation.total, -1)):
         span = geometry.quantities[name].span
         values[name] = sign * span.value(measures[name])
-        slopes[name] = sign * np.asarray(span.whole or np.abs(values[name]))
-    if geometry.uprights:  # points may all be zero, and then have no ratio
+        per_measure = np.abs(values[name]) if span.is_logarithmic else np.asarray(span.whole)
+        slopes[name] = sign * per_measure
+    if geometry.is_points_chart:  # points may all be zero, and then have no ratio
         return np.sum(list(values.values()), axis=0) + relation.constant, slopes
     plus = sum(np.maximum(value, 0) for value in values.values()) + max(relation.constant, 0)
     minus = sum(np.maximum(-value, 0) for value in values.values()) + max(-relation.constant, 0)

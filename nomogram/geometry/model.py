@@ -182,6 +182,10 @@ class Geometry:
         return [relation for relation in self.relations if isinstance(relation, Upright)]
 
     @property
+    def is_points_chart(self) -> bool:
+        return bool(self.uprights)
+
+    @property
     def on_grids(self) -> set[int]:
         """The carriers that are a grid's level scale or its curves."""
         return {member for grid in self.grids for member in (grid.across, grid.family)}

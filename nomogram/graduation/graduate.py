@@ -37,7 +37,7 @@ def graduate(
     reserved: Sequence[Box],
 ) -> Graduated:
     """Text stays within `area` and off the `reserved` boxes, and spines within `bounds`."""
-    if placed.uprights:
+    if placed.is_points_chart:
         return graduate_rows(placed, captions, decimal_mark, area)
     carriers = placed.carriers
     names = {

@@ -19,7 +19,7 @@ from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_step
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.fonts import Lettering
 
-_FEW_GAPS = 5  # a scale with no more gaps between its ticks must keep them narrow
+_FEW_GAPS = 5  # a scale with fewer gaps between its ticks must keep them narrow
 _SHORT_MM = 30.0  # on a shorter level scale, the numbers at the ends may have to make way
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 _IN_WANTED_PLACE = 60  # the cost of a number in the place that another scale wants for its end
@@ -83,7 +83,8 @@ class Numerals(NamedTuple):
         if not self.is_turned:
             return text
         x, y = centre.tolist()
-        return text._replace(x=x + y - text.y, y=y, anchor=0.5, angle_deg=90)
+        drop = y - text.y  # of the baseline below the centre; turned, it lies to the right
+        return text._replace(x=x + drop, y=y, anchor=0.5, angle_deg=90)
 
 
 def text_halves(lettering: Lettering, widths: Array) -> Array:
@@ -113,10 +114,14 @@ def centres_beyond(
         )
         return still + abs(slide) * (slid - still)
     directions = as_pairs(outward)
+    # `corner` runs from the point of the box that faces the tick to its centre, in half sizes. That
+    # point is the middle of a side for a square tick, and a corner from a slant of 1 in 4 on.
     corner = np.clip(directions * 4, -1, 1)
     along = as_pairs(outward * 1j) * slide
+    # A slide moves it to a corner, on the axis along which the spine mostly runs.
     corner = np.where(np.abs(along) > 0.7, np.clip(corner + np.sign(along), -1, 1), corner)
     offset = corner * halves
+    # How far the box would still reach back past the tip; it makes way by at most 0.9 mm.
     reach = (np.abs(directions) * halves).sum(axis=1) - (offset * directions).sum(axis=1)
     centres = (
         as_pairs(tips + outward * (LABEL_GAP_MM + np.minimum(reach, 0.9))) + offset + 0.5 * along
@@ -179,7 +184,7 @@ class _Numberer:
         extra = np.zeros(len(values))  # the length that is added to each tick
         costs = np.full(len(values), np.inf)
         away = np.zeros(len(values))  # the slide that a number must take, or 0 if it is free
-        if self.ends_outward:  # times the side, a slide of 1 goes toward the lesser values
+        if self.ends_outward:  # a slide equal to `side`, which is ±1, goes toward the lesser values
             shares = spine.span.share(values)
             away = self.side * np.select([shares < 1e-3, shares > 0.999], [1, -1], 0)
         for slide, longer, cost in _STANCES:
@@ -207,6 +212,7 @@ class _Numberer:
                     costs[row], centres[row] = 0, np.inf
         for value, centre, longer in zip(values.tolist(), centres, extra.tolist(), strict=True):
             self.stances[value] = centre, longer
+        # Each number costs a little, and a wide one more.
         return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
 
 

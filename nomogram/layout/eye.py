@@ -75,7 +75,7 @@ class Eye:
         by_question: list[Array] = []
         for question in asked:
             effects = linear.effects([*question.unknowns, *hidden], *linear.misses.values())
-            errors = effects[:, : len(question.unknowns)] * EYE_MM * question.counts[..., None]
+            errors = effects[:, : len(question.unknowns)] * EYE_MM * question.is_counted[..., None]
             carriers = found_on(geometry, question.givens)
             for column, name in enumerate(question.unknowns):
                 if stretch := linear.stretch_of(name, carriers):

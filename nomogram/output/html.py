@@ -118,7 +118,7 @@ def _model(
             for index, seen in enumerate(edge.sheet.seen)
         ],
         "branches": [list(map(described, branch)) for branch in geometry.branches],
-        "isOfPoints": bool(geometry.uprights),
+        "isOfPoints": bool(geometry.is_points_chart),
         "steps": _steps(naming),
         "example": list(example.items()),
         "entries": [
@@ -150,7 +150,7 @@ def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> di
         points = carrier.at(span.spread(8 * _LATTICE))
         return {"names": carrier.quantities, "path": _on_page(points, height_mm)}
     # The rows of a points chart may share their ink, or lie on several lines.
-    if carrier.is_net or naming.geometry.uprights:
+    if carrier.is_net or naming.geometry.is_points_chart:
         return _lattice(seen, naming, height_mm)
     return {"names": carrier.quantities}
 

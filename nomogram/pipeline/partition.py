@@ -80,7 +80,7 @@ class Divider:
         names = list(self.domain.system.variables)
         unknown = [names.index(name) for name in question.unknowns]
         effects = solve_each(self.slopes[..., unknown], self.slopes)
-        return np.nan_to_num(effects, posinf=0, neginf=0) * question.counts[..., None]
+        return np.nan_to_num(effects, posinf=0, neginf=0) * question.is_counted[..., None]
 
     def _errors(self, rows: Array, ranges: Ranges) -> Array:
         """Each question's error, up to a factor: a miss costs more the more a scale covers."""

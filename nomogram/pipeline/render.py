@@ -30,11 +30,16 @@ from nomogram.sheet.instructions import WIDEST_ERROR, Findings
 from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
-_DOUBT = 1.06  # times the accuracy: a caution's room could be what makes such a sheet miss it
+# A caution takes room from the scales, and so adds to the error. Room is kept for one only where
+# the eye error is over so many times the accuracy: by the forecast, and then by a first drawing.
+_CAUTION_IF_FORESEEN, _CAUTION_IF_MEASURED = 1.06, 0.95
 BLOT = 0.25  # past this eye error, part of a sheet is too crowded to say anything
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 _WIDEST_CAUTION = 8.8  # printed as 880%
-_UNREAD = Verification(0, 0, 0, 1, 0, ())
+_WIDEST_WITHIN = 0.88  # of the accuracy; like the above, it has as many digits as any
+_UNREAD = Verification(
+    chart_error=0, eye_error=0, typical_eye_error=0, tolerance=1, points=0, checks=()
+)
 
 
 class ProvedSheet(NamedTuple):
@@ -80,6 +85,7 @@ class TooCoarseError(NoRoomError):
 
 
 def is_for_want_of_room(refusal: NomogramError) -> bool:
+    """Whether wider margins might mend it. They shorten the scales, so never a coarse sheet."""
     if isinstance(refusal, MisreadError):
         return bool(refusal.verification.faults) or refusal.verification.chart_error > WRONG
     return not isinstance(refusal, TooCoarseError)
@@ -102,7 +108,7 @@ def _expected(
 ) -> Findings:
     """What the legend must leave room for."""
     worked = [planned(domain, naming.geometry, givens) for givens in examples]
-    return Findings(worked, _widest(proof, naming.accuracy, _DOUBT), domain.has_gaps)
+    return Findings(worked, _widest(proof, naming.accuracy, _CAUTION_IF_FORESEEN), domain.has_gaps)
 
 
 def _widest(proof: Verification, accuracy: float, margin: float) -> Verification:
@@ -110,7 +116,9 @@ def _widest(proof: Verification, accuracy: float, margin: float) -> Verification
 
     Its eye error calls for a caution only if the real one is over `margin` times the accuracy.
     """
-    eye_error = _WIDEST_CAUTION if proof.eye_error > margin * accuracy else 0.88 * accuracy
+    eye_error = (
+        _WIDEST_CAUTION if proof.eye_error > margin * accuracy else _WIDEST_WITHIN * accuracy
+    )
     return replace(
         proof, chart_error=WIDEST_ERROR, typical_eye_error=WIDEST_ERROR, eye_error=eye_error
     )
@@ -163,7 +171,7 @@ def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> ProvedSh
             return ProvedSheet(
                 brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells
             )
-        findings = replace(findings, proof=_widest(proof, naming.accuracy, 0.95))
+        findings = replace(findings, proof=_widest(proof, naming.accuracy, _CAUTION_IF_MEASURED))
     raise NoRoomError("there is no room for the title and the legend")
 
 
@@ -178,7 +186,7 @@ def _read_and_proved(brief: Brief, draft: Drawing) -> tuple[Edge, Verification]:
     if not proof.eye_error <= WRONG:
         worst = proof.coarsest
         raise TooCoarseError(f"{worst.unknown} from {listed(worst.givens)}", proof.eye_error)
-    sheet = replace(edge.sheet, takes={})
+    sheet = replace(edge.sheet, takes={})  # with no rule yet for which of two crossings to take
     if false_lines := tuple(false_crossings(Edge(sheet), domain, spec.tolerance)):
         sheet = replace(sheet, takes=rule_for(Edge(sheet), domain, spec.tolerance))
         if not sheet.takes:

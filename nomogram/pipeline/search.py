@@ -25,9 +25,9 @@ class Widths(NamedTuple):
 
     estimated: int
     laid_out: int
-    widened: int
+    widened: int  # laid out again, with the outer scales at the edges of the paper
     proved: int
-    made_roomier: int
+    made_roomier: int  # laid out again with wider margins, after their numbers found no room
     any_will_do: bool = False  # the search ends with the first sheet that is proved
 
 
@@ -84,7 +84,7 @@ class _Funnel:
     def __init__(self, brief: Brief, style: Style, widths: Widths) -> None:
         self.brief, self.style, self.widths = brief, style, widths
         self.accuracy = style.accuracy_for(brief.spec)
-        # In the last round every candidate is laid out, since a better one may still fail.
+        # In the round for a blot every candidate is laid out, since a better one may still fail.
         self.is_last_chance = False
         self.winner: Candidate | None = None
         self.latest: dict[tuple[str, int], Candidate] = {}
@@ -118,7 +118,8 @@ class _Funnel:
     def waiting(self, progress: Progress, round_: Round) -> list[Candidate]:
         """The candidates that have come so far and that the round admits, the best first.
 
-        A candidate that is far coarser than the formula requires waits for the last round. An
+        A candidate that is far coarser than the formula requires waits for the last usual
+        round. An
         estimate may prove too hopeful, so second place goes to the candidate that would win if no
         sheet reads well enough.
         """
@@ -135,7 +136,7 @@ class _Funnel:
             if each.progress == progress
             and not each.refusal
             and each.rating.work <= most_work
-            and not each.rating.error > most_error
+            and not each.rating.error > most_error  # so an error that is NaN is admitted
         ]
         admitted = ranked(admitted, lambda each: each.rating, _ROUGHLY * self.accuracy)
         if progress == Progress.ESTIMATED and admitted:
@@ -187,6 +188,7 @@ class _Funnel:
 
     def is_ample_chain(self, candidate: Candidate) -> bool:
         """Whether it has several moves, reads amply, and has no line that crosses in vain."""
+        # A stray crossing is the only work that a layout adds to the estimate.
         has_no_strays = candidate.at_best and candidate.rating.work == candidate.at_best.work
         is_chain = candidate.geometry.has_several_moves
         return bool(has_no_strays) and is_chain and self.is_ample(candidate)
@@ -224,13 +226,13 @@ class _Funnel:
 
 
 def _varied(candidates: Sequence[Candidate], width: int) -> list[Candidate]:
-    """Charts of one kind tend to fail alike, so past half the width they wait for other kinds."""
+    """Charts of one variety tend to fail alike, so past half the width they wait for others."""
     first: list[Candidate] = []
     later: list[Candidate] = []
     counts: Counter[str] = Counter()
     for candidate in candidates:
-        counts[candidate.kind] += 1
-        if counts[candidate.kind] <= (width + 1) // 2:
+        counts[candidate.variety] += 1
+        if counts[candidate.variety] <= (width + 1) // 2:
             first.append(candidate)
         else:
             later.append(candidate)

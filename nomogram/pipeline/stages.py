@@ -54,7 +54,7 @@ class Candidate(NamedTuple):
         return self.construction, self.number
 
     @property
-    def kind(self) -> str:
+    def variety(self) -> str:
         """The kind of chart, with the quantities on each of its grids."""
         grids = [self.geometry.names_in(grid) for grid in self.geometry.grids]
         return f"{self.geometry.kind} {grids}"

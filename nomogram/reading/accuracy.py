@@ -13,7 +13,7 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, States, count
 from nomogram.geometry.steps import found_directly, found_on
 
-_RIM = 0.2  # the most of a net, where it folds over, in which its curves may only touch
+_RIM = 0.2  # where a net folds over, its curves only touch; up to this share of it is excused
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,9 @@ class Verification:
 
     @property
     def worst(self) -> Check:
-        return min(self.checks, key=lambda check: abs(check.chart_error - self.chart_error) > 0)
+        """The check that gave the chart error."""
+        culprits = (check for check in self.checks if check.chart_error == self.chart_error)
+        return next(culprits, self.checks[0])
 
     @property
     def coarsest(self) -> Check:
@@ -70,7 +72,7 @@ class Laid(NamedTuple):
 
     rows: Array
     perfect: Linearised
-    in_proportion: Array  # the residual that a person's reading between ticks leaves
+    in_proportion: Array  # the residual of a person, who interpolates linearly between ticks
 
 
 class _Answer(NamedTuple):
@@ -122,7 +124,7 @@ def measure(
         is_direct = not any(check.by_trial for check in answer.checks)
         is_usable = is_direct and (reads_well or (is_fair and answer.eye_error_if_true <= limit))
         # Every row of a points chart is proved on the way to its result.
-        if offered or (is_usable and not geometry.uprights):
+        if offered or (is_usable and not geometry.is_points_chart):
             held += [c.chart_error for c, f in zip(answer.checks, answer.is_fair, strict=True) if f]
     return Verification(
         max(held, default=max(check.chart_error for check in answers[0].checks)),
@@ -151,7 +153,7 @@ def _answer(
     """
     size = len(question.unknowns)
     unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
-    chart, eye, eye_if_true = errors = np.full((3, *question.is_fair.shape), np.inf)
+    errors = np.full((3, *question.is_fair.shape), np.inf)  # by kind, state and unknown
     carriers = found_on(geometry, question.givens)
     for rows, linear, in_proportion in laid:
         causes = (linear.residual, in_proportion, *linear.misses.values())
@@ -164,10 +166,12 @@ def _answer(
             if stretch := linear.stretch_of(name, carriers):
                 found[..., column] = stretch.worth(found[..., column])
         errors[:, rows] = np.fmin(errors[:, rows], found)
-    direct, checks = found_directly(geometry, question.givens), []
-    counts = question.is_fair | (question.counts & np.isfinite(eye))
+    chart, eye, eye_if_true = errors
+    direct = found_directly(geometry, question.givens)
+    is_counted = question.is_fair | (question.is_counted & np.isfinite(eye))
+    checks = []
     for column, unknown in enumerate(question.unknowns):
-        counted, error = counts[:, column], chart[:, column]
+        counted, error = is_counted[:, column], chart[:, column]
         if domain.spans[unknown].is_logarithmic:
             error = np.expm1(error)
         unfair = error[~question.is_fair[:, column] & np.isfinite(error)]
@@ -184,4 +188,4 @@ def _answer(
             )
         )
     is_fair = [bool(column.any()) for column in question.is_fair.T]
-    return _Answer(checks, is_fair, float(eye_if_true[counts].max(initial=0)), eye[counts])
+    return _Answer(checks, is_fair, float(eye_if_true[is_counted].max(initial=0)), eye[is_counted])

@@ -74,7 +74,7 @@ def _least_changes(edge: Edge, position: Position) -> Values:
         ]
         for name, move, other_move in zip(names, moves, moves[::-1], strict=True):
             speed = np.abs(move)
-            if len(names) > 1 and not geometry.uprights:  # across the other family's curve
+            if len(names) > 1 and not geometry.is_points_chart:  # across the other family's curve
                 speed = np.abs(cross(move, other_move) / other_move)
             span = geometry.quantities[name].span
             moved = span.value(measures[name] + np.fmin(2 * EYE_MM / speed, 0.05))

@@ -61,7 +61,7 @@ class _Way(NamedTuple):
 
 
 def positions(edge: Edge, givens: States, expected: Array | None = None) -> Positions:
-    """Every position on the drawn scales; in each row the least comes first.
+    """Every position on the drawn scales, sorted by row and then by the values found.
 
     Trial stops once a row has as many as are `expected`. If that is not known, one position will do
     where the steps are direct, and elsewhere every start is tried.
@@ -70,13 +70,14 @@ def positions(edge: Edge, givens: States, expected: Array | None = None) -> Posi
     measures = {name: quantities[name].span.measure(values) for name, values in givens.items()}
     if expected is None:
         expected = np.full(count(givens), 1 if all(way.is_direct for way in ways) else np.inf)
-    unknowns = ways[0].unknowns if ways else []
+    unknowns = ways[0].unknowns if ways else []  # branches differ only in their carriers
+    # Until the search ends, `found` holds measures in place of values.
     found = Positions(np.zeros(0, int), {name: np.zeros(0) for name in unknowns}, [])
     for way in ways:
         if way.is_direct:
             found = _with_new(found, edge, way, *edge.follow(way.steps, measures))
     rounds = list(_starts(len(unknowns)))
-    if np.isinf(expected).all():  # no round would be the last, so they are made one
+    if np.isinf(expected).all():  # every start will be tried, and one round is quicker than five
         rounds = [np.concatenate(rounds)]
     for starts in rounds:
         lacking = np.flatnonzero(np.bincount(found.rows, minlength=len(expected)) < expected)
@@ -175,7 +176,7 @@ def _first_of_each(rows: Array, points: Array) -> Array:
 
 def _check_on_scales(edge: Edge, givens: Mapping[str, float]) -> None:
     for name, measure in edge.measures(givens).items():
-        slots = [slot for slot in edge.nodes if slot[1] == name]
+        slots = [(carrier, quantity) for carrier, quantity in edge.nodes if quantity == name]
         if slots and not any(edge.nodes[s][0] <= measure <= edge.nodes[s][-1] for s in slots):
             raise NomogramError(
                 f"{name} = {givens[name]:g} is off the {name} scale, "

@@ -91,7 +91,7 @@ class Naming:
     def _caption(self, index: int, name: str) -> Caption:
         variable, language = self.variable(name), self.style.language
         heading = self._heading(name, self._description(index, name), variable.unit)
-        if self.geometry.uprights:
+        if self.geometry.is_points_chart:
             heading = self._heading_of_row(name)
         lettering = self.style.lettering
         if self.geometry.carriers[index].is_net:

@@ -64,7 +64,7 @@ class _Grouper:
 
         role = "pivot" if quantity.role == "carried" else "scale"
         tags = self.add_face("scale", side.carrier, name, side.unit, side.heading)
-        if self.placed.uprights:
+        if self.placed.is_points_chart:
             tags |= _row_tags(self.naming.geometry, side.carrier)
         tags["second"] = side.is_second_unit
         yield Group(role, (*side.items, *side.ticks), data, tags=tags)

@@ -64,7 +64,7 @@ def example_lines(
             heads += _arrowheads(edge, positions[0], move, texts, area)
         # In panels and on a points chart the moves are all alike, and each ends on its own scale.
         is_in_panels = len(edge.geometry.traces) > 1 and not edge.geometry.alignments
-        if not (is_in_panels or edge.geometry.uprights):
+        if not (is_in_panels or edge.geometry.is_points_chart):
             ink = [*scales, *heads]
             numbers += _step_numbers(edge, positions[0], numbered, ink, area, lettering)
     text_frames = frames([*texts, *numbers])

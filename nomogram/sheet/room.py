@@ -54,7 +54,7 @@ class Room:
     def scale_box(self, page: Page) -> Box:
         """Where the spines may run, leaving room for headings, outer numbers and round ends."""
         geometry, area = self.naming.geometry, page.scales
-        if geometry.uprights:
+        if geometry.is_points_chart:
             return self._box_of_rows(area)
         headroom = self.headroom * self.roominess
         if geometry.grids:
@@ -135,7 +135,7 @@ class Room:
         box = self.scale_box(page)
         bounds = self.spine_bounds(page).grown(-0.3)
         placed = place(self.naming.geometry, matrix, box)
-        if placed.uprights:
+        if placed.is_points_chart:
             return placed
         most = _FOR_A_ROUND_END * box.height
         cheap = _FOR_A_ROUNDER_END * box.height if self.naming.style.is_card else most

@@ -34,16 +34,16 @@ def problem_title(naming: Naming, method: Method) -> Phrase:
     return words.say("problem", givens=words.names(method.givens), unknowns=words.names(unknowns))
 
 
-def instructions_for(naming: Naming, method: Method, is_brief: bool = False) -> list[Instruction]:
-    """The steps of a method. With `is_brief`, they do not say what to do at a turning line."""
-    return list(_Teller(naming, method, is_brief).instructions())
+def instructions_for(naming: Naming, method: Method, is_terse: bool = False) -> list[Instruction]:
+    """The steps of a method. With `is_terse`, they do not say what to do at a turning line."""
+    return list(_Teller(naming, method, is_terse).instructions())
 
 
 class _Teller:
     """Puts the moves of one method into sentences."""
 
-    def __init__(self, naming: Naming, method: Method, is_brief: bool) -> None:
-        self.is_brief = is_brief
+    def __init__(self, naming: Naming, method: Method, is_terse: bool) -> None:
+        self.is_terse = is_terse
         self.method = method
         self.geometry, self.words = naming.geometry, naming.style.language
         self.carriers = self.geometry.carriers
@@ -61,11 +61,11 @@ class _Teller:
         for move in self.moves():
             entered = [name for name in self.names_used(move) if name in unused]
             unused = [name for name in unused if name not in entered]
-            sentences = [*self.carries(move), *self.sentences(move)]
+            sentences = [*self.carrying_over(move), *self.sentences(move)]
             found = [name for name in move.found if name not in self.pivots]
             if self.is_up_from_rows(move):  # their points are shown where they are added
                 found = []
-            elif self.geometry.uprights and isinstance(move.relation, Addition):
+            elif self.geometry.is_points_chart and isinstance(move.relation, Addition):
                 entered = [name for name, _ in move.relation.terms if name not in found]
             yield Instruction(sentences, entered, found)
             self.read_on |= {s.unknown: s.members[-1] for s in move.steps if s.members}
@@ -96,6 +96,7 @@ class _Teller:
         if self.is_up_from_rows(move):
             return [Sentence(say("rows_up", names=names(starts)))]
         role = self.geometry.quantities[starts[0]].role
+        # Backward, the reader goes up from the result, and later down from the points to a row.
         key = {"variable": "result_up", "term": "points_down"}.get(role, "total_down")
         action = say(key, first=names(starts[:1]), second=names(move.found))
         return [Sentence(action), self.reading(names(move.found))]
@@ -115,7 +116,7 @@ class _Teller:
         names, say = self.carriers[carrier].quantities, self.words.say
         if len(names) == 2:
             return say("net_point", name=[Symbol(names[0])], other=[Symbol(names[1])])
-        if names[0] in self.pivots and not self.is_brief:
+        if names[0] in self.pivots and not self.is_terse:
             return say("a_mark" if len(self.pivots) > 1 else "the_mark", name=[Symbol(names[0])])
         side = side_of(self.geometry, carrier)
         return say(f"on_the_{side}", name=[Symbol(names[0])]) if side else [Symbol(names[0])]
@@ -127,7 +128,7 @@ class _Teller:
             return say("the_net", name=[Symbol(names[0])], other=[Symbol(names[1])])
         if names[0] in self.pivots and carrier in self.geometry.bank:
             return [Symbol(names[0])]
-        if names[0] in self.pivots and not self.is_brief:
+        if names[0] in self.pivots and not self.is_terse:
             key = "a_turning_line" if len(self.pivots) > 1 else "the_turning_line"
             return say(key, name=[Symbol(names[0])])
         return self.point(carrier)
@@ -135,7 +136,7 @@ class _Teller:
     def targets(self, carriers: Sequence[int]) -> Phrase:
         return self.words.joined([self.target(carrier) for carrier in carriers])
 
-    def carries(self, move: Move) -> Iterator[Sentence]:
+    def carrying_over(self, move: Move) -> Iterator[Sentence]:
         """A sentence for each value that was read in one place, and is now wanted in another."""
         for carrier in move.starts:
             name, *others = self.carriers[carrier].quantities
@@ -166,13 +167,13 @@ class _Teller:
         if len(ends) == 1:
             action = self.words.say(key, first=start, second=self.target(ends[0]))
             return [Sentence(action), *self.arrival(ends[0])]
-        targets = self.targets(sorted(ends, key=self.across))
+        targets = self.targets(sorted(ends, key=self.from_left))
         action = self.words.say(key, first=start, second=targets)
         return [Sentence(action), self.reading(targets)]
 
     def addition(self, move: Move, addition: Addition) -> Sentence:
         (name,) = move.found
-        if name == addition.total and self.geometry.uprights:
+        if name == addition.total and self.geometry.is_points_chart:
             phrase = self.words.say("add_points", total=[Symbol(name)])
         else:
             key = "addition" if name == addition.total else "work_out"
@@ -186,17 +187,17 @@ class _Teller:
         """What to do where a move ends: read a scale, or mark a turning line."""
         if self.carriers[carrier].quantities[0] not in self.pivots:
             return [self.reading(self.target(carrier))]
-        return [] if self.is_brief else [Sentence(self.words.say("mark_it"))]
+        return [] if self.is_terse else [Sentence(self.words.say("mark_it"))]
 
-    def across(self, carrier: int) -> float:
+    def from_left(self, carrier: int) -> float:
         return distance_across(self.geometry, carrier)
 
     def line(self, move: Move) -> Iterator[Sentence]:
         say = self.words.say
-        first, second = sorted(move.starts, key=self.across)
-        ends = sorted((step.members[-1] for step in move.steps), key=self.across)
-        goes_left = self.across(ends[0]) < self.across(first)
-        goes_right = self.across(ends[-1]) > self.across(second)
+        first, second = sorted(move.starts, key=self.from_left)
+        ends = sorted((step.members[-1] for step in move.steps), key=self.from_left)
+        goes_left = self.from_left(ends[0]) < self.from_left(first)
+        goes_right = self.from_left(ends[-1]) > self.from_left(second)
         if goes_left and not goes_right:
             first, second = second, first
             ends.reverse()
@@ -214,7 +215,7 @@ class _Teller:
             yield Sentence(say("mark_crossings", targets=self.targets(marked)))
         if scales := [end for end in plain_ends if end not in marked]:
             yield self.reading(self.targets(scales))
-        for step in move.steps:
+        for step in move.steps:  # one that ends on a net finds a curve of the other family
             if known := set(self.carriers[step.members[-1]].quantities) - {step.unknown}:
                 names = {"known": [Symbol(known.pop())], "name": [Symbol(step.unknown)]}
                 yield Sentence(say("read_net", **names), is_result=True)

@@ -25,7 +25,7 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     labels = [word(lettering, circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
     indent = max(label.width for label in labels) + 1.2
 
-    values_mm = (_POINTS_SHARE if naming.geometry.uprights else _EXAMPLE_SHARE) * width_mm
+    values_mm = (_POINTS_SHARE if naming.geometry.is_points_chart else _EXAMPLE_SHARE) * width_mm
     cells = [
         paragraph(lettering, _values(naming, example, instruction), values_mm, size)
         for instruction in instructions
@@ -59,7 +59,7 @@ def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
 def further_problems(naming: Naming) -> Iterator[Parts]:
     for method in naming.methods[1:]:
         parts = _run_in_title(naming, method)
-        for instruction in instructions_for(naming, method, is_brief=True):
+        for instruction in instructions_for(naming, method, is_terse=True):
             parts += [" ", *_sentences(naming, instruction, has_bold=False)]
         yield parts
 

@@ -99,7 +99,7 @@ def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Menti
     for index, carrier in carriers:
         names = carrier.quantities
         mention = Mention(names, frozenset(i for i, c in carriers if c.quantities == names))
-        if carrier.is_net and not geometry.uprights:
+        if carrier.is_net and not geometry.is_points_chart:
             mentions |= {
                 _squeezed(wording[k], name=names[0], other=names[1]): mention for k in _OF_NETS
             }
@@ -125,7 +125,7 @@ class _Parser:
             key: self.pattern(wording[key])
             for key in _SENTENCES
             if key in wording and self.has_the_words_of(wording[key])
-            if geometry.uprights or key not in UPRIGHTS
+            if geometry.is_points_chart or key not in UPRIGHTS
         }
         self.patterns["problem"] = self.pattern(wording["problem"])
 
