@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+PYNOMO_SHEET = ROOT / "benchmarks/pynomo_sheet.py"
 ROUNDS = 7
 TIMES_AS_FAST = {
     "lang-1915": 3.5,
@@ -102,7 +103,7 @@ def report(name, run, target="", is_met=True):
 def sheets(nomogram, python):
     """The median of each, in turns, so that a busy spell slows them alike."""
     commands = {
-        "PyNomo, six scales": (python, ROOT / "benchmarks/pynomo_sheet.py", "pynomo.pdf"),
+        "PyNomo, six scales": (python, PYNOMO_SHEET, "pynomo.pdf"),
         **{name: (nomogram, "draw", SPECS.get(name, name)) for name in TIMES_AS_FAST},
         "list": (nomogram, "list"),
     }
@@ -133,7 +134,7 @@ def within(name, run, yardstick, most, megabytes=float("inf")):
     return report(name, run, target, ratio <= most and run.megabytes <= megabytes)
 
 
-def every_chart(nomogram, yardstick):
+def every_chart(nomogram, python):
     """Once each. Only those past the target are listed, with the slowest and the largest."""
     Path("tangle.toml").write_text(TANGLE)
     groups = {
@@ -143,7 +144,12 @@ def every_chart(nomogram, yardstick):
     groups["refusals"] = {name: line.split() for name, line in HARD_REFUSALS.items()}
     for group, commands in groups.items():
         statuses = (2,) if group == "refusals" else (0,)
-        runs = {n: measure(nomogram, *line, statuses=statuses) for n, line in commands.items()}
+        runs, pynomo_runs = {}, []
+        for index, (name, line) in enumerate(commands.items()):
+            if index % 3 == 0:  # in turns, so that a busy spell slows both alike
+                pynomo_runs.append(measure(python, PYNOMO_SHEET, "pynomo.pdf"))
+            runs[name] = measure(nomogram, *line, statuses=statuses)
+        yardstick = statistics.median(run.seconds for run in pynomo_runs)
         seconds, megabytes = zip(*runs.values(), strict=True)
         median = Run(statistics.median(seconds), statistics.median(megabytes))
         title = f"{Path(group).name}, median of {len(runs)}"
@@ -251,7 +257,7 @@ def main():
         runs = sheets(nomogram, python)
         yardstick = runs["PyNomo, six scales"].seconds
         parts = {
-            "every": every_chart(nomogram, yardstick),
+            "every": every_chart(nomogram, python),
             "books": books(nomogram, yardstick),
             "splits": splits(nomogram),
             "tables": tables(nomogram),
