@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 PYNOMO_SHEET = ROOT / "benchmarks/pynomo_sheet.py"
-ROUNDS = 7
+ROUNDS = 15
 TIMES_AS_FAST = {
     "lang-1915": 3.5,
     "flamant": 3.5,

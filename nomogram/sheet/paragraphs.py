@@ -237,6 +237,8 @@ class Writer:
                 for value, choice in zip(values, constant.choices, strict=True)
             ]
             title: Parts = [f"{label} ", sign, f" ({unit})" if unit else ""]
+            if self.geometry.is_points_chart and name in self.spec.variables:
+                title = [*title, f" {self.words['not_points']}"]
             yield self.titled(title, table(rows, (0, 0)))
 
     def equation_units(self) -> Parts:
