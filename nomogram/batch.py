@@ -35,7 +35,7 @@ _MOST_CORES = 8
 Watch = Callable[[Iterable[Any], int], Iterable[Any]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     chart: str
     settings: Mapping[str, Any]  # the arguments of `load`
@@ -62,7 +62,7 @@ class Job:
         return Chart(spec, chart.name)
 
 
-@dataclass
+@dataclass(eq=False)
 class BatchResult:
     written: list[Path] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)

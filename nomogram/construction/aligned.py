@@ -25,7 +25,7 @@ _MOST_RIVALS = 4
 _MOST_FRAMES = 20
 
 
-@dataclass
+@dataclass(eq=False)
 class Aligned:
     """Every variable as a monomial in the `frame`, or as a sum of terms."""
 

@@ -51,7 +51,7 @@ class _Rail(NamedTuple):
     base: Array
 
 
-@dataclass
+@dataclass(eq=False)
 class Draft:
     """A geometry with some of its links joined."""
 

@@ -98,7 +98,7 @@ def quantities_of(link: Link) -> set[str]:
             return {*link.rails, *link.points}
 
 
-@dataclass
+@dataclass(eq=False)
 class Workspace:
     """The quantities of a chart under construction, with their values at the sample states."""
 

@@ -15,7 +15,7 @@ GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value li
 UNDER_GRID_MM = 5.5  # for numbers, above the level scale
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Quantity:
     """A variable of the spec, or a value that a construction introduces.
 
@@ -32,7 +32,7 @@ class Quantity:
     is_named: bool = False  # the spec has a name for it, which is not drawn
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Carrier:
     """A scale (one quantity) or a net (two).
 

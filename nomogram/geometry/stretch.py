@@ -13,7 +13,7 @@ _EVEN = 0.3  # a scale whose modulus nowhere falls below this share has no flat 
 _NEARBY_MM = 3.0  # a longer move is no miss by the eye, and is left as it is
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretch:
     """A scale, or the curve of a net on which one quantity alone changes, about each state."""
 

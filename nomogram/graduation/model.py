@@ -38,7 +38,7 @@ class Caption:
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Graduation:
     """One side of a spine, over a stretch where the values run one way."""
 

@@ -18,7 +18,7 @@ _SAMPLES_WITHIN, _SAMPLES_BEYOND = 121, 60  # of the first trace: in the range, 
 Locate = Callable[[Array], Array]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spine:
     """`values` run a little past the span, where the curve goes on, to reach a round number."""
 

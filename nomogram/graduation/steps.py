@@ -28,7 +28,7 @@ _PACKED = 2**50  # an order times this, plus a multiple, is one integer that sor
 _LONGER_IN_SIXTIETHS = {6: 3, 30: 5, 60: 5, 360: 3, 1800: 5, 3600: 5}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spacing:
     finest_mm: float = FINEST_MM
     barest_mm: float = BAREST_MM

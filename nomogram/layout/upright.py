@@ -24,7 +24,7 @@ _UNEVEN = 2.6  # the most that the logarithms of two gaps differ by, at the star
 _FIRST_STEPS = 0.3, 0.04  # in the logarithm of a gap, and in shares of the height
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UprightMaps:
     """The numbers are the logarithms of the gaps between the guiding spines, then some lifts.
 

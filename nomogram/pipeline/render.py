@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from nomogram.drawing import Box, Drawing
 from nomogram.errors import NomogramError, NoRoomError, listed
 from nomogram.formula.domain import Domain
+from nomogram.geometry.model import Geometry
 from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
 from nomogram.layout.panels import stray_crossings
@@ -27,7 +29,7 @@ from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose, has_room
 from nomogram.sheet.instructions import WIDEST_ERROR, Findings
-from nomogram.sheet.room import Room
+from nomogram.sheet.room import Margins, Room
 from nomogram.sheet.style import Style
 
 # A caution takes room from the scales, and so adds to the error. Room is kept for one only where
@@ -124,23 +126,24 @@ def _widest(proof: Verification, accuracy: float, margin: float) -> Verification
     )
 
 
-def likely_box(brief: Brief, room: Room) -> Box:
-    """The room for the scales, before it is known what the legend will say of their errors."""
-    return room.likely_box(_expected(room.naming, brief.domain, brief.examples, _UNREAD))
+@lru_cache(maxsize=8)  # the search lays a plan out in it, and the sheet is then drawn in it
+def room_for(brief: Brief, geometry: Geometry, style: Style, margins: Margins) -> tuple[Room, Box]:
+    """The room, and the likely box of the scales before the legend's figures are known."""
+    room = Room(brief.naming(geometry, style), margins)
+    return room, room.likely_box(_expected(room.naming, brief.domain, brief.examples, _UNREAD))
 
 
 def foreseen_error(brief: Brief, plan: Plan, style: Style) -> float:
     """The eye error in the reader's problems, if the plan were drawn in this style."""
     geometry = brief.charts(plan.construction)[plan.number]
-    room = Room(brief.naming(geometry, style), plan.margins)
-    return error_on(foreseen(brief, geometry, plan.matrix, likely_box(brief, room)), brief.problems)
+    _, box = room_for(brief, geometry, style, plan.margins)
+    return error_on(foreseen(brief, geometry, plan.matrix, box), brief.problems)
 
 
 def render(brief: Brief, plan: Plan, style: Style) -> ProvedSheet:
     """Graduate the plan's scales, compose the sheet and read it. A faulty one is refused."""
     geometry = brief.charts(plan.construction)[plan.number]
-    room = Room(brief.naming(geometry, style), plan.margins)
-    box = likely_box(brief, room)
+    room, box = room_for(brief, geometry, style, plan.margins)
     forecast, examples = foreseen(brief, geometry, plan.matrix, box), brief.examples
     if geometry.has_several_moves:
         placed = place(geometry, plan.projection, box)

@@ -103,7 +103,7 @@ class _Funnel:
             return self.widths == THOROUGH and (not self.winner or self.winner.rating.error > BLOT)
         if round_.is_last_resort and self.winner and self.winner.rating.error <= self.accuracy:
             return False
-        return self.could_win(best_case(self.brief, self.style, round_))
+        return not self.winner or self.could_win(best_case(self.brief, self.style, round_))
 
     def could_win(self, rating: Rating) -> bool:
         if not self.winner:
@@ -126,10 +126,11 @@ class _Funnel:
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         if self.brief.domain.alternatives:
             most_work += LEVEL_MOVE  # to a bank of results
-        most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         usual_rounds = [r for r in ROUNDS[self.brief.spec.construction] if not r.is_for_a_blot]
         if round_.is_asked_for or round_.is_for_a_blot or round_ == usual_rounds[-1]:
             most_error = math.inf
+        else:
+            most_error = max(BLOT, _FAR_COARSER * best_case(self.brief, self.style, round_).error)
         admitted = [
             each
             for each in self.latest.values()

@@ -15,11 +15,11 @@ from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import forecast
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.plan import Plan
-from nomogram.pipeline.render import WRONG, ProvedSheet, TooCoarseError, likely_box, render
+from nomogram.pipeline.render import WRONG, ProvedSheet, TooCoarseError, render, room_for
 from nomogram.pipeline.rounds import Round
 from nomogram.pipeline.rule import Rating, work_of
 from nomogram.reading.accuracy import Verification, error_on
-from nomogram.sheet.room import Margins, Room
+from nomogram.sheet.room import Margins
 from nomogram.sheet.style import Style
 
 _NEARLY = 0.8  # of the accuracy: from there on, the outer scales try standing at the margins
@@ -146,8 +146,7 @@ def _planned(
     brief: Brief, style: Style, candidate: Candidate, margins: Margins = "usual"
 ) -> list[Candidate]:
     geometry = candidate.geometry
-    room = Room(brief.naming(geometry, style), margins)
-    box = likely_box(brief, room)
+    room, box = room_for(brief, geometry, style, margins)
     # Whoever asks for the cartesian form knows that it has no order of scales.
     wishes = Wishes() if brief.spec.construction == "cartesian" else Wishes.of(brief.spec)
 

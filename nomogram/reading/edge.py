@@ -31,7 +31,7 @@ _SAME_POINT_MM = 2.0
 Branch = tuple[Relation, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edge:
     """Its methods work in the quantities' measures, on many rows of givens at once."""
 

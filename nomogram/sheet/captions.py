@@ -27,7 +27,7 @@ from nomogram.spec.series import told_apart
 _LONGEST_DEFINITION, _LONGEST_DEFINITION_ON_A_CARD = 39, 16  # letters, under a heading
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Naming:
     """A chart with its spec and style: all that is needed to put its quantities into words."""
 

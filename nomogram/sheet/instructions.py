@@ -18,7 +18,7 @@ _MOST_PAIRS = 16
 VariableNames = tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Findings:
     """What was learnt by reading the chart, or is expected before there is one to read."""
 

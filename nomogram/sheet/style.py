@@ -27,16 +27,18 @@ class PlaceInSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Style:
+    """How a sheet is to look. It can be a key: its mappings are compared, though not hashed."""
+
     paper: Paper
-    language: Language
+    language: Language = field(hash=False)
     is_framed: bool = False
-    office: Mapping[str, Wording] = field(default_factory=dict)
+    office: Mapping[str, Wording] = field(default_factory=dict, hash=False)
     font: str = ""  # a further face, for what ours lack
     least_pt: float = fonts.SMALLEST_PT
     is_duplex: bool = False  # the legend is on the back
-    logo: Logo | None = None
-    sketch: Logo | None = None  # the spec's figure
-    part: PlaceInSet | None = None
+    logo: Logo | None = field(default=None, hash=False)
+    sketch: Logo | None = field(default=None, hash=False)  # the spec's figure
+    part: PlaceInSet | None = field(default=None, hash=False)
 
     @property
     def lettering(self) -> Lettering:

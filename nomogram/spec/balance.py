@@ -41,7 +41,7 @@ class _Term(NamedTuple):
     value: float | None = None  # None unless the term is a plain number
 
 
-@dataclass
+@dataclass(eq=False)
 class _Check:
     """Works out the unit of each part of an equation, and notes where two parts disagree."""
 

@@ -40,7 +40,7 @@ class Aside(NamedTuple):
     points: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     geometry: Geometry
     seen: Sequence[Seen]
