@@ -37,6 +37,8 @@ Watch = Callable[[Iterable[Any], int], Iterable[Any]]
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """One chart to draw, as plain data that can be sent to another process."""
+
     chart: str
     settings: Mapping[str, Any]  # the arguments of `load`
     look: Mapping[str, Any]  # the arguments of `style_of`
@@ -64,6 +66,8 @@ class Job:
 
 @dataclass(eq=False)
 class BatchResult:
+    """The files that were written, and what the user must be told."""
+
     written: list[Path] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)

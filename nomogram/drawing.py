@@ -131,6 +131,8 @@ class Group:
 
 @dataclass(frozen=True)
 class Drawing:
+    """One page of ink, in millimetres from its lower left corner."""
+
     width_mm: float
     height_mm: float
     title: str

@@ -23,6 +23,8 @@ _CARD_MM2 = 40_000  # smaller paper is a card: A5 is one, and A4 is not
 
 @dataclass(frozen=True)
 class Paper:
+    """A size of paper, already turned if it is landscape."""
+
     name: str
     width_mm: float
     height_mm: float

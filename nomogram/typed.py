@@ -1,13 +1,13 @@
 """Files, numbers and names as people really save and type them."""
 
 import codecs
-import difflib
 import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 
 from nomogram import limits
@@ -263,6 +263,7 @@ def spelling(name: str) -> str:
     return unicodedata.normalize("NFKC", plain(name)).replace("′", "'").replace("’", "'")
 
 
+@lru_cache(maxsize=1000)
 def _loose(name: str) -> str:
     """The name without letter case, accents or separators, and with Greek letters spelt out."""
     bare = re.sub(
@@ -276,13 +277,16 @@ def find_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that is meant: the same, or the only one like it but for letter case."""
     options = list(known)
     for key in (str, spelling, _loose):
-        alike = [option for option in options if key(option) == key(name)]
+        wanted = key(name)
+        alike = [option for option in options if key(option) == wanted]
         if len(alike) == 1:
             return alike[0]
     return None
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
+    import difflib
+
     by_key = {_loose(option): option for option in known}
     close = difflib.get_close_matches(_loose(name[:100]), by_key, n=1, cutoff=0.6)
     return by_key[close[0]] if close else None

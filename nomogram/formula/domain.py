@@ -36,6 +36,8 @@ class TailError(NomogramError):
 
 @dataclass(frozen=True, eq=False)
 class Domain:
+    """The part of a formula that a chart covers, with sample states that fill it."""
+
     system: System
     spans: Spans
     bases: tuple[Basis, ...]  # among the variables that were given ranges, in the spec's order

@@ -40,6 +40,8 @@ class UndeterminedError(NomogramError):
 
 @dataclass(frozen=True)
 class System:
+    """Equations in their variables, which can be solved for any that the rest fix."""
+
     variables: tuple[str, ...]
     equations: tuple[Expr, ...]  # each equals zero
 

@@ -148,6 +148,8 @@ Relation = Alignment | Coincidence | Grid | Level | Upright | Addition
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
+    """A chart as curves, and the relations between them that a reader uses."""
+
     kind: str
     quantities: Mapping[str, Quantity]
     carriers: tuple[Carrier, ...]

@@ -30,6 +30,8 @@ _LONGER_IN_SIXTIETHS = {6: 3, 30: 5, 60: 5, 360: 3, 1800: 5, 3600: 5}
 
 @dataclass(frozen=True, eq=False)
 class Spacing:
+    """How closely a scale is to be graduated and numbered."""
+
     finest_mm: float = FINEST_MM
     barest_mm: float = BAREST_MM
     pitch_mm: float = 7.0  # the distance between numbers that reads best

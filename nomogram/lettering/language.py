@@ -45,6 +45,8 @@ def fill(template: str, **values: Sequence[str | Part]) -> list[str | Part]:
 
 @dataclass(frozen=True)
 class Language:
+    """The words of a sheet in one language."""
+
     code: str
     decimal_mark: str
     words: Mapping[str, str]  # the sheet's own sentences, by key

@@ -13,28 +13,38 @@ BUILT_IN = ("pi", "deg")
 
 @dataclass(frozen=True)
 class Number:
+    """A number in an equation."""
+
     value: float
     digits: str
 
 
 @dataclass(frozen=True)
 class Name:
+    """A variable or a constant."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class Call:
+    """A function of its arguments, such as sqrt(x)."""
+
     function: str
     arguments: tuple["Node", ...]
 
 
 @dataclass(frozen=True)
 class Negation:
+    """A leading minus."""
+
     operand: "Node"
 
 
 @dataclass(frozen=True)
 class Operation:
+    """An operator between two operands."""
+
     operator: str  # one of + - * / ^ =, or of < ≤ > ≥ in the condition of `where`
     left: "Node"
     right: "Node"

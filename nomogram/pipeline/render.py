@@ -150,16 +150,19 @@ def render(brief: Brief, plan: Plan, style: Style) -> ProvedSheet:
         examples = brief.examples_on(placed)
         if stray_crossings(placed) and not style.is_card:
             room = Room(replace(room.naming, is_crossed=True), plan.margins)
-    return _sheet(brief, plan, room, _expected(room.naming, brief.domain, examples, forecast))
+    findings = _expected(room.naming, brief.domain, examples, forecast)
+    return _sheet(brief, plan, room, box, findings)
 
 
-def _sheet(brief: Brief, plan: Plan, room: Room, findings: Findings) -> ProvedSheet:
+def _sheet(
+    brief: Brief, plan: Plan, room: Room, likely_box: Box, findings: Findings
+) -> ProvedSheet:
     """The legend tells what was measured. If that needs more room, the scales yield it once."""
     spec, domain = brief.spec, brief.domain
     decimal_mark = room.naming.style.language.decimal_mark
     examples = [example.givens for example in findings.examples]
     for _ in range(2):
-        placed, page = room.arranged(plan.projection, findings, domain)
+        placed, page = room.arranged(plan.projection, likely_box, findings, domain)
         naming = replace(room.naming, geometry=placed)
         bounds = room.spine_bounds(page)
         graduated = graduate(placed, room.captions, decimal_mark, page.scales, bounds, page.voids)

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from nomogram import limits, typed
-from nomogram.drawing import Drawing
+from nomogram.drawing import Drawing, Logo
 from nomogram.errors import NomogramError, about
 from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
 from nomogram.paper import parse_paper
 from nomogram.sheet.compose import stamp
-from nomogram.sheet.logo import load_picture
 from nomogram.sheet.style import Style
 from nomogram.spec.book import office_fields
 from nomogram.spec.model import Spec
@@ -34,8 +33,8 @@ def style_of(
 ) -> Style:
     fields: dict[str, Wording] = {**spec.office, **office_fields(office)}
     face = fonts.load_font(Path(font)) if font else ""
-    logo = load_picture(Path(fields["logo"]["en"]), "logo") if fields.get("logo") else None
-    sketch = load_picture(Path(spec.sketch), "sketch") if spec.sketch else None
+    logo = _picture(fields["logo"]["en"], "logo") if fields.get("logo") else None
+    sketch = _picture(spec.sketch, "sketch") if spec.sketch else None
     least = fonts.SMALLEST_PT
     if type_size is not None:
         least = number_within(
@@ -43,6 +42,12 @@ def style_of(
         )
     sized, language = parse_paper(paper or spec.paper), load_language(lang)
     return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo, sketch)
+
+
+def _picture(path: str, what: str) -> Logo:
+    from nomogram.sheet.logo import load_picture
+
+    return load_picture(Path(path), what)
 
 
 def number_within(value: object, low: float, high: float, what: str) -> float:

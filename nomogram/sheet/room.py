@@ -113,11 +113,11 @@ class Room:
         return page.scales.grown(-1.4)._replace(top=page.scales.top - self.tallest - 2.2)
 
     def arranged(
-        self, matrix: Array | None, findings: Findings, domain: Domain
+        self, matrix: Array | None, likely_box: Box, findings: Findings, domain: Domain
     ) -> tuple[Geometry, Page]:
         """Place the scales and divide the page, with parts of the legend inset if that pays."""
         # The steps say which way each line runs, so their length depends on the layout.
-        roughly = place(self.naming.geometry, matrix, self.likely_box(findings))
+        roughly = place(self.naming.geometry, matrix, likely_box)
         naming = replace(self.naming, geometry=roughly)
         plain = divide_page(naming, findings)
         may_inset = self.margins != "roomy" and self.may_have_insets

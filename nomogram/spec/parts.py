@@ -28,6 +28,8 @@ class Chosen(float):
 
 @dataclass(frozen=True)
 class Mark:
+    """A named value on a scale."""
+
     value: float
     label: Wording
 
@@ -39,12 +41,16 @@ class Mark:
 
 @dataclass(frozen=True)
 class Band:
+    """A named stretch of a scale, which is hatched."""
+
     label: Wording
     range: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Variable:
+    """An entry of [variables]. Its values are in `unit`."""
+
     label: Wording = field(default_factory=lambda: NO_WORDS)
     unit: str = ""
     equation_unit: str = ""
@@ -102,6 +108,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Constant:
+    """An entry of [constants]. Its values are in `unit`."""
+
     value: float
     label: Wording = field(default_factory=lambda: NO_WORDS)
     unit: str = ""

@@ -2,23 +2,15 @@
 
 import csv
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.tables.block import CellBlock, NoTableError, Wanted, read_block
-from nomogram.tables.cells import is_blank
 
 CUSTOMS = tomllib.loads(Path(__file__).with_name("sizes.toml").read_text("utf-8"))
-_COLUMNS = {
-    "nominal": ["DN", "size", "nominal size", "calibre"],
-    "bore": ["inside", "interior", "diámetro interior"],
-    "outside": ["exterior", "diámetro exterior"],
-    "wall": ["espesor"],
-}
 
 
 class Stock(str):
@@ -44,43 +36,19 @@ def stock(name: str, sizes: Iterable[tuple[str, float]]) -> Stock:
 
 
 def read_stock(path: Path) -> Stock:
+    from nomogram.spec.stock_file import read_sizes
+
     with about(str(path)):
-        lacking = "a series needs the columns nominal and bore (mm), or outside (mm) and wall (mm)"
-        try:
-            block = read_block(path, Wanted(_COLUMNS, 2))
-        except NoTableError:
-            raise NomogramError(lacking) from None
-        indices = {column.name: index for index, column in enumerate(block.columns) if column.name}
-        if "nominal" not in indices or not (
-            "bore" in indices or {"outside", "wall"} <= indices.keys()
-        ):
-            raise NomogramError(lacking)
-        block.check_calculated(list(indices.values()))
-        series = stock(path.stem, _sizes(block, indices))
-        series.remarks = tuple(block.remarks)
-        return series
-
-
-def _sizes(block: CellBlock, columns: Mapping[str, int]) -> Iterable[tuple[str, float]]:
-    factors = {"bore": 1} if "bore" in columns else {"outside": 1, "wall": -2}
-    mark = block.decimal_mark([columns[name] for name in factors])
-    for line, cells in block.rows:
-        block.check_width((line, cells))
-        with about(f"line {line}"):
-            bore = 0.0
-            for name, factor in factors.items():
-                cell, unit = cells[columns[name]], block.columns[columns[name]].unit
-                if is_blank(cell):
-                    raise NomogramError(f"it has no {name}")
-                number, cell_unit = typed.amount(cell, mark)
-                if not (cell_unit or unit) or number <= 0:
-                    raise NomogramError(f"{name} must be above zero, with a unit: {name} (mm)")
-                bore += factor * units.conversion(cell_unit or unit, "mm").apply(number)
-            yield cells[columns["nominal"]], round(bore, 9)
+        sizes, remarks = read_sizes(path)
+        series = stock(path.stem, sizes)
+    series.remarks = remarks
+    return series
 
 
 @dataclass(frozen=True)
 class Series:
+    """A series of sizes, in the unit of the scale that carries it."""
+
     name: str
     sizes: tuple[tuple[str, float], ...]  # nominal name and true size, smallest first
 

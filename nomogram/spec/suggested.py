@@ -13,7 +13,7 @@ from nomogram.spec.notices import notices_of
 from nomogram.tables.block import Wanted, read_block
 from nomogram.tables.column import Column
 from nomogram.tables.layout import ColumnWishes, every_column
-from nomogram.tables.table import MOST_GIVENS
+from nomogram.tables.loading import MOST_GIVENS
 
 _MOST_CURVES = 4  # results against one given
 _MOST_TRIED = 12  # columns, from the left, among which the givens are sought

@@ -12,8 +12,7 @@ from nomogram.spec import parts
 from nomogram.spec.parts import Constant, Variable
 from nomogram.spec.values import value_of
 from nomogram.tables.column import Column
-from nomogram.tables.layout import ColumnWishes
-from nomogram.tables.table import Table, load_table
+from nomogram.tables.table import Table
 
 _UNSURE = 0.04  # a cell that the others miss by more than this share marks a sharp bend
 
@@ -27,6 +26,9 @@ def read_table_of(keys: Mapping[str, Any], variables: object, constants: object)
         return None
     if isinstance(data, Table):
         return data
+    from nomogram.tables.layout import ColumnWishes
+    from nomogram.tables.loading import load_table
+
     labels = {}
     discrete = []
     for entries in (variables, constants):

@@ -7,6 +7,8 @@ NamedValues = tuple[tuple[str, float], ...]  # each name and its value, as they 
 
 @dataclass(frozen=True)
 class Column:
+    """The cells under one heading, from the top."""
+
     name: str
     unit: str
     values: tuple[float | None, ...] = field(repr=False)  # None in a gap

@@ -42,6 +42,8 @@ class Aside(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """What the reader found in the ink: the scales, their relations and their lettering."""
+
     geometry: Geometry
     seen: Sequence[Seen]
     units: Mapping[str, str]  # as each quantity's heading gives it
