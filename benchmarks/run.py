@@ -163,12 +163,21 @@ def every_chart(nomogram, python):
                 yield within(f"  {name}", run, yardstick, 3, megabytes=200)
 
 
-def books(nomogram, yardstick):
+def beside_pynomo(python, run):
+    """The result of a long run, and PyNomo's median time just before and after it."""
+    before = [measure(python, PYNOMO_SHEET, "pynomo.pdf") for _ in range(3)]
+    result = run()
+    after = [measure(python, PYNOMO_SHEET, "pynomo.pdf") for _ in range(3)]
+    return result, statistics.median(each.seconds for each in before + after)
+
+
+def books(nomogram, python):
     def book(pages):
         values = ";".join(f"{0.01 + 2.9 * page / pages:.4f}" for page in range(pages))
         return measure(nomogram, "draw", "colebrook-white", "--each", f"k={values}", "-o", "b.pdf")
 
-    small, large = book(40), book(200)
+    small, yardstick = beside_pynomo(python, lambda: book(40))
+    large = book(200)
     yield within("book of 40, a sheet", small._replace(seconds=small.seconds / 40), yardstick, 0.12)
     ratio = large.seconds / small.seconds
     target = f"{ratio:.1f} times as long as 40 (target 5.5, under 400 MB)"
@@ -194,9 +203,10 @@ def splits(nomogram):
         yield report(f"split {line}", run, target, ratio <= 4)
 
 
-def made(target, installed, yardstick, most):
+def made(target, installed, python, most):
     measure("make", "-C", ROOT, f".venv/.{installed}")
-    yield within(f"make {target}", measure("make", "-C", ROOT, target), yardstick, most)
+    run, yardstick = beside_pynomo(python, lambda: measure("make", "-C", ROOT, target))
+    yield within(f"make {target}", run, yardstick, most)
 
 
 def tables(nomogram):
@@ -258,13 +268,13 @@ def main():
         yardstick = runs["PyNomo, six scales"].seconds
         parts = {
             "every": every_chart(nomogram, python),
-            "books": books(nomogram, yardstick),
+            "books": books(nomogram, python),
             "splits": splits(nomogram),
             "tables": tables(nomogram),
             "readings": readings(nomogram),
             "limits": refusals(nomogram),
-            "charts": made("charts", "base", yardstick, 15),
-            "test": made("test", "test", yardstick, 60),
+            "charts": made("charts", "base", python, 15),
+            "test": made("test", "test", python, 60),
         }
         met = list(speeds(runs, yardstick))
         for name in sys.argv[3:] or parts:
