@@ -13,11 +13,12 @@ import nomogram
 from nomogram import limits, typed
 from nomogram.cli import options
 from nomogram.cli.progress import Progress
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent, rounded
 from nomogram.output.files import suffix_of, write_whole
-from nomogram.spec.model import freedom
+from nomogram.spec.model import by_variable, freedom
 from nomogram.spec.notices import notices_of
+from nomogram.spec.values import doubts_about
 
 if TYPE_CHECKING:
     from nomogram.spec.model import Spec
@@ -59,7 +60,7 @@ def table(
     suffix = output and suffix_of(output, (".csv", ".pdf"))
     with Progress("Solving"):
         made = make_table(nomogram.load(chart, **settings), variables, show)
-    options.report(notices_of(made.spec))
+    options.report([*notices_of(made.spec), *made.doubts])
     if output is None:
         click.echo(as_text(made))
         return
@@ -118,6 +119,9 @@ def compare(
     options.report(
         f"{law.label}: {notice}" for law in laws for notice in notices_of(law.chart.spec)
     )
+    for name, text in by_variable(given, spec.variables).items():
+        with about(name):
+            options.report(doubts_about(name, text, spec.variables[name]))
     if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return

@@ -13,7 +13,7 @@ from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
 from nomogram.spec.series import CUSTOMS, find_series
-from nomogram.spec.values import constant_value, value_of
+from nomogram.spec.values import constant_value, doubts_about, value_of
 from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
@@ -102,9 +102,10 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
         with about(name):
             if name in spec.variables:
                 number = value_of(value, spec.variables[name])
+                doubts = tuple(doubts_about(name, value, spec.variables[name]))
             else:
-                number = constant_value(value, constants[name])
-        constants[name] = replace(constants[name], value=number)
+                number, doubts = constant_value(value, constants[name]), ()
+        constants[name] = replace(constants[name], value=number, doubts=doubts)
     free = freedom(spec) - len(spec.variables) + len(variables)
     kept = ({n: v for n, v in example.items() if n in variables} for example in spec.examples)
     examples = tuple(example for example in kept if len(example) >= free)

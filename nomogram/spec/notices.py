@@ -16,6 +16,7 @@ def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> lis
     if spec.table:
         tabled = table_notices(spec.table, spec.variables, spec.tolerance, departures or {})
     doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
+    doubts += [doubt for constant in spec.constants.values() for doubt in constant.doubts]
     return [*tabled, *_stock_remarks(spec), *doubts, *_marks_outside(spec)]
 
 

@@ -116,6 +116,8 @@ class Constant:
     equation_unit: str = ""
     choices: tuple[Choice, ...] = ()
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
+    # Notices, if a variable was held at a number that is also the name of a choice or a size.
+    doubts: tuple[str, ...] = field(default=(), compare=False, repr=False, metadata=_DERIVED)
 
 
 def table(data: object, keys: Iterable[str], what: str = "key") -> dict[str, Any]:

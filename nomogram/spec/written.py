@@ -77,6 +77,7 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         by_field = {field.name: getattr(value, field.name) for field in fields(value)}
         by_field.pop("states_equation_unit", None)
+        by_field.pop("doubts", None)
         if not by_field.get("discrete"):
             by_field.pop("discrete", None)
         if more := by_field.pop("more_series", ()):

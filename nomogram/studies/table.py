@@ -16,7 +16,7 @@ from nomogram.spec import parts
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series
-from nomogram.spec.values import as_given, value_of
+from nomogram.spec.values import as_given, doubts_about, value_of
 
 _MOST_ROWS, _MOST_COLUMNS = 45, 14  # where the values of an axis are left to us
 _DECADE_STEPS = (
@@ -33,6 +33,7 @@ class TableAxis:
     name: str
     values: tuple[float, ...]
     nominals: tuple[str, ...] = ()  # where the values are commercial sizes or named choices
+    doubts: tuple[str, ...] = ()  # notices on numbers that were typed, and are names too
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class ValueTable:
     axes: tuple[TableAxis, ...]  # the rows, then the columns if there are any
     held: dict[str, float]
     results: dict[str, Array]  # by row and column; NaN where the formula has no value
+    doubts: tuple[str, ...]
 
     def records(self) -> Iterator[Sequence[str | float]]:
         """A header, then a row for each cell, as `verify --against` reads them."""
@@ -95,9 +97,9 @@ def make_table(chart: Chart, requests: Sequence[str], shown: Sequence[str] = ())
         solved = solve_rows(
             domain, givens | {n: np.full(grids[0].size, v) for n, v in held.items()}
         )
-    return ValueTable(
-        spec, tuple(axes), held, {name: solved[name].reshape(grids[0].shape) for name in wanted}
-    )
+    results = {name: solved[name].reshape(grids[0].shape) for name in wanted}
+    doubts = tuple(doubt for axis in asked for doubt in axis.doubts)
+    return ValueTable(spec, tuple(axes), held, results, doubts)
 
 
 def _given_axes(
@@ -130,9 +132,10 @@ def _axis(spec: Spec, spans: Mapping[str, Span], request: str, most: int) -> Tab
         if variable.discrete:
             return _choices(name, variable, text)
         if text and ".." not in text:
-            return TableAxis(
-                name, tuple(value_of(value, variable) for value in typed.several(text))
-            )
+            words = typed.several(text)
+            values = tuple(value_of(word, variable) for word in words)
+            doubts = tuple(doubt for word in words for doubt in doubts_about(name, word, variable))
+            return TableAxis(name, values, doubts=doubts)
         if text:
             ends, _, step = parts.in_decimals(text, variable.notation).partition(":")
             span = Span.between(*parts.value_range(ends, variable.unit))

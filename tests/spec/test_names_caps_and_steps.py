@@ -108,6 +108,27 @@ def test_a_number_that_is_also_a_name_gets_a_notice():
     assert bore.read(D="NPS0.5", L=10)["Q"] == approx(171.9, 1e-3)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "read h.toml --set C=3 Q=200 L=400",
+        "table h.toml C=3 Q=100,200 L=100,200",
+        "table h.toml C=1.2,3 Q=100,200 L=100",
+        "compare h.toml C=3 Q=200 L=400",
+    ],
+)
+def test_every_command_gives_that_notice(line, run, tmp_path):
+    (tmp_path / "h.toml").write_bytes((REPORTS / "size-name-as-number.toml").read_bytes())
+    assert run(line).stderr.count('not as the choice 3", which is 0.8') == 1
+    assert "not as the choice" not in run(line.replace("3", "5")).stderr
+
+
+def test_a_sheet_for_such_a_number_has_the_notice_and_is_proved(tmp_path):
+    chart = nomogram.load(REPORTS / "size-name-as-number.toml", constants={"C": 3})
+    assert any("the number 3" in notice for notice in chart.save(tmp_path / "h.svg"))
+    assert nomogram.verify(tmp_path / "h.svg").ok
+
+
 def test_the_sizes_of_a_series_can_be_all_that_there_is():
     variables = {
         "D": {"unit": "mm", "range": [50, 320], "series": "sdr17", "discrete": True},
