@@ -2,6 +2,8 @@
 
 import inspect
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -76,6 +78,12 @@ def test_the_charts_and_the_keys_of_a_language_file(tmp_path):
     assert set(CHARTS.split()) <= set(CATALOGUE)
     (tmp_path / "xx.toml").write_text("[words]\n" + "".join(f'{k} = "x"\n' for k in WORDS.split()))
     assert {load_language(str(tmp_path / "xx.toml"))[key] for key in WORDS.split()} == {"x"}
+
+
+def test_the_script_of_an_older_editable_install_still_starts():
+    script = "from nomogram.cli import main; main()"
+    ended = subprocess.run([sys.executable, "-c", script, "list"], capture_output=True, check=True)
+    assert b"flamant" in ended.stdout
 
 
 def test_the_python_calls(tmp_path):

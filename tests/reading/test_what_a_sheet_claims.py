@@ -30,6 +30,7 @@ def test_a_line_that_cuts_a_scale_twice_has_one_answer_or_a_rule(tmp_path):
     assert "greater" in printed(chart, tmp_path)[0]
 
 
+@pytest.mark.slow
 def test_a_sheet_that_loses_its_rule_fails(tmp_path):
     catalogue_chart(CASES / "reports" / "false-crossing.toml").save(path := tmp_path / "a.svg")
     head, _, ink = path.read_text("utf-8").partition("</metadata>")

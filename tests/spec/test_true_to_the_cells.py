@@ -130,7 +130,7 @@ def random_table(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=slow_if(seed > 1)) for seed in range(36)]
+    "seed", [pytest.param(seed, marks=slow_if(seed not in (0, 2))) for seed in range(36)]
 )
 def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     columns = random_table(seed)
