@@ -118,10 +118,9 @@ class _Funnel:
     def waiting(self, progress: Progress, round_: Round) -> list[Candidate]:
         """The candidates that have come so far and that the round admits, the best first.
 
-        A candidate that is far coarser than the formula requires waits for the last usual
-        round. An
-        estimate may prove too hopeful, so second place goes to the candidate that would win if no
-        sheet reads well enough.
+        A candidate that is far coarser than the formula requires waits for the last usual round.
+        An estimate may prove too hopeful, so second place goes to the candidate that would win if
+        no sheet reads well enough.
         """
         most_work = least_work(self.brief.domain.system.freedom) + round_.most_work
         if self.brief.domain.alternatives:
