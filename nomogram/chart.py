@@ -48,8 +48,7 @@ from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
-from nomogram.spec.model import Spec, by_variable, values_of
-from nomogram.spec.values import doubts_about
+from nomogram.spec.model import Spec, doubts_in, values_of
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import FileVerification
@@ -249,8 +248,7 @@ class Chart:
             domain = self._maker.relaxed
             for solution in (first, *others):
                 within_the_table(self.spec, domain, values, solution)
-            for name, given in by_variable(givens, self.spec.variables).items():
-                first.notices += tuple(doubts_about(name, given, self.spec.variables[name]))
+            first.notices += tuple(doubts_in(givens, self.spec.variables))
             first.notices += tuple(flat_notices(self.spec, domain, values, first))
             try:
                 first.next_size = next_size_up(

@@ -13,12 +13,11 @@ import nomogram
 from nomogram import limits, typed
 from nomogram.cli import options
 from nomogram.cli.progress import Progress
-from nomogram.errors import NomogramError, about
+from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent, rounded
 from nomogram.output.files import suffix_of, write_whole
-from nomogram.spec.model import by_variable, freedom
+from nomogram.spec.model import doubts_in, freedom
 from nomogram.spec.notices import notices_of
-from nomogram.spec.values import doubts_about
 
 if TYPE_CHECKING:
     from nomogram.spec.model import Spec
@@ -119,9 +118,7 @@ def compare(
     options.report(
         f"{law.label}: {notice}" for law in laws for notice in notices_of(law.chart.spec)
     )
-    for name, text in by_variable(given, spec.variables).items():
-        with about(name):
-            options.report(doubts_about(name, text, spec.variables[name]))
+    options.report(doubts_in(given, spec.variables))
     if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return

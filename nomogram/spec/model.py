@@ -15,7 +15,7 @@ from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.tabled import read_table_of, with_columns, with_table_ranges, with_units_of
 from nomogram.spec.temperatures import doubtful
-from nomogram.spec.values import value_of
+from nomogram.spec.values import doubts_about, value_of
 from nomogram.tables.table import Table
 
 FORMAT = 1
@@ -325,6 +325,15 @@ def values_of(data: object, variables: Mapping[str, Variable]) -> dict[str, floa
         with about(name):
             values[name] = value_of(value, variables[name])
     return values
+
+
+def doubts_in(data: object, variables: Mapping[str, Variable]) -> list[str]:
+    """The notices on what `values_of` takes as a number, though it is a name too."""
+    doubts: list[str] = []
+    for name, value in by_variable(data, variables).items():
+        with about(name):
+            doubts += doubts_about(name, value, variables[name])
+    return doubts
 
 
 def _order(data: object, variables: Mapping[str, Variable]) -> tuple[str, ...]:

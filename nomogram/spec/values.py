@@ -93,7 +93,8 @@ def _is_same_size(given: object, key: object) -> bool:
 
 def doubts_about(name: str, data: object, variable: Variable) -> Iterator[str]:
     """A notice for a value that was taken as a number, but is also the name of another value."""
-    if variable.discrete or not isinstance(data, str | int | float):
+    has_names = variable.choices or variable.series
+    if variable.discrete or not has_names or not isinstance(data, str | int | float):
         return
     text = typed.plain(str(data))
     taken = value_of(data, variable)

@@ -75,9 +75,8 @@ def _plain(value: Any) -> Any:
         ends = list(value.values)
         return {"label": dict(value.label), "value": ends if len(ends) > 1 else ends[0]}
     if is_dataclass(value):
-        by_field = {field.name: getattr(value, field.name) for field in fields(value)}
-        by_field.pop("states_equation_unit", None)
-        by_field.pop("doubts", None)
+        # A field that is not compared only records how the spec was typed.
+        by_field = {key.name: getattr(value, key.name) for key in fields(value) if key.compare}
         if not by_field.get("discrete"):
             by_field.pop("discrete", None)
         if more := by_field.pop("more_series", ()):
