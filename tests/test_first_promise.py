@@ -54,10 +54,12 @@ WORDS = """and untitled source validity equation_units in_unit term turning_line
 
 
 @pytest.mark.parametrize("part", interface.PARTS)
-def test_all_that_the_second_release_offered(part):
-    released = json.loads((DATA / "released" / "interface.json").read_text())[part]
-    assert len(released) > 40
-    assert set(released) - set(interface.PARTS[part]()) == set()
+def test_all_that_the_later_releases_offered(part):
+    offered = set(interface.PARTS[part]())
+    for record in ("interface.json", "0f706d9/interface.json"):
+        released = json.loads((DATA / "released" / record).read_text())[part]
+        assert len(released) > 40
+        assert set(released) - offered == set()
 
 
 @pytest.mark.parametrize("command", FLAGS)

@@ -9,11 +9,12 @@ from tests.printed import Page
 from tests.support import DATA
 
 RELEASED = DATA / "released"
-SHEETS = sorted([*RELEASED.glob("*.pdf"), *RELEASED.glob("*.svg.gz")])
+SHEETS = sorted([*RELEASED.rglob("*.pdf"), *RELEASED.rglob("*.svg.gz")])
+SHEETS_IN_A_FILE = {"book": 6, "split": 3}
 
 
 def test_no_released_sheet_has_gone_missing():
-    assert len(SHEETS) == 27
+    assert len(SHEETS) == 38
 
 
 @pytest.mark.parametrize("path", SHEETS, ids=lambda path: path.name)
@@ -24,7 +25,7 @@ def test_a_released_sheet_passes(path, tmp_path):
         path = unpacked
     proof = nomogram.verify(path)
     assert (proof.ok, proof.faults) == (True, ())
-    assert len(proof.sheets) == (6 if path.stem == "book" else 1)
+    assert len(proof.sheets) == SHEETS_IN_A_FILE.get(path.stem, 1)
 
 
 def test_a_released_sheet_keeps_the_eye_error_that_it_prints():
@@ -32,6 +33,7 @@ def test_a_released_sheet_keeps_the_eye_error_that_it_prints():
     assert 0.094 < nomogram.verify(RELEASED / "fitted-grids.pdf").eye_error <= 0.095
 
 
-def test_a_released_language_file_still_words_a_sheet(tmp_path):
-    nomogram.load("pump-power").save(tmp_path / "a.pdf", lang=str(RELEASED / "es.toml"))
+@pytest.mark.parametrize("file", ["es.toml", "0f706d9/es.toml"])
+def test_a_released_language_file_still_words_a_sheet(file, tmp_path):
+    nomogram.load("pump-power").save(tmp_path / "a.pdf", lang=str(RELEASED / file))
     assert "Potencia de una bomba" in Page(tmp_path / "a.pdf").text
