@@ -5,7 +5,10 @@ Every output format is a thin writer over this, so all have the same geometry.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
+
+from nomogram.errors import NomogramError
+from nomogram.tags import Tag
 
 MM_PER_PT = 25.4 / 72
 HAIRLINE_MM = 0.13
@@ -14,6 +17,7 @@ MEDIUM_MM = 0.25
 THICK_MM = 0.35
 
 Point = tuple[float, float]
+Kind = TypeVar("Kind", bound=Tag, covariant=True)
 
 
 class Box(NamedTuple):
@@ -108,11 +112,19 @@ class Logo(NamedTuple):
         return self._replace(box=box, shapes=tuple(shapes))
 
 
+class Tile(NamedTuple):
+    """A page that holds part of a sheet: how far the sheet is moved, and how many parts it has."""
+
+    dx: float
+    dy: float
+    of: int
+
+
 @dataclass(frozen=True)
 class Group:
     """Items that belong together. `role` is the SVG class and the DXF layer.
 
-    `tags` tell the reader which scale the ink belongs to, and never a value. A group that
+    Its `tag` tells the reader which scale the ink belongs to, and never a value. A group that
     `continues` the one before shares its SVG element.
     """
 
@@ -120,13 +132,34 @@ class Group:
     items: tuple[Item, ...]
     data: Mapping[str, str] = field(default_factory=dict)
     clip: Box | None = None
-    tags: Mapping[str, Any] = field(default_factory=dict)
+    tag: Tag | None = None
     continues: bool = False
     logo: Logo | None = None
+    tile: Tile | None = None  # on the first group of a tile
+    orders: tuple[int, ...] = ()  # on a tile, the place of each item in the whole group
 
     def moved(self, dx: float, dy: float) -> "Group":
         logo = self.logo and self.logo.placed(self.logo.box.left + dx, self.logo.box.bottom + dy)
         return replace(self, items=moved(self.items, dx, dy), logo=logo)
+
+
+class Tagged(NamedTuple, Generic[Kind]):
+    """The ink of a group whose kind is known."""
+
+    tag: Kind
+    items: tuple[Item, ...]
+
+
+def tagged(groups: Iterable[Group], kind: type[Kind]) -> list[Tagged[Kind]]:
+    return [Tagged(group.tag, group.items) for group in groups if isinstance(group.tag, kind)]
+
+
+def the_one(groups: Iterable[Group], kind: type[Kind]) -> Tagged[Kind]:
+    """The group of a kind that every sheet has once."""
+    found = tagged(groups, kind)
+    if len(found) != 1:
+        raise NomogramError("its record of its own ink is damaged")
+    return found[0]
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def _readable(number: int, sheet: SavedSheet) -> Readable:
         cause = proof.faults[0] if proof.faults else "it is out of its tolerance"
         raise NomogramError(f"sheet {number} does not pass verify, so it is not read: {cause}")
     edge = Edge(read_sheet(sheet.groups, sheet.domain.spans), proof.chart_error)
-    problems = tuple(map(tuple, sheet.groups[0].tags.get("problems", ())))
+    problems = tuple(map(tuple, sheet.tag.problems))
     style = Style(parse_paper(sheet.spec.paper), load_language("en"))
     naming = Naming(sheet.spec, edge.geometry, style, sheet.domain, problems, {})
     return Readable(edge, naming, proof)

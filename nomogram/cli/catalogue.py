@@ -122,7 +122,7 @@ def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[st
     spec, sheets = chart_in(path, sheet)
     groups = [group for saved in sheets.values() for group in saved.groups]
     notices = []
-    if any("set" in group.tags for group in groups):
+    if any(saved.tag.set for saved in sheets.values()):
         notices.append("this is the spec of the whole set; draw it with --split")
     if any(group.role == "sketch" for group in groups):
         notices.append("a sheet does not carry the file of its sketch; add sketch = FILE")

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import Group
+from nomogram.drawing import Group, tagged
 from nomogram.formula.domain import Domain
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.scales import strokes
 from nomogram.spec.model import Spec
+from nomogram.tags import BandTag
 
 _BESIDE_MM = 0.05
 _RUN_ON_MM = 8.0
@@ -25,11 +26,11 @@ def band_ranges(spec: Spec, domain: Domain, name: str) -> list[tuple[float, floa
 
 def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
     """An end that lies beyond the scale is drawn where the scale was meant to end."""
-    for group in (group for group in groups if group.tags.get("kind") == "band"):
-        index, lines = group.tags["carrier"], strokes(group.items)
+    for band, items in tagged(groups, BandTag):
+        index, lines = band.carrier, strokes(items)
         (name,) = edge.geometry.carriers[index].quantities
         span, seen = edge.geometry.quantities[name].span, edge.sheet.seen[index]
-        ends = np.clip(band_ranges(spec, domain, name)[group.tags["band"]], span.low, span.high)
+        ends = np.clip(band_ranges(spec, domain, name)[band.band], span.low, span.high)
         here, near = (seen.perfect(span.measure(ends) + by) for by in (0, spec.tolerance))
         feet = lines[0][[0, -1]] if lines else np.full(2, np.nan)
         is_true = np.abs(feet - here) <= np.maximum(np.abs(near - here), _BESIDE_MM)

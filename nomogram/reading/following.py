@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from nomogram.drawing import Group
+from nomogram.drawing import Group, the_one
 from nomogram.errors import NomogramError
 from nomogram.geometry.model import (
     Addition,
@@ -30,6 +30,7 @@ from nomogram.reading.ink.steps import (
     read_problems,
 )
 from nomogram.reading.positions import read_once
+from nomogram.tags import LegendTag, SheetTag
 
 _STARTS = ("first", "second", "across", "curves", "other", "upright")
 # The field of each sentence that names where the move ends, and so is not yet known.
@@ -39,13 +40,13 @@ _ENDS |= {"go_level": "second", "go_across": "second", "join_beyond": "last"}
 
 def step_faults(edge: Edge, groups: Sequence[Group]) -> Iterator[str]:
     """Why the steps fail. A sheet of one sentence has none, nor have those of older releases."""
-    (legend,) = (group for group in groups if group.tags.get("kind") == "legend")
-    if not legend.tags.get("wording"):
+    legend = the_one(groups, LegendTag)
+    if not legend.tag.wording:
         return
     try:
         problems = read_problems(legend, edge.sheet)
         titles = [set(problem.title.names("givens")) for problem in problems]
-        if titles != [set(givens) for givens in groups[0].tags["problems"]]:
+        if titles != [set(givens) for givens in the_one(groups, SheetTag).tag.problems]:
             raise IllegibleError("its steps are not for the problems that it offers")
         for problem in problems:
             _follow(edge.geometry, problem)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nomogram import units
-from nomogram.drawing import Group
+from nomogram.drawing import Group, the_one
 from nomogram.formula.conditioning import asked_with, survey
 from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.linearised import linearise, measures_of
@@ -23,6 +23,7 @@ from nomogram.reading.ink.sheet import read_sheet
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series, told_apart
+from nomogram.tags import SheetTag
 
 _BESIDE_MM = 0.01  # as near as a saved file puts a mark, however squeezed its scale is
 
@@ -32,7 +33,7 @@ def verify_ink(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verificat
         edge = Edge(read_sheet(groups, domain.spans))
     except IllegibleError as error:
         return Verification.of_unread(spec.tolerance, str(error))
-    problems = [tuple(givens) for givens in groups[0].tags.get("problems", ())]
+    problems = [tuple(givens) for givens in the_one(groups, SheetTag).tag.problems]
     proof = accuracy_of(edge, domain, spec.tolerance, problems)
     false = false_crossings(edge, domain, spec.tolerance) if proof.ok else ()
     steps = step_faults(edge, groups) if proof.ok else ()
@@ -52,7 +53,7 @@ def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) 
     """What misleads though the scales read true: units, bands and marks."""
     yield from _unit_faults(edge, spec, domain)
     yield from band_faults(edge, groups, spec, domain)
-    yield from _mark_faults(edge, spec, domain, groups[0].tags["marks"])
+    yield from _mark_faults(edge, spec, domain, the_one(groups, SheetTag).tag.marks)
 
 
 def _laid(edge: Edge, branch: Branch, exact: States) -> Iterator[Laid]:

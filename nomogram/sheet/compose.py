@@ -1,6 +1,6 @@
 """Divide the page, and put the parts of a sheet together."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
 from nomogram.errors import NoRoomError
@@ -8,7 +8,7 @@ from nomogram.graduation.model import Graduated
 from nomogram.lettering.blocks import Block, paragraph, row, stack, word
 from nomogram.lettering.language import fill
 from nomogram.reading.edge import Edge
-from nomogram.reading.ink.instructions import tags_for
+from nomogram.reading.ink.instructions import legend_tag
 from nomogram.reading.ink.steps import STEP_KEYS
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
@@ -19,6 +19,7 @@ from nomogram.sheet.laid import example_lines
 from nomogram.sheet.legend import NO_INSETS, Insets, caution, inset_blocks, legend, sketch_size
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
+from nomogram.tags import SheetTag
 
 _UNDER_BAR_MM = 1.3
 
@@ -116,11 +117,11 @@ def compose(
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
 
     groups = (
-        Group("sheet", (), tags=_sheet_tags(naming)),
+        Group("sheet", (), tag=_sheet_tag(naming)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", laid),
-        Group("legend", (*words, *back), tags=tags_for(graduated.placed.branches, takes, wording)),
+        Group("legend", (*words, *back), tag=legend_tag(graduated.placed.branches, takes, wording)),
         *_sketch(naming, band),
     )
     title = title_of(naming.spec, style.language)
@@ -130,21 +131,21 @@ def compose(
     )
 
 
-def _sheet_tags(naming: Naming) -> dict[str, Any]:
-    """What a saved sheet carries, so that it can be read and verified with no other file."""
-    tags: dict[str, Any] = {
-        "spec": spec_as_data(naming.spec),
-        "marks": {name: naming.labels(name) for name in naming.spec.variables},
-        "problems": naming.problems,
-        "names": {
+def _sheet_tag(naming: Naming) -> SheetTag:
+    of_set = None
+    if part := naming.style.part:
+        whole = {key: value for key, value in spec_as_data(part.whole).items() if key != "table"}
+        of_set = {"number": part.number, "of": part.total, "spec": whole}
+    return SheetTag(
+        spec=spec_as_data(naming.spec),
+        marks={name: naming.labels(name) for name in naming.spec.variables},
+        problems=naming.problems,
+        names={
             name: [label for _, label in sorted(naming.names(name).items())]
             for name in naming.domain.named
         },
-    }
-    if part := naming.style.part:
-        whole = {key: value for key, value in spec_as_data(part.whole).items() if key != "table"}
-        tags["set"] = {"number": part.number, "of": part.total, "spec": whole}
-    return tags
+        set=of_set,
+    )
 
 
 def _sketch(naming: Naming, band: Box) -> list[Group]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from nomogram import limits
-from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, line
+from nomogram.drawing import HAIRLINE_MM, Box, Drawing, Group, Item, Path, Tile, line
 from nomogram.errors import NomogramError
 from nomogram.lettering.blocks import paragraph
 from nomogram.lettering.language import fill
@@ -58,9 +58,7 @@ def _sides(sheet: Drawing) -> list[Drawing]:
     for left, bookmark in ((0, sheet.bookmark), (width, "")):
         window = Box(left, 0, left + width, sheet.height_mm)
         groups = [_part(group, window, None).moved(-left, 0) for group in sheet.groups]
-        groups[0] = replace(
-            groups[0], tags={**groups[0].tags, "tile": {"dx": -left, "dy": 0, "of": 2}}
-        )
+        groups[0] = replace(groups[0], tile=Tile(-left, 0, 2))
         sides.append(replace(sheet, width_mm=width, groups=tuple(groups), bookmark=bookmark))
     return sides
 
@@ -126,8 +124,7 @@ def _tiles(sheet: Drawing, paper: Paper, style: Style) -> Iterator[Drawing]:
         dx, dy = MARGIN_MM - window.left, paper.height_mm - MARGIN_MM - window.top
         clip = Box(window.left + dx, window.bottom + dy, window.right + dx, window.top + dy)
         groups = [_part(group, window, clip).moved(dx, dy) for group in sheet.groups]
-        tile = {"tile": {"dx": dx, "dy": dy, "of": rows * columns}}
-        groups[0] = replace(groups[0], tags={**groups[0].tags, **tile})
+        groups[0] = replace(groups[0], tile=Tile(dx, dy, rows * columns))
         inner = clip.grown(-OVERLAP_MM / 2)
         marks = [mark for corner in inner.outline(0).points for mark in _cross(*corner)]
         words = fill(
@@ -143,11 +140,11 @@ def _tiles(sheet: Drawing, paper: Paper, style: Style) -> Iterator[Drawing]:
 
 
 def _part(group: Group, window: Box, clip: Box | None) -> Group:
-    """The items of a group that show in a window, tagged with their places in the whole."""
+    """The items of a group that show in a window, with their places in the whole."""
     orders = [order for order, item in enumerate(group.items) if _meets(item, window)]
     items = tuple(group.items[order] for order in orders)
     logo = group.logo if group.logo and _meets(group.logo.box.outline(0), window) else None
-    return replace(group, items=items, clip=clip, logo=logo, tags={**group.tags, "orders": orders})
+    return replace(group, items=items, clip=clip, logo=logo, orders=tuple(orders))
 
 
 def _cross(x: float, y: float) -> list[Path]:

@@ -9,7 +9,8 @@ import pytest
 from pytest import approx
 
 import nomogram
-from nomogram.drawing import Tick
+from nomogram.drawing import Tick, tagged
+from nomogram.tags import ScaleTag
 from tests.support import CASES, DATA, chart_of, geometry, proved_sheet, sheet_faults, sheet_of_kind
 
 PATIENT = {"age": 55, "TC": 213, "HDL": 50, "SBP": 140}
@@ -63,11 +64,11 @@ def collisions(chart, folder):
 
 def rows_of(chart, name):
     """The ticks of each of a variable's lines, from the top down."""
-    groups = [g for g in proved_sheet(chart).drawing.groups if g.tags.get("row")]
+    groups = tagged(proved_sheet(chart).drawing.groups, ScaleTag)
     return [
         [item for item in group.items if isinstance(item, Tick)]
         for group in groups
-        if group.tags["name"] == name
+        if group.tag.row and group.tag.name == name
     ]
 
 

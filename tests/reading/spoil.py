@@ -9,15 +9,16 @@ from itertools import takewhile
 
 from nomogram.drawing import Text, Tick, moved
 from nomogram.reading.saved.manifest import bounds
+from nomogram.tags import CurveTag, FaceTag, tag_as_data
 
 
 def pick(groups, dice, kind, **tags):
     found = [
         (index, group)
         for index, group in enumerate(groups)
-        if group.tags.get("kind") == kind
-        and group.items
-        and all(group.tags.get(key) == value for key, value in tags.items())
+        if group.items
+        and tag_as_data(group.tag).get("kind") == kind
+        and all(getattr(group.tag, key) == value for key, value in tags.items())
     ]
     return [dice.choice(found)] if found else []
 
@@ -119,14 +120,14 @@ def a_lone_curve_moved(groups, dice):
 
 
 def a_wrong_unit_in_a_heading(groups, dice):
-    faces = [g.tags["face"] for g in groups if g.tags.get("unit")]
+    faces = [g.tag.face for g in groups if isinstance(g.tag, FaceTag) and g.tag.unit]
     for index, group in pick(groups, dice, "heading", face=dice.choice(faces or [-1])):
         place = next(p for p in places(group, Text)[::-1] if group.items[p].text.endswith(")"))
         yield index, reworded(group, {place: group.items[place].text.replace(")", "/h)")})
 
 
 def two_headings_swapped(groups, dice):
-    named = {g.tags["name"]: g.tags["face"] for g in groups[::-1] if "unit" in g.tags}
+    named = {g.tag.name: g.tag.face for g in groups[::-1] if isinstance(g.tag, FaceTag)}
     faces = [named[name] for name in dice.sample(sorted(named), 2)]
     (a, first), (b, second) = (pick(groups, dice, "heading", face=face)[0] for face in faces)
     apart = middle_of(second) - middle_of(first)
@@ -138,7 +139,7 @@ def a_curve_removed(groups, dice):
     """Not one that lies alone between two numbered curves: a reader does as well without it."""
     for first, family in pick(groups, dice, "family"):
         numbers = set(map(number_of, family.items))
-        curves = list(takewhile(lambda g: g.tags.get("kind") == "curve", groups[first + 1 :]))
+        curves = list(takewhile(lambda g: isinstance(g.tag, CurveTag), groups[first + 1 :]))
         shown = [0, *(float(curve.data["value"]) in numbers for curve in curves), 0]
         place = dice.choice([i for i in range(len(curves)) if shown[i : i + 3] != [1, 0, 1]])
         yield first + 1 + place, replace(curves[place], items=())
@@ -147,7 +148,7 @@ def a_curve_removed(groups, dice):
 def all_curves_removed(groups, dice):
     for _, family in pick(groups, dice, "family"):
         for index, group in enumerate(groups):
-            if group.tags == {"kind": "curve", "face": family.tags["face"]}:
+            if group.tag == CurveTag(family.tag.face):
                 yield index, replace(group, items=())
 
 
@@ -157,7 +158,7 @@ def a_curve_misnumbered(groups, dice):
 
 def the_instructions_lost(groups, dice):
     for index, group in pick(groups, dice, "legend"):
-        if any(step[0] in ("Alignment", "Addition") for step in group.tags["steps"][0]):
+        if any(step[0] in ("Alignment", "Addition") for step in group.tag.steps[0]):
             yield index, reworded(group, dict.fromkeys(places(group, Text), "-"))
 
 

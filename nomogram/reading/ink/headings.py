@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram import units
-from nomogram.drawing import Group, Item
+from nomogram.drawing import Item, Tagged
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts
 from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
 from nomogram.reading.ink.scales import strokes, texts
+from nomogram.tags import FaceTag, FamilyTag, ScaleTag
 
 _IN_LINE = 0.4  # a gap straight on from the end of a scale counts for this much of itself
 _OVER_GRID = 0.15  # and a gap straight up from a grid's curves, since its frame spans that gap
@@ -24,19 +25,20 @@ _CLEARLY_MM = 2.0
 class Headed(NamedTuple):
     """A scale, turning line or family of curves, with its heading."""
 
-    face: Group
+    face: Tagged[FaceTag]
     heading: Sequence[Item]
     curves: Sequence[Array]
     sample: Sequence[Array]  # a short stroke that shows how a family's curves are drawn
 
 
-def check_wording(face: Group, heading: Sequence[Item]) -> None:
+def check_wording(face: FaceTag, heading: Sequence[Item]) -> None:
     printed = letters(heading)
-    if not face.tags.get("second") and not printed.startswith(symbol_letters(face.tags["name"])):
+    is_second_unit = isinstance(face, ScaleTag) and face.second
+    if not is_second_unit and not printed.startswith(symbol_letters(face.name)):
         raise IllegibleError("its heading does not name it")
-    unit = "".join(units.pretty(face.tags["unit"]).split())
+    unit = "".join(units.pretty(face.unit).split())
     if unit and f"({unit})" not in printed:
-        raise IllegibleError(f"its heading does not give its unit, {face.tags['unit']}")
+        raise IllegibleError(f"its heading does not give its unit, {face.unit}")
 
 
 def check_places(faces: Sequence[Headed]) -> None:
@@ -44,7 +46,7 @@ def check_places(faces: Sequence[Headed]) -> None:
     faces = [headed for headed in faces if texts(headed.heading)]
     centres = np.array([_centre(headed.heading) for headed in faces])
     gaps = np.array([_gaps(centres, headed) for headed in faces])  # by face and heading
-    names = [headed.face.tags["name"] for headed in faces]
+    names = [headed.face.tag.name for headed in faces]
     if gaps.diagonal().max() > _FURTHEST_MM:
         raise IllegibleError(f"the heading of {names[gaps.diagonal().argmax()]} is far from it")
     for a, b in itertools.combinations(range(len(faces)), 2):
@@ -63,18 +65,19 @@ def _gaps(centres: Array, headed: Headed) -> Array:
 
     A family is measured from its sample or its numbers, and a scale from the ends of its ticks.
     """
+    tag = headed.face.tag
     if headed.sample:
         return np.asarray(np.abs(centres - headed.sample[0].mean()))
     if headed.curves:
         numbers = np.array([complex(text.x, text.y) for text in texts(headed.face.items)])
-        is_grid = "across" in headed.face.tags
+        is_grid = isinstance(tag, FamilyTag) and tag.across is not None
         on_curves = [resampled(curve, 4) for curve in headed.curves] if is_grid else []
         points = np.concatenate([numbers, *on_curves])
         gaps = centres[:, None] - points
         is_over = is_grid & (gaps.imag > 0)
         return np.asarray(np.hypot(gaps.real, np.where(is_over, _OVER_GRID, 1) * gaps.imag).min(1))
     spine, *ticks = strokes(headed.face.items)
-    if headed.face.tags.get("row"):  # a row is headed at the left, however far off it starts
+    if isinstance(tag, ScaleTag) and tag.row:  # it is headed at the left, however far off it starts
         is_left = centres.real < spine.real.min()
         return np.where(is_left, np.abs(centres.imag - spine[0].imag), np.inf)
     points = np.array([tick[-1] for tick in ticks]) if ticks else resampled(spine, 2)

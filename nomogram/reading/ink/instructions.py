@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from nomogram.drawing import Group, Text
+from nomogram.drawing import Tagged, Text
 from nomogram.geometry.model import (
     Addition,
     Alignment,
@@ -16,6 +16,7 @@ from nomogram.geometry.model import (
     Upright,
 )
 from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters, value_of
+from nomogram.tags import LegendTag
 
 _KINDS: dict[str, Any] = {
     kind.__name__: kind for kind in (Alignment, Coincidence, Grid, Level, Upright)
@@ -23,28 +24,28 @@ _KINDS: dict[str, Any] = {
 _BETWEEN = ".{0,8}?"  # a comma or an "and"
 
 
-def tags_for(
+def legend_tag(
     branches: Sequence[Sequence[Relation]], takes: Mapping[str, str], wording: Mapping[str, str]
-) -> dict[str, Any]:
-    """Which scales belong together, and how the sheet's language words each rule and step."""
-
+) -> LegendTag:
     def tag(relation: Relation) -> list[Any]:
         if isinstance(relation, Addition):
             return ["Addition", relation.total, *(name for name, _ in relation.terms)]
         return [type(relation).__name__, *relation.members]
 
     steps = [list(map(tag, branch)) for branch in branches]
-    return {"kind": "legend", "steps": steps, "takes": dict(takes), "wording": dict(wording)}
+    return LegendTag(steps, dict(takes), dict(wording))
 
 
-def read_relations(legend: Group, carriers: Sequence[Carrier]) -> tuple[tuple[Relation, ...], ...]:
+def read_relations(
+    legend: Tagged[LegendTag], carriers: Sequence[Carrier]
+) -> tuple[tuple[Relation, ...], ...]:
     """The relations of each branch, checked against the legend's words.
 
     Where a sheet has numbered steps, its alignments are proved later, by following the steps.
     """
     printed = letters(legend.items)
-    has_steps = legend.tags.get("wording")
-    is_of_points = any(step[0] == "Upright" for step in legend.tags["steps"][0])
+    has_steps = legend.tag.wording
+    is_of_points = any(step[0] == "Upright" for step in legend.tag.steps[0])
 
     def relation(kind: str, *members: Any) -> Relation:
         if kind == "Addition" and is_of_points:  # a points chart's steps say to add every term
@@ -57,7 +58,7 @@ def read_relations(legend: Group, carriers: Sequence[Carrier]) -> tuple[tuple[Re
             raise IllegibleError(f"no instruction joins {', '.join(names)}")
         return _KINDS[kind](members)
 
-    return tuple(tuple(relation(*step) for step in branch) for branch in legend.tags["steps"])
+    return tuple(tuple(relation(*step) for step in branch) for branch in legend.tag.steps)
 
 
 def _addition(printed: str, total: str, names: Sequence[str]) -> Addition:
@@ -73,12 +74,12 @@ def _addition(printed: str, total: str, names: Sequence[str]) -> Addition:
     return Addition(total, signed, value_of(Text(0, 0, equation["constant"] or "0", "", 0)))
 
 
-def read_takes(legend: Group, carriers: Sequence[Carrier]) -> dict[str, str]:
+def read_takes(legend: Tagged[LegendTag], carriers: Sequence[Carrier]) -> dict[str, str]:
     """By name: "greater" or "lesser", where the legend says which of two crossings holds."""
     printed = letters(legend.items)
     return {
         name: take
-        for take, words in legend.tags["takes"].items()
+        for take, words in legend.tag.takes.items()
         for name in (carrier.quantities[0] for carrier in carriers)
         if "".join(words.split()).replace("{name}", symbol_letters(name)) in printed
     }

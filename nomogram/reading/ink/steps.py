@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from nomogram.drawing import Group, Text
+from nomogram.drawing import Tagged, Text
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import SIDES, side_of
 from nomogram.lettering.numbers import circled
 from nomogram.reading.ink.figures import IllegibleError, letters, squeezed, symbol_letters, value_of
 from nomogram.reading.ink.sheet import Sheet
+from nomogram.tags import LegendTag
 
 JOINS = ("join_between", "join_beyond", "join_both_ways")
 ON_GRIDS = ("grid_up", "grid_level", "grid_down", "trace_up", "trace_down", "curves_cross")
@@ -70,7 +71,7 @@ class PrintedProblem(NamedTuple):
     values: Sequence[Figure]  # those of its example
 
 
-def read_problems(legend: Group, sheet: Sheet) -> list[PrintedProblem]:
+def read_problems(legend: Tagged[LegendTag], sheet: Sheet) -> list[PrintedProblem]:
     """The problem with numbered steps, then any that follow it in running text."""
     return _Parser(legend, sheet).problems()
 
@@ -112,10 +113,10 @@ def _mentions(wording: Mapping[str, str], geometry: Geometry) -> dict[str, Menti
 class _Parser:
     """Parses a legend's letters with the spaces taken out, since lines may break anywhere."""
 
-    def __init__(self, legend: Group, sheet: Sheet) -> None:
+    def __init__(self, legend: Tagged[LegendTag], sheet: Sheet) -> None:
         geometry = self.geometry = sheet.geometry
         self.names = sheet.names
-        wording = legend.tags["wording"]
+        wording = legend.tag.wording
         texts = [item for item in legend.items if isinstance(item, Text)]
         self.printed = letters(texts)
         self.text_at = [text for text in texts for _ in letters([text])]  # for each letter

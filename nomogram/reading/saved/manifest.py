@@ -11,10 +11,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from nomogram import limits
-from nomogram.drawing import Box, Drawing, Item, Text, Tick
+from nomogram.drawing import Box, Drawing, Group, Item, Text, Tick, Tile
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.reading.ink.figures import letters
+from nomogram.tags import tag_as_data, tag_from_data
 
 FORMAT = 1
 MOST_BYTES = 20_000_000
@@ -46,7 +47,7 @@ def manifest_of(page: Drawing, codes: Mapping[str, str] | None = None) -> bytes 
         groups.append(
             {
                 "role": group.role,
-                "tags": dict(group.tags),
+                "tags": _tags_of(group),
                 "starts": [number for key in keys for number in key],
                 "sizes": [
                     round(side / CELL_MM) for box in boxes for side in (box.width, box.height)
@@ -57,6 +58,23 @@ def manifest_of(page: Drawing, codes: Mapping[str, str] | None = None) -> bytes 
         )
     data = {"nomogram": FORMAT, "groups": groups, "codes": codes or {}}
     return json.dumps(data, separators=(",", ":")).encode()
+
+
+def _tags_of(group: Group) -> dict[str, Any]:
+    tags = tag_as_data(group.tag)
+    if group.tile:
+        tags["tile"] = group.tile._asdict()
+    if group.orders:
+        tags["orders"] = group.orders
+    return tags
+
+
+def group_from(entry: Mapping[str, Any], items: tuple[Item, ...]) -> Group:
+    """The group that an entry of a manifest stands for, with the ink that was found for it."""
+    tags = entry["tags"]
+    tile = Tile(**tags["tile"]) if "tile" in tags else None
+    orders = tuple(tags.get("orders", ()))
+    return Group(str(entry["role"]), items, tag=tag_from_data(tags), tile=tile, orders=orders)
 
 
 def as_link_texts(manifest: bytes) -> Iterator[str]:

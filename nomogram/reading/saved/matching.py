@@ -13,7 +13,15 @@ from nomogram import limits
 from nomogram.drawing import Box, Group, Path, Text
 from nomogram.geometry.span import Array
 from nomogram.reading.saved.ink import EVERYWHERE, MOST_MARKS, Ink
-from nomogram.reading.saved.manifest import CELL_MM, CELL_OFFSET, Manifest, bounds, digest, key_of
+from nomogram.reading.saved.manifest import (
+    CELL_MM,
+    CELL_OFFSET,
+    Manifest,
+    bounds,
+    digest,
+    group_from,
+    key_of,
+)
 
 _FREE_TO_EDIT = ("frame", "sheet-number", "cut-marks", "registration", "contents")
 _IN_PLACE_MM = 0.3  # a cell is 0.2 mm wide
@@ -152,7 +160,7 @@ def matched(page: Ink, manifest: Manifest, placing: Placing) -> Match:
     groups = []
     for entry, members in zip(entries, orders, strict=True):
         items = tuple(ink.items[order] for order in sorted(members))
-        groups.append(Group(str(entry["role"]), items, tags=dict(entry["tags"])))
+        groups.append(group_from(entry, items))
     foreign = sorted(set(range(len(boxes))) - set(pairs.values()))
     sizes = np.array([n for e in entries for n in e.get("sizes", ())]).reshape(-1, 2) * CELL_MM
     corners = _corners(keys)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import Group, Item
+from nomogram.drawing import Group, Item, tagged
 from nomogram.errors import NomogramError
 from nomogram.reading.saved.ink import Ink
 from nomogram.reading.saved.manifest import Manifest, bounds
 from nomogram.reading.saved.matching import UNMOVED, Match, Placing, matched, placing_of
+from nomogram.tags import SheetTag
 
 _MOST_BYTES = {".pdf": 200_000_000, ".svg": 30_000_000}
 _MOST_TRIED = 60  # manifests that are tried on a page with no scales, such as a card's back
@@ -49,18 +50,18 @@ class Contents:
         tiles: dict[str, dict[tuple[float, float], SheetInk]] = {}
         for number, page in enumerate(self._pages(), 1):
             for groups, faults, _ in self._matches(number, page):
-                if not (tile := groups[0].tags.get("tile")):
+                if not (tile := groups[0].tile):
                     yield from _cards(SheetInk(groups, faults))
                     continue
-                sheet = json.dumps([g.tags.get("spec") for g in groups if g.role == "sheet"])
+                sheet = json.dumps([each.tag.spec for each in tagged(groups, SheetTag)])
                 placed = tiles.setdefault(sheet, {})
-                place = tile["dx"], tile["dy"]
+                place = tile.dx, tile.dy
                 if place in placed:  # a second copy, while the first is not yet whole
                     faults = [*faults, *placed[place].alterations]
                 placed[place] = SheetInk(
                     [group.moved(-place[0], -place[1]) for group in groups], faults
                 )
-                if len(placed) == tile["of"]:
+                if len(placed) == tile.of:
                     yield from _cards(_joined(list(tiles.pop(sheet).values())))
         for placed in tiles.values():
             yield SheetInk(_joined(list(placed.values())).groups, ["some of its tiles are missing"])
@@ -144,7 +145,7 @@ def _joined(tiles: Sequence[SheetInk]) -> SheetInk:
     for parts in zip(*(tile.groups for tile in tiles), strict=True):
         items: dict[tuple[object, ...], Item] = {}
         for part in parts:
-            for order, item in zip(part.tags.get("orders", ()), part.items, strict=False):
+            for order, item in zip(part.orders, part.items, strict=False):
                 first = items.setdefault((order,), item)
                 if np.abs(np.subtract(bounds(first), bounds(item))).max() > _SAME_MM:
                     items[order, len(items)] = item

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import Group
+from nomogram.drawing import Group, the_one
 from nomogram.errors import NomogramError, about
 from nomogram.formula.charted import charted_domain
 from nomogram.formula.domain import Domain
@@ -19,6 +19,7 @@ from nomogram.reading.saved.pages import Contents
 from nomogram.reading.verify import verify_ink
 from nomogram.spec.model import Spec
 from nomogram.spec.written import spec_from_data
+from nomogram.tags import SheetTag
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,16 @@ class SavedSheet(NamedTuple):
     domain: Domain
 
     @property
+    def tag(self) -> SheetTag:
+        return the_one(self.groups, SheetTag).tag
+
+    @property
     def whole_spec(self) -> Spec:
         """The spec of the whole chart, before it was divided into a set of sheets."""
-        tags = self.groups[0].tags
-        if "set" not in tags:
+        if not self.tag.set:
             return self.spec
-        table = {"table": tags["spec"]["table"]} if "table" in tags["spec"] else {}
-        return spec_from_data({**tags["set"]["spec"], **table})
+        table = {"table": self.tag.spec["table"]} if "table" in self.tag.spec else {}
+        return spec_from_data({**self.tag.set["spec"], **table})
 
     def proved(self) -> Verification:
         proof = verify_ink(self.groups, self.spec, self.domain)
@@ -72,8 +76,8 @@ def saved_sheets(path: Path) -> Iterator[SavedSheet]:
 def _sheets_in(contents: Contents) -> Iterator[SavedSheet]:
     groups = None
     for groups, alterations in contents:
-        tags = groups[0].tags
-        formula = _formula(json.dumps(tags["spec"]), keeps_flats="names" not in tags)
+        tag = the_one(groups, SheetTag).tag
+        formula = _formula(json.dumps(tag.spec), keeps_flats=tag.names is None)
         yield SavedSheet(groups, alterations, *formula)
     if groups is None:
         raise NomogramError("it carries no spec, so it is no sheet of ours; draw it again")
