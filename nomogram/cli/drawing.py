@@ -12,16 +12,18 @@ import click
 
 from nomogram import limits, typed
 from nomogram.cli import options
+from nomogram.cli.charts import Request, requested, settings_of_each
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
 from nomogram.spec.files import locate, read_spec
+from nomogram.spec.settings import merged
 
 if TYPE_CHECKING:
     from nomogram.batch import Job
     from nomogram.spec.book import Entry
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("charts", nargs=-1, required=True, metavar="CHART...")
 @click.option(
     "-o",
@@ -65,7 +67,6 @@ if TYPE_CHECKING:
 @click.option("--duplex", is_flag=True, help="A card with its legend on the back.")
 @click.option("--dpi", metavar="NUMBER", help="The resolution of a PNG; 150 unless told.")
 @click.option("--lang", metavar="CODE", help="en, es, or the path of a language file.")
-@options.chart_options
 def draw(
     charts: tuple[str, ...],
     output: str | None,
@@ -93,7 +94,7 @@ def draw(
     if (card or look["duplex"]) and settings["paper"] in (None, "landscape"):
         settings["paper"] = f"A6 {settings['paper'] or ''}"
     look["office"] = office_fields(office) | office_fields(options.assignments(fields))
-    jobs, title = _jobs(charts, each, settings, look)
+    jobs, title = _jobs(charts, each, settings, look, together)
     if together:
         jobs, title = [_all_in_one(jobs)], None
     jobs = [replace(job, is_split=split) for job in jobs]
@@ -104,7 +105,7 @@ def draw(
     ]
     target = Path(output or ".")
     if not output and len(charts) == 1 and (is_book or each) and suffixes == [".pdf"]:
-        target = Path(f"{Path(options.name_and_settings(charts[0])[0]).stem}.pdf")
+        target = Path(f"{Path(requested(charts[0]).chart).stem}.pdf")
     names_folder = (output or "").endswith(("/", os.sep))
     names_folder |= (is_book or len(suffixes) > 1) and not target.suffix
     is_folder = names_folder or (os.path.isdir(target) and target.suffix.lower() not in FORMATS)
@@ -173,14 +174,16 @@ def _jobs(
     each: str | None,
     settings: options.Settings,
     look: dict[str, Any],
+    together: bool,
 ) -> tuple[list["Job"], Mapping[str, str] | None]:
     """A job for each sheet; and if a book file is among the charts, its title."""
     from nomogram.spec.book import Entry, read_book
 
-    jobs: list[Job] = []
+    sheets: list[tuple[Entry, Request]] = []
     title = None
     variants = _variants(each)
-    for name, inline in map(options.name_and_settings, charts):
+    for request in map(requested, charts):
+        name = request.chart
         book = None
         if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
             book = read_book(Path(path))
@@ -189,10 +192,13 @@ def _jobs(
             title = title or book_title
         else:
             entries = [Entry(name, {}, {}, {})]
-        limits.at_most(len(jobs) + len(entries) * len(variants), limits.PAGES, "pages")
+        limits.at_most(len(sheets) + len(entries) * len(variants), limits.PAGES, "pages")
         in_cases = [(e, case) for e in entries for case in _cases(e.chart, each, settings)]
         for (entry, case), variant in itertools.product(in_cases, variants):
-            jobs.append(_job(entry, case, inline, variant, settings, look))
+            from_each = {"constants": variant, "case": case}
+            sheets.append((entry, Request(entry.chart, request.inline, entry.settings, from_each)))
+    of_each = settings_of_each([request for _, request in sheets], settings, are_joined=together)
+    jobs = [_job(*sheet, own, look) for sheet, own in zip(sheets, of_each, strict=True)]
     if title is not None:
         jobs = [
             replace(job, stem=f"{n:0{len(str(len(jobs)))}}-{job.stem}", place=(n, len(jobs)))
@@ -202,22 +208,18 @@ def _jobs(
 
 
 def _job(
-    entry: "Entry",
-    case: str | None,
-    inline: dict[str, str],
-    variant: dict[str, str],
-    settings: options.Settings,
-    look: dict[str, Any],
+    entry: "Entry", request: Request, settings: options.Settings, look: dict[str, Any]
 ) -> "Job":
-    """The job for one sheet. `inline` has the settings written after the chart's name."""
+    """The job for one sheet, named for what sets it apart."""
     from nomogram.batch import Job
-    from nomogram.spec.book import merged
 
-    ranges = {key: value for key, value in inline.items() if ".." in value}
-    held = {key: value for key, value in inline.items() if key not in ranges} | variant
-    changed = merged(entry.settings, settings, {"constants": held, "ranges": ranges, "case": case})
-    shown = entry.settings.get("constants", {}) | inline | variant
-    label = ", ".join(f"{key} = {changed['constants'].get(key, v)}" for key, v in shown.items())
-    endings = (re.sub(r"[^\w.-]+", "-", text) for text in (case or "", label.replace(" ", "")))
+    shown = {
+        **entry.settings.get("constants", {}),
+        **request.inline,
+        **request.from_each["constants"],
+    }
+    label = ", ".join(f"{key} = {settings['constants'].get(key, v)}" for key, v in shown.items())
+    words = (request.from_each["case"] or "", label.replace(" ", ""))
+    endings = (re.sub(r"[^\w.-]+", "-", text) for text in words)
     stem = "-".join(filter(None, (Path(entry.chart).stem, *endings)))
-    return Job(entry.chart, changed, merged(entry.look, look), stem, label, entry.dress)
+    return Job(entry.chart, settings, merged(entry.look, look), stem, label, entry.dress)

@@ -1,70 +1,67 @@
 """The options that every command on a chart shares."""
 
-import functools
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
 from nomogram import typed
 from nomogram.errors import NomogramError
+from nomogram.spec.settings import Settings as Settings
 
-Settings = dict[str, Any]  # the keyword arguments of `nomogram.load`
 
+def _by_name(_context: click.Context, _option: click.Parameter, words: Iterable[str]) -> Any:
+    return assignments(words)
+
+
+def _table_option(flag: str, key: str, metavar: str, text: str) -> click.Option:
+    return click.Option([flag, key], multiple=True, metavar=metavar, help=text, callback=_by_name)
+
+
+# Each is named for a keyword of `nomogram.load`, and reaches every chart of every command through
+# `cli.charts`. Only --landscape is no keyword: it becomes part of the paper.
 _OPTIONS = (
-    click.option(
-        "--set",
-        "constants",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="Give a constant a value, or hold a variable.",
+    _table_option(
+        "--set", "constants", "NAME=VALUE", "Give a constant a value, or hold a variable."
     ),
-    click.option("--case", metavar="NAME", help="Set the constants as one of the spec's cases."),
-    click.option(
-        "--range",
-        "ranges",
-        multiple=True,
-        metavar="NAME=LOW..HIGH",
-        help="Change a range, or make a constant a scale.",
+    click.Option(["--case"], metavar="NAME", help="Set the constants as one of the spec's cases."),
+    _table_option(
+        "--range", "ranges", "NAME=LOW..HIGH", "Change a range, or make a constant a scale."
     ),
-    click.option(
-        "--unit",
-        "units",
-        multiple=True,
-        metavar="NAME=UNIT",
-        help="Graduate a variable in another unit.",
-    ),
-    click.option("--also", multiple=True, metavar="NAME=UNIT", help="Add a second graduation."),
-    click.option("--us", is_flag=True, help="Use US units: in, ft/s, gpm, ft/100 ft."),
-    click.option(
-        "--series",
+    _table_option("--unit", "units", "NAME=UNIT", "Graduate a variable in another unit."),
+    _table_option("--also", "also", "NAME=UNIT", "Add a second graduation."),
+    click.Option(["--us"], is_flag=True, help="Use US units: in, ft/s, gpm, ft/100 ft."),
+    click.Option(
+        ["--series"],
         multiple=True,
         metavar="NAME",
         help="Commercial pipe sizes; see `list --series`. Or a CSV file of your own.",
     ),
-    click.option(
-        "--construction",
+    click.Option(
+        ["--construction"],
         metavar="KIND",
         help="auto, exact, classical, fitted, cartesian or points.",
     ),
-    click.option("--tolerance", metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."),
-    click.option(
-        "--given",
+    click.Option(
+        ["--tolerance"], metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."
+    ),
+    click.Option(
+        ["--given"],
         multiple=True,
         metavar="A,B,...",
         help="What the reader knows, to find the rest. Repeat it for further problems.",
     ),
-    click.option(
-        "--accuracy",
+    click.Option(
+        ["--accuracy"],
         metavar="SHARE",
         help="The eye error that is good enough: 5% unless told, and 10% on a card.",
     ),
-    click.option(
-        "--paper", metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
+    click.Option(
+        ["--paper"], metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
     ),
-    click.option("--landscape", is_flag=True, help="Turn the paper on its side."),
+    click.Option(["--landscape"], is_flag=True, help="Turn the paper on its side."),
 )
 language = click.option(
     "--lang", default="en", metavar="CODE", help="en, es, or the path of a language file."
@@ -81,25 +78,24 @@ worksheet = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def chart_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gather the shared options into one `settings` argument."""
+class ChartCommand(click.Command):
+    """A command that takes the shared options, gathered into one argument, `settings`."""
 
-    @functools.wraps(command)
-    def gathered(**arguments: Any) -> None:
-        settings: Settings = {
-            key: assignments(arguments.pop(key)) for key in ("constants", "ranges", "units", "also")
-        }
-        plain = ("us", "series", "construction", "tolerance", "accuracy", "paper", "case")
-        settings |= {key: arguments.pop(key) for key in plain}
-        settings["given"] = tuple(names.split(",") for names in arguments.pop("given"))
-        if arguments.pop("landscape"):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.params += _OPTIONS
+
+    def invoke(self, ctx: click.Context) -> Any:
+        settings = {option.name: ctx.params.pop(str(option.name)) for option in _OPTIONS}
+        if settings.pop("landscape"):
             settings["paper"] = f"{settings['paper'] or ''} landscape".strip()
-        command(settings=settings, **arguments)
+        ctx.params["settings"] = settings
+        return super().invoke(ctx)
 
-    decorated: Callable[..., None] = gathered
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+
+def flag_of(key: str) -> str:
+    """The option that gives this keyword of `nomogram.load`."""
+    return next(option.opts[0] for option in _OPTIONS if option.name == key)
 
 
 def assignments(arguments: Iterable[str]) -> dict[str, str]:
@@ -120,14 +116,6 @@ def assignments(arguments: Iterable[str]) -> dict[str, str]:
             raise NomogramError(f"{name} is given twice")
         values[name] = value
     return values
-
-
-def name_and_settings(argument: str) -> tuple[str, dict[str, str]]:
-    """Split manning:n=0.011:D=100..600 into the chart's name and its settings."""
-    if os.path.isfile(argument):
-        return argument, {}
-    name, *changes = re.split(r":(?=[^:/\\=]+=)", argument)
-    return name, assignments(changes)
 
 
 def is_saved_sheet(chart: str) -> bool:

@@ -12,6 +12,7 @@ import click
 
 import nomogram
 from nomogram.cli import options
+from nomogram.cli.charts import Request, loaded, requested, settings_of_each
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from nomogram.spec.parts import Variable
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("chart")
 @click.argument("values", nargs=-1, metavar="NAME=VALUE...")
 @click.option(
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
 @options.sheet
 @options.worksheet
 @options.as_json
-@options.chart_options
 def read(
     chart: str,
     values: tuple[str, ...],
@@ -66,11 +66,11 @@ def read(
             "--from writes CSV, not JSON" if schedule else "-o needs --from FILE.csv"
         )
     with Progress("Drawing"):
-        loaded = _opened(chart, settings, sheet)
-        first = loaded.read(givens)
-    answer, text = _answer(loaded.spec, first, givens, steps)
+        opened = _opened(chart, settings, sheet)
+        first = opened.read(givens)
+    answer, text = _answer(opened.spec, first, givens, steps)
     click.echo(json.dumps(answer) if as_json else text)
-    options.report([*notices_of(loaded.spec), *first.notices])
+    options.report([*notices_of(opened.spec), *first.notices])
 
 
 def _answer(
@@ -115,7 +115,7 @@ def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart
     if not options.is_saved_sheet(chart):
         if sheet:
             raise NomogramError("--sheet is for a saved .pdf or .svg")
-        return nomogram.load(chart, **settings)
+        return loaded(chart, settings)
     if any(settings.values()):
         raise NomogramError(f"{chart}: a saved sheet is read as it is, with no options")
     from nomogram.saved import SavedChart
@@ -169,14 +169,13 @@ def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
     )
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("charts", nargs=-1, required=True, metavar="CHART...")
 @click.option(
     "--against", type=Path, metavar="TABLE.csv", help="Check readings against this table instead."
 )
 @options.worksheet
 @options.as_json
-@options.chart_options
 def verify(
     charts: tuple[str, ...],
     against: Path | None,
@@ -192,10 +191,13 @@ def verify(
     results = []
     notices: list[str] = []
     refusals = []
-    for name in charts:
+    requests = [
+        Request(name) if options.is_saved_sheet(name) else requested(name) for name in charts
+    ]
+    for request, own in zip(requests, settings_of_each(requests, settings), strict=True):
         try:
             with Progress("Verifying"):
-                of_chart = _verified(name, against, worksheet, settings, notices)
+                of_chart = _verified(request.chart, against, worksheet, own, notices)
         except NomogramError as error:
             refusals.append(str(error))
             continue
@@ -267,11 +269,10 @@ def _verdict(result: dict[str, Any]) -> str:
     return text
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("chart")
-@options.chart_options
 def explain(chart: str, settings: options.Settings) -> None:
     """Show the construction step by step."""
     with Progress("Drawing"):
-        text = nomogram.load(chart, **settings).explain()
+        text = loaded(chart, settings).explain()
     click.echo(text)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import nomogram
-from nomogram import limits, typed
+from nomogram import limits
 from nomogram.cli import options
+from nomogram.cli.charts import Request, loaded, requested, settings_of_each
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent, rounded
@@ -20,13 +21,12 @@ from nomogram.spec.model import doubts_in, freedom
 from nomogram.spec.notices import notices_of
 
 if TYPE_CHECKING:
-    from nomogram.spec.model import Spec
     from nomogram.studies.compare import ComparedLaw, Comparison, MeanLaw
 
 _MOST_LAWS = 30
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("chart")
 @click.argument("variables", nargs=-1, metavar="[ROWS] [COLUMNS] [NAME=VALUE]...")
 @click.option("--show", multiple=True, metavar="NAME", help="Tabulate only this result.")
@@ -35,7 +35,6 @@ _MOST_LAWS = 30
 )
 @click.option("--font", type=Path, metavar="FILE", help="A TrueType font for what our fonts lack.")
 @options.language
-@options.chart_options
 def table(
     chart: str,
     variables: tuple[str, ...],
@@ -58,7 +57,7 @@ def table(
 
     suffix = output and suffix_of(output, (".csv", ".pdf"))
     with Progress("Solving"):
-        made = make_table(nomogram.load(chart, **settings), variables, show)
+        made = make_table(loaded(chart, settings), variables, show)
     options.report([*notices_of(made.spec), *made.doubts])
     if output is None:
         click.echo(as_text(made))
@@ -78,7 +77,7 @@ def table(
     click.echo(output)
 
 
-@click.command()
+@click.command(cls=options.ChartCommand)
 @click.argument("arguments", nargs=-1, required=True, metavar="CHART... [NAME=VALUE]...")
 @click.option("-x", "--x", "x", metavar="NAME", help="The variable along the plot.")
 @click.option("-y", "--y", "y", metavar="NAME", help="The variable to compare.")
@@ -93,7 +92,6 @@ def table(
 )
 @options.as_json
 @options.language
-@options.chart_options
 def compare(
     arguments: tuple[str, ...],
     x: str | None,
@@ -118,7 +116,7 @@ def compare(
     options.report(
         f"{law.label}: {notice}" for law in laws for notice in notices_of(law.chart.spec)
     )
-    options.report(doubts_in(given, spec.variables))
+    options.report([*doubts_in(given, spec.variables), *study.differing_names(laws, given)])
     if len(given) >= freedom(spec) and not (output or fit):
         _at_one_point(laws, given, as_json)
         return
@@ -175,66 +173,36 @@ def _print_curves(curves: "Comparison", law: "MeanLaw | None") -> None:
 
 
 def _laws(arguments: list[str], settings: options.Settings) -> list["ComparedLaw"]:
-    """A shared --set applies to each law that has the constant."""
-    from nomogram.chart import Chart
-    from nomogram.spec.changes import adjusted
-    from nomogram.spec.files import locate, read_spec
-    from nomogram.spec.parts import value_range
-    from nomogram.studies.compare import ComparedLaw
+    """A range after a chart's name confines that law, and leaves the chart's own as it is."""
+    from nomogram.studies.compare import ComparedLaw, confinement
 
     if not arguments:
         raise NomogramError("name at least one chart")
     limits.at_most(len(arguments), _MOST_LAWS, "laws")
+    written = {argument: requested(argument) for argument in arguments}
+    unconfined = [
+        Request(request.chart, {k: v for k, v in request.inline.items() if ".." not in v})
+        for request in written.values()
+    ]
+    of_each = settings_of_each(unconfined, settings, are_joined=True)
     laws: list[ComparedLaw] = []
-    unused = set(settings["constants"])
-    for argument in dict.fromkeys(arguments):
-        name, inline = options.name_and_settings(argument)
-        spec = read_spec(locate(name))
-        shared = {
-            k: v
-            for k, v in settings["constants"].items()
-            if typed.find_name(k, [*spec.constants, *spec.variables])
-        }
-        unused -= shared.keys()
-        constants = shared | {key: value for key, value in inline.items() if ".." not in value}
-        # The first law's units and ranges are those of the comparison.
-        shared_settings = {} if laws else settings
-        spec = adjusted(spec, **shared_settings | {"constants": constants})
-        spec = _in_units_of(laws[0].chart.spec if laws else spec, spec)
-        confined = {
-            typed.choose(k, spec.variables, "variable"): v for k, v in inline.items() if ".." in v
-        }
-        ranges = {
-            key: value_range(ends, spec.variables[key].unit) for key, ends in confined.items()
-        }
-        label = ", ".join([Path(name).stem, *(f"{key} = {value}" for key, value in inline.items())])
+    for (argument, request), own in zip(written.items(), of_each, strict=True):
+        chart = nomogram.load(request.chart, **own)
+        confined = {key: value for key, value in request.inline.items() if ".." in value}
+        ranges = confinement(confined, laws[0].chart.spec if laws else chart.spec, chart.spec)
+        inline = (f"{key} = {value}" for key, value in request.inline.items())
+        label = ", ".join([Path(request.chart).stem, *inline])
         if any(law.label == label for law in laws):
             label = argument
-        laws.append(ComparedLaw(label, Chart(spec, Path(name).stem), ranges))
-    if unused:
-        raise NomogramError(f"none of the charts has a constant {min(unused)!r}")
+        laws.append(ComparedLaw(label, chart, ranges))
     return laws
 
 
-def _in_units_of(first: "Spec", spec: "Spec") -> "Spec":
-    from nomogram.spec.changes import adjusted
-
-    units = {
-        name: variable.unit
-        for name, variable in first.variables.items()
-        if name in spec.variables and variable.unit and spec.variables[name].unit
-    }
-    return adjusted(spec, units=units)
-
-
 def _at_one_point(laws: list["ComparedLaw"], given: dict[str, str], as_json: bool) -> None:
-    import numpy as np
-
-    from nomogram.spec.model import values_of
-    from nomogram.studies.compare import evaluate, spread
+    from nomogram.studies.compare import evaluate, held_by_each, spread
 
     variables = laws[0].chart.spec.variables
-    results = evaluate(laws, {n: np.array([v]) for n, v in values_of(given, variables).items()})
+    results = evaluate(laws, held_by_each(laws, given))
     values = {name: _numbers(rows[:, 0]) for name, rows in results.items()}
     spreads = {name: _numbers(spread(rows))[0] for name, rows in results.items()}
     if as_json:

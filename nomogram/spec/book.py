@@ -9,6 +9,7 @@ from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
 from nomogram.spec import parts
 from nomogram.spec.files import read_table
+from nomogram.spec.settings import merged
 
 # The keys that hold a table by name, and the argument of `load` that each becomes.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
@@ -25,19 +26,6 @@ class Entry(NamedTuple):
     settings: dict[str, Any]  # the arguments of `load`
     look: dict[str, Any]  # the arguments of `save`
     dress: dict[str, Any]  # the keys of `changes.dressed`
-
-
-def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """The layers as one. Later settings win, name by name, and an unset one changes nothing."""
-    settings: dict[str, Any] = {}
-    for key, value in (item for layer in layers for item in layer.items()):
-        if isinstance(value, Mapping) and isinstance(settings.get(key, {}), Mapping):
-            settings[key] = {**settings.get(key, {}), **value}
-        elif value == "landscape" and key == "paper" and key in settings:
-            settings[key] = f"{str(settings[key]).removesuffix('landscape')} landscape"
-        elif value is not None and value is not False and value != ():
-            settings[key] = value
-    return settings
 
 
 def read_book(path: Path) -> tuple[parts.Wording, list[Entry]] | None:

@@ -193,8 +193,8 @@ def with_series(spec: Spec, series: object) -> Spec:
     return replace(spec, variables=variables)
 
 
-def _bore(spec: Spec, title: str) -> str:
-    """The variable that is a pipe's diameter. Its unit cannot tell, since a head is a length."""
+def bores_of(spec: Spec) -> list[str]:
+    """The variables that are a pipe's diameter. A unit cannot tell, since a head is a length."""
 
     def is_bore(name: str, variable: Variable) -> bool:
         label = " ".join(variable.label.values())
@@ -203,10 +203,13 @@ def _bore(spec: Spec, title: str) -> str:
         is_other = re.search(CUSTOMS["other_labels"], label, re.I)
         return not is_other and bool(re.match(CUSTOMS["names"], name))
 
-    bores = [
+    return [
         n for n, v in spec.variables.items() if is_bore(n, v) and units.convertible(v.unit, "mm")
     ]
-    usual = CUSTOMS["symbols"][0]
+
+
+def _bore(spec: Spec, title: str) -> str:
+    bores, usual = bores_of(spec), CUSTOMS["symbols"][0]
     if usual not in bores and len(bores) != 1:
         raise NomogramError(
             f"{'several variables are' if bores else 'no variable is'} plainly a pipe's diameter; "

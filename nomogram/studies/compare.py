@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,14 @@ import numpy as np
 
 from nomogram import typed, units
 from nomogram.chart import Chart, maker_of
-from nomogram.errors import NomogramError, about
+from nomogram.errors import NomogramError, about, listed
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.span import Array, Span
 from nomogram.notation.tree import names_in
-from nomogram.spec.model import Spec, trees, values_of
+from nomogram.spec.model import Spec, by_variable, trees, values_of
+from nomogram.spec.parts import Variable, value_range
+from nomogram.spec.settings import own_range, own_value
+from nomogram.spec.values import value_of
 
 _POINTS = 81
 _NUDGE = 1.001  # the factor on a held variable, by which its exponent is measured
@@ -36,7 +39,8 @@ class Comparison:
     spec: Spec
     x: str
     y: str
-    held: Mapping[str, float]
+    held: Mapping[str, float]  # as the first law takes them
+    held_by_law: Mapping[str, Array]
     xs: Array
     labels: Sequence[str]
     ys: Array  # by law and point; NaN where a law does not count
@@ -80,12 +84,66 @@ def spread(values: Array) -> Array:
         return (np.fmax.reduce(values) - np.fmin.reduce(values)) / np.abs(_mean(values))
 
 
+def confinement(
+    ranges: Mapping[str, str], first: Spec, spec: Spec
+) -> dict[str, tuple[float, float]]:
+    """Ranges that are written in the first law's units, in those of `spec`."""
+    confined = {}
+    for key, ends in ranges.items():
+        name = typed.choose(key, spec.variables, "variable")
+        own = spec.variables[name]
+        confined[name] = value_range(own_range(ends, first.variables.get(name, own), own), own.unit)
+    return confined
+
+
+def held_by_each(laws: Sequence[ComparedLaw], given: Mapping[str, str]) -> dict[str, Array]:
+    """The givens as columns, with a row for each law, in the units of the first.
+
+    A name, such as "smooth" or DN100, has in each law the value which that law gives it.
+    """
+    first = laws[0].chart.spec.variables
+    in_first = values_of(given, first)
+    held = {}
+    for name, text in by_variable(given, first).items():
+        held[name] = np.full((len(laws), 1), in_first[name])
+        for row, law in zip(held[name], laws, strict=True):
+            if own := law.chart.spec.variables.get(name):
+                with about(law.label), about(name):
+                    row[0] = _as_law_takes(text, first[name], own)
+    return held
+
+
+def differing_names(laws: Sequence[ComparedLaw], given: Mapping[str, str]) -> Iterator[str]:
+    """A notice for each given that the laws do not take at one value."""
+    first = laws[0].chart.spec.variables
+    for name, column in held_by_each(laws, given).items():
+        if not np.allclose(column, column[0], rtol=1e-9, atol=0):
+            taken = (
+                f"{value:g} {first[name].unit}".strip() + f" in {law.label}"
+                for (value,), law in zip(column, laws, strict=True)
+            )
+            yield f"{name} = {by_variable(given, first)[name]} is {listed(taken)}"
+
+
+def _as_law_takes(text: str, first: Variable, own: Variable) -> float:
+    try:
+        value = value_of(own_value(text, first, own), own)
+    except NomogramError:
+        if own.choices or (own.series and first.series):
+            raise  # it has names of its own, and this is none of them
+        return value_of(text, first)
+    return float(units.conversion(first.unit, own.unit).undo(value))
+
+
 def evaluate(laws: Sequence[ComparedLaw], givens: Mapping[str, Array]) -> dict[str, Array]:
-    """The variables that all the laws share, by law and point, in the units of the first."""
+    """The variables that all the laws share. They and the givens are by law and point.
+
+    Both are in the units of the first law.
+    """
     first = laws[0].chart.spec.variables
     shared = [name for name in first if all(name in law.chart.spec.variables for law in laws)]
     results: dict[str, list[Array]] = {name: [] for name in shared if name not in givens}
-    for law in laws:
+    for row, law in enumerate(laws):
         variables = law.chart.spec.variables
         domain = maker_of(law.chart).domain
         with about(law.label), np.errstate(all="ignore"):
@@ -99,7 +157,7 @@ def evaluate(laws: Sequence[ComparedLaw], givens: Mapping[str, Array]) -> dict[s
                 for name in (*givens, *results)
             }
             solved = solve_rows(
-                domain, {name: changes[name].apply(v) for name, v in givens.items()}
+                domain, {name: changes[name].apply(v[row]) for name, v in givens.items()}
             )
             counts = np.all(
                 [Span.between(*ends).holds(solved[n]) for n, ends in law.ranges.items()], axis=0
@@ -131,15 +189,17 @@ def curves(
             held[name] = 1.0 if span.holds(1.0) else float(f"{span.at(0.5):.2g}")
     given_range = spec.variables[x].range
     xs = (Span.between(*given_range) if given_range else domain.spans[x]).spread(_POINTS)
-    results = evaluate(laws, _along(x, xs, held))
+    by_law = {name: np.full((len(laws), 1), value) for name, value in held.items()}
+    by_law |= held_by_each(laws, given)
+    results = evaluate(laws, _along(x, xs, by_law, len(laws)))
     y = typed.choose(y, results, "variable") if y else list(results)[-1]
     if not np.isfinite(results[y]).any():
         raise NomogramError(f"no law gives a value of {y} there")
-    return Comparison(spec, x, y, held, xs, [law.label for law in laws], results[y])
+    return Comparison(spec, x, y, held, by_law, xs, [law.label for law in laws], results[y])
 
 
-def _along(x: str, xs: Array, held: Mapping[str, float]) -> dict[str, Array]:
-    return {x: xs, **{name: np.full(len(xs), value) for name, value in held.items()}}
+def _along(x: str, xs: Array, held: Mapping[str, Array], laws: int) -> dict[str, Array]:
+    return {name: np.full((laws, len(xs)), values) for name, values in {x: xs, **held}.items()}
 
 
 def mean_law(laws: Sequence[ComparedLaw], plotted: Comparison) -> MeanLaw:
@@ -158,8 +218,9 @@ def mean_law(laws: Sequence[ComparedLaw], plotted: Comparison) -> MeanLaw:
 
     xs, ys = in_equation(plotted.x, plotted.xs), in_equation(plotted.y, mean)
     exponents = {}
-    for name, value in plotted.held.items():
-        nudged = _along(plotted.x, plotted.xs, {**plotted.held, name: value * _NUDGE})
+    for name, values in plotted.held_by_law.items():
+        held = {**plotted.held_by_law, name: values * _NUDGE}
+        nudged = _along(plotted.x, plotted.xs, held, len(laws))
         log_ratios = np.log(evaluate(laws, nudged)[plotted.y] / plotted.ys)
         exponents[name] = round(float(np.nanmedian(log_ratios) / np.log(_NUDGE)), 3)
     exponents[plotted.x] = round(float(np.log(ys[-1] / ys[0]) / np.log(xs[-1] / xs[0])), 3)
