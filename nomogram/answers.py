@@ -11,7 +11,7 @@ from nomogram.formula.domain import Domain
 from nomogram.formula.flats import NEAR_A_STEP
 from nomogram.formula.naming import point_names, points_about, stretch_name
 from nomogram.formula.solutions import exact_rows, within_ranges_if_any
-from nomogram.geometry.model import Addition, Relation
+from nomogram.geometry.relations import Addition, Relation
 from nomogram.geometry.span import Array, Span, count, select
 from nomogram.lettering.language import load_language
 from nomogram.pipeline.notices import reading_notices

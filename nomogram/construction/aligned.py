@@ -17,7 +17,8 @@ from nomogram.construction.monomials import Monomial, as_monomial, parallel_link
 from nomogram.construction.terms import Sum, introduce_terms, sums_for
 from nomogram.formula.algebra import Expr, add, evaluate, number, substitute, symbol
 from nomogram.formula.domain import Domain
-from nomogram.geometry.model import Addition, Geometry
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Addition
 from nomogram.geometry.span import Array
 from nomogram.replay import Replay
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from nomogram.construction.draft import Draft
 from nomogram.construction.links import Bent, GridLink, Link, Pair, Workspace, quantities_of
 from nomogram.construction.tidy import tidied
-from nomogram.geometry.model import Addition, Geometry
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Addition
 
 _BEAM = 6  # drafts that are kept after each link
 _PROBED_STATES = 60  # enough to tell whether two links graduate a scale alike

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.geometry.model import Curve, cross
+from nomogram.geometry.lines import cross
+from nomogram.geometry.model import Curve
 from nomogram.geometry.numerics import least_squares
 from nomogram.geometry.span import Array, Span
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from nomogram.construction.links import affine_fit, log_size
 from nomogram.formula.algebra import Expr, evaluate, symbol
-from nomogram.geometry.model import Addition, Alignment, Carrier, Coincidence, Geometry, Relation
+from nomogram.geometry.model import Carrier, Geometry
 from nomogram.replay import Replay
 
 
@@ -20,7 +20,7 @@ def describe(
             if quantity.definition:
                 note = " (a turning line)" if quantity.role == "pivot" else ""
                 yield f"{name} = {quantity.definition}{note}"
-        yield from (_relation(geometry, relation) for relation in geometry.relations)
+        yield from (relation.described(geometry) for relation in geometry.relations)
         rails = [
             f"{carrier.quantities[0]} by {_graduation(carrier, equations)}"
             for carrier in geometry.carriers
@@ -32,22 +32,6 @@ def describe(
             yield f"The straight scales are graduated: {'; '.join(rails)}."
 
     return Replay(steps())
-
-
-def _relation(geometry: Geometry, relation: Relation) -> str:
-    if isinstance(relation, Addition):
-        terms = " ".join(f"{'+' if sign > 0 else '-'} {name}" for name, sign in relation.terms)
-        constant = f" {relation.constant:+.6g}" if relation.constant else ""
-        return f"The reader adds: {relation.total} = {terms.removeprefix('+ ')}{constant}."
-    carriers = [geometry.carriers[member] for member in relation.members]
-    names = [f"({', '.join(c.quantities)})" if c.is_net else c.quantities[0] for c in carriers]
-    if isinstance(relation, Alignment):
-        return f"One straight line meets {', '.join(names)}."
-    if isinstance(relation, Coincidence):
-        return f"{names[1]} faces {names[0]} on one spine."
-    if relation.members[-2] in geometry.traces:
-        return f"{names[0]} is read up to a curve, and level across to {names[-1]}."
-    return f"{names[-2]} is read level across to {names[-1]}."
 
 
 def _graduation(carrier: Carrier, equations: Sequence[Expr]) -> str:

@@ -10,7 +10,8 @@ from nomogram.construction.links import Workspace, lone_rail
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
 from nomogram.formula.roots import roots, single_root
-from nomogram.geometry.model import Carrier, Coincidence, Geometry
+from nomogram.geometry.model import Carrier, Geometry
+from nomogram.geometry.relations import Coincidence
 from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5

@@ -27,17 +27,8 @@ from nomogram.construction.links import (
     turns,
 )
 from nomogram.formula.roots import root_function, single_root
-from nomogram.geometry.model import (
-    Addition,
-    Alignment,
-    Carrier,
-    Coincidence,
-    Curve,
-    Geometry,
-    Grid,
-    Level,
-    Relation,
-)
+from nomogram.geometry.model import Carrier, Curve, Geometry
+from nomogram.geometry.relations import Addition, Alignment, Coincidence, Grid, Level, Relation
 from nomogram.geometry.span import Array, States
 
 _MOST_SIDES = 2  # rails that have a grid or a level scale beside them

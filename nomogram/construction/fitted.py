@@ -19,7 +19,9 @@ from nomogram.construction.links import Workspace
 from nomogram.errors import listed
 from nomogram.formula.conditioning import WORST_CONDITION
 from nomogram.formula.domain import Domain, equation_slopes, thinned
-from nomogram.geometry.model import Alignment, Carrier, Geometry, cross
+from nomogram.geometry.lines import cross
+from nomogram.geometry.model import Carrier, Geometry
+from nomogram.geometry.relations import Alignment
 from nomogram.geometry.span import Array, Span, States, count
 
 

@@ -22,7 +22,8 @@ from nomogram.construction.bending import (
 )
 from nomogram.construction.links import Workspace, steepness
 from nomogram.formula.domain import Domain
-from nomogram.geometry.model import Alignment, Carrier, Geometry, Grid, Relation
+from nomogram.geometry.model import Carrier, Geometry
+from nomogram.geometry.relations import Alignment, Grid, Relation
 from nomogram.geometry.span import Array, Span, States, count
 
 _DEGREE = 5

@@ -9,7 +9,8 @@ from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
-from nomogram.geometry.model import Carrier, Curve, Geometry, Grid
+from nomogram.geometry.model import Carrier, Curve, Geometry
+from nomogram.geometry.relations import Grid
 from nomogram.geometry.span import Array
 
 

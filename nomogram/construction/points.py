@@ -20,7 +20,8 @@ from nomogram.formula.algebra import evaluate
 from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
-from nomogram.geometry.model import Addition, Carrier, Curve, Geometry, Quantity, Relation, Upright
+from nomogram.geometry.model import Carrier, Curve, Geometry, Quantity
+from nomogram.geometry.relations import Addition, Relation, Upright
 from nomogram.geometry.span import Array, Jump, Span, States
 
 _LONGEST = 100.0  # points

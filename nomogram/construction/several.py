@@ -23,7 +23,8 @@ from nomogram.construction.naming import in_order_of_work, with_forward_order
 from nomogram.formula.domain import Domain, bases_among
 from nomogram.formula.solutions import solve_rows
 from nomogram.formula.system import System
-from nomogram.geometry.model import Carrier, Coincidence, Geometry, Level, Quantity, Relation
+from nomogram.geometry.model import Carrier, Geometry, Quantity
+from nomogram.geometry.relations import Coincidence, Level, Relation
 from nomogram.geometry.span import Array, States
 
 Construction = Callable[[Domain, Workspace], list[Geometry]]

@@ -13,7 +13,7 @@ from nomogram.construction.links import Link, Pair, Workspace
 from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, add, evaluate, multiply, symbol
 from nomogram.formula.rewrite import expand
-from nomogram.geometry.model import Addition
+from nomogram.geometry.relations import Addition
 from nomogram.geometry.span import Span
 
 _MOST_TERMS = 4

@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from nomogram.geometry.model import Coincidence, Geometry, Relation
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Coincidence, Relation
 from nomogram.geometry.span import Array, States
 
 
 def tidied(geometry: Geometry) -> Geometry:
     rails = {relation.members[-1] for relation in geometry.beside}
-    for facing in (r for r in geometry.relations if isinstance(r, Coincidence)):
+    for facing in geometry.of_kind(Coincidence):
         for bare, scale in (facing.members, facing.members[::-1]):
             role = geometry.quantities[geometry.carriers[bare].quantities[0]].role
             if role == "pivot" and bare not in rails:

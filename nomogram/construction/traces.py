@@ -17,8 +17,8 @@ from nomogram.geometry.model import (
     Carrier,
     Curve,
     Geometry,
-    Grid,
 )
+from nomogram.geometry.relations import Grid
 from nomogram.geometry.span import Array, Span
 
 _MOST_PANELS = 5

@@ -16,3 +16,8 @@ def resampled(points: Array, every_mm: float = 1.0, count: int = 0) -> Array:
         raise NomogramError("a scale breaks off inside its range")
     even = np.linspace(0, lengths[-1], count or int(lengths[-1] / every_mm) + 2)
     return np.interp(even, lengths, points)
+
+
+def cross(first: Array, second: Array) -> Array:
+    """The cross product of points on the paper."""
+    return first.real * second.imag - first.imag * second.real

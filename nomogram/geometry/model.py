@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from nomogram.drawing import Box
+from nomogram.geometry.relations import Alignment, Grid, Level, Relation, Upright
 from nomogram.geometry.span import Array, Span, States
 
 Curve = Callable[..., Array]
+Kind = TypeVar("Kind", bound=Relation)
 GRID_GAP_MM = 3.0  # between a grid and its rail
 GRID_MARGIN_MM = 3.0  # its curves run on above and below, so that each value lies between two
 UNDER_GRID_MM = 5.5  # for numbers, above the level scale
@@ -67,85 +69,6 @@ class Carrier:
         return self.at(*(states[name] for name in self.quantities))
 
 
-@dataclass(frozen=True)
-class Alignment:
-    """These carriers lie on one straight line."""
-
-    members: tuple[int, ...]
-
-    @property
-    def fixes(self) -> int:
-        return len(self.members) - 2
-
-
-@dataclass(frozen=True)
-class Coincidence:
-    """Two scales on one spine are read at the same point."""
-
-    members: tuple[int, ...]
-    fixes = 1
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A family of curves over a level scale, read across to an upright one.
-
-    Before layout, the level scale gives a share of the grid's width, and the family gives the
-    value on the upright scale. A family that has no quantity of its own is one curve, a trace.
-    """
-
-    members: tuple[int, ...]
-    fixes = 1
-
-    @property
-    def across(self) -> int:
-        return self.members[0]
-
-    @property
-    def family(self) -> int:
-        return self.members[1]
-
-    @property
-    def upright(self) -> int:
-        return self.members[2]
-
-
-@dataclass(frozen=True)
-class Level:
-    """A scale that stands beside a rail, and is read level across to it.
-
-    Before layout, it gives the value on the rail.
-    """
-
-    members: tuple[int, ...]
-    fixes = 1
-
-
-@dataclass(frozen=True)
-class Upright:
-    """A level row of a points chart, and the ruler that it is read straight up to.
-
-    A row with two quantities has a length for each name of the second.
-    """
-
-    members: tuple[int, ...]
-    fixes = 1
-
-
-@dataclass(frozen=True)
-class Addition:
-    """total = constant + the signed terms, added by the reader."""
-
-    total: str
-    terms: tuple[tuple[str, int], ...]
-    constant: float = 0.0
-    members: tuple[int, ...] = ()
-    fixes = 1
-
-
-Relation = Alignment | Coincidence | Grid | Level | Upright | Addition
-
-
 @dataclass(frozen=True, eq=False)
 class Geometry:
     """A chart as curves, and the relations between them that a reader uses."""
@@ -170,6 +93,10 @@ class Geometry:
     @property
     def relations(self) -> list[Relation]:
         return [relation for branch in self.branches for relation in branch]
+
+    def of_kind(self, kind: type[Kind]) -> list[Kind]:
+        """The relations of one kind on the first branch."""
+        return [relation for relation in self.branches[0] if isinstance(relation, kind)]
 
     @property
     def alignments(self) -> list[Alignment]:
@@ -258,9 +185,7 @@ class Geometry:
         return shape, len(self.carriers), self.misfit, self.fixed_map is None
 
     def names_in(self, relation: Relation) -> list[str]:
-        if isinstance(relation, Addition):
-            return [relation.total, *(name for name, _ in relation.terms)]
-        return list(dict.fromkeys(n for m in relation.members for n in self.carriers[m].quantities))
+        return relation.names(self)
 
     def complete(self, states: States) -> dict[str, Array]:
         """Values of the variables, with those of the terms and turning lines added."""
@@ -279,8 +204,3 @@ class Geometry:
             first = self.carriers[relation.members[0]]
             inside &= first.spans[0].holds(states[first.quantities[0]])
         return inside
-
-
-def cross(first: Array, second: Array) -> Array:
-    """The cross product of points on the paper."""
-    return first.real * second.imag - first.imag * second.real

@@ -8,8 +8,8 @@ import numpy as np
 
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THIN_MM, Box, Path, Text
 from nomogram.errors import NomogramError, NoRoomError
-from nomogram.geometry.lines import lengths_along
-from nomogram.geometry.model import Carrier, cross
+from nomogram.geometry.lines import cross, lengths_along
+from nomogram.geometry.model import Carrier
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps

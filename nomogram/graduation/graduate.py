@@ -8,8 +8,8 @@ import numpy as np
 
 from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Text
 from nomogram.errors import NoRoomError
-from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import UNDER_GRID_MM, Carrier, Geometry, cross
+from nomogram.geometry.lines import cross, resampled
+from nomogram.geometry.model import UNDER_GRID_MM, Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of

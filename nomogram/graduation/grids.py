@@ -18,7 +18,8 @@ from nomogram.drawing import (
 )
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.lines import resampled
-from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry, Grid, Level
+from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry
+from nomogram.geometry.relations import Grid, Level
 from nomogram.graduation import families
 from nomogram.graduation.headings import place_heading
 from nomogram.graduation.model import Caption, Captions, DrawnFamily, Graduation, Mesh
@@ -209,7 +210,7 @@ def _ruling(
 
 def level_guides(placed: Geometry, texts: Sequence[Text]) -> Iterator[Item]:
     """Dotted lines from each rail out to the furthest scale that is read level to it."""
-    levels = [relation for relation in placed.beside if isinstance(relation, Level)]
+    levels = placed.of_kind(Level)
     for rail in sides_of(placed):
         to_rail = [level for level in levels if placed.bank or level.members[1] == rail]
         members = [member for level in to_rail for member in level.members]

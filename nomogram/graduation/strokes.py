@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from nomogram.drawing import Box, Item, Path, Text
-from nomogram.geometry.lines import lengths_along, resampled
-from nomogram.geometry.model import cross
+from nomogram.geometry.lines import cross, lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import as_pairs
 from nomogram.graduation.spine import inside

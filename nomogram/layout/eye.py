@@ -8,14 +8,8 @@ import numpy as np
 from nomogram.drawing import Box
 from nomogram.formula.conditioning import Question, as_offered, blended, questions
 from nomogram.formula.domain import Basis, Domain, landmarks
-from nomogram.geometry.linearised import (
-    EYE_MM,
-    Miss,
-    Stretch,
-    exact_locators,
-    linearise,
-    measures_of,
-)
+from nomogram.geometry.first_order import Miss
+from nomogram.geometry.linearised import EYE_MM, Stretch, exact_locators, linearise, measures_of
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, count, select
 from nomogram.geometry.steps import found_on

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nomogram.geometry.model import Geometry, Level
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Level
 from nomogram.geometry.span import Array
 from nomogram.layout.place import outline, projected, sides_of
 

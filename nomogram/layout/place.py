@@ -14,9 +14,8 @@ from nomogram.geometry.model import (
     Carrier,
     Curve,
     Geometry,
-    Grid,
-    Level,
 )
+from nomogram.geometry.relations import Grid, Level
 from nomogram.geometry.span import Array
 
 _NARROWEST_GRID_MM = 30.0

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nomogram.drawing import Text
-from nomogram.geometry.lines import lengths_along
-from nomogram.geometry.model import cross
+from nomogram.geometry.lines import cross, lengths_along
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts
 

@@ -16,7 +16,7 @@ from nomogram import units
 from nomogram.drawing import Drawing
 from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import survey
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Quantity, Relation, Upright
+from nomogram.geometry.model import Quantity
 from nomogram.geometry.span import Array, Jump, Span
 from nomogram.lettering.language import fill
 from nomogram.output.svg import svg_element
@@ -105,19 +105,13 @@ def _model(
     geometry = naming.geometry
     language = naming.style.language
 
-    def described(relation: Relation) -> dict[str, Any]:
-        if isinstance(relation, Addition):
-            return {"total": relation.total, "terms": relation.terms, "constant": relation.constant}
-        kinds = {Alignment: "line", Coincidence: "facing", Upright: "upright"}
-        return {kinds.get(type(relation), "level"): relation.members}
-
     return {
         "quantities": [_quantity(name, quantity) for name, quantity in geometry.quantities.items()],
         "carriers": [
             _carrier(seen, naming, height_mm, index in geometry.traces)
             for index, seen in enumerate(edge.sheet.seen)
         ],
-        "branches": [list(map(described, branch)) for branch in geometry.branches],
+        "branches": [[relation.as_data() for relation in branch] for branch in geometry.branches],
         "isOfPoints": bool(geometry.is_points_chart),
         "steps": _steps(naming),
         "example": list(example.items()),

@@ -16,8 +16,10 @@ from nomogram.formula.conditioning import (
     survey,
 )
 from nomogram.formula.domain import Basis, Domain, landmarks, thinned
-from nomogram.geometry.linearised import EYE_MM, Locator, exact_locators, linearise, measures_of
-from nomogram.geometry.model import Carrier, Geometry, cross
+from nomogram.geometry.first_order import Locator
+from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, measures_of
+from nomogram.geometry.lines import cross
+from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array, select
 from nomogram.layout.place import place, projected
 from nomogram.lettering.numbers import percent

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from nomogram.pipeline.rule import CARRIED_VALUE, LEVEL_MOVE, THROUGH_CURVES
+from nomogram.geometry.work import CARRIED_VALUE, LEVEL_MOVE, THROUGH_CURVES
 
 
 class Round(NamedTuple):

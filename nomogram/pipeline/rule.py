@@ -5,20 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from nomogram.formula.domain import Basis
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Geometry, Grid, Level, Upright
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.steps import needs_trial
+from nomogram.geometry.work import (
+    CARRIED_VALUE,
+    LEVEL_MOVE,
+    LINE,
+    NAMELESS_VALUE,
+    STRAY_CROSSING,
+    TRIAL,
+)
 
 Element = TypeVar("Element")
-
-# The reader's work.
-LEVEL_MOVE = 1  # or an upright one
-LINE = 2
-CARRIED_VALUE = 2  # or a given that is entered on a second scale
-NAMELESS_VALUE = 1  # more for carrying it: the reader cannot tell if such a number is absurd
-ADDITION = 2
-THROUGH_CURVES = 3  # of a grid or a net
-STRAY_CROSSING = 1
-TRIAL = 3  # times the work of a problem that needs it
 
 _FINE_ENOUGH = 0.003  # added to errors that are compared, since nobody needs less
 _CLEARLY_LESS = 0.9  # of an earlier candidate's error, so that chance decides nothing
@@ -32,34 +30,10 @@ def least_work(freedom: int) -> int:
 
 def work_of(geometry: Geometry, problems: Sequence[Basis], stray_crossings: int = 0) -> float:
     """The reader's work on this chart, as the mean over the problems."""
-    work = _moves(geometry) + _carrying(geometry) + STRAY_CROSSING * stray_crossings
+    moves = sum(relation.work(geometry) for relation in geometry.branches[0])
+    work = moves + _carrying(geometry) + STRAY_CROSSING * stray_crossings
     works = [TRIAL * work if needs_trial(geometry, givens) else work for givens in problems]
     return sum(works) / len(works)
-
-
-def _moves(geometry: Geometry) -> int:
-    work = 0
-    rulers: set[int] = set()  # of a points chart; one move down from the total passes every result
-    for relation in geometry.branches[0]:
-        match relation:
-            case Alignment():
-                nets = [m for m in relation.members if geometry.carriers[m].is_net]
-                work += LINE + THROUGH_CURVES * len(nets)
-            case Grid() if relation.family in geometry.traces:
-                work += 2 * LEVEL_MOVE
-            case Grid():
-                work += THROUGH_CURVES
-            case Level() if relation in geometry.beside[1:] and geometry.bank:
-                continue  # the reader wants one of its scales
-            case Level():
-                work += LEVEL_MOVE
-            case Coincidence() if not geometry.alignments:  # else a line has found the point
-                work += LEVEL_MOVE
-            case Upright():
-                rulers.add(relation.members[1])
-            case Addition():
-                work += ADDITION
-    return work + LEVEL_MOVE * len(rulers)
 
 
 def _carrying(geometry: Geometry) -> int:

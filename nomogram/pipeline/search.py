@@ -8,12 +8,13 @@ from typing import NamedTuple
 from numpy.linalg import LinAlgError
 
 from nomogram.errors import NomogramError, TextError
+from nomogram.geometry.work import LEVEL_MOVE
 from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import best_case
 from nomogram.pipeline.render import BLOT, is_for_want_of_room
 from nomogram.pipeline.rounds import ROUNDS, Round
-from nomogram.pipeline.rule import LEVEL_MOVE, Rating, beats, least_work, ranked
+from nomogram.pipeline.rule import Rating, beats, least_work, ranked
 from nomogram.pipeline.stages import Candidate, Progress
 from nomogram.sheet.style import Style
 

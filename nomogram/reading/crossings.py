@@ -11,8 +11,9 @@ import numpy as np
 
 from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Basis, Domain, departure
+from nomogram.geometry.relations import Step
 from nomogram.geometry.span import Array, count, select
-from nomogram.geometry.steps import Step, direct_steps
+from nomogram.geometry.steps import direct_steps
 from nomogram.reading.edge import Branch, Edge
 
 _LINES = 300

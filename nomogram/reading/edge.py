@@ -6,20 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from nomogram.geometry.linearised import Locator, Slot
-from nomogram.geometry.model import (
-    Addition,
-    Alignment,
-    Coincidence,
-    Geometry,
-    Relation,
-    Upright,
-    cross,
-)
+from nomogram.geometry.first_order import Locator
+from nomogram.geometry.linearised import Slot
+from nomogram.geometry.lines import cross
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.numerics import bracketed_roots
+from nomogram.geometry.relations import Relation, Step
 from nomogram.geometry.span import Array, States, count, select
-from nomogram.geometry.steps import Step, direct_steps
+from nomogram.geometry.steps import direct_steps
 from nomogram.reading.ink.sheet import Sheet
+from nomogram.reading.relations import reader_of
 
 _NODES = 40  # at which a scale is searched for crossings
 _OVER_THE_END_MM = 0.2  # the width of the last tick
@@ -27,7 +23,6 @@ _LEAST_SLACK, _MOST_SLACK = 5e-4, 0.01  # what that width may be worth, in a mea
 _NET_SLACK = 2e-3
 _EXACTLY_MM = 1e-7
 _ON_THE_LINE_MM = 0.05  # a search that ends further off has found a break in the scale
-_SAME_POINT_MM = 2.0
 Branch = tuple[Relation, ...]
 
 
@@ -112,20 +107,9 @@ class Edge:
 
     def crossings(self, step: Step, known: States) -> tuple[Array, Array]:
         """The rows in which this step finds its unknown, and the measures that it finds."""
-        match step.relation:
-            case Addition():
-                return self._added(step.relation, step.unknown, known)
-            case Alignment():
-                run = self.point(step.members[1], known) - self.point(step.members[0], known)
-                return self._along(np.where(np.abs(run) > 1e-3, run, np.nan), step, known)
-            case Coincidence():
-                return self._across_the_spine(step, known)
-            case Upright():
-                return self._along(np.full(count(known), 1j), step, known)
-            case _:  # on a grid, and beside a rail, the line is level
-                return self._along(np.ones(count(known), complex), step, known)
+        return reader_of(step.relation).crossings(step.relation, self, step, known)
 
-    def _along(self, directions: Array, step: Step, known: States) -> tuple[Array, Array]:
+    def along(self, directions: Array, step: Step, known: States) -> tuple[Array, Array]:
         """Where a line from the step's first point, in each row's direction, meets its last."""
         directions = directions / np.abs(directions)
         first, last = step.members[0], step.members[-1]
@@ -142,25 +126,6 @@ class Edge:
         rows, places = bracketed_roots(misfit, nodes, table.reshape(size, len(nodes)), _EXACTLY_MM)
         is_crossing = np.abs(misfit(rows, places)) < _ON_THE_LINE_MM
         return rows[is_crossing], places[is_crossing]
-
-    def _across_the_spine(self, step: Step, known: States) -> tuple[Array, Array]:
-        first, last = step.members[0], step.members[-1]
-        (name,) = self.geometry.carriers[first].quantities
-        ahead, behind = (self.point(first, {name: known[name] + d}) for d in (1e-4, -1e-4))
-        tangents = np.where(np.abs(ahead - behind) > 1e-9, ahead - behind, 1j)
-        rows, places = self._along(1j * tangents, step, known)
-        # A bent spine may come back across that line, further off.
-        at = select(known, rows) | {step.unknown: places}
-        is_near = np.abs(self.point(first, at) - self.point(last, at)) < _SAME_POINT_MM
-        return rows[is_near], places[is_near]
-
-    def _added(self, relation: Addition, unknown: str, known: States) -> tuple[Array, Array]:
-        quantities = self.geometry.quantities
-        signs = dict((*relation.terms, (relation.total, -1)))
-        others = [s * quantities[n].span.value(known[n]) for n, s in signs.items() if n != unknown]
-        value = -(np.sum(others, axis=0) + relation.constant) * signs[unknown]
-        measure = quantities[unknown].span.measure(value)
-        return np.flatnonzero(np.isfinite(measure)), measure[np.isfinite(measure)]
 
     def is_taken(self, branch: Branch, measures: States, takes: Mapping[str, str]) -> Array:
         """In which rows the position keeps the rules that pick one of two crossings."""

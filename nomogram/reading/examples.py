@@ -12,7 +12,9 @@ from nomogram.formula.conditioning import questions
 from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.solutions import exact_solutions, one_row
 from nomogram.geometry.linearised import EYE_MM
-from nomogram.geometry.model import Addition, Alignment, Geometry, cross
+from nomogram.geometry.lines import cross
+from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Addition, Alignment
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.reading.edge import Edge
 from nomogram.reading.positions import Position, check_is_fixed, read_once
@@ -79,7 +81,7 @@ def _least_changes(edge: Edge, position: Position) -> Values:
             span = geometry.quantities[name].span
             moved = span.value(measures[name] + np.fmin(2 * EYE_MM / speed, 0.05))
             least[name] = max(least.get(name, 0), abs(float(moved[0]) - position.values[name]))
-    for sum_ in (relation for relation in position.relations if isinstance(relation, Addition)):
+    for sum_ in geometry.of_kind(Addition):
         names = tuple(geometry.names_in(sum_))
         coarsest = max(least.get(name, 0) for name in names)
         least = dict.fromkeys(names, coarsest) | least
@@ -204,7 +206,7 @@ def _closeness(placed: Geometry | None, states: States) -> Array:
         first, *_, last = (placed.carriers[member].at_states(states) for member in line.members)
         return last - first
 
-    lines = [relation for relation in placed.branches[0] if isinstance(relation, Alignment)]
+    lines = placed.of_kind(Alignment)
     for one, other in itertools.combinations(lines, 2):
         if set(one.members) & set(other.members):
             angle = np.abs(np.angle((run(one) / run(other)) ** 2)) / 2

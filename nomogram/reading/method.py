@@ -7,9 +7,10 @@ import numpy as np
 
 from nomogram.formula.conditioning import equation_slopes, survey
 from nomogram.formula.domain import Domain, thinned
-from nomogram.geometry.model import Alignment, Coincidence, Geometry, Level, Relation
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.numerics import solve_each
-from nomogram.geometry.steps import Step, direct_steps, needs_trial
+from nomogram.geometry.relations import Coincidence, Relation, Step
+from nomogram.geometry.steps import direct_steps, needs_trial
 
 
 class Move(NamedTuple):
@@ -59,29 +60,19 @@ def method_for(
     steps = direct_steps(geometry, branch or geometry.branches[0], start)
     moves: list[Move] = []
     for step in steps:
-        if moves and _is_part_of(moves[-1], step):
+        if moves and moves[-1].relation.is_one_move(moves[-1].steps[0], step):
             moves[-1] = Move(step.relation, (*moves[-1].steps, step))
         else:
             moves.append(Move(step.relation, (step,)))
     return Method(known, tuple(moves), trial)
 
 
-def _is_part_of(move: Move, step: Step) -> bool:
-    """One line reads all its scales, and one level move all that stand beside its rail."""
-    match move.relation, step.relation:
-        case Alignment(), Alignment():
-            return move.relation == step.relation
-        case Level(), Level():
-            return move.starts == step.members[:-1]
-    return False
-
-
 def needs_steps(geometry: Geometry) -> bool:
     """One sentence serves for a line across plain scales, and for scales that face each other."""
-    others = [r for r in geometry.branches[0] if not isinstance(r, Coincidence)]
+    others = len(geometry.branches[0]) - len(geometry.of_kind(Coincidence))
     if len(geometry.branches) > 1 or not others:
         return False
-    is_one_line = len(others) == 1 and isinstance(others[0], Alignment)
+    is_one_line = others == len(geometry.alignments) == 1
     return not is_one_line or any(carrier.is_net for carrier in geometry.carriers)
 
 

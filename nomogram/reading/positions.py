@@ -11,8 +11,9 @@ import numpy as np
 from nomogram.errors import NomogramError
 from nomogram.geometry.linearised import Slot, linearise
 from nomogram.geometry.numerics import evenly_scattered, newton, reachable
+from nomogram.geometry.relations import Step
 from nomogram.geometry.span import Array, States, count, select
-from nomogram.geometry.steps import Step, direct_steps
+from nomogram.geometry.steps import direct_steps
 from nomogram.reading.edge import Branch, Edge
 
 # In trial, the edge is laid in so many new places each time that a row still lacks a position.

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from nomogram.geometry.model import Addition, Alignment, Coincidence
+from nomogram.geometry.relations import Addition, Alignment, Coincidence
 from nomogram.lettering.blocks import Block, Parts
 from nomogram.lettering.language import fill
 from nomogram.reading.accuracy import Verification
@@ -36,15 +36,14 @@ class Findings:
 def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
     """The sentences on how to read a sheet, other than its numbered steps."""
     geometry, words = naming.geometry, naming.style.language
-    branch = geometry.branches[0]
     has_nets = any(carrier.is_net for carrier in geometry.carriers)
     if len(geometry.moves) == 1 and not has_nets:
         yield from _one_line(naming, findings, geometry.alignments[0])
-        for total in (relation.total for relation in branch if isinstance(relation, Addition)):
+        for total in (addition.total for addition in geometry.of_kind(Addition)):
             if total in geometry.variables and not any(total in p for p in naming.problems):
                 yield fill(words["addition_given"], name=[naming.symbol(total)])
     if not naming.methods:
-        for pair in (relation for relation in branch if isinstance(relation, Coincidence)):
+        for pair in geometry.of_kind(Coincidence):
             yield fill(words["facing"], names=naming.symbols(geometry.names_in(pair)))
     if len(geometry.branches) > 1:
         overlaps = (

@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Path, Text, Tick
+from nomogram.drawing import THIN_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import lengths_along, resampled
-from nomogram.geometry.model import Addition, Alignment, Coincidence, Grid, Level, Relation, Upright
+from nomogram.geometry.relations import (
+    Relation,
+)
 from nomogram.geometry.span import Array
 from nomogram.graduation.space import Space, as_pairs, line_boxes, stroke_boxes
 from nomogram.graduation.strokes import around, frames, stroke, texts_in
@@ -19,23 +20,16 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Worked
 from nomogram.reading.method import Method, Move
 from nomogram.reading.positions import Position
+from nomogram.sheet.relations import guide_of
+from nomogram.sheet.relations.base import Line, Places
 
 _DASH_MM = (2.2, 1.1)
-_AMONG_CURVES_MM = 0.5  # the width of a move on a grid
 _RING_MM = 0.9
 _RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
 _ARROWHEAD = np.array([0, -2.6 + 0.75j, -2.6 - 0.75j])
 _WELL_BACK_MM = 15.0  # from its ring, of an arrowhead that has no room to touch it
 _ASIDE_MM = 3.0  # of a number from a move that has no room for it
 Numbered = Sequence[tuple[int, Move]]
-
-
-class _Line(NamedTuple):
-    """The dashed line that a reader follows for one relation."""
-
-    points: Array
-    track: object  # lines with the same track lie on one another
-    width_mm: float = MEDIUM_MM
 
 
 def example_lines(
@@ -58,7 +52,7 @@ def example_lines(
         numbered = [
             (number, move)
             for number, move in methods[0].numbered
-            if not isinstance(move.relation, Addition | Coincidence)
+            if guide_of(move.relation).is_numbered_on_chart
         ]
         for _, move in numbered:
             heads += _arrowheads(edge, positions[0], move, texts, area)
@@ -84,60 +78,32 @@ def example_lines(
     return (*dashes, *rings, *heads, *numbers)
 
 
-def _points(edge: Edge, position: Position, members: Sequence[int]) -> Array:
+def _points(edge: Edge, position: Position) -> Places:
     measures = edge.measures(position.values)
-    return np.array([edge.point(member, measures)[0] for member in members])
+    members = sorted({member for relation in position.relations for member in relation.members})
+    return {member: complex(edge.point(member, measures)[0]) for member in members}
 
 
 def _true_points(edge: Edge, position: Position) -> Array:
     """The points that an example rings, each once."""
-    members = sorted({member for relation in position.relations for member in relation.members})
-    points = _points(edge, position, members)
+    points = np.array(list(_points(edge, position).values()))
     return points[np.unique(points.round(1), return_index=True)[1]]
 
 
-def _lines(edge: Edge, position: Position) -> list[_Line]:
+def _lines(edge: Edge, position: Position) -> list[Line]:
     """The lines of an example. Of those on one track, only the longest is drawn."""
-    longest: dict[object, _Line] = {}
-    for relation in position.relations:
-        if line := _line_for(edge, position, relation):
-            rival = longest.get(line.track)
-            if not rival or lengths_along(line.points)[-1] > lengths_along(rival.points)[-1]:
-                longest[line.track] = line
+    longest: dict[object, Line] = {}
+    for line in _lines_of(edge, position, position.relations):
+        rival = longest.get(line.track)
+        if not rival or lengths_along(line.points)[-1] > lengths_along(rival.points)[-1]:
+            longest[line.track] = line
     return list(longest.values())
 
 
-def _line_for(edge: Edge, position: Position, relation: Relation) -> _Line | None:
-    points = _points(edge, position, relation.members)
-    match relation:
-        case Alignment():
-            along = points.imag if np.ptp(points.real) <= 1 else points.real
-            return _Line(points[[np.argmin(along), np.argmax(along)]], relation)
-        case Grid():
-            return _Line(points, relation, _AMONG_CURVES_MM)
-        case Level():  # its track is one side of its rail
-            return _Line(points, (relation.members[-1], bool(points[0].real > points[1].real)))
-        case Upright():  # its track is the point at which it meets the ruler
-            return _Line(points, (round(float(points[1].real), 2), float(points[1].imag)))
-        case Coincidence() if not edge.geometry.alignments:
-            return _Line(points[0] + np.array([-18, 18]), relation)
-    return None
-
-
-def _legs(edge: Edge, position: Position, move: Move) -> list[tuple[complex, complex]]:
-    """The start and end of each stretch that ends at something found."""
-    relation, unknown = move.relation, move.found[0]
-    if isinstance(relation, Grid):
-        foot, corner, rail = _points(edge, position, relation.members)
-        if unknown in edge.geometry.carriers[relation.across].quantities:
-            return [(corner, foot)]
-        if unknown in edge.geometry.carriers[relation.upright].quantities:
-            return [(foot, corner), (corner, rail)]
-        return [(rail, corner), (foot, corner)]
-    starts = _points(edge, position, move.starts)
-    ends = _points(edge, position, [step.members[-1] for step in move.steps])
-    left, right = starts[np.argmin(starts.real)], starts[np.argmax(starts.real)]
-    return [(left if end.real > left.real else right, end) for end in ends]
+def _lines_of(edge: Edge, position: Position, relations: Sequence[Relation]) -> list[Line]:
+    points = _points(edge, position)
+    lines = (guide_of(relation).line(relation, points, edge.geometry) for relation in relations)
+    return [line for line in lines if line]
 
 
 def _arrowheads(
@@ -146,7 +112,8 @@ def _arrowheads(
     """A head for each leg: at its ring, or so far back that it points at no number in its way."""
     space = Space(area)
     space.add(np.array([fonts.bounds(text).grown(0.3) for text in texts]))
-    for start, end in _legs(edge, position, move):
+    points = _points(edge, position)
+    for start, end in guide_of(move.relation).legs(move.relation, move, points, edge.geometry):
         length = abs(end - start)
         backs = [_RING_MM, *np.arange(_WELL_BACK_MM, 35), *np.arange(_WELL_BACK_MM, 1, -1)]
         for back in backs:
@@ -169,8 +136,8 @@ def _step_numbers(
     """The circled number of each move, on its line if there is room, or else beside it."""
     space = _taken(ink, area)
     space.add(*(line_boxes(point + _RING) for point in _true_points(edge, position)))
-    laid = (_line_for(edge, position, move.relation) for _, move in numbered)
-    lines = [line.points for line in laid if line]
+    relations = [move.relation for _, move in numbered]
+    lines = [line.points for line in _lines_of(edge, position, relations)]
     size = max(11, 1.4 * lettering.least_pt)
     for (number, _), line in zip(numbered, lines, strict=True):
         others = space.copy()

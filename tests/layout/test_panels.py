@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from nomogram.geometry.model import Alignment, Carrier, Geometry, Quantity
+from nomogram.geometry.model import Carrier, Geometry, Quantity
+from nomogram.geometry.relations import Alignment
 from nomogram.geometry.span import Span
 from nomogram.layout.panels import orders_of, stray_crossings
 from tests.support import catalogue_chart, proved_sheet

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.drawing import Text
-from nomogram.geometry.lines import lengths_along, resampled
-from nomogram.geometry.model import cross
+from nomogram.geometry.lines import cross, lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import CurveEnds
 from nomogram.reading.ink.figures import IllegibleError, counted, value_named, value_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from nomogram.drawing import Group, Item, Tagged, Text, tagged, the_one
 from nomogram.errors import about
-from nomogram.geometry.linearised import Locator
+from nomogram.geometry.first_order import Locator
 from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import Carrier, Geometry, Quantity
 from nomogram.geometry.span import Array, Span

@@ -10,17 +10,16 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import SIDES, side_of
 from nomogram.lettering.numbers import circled
 from nomogram.reading.ink.figures import IllegibleError, letters, squeezed, symbol_letters, value_of
+from nomogram.reading.ink.sentences import Mention, Said
 from nomogram.reading.ink.sheet import Sheet
+from nomogram.reading.relations import BY_ACTION
+from nomogram.reading.relations.upright import UprightReader
 from nomogram.tags import LegendTag
 
-JOINS = ("join_between", "join_beyond", "join_both_ways")
-ON_GRIDS = ("grid_up", "grid_level", "grid_down", "trace_up", "trace_down", "curves_cross")
-UPRIGHTS = ("rows_up", "total_down", "result_up", "points_down")
-SUMS = ("addition", "work_out", "add_points")
 COMPARISONS = ("compare_rises", "compare_falls", "compare")
 RESULTS = ("mark_it", "mark_crossings", "read_scales", "read_curves", "read_net")
 CARRIES = ("carry", "carry_to_scale")
-_ACTIONS = (*JOINS, *ON_GRIDS, *UPRIGHTS, "go_level", "go_across", *SUMS, "guess", *COMPARISONS)
+_ACTIONS = (*BY_ACTION, "guess", *COMPARISONS)
 _SENTENCES = (*_ACTIONS, *RESULTS, *CARRIES)
 _OF_SEVERAL_PIVOTS = ("a_mark", "a_turning_line")
 _OF_ONE_PIVOT = ("the_mark", "the_turning_line")
@@ -40,21 +39,6 @@ _LISTS = ("givens", "unknowns", "names", "guess", "targets", "second")
 _FIGURE = re.compile(r"=\s*(−?\d+/\d+|−?[\d¼-¾⅛-⅞][\d\u2009.,:°′″×⁻⁰¹²³⁴-⁹¼-¾⅛-⅞]*(?: \d+/\d+)?)")
 # What follows a value's "=". The name of a choice may come after it in brackets, with any sign.
 _FIGURE_AND_UNIT = r"(?:[^=()①-⑩]|\((?:[^()]|\([^()]*\))*\)){0,40}?"
-
-
-class Mention(NamedTuple):
-    """What a few words of a sentence can mean."""
-
-    names: tuple[str, ...]
-    carriers: frozenset[int]
-
-
-class Said(NamedTuple):
-    key: str  # the sentence's key in the language file
-    fields: Mapping[str, Sequence[Mention]]
-
-    def names(self, field: str) -> list[str]:
-        return [name for mention in self.fields[field] for name in mention.names]
 
 
 class Figure(NamedTuple):
@@ -126,7 +110,7 @@ class _Parser:
             key: self.pattern(wording[key])
             for key in _SENTENCES
             if key in wording and self.has_the_words_of(wording[key])
-            if geometry.is_points_chart or key not in UPRIGHTS
+            if geometry.is_points_chart or key not in UprightReader.actions
         }
         self.patterns["problem"] = self.pattern(wording["problem"])
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from nomogram import limits
-from nomogram.geometry.linearised import Locator
+from nomogram.geometry.first_order import Locator
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink.curves import SeenCurves, crossings
 from nomogram.reading.ink.tracks import either

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from nomogram.geometry.linearised import Locator
+from nomogram.geometry.first_order import Locator
 from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.span import Array, Jump, Span
 

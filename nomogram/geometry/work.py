@@ -1,0 +1,10 @@
+"""What each action costs a reader. The plainest chart is the one with the least work."""
+
+LEVEL_MOVE = 1  # or an upright one
+LINE = 2
+ADDITION = 2
+THROUGH_CURVES = 3  # of a grid or a net
+CARRIED_VALUE = 2  # or a given that is entered on a second scale
+NAMELESS_VALUE = 1  # more for carrying it: the reader cannot tell if such a number is absurd
+STRAY_CROSSING = 1
+TRIAL = 3  # times the work of a problem that needs it
