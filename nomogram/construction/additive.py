@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.construction.forms import forms_of
-from nomogram.construction.links import Workspace, turns
+from nomogram.construction.links import Workspace
 from nomogram.errors import NomogramError, listed
 from nomogram.formula.algebra import Expr, call, evaluate, number, rebuild, substitute, symbol
 from nomogram.formula.domain import Domain
+from nomogram.geometry.folds import folds_in
 from nomogram.geometry.span import Array
 
 _PROBES = 16
@@ -49,7 +50,7 @@ def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
                 least_tangled = tangled
             continue
         order = np.argsort(values)
-        apart = [name for name in results if turns(_distinct(values, work.states[name], order))]
+        apart = [name for name in results if folds_in(_distinct(values, work.states[name], order))]
         if apart:
             raise TangledError(
                 f"this has no points chart: {listed(apart)} does not rise or fall with one total"

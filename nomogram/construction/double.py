@@ -10,8 +10,10 @@ from nomogram.construction.links import Workspace, lone_rail
 from nomogram.formula.algebra import Expr, evaluate
 from nomogram.formula.domain import Domain
 from nomogram.formula.roots import roots, single_root
+from nomogram.geometry.folds import folds_in, turning_value
 from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.relations import Coincidence
+from nomogram.geometry.rounding import roundest
 from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5
@@ -58,10 +60,14 @@ def _runs(equation: Expr, even: str, facing: str, work: Workspace) -> list[_Run]
     if len(pieces) > _MOST_FOLDS + 1:
         return []
     heights = dict(zip(rows.tolist(), values.tolist(), strict=True))
+
+    def facing_at(at: Array) -> Array:
+        return single_root(equation, facing, {even: at}, work.span(facing))
+
     for (_, fold), (next_start, _) in itertools.pairwise(pieces):
         if fold == next_start:
-            near = grid[fold - 1], grid[fold + 1]
-            grid[fold], heights[fold] = _turning_point(equation, even, facing, near, work)
+            grid[fold] = turning_value(facing_at, grid[fold - 1], grid[fold + 1])
+            heights[fold] = float(facing_at(grid[[fold]])[0])
     grid[[0, -1]] = work.span(even).low, work.span(even).high
     return [{float(grid[row]): heights[row] for row in piece} for piece in pieces]
 
@@ -81,30 +87,11 @@ def _cut(run: _Run, lengths: int, equation: Expr, even: str, work: Workspace) ->
     start, end = span.share(np.array(sorted(run)))
     parts = max(round((end - start) * lengths), 1)
     ends = dict(run)
-    for value in span.at(np.linspace(start, end, parts + 1)[1:-1]).tolist():
-        cut = _roundest_near(value, span, _CUT_LEEWAY / lengths)
+    leeway = _CUT_LEEWAY / lengths
+    for share in np.linspace(start, end, parts + 1)[1:-1].tolist():
+        cut = roundest(span, share - leeway, share + leeway)
         ends[cut] = float(single_root(equation, facing, {even: np.array(cut)}, work.span(facing)))
     return map(dict, itertools.pairwise(sorted(ends.items())))
-
-
-def _roundest_near(value: float, span: Span, leeway: float) -> float:
-    """The nearest multiple of the largest half power of ten that has one within the leeway."""
-    units = (10.0**power for power in range(61, -70, -1))
-    rounded = (float(f"{round(value * 2 / unit) / 2 * unit:.12g}") for unit in units)
-    return next(near for near in rounded if abs(span.share(near) - span.share(value)) < leeway)
-
-
-def _turning_point(
-    equation: Expr, even: str, facing: str, near: tuple[float, float], work: Workspace
-) -> tuple[float, float]:
-    """Both values where `facing` turns back, which it does once between the `near` values."""
-    for _ in range(4):
-        grid = np.linspace(*near, 61)
-        values = single_root(equation, facing, {even: grid}, work.span(facing))
-        is_peak = 2 * values[30] > values[0] + values[-1]
-        best = 1 + int(np.argmax(values[1:-1]) if is_peak else np.argmin(values[1:-1]))
-        near = grid[best - 1], grid[best + 1]
-    return grid[best], values[best]
 
 
 def _snapped(value: float, span: Span) -> float:
@@ -117,14 +104,11 @@ def _snapped(value: float, span: Span) -> float:
 
 def _monotone_pieces(rows: Array, values: Array) -> list[tuple[int, int]]:
     """The first and last row of each run over which `values` goes one way."""
-    directions = np.where(np.diff(rows) == 1, np.sign(np.diff(values)), 0)  # 0 across a gap
+    breaks = 1 + np.flatnonzero((np.diff(rows) != 1) | (np.diff(values) == 0))
     pieces = []
-    start = 0
-    for direction, run in itertools.groupby(directions):
-        end = start + len(list(run))
-        if direction and end - start > 2:
-            pieces.append((int(rows[start]), int(rows[end])))
-        start = end
+    for unbroken, heights in zip(np.split(rows, breaks), np.split(values, breaks), strict=True):
+        ends = unbroken[[0, *folds_in(heights), -1]].tolist()
+        pieces += [(first, last) for first, last in itertools.pairwise(ends) if last - first > 2]
     return pieces
 
 

@@ -24,9 +24,9 @@ from nomogram.construction.links import (
     affine_fit,
     level_under,
     steepness,
-    turns,
 )
 from nomogram.formula.roots import root_function, single_root
+from nomogram.geometry.folds import folds_in
 from nomogram.geometry.model import Carrier, Curve, Geometry
 from nomogram.geometry.relations import Addition, Alignment, Coincidence, Grid, Level, Relation
 from nomogram.geometry.span import Array, States
@@ -216,9 +216,9 @@ class Draft:
             i for i, c in enumerate(self.carriers) if c.quantities[0] in names and not c.is_net
         ]
         first, second = (self.all_states[name] for name in names)
-        folds = turns(first[np.argsort(second)]), turns(second[np.argsort(first)])
+        folds = folds_in(first[np.argsort(second)]), folds_in(second[np.argsort(first)])
         if any(folds):  # the one that is a function of the other gets the rail
-            self.add_level(link, names[int(np.argmin(folds))])
+            self.add_level(link, names[int(np.argmin(list(map(len, folds))))])
             return
         host = next((index for index in hosts if self.has_free_side(index)), None)
         if host is not None:
@@ -256,7 +256,7 @@ class Draft:
         def height(values: Array) -> Array:
             return single_root(link.equation, upright, {name: values}, self.work.span(upright))
 
-        if not turns(height(span.spread(400))):
+        if not folds_in(height(span.spread(400))):
             self.relations.append(Level((self.carry((name,), height), rail.carrier)))
             return
 

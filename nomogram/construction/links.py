@@ -223,13 +223,6 @@ def affine_fit(target: Array, *sources: Array, within: float = 1e-8) -> Array | 
     return np.append(factors, means[-1] - factors @ means[:-1])
 
 
-def turns(values: Array) -> int:
-    """How often a run of values turns back."""
-    moves = np.diff(values)
-    beyond_rounding = np.abs(moves) > 1e-9 * np.abs(values[1:])
-    return int(np.count_nonzero(np.diff(np.sign(moves[beyond_rounding]))))
-
-
 def log_size(values: Array) -> Array:
     return np.log(np.abs(values))
 

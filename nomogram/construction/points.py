@@ -20,8 +20,10 @@ from nomogram.formula.algebra import evaluate
 from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain
 from nomogram.formula.solutions import solve_rows
+from nomogram.geometry.folds import round_folds
 from nomogram.geometry.model import Carrier, Curve, Geometry, Quantity
 from nomogram.geometry.relations import Addition, Relation, Upright
+from nomogram.geometry.rounding import tidy
 from nomogram.geometry.span import Array, Jump, Span, States
 
 _LONGEST = 100.0  # points
@@ -150,7 +152,7 @@ class _Builder:
         step = 10.0 ** math.floor(math.log10(np.ptp(totals) / 8))
         low = max(math.floor(totals.min() / step - 0.3) * step, 0)
         high = math.ceil(totals.max() / step + 0.3) * step
-        return Span(float(f"{low:.12g}"), float(f"{high:.12g}"), high - low)
+        return Span(tidy(low), tidy(high), high - low)
 
     def conversions(self) -> list[Function]:
         """For each result, the function from its value to the total.
@@ -191,35 +193,15 @@ def _ends(term: Term, work: Workspace) -> tuple[float, float]:
 
 def _folds(points: Function, span: Span, name: str) -> list[float]:
     """The roundest values that stand, to the eye, where the term turns back."""
-    values = span.spread(_NODES)
-    heights = points(values)
-    folds: list[float] = []
-    last = 0  # the furthest node of the present run
-    way = 0.0  # 1 while the term rises, −1 while it falls, and 0 until it has visibly moved
-    for index, height in enumerate(heights.tolist()):
-        move = height - heights[last]
-        if move * way > 0 or (not way and abs(move) > _UNSEEN):
-            last, way = index, math.copysign(1, move)
-        elif abs(move) > _UNSEEN:
-            folds.append(_roundest(points, float(values[last]), span))
-            last, way = index, -way
     nearness = 2 / _NODES
     folds = [
         fold
-        for fold in folds
+        for fold in round_folds(points, span, _NODES, _UNSEEN, _UNSEEN)
         if all(abs(span.share(fold) - span.share(jump.value)) > nearness for jump in span.jumps)
     ]
     if len(folds) >= _MOST_LINES:
         raise TangledError(f"this has no points chart: the term of {name} turns back too often")
     return folds
-
-
-def _roundest(points: Function, value: float, span: Span) -> float:
-    """The roundest value near this one that gives the same points, to the eye."""
-    size = math.floor(math.log10(span.high - span.low))
-    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])  # no −0
-    is_close = np.abs(points(near) - points(np.array(value))) < _UNSEEN
-    return float(near[np.argmax(is_close & (np.abs(span.share(near) - span.share(value)) < 0.03))])
 
 
 def _on_line(share: Function, line: int, values: Array) -> Array:

@@ -17,12 +17,12 @@ from nomogram.construction.links import (
     Workspace,
     composed,
     sorted_table,
-    turns,
 )
 from nomogram.construction.naming import in_order_of_work, with_forward_order
 from nomogram.formula.domain import Domain, bases_among
 from nomogram.formula.solutions import solve_rows
 from nomogram.formula.system import System
+from nomogram.geometry.folds import folds_in
 from nomogram.geometry.model import Carrier, Geometry, Quantity
 from nomogram.geometry.relations import Coincidence, Level, Relation
 from nomogram.geometry.span import Array, States
@@ -103,7 +103,7 @@ def _reduced(domain: Domain, work: Workspace) -> _Reduced:
 
 def _is_monotone_in(states: States, name: str, other: str) -> bool:
     """Whether, over all the states, `name` is a function of `other` that never turns back."""
-    return not turns(states[name][np.argsort(states[other])])
+    return not folds_in(states[name][np.argsort(states[other])])
 
 
 def _conversion(domain: Domain, work: Workspace, name: str, leader: str) -> Function:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from nomogram.concessions import Concession
 from nomogram.drawing import Item, Path, Text, Tick
 from nomogram.geometry.model import Geometry
 from nomogram.lettering.blocks import Block
@@ -84,3 +85,4 @@ class Graduated(NamedTuple):
     meshes: tuple[Mesh, ...]
     turning_lines: tuple[TurningLine, ...]
     guides: tuple[Item, ...]  # from a rail to the scales that are read level to it
+    concessions: tuple[Concession, ...] = ()

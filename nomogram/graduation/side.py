@@ -1,6 +1,5 @@
 """Graduate one side of a spine: its ticks, and its numbers clear of everything else."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -11,6 +10,7 @@ import numpy as np
 from nomogram.drawing import HAIRLINE_MM, THIN_MM, Text, Tick
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
+from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
@@ -281,10 +281,8 @@ def _drawn(steps: list[PlannedTick], numberer: _Numberer) -> tuple[list[Tick], l
 def _round_ends(spine: Spine) -> tuple[float, ...]:
     """The ends of a scale, rounded inward to five digits."""
     span = spine.span
-    size = min(span.whole or abs(span.low), span.high - span.low)
-    digit = 10.0 ** (math.floor(math.log10(size)) - 4)
-    inward = math.ceil(round(span.low / digit, 4)), math.floor(round(span.high / digit, 4))
-    return tuple(float(f"{count * digit:.12g}") for count in inward)
+    length = span.high - span.low
+    return rounded_toward(span.low, 1, 5, length), rounded_toward(span.high, -1, 5, length)
 
 
 def _lack(spine: Spine, values: Array) -> str:

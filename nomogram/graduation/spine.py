@@ -9,10 +9,14 @@ import numpy as np
 
 from nomogram.drawing import Box
 from nomogram.errors import NomogramError
+from nomogram.geometry.folds import round_folds
+from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.span import Array, Span
 
 _CELL_MM = 0.7  # the greatest distance between traced points
 _UNSEEN_MM = 0.02  # a smaller jump does not break the spine
+_UNFOLDED_MM = 0.002  # and a smaller turn back does not fold it
+_SAMPLES_FOR_FOLDS = 201
 OVERRUN_MM = 10.0  # the furthest that a spine may run on past its range
 _SAMPLES_WITHIN, _SAMPLES_BEYOND = 121, 60  # of the first trace: in the range, and past each end
 Locate = Callable[[Array], Array]
@@ -68,34 +72,19 @@ def trace(locate: Locate, span: Span, bounds: Box) -> list[Spine]:
                 *trace(partial(kept_within, locate, -np.inf, below), lower, bounds),
                 *trace(partial(kept_within, locate, above, np.inf), upper, bounds),
             ]
-    values = span.spread(201)
-    points = locate(values)
+    points = locate(span.spread(_SAMPLES_FOR_FOLDS))
     if not (np.isfinite(points) & inside(points, bounds.grown(5))).all():
         raise NomogramError("its scale breaks off or runs to infinity inside its range")
-    moves = np.diff(points)
-    moving = np.flatnonzero(np.abs(moves) > 1e-4)
-    turns = moving[1:][(moves[moving[1:]] * moves[moving[:-1]].conj()).real < 0]
-    if len(turns) > 1:
+    folds = round_folds(locate, span, _SAMPLES_FOR_FOLDS, _UNFOLDED_MM, EYE_MM)
+    if len(folds) > 1:
         raise NomogramError("its scale turns back on itself more than once; narrow its range")
-    cuts = [span.low, *(_round_turn(locate, values[i], span) for i in turns), span.high]
+    cuts = [span.low, *(min(max(fold, span.low), span.high) for fold in folds), span.high]
     pieces = [replace(span, low=low, high=high) for low, high in pairwise(cuts)]
     return [traced(locate, piece, bounds) for piece in pieces if piece.low < piece.high]
 
 
 def kept_within(locate: Locate, low: float, high: float, values: Array) -> Array:
     return locate(np.clip(values, low, high))
-
-
-def _round_turn(locate: Locate, value: float, span: Span) -> float:
-    """The roundest value that stands, to the eye, at the turning point."""
-    around = span.at(np.clip(span.share(value) + np.linspace(-0.005, 0.005, 41), 0, 1))
-    points = locate(around)
-    value = float(around[np.argmax(np.abs(points - points[0]) + np.abs(points - points[-1]))])
-    size = int(np.floor(np.log10(span.high - span.low)))
-    near = np.array([round(value, digits) + 0.0 for digits in range(-size, 7 - size)])
-    close = np.abs(span.share(near) - span.share(value)) < 0.02
-    close &= np.abs(locate(near) - locate(np.array([value]))) < 0.1
-    return float(near[np.argmax(close)])
 
 
 def traced(locate: Locate, span: Span, bounds: Box) -> Spine:

@@ -5,13 +5,13 @@ numbers is an edge, with a cost for coarseness and oddness. The graduation is th
 Values come from whole numbers, so 0.3 stays 0.3.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
 from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path, leading_digits
@@ -147,10 +147,9 @@ def _cheapest_numbering(
 
 def _at_caps(span: Span) -> Iterator[float]:
     """A scale cannot run on past a cap, so it ends there, or as near as five digits come."""
-    for cap, inward in ((span.low, math.ceil), (span.high, math.floor)):
+    for cap, inward in ((span.low, 1), (span.high, -1)):
         if cap in span.caps:
-            digit = 10.0 ** (math.floor(math.log10(min(abs(cap) or 1, span.high - span.low))) - 4)
-            yield float(f"{inward(round(cap / digit, 4)) * digit:.12g}")
+            yield rounded_toward(cap, inward, 5, span.high - span.low)
 
 
 def _reachable_points(spine: Spine, nodes: Array) -> Array:

@@ -11,7 +11,8 @@ from nomogram.formula.conditioning import Question, asked_with, equation_slopes,
 from nomogram.formula.domain import Basis
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.numerics import solve_each
-from nomogram.geometry.span import Array, Span, count
+from nomogram.geometry.rounding import roundest
+from nomogram.geometry.span import Array, count
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import usual_box
 from nomogram.pipeline.render import ProvedSheet
@@ -25,7 +26,6 @@ _FEWEST_POINTS = 4  # of the survey, on one sheet
 _UNKNOWN_CUT = 1.25  # a reader cannot pick a sheet by what is still to be found
 _FURTHER_CUT = 1.03  # and each further divided variable is one more thing to look up
 _USUAL_EXCESS = 1.6  # of a drawn sheet's error over that of scales that all fill the paper
-_ROUNDNESS = ((1,), (2, 5), (3, 4, 6, 8), (1.5, 7, 9), (1.2, 2.5), (1.4, 1.6, 1.8, 3.5, 4.5))
 _SHEARS = np.linspace(-2, 2, 81)
 
 
@@ -149,24 +149,3 @@ class Divider:
                 SheetShare(place, ranges, float((self._errors(rows, ranges) * self.factors).max()))
             )
         return shares
-
-
-def roundest(span: Span, first: float, last: float) -> float:
-    """The roundest value between two shares of a span; of several, that nearest to their middle."""
-    low, high, middle = (float(span.at(share)) for share in (first, last, (first + last) / 2))
-    if low <= 0 <= high:
-        return 0.0
-    power = math.floor(math.log10(abs(middle)))
-    for leading in _ROUNDNESS if span.is_logarithmic else ():
-        values = [
-            math.copysign(float(f"{digits}e{power + up}"), middle)
-            for digits in leading
-            for up in (-1, 0, 1)
-        ]
-        if within := [value for value in values if low <= value <= high]:
-            return min(within, key=lambda value: abs(value - middle))
-    steps = (
-        times * 10.0**exponent for exponent in itertools.count(power, -1) for times in (5, 2, 1)
-    )
-    nearest = (float(f"{round(middle / step) * step:.12g}") for step in steps)
-    return next(value for value in nearest if low <= value <= high)

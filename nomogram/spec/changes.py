@@ -9,6 +9,7 @@ from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
+from nomogram.geometry.rounding import round_values
 from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
@@ -68,8 +69,10 @@ def _round_near(value: float, ends: tuple[float, float] | None) -> float:
     """The roundest number near `value` and within `ends`, so that an example stays round."""
     low, high = ends or (-math.inf, math.inf)
     slack = min(0.12 * abs(value), 0.1 * (high - low))
-    tries = (float(f"{value:.{digits}g}") for digits in range(1, 8))
-    return next((v for v in tries if abs(v - value) <= slack and low <= v <= high), value)
+    if not low <= value <= high or not slack:
+        return value
+    least, most = max(low, value - slack), min(high, value + slack)
+    return next(round_values(least, most, value, is_logarithmic=False))
 
 
 def in_us_units(spec: Spec) -> Spec:
