@@ -13,18 +13,10 @@ from nomogram.geometry.span import Array, Span
 from nomogram.graduation.marks import marks_width
 from nomogram.graduation.model import Caption, Captions
 from nomogram.graduation.names import names_width
-from nomogram.graduation.side import band_width, number_band
-from nomogram.graduation.space import Space, overlapping, overlapping_pairs
+from nomogram.graduation.side import band_width
 from nomogram.graduation.spine import Spine, trace
 
 _NET_BAND_MM = 8.0
-_BEAM = 64  # the choices of sides that the search keeps
-# The costs of a side, beside 1 for each number that is blocked on it.
-_BLOCKED_END = 12  # more, for a number at an end, which cannot be left out
-_SELF_CLASH = 3
-_OUT_OF_RANK = 30.0  # for a scale in a row of results whose numbers face left
-_INWARD = 0.3  # breaks a tie
-SpineSide = tuple[int, int]  # a spine's number, and 1 or -1 for the side of its first face
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,76 +143,3 @@ def _faces_of_scale(index: int, carrier: Carrier, caption: Caption, bounds: Box)
     if caption.also:
         for spine in trace(in_second_unit, second_span(span, caption), bounds):
             yield Face(index, name, caption, spine, carrier.spine, is_second_unit=True)
-
-
-def are_lengths(faces: Sequence[Face]) -> bool:
-    """Whether the faces are one double scale, cut or folded onto several spines."""
-    spines = {face.shared for face in faces}
-    return len({face.name for face in faces}) == 2 and len(faces) == 2 * len(spines) > 2
-
-
-def choose_sides(faces: Sequence[Face], space: Space) -> list[int]:
-    """The sides on which numbers meet the fewest obstacles, and outward where that is a tie."""
-    spines = list(dict.fromkeys(face.shared for face in faces))
-    if are_lengths(faces):  # the first variable is on the left of each
-        firsts = {face.shared: face.spine.points for face in reversed(faces)}
-        rises = {spine: np.sign((points[-1] - points[0]).imag) for spine, points in firsts.items()}
-        return [int(rises[face.shared]) * face.flank for face in faces]
-    bands: dict[SpineSide, Array] = {}
-    costs: dict[SpineSide, float] = {}
-    for spine, side in itertools.product(spines, (1, -1)):
-        sharing = [face for face in faces if face.shared == spine]
-        bands[spine, side], costs[spine, side] = _band_and_cost(sharing, side, space)
-    clashes = {
-        (a, b): overlapping(bands[a], bands[b] + [-0.6, 0, 0.6, 0]).sum()
-        for a, b in itertools.combinations(bands, 2)
-        if a[0] != b[0]
-    }
-    beam: list[tuple[float, tuple[SpineSide, ...]]] = [(0.0, ())]
-    for spine in spines:
-        extended = []
-        for cost, chosen in beam:
-            for new in ((spine, 1), (spine, -1)):
-                total = cost + costs[new] + sum(clashes[old, new] for old in chosen)
-                extended.append((total, (*chosen, new)))
-        beam = sorted(extended)[:_BEAM]
-    sides = dict(beam[0][1])
-    return [sides[face.shared] * face.flank for face in faces]
-
-
-def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Array, float]:
-    """The boxes that one spine's numbers and marks would take on this side, and the cost."""
-    numbers = [
-        number_band(face.caption.lettering, face.spine, side * face.flank, face.band_mm)
-        for face in sharing
-    ]
-    bands = list(numbers)
-    for face, number_boxes in zip(sharing, numbers, strict=True):
-        is_level = np.ptp(face.spine.points.imag) < 1
-        if not face.is_second_unit and not is_level and (width := marks_width(face.caption)):
-            bands.append(_marks_band(face, -side * face.flank, width, number_boxes))
-    blocked = [space.blocked(band, sideways_mm=1) for band in bands]
-    cost = sum(boxes.sum() + _BLOCKED_END * boxes[[0, -1]].sum() for boxes in blocked)
-    cost += _SELF_CLASH * sum(map(_self_clashes, bands))
-    spine_x = sharing[0].spine.points.real.mean()
-    numbers_x = numbers[0][:, [0, 2]].mean()
-    middle_x = (space.area.left + space.area.right) / 2
-    if sharing[0].is_banked and numbers_x < spine_x:
-        cost += _OUT_OF_RANK
-    if (numbers_x - spine_x) * (spine_x - middle_x) < 0:
-        cost += _INWARD
-    return np.concatenate(bands), cost
-
-
-def _marks_band(face: Face, side: int, width_mm: float, number_boxes: Array) -> Array:
-    """The room for marks: a band of numbers on their side, widened away from the spine."""
-    lettering = face.caption.lettering
-    behind = number_band(lettering, face.spine, side, band_width(lettering, face.spine.span))
-    wider = width_mm / 2 * np.array([-1, 0, 1, 0])
-    return behind + wider + np.sign(behind[:, :1] - number_boxes[:, :1]) * np.abs(wider)
-
-
-def _self_clashes(boxes: Array) -> int:
-    """How many numbers meet one that is five or more places on, as inside a hairpin bend."""
-    apart = np.triu(overlapping_pairs(boxes), 5)
-    return int((apart | apart.T).any(axis=1).sum())

@@ -69,7 +69,7 @@ def graduate(
     bank = {index: pivots[index] for index in placed.bank if index in pivots}
     pivot_headings = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
 
-    graduations, heads, space = graduate_scales(faces, decimal_mark, space)
+    graduations, heads, space, concessions = graduate_scales(faces, decimal_mark, space)
     meshes = [
         number_net(index, carriers[index], families, captions, decimal_mark, space)
         for index, families in nets.items()
@@ -99,7 +99,9 @@ def graduate(
         if graduation.carrier in marks_in_grids and not graduation.is_second_unit:
             marks = tuple(marks_in_grids[graduation.carrier])
         finished.append(replace(graduation, heading=heading, marks=marks))
-    return Graduated(placed, tuple(finished), tuple(meshes), turning_lines, guides)
+    return Graduated(
+        placed, tuple(finished), tuple(meshes), turning_lines, guides, tuple(concessions)
+    )
 
 
 def _reserve_grids(placed: Geometry, space: Space) -> None:

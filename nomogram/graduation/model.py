@@ -34,6 +34,10 @@ class Caption:
     notation: str = ""
     numbers: tuple[float, ...] = ()  # values that must be numbered
     names: Mapping[float, str] = field(default_factory=dict)  # if it has only named points
+    # Of its numbers: "left" or "right", or "above" or "below" for a level scale. A scale that folds
+    # is numbered on both sides, and this is the side of its least values. If empty, it is chosen.
+    side: str = ""
+    kept_numbers: tuple[float, ...] = ()  # an earlier revision's: preferred, but never forced
 
 
 Captions = Mapping[tuple[int, str], Caption]  # by carrier and quantity
@@ -52,6 +56,14 @@ class Graduation:
     heading: tuple[Item, ...] = ()
     bands: Mapping[int, tuple[Item, ...]] = field(default_factory=dict)  # by place in the spec
     for_name: float | None = None  # where a row is drawn once for each name: that name's value
+    side: str = ""  # as `Caption.side`: the side of the whole scale, so alike for all its faces
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        """What it adds to the `Caption.kept_numbers` of a later revision."""
+        if self.is_second_unit:
+            return ()
+        return tuple(tick.value for tick in self.ticks if tick.label)
 
 
 class DrawnFamily(NamedTuple):

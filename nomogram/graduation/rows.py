@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram import units
+from nomogram.concessions import Concession
 from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Tick
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Geometry
@@ -17,6 +18,7 @@ from nomogram.graduation.faces import Face, second_span
 from nomogram.graduation.marks import on_leaders
 from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Graduation
 from nomogram.graduation.scales import graduate_face
+from nomogram.graduation.sides import side_from_words, side_not_followed
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.spine import Locate, Spine, kept_within, traced
 from nomogram.graduation.strokes import around, frames, stroke, texts_in
@@ -65,19 +67,40 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     lines.sort(key=lambda line: -line.y)
     space = Space(area._replace(left=left + 1))
     graduations: list[Graduation] = []
+    concessions: list[Concession] = []
     space.add(*(line_boxes(line.locate(_values(line.span))) for line in lines))
     for line, heading in zip(lines, _headings(lines, left, area), strict=True):
         name = placed.carriers[line.carrier].quantities[0]
         with about(name):
             caption = captions[line.carrier, name]
             is_ruler = line.carrier in rulers
-            if caption.names:
-                first, second = _named(line, caption, space), []
-            else:
-                faces = _faces(line, name, caption, under_ruler, beyond)
-                first, *second = _numbered(faces, is_ruler, decimal_mark, space)
+            faces = [] if caption.names else _faces(line, name, caption, under_ruler, beyond)
+            # A ruler is numbered above, and a row below, which leaves the way between them clear.
+            usual = "above" if is_ruler else "below"
+            side = caption.side if caption.side in ("above", "below") else usual
+            try:
+                (first, *second), space = _row(line, caption, faces, side, decimal_mark, space)
+            except NoRoomError:
+                if side == usual:
+                    raise
+                (first, *second), space = _row(line, caption, faces, usual, decimal_mark, space)
+        if caption.side and caption.side != first.side:
+            concessions.append(side_not_followed(name, caption.side, first.side))
         graduations += [replace(first, heading=heading, for_name=line.for_name), *second]
-    return Graduated(placed, tuple(graduations), (), (), tuple(_guides(graduations, rulers, left)))
+    guides = tuple(_guides(graduations, rulers, left))
+    return Graduated(placed, tuple(graduations), (), (), guides, tuple(dict.fromkeys(concessions)))
+
+
+def _row(
+    line: _Line, caption: Caption, faces: Sequence[Face], side: str, decimal_mark: str, space: Space
+) -> tuple[list[Graduation], Space]:
+    """The row with its numbers or names on that side, and the space with it in it."""
+    space = space.copy()
+    if caption.names:
+        graduations = [_named(line, caption, side_from_words(1, side), space)]
+    else:
+        graduations = list(_numbered(faces, side, decimal_mark, space))
+    return [replace(graduation, side=side) for graduation in graduations], space
 
 
 def _values(span: Span) -> Array:
@@ -164,22 +187,21 @@ def _faces(line: _Line, name: str, caption: Caption, under_ruler: Box, beyond: B
 
 
 def _numbered(
-    faces: Sequence[Face], is_ruler: bool, decimal_mark: str, space: Space
+    faces: Sequence[Face], words: str, decimal_mark: str, space: Space
 ) -> Iterator[Graduation]:
-    """A ruler is numbered above, and a row below, which leaves the way between them clear."""
     for face in faces:
-        upward = 1 if face.run.real > 0 else -1
         space.obstacles[face] = space.wanted[face] = np.zeros((0, 4))
-        side = upward if is_ruler or face.is_second_unit else -upward
+        side = side_from_words(face.run, words) * (-1 if face.is_second_unit else 1)
         graduation = graduate_face(face, side, None, decimal_mark, space)[0]
         if face.is_second_unit:
             unit = word(face.caption.lettering, f"({units.pretty(face.caption.also)})")
-            corner = space.area.left - 1 - unit.width, face.spine.points[0].imag + 6.6
+            top = 6.6 if words == "below" else unit.height - 6.6
+            corner = space.area.left - 1 - unit.width, face.spine.points[0].imag + top
             graduation = replace(graduation, heading=unit.at(*corner))
         yield graduation
 
 
-def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
+def _named(line: _Line, caption: Caption, side: int, space: Space) -> Graduation:
     """A row of named points. The names stand in their order on the paper, whatever their values."""
     values = np.array(line.span.points)
     order = np.argsort(line.locate(values).real, kind="stable")
@@ -189,9 +211,9 @@ def _named(line: _Line, caption: Caption, space: Space) -> Graduation:
     span = Span(ends[0].real, ends[1].real, float(np.ptp(ends.real)))
     spine = Spine(lambda x: x + 1j * line.y, span, ends.real, ends, ends.real - ends[0].real)
     labels = [caption.names[value] for value in values.tolist()]
-    leaders = on_leaders(caption.lettering, spine, -1, xs, labels, [0.0] * len(xs), 0.0, space)
+    leaders = on_leaders(caption.lettering, spine, side, xs, labels, [0.0] * len(xs), 0.0, space)
     ticks = tuple(
-        Tick((x, line.y), (x, line.y - TICK_MM[1]), MEDIUM_MM, value, label)
+        Tick((x, line.y), (x, line.y + side * TICK_MM[1]), MEDIUM_MM, value, label)
         for x, value, label in zip(xs.tolist(), values.tolist(), labels, strict=True)
     )
     items = (stroke(ends, THICK_MM), *itertools.chain(*leaders))

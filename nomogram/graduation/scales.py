@@ -1,18 +1,27 @@
 """Graduate every scale of a chart, each clear of those before it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from nomogram import units
+from nomogram.concessions import Concession
 from nomogram.drawing import THICK_MM, Item
 from nomogram.errors import NoRoomError, about
-from nomogram.graduation.faces import Face, are_lengths, choose_sides
+from nomogram.graduation.faces import Face
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
 from nomogram.graduation.model import TICK_MM, Caption, Graduation
 from nomogram.graduation.names import name_points
 from nomogram.graduation.side import graduate_side, number_band, tick_band
+from nomogram.graduation.sides import (
+    are_lengths,
+    choose_sides,
+    leading_faces,
+    side_in_words,
+    sides_not_followed,
+)
 from nomogram.graduation.space import Space, line_boxes, word_spaced
 from nomogram.graduation.strokes import stroke, texts_in
 from nomogram.lettering import fonts
@@ -24,7 +33,7 @@ _RETRIES = 4
 
 def graduate_scales(
     faces: Sequence[Face], decimal_mark: str, space: Space
-) -> tuple[list[Graduation], list[list[Head]], Space]:
+) -> tuple[list[Graduation], list[list[Head]], Space, list[Concession]]:
     """The graduation and the headings of each face, and the space with them all in it.
 
     A face that finds no room is tried again: first in order, then on its other side, then last.
@@ -55,7 +64,9 @@ def graduate_scales(
                 turned = [f for f in faces if f.shared == face.shared or are_lengths(faces)]
                 sides |= {f: -sides[f] for f in turned}
         else:
-            return [done[f][0] for f in faces], [done[f][1] for f in faces], trial
+            words = {i: side_in_words(f.run, sides[f]) for i, f in leading_faces(faces).items()}
+            graduations = [replace(done[f][0], side=words[f.carrier]) for f in faces]
+            return graduations, [done[f][1] for f in faces], trial, list(sides_not_followed(sides))
 
 
 def _face_behind(face: Face, faces: Sequence[Face]) -> Face | None:
@@ -100,7 +111,14 @@ def graduate_face(
         points = face.spine.in_range
     else:
         ticks, labels = graduate_side(
-            face.spine, side, decimal_mark, lettering, space, shown.notation, shown.numbers
+            face.spine,
+            side,
+            decimal_mark,
+            lettering,
+            space,
+            shown.notation,
+            shown.numbers,
+            shown.kept_numbers,
         )
         points = face.spine.between(ticks[0].value, ticks[-1].value)
     texts = texts_in(labels)

@@ -244,9 +244,10 @@ def graduate_side(
     space: Space,
     notation: str = "",
     wanted: tuple[float, ...] = (),
+    kept: tuple[float, ...] = (),
 ) -> tuple[list[Tick], list[Text]]:
     pitch_mm = Spacing.pitch_mm * lettering.least_pt / fonts.SMALLEST_PT
-    usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted)
+    usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted, kept=kept)
     numerals = Numerals(spine.span, decimal_mark, lettering, notation)
     for spacing, numberer in _ways(spine, side, numerals, space, usual):
         steps = choose_steps(spine, spacing, numberer)

@@ -78,9 +78,10 @@ class Space:
         self.numbers: list[Text] = []  # of the scales that are graduated so far
 
     def copy(self) -> "Space":
-        """A space with the same obstacles, and no wanted places or numbers."""
+        """A space with the same obstacles and numbers, and no wanted places."""
         twin = Space(self.area)
         twin.obstacles = dict(self.obstacles)
+        twin.numbers = list(self.numbers)
         return twin
 
     def is_wanted(self, boxes: Array) -> Array:

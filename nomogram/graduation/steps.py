@@ -21,6 +21,7 @@ from nomogram.lettering.numbers import PARTS
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])  # steps between numbers
 _MANTISSAS = np.array([1, 2, 5])
 _PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
+_NOT_KEPT = 6.0  # as a customary odd step: enough to settle a near tie as it was settled before
 _SAG = 0.009  # the error of reading in proportion that costs 1
 _NUMBER_MM = 1.8  # no two numbers can stand closer
 _PACKED = 2**50  # an order times this, plus a multiple, is one integer that sorts as the pair
@@ -37,6 +38,7 @@ class Spacing:
     pitch_mm: float = 7.0  # the distance between numbers that reads best
     notation: str = ""
     wanted: tuple[float, ...] = ()  # values that must be numbered
+    kept: tuple[float, ...] = ()  # values that are better numbered, as an earlier revision did
     oddness: float = 1.0  # the weight of an odd step between numbers
 
 
@@ -105,7 +107,9 @@ def choose_steps(
     moduli = np.abs(points[ends] - points[starts]) / widths
     edges = Edges(starts, ends, np.r_[even_costs, single_costs], widths, moduli)
 
-    path = _cheapest_numbering(spine, nodes, points, edges, wanted, numbers)
+    is_kept = np.isin(nodes, spacing.kept) & spine.span.holds(nodes)
+    if_passed = _PASSED_OVER * np.isin(nodes, wanted) + _NOT_KEPT * is_kept
+    path = _cheapest_numbering(spine, nodes, points, edges, if_passed, numbers)
     steps = [PlannedTick(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
         if edge < len(first):
@@ -122,10 +126,10 @@ def _cheapest_numbering(
     nodes: Array,
     points: Array,
     edges: Edges,
-    wanted: Array,
+    if_passed: Array,
     numbers: Callable[[Array], Numbers],
 ) -> list[int]:
-    """The cheapest path, counting the numbers' places and each wanted value that it passes over."""
+    """The cheapest path, counting the numbers' places, and `if_passed` for each node left out."""
     starts, ends = edges.starts, edges.ends
     numberable = np.zeros(len(nodes), bool)
     numberable[starts] = numberable[ends] = True
@@ -135,9 +139,9 @@ def _cheapest_numbering(
     room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
     would_touch = (apart < room).all(axis=0)
     costs = edges.costs + placed.costs[row[ends]] + np.where(would_touch, FORBIDDEN, 0)
-    # The cost of all the wanted values below each node, without and with the node itself.
-    below = _PASSED_OVER * np.searchsorted(wanted, nodes, "left")
-    through = _PASSED_OVER * np.searchsorted(wanted, nodes, "right")
+    # The cost of passing all the nodes below each node, with and without the node itself.
+    through = np.cumsum(if_passed)
+    below = through - if_passed
     costs += below[ends] - through[starts]
     at_start, at_end = _end_costs(spine, nodes, points)
     at_start = at_start + below + placed.costs[row]
