@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -202,7 +203,7 @@ def _on_every_core(make: Callable[[Job], _Made], jobs: Sequence[Job]) -> Iterato
     done = 0
     pool = None
     try:
-        pool = ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent)
+        pool = ProcessPoolExecutor(workers, initializer=_start_worker)
         for made in pool.map(make, jobs):
             done += 1
             yield made
@@ -210,9 +211,20 @@ def _on_every_core(make: Callable[[Job], _Made], jobs: Sequence[Job]) -> Iterato
         yield from map(make, jobs[done:])
     finally:
         if pool:
-            pool.shutdown(cancel_futures=True)
+            # After an interrupt nobody wants the sheets in hand, so they are not waited for.
+            pool.shutdown(wait=done == len(jobs), cancel_futures=True)
 
 
-def _leave_signals_to_parent() -> None:
+def _start_worker() -> None:
+    """A worker leaves interrupts to its parent, and never outlives it, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

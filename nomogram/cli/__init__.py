@@ -4,7 +4,6 @@ import atexit
 import gc
 import io
 import os
-import signal
 import sys
 from contextlib import suppress
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import click
 
 from nomogram import typed
-from nomogram.cli import catalogue, drawing, reading, studies
+from nomogram.cli import catalogue, drawing, interrupts, reading, studies
 from nomogram.errors import NomogramError
 
 
@@ -36,7 +35,7 @@ class _Commands(click.Group):
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
-            ctx.exit(130)
+            ctx.exit(interrupts.STATUS)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -69,12 +68,11 @@ def main() -> None:
     gc.set_threshold(200_000)
     # Once a large block has been freed, glibc keeps numpy's memory and stops mapping it afresh.
     bytes(30_000_000)
-    # Unwind on termination too, so that no partial file stays behind.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected, Python would write the system's code page, which may lack Σ or λ.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     atexit.register(gc.freeze)  # the last collections would only delay the exit
-    commands(prog_name="nomogram")
+    with interrupts.handled():
+        commands(prog_name="nomogram")
