@@ -15,6 +15,9 @@ HAIRLINE_MM = 0.13
 THIN_MM = 0.18
 MEDIUM_MM = 0.25
 THICK_MM = 0.35
+BLACK = "#000000"  # every colour is written as #rrggbb
+GREY = "#666666"
+_PALEST = 0.6  # the lightness of #999999, above which a photocopier loses a thin line
 
 Point = tuple[float, float]
 Kind = TypeVar("Kind", bound=Tag, covariant=True)
@@ -57,6 +60,7 @@ class Path(NamedTuple):
     dash_mm: tuple[float, ...] = ()
     closed: bool = False
     filled: bool = False
+    colour: str = BLACK
 
 
 class Tick(NamedTuple):
@@ -67,6 +71,11 @@ class Tick(NamedTuple):
     width_mm: float
     value: float
     label: str = ""
+    colour: str = BLACK
+
+    @property
+    def path(self) -> Path:
+        return Path((self.start, self.end), self.width_mm, colour=self.colour)
 
 
 class Text(NamedTuple):
@@ -79,6 +88,7 @@ class Text(NamedTuple):
     size_pt: float
     anchor: float = 0.0
     angle_deg: float = 0.0
+    colour: str = BLACK
 
 
 Item = Path | Tick | Text
@@ -88,7 +98,7 @@ class Shape(NamedTuple):
     """Rings in one colour: filled by the non-zero rule, or with a width, stroked."""
 
     rings: tuple[tuple[Point, ...], ...]
-    colour: str  # as #rrggbb
+    colour: str
     width_mm: float = 0.0
 
 
@@ -181,6 +191,22 @@ class Drawing:
 
 def line(x1: float, y1: float, x2: float, y2: float, width_mm: float = THIN_MM) -> Path:
     return Path(((x1, y1), (x2, y2)), width_mm)
+
+
+def colour_of(red: float, green: float, blue: float) -> str:
+    """The colour with these shares of each light, from 0 to 1."""
+    levels = (round(255 * min(max(share, 0), 1)) for share in (red, green, blue))
+    return f"#{bytes(levels).hex()}"
+
+
+def is_dark(colour: str) -> bool:
+    """Whether ink of this colour survives a photocopier. The proof sees no other."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return round(0.299 * red + 0.587 * green + 0.114 * blue) <= 255 * _PALEST
+
+
+def coloured(items: Iterable[Item], colour: str) -> tuple[Item, ...]:
+    return tuple(item._replace(colour=colour) for item in items)
 
 
 def moved(items: Iterable[Item], dx: float, dy: float) -> tuple[Item, ...]:

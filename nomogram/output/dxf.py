@@ -5,7 +5,7 @@ import itertools
 import re
 from typing import Any
 
-from nomogram.drawing import MM_PER_PT, Drawing, Group, Logo, Path, Text, Tick
+from nomogram.drawing import BLACK, MM_PER_PT, Drawing, Group, Logo, Path, Text, Tick
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 
@@ -80,9 +80,16 @@ def _layer(group: Group, layers: dict[tuple[str, ...], str]) -> str:
     return layers.setdefault(parts, next(name for name in stems if name not in layers.values()))
 
 
+def _look(layer: str, colour: str) -> dict[str, Any]:
+    """Black ink takes its layer's colour, which CAD shows as white on a dark screen."""
+    if colour == BLACK:
+        return {"layer": layer}
+    return {"layer": layer, "true_color": int(colour[1:], 16)}
+
+
 def _stroke(document: Any, item: Path | Tick, layer: str) -> None:
     weight = min(_LINEWEIGHTS, key=lambda weight: abs(weight - 100 * item.width_mm))
-    attributes = {"layer": layer, "lineweight": weight}
+    attributes = _look(layer, item.colour) | {"lineweight": weight}
     if isinstance(item, Tick):
         document.modelspace().add_line(item.start, item.end, dxfattribs=attributes)
         return
@@ -94,7 +101,7 @@ def _stroke(document: Any, item: Path | Tick, layer: str) -> None:
             document.linetypes.add(name, [sum(item.dash_mm), *pattern])
     document.modelspace().add_lwpolyline(item.points, close=item.closed, dxfattribs=attributes)
     if item.filled:
-        hatch = document.modelspace().add_hatch(dxfattribs={"layer": layer})
+        hatch = document.modelspace().add_hatch(dxfattribs=_look(layer, item.colour))
         hatch.paths.add_polyline_path(item.points)
 
 
@@ -109,7 +116,7 @@ def _text(space: Any, text: Text, layer: str) -> None:
         literal,
         height=text.size_pt * MM_PER_PT * capital,
         rotation=text.angle_deg,
-        dxfattribs={"layer": layer, "style": text.face},
+        dxfattribs=_look(layer, text.colour) | {"style": text.face},
     )
     align = {0.0: Align.LEFT, 0.5: Align.CENTER, 1.0: Align.RIGHT}[text.anchor]
     entity.set_placement((text.x, text.y), align=align)

@@ -11,7 +11,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfdoc, pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
-from nomogram.drawing import Drawing, Group, Logo, Path, Point, Text, Tick
+from nomogram.drawing import BLACK, Drawing, Group, Logo, Path, Point, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import as_link_texts, attachment_name, manifest_of
 
@@ -105,12 +105,16 @@ def _group(canvas: Canvas, group: Group) -> None:
         window = canvas.beginPath()
         window.rect(*(side * mm for side in (*group.clip[:2], group.clip.width, group.clip.height)))
         canvas.clipPath(window, stroke=0)
+    colour = BLACK
     for item in group.items:
+        if item.colour != colour:
+            colour = item.colour
+            canvas.setFillColor(colour)
+            canvas.setStrokeColor(colour)
         if isinstance(item, Text):
             _text(canvas, item)
         else:
-            path = Path((item.start, item.end), item.width_mm) if isinstance(item, Tick) else item
-            canvas.addLiteral(_operators(path))
+            canvas.addLiteral(_operators(item.path if isinstance(item, Tick) else item))
     if group.logo:
         _logo(canvas, group.logo)
     canvas.restoreState()

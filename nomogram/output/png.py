@@ -1,10 +1,10 @@
 """A sheet on matplotlib axes, and through its Agg renderer, as a PNG."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.image import imread
@@ -13,10 +13,18 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
 from nomogram import limits
-from nomogram.drawing import MM_PER_PT, Drawing, Path, Text, Tick
+from nomogram.drawing import MM_PER_PT, Drawing, Item, Text, Tick
 from nomogram.lettering import fonts
 
 DPI = 150
+
+
+class _Paint(NamedTuple):
+    outline: Outline
+    fill: str
+    stroke: str = "none"
+    width_mm: float = 0.0
+    dashes: tuple[float, ...] = ()  # in widths of the line
 
 
 def write_png(drawing: Drawing, dpi: float | None = None) -> bytes:
@@ -36,22 +44,16 @@ def draw_on(axes: Any, drawing: Drawing) -> None:
     axes.set_axis_off()
     axes.apply_aspect()
     points_per_mm = axes.bbox.width / axes.figure.dpi * 72 / drawing.width_mm
-    paths = [
-        Path((item.start, item.end), item.width_mm) if isinstance(item, Tick) else item
-        for group in drawing.groups
-        for item in group.items
-        if not isinstance(item, Text)
-    ]
-    strokes = LineCollection(
-        [[*path.points, *path.points[:1]] if path.closed else [*path.points] for path in paths],
-        linewidths=[path.width_mm * points_per_mm for path in paths],
-        linestyles=[(0, [d / p.width_mm for d in p.dash_mm]) if p.dash_mm else "-" for p in paths],
-        colors="black",
+    # One collection paints them all, so that later ink lies over earlier, as in a PDF.
+    paints = [_paint(item) for group in drawing.groups for item in group.items]
+    ink = PathCollection(
+        [paint.outline for paint in paints],
+        facecolors=[paint.fill for paint in paints],
+        edgecolors=[paint.stroke for paint in paints],
+        linewidths=[paint.width_mm * points_per_mm for paint in paints],
+        linestyles=[(0, paint.dashes) if paint.dashes else "-" for paint in paints],
         snap=False,
     )
-    shapes = [*map(_glyphs, drawing.texts()), *(Outline(p.points) for p in paths if p.filled)]
-    axes.add_collection(strokes, autolim=False)
-    ink = PathCollection(shapes, facecolors="black", edgecolors="none", snap=False)
     axes.add_collection(ink, autolim=False)
     for logo in (group.logo for group in drawing.groups if group.logo):
         if logo.png:
@@ -61,6 +63,16 @@ def draw_on(axes: Any, drawing: Drawing) -> None:
             look = {"facecolors": "none" if width else colour, "edgecolors": colour}
             shape = PathCollection([outline], linewidths=width * points_per_mm, snap=False, **look)
             axes.add_collection(shape, autolim=False)
+
+
+def _paint(item: Item) -> _Paint:
+    if isinstance(item, Text):
+        return _Paint(_glyphs(item), item.colour)
+    path = item.path if isinstance(item, Tick) else item
+    points = [*path.points, path.points[0]] if path.closed else path.points
+    fill = path.colour if path.filled else "none"
+    dashes = tuple(length / path.width_mm for length in path.dash_mm)
+    return _Paint(Outline(points, closed=path.closed), fill, path.colour, path.width_mm, dashes)
 
 
 def _glyphs(text: Text) -> Outline:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 
-from nomogram.drawing import MM_PER_PT, Drawing, Group, Item, Logo, Point, Text, Tick
+from nomogram.drawing import BLACK, MM_PER_PT, Drawing, Group, Item, Logo, Point, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import manifest_of
 
@@ -105,12 +105,15 @@ def _element(item: Item, height: float, data: Mapping[str, str]) -> str:
             "font-size": item.size_pt * MM_PER_PT + 5e-6,
             "text-anchor": _ANCHORS[item.anchor],
         }
+        if item.colour != BLACK:
+            values["fill"] = item.colour
         if item.angle_deg:
             values["transform"] = (
                 f"rotate({-item.angle_deg:.2f} {item.x:.3f} {height - item.y:.3f})"
             )
         return f"<text{_attributes(values)}>{escape(item.text)}</text>"
-    pen = {"stroke": "#000", "stroke-width": item.width_mm}
+    colour = "#000" if item.colour == BLACK else item.colour
+    pen = {"stroke": colour, "stroke-width": item.width_mm}
     if isinstance(item, Tick):
         values = {"class": "tick", "data-value": f"{item.value:.14g}"}
         if item.label:
@@ -119,7 +122,7 @@ def _element(item: Item, height: float, data: Mapping[str, str]) -> str:
         values |= {"x2": item.end[0], "y2": height - item.end[1]}
         return f"<line{_attributes(values | pen)}/>"
     values = {**data, "points": " ".join(f"{x:.4f},{height - y:.4f}" for x, y in item.points)}
-    values |= pen | {"fill": "#000" if item.filled else "none"}
+    values |= pen | {"fill": colour if item.filled else "none"}
     if item.dash_mm:
         values["stroke-dasharray"] = " ".join(map(str, item.dash_mm))
     return f"<{'polygon' if item.closed else 'polyline'}{_attributes(values)}/>"

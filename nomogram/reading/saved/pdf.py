@@ -15,7 +15,7 @@ from pypdf.errors import DependencyError, FileNotDecryptedError
 from pypdf.generic import ContentStream
 
 from nomogram import limits
-from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
+from nomogram.drawing import BLACK, MM_PER_PT, Box, Path, Point, Text, colour_of, is_dark
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import FACES
@@ -139,13 +139,20 @@ def _to_unicode(font: Any) -> dict[int, str]:
     return letters
 
 
+def _colour(parts: list[float]) -> str:
+    """From a grey; from red, green and blue; or from cyan, magenta, yellow and black."""
+    if len(parts) == 4:
+        return colour_of(*(1 - part - parts[3] for part in parts[:3]))
+    return colour_of(*(parts if len(parts) == 3 else 3 * parts[:1]))
+
+
 @dataclass
 class _State:
     move: Transform
     clip: Box
     width: float = 1.0
-    is_stroke_dark: bool = True
-    is_fill_dark: bool = True
+    stroke: str = BLACK
+    fill: str = BLACK
     is_faint: bool = False
     font: _Font | None = None
     size: float = 0.0
@@ -221,12 +228,10 @@ class _Painter:
             case "w":
                 state.width = numbers[0]
             case "G" | "RG" | "K" | "SC" | "SCN" | "g" | "rg" | "k" | "sc" | "scn" if numbers:
-                is_cmyk = len(numbers) == 4
-                is_dark = sum(numbers) > 0.5 if is_cmyk else sum(numbers) < 0.5 * len(numbers)
                 if operator.isupper():
-                    state.is_stroke_dark = is_dark
+                    state.stroke = _colour(numbers)
                 else:
-                    state.is_fill_dark = is_dark
+                    state.fill = _colour(numbers)
             case "gs":
                 extra = resources["/ExtGState"][operands[0]]
                 opacity = min(float(_got(extra, key, 1)) for key in ("/CA", "/ca"))
@@ -245,10 +250,10 @@ class _Painter:
 
     def draw(self, lines: list[list[Point]], operator: str, state: _State, clips: bool) -> None:
         width = state.width * math.hypot(state.move.xx, state.move.xy)
-        paths = [Path(tuple(line), width) for line in lines if len(line) > 1]
+        paths = [Path(tuple(line), width, colour=state.stroke) for line in lines if len(line) > 1]
         if operator != "n" and not state.is_faint:
             for path in paths:
-                if operator[0] in "SsBb" and state.is_stroke_dark:
+                if operator[0] in "SsBb" and is_dark(state.stroke):
                     self.add(path, state)
                 else:
                     self.ink.cover(bounds(path))
@@ -273,12 +278,13 @@ class _Painter:
             words = "".join(letter for letter, _ in glyphs)
             move = state.move.transform(text)
             text = text.translate(sum(width * size + state.spacing for _, width in glyphs), 0)
-            if not (state.is_shown and state.is_fill_dark) or state.is_faint:
+            if not (state.is_shown and is_dark(state.fill)) or state.is_faint:
                 continue
             points = size * math.hypot(move.xx, move.xy) / MM_PER_PT
             angle = math.degrees(math.atan2(move.xy, move.xx))
             end = complex(*state.move.transform(text)[4:])
-            self.add_text(Text(move.dx, move.dy, words, font.face, points, 0, angle), end, state)
+            run = Text(move.dx, move.dy, words, font.face, points, 0, angle, state.fill)
+            self.add_text(run, end, state)
         return text
 
     def add_text(self, text: Text, end: complex, state: _State) -> None:

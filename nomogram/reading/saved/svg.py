@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 from fontTools.misc.transform import Transform
 from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
+from PIL import ImageColor
 
-from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text
+from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text, colour_of, is_dark
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import FACES
@@ -20,7 +21,6 @@ from nomogram.reading.saved.manifest import Manifest, bounds, opened
 MANIFEST = "{urn:nomogram}manifest"
 _UNSEEN = ("title", "desc", "metadata", "defs", "style", "script", "clipPath", "symbol", "mask")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_BLACK = r"black|#[0-5]{3}|#(?:[0-5][0-9a-f]){3}|rgb\(0%?, ?0%?, ?0%?\)"
 _HIDING = r"display|visibility|opacity|transform|clip-path|mask|filter|fill\s*:|stroke\s*:"
 
 
@@ -44,6 +44,16 @@ def svg_pages(data: bytes) -> Iterator[tuple[Any, list[Manifest], list[Any]]]:
 
 def _numbers(text: str) -> list[float]:
     return [float(number) for number in re.findall(_NUMBER, text)]
+
+
+def _ink_colour(paint: str) -> str:
+    """The colour of a fill or a stroke; or "", unless it is plain, solid and dark."""
+    try:
+        levels = ImageColor.getrgb(paint)
+    except ValueError:
+        return ""
+    colour = colour_of(*(level / 255 for level in levels[:3]))
+    return colour if is_dark(colour) and levels[3:] in ((), (255,)) else ""
 
 
 def _paint(
@@ -70,9 +80,7 @@ def _paint(
     def number(key: str, default: float = 0.0) -> float:
         return next(iter(_numbers(attributes.get(key, ""))), default)
 
-    def is_black(key: str, default: str) -> bool:
-        return bool(re.fullmatch(_BLACK, look.get(key, default).lower()))
-
+    fill, stroke = _ink_colour(look.get("fill", "black")), _ink_colour(look.get("stroke", "none"))
     size = math.hypot(move.xx, move.xy)
     if any(look.get(key, "none") != "none" for key in ("clip-path", "mask", "filter")):
         ink.cover(EVERYWHERE)
@@ -85,9 +93,9 @@ def _paint(
         points = _numbers(look.get("font-size", "16"))[0] * size / MM_PER_PT
         anchor = {"middle": 0.5, "end": 1.0}.get(look.get("text-anchor", ""), 0.0)
         words = "".join(element.itertext()).strip()
-        if words and is_black("fill", "black"):
+        if words and fill:
             angle = math.degrees(math.atan2(move.xy, move.xx))
-            ink.add(Text(x, y, words, face, points, anchor, angle), view)
+            ink.add(Text(x, y, words, face, points, anchor, angle, fill), view)
     elif tag in ("circle", "ellipse"):
         x, y, radius = number("cx"), number("cy"), number("r")
         across, up = number("rx", radius), number("ry", radius)
@@ -96,9 +104,9 @@ def _paint(
     elif lines := [line for line in _lines(tag, attributes) if len(line) > 1]:
         width = _numbers(look.get("stroke-width", "1"))[0] * size
         for path in (Path(tuple(move.transformPoints(line)), width) for line in lines):
-            if is_black("stroke", "none") and width > 0:
-                ink.add(path, view)
-            if not is_black("stroke", "none") or (tag == "rect" and look.get("fill") != "none"):
+            if stroke and width > 0:
+                ink.add(path._replace(colour=stroke), view)
+            if not stroke or (tag == "rect" and look.get("fill") != "none"):
                 ink.cover(bounds(path))
     else:
         ink.cover(EVERYWHERE)
