@@ -361,7 +361,7 @@ def proved_sheet_of(chart: Chart, style: Style) -> ProvedSheet:
 def notices_about(chart: Chart, proved: ProvedSheet) -> list[str]:
     with chart._working():
         style = proved.naming.style
-        notices = [*proved.brief.written_examples[1], *sheet_notices(proved)]
+        notices = [*style.remarks, *proved.brief.written_examples[1], *sheet_notices(proved)]
         notices += omissions(proved.naming, proved.graduated)
         notices += untranslated(style.language, proved.drawing)
         if style.sketch and not any(group.role == "sketch" for group in proved.drawing.groups):

@@ -1,6 +1,5 @@
 """Files, numbers and names as people really save and type them."""
 
-import codecs
 import math
 import re
 import unicodedata
@@ -9,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from nomogram import limits
 from nomogram.errors import NomogramError
@@ -20,6 +20,7 @@ FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # only these have zero bytes
 _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(INVISIBLE, ""))
 
 _AMOUNT = re.compile(
@@ -56,7 +57,28 @@ def path_to(name: object) -> Path:
     return folder / name
 
 
-def read_text(path: Path, most_bytes: int) -> str:
+class Decoded(NamedTuple):
+    """The text of a file, and how it was saved."""
+
+    text: str  # every line ends in \n
+    encoding: str
+    line_end: str
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Nearly any bytes are valid Windows-1252, so the user must know when it was taken."""
+        if self.encoding != "cp1252":
+            return ()
+        lines = enumerate(self.text.split("\n"), 1)
+        number, line = next((number, line) for number, line in lines if not line.isascii())
+        word = next(word for word in re.split('[ \t,;|"]', line) if not word.isascii())
+        return (
+            f"it is not UTF-8, so it is read as Windows-1252, with {shown(word)} on line {number}; "
+            "if that is wrong, save it as UTF-8",
+        )
+
+
+def read_text(path: Path, most_bytes: int) -> Decoded:
     return decode(read_bytes(path, most_bytes))
 
 
@@ -71,56 +93,25 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes) -> Decoded:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
-    return re.sub(r"\r+\n?", "\n", as_saved(data)[0]).lstrip("\ufeff").rstrip("\x1a")
+    from charset_normalizer import from_bytes
 
-
-def as_saved(data: bytes) -> tuple[str, str]:
-    """The text with its line ends unchanged, and its encoding."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif data.count(0) > len(data) / 4:
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        odd = _not_western(text) if encoding == "cp1252" else None
-        if odd:
-            raise NomogramError(
-                f"line {text.count(chr(10), 0, odd.start()) + 1} is not UTF-8, and as Windows-1252 "
-                f"it would read {shown(odd[0])}. The file may be in a code page such as GBK, "
-                "CP949, Shift JIS or Windows-1251; save it as UTF-8"
-            )
-        if "\0" not in text:
-            return text, "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else encoding
-    raise NomogramError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
-
-
-def _not_western(text: str) -> re.Match[str] | None:
-    """The first sign that text read as Windows-1252 is in another script, if there is any.
-
-    Other scripts come out as runs of accented letters and signs that no word has.
-    """
-    marks = "\xa0“”„‘’«»–—…·×•°²³µ±‰ªº½¼¾€£Øø"
-    word = r"[¿¡]?(?:[ß-ÿœšž]{1,3}|[À-Þ]{1,2}|[À-Þ][ß-ÿ])"
-    for run in re.finditer(r"[^\0-\x7f]{2,}|(?:[ƒ‚†‡ˆ‹˜›Œ¤¥¦¨¬¯¶¸].){2}|[a-z][¹³¿][a-z]{3}", text):
-        letters = run[0].strip(marks)
-        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
-        in_word = re.search("[A-Za-z]", beside) and re.fullmatch(word, letters)
-        is_short = len(run[0]) < 4 and (
-            (len(letters) < 2 and letters not in "¡¢¤¥¦¨¬¯´¶¸¹") or not letters
-        )
-        is_rule = not letters and len(set(run[0]) - set("\xa0“”«»")) < 4
-        if not (in_word or is_short or is_rule or re.fullmatch("[ß-ÿ]{2}", run[0])):
-            return run
-    return None
+    # Left to itself, the library refuses a short table of signs and numbers as a mess, takes
+    # another for Chinese in UTF-16, and prefers Windows-1252 for UTF-8 that has a Δ.
+    encodings = _WIDE_ENCODINGS if b"\0" in data else ["utf_8", "cp1252"]
+    matches = from_bytes(
+        data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False
+    )
+    match = next((match for match in matches if match.encoding == "utf_8"), matches.best())
+    if match is None or "\0" in str(match):
+        raise NomogramError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    line_end = re.search(r"\r\n?|\n", str(match))
+    return Decoded(
+        re.sub(r"\r+\n?", "\n", str(match)).lstrip("\ufeff").rstrip("\x1a"),
+        "utf_8_sig" if match.encoding == "utf_8" and match.bom else match.encoding,
+        line_end[0] if line_end else "\n",
+    )
 
 
 def standard(text: str) -> str:

@@ -117,7 +117,7 @@ def damaged(draw, text):
 @given(damaged(SPEC))
 def test_a_damaged_file_opens_or_is_refused(data):
     with refusable():
-        spec = nomogram.Spec(**table(parse_toml(typed.decode(data)), KEYS))
+        spec = nomogram.Spec(**table(parse_toml(typed.decode(data).text), KEYS))
         assert spec.equations and all(notices_of(spec))
 
 

@@ -94,23 +94,23 @@ def new(file: Path, chart: str | None, sheet: int | None, worksheet: str) -> Non
 
         text, notices = spec_for_table(Path(chart), _relative(Path(chart), file), worksheet)
     elif chart:
-        text = _from_spec(locate(chart), file)
+        text, notices = _from_spec(locate(chart), file)
     write_whole(file, text.encode())
     click.echo(file)
     options.report(notices)
 
 
-def _from_spec(source: Path, file: Path) -> str:
-    """Another spec's text, with the paths of its table, series and logo made to suit `file`."""
-    read_spec(source)  # a spec that does not load is refused
+def _from_spec(source: Path, file: Path) -> tuple[str, list[str]]:
+    """Another spec's text, with the paths of its files made to suit `file`; and notices."""
+    spec = read_spec(source)  # a spec that does not load is refused
     with about(str(source)):
-        text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).removeprefix(_GUIDE)
+        text = _GUIDE + typed.read_text(source, limits.SPEC_BYTES).text.removeprefix(_GUIDE)
 
     def moved(quoted: re.Match[str]) -> str:
         named = source.parent / quoted[2]
         return _relative(named, file) if os.path.isfile(named) else quoted[0]
 
-    return re.sub(r"""(["'])([^"'\n]+\.\w{3,4})\1""", moved, text)
+    return re.sub(r"""(["'])([^"'\n]+\.\w{3,4})\1""", moved, text), list(spec.remarks)
 
 
 def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[str]]:

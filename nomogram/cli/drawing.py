@@ -93,8 +93,10 @@ def draw(
 
     if (card or look["duplex"]) and settings["paper"] in (None, "landscape"):
         settings["paper"] = f"A6 {settings['paper'] or ''}"
-    look["office"] = office_fields(office) | office_fields(options.assignments(fields))
-    jobs, title = _jobs(charts, each, settings, look, together)
+    remarks: list[str] = []
+    look["office"] = office_fields(office, remarks)
+    look["office"] |= office_fields(options.assignments(fields), remarks)
+    jobs, title = _jobs(charts, each, settings, look, together, remarks)
     if together:
         jobs, title = [_all_in_one(jobs)], None
     jobs = [replace(job, is_split=split) for job in jobs]
@@ -125,7 +127,7 @@ def draw(
             outcome = batch.BatchResult([target], notices)
     for path in outcome.written:
         click.echo(path)
-    notices = list(outcome.notices)
+    notices = [*remarks, *outcome.notices]
     if dpi and ".png" not in suffixes:
         notices.append("--dpi changes only a PNG")
     options.report(notices, outcome.refusals)
@@ -175,6 +177,7 @@ def _jobs(
     settings: options.Settings,
     look: dict[str, Any],
     together: bool,
+    remarks: list[str],
 ) -> tuple[list["Job"], Mapping[str, str] | None]:
     """A job for each sheet; and if a book file is among the charts, its title."""
     from nomogram.spec.book import Entry, read_book
@@ -186,7 +189,7 @@ def _jobs(
         name = request.chart
         book = None
         if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
-            book = read_book(Path(path))
+            book = read_book(Path(path), remarks)
         if book:
             book_title, entries = book
             title = title or book_title

@@ -274,5 +274,7 @@ def _verdict(result: dict[str, Any]) -> str:
 def explain(chart: str, settings: options.Settings) -> None:
     """Show the construction step by step."""
     with Progress("Drawing"):
-        text = loaded(chart, settings).explain()
+        opened = loaded(chart, settings)
+        text = opened.explain()
     click.echo(text)
+    options.report(opened.spec.remarks)

@@ -63,13 +63,16 @@ def table(
         click.echo(as_text(made))
         return
     if suffix == ".csv":
-        write_whole(output, write_csv(made.records(), load_language(lang).decimal_mark))
+        language = load_language(lang)
+        options.report(language.remarks)
+        write_whole(output, write_csv(made.records(), language.decimal_mark))
     else:
         from nomogram.lettering import fonts
         from nomogram.output.pdf import write_pdf
         from nomogram.sheet.style import Style
 
         style = style_of(made.spec, lang=lang)
+        options.report(style.remarks)
         with Progress("Writing"):
             face = fonts.load_font(font) if font else ""
             pages = as_pages(made, Style(style.paper, style.language, font=face))
@@ -129,6 +132,7 @@ def compare(
         from nomogram.studies.compare_plot import FORMATS, plot
 
         style = style_of(spec, lang=lang)
+        options.report(style.remarks)
         files[output] = plot(curves, law, style.paper, style.language, suffix_of(output, FORMATS))
     if fit and law:
         suffix_of(fit, (".toml",))

@@ -52,6 +52,7 @@ class Language:
     words: Mapping[str, str]  # the sheet's own sentences, by key
     phrases: Mapping[str, str]  # the catalogue's English text, translated
     lacking: tuple[str, ...] = ()  # the keys of the sentences that are left in English
+    remarks: tuple[str, ...] = ()  # on how its file was read
 
     def __getitem__(self, key: str) -> str:
         return self.words[key]
@@ -109,8 +110,9 @@ def _built_in(code: str) -> Language:
 
 def _read(path: Path) -> Language:
     with about(str(path)):
+        file = typed.read_text(path, limits.SPEC_BYTES)
         try:
-            data = tomllib.loads(typed.read_text(path, limits.SPEC_BYTES))
+            data = tomllib.loads(file.text)
         except (ValueError, RecursionError) as error:
             raise NomogramError(f"not valid TOML: {error}") from None
         words, phrases = data.get("words", {}), data.get("phrases", {})
@@ -124,4 +126,6 @@ def _read(path: Path) -> Language:
         translated = {typed.choose(key, known_keys, "word"): text for key, text in words.items()}
     lacking = tuple(key for key in english if key not in translated)
     decimal_mark = data.get("decimal_mark", ".")
-    return Language(path.stem.lower(), decimal_mark, {**english, **translated}, phrases, lacking)
+    remarks = tuple(f"{path.name}: {remark}" for remark in file.remarks)
+    sentences = {**english, **translated}
+    return Language(path.stem.lower(), decimal_mark, sentences, phrases, lacking, remarks)

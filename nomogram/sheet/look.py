@@ -31,7 +31,8 @@ def style_of(
     type_size: float | None = None,
     duplex: bool = False,
 ) -> Style:
-    fields: dict[str, Wording] = {**spec.office, **office_fields(office)}
+    remarks: list[str] = []
+    fields: dict[str, Wording] = {**spec.office, **office_fields(office, remarks)}
     face = fonts.load_font(Path(font)) if font else ""
     logo = _picture(fields["logo"]["en"], "logo") if fields.get("logo") else None
     sketch = _picture(spec.sketch, "sketch") if spec.sketch else None
@@ -41,7 +42,8 @@ def style_of(
             type_size, fonts.SMALLEST_PT, limits.TYPE_PT, "the type size in points"
         )
     sized, language = parse_paper(paper or spec.paper), load_language(lang)
-    return Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo, sketch)
+    style = Style(sized, language, frame or bool(fields), fields, face, least, duplex, logo, sketch)
+    return replace(style, remarks=(*remarks, *language.remarks))
 
 
 def _picture(path: str, what: str) -> Logo:

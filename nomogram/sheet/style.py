@@ -39,6 +39,7 @@ class Style:
     logo: Logo | None = field(default=None, hash=False)
     sketch: Logo | None = field(default=None, hash=False)  # the spec's figure
     part: PlaceInSet | None = field(default=None, hash=False)
+    remarks: tuple[str, ...] = ()  # on how the office file and the language file were read
 
     @property
     def lettering(self) -> Lettering:

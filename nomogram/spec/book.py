@@ -28,33 +28,38 @@ class Entry(NamedTuple):
     dress: dict[str, Any]  # the keys of `changes.dressed`
 
 
-def read_book(path: Path) -> tuple[parts.Wording, list[Entry]] | None:
-    """The book's title and its sheets; or None, if the file is no book."""
+def read_book(path: Path, remarks: list[str]) -> tuple[parts.Wording, list[Entry]] | None:
+    """The book's title and its sheets; or None, if the file is no book.
+
+    Any notices on how it and its office files were read are added to `remarks`.
+    """
+    on_this_file: list[str] = []
     try:
-        data = read_table(path)
+        data = read_table(path, on_this_file)
     except NomogramError:
         return None  # the caller then reads the file as a spec, and reports the cause
     if not typed.find_name("sheets", data):
         return None
+    remarks += on_this_file
     with about(str(path)), typed.within(path.parent):
         book = parts.table(data, ("sheets", "format", *_SHARED))
         title = parts.wording(book.pop("title", ""))
-        shared = _entry(book)
+        shared = _entry(book, remarks)
         entries = []
         for number, sheet in enumerate(parts.items(book["sheets"], limits.PAGES, "sheets"), 1):
             with about(f"sheet {number}"):
-                entries.append(_sheet(sheet, shared))
+                entries.append(_sheet(sheet, shared, remarks))
         if not entries:
             raise NomogramError("a book needs at least one sheet")
     return title, entries
 
 
-def _sheet(data: object, shared: Entry) -> Entry:
+def _sheet(data: object, shared: Entry, remarks: list[str]) -> Entry:
     """A sheet's entry, laid over the settings that the whole book shares."""
     keys = parts.table({"chart": data} if isinstance(data, str) else data, ("chart", *_SHARED))
     if not keys.get("chart"):
         raise NomogramError('it needs a chart, such as chart = "flamant"')
-    sheet = _entry(keys)
+    sheet = _entry(keys, remarks)
     return Entry(
         sheet.chart,
         merged(shared.settings, sheet.settings),
@@ -63,7 +68,7 @@ def _sheet(data: object, shared: Entry) -> Entry:
     )
 
 
-def _entry(keys: Mapping[str, Any]) -> Entry:
+def _entry(keys: Mapping[str, Any], remarks: list[str]) -> Entry:
     def beside(name: object) -> str:
         """The path of a file, found from the book's folder. A built-in name stays as it is."""
         is_path = Path(str(name)).suffix.lower() in (".toml", ".csv", ".tsv", ".txt", ".xlsx")
@@ -83,16 +88,16 @@ def _entry(keys: Mapping[str, Any]) -> Entry:
             settings["series"].append(variable + sign + beside(name.strip()))
     look: dict[str, Any] = {"lang": beside(keys["lang"])} if "lang" in keys else {}
     with about("office"):
-        look["office"] = office_fields(keys.get("office"))
+        look["office"] = office_fields(keys.get("office"), remarks)
     chart = beside(keys["chart"]) if "chart" in keys else ""
     return Entry(chart, settings, look, {key: keys[key] for key in _DRESS if key in keys})
 
 
-def office_fields(office: Any) -> dict[str, dict[str, str]]:
+def office_fields(office: Any, remarks: list[str]) -> dict[str, dict[str, str]]:
     """The fields of the title block, from a table or from the path of an office file."""
     if isinstance(office, str | os.PathLike):
         path = typed.path_to(os.fspath(office))
-        data = read_table(path)
+        data = read_table(path, remarks)
         with about(str(path)), typed.within(path.parent):
-            return office_fields(data["office"] if list(data) == ["office"] else data)
+            return office_fields(data["office"] if list(data) == ["office"] else data, remarks)
     return {key: dict(words) for key, words in parts.office(office or {}).items()}

@@ -132,6 +132,7 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
         paper=first.paper,
         office=first.office,
         sketch=first.sketch,
+        remarks=dict.fromkeys(remark for law in laws for remark in law.spec.remarks),
         construction=_construction(laws),
     )
 

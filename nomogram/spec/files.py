@@ -40,20 +40,25 @@ def locate(chart: str | os.PathLike[str]) -> Path:
     return charts[typed.choose(chart, charts, "chart")]
 
 
-def read_table(path: Path) -> dict[str, Any]:
+def read_table(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
+    """The keys of a TOML file. Any notice on how it was read is added to `remarks`."""
     with about(str(path)):
-        return parse_toml(typed.read_text(path, limits.SPEC_BYTES))
+        file = typed.read_text(path, limits.SPEC_BYTES)
+        if remarks is not None:
+            remarks += [f"{path.name}: {remark}" for remark in file.remarks]
+        return parse_toml(file.text)
 
 
 def read_spec(path: Path) -> Spec:
-    data = read_table(path)
+    remarks: list[str] = []
+    data = read_table(path, remarks)
     with about(str(path)), typed.within(path.parent):
         if "sheets" in data:
             raise NomogramError("this is a book: draw it, or name one of its charts")
         keys = parts.table(data, KEYS)
         if isinstance(keys.get("table"), str):
             keys["table"] = path.parent / keys["table"]
-        return Spec(**keys)
+        return Spec(**keys, remarks=remarks)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The spec: equations, their variables and constants, and the words for the sheet."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -85,8 +85,10 @@ class Spec:
     paper: str
     office: Mapping[str, Wording]
     sketch: str  # the absolute path of a picture, or empty
+    remarks: tuple[str, ...] = field(compare=False, repr=False)  # on how its file was read
 
     def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
+        object.__setattr__(self, "remarks", tuple(others.pop("remarks", ())))
         given = parts.table(others, KEYS)
         if given.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
             raise NomogramError(

@@ -17,7 +17,7 @@ def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> lis
         tabled = table_notices(spec.table, spec.variables, spec.tolerance, departures or {})
     doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
     doubts += [doubt for constant in spec.constants.values() for doubt in constant.doubts]
-    return [*tabled, *_stock_remarks(spec), *doubts, *_marks_outside(spec)]
+    return [*spec.remarks, *tabled, *_stock_remarks(spec), *doubts, *_marks_outside(spec)]
 
 
 def _stock_remarks(spec: Spec) -> Iterator[str]:

@@ -46,14 +46,13 @@ def as_csv(schedule: Schedule, path: Path) -> Returned:
     width = len(schedule.block.columns)
     delimiter = worksheet.delimiter or ","
     if worksheet.delimiter:
-        saved, encoding = typed.as_saved(typed.read_bytes(path, limits.TABLE_BYTES))
+        _, encoding, line_end = typed.read_text(path, limits.TABLE_BYTES)
         reader = csv.reader(io.StringIO(worksheet.text), delimiter=delimiter, skipinitialspace=True)
         rows = [(reader.line_num, cells) for cells in reader]
     else:
-        saved, encoding = "\r\n", "utf-8-sig"  # a workbook is written as Excel would write it
+        encoding, line_end = "utf_8_sig", "\r\n"  # a workbook is written as Excel would write it
         rows = [(n, ["" if c == UNSAVED else c for c in cells]) for n, cells in worksheet.cells]
         width = max(width, *(len(cells) for _, cells in schedule.block.rows))
-    line_end = next(iter(re.findall(r"\r\n?|\n", saved)), "\n")
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=delimiter, lineterminator=line_end)
     for line, cells in rows:
@@ -65,12 +64,12 @@ def as_csv(schedule: Schedule, path: Path) -> Returned:
             written = [*padded, *added, *spare]
         writer.writerow(written)
     text = buffer.getvalue()
-    if saved.isascii() and not text.isascii() and encoding == "utf-8":
-        encoding = "utf-8-sig"  # Excel needs the byte order mark to see UTF-8
+    if worksheet.text.isascii() and not text.isascii() and encoding == "utf_8":
+        encoding = "utf_8_sig"  # Excel needs the byte order mark to see UTF-8
     try:
         data = text.encode(encoding)
     except UnicodeEncodeError:
-        data = text.encode("utf-8-sig")
+        data = text.encode("utf_8_sig")
     return Returned(data, text.replace(line_end, "\n").rstrip("\n"))
 
 

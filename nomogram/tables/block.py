@@ -85,7 +85,8 @@ class _Place(NamedTuple):
 
 
 def read_block(path: Path, wanted: Wanted) -> CellBlock:
-    worksheets = _worksheets(path, wanted.worksheet)
+    remarks: list[str] = []
+    worksheets = _worksheets(path, wanted.worksheet, remarks)
     places = [place for sheet in worksheets if (place := _place(sheet, wanted))]
     if not places and wanted.least:
         count = "two" if wanted.least > 1 else "one"
@@ -96,7 +97,6 @@ def read_block(path: Path, wanted: Wanted) -> CellBlock:
             "separated by commas, semicolons or tabs"
         )
     best = _best(places)
-    remarks = []
     if unread := [repr(sheet.title) for sheet in worksheets if sheet.title != best.worksheet.title]:
         remarks.append(
             f"the worksheet {best.worksheet.title!r} is read, and {listed(unread)} "
@@ -105,7 +105,7 @@ def read_block(path: Path, wanted: Wanted) -> CellBlock:
     return _block(best, wanted, remarks)
 
 
-def _worksheets(path: Path, wanted: str) -> list[Worksheet]:
+def _worksheets(path: Path, wanted: str, remarks: list[str]) -> list[Worksheet]:
     data = typed.read_bytes(path, limits.TABLE_BYTES)
     if data.startswith(_ZIP_START):
         from nomogram.tables.workbook import worksheets_in
@@ -115,7 +115,9 @@ def _worksheets(path: Path, wanted: str) -> list[Worksheet]:
         raise NomogramError("this is an old or a locked workbook; save it as .xlsx or as CSV")
     if wanted:
         raise NomogramError(f"this is no workbook, so it has no worksheet {typed.shown(wanted)}")
-    text = typed.decode(data)
+    file = typed.decode(data)
+    remarks += file.remarks
+    text = file.text
     limits.at_most(text.count("\n"), limits.TABLE_CELLS + 100, "rows")
     limits.at_most(max(map(text.count, DELIMITERS)), limits.FILE_CELLS, "table cells")
     return [Worksheet(text=text, delimiter=delimiter) for delimiter in DELIMITERS]

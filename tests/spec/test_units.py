@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import nomogram
-from nomogram import typed, units
+from nomogram import units
 from nomogram.spec.files import catalogue, read_spec
 from nomogram.spec.notices import notices_of
 from nomogram.units import measures
@@ -264,28 +264,3 @@ def test_a_change_of_units_never_changes_a_physical_reading(first, shown, typed_
     givens = {name: written(name, value, typed_in[name]) for name, value in si.items()}
     power = nomogram.load(spec, units=shown).solve(givens)["P"] * SIZES["P"][shown["P"]][0]
     assert power == approx(si["p"] * si["D"] ** 3 * si["n"] * (si["T"] / 300) ** 0.5, rel=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ("列线图", "gbk"),
-        ("直径", "gbk"),
-        ("℃", "gbk"),
-        ("계산 도표", "cp949"),
-        ("流量", "big5"),
-        ("計算図表", "shift_jis"),
-        ("Расход", "cp1251"),
-        ("Παροχή", "cp1253"),
-    ],
-)
-def test_another_code_page_is_refused_with_the_cause(text, encoding):
-    with pytest.raises(nomogram.NomogramError, match="save it as UTF-8"):
-        typed.decode(f'title = "{text}"'.encode(encoding))
-
-
-@pytest.mark.parametrize(
-    "text", ["Vazão e pressões, seção", "¿Él? «Été» créée", "Größe 5\xa0°C m²·°C ±½°", "“Ø” —— nº"]
-)
-def test_western_text_is_read_from_windows_1252(text):
-    assert typed.decode(text.encode("cp1252")) == text
