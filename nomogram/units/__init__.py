@@ -10,7 +10,7 @@ from nomogram.units.convert import (
     difference,
     number_in,
 )
-from nomogram.units.spelling import pretty
+from nomogram.units.spelling import bare_multiplier, pretty
 from nomogram.units.systems import coherent, customary
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Conversion",
     "Difference",
     "Doubtful",
+    "bare_multiplier",
     "coherent",
     "conversion",
     "convertible",

@@ -15,7 +15,6 @@ from nomogram.units.spelling import Spelt, plain, spelt, written
 
 ONE_IN = "1 in N"
 _MOST_READINGS = 500
-_WEIGHTS = {"kg": "kgf", "t": "tf"}
 # Why two units do not convert, by a base unit that only one of them has.
 _WHY_NOT = {
     "gauge": "a gauge pressure is an absolute one less the atmosphere; write both in one way",
@@ -86,8 +85,8 @@ def readings(*units: str) -> Iterator[list[dict[str, Meaning]]]:
             meanings[name] = measures.known(name, any_case) or measures.from_pint(name)
             if not meanings[name]:
                 raise NomogramError(f"unknown unit {typed.shown(unit)}")
-            if len(names) > 1 and name.lower() in _WEIGHTS:  # t/m2 and kg·m, but not kg alone
-                weights[name] = measures.known(_WEIGHTS[name.lower()])
+            if len(names) > 1:  # t/m2 and kg·m, but not kg alone
+                weights[name] = measures.weights(meanings[name])
     yield _combinations(meanings)
     for name in meanings:
         meanings[name] = meanings[name] + measures.unusual(name) + weights.get(name, [])

@@ -142,6 +142,16 @@ def unusual(name: str) -> list[Meaning]:
     return meanings
 
 
+def weights(meanings: Iterable[Meaning]) -> list[Meaning]:
+    """The weight of each meaning that is a mass, under standard gravity."""
+    per_kilogram = known("kgf")[0].measure
+    return [
+        Meaning(text, per_kilogram._replace(size=per_kilogram.size * measure.size))
+        for text, measure in meanings
+        if measure.kind == {("kg", 1)}
+    ]
+
+
 @cache
 def registry() -> Any:
     import pint

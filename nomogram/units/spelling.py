@@ -9,6 +9,7 @@ from nomogram.errors import NomogramError
 
 _LONGEST = 80  # characters
 _HIGHEST_POWER = 30
+_FLATTENED = range(102, 110)  # what 10² to 10⁹ become when saved as plain text
 _START = r"(?<![^\W\d])(?<!°)"  # no letter or degree sign stands before
 _END = r"(?![^\W\d])"  # no letter follows
 _PLAIN = str.maketrans("ℓº˚μΩ″”“′’·⋅∙•×∕⁄₂", 'l°°µΩ"""\'\'*****//2')
@@ -16,7 +17,11 @@ _PLAIN = str.maketrans("ℓº˚μΩ″”“′’·⋅∙•×∕⁄₂", 'l°�
 # Each pattern has its replacement; None drops the points and spaces from the match.
 _REWRITTEN = (
     (r"\s+(?:per|por)\s+|\s*/\s*", "/"),
-    (r"(?<=[0-9]) (?=000)", ""),
+    (r"(?<![^(])[x*] ?(?=1)", ""),
+    (r"(?<![0-9.,])1[.,'](?=000(?![0-9]))", "1"),  # nobody writes a multiplier of one as 1.000
+    (r"(?<=[0-9]) (?=000)|(?<=0)[,'](?=000)|(?<=1000)\.(?=000)", ""),
+    (r"(?<![^(])'?000s?(?![0-9])|^(?i:thousands?)(?: of)?(?= )|^miles de(?= )", "1000 "),
+    (r"^(?i:millions?|millones)(?: of| de)?(?= )", "1e6 "),
     (r"''", '"'),
     (rf"(?i){_START}(?:°|deg(?:rees?)?)[ .]?(C|F|R|K)(?:elsius|ahrenheit)?{_END}", r" °\1"),
     (rf"(?i){_START}(?:delta_deg|[Δ∆] *°)([CF])", r" °\1"),
@@ -25,8 +30,8 @@ _REWRITTEN = (
     (rf"(?i){_START}(?:cu\.? |cubic |cu(?=ft|yd|in))([^\W\d]+)", r"\g<1>3"),
     (rf"(?i){_START}(m|mm|cm|in|ft)\.? ?(H2O|Hg|c\.? ?a|w\.?[cgs]|c\.?e){_END}\.?", None),
     (rf"(?i){_START}(r\.p\.m|c\.v|g\.p\.m|p\.s\.i)\.?", None),
-    (r"(?i) ?\(g\)|(?:(?<=bar)|(?<=psi)|(?<=.Pa)) g$", " gauge"),
-    (r"(?i) ?\((?:a|abs)\)|(?:(?<=bar)|(?<=psi)|(?<=.Pa)) a(?:bs)?$| ?a\.s\.l\.?$", ""),
+    (r"(?i)^(.*?)(?: ?\(g\)|(?:(?<=bar|psi|cm2)|(?<=Pa)|(?<=cm\^2))[ -]?g$)", r"gauge \1"),
+    (r"(?i) ?\((?:a|abs)\)|(?:(?<=bar)|(?<=psi)|(?<=.Pa))[ -]?a(?:bs)?$| ?a\.s\.l\.?$", ""),
     (r"^(?:tr|U)/min$", "rpm"),
     (rf"{_START}N ?m\^?3(?<! m3)(?<! m\^3)|{_START}NM\^?3", "normal_m3"),
     (rf"{_START}S[mM]\^?3", "standard_m3"),
@@ -35,7 +40,7 @@ _REWRITTEN = (
     (rf"{_START}((?:[kKMm]|da)?N|kgf?|kp|tf?|Ω|ohm)(m|mm|cm){_END}", r"\1*\2"),
     (rf"{_START}KN(M|MM){_END}", r"kN*\1"),
     (rf"{_START}(m?Pa|N|k?W|V|J)s{_END}", r"\1*s"),
-    (rf"{_START}(ft|in)(lbf?)s?{_END}|{_START}(lbf?|kip)(ft|in){_END}", r"\1\3*\2\4"),
+    (rf"{_START}(ft|in)(lbf?|ozf?)s?{_END}|{_START}(lbf?|ozf?|kip)(ft|in){_END}", r"\1\3*\2\4"),
     (rf"(?<=[/(])(m|kg|g|k?mol)([KC]){_END}|^(m)(K)(?=/W)", r"\1\3*\2\4"),
     (r"^ms(?=\^?-[12]$)", "m*s"),
     (rf"^(?!MPa)(?i:mpa)[*. -]?[sS]{_END}", "mPa*s"),
@@ -83,6 +88,15 @@ def written(unit: str) -> str:
     for pattern, standard in _REWRITTEN:
         text = re.sub(pattern, _run_together if standard is None else standard, text)
     return text.strip()
+
+
+def bare_multiplier(unit: str) -> float:
+    """The power of ten in a unit such as ×1000, which names nothing else. Otherwise it is 1."""
+    try:
+        multiplier, powers = spelt(written(unit))
+    except NomogramError:
+        return 1.0
+    return multiplier if not powers and re.match("1(0|e)", written(unit)) else 1.0
 
 
 def _run_together(found: re.Match[str]) -> str:
@@ -137,5 +151,10 @@ def spelt(text: str) -> Spelt:
         if isinstance(factor, float):
             if abs(power) > 1 and factor != 10:
                 raise unknown
+            if factor in _FLATTENED:
+                raise NomogramError(
+                    f"in the unit {typed.shown(text)}, {factor:g} may be a power of ten whose "
+                    f"raised digit was lost; write 10^{factor - 100:g}"
+                )
             multiplier *= factor**power
     return Spelt(multiplier, tuple((f, p) for f, p in groups[0] if isinstance(f, str)))
