@@ -75,6 +75,21 @@ def test_joined_sheets_pass_and_an_altered_one_does_not(line, folder):
     assert sorted(sheet.ok for sheet in nomogram.verify("out.pdf").sheets) == [False, True]
 
 
+@pytest.mark.parametrize("policy", [0, 1])
+def test_a_sheet_as_pdf_a_passes_and_an_altered_one_does_not(policy, folder):
+    line = f"{GHOSTSCRIPT} -dPDFA=2 -dPDFACompatibilityPolicy={policy} a.pdf"
+    program(line)
+    assert nomogram.verify("out.pdf").ok
+    edited("a.pdf", renumbered)
+    program(line)
+    assert not nomogram.verify("out.pdf").ok
+
+
+def test_a_sheet_in_outlines_cannot_be_read_and_is_not_called_faulty(folder, run):
+    program(f"{GHOSTSCRIPT} -dNoOutputFonts a.pdf")
+    assert "page 1 cannot be read: it has no text" in run("verify out.pdf", 2).stderr
+
+
 def test_a_page_whose_spec_was_lost_is_never_ok(folder, run):
     writer = pypdf.PdfWriter()
     writer.add_page(pypdf.PdfReader("b.pdf").pages[0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import Group, Item, tagged
+from nomogram.drawing import Group, Item, Text, tagged
 from nomogram.errors import NomogramError
 from nomogram.reading.saved.ink import Ink
 from nomogram.reading.saved.manifest import Manifest, bounds
@@ -93,6 +93,11 @@ class Contents:
             else:
                 break
             ink = page.paint(manifest["codes"])
+            if ink.has_scales and not any(isinstance(item, Text) for item in ink.items):
+                raise NomogramError(
+                    f"page {number} cannot be read: it has no text, as when letters are turned "
+                    "into outlines; check the file that it was made from"
+                )
             for earlier in taken:
                 ink = matched(ink, *earlier).rest
             match = matched(ink, manifest, placing)

@@ -1,9 +1,14 @@
-"""The ink of each page of a PDF, whichever program saved it last."""
+"""The ink of each page of a PDF, whichever program saved it last.
+
+Its content streams are interpreted here, because both libraries that were tried fall short.
+pdfminer.six ignores clipping and opacity: it gives all 539 strokes of a sheet that is three
+quarters cut off, or nearly invisible. pypdfium2 keeps both, but expands a page whole, so the limits
+on a page cannot hold: seven small forms, each ten times within the next, take it 1.8 GB.
+"""
 
 import io
 import logging
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,10 +22,9 @@ from pypdf.generic import ContentStream
 from nomogram import limits
 from nomogram.drawing import BLACK, MM_PER_PT, Box, Path, Point, Text, colour_of, is_dark
 from nomogram.errors import NomogramError
-from nomogram.lettering import fonts
-from nomogram.lettering.fonts import FACES
 from nomogram.reading.saved.ink import FAINTEST, Ink
 from nomogram.reading.saved.manifest import MOST_BYTES, Manifest, bounds, from_link_texts, opened
+from nomogram.reading.saved.pdf_fonts import Font, got
 
 _DEEPEST_FORM = 8
 _ADJOINING_MM = 0.03
@@ -60,11 +64,11 @@ class _PagePainter:
 
     def manifests(self) -> list[Manifest]:
         """The manifests in the page's links; or in older sheets, in a file of the page."""
-        files = [file.get_object() for file in _got(self.page, "/AF", ())]
+        files = [file.get_object() for file in got(self.page, "/AF", ())]
         ours = [file for file in files if str(file.get("/F")).startswith("nomogram-")]
         in_files = [file["/EF"]["/F"].get_data() for file in ours]
-        notes = [note.get_object() for note in _got(self.page, "/Annots", ())]
-        in_links = from_link_texts([str(_got(note, "/Contents", "")) for note in notes])
+        notes = [note.get_object() for note in got(self.page, "/Annots", ())]
+        in_links = from_link_texts([str(got(note, "/Contents", "")) for note in notes])
         return [opened(manifest) for manifest in in_links or in_files[:1]]
 
     def ink_with(self, codes: Mapping[str, str]) -> Ink:
@@ -78,8 +82,8 @@ class _PagePainter:
         painter = _Painter(self.reader, codes)
         move = Transform().scale(MM_PER_PT * float(page.user_unit))
         view = _common(_box(page.cropbox, move), _box(page.mediabox, move))
-        painter.paint(page.get_contents(), _got(page, "/Resources", {}), _State(move, view), 0)
-        for note in (reference.get_object() for reference in _got(page, "/Annots", ())):
+        painter.paint(page.get_contents(), got(page, "/Resources", {}), _State(move, view), 0)
+        for note in (reference.get_object() for reference in got(page, "/Annots", ())):
             if note.get("/Subtype") not in ("/Link", "/Popup", "/FileAttachment"):
                 painter.ink.cover(_box(note["/Rect"], move))
         return painter
@@ -97,48 +101,6 @@ def _common(one: Box, other: Box) -> Box:
     return Box(*map(max, one[:2], other[:2]), *map(min, one[2:], other[2:]))
 
 
-def _got(table: Any, key: str, default: Any) -> Any:
-    """As `table.get`, but by indexing, which follows a reference to another object."""
-    return table[key] if key in table else default  # noqa: SIM401
-
-
-class _Font:
-    def __init__(self, font: Any, codes: Mapping[str, str]) -> None:
-        name = str(font.get("/BaseFont", "")).rpartition("+")[2].replace("-", "").lstrip("/")
-        faces = [face for face in FACES if name.startswith(face.replace("-", ""))]
-        self.face = max(faces, key=len, default=fonts.SANS)
-        self.code_bytes = 2 if font.get("/Subtype") == "/Type0" else 1
-        self.letters = dict(enumerate(codes.get(self.face, "")))
-        self.mapped = _to_unicode(font)
-        self.letters |= self.mapped
-        self.is_mapped = True  # until a code is met that the font's own table lacks
-        widths = enumerate(_got(font, "/Widths", ()), int(_got(font, "/FirstChar", 0)))
-        self.widths = {code: float(width) / 1000 for code, width in widths}
-
-    def glyphs(self, string: Any) -> Iterator[tuple[str, float]]:
-        """Each letter, and its width in ems."""
-        data = bytes(getattr(string, "original_bytes", string))
-        for start in range(0, len(data), self.code_bytes):
-            code = int.from_bytes(data[start : start + self.code_bytes])
-            text = self.letters.get(code, chr(code))
-            self.is_mapped &= code in self.mapped
-            yield text, self.widths.get(code) or fonts.width_mm(text, self.face, 1 / MM_PER_PT)
-
-
-def _to_unicode(font: Any) -> dict[int, str]:
-    """The letters of each code, by the font's /ToUnicode table."""
-    table = font["/ToUnicode"].get_data().decode("latin-1") if "/ToUnicode" in font else ""
-    letters = {}
-    for kind, body in re.findall(r"beginbf(char|range)(.*?)endbf", table, re.DOTALL):
-        fields = 3 if kind == "range" else 2  # a code, or the first and the last; then the text
-        for line in re.findall(r"<(\w+)>\s*" * fields, body):
-            first, last = int(line[0], 16), int(line[-2], 16)
-            text = bytes.fromhex(line[-1]).decode("utf-16-be", "replace")
-            for code in range(first, min(last, first + 255) + 1):
-                letters[code] = text[:-1] + chr(ord(text[-1]) + code - first)
-    return letters
-
-
 def _colour(parts: list[float]) -> str:
     """From a grey; from red, green and blue; or from cyan, magenta, yellow and black."""
     if len(parts) == 4:
@@ -154,7 +116,7 @@ class _State:
     stroke: str = BLACK
     fill: str = BLACK
     is_faint: bool = False
-    font: _Font | None = None
+    font: Font | None = None
     size: float = 0.0
     leading: float = 0.0
     spacing: float = 0.0
@@ -168,7 +130,7 @@ class _Painter:
         self.ink = Ink()
         self.bytes_read = 0
         self.pen: complex | None = None  # where a letter would carry on the last text
-        self.fonts: dict[int, _Font] = {}
+        self.fonts: dict[int, Font] = {}
 
     def paint(self, stream: Any, resources: Any, state: _State, depth: int) -> None:
         if stream is not None:
@@ -234,12 +196,12 @@ class _Painter:
                     state.fill = _colour(numbers)
             case "gs":
                 extra = resources["/ExtGState"][operands[0]]
-                opacity = min(float(_got(extra, key, 1)) for key in ("/CA", "/ca"))
+                opacity = min(float(got(extra, key, 1)) for key in ("/CA", "/ca"))
                 state.is_faint = opacity < FAINTEST
             case "Tf":
                 font = resources["/Font"][operands[0]]
                 if id(font) not in self.fonts:
-                    self.fonts[id(font)] = _Font(font, self.codes)
+                    self.fonts[id(font)] = Font(font, self.codes)
                 state.font, state.size = self.fonts[id(font)], numbers[0]
             case "TL":
                 state.leading = numbers[0]
@@ -307,10 +269,10 @@ class _Painter:
         if inserted.get("/Subtype") != "/Form":
             self.ink.cover(_square(state.move))
             return
-        move = state.move.transform(list(map(float, _got(inserted, "/Matrix", Transform()))))
+        move = state.move.transform(list(map(float, got(inserted, "/Matrix", Transform()))))
         clip = _common(_box(inserted["/BBox"], move), state.clip)
         inner = replace(state, move=move, clip=clip)
-        self.paint(inserted, _got(inserted, "/Resources", resources), inner, depth + 1)
+        self.paint(inserted, got(inserted, "/Resources", resources), inner, depth + 1)
 
 
 def _square(move: Transform) -> Box:
