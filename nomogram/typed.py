@@ -167,8 +167,31 @@ def decimal_digits(digits: str, decimal_mark: str | None = None) -> str:
     raise NomogramError(f"{shown(digits)} is not a number")
 
 
+class Amount(str):
+    """A number and its unit, kept apart. It shows as text, but that text is never parsed."""
+
+    number: float
+    unit: str
+
+    def __new__(cls, number: float, unit: str) -> "Amount":
+        if unit in ("%", "‰", "°", '"', "″", "'", "′"):
+            text = f"{number:.14g}{unit}"
+        elif re.match(r"[0-9.,]|[x×*·] ?10", unit):  # 20 and 100 m3/d are not 20 100 m3/d
+            text = f"{number:.14g} ({unit})"
+        else:
+            text = f"{number:.14g} {unit}"
+        made = super().__new__(cls, text)
+        made.number, made.unit = number, unit
+        return made
+
+    def __getnewargs__(self) -> tuple[float, str]:  # type: ignore[override]
+        return self.number, self.unit
+
+
 def amount(value: object, decimal_mark: str | None = None) -> tuple[float, str | None]:
     """A number and the unit written after it, if any: `0,8`, `12in`, `5×10⁻⁴ m`, `1½ in`."""
+    if isinstance(value, Amount):
+        return finite(value.number), value.unit
     if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
         raise NomogramError(f"expected a number, not {shown(value)}")
     if not isinstance(value, str):
@@ -221,6 +244,8 @@ def _in_parts(text: str, decimal_mark: str | None) -> tuple[float, str] | None:
 
 def from_sixtieths(text: str) -> str:
     """Each 4:30 or 4:30:15 in the text as a decimal."""
+    if ":" not in text:
+        return text
 
     def decimal(match: re.Match[str]) -> str:
         fields = match[0].replace(",", ".").split(":")

@@ -2,9 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +20,7 @@ from nomogram.spec.values import as_given
 if TYPE_CHECKING:
     from nomogram.answers import Solution
     from nomogram.chart import Chart
+    from nomogram.spec.cases import Cases
     from nomogram.spec.model import Spec
     from nomogram.spec.parts import Variable
 
@@ -55,9 +54,7 @@ def read(
     if schedule and steps:
         raise NomogramError("--steps is for one reading, and not for --from")
     if schedule and not as_json:
-        _read_schedule(
-            partial(_opened, chart, settings, sheet), givens, schedule, worksheet, output
-        )
+        _read_schedule(chart, settings, sheet, givens, schedule, worksheet, output)
         return
     if worksheet and not schedule:
         raise NomogramError("--worksheet needs --from FILE.xlsx")
@@ -123,15 +120,27 @@ def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart
     return SavedChart(Path(chart), sheet)
 
 
+def _cases_of(name: str, chart: "Chart", settings: options.Settings) -> "Cases":
+    """The cases that a row may choose. A chart forgets its own once an option overrides one."""
+    from nomogram.spec.files import locate, read_spec
+    from nomogram.studies.case_column import open_cases
+
+    if not (settings["constants"] or settings["ranges"]):
+        return chart.spec.cases
+    return open_cases(read_spec(locate(name)), chart.spec, list(settings["constants"]))
+
+
 def _read_schedule(
-    opened: Callable[[], "Chart"],
+    name: str,
+    settings: options.Settings,
+    sheet: int | None,
     givens: dict[str, str],
     path: Path,
     worksheet: str,
     output: Path | None,
 ) -> None:
     from nomogram.output.files import check_writable, suffix_of, write_whole
-    from nomogram.studies.returned import as_csv, as_workbook
+    from nomogram.studies.returned import as_csv
     from nomogram.studies.schedule import solve_schedule
 
     is_workbook = output and suffix_of(output, (".csv", ".tsv", ".txt", ".xlsx")) == ".xlsx"
@@ -140,8 +149,15 @@ def _read_schedule(
         if is_workbook and output.exists() and path.exists() and output.samefile(path):
             raise NomogramError(f"{output} is the input; give the new workbook another name")
     with Progress("Reading") as progress:
-        done = solve_schedule(opened(), path, givens, worksheet, progress.watch)
-        returned = as_workbook(done, path) if is_workbook else as_csv(done, path)
+        chart = _opened(name, settings, sheet)
+        cases = _cases_of(name, chart, settings)
+        done = solve_schedule(chart, path, givens, worksheet, progress.watch, cases)
+        if is_workbook:
+            from nomogram.studies.returned_workbook import as_workbook
+
+            returned = as_workbook(done, path)
+        else:
+            returned = as_csv(done, path)
     if output:
         write_whole(output, returned.data)
     click.echo(output or returned.text)
@@ -226,7 +242,8 @@ def _verified(
     chart = nomogram.load(name, **settings)
     notices += [f"{chart.name}: {notice}" for notice in notices_of(chart.spec)]
     if against:
-        checked = check_against(chart, against, chart.spec.tolerance, worksheet)
+        cases = _cases_of(name, chart, settings)
+        checked = check_against(chart, against, chart.spec.tolerance, worksheet, cases)
         notices += [f"{against.name}: {remark}" for remark in checked.remarks]
         return [{"chart": chart.name, "ok": not checked.disagreements, **asdict(checked)}]
     proof = chart.verify()

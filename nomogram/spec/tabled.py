@@ -93,7 +93,7 @@ def _choices(column: Column, entry: Mapping[str, Any], table: Table) -> dict[str
         return {}
     names = dict(column.names) or {f"{value:.12g}": value for value in sorted(values)}
     is_converted = column.unit and entry.get("unit", column.unit) != column.unit
-    return {name: f"{v!r} {column.unit}" if is_converted else v for name, v in names.items()}
+    return {name: typed.Amount(v, column.unit) if is_converted else v for name, v in names.items()}
 
 
 def with_units_of(

@@ -17,14 +17,17 @@ from nomogram.chart import Chart, maker_of, proved_sheet_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
 from nomogram.sheet.look import style_of
+from nomogram.spec.cases import Cases
 from nomogram.spec.changes import with_constants
 from nomogram.spec.model import Spec, by_variable, freedom, named_parts
 from nomogram.spec.parts import Variable
 from nomogram.spec.values import value_of
-from nomogram.studies.spreadsheet import constant_in_words, table_for
+from nomogram.studies.case_column import CaseColumn, case_in_words
+from nomogram.studies.spreadsheet import constant_in_words, multiplier_of, table_for, unit_of
 from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import FLAGS, Row, is_blank, is_set
 from nomogram.tables.digits import last_digits
+from nomogram.tables.totals import total_lines
 
 _MOST_LISTED = 20
 _MOST_LINES_LISTED = 8  # for each reason why rows were skipped
@@ -59,22 +62,32 @@ class TableCheck:
     disagreements: list[Disagreement] = field(default_factory=list)
     skipped_lines: dict[str, list[int]] = field(default_factory=dict)
 
+    def remark(self, remark: str) -> None:
+        if remark not in self.remarks:
+            self.remarks.append(remark)
+
     def skip(self, why: str, line: int) -> None:
         setattr(self, why, getattr(self, why) + 1)
         self.skipped_lines.setdefault(why, []).append(line)
 
 
-def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "") -> TableCheck:
+def check_against(
+    chart: Chart, path: Path, tolerance: float, worksheet: str = "", cases: Cases | None = None
+) -> TableCheck:
     """In each row the first variables are given and the rest are read. A constant's column sets it.
 
     A cell may differ by the tolerance plus what rounding, or truncation, does to its last digit.
+    `cases` are those that a row may choose; by default, the chart's.
     """
     spec = chart.spec
     with about(str(path)):
         sheet = table_for(spec, path, 2, worksheet)
+        case_column = CaseColumn(sheet, spec.cases if cases is None else cases)
     flags = [i for i, column in enumerate(sheet.columns) if column.text.lower() in FLAGS]
     ignored = [
-        c.text for i, c in enumerate(sheet.columns) if c.text and not c.name and i not in flags
+        c.text
+        for i, c in enumerate(sheet.columns)
+        if c.text and not c.name and i not in (*flags, case_column.index)
     ]
     result = TableCheck(tolerance, ignored, list(sheet.remarks))
     free = freedom(spec)
@@ -99,19 +112,22 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
             for index, column in enumerate(sheet.columns)
             if column.name
         }
-        for line, _ in rows:
+        for line, cells in rows:
             values = {name: column[line] for name, column in columns.items() if line in column}
             names = [name for name in values if name in spec.variables]
             names.sort(key=lambda name: name not in entered_only)
-            constants = [name for name in values if name in spec.constants]
             if len(names) <= free:
                 result.skip("incomplete", line)
                 continue
+            with about(f"line {line}"):
+                constants = case_column.constants_in(cells)
+            constants = constants | {n: v.value for n, v in values.items() if n in spec.constants}
             for name in (n for n in columns if n in spec.constants and n not in constants):
-                remark = f"rows with no {name} are read with {constant_in_words(spec, name)}"
-                if remark not in result.remarks:
-                    result.remarks.append(remark)
-            variant = chart_with(tuple((name, values[name].value) for name in constants))
+                result.remark(f"rows with no {name} are read with {constant_in_words(spec, name)}")
+            if case_column.is_blank_in(cells):
+                default = case_in_words(spec, case_column.cases)
+                result.remark(f"rows with no case are read with {default}")
+            variant = chart_with(tuple(constants.items()))
             _check_row(variant, line, {name: values[name] for name in names}, names[:free], result)
         if not result.rows:
             raise NomogramError("no row of the table lies on the chart; check its units and ranges")
@@ -119,14 +135,16 @@ def check_against(chart: Chart, path: Path, tolerance: float, worksheet: str = "
 
 
 def _data_rows(sheet: CellBlock, flags: Sequence[int], result: TableCheck) -> list[Row]:
-    """The rows to check. Comments, notes and flagged rows are counted as skipped in `result`."""
+    """The rows to check. Comments, notes, totals and flagged rows count as skipped in `result`."""
+    named = [index for index, column in enumerate(sheet.columns) if column.name]
+    totals = total_lines(sheet, named, sheet.decimal_mark(named))
     rows = []
     for line, cells in sheet.rows:
         if not cells[0].startswith("# "):
             sheet.check_width((line, cells))
         is_comment = cells[0].startswith("#") and not is_blank(cells[0])
         is_flagged = any(is_set(cells[index]) for index in flags)
-        if is_flagged or (is_comment and sheet.columns[0].name):
+        if is_flagged or line in totals or (is_comment and sheet.columns[0].name):
             result.skip("flagged", line)
         elif sum(map(bool, cells)) < 2:  # a note, or a heading within the table
             result.skip("incomplete", line)
@@ -141,6 +159,7 @@ def _cells(
     """The values of one column by line, in the unit of its variable or constant."""
     column = sheet.columns[index]
     part = named_parts(spec)[column.name]
+    unit, multiplier = unit_of(column, part), multiplier_of(column, part)
     mark = sheet.decimal_mark([index])
     values = {}
     printed = {}
@@ -150,17 +169,18 @@ def _cells(
             continue
         with about(f"line {line}, column {column.text}"):
             if isinstance(part, Variable) and part.notation == "sexagesimal" and ":" in text:
-                value = value_of(f"{text} {column.unit}", part)
-                last_place = 60.0 ** -text.count(":")
-                step = last_place * units.conversion(column.unit or part.unit, part.unit).factor
+                number, cell_unit = typed.amount(typed.from_sixtieths(text))
+                change = units.conversion(cell_unit or unit, part.unit)
+                value, step = change.apply(number), change.factor * 60.0 ** -text.count(":")
                 values[line] = PrintedValue(value, value - step / 2, value + step)
             elif isinstance(part, Variable) and (text[0].isalpha() or part.discrete):
                 value = value_of(text, part)
                 values[line] = PrintedValue(value, value, value)
             else:
                 number, cell_unit = typed.amount(text, mark)
-                unit = cell_unit or (part.unit and column.unit) or part.unit
-                change = units.conversion(unit, part.unit)
+                change = units.conversion(cell_unit or unit, part.unit)
+                if multiplier != 1:
+                    change = units.Conversion(multiplier)
                 printed[line] = _as_printed(text, number), change
     keeps_zeros = any(re.search(r"[.,]\d*0$", cells[index]) for _, cells in rows)
     return values | _with_rounding(printed, keeps_zeros)

@@ -17,6 +17,7 @@ from nomogram.errors import NomogramError, about
 from nomogram.geometry.span import Array
 from nomogram.saved import SavedChart
 from nomogram.spec import parts
+from nomogram.spec.cases import Cases
 from nomogram.spec.changes import with_constants
 from nomogram.spec.model import (
     Spec,
@@ -29,10 +30,12 @@ from nomogram.spec.model import (
 )
 from nomogram.spec.notices import notices_of
 from nomogram.spec.values import doubts_about, value_of
-from nomogram.studies.spreadsheet import constant_in_words, table_for
+from nomogram.studies.case_column import CaseColumn, case_in_words
+from nomogram.studies.spreadsheet import constant_in_words, multiplier_of, table_for, unit_of
 from nomogram.tables.block import CellBlock
 from nomogram.tables.cells import is_blank
 from nomogram.tables.headings import Heading
+from nomogram.tables.totals import total_lines
 
 _MOST_SHEETS = 100  # each value of a constant needs a sheet of its own
 Answer = dict[str, str | float]  # by heading
@@ -60,25 +63,40 @@ class _SortedRows(NamedTuple):
 
 
 def solve_schedule(
-    chart: Chart, path: Path, fixed: Mapping[str, str], worksheet: str, watch: Watch
+    chart: Chart,
+    path: Path,
+    fixed: Mapping[str, str],
+    worksheet: str,
+    watch: Watch,
+    cases: Cases | None = None,
 ) -> Schedule:
-    """`fixed` values hold for every row. A constant's column sets it for its row."""
+    """`fixed` values hold for every row. A constant's column sets it for its row, over its case.
+
+    `cases` are those that a row may choose; by default, the chart's.
+    """
     spec = chart.spec
+    cases = spec.cases if cases is None else cases
     free = freedom(spec)
     held = values_of(fixed, spec.variables)
     with about(str(path)):
         block = table_for(spec, path, 1 if held or free < 2 else 2, worksheet)
         named = _checked(spec, block.columns, held)
+        case_column = CaseColumn(block, cases)
     mark = block.decimal_mark(list(named))
     notices = [*(f"{path.name}: {remark}" for remark in block.remarks), *notices_of(spec)]
-    notices += _standing_constants(spec, named)
+    notices += _standing_constants(spec, named, case_column)
     readers = {index: _reader(spec, column, mark, notices) for index, column in named.items()}
-    rows = _sorted_rows(spec, block, readers, held)
+    totals = total_lines(block, [i for i in named if named[i].name in spec.variables], mark)
+    body = block._replace(rows=[row for row in block.rows if row[0] not in totals])
+    rows = _sorted_rows(spec, body, readers, held, case_column)
     answers = rows.unreadable | _answers(chart, rows.alike, notices, watch)
     for line, default in rows.defaults.items():
         note = "; ".join(filter(None, (str(answers[line]["note"]), default)))
         answers[line] = answers[line] | {"note": note}
     notices += _notices_on_rows(rows, answers, free)
+    if totals:
+        notices.append(f"rows of totals are not read: {len(totals)}, from line {min(totals)}")
+        answers |= {line: {"note": "a row of totals, so it is not read"} for line in totals}
     given = {*held, *(column.name for column in named.values())}
     added = _added_cells(spec, block, given, answers)
     is_comma = mark == "," or (mark == typed.EITHER_MARK and block.worksheet.delimiter == ";")
@@ -90,6 +108,7 @@ def _sorted_rows(
     block: CellBlock,
     readers: Mapping[int, Callable[[str], float]],
     held: dict[str, float],
+    case_column: CaseColumn,
 ) -> _SortedRows:
     """Take the values from each row, and group the rows by the question that they ask."""
     free = freedom(spec)
@@ -98,6 +117,7 @@ def _sorted_rows(
     for line, cells in block.rows:
         try:
             values = held | _values_in(spec, block, cells, readers, free - len(held))
+            values = case_column.constants_in(cells) | values
         except NomogramError as error:
             rows.unreadable[line] = {"note": str(error)}
             continue
@@ -107,7 +127,11 @@ def _sorted_rows(
         rows.alike[_Question(constants, givens)][line] = [values[name] for name in givens]
         rows.unused.update(names[free:])
         blank = [name for name in columns if name in spec.constants and name not in values]
-        rows.defaults[line] = "; ".join(f"{constant_in_words(spec, n)} by default" for n in blank)
+        defaults = [constant_in_words(spec, name) for name in blank]
+        if case_column.is_blank_in(cells):
+            defaults.append(case_in_words(spec, case_column.cases))
+        if defaults:
+            rows.defaults[line] = "; ".join(f"{default} by default" for default in defaults)
     return rows
 
 
@@ -117,7 +141,7 @@ def _notices_on_rows(rows: _SortedRows, answers: Mapping[int, Answer], free: int
             f"{', '.join(sorted(rows.unused))}: read, not taken as given, "
             f"since the first {free} values of a row fix the rest"
         )
-    if defaults := sum(map(bool, rows.defaults.values())):
+    if defaults := len(rows.defaults):
         yield f"{defaults} of {len(answers)} rows take a default; see the column note"
     if failed := sum(not _has_answer(answer) for answer in answers.values()):
         yield f"{failed} of {len(answers)} rows have no answer; see the column note"
@@ -142,11 +166,16 @@ def _has_answer(answer: Answer) -> bool:
     return any(value != "" and value == value for key, value in answer.items() if key != "note")
 
 
-def _standing_constants(spec: Spec, named: Mapping[int, Heading]) -> Iterator[str]:
-    """A notice for each constant with `choices` but no column, since the user should choose it."""
+def _standing_constants(
+    spec: Spec, named: Mapping[int, Heading], case_column: CaseColumn
+) -> Iterator[str]:
+    """A notice for what the user should choose but no column does: a case, or one of `choices`."""
     in_columns = {column.name for column in named.values()}
+    in_cases = {name for values in case_column.cases.values() for name in values}
+    if in_cases - in_columns and case_column.index is None:
+        yield f"there is no column case, so every row has {case_in_words(spec, case_column.cases)}"
     for name, constant in spec.constants.items():
-        if constant.choices and name not in in_columns:
+        if constant.choices and name not in in_columns | in_cases:
             yield f"there is no column {name}, so every row has {constant_in_words(spec, name)}"
 
 
@@ -235,6 +264,7 @@ def _reader(
 ) -> Callable[[str], float]:
     """A function from the text of a cell in this column to its value."""
     part = named_parts(spec)[column.name]
+    unit, multiplier = unit_of(column, part), multiplier_of(column, part)
 
     @cache
     def value(text: str) -> float:
@@ -250,10 +280,12 @@ def _reader(
             if any(text in choice.label.values() for choice in variable.choices):
                 return value_of(text, variable)
             text = parts.in_decimals(text, variable.notation)
-            number, cell_unit = typed.amount(text, mark)
-            if cell_unit or (column.unit and part.unit and column.unit != part.unit) or "/" in text:
-                return value_of(text if cell_unit else f"{text} {column.unit}", variable, mark)
-            return number
+            if typed.amount(text, mark)[1]:  # the cell has a unit of its own
+                return value_of(text, variable, mark)
+            number = units.number_in(text, unit, mark) * multiplier
+            if unit == part.unit:
+                return number
+            return units.number_in(typed.Amount(number, unit), part.unit)
 
     return value
 

@@ -5,15 +5,16 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from nomogram import typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.lettering import language
 from nomogram.spec.model import Spec, named_parts
+from nomogram.spec.parts import Constant, Variable
 from nomogram.tables.block import CellBlock, Wanted, read_block
-from nomogram.tables.headings import Labels
+from nomogram.tables.headings import Heading, Labels
 
 
 def labels_of(spec: Spec) -> Labels:
@@ -33,6 +34,7 @@ def table_for(spec: Spec, path: Path, least: int, worksheet: str) -> CellBlock:
     named = [index for index, column in enumerate(block.columns) if column.name]
     block.check_calculated(named)
     parts = named_parts(spec)
+    remarks = list(block.remarks)
     names = [block.columns[index].name for index in named]
     for column in (block.columns[index] for index in named):
         with about(f"column {column.text}"):
@@ -40,7 +42,28 @@ def table_for(spec: Spec, path: Path, least: int, worksheet: str) -> CellBlock:
                 raise NomogramError(f"{column.name} has two columns; rename one")
             if column.unit and parts[column.name].unit:
                 units.conversion(column.unit, parts[column.name].unit)
-    return block
+            remarks += _on_a_factor(column, parts[column.name])
+    return block._replace(remarks=remarks)
+
+
+def _on_a_factor(column: Heading, part: Variable | Constant) -> Iterator[str]:
+    """Some write Q ×10³ over numbers that they have multiplied already."""
+    if not re.match(r"[x×*·]? ?1[.,' ]?0", column.unit):
+        return
+    if not part.unit and multiplier_of(column, part) == 1:
+        yield f"{column.name} has no unit in the spec, so {column.unit!r} is not applied to it"
+    elif not column.unit[0].isdigit():
+        yield f"the numbers under {column.text!r} are multiplied by that factor, not divided"
+
+
+def unit_of(column: Heading, part: Variable | Constant) -> str:
+    """The unit of a column's bare numbers. Where the spec gives no unit, it is empty."""
+    return (part.unit and column.unit) or part.unit
+
+
+def multiplier_of(column: Heading, part: Variable | Constant) -> float:
+    """The 1000 of Re (×1000), for a quantity with no unit. That of Q (1000 m3/d) is in its unit."""
+    return 1.0 if part.unit else units.bare_multiplier(column.unit)
 
 
 def constant_in_words(spec: Spec, name: str) -> str:

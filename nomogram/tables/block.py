@@ -63,8 +63,9 @@ class CellBlock(NamedTuple):
         for line, cells in self.rows:
             if UNSAVED in cells and UNSAVED in (cells[column] for column in columns):
                 raise NomogramError(
-                    f"its formulas have no saved values, the first on line {line}; "
-                    "open the workbook in a spreadsheet program and save it"
+                    f"its formulas have no saved values, the first on line {line}. The workbook "
+                    "must be calculated first: open it in a spreadsheet program, recalculate, "
+                    "and save it"
                 )
 
     def check_width(self, row: Row) -> None:

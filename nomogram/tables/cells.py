@@ -28,6 +28,7 @@ class Worksheet(NamedTuple):
     cells: tuple[Row, ...] = ()  # a cell that is merged downward stands in each of its rows
     merged_across: Mapping[tuple[int, int], str] = MappingProxyType({})  # by line and column
     hidden_lines: frozenset[int] = frozenset()
+    last_formula_column: int = 0  # from 1; a formula may show nothing
     text: str = ""
     delimiter: str = ""
 

@@ -2,26 +2,23 @@
 
 import datetime
 import io
-import posixpath
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
-from xml.etree import ElementTree
+
+import openpyxl
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from nomogram import limits, typed
 from nomogram.errors import NomogramError
 from nomogram.tables.cells import UNSAVED, Worksheet, cell_at, tidied
 from nomogram.tables.number_formats import shown_number
+from nomogram.tables.worksheet_xml import Facts, Merge, facts_of, parts_of
 
 _MOST_WORKSHEETS = 50
-_RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell [^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row r=["'](\d+)[^<>]* hidden=["'](?:1|true)""")
-Merge = tuple[int, int, int, int]  # its first column and line, and its last; all from 1
+_RAISED = str.maketrans("0123456789+-−–", typed.SUPERSCRIPTS + "⁻⁻")
 
 
 @contextmanager
@@ -44,51 +41,28 @@ def opened(data: bytes) -> Iterator[zipfile.ZipFile]:
 def worksheets_in(data: bytes, wanted: str) -> list[Worksheet]:
     """The worksheet that is `wanted`, or else all that are visible and have cells."""
     with opened(data) as archive:
-        import openpyxl
-
-        def loaded(data_only: bool) -> Any:
-            file = io.BytesIO(data)
-            return openpyxl.load_workbook(file, True, data_only=data_only, keep_links=False)
-
-        book = loaded(data_only=True)
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False, rich_text=True
+        )
         parts = parts_of(archive)
         budget = _Budget()
         worksheets = []
         titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
         if wanted:
             titles = [typed.choose(wanted, [sheet.title for sheet in book.worksheets], "worksheet")]
-        formulas = None
         for title in titles[:_MOST_WORKSHEETS]:
-            xml = archive.read(parts[title])
-            written = None
-            if _FORMULA.search(xml):
-                formulas = formulas or loaded(data_only=False)
-                written = formulas[title]
-            rows = dict(_rows(book[title], written, budget))
-            across = _merge(rows, merges_in(xml), budget)
-            hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
+            facts = facts_of(archive, parts[title])
+            rows = dict(_rows(book[title], facts, budget))
+            across = _merge(rows, facts.merges, budget)
             if rows:
                 cells = tuple((line, tuple(rows[line])) for line in sorted(rows))
-                worksheets.append(Worksheet(title, cells, across, hidden))
+                hidden = frozenset(facts.hidden_lines)
+                worksheets.append(
+                    Worksheet(title, cells, across, hidden, facts.last_formula_column)
+                )
     if not worksheets:
         raise NomogramError(f"the {'worksheet' if wanted else 'workbook'} has no cells with values")
     return worksheets
-
-
-def parts_of(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file of each worksheet. openpyxl tells of merged cells only once it has loaded all."""
-    targets = {
-        relation.get("Id"): posixpath.normpath(posixpath.join("/xl", relation.get("Target", "")))
-        for relation in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    }
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    return {sheet.attrib["name"]: targets[sheet.get(_RELATION)].lstrip("/") for sheet in sheets}
-
-
-def merges_in(xml: bytes) -> list[Merge]:
-    from openpyxl.utils import range_boundaries
-
-    return [range_boundaries(cells.decode()) for cells in _MERGED.findall(xml)]
 
 
 class _Budget:
@@ -102,18 +76,17 @@ class _Budget:
         limits.at_most(self.count, 2 * limits.FILE_CELLS, "table cells")
 
 
-def _rows(sheet: Any, formulas: Any, budget: _Budget) -> Iterator[tuple[int, list[str]]]:
-    """The line and texts of each filled row. `formulas` is the worksheet as typed, or None."""
-    for version in filter(None, (sheet, formulas)):
-        version.reset_dimensions()  # what a file states of its own size may be false
-    typed_rows = formulas.iter_rows() if formulas else None
+def _rows(sheet: Any, facts: Facts, budget: _Budget) -> Iterator[tuple[int, list[str]]]:
+    """The line and texts of each filled row."""
+    sheet.reset_dimensions()  # what a file states of its own size may be false
     for line, cells in enumerate(sheet.iter_rows(), 1):
         budget.spend(len(cells) or 1)
-        texts = list(map(_text, cells))
-        for column, cell in enumerate(next(typed_rows) if typed_rows else ()):
-            is_empty = cells[column].value is None and cells[column].data_type == "n"
-            if cell.data_type == "f" and is_empty:
-                texts[column] = UNSAVED
+        texts = []
+        for column, cell in enumerate(cells, 1):
+            if (line, column) in facts.uncalculated:
+                texts.append(UNSAVED)
+            else:
+                texts.append(_text(facts.rich_texts.get((line, column), cell.value), cell))
         while texts and not texts[-1]:
             texts.pop()
         if texts:
@@ -121,8 +94,9 @@ def _rows(sheet: Any, formulas: Any, budget: _Budget) -> Iterator[tuple[int, lis
             yield line, texts
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
+def _text(value: Any, cell: Any) -> str:
+    if isinstance(value, CellRichText):
+        return tidied("".join(map(_run_text, value)))
     if isinstance(value, datetime.time):  # as Excel takes a slope of 1:20 that is typed in
         return f"{value.hour}:{value:%M}" + (f":{value:%S}" if value.second else "")
     if isinstance(value, datetime.datetime):
@@ -130,6 +104,14 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else tidied(str(value))
     return shown_number(value, cell.number_format or "")
+
+
+def _run_text(run: TextBlock | str) -> str:
+    """Raised digits stay raised, or 10³ would be 103. A raised o is a degree sign."""
+    text = str(run)
+    if not isinstance(run, TextBlock) or run.font.vertAlign != "superscript":
+        return text
+    return "º" if text in ("o", "O") else text.translate(_RAISED)
 
 
 def _merge(
