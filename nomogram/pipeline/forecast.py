@@ -147,6 +147,8 @@ def foreseen(
     bare = [placed.quantities[c.quantities[-1]].role == "pivot" for c in placed.carriers]
     for branch in placed.branches:
         rows = np.flatnonzero(placed.on_branch(branch, states))
+        if not rows.size:  # a piece may be too short to hold a landmark
+            continue
         measures = measures_of(placed, select(states, rows))
         linear = linearise(placed, branch, exact_locators(placed), measures)
         persons = list(map(_in_proportion, exact_locators(placed), placed.carriers, bare))

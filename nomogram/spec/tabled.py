@@ -1,19 +1,23 @@
 """A table's place in a spec: the variables that it brings, and what must be said of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nomogram import limits, typed, units
-from nomogram.errors import NomogramError, about
+from nomogram.errors import NomogramError, about, listed
 from nomogram.lettering.numbers import percent
 from nomogram.spec import parts
 from nomogram.spec.parts import Constant, Variable
 from nomogram.spec.values import value_of
 from nomogram.tables.column import Column
-from nomogram.tables.table import Table
+from nomogram.tables.table import STRICT, Table
 
+if TYPE_CHECKING:
+    from nomogram.tables.fit import PlaneFit
+
+_MOST_DISPUTES = 5  # that get a notice each
 _UNSURE = 0.04  # a cell that the others miss by more than this share marks a sharp bend
 
 
@@ -50,8 +54,8 @@ def read_table_of(keys: Mapping[str, Any], variables: object, constants: object)
 
 def _names(keys: Mapping[str, Any], key: str) -> list[str]:
     with about(key):
-        listed = [keys[key]] if isinstance(keys.get(key), str) else keys.get(key) or ()
-        return [parts.text(name) for name in parts.items(listed, limits.VARIABLES, "names")]
+        names = [keys[key]] if isinstance(keys.get(key), str) else keys.get(key) or ()
+        return [parts.text(name) for name in parts.items(names, limits.VARIABLES, "names")]
 
 
 def with_columns(table: Table, variables: object, constants: object) -> object:
@@ -91,9 +95,13 @@ def _choices(column: Column, entry: Mapping[str, Any], table: Table) -> dict[str
         return {}
     if "series" in entry:
         return {}
-    names = dict(column.names) or {f"{value:.12g}": value for value in sorted(values)}
+    names = dict(column.names) or _numbers_as_names(column)
     is_converted = column.unit and entry.get("unit", column.unit) != column.unit
     return {name: typed.Amount(v, column.unit) if is_converted else v for name, v in names.items()}
+
+
+def _numbers_as_names(column: Column) -> dict[str, float]:
+    return {f"{value:.12g}": value for value in sorted({v for v in column.values if v is not None})}
 
 
 def with_units_of(
@@ -106,6 +114,9 @@ def with_units_of(
         with about(f"table: column {column.name}"):
             if column.has_words and isinstance(part, Variable):
                 column = _with_values_for_words(column, part)
+            is_discrete = isinstance(part, Variable) and part.discrete and column in table.givens
+            if is_discrete and not column.names and table.surface == STRICT:
+                column = replace(column, names=tuple(_numbers_as_names(column).items()))
             unit = column.unit or part.unit
             if isinstance(part.unit, units.Difference):
                 unit = units.difference(unit)
@@ -175,10 +186,9 @@ def table_notices(
     if len(table.givens) > 1 and len(set(gaps)) > 1:
         yield f"{name}: the chart ends where any one result does; for the rest, chart each alone"
     for result, fit in zip(table.results, table.fits, strict=True):
+        yield from (f"{name}, {dispute}" for dispute in _disputes(table, result, fit))
         for line, givens, printed, expected in fit.misprints[: limits.MARKS]:
-            place = ", ".join(
-                f"{c.name} = {v:g}" for c, v in zip(table.givens, givens, strict=True)
-            )
+            place = _place(table, givens)
             yield (
                 f"{name}, row {line}: {result.name} = {_digits(printed, 12)} at {place} looks "
                 f"like a misprint, and is left out; about {_digits(expected, 4)} was expected"
@@ -195,6 +205,33 @@ def table_notices(
                 f"{name}: {result.name} bends sharply near row {line}, which the other cells miss "
                 f"by {miss:.0%}; readings between the cells there are uncertain"
             )
+
+
+def _disputes(table: Table, result: Column, fit: "PlaneFit") -> Iterator[str]:
+    """A notice for each set of rows that have the same givens and different results."""
+    by_place: dict[tuple[Any, ...], dict[float, int]] = {}
+    places = zip(*(column.values for column in table.givens), strict=True)
+    for place, value, line in zip(places, result.values, table.lines, strict=True):
+        if value is not None and None not in place:
+            by_place.setdefault(place, {}).setdefault(value, line)
+    disputed = [(place, lines) for place, lines in by_place.items() if len(lines) > 1]
+    for place, lines in disputed[:_MOST_DISPUTES]:
+        rows = listed([str(line) for line in lines.values()][: limits.MARKS])
+        values = listed([_digits(value, 12) for value in lines][: limits.MARKS])
+        yield (
+            f"rows {rows}: {result.name} is given as {values} at {_place(table, place)}, and the "
+            f"chart takes {_digits(float(fit.at(*place)), 4)}; remove any row that is wrong"
+        )
+    if len(disputed) > _MOST_DISPUTES:
+        yield f"at {len(disputed) - _MOST_DISPUTES} more places: rows differ in {result.name}"
+
+
+def _place(table: Table, givens: Sequence[float]) -> str:
+    said = []
+    for column, value in zip(table.givens, givens, strict=True):
+        names = {named: name for name, named in column.names}
+        said.append(f"{column.name} = {names.get(value, f'{value:g}')}")
+    return ", ".join(said)
 
 
 def _digits(value: float, most: int) -> str:

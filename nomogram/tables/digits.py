@@ -5,7 +5,12 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from statistics import median_low
 
+import numpy as np
+
+from nomogram.geometry.span import Array
+
 _ENOUGH = 5  # numbers of one size, to show how such numbers are printed
+_LONE_DIGIT = 0.1  # a last digit that is over this share of its number is its only one
 
 
 def last_digits(numbers: Sequence[Decimal], lines: Iterable[Sequence[int]] = ()) -> list[float]:
@@ -38,3 +43,30 @@ def last_digits(numbers: Sequence[Decimal], lines: Iterable[Sequence[int]] = ())
                 for index in (a, b, c):
                     meant[index] = max(meant[index], place)
     return [10.0 ** min(pair) for pair in zip(places, meant, strict=True)]
+
+
+def coarsest_steps(data: Array) -> Array:
+    """The most that each result may have been rounded to, as if its final zeros were rounding.
+
+    `data` has the givens and last the result. This suits weighing cells, but excuses no miss.
+    """
+    turns = range(data.shape[1] - 1)
+    orders = (np.lexsort(np.roll(data.T[:-1], turn, axis=0)) for turn in turns)
+    return np.array(last_digits(_decimals(data[:, -1]), (order.tolist() for order in orders)))
+
+
+def sure_steps(values: Array, lines: Iterable[Sequence[int]] = ()) -> Array:
+    """One unit of each value's last digit, as far as the column shows that it was rounded there.
+
+    The zero of 20 is a digit like any other. A column of lone digits holds counts or classes,
+    which are exact.
+    """
+    steps = np.minimum(last_digits(_decimals(values), lines), 1.0)
+    has_a_lone_digit = steps > _LONE_DIGIT * np.abs(values)
+    if 2 * np.sum(has_a_lone_digit & (values != 0)) > np.count_nonzero(values):
+        return np.zeros(len(values))
+    return steps
+
+
+def _decimals(values: Array) -> list[Decimal]:
+    return [Decimal(f"{value:.12g}").normalize() for value in values.tolist()]

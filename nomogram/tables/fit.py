@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array
 from nomogram.tables.column import Column
 from nomogram.tables.coverage import Coverage
-from nomogram.tables.digits import last_digits
+from nomogram.tables.digits import coarsest_steps
 from nomogram.tables.smoothing import FitPoints, Smooth, Splines, polynomial, powers
 
 _SAMPLE = 3000  # this many cells are enough to choose the form and the stiffness by
@@ -96,14 +95,6 @@ def whole_rows(
     # In one order, so that a long table and a wide one give the same chart.
     whole = whole[np.lexsort(data[whole].T[::-1])]
     return data[whole], np.array(lines)[whole]
-
-
-def printed_steps(data: Array) -> Array:
-    """One unit of the last digit of each result."""
-    numbers = [Decimal(f"{value:.12g}").normalize() for value in data[:, -1].tolist()]
-    turns = range(data.shape[1] - 1)
-    orders = (np.lexsort(np.roll(data.T[:-1], turn, axis=0)) for turn in turns)
-    return np.array(last_digits(numbers, (order.tolist() for order in orders)))
 
 
 def smooth_fit(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
@@ -196,7 +187,7 @@ class _Surface(NamedTuple):
 
 
 def _fit(data: Array, names: Sequence[str], lines: Array) -> PlaneFit:
-    values, steps = data[:, -1], printed_steps(data)
+    values, steps = data[:, -1], coarsest_steps(data)
     axes = _best_axes(data, steps)
     cells = _measured(data, steps, axes)
     usable = np.isfinite(cells.values)

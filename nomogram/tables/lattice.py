@@ -26,10 +26,10 @@ def lines_along(points: Array, axis: int) -> list[Array]:
     return np.split(order, 1 + np.flatnonzero(np.diff(others[order], axis=0).any(axis=1)))
 
 
-def axis_of_lines(points: Array) -> int | None:
+def axis_of_lines(points: Array, among: Sequence[int]) -> int | None:
     """The given along which the cells lie in the fewest lines; None if they are scattered."""
-    counts = [len(lines_along(points, axis)) for axis in range(points.shape[1])]
-    axis = int(np.argmin(counts))
+    counts = {axis: len(lines_along(points, axis)) for axis in among}
+    axis = min(counts, key=counts.__getitem__)
     places = np.prod([float(len(set(other))) for other in np.delete(points, axis, axis=1).T])
     has_no_repeats = len(np.unique(points, axis=0)) == len(points)
     has_long_lines = 2 * counts[axis] <= len(points)
@@ -59,7 +59,8 @@ class Lattice(NamedTuple):
         return np.c_[others, (points[:, self.axis] - low) / np.maximum(high - low, _SLACK)]
 
 
-def lattice_through(points: Array, values: Array, axis: int) -> Lattice:
+def lattice_through(points: Array, values: Array, axis: int, named: Sequence[int]) -> Lattice:
+    """`named` are the givens that have names. A missing line comes from others of its own name."""
     givens = points.shape[1]
     lines = lines_along(points, axis)
     others, along = np.delete(points, axis, axis=1), points[:, axis]
@@ -74,7 +75,8 @@ def lattice_through(points: Array, values: Array, axis: int) -> Lattice:
         heights = PchipInterpolator(share, values[line])(nodes) if len(line) > 1 else values[line]
         table[place][:2] = along[line[[0, -1]]]
         table[place][2:] = heights
-    table = _bridged(table, levels)
+    is_named = [given in named for given in range(givens) if given != axis]
+    table = _bridged(table, levels, sorted(range(len(levels)), key=is_named.__getitem__))
     knots = []
     for index, level in enumerate(levels):
         knots.append(_with_even(level, _ACROSS[givens]))
@@ -87,10 +89,10 @@ def _with_even(nodes: Array, count: int) -> Array:
     return np.unique(np.r_[nodes, np.linspace(0, 1, count)].round(9))
 
 
-def _bridged(table: Array, levels: Sequence[Array]) -> Array:
-    """Fill each line that the table lacks from the lines on its two sides."""
-    for index, level in enumerate(levels):
-        turned = np.moveaxis(table, index, 0)
+def _bridged(table: Array, levels: Sequence[Array], order: Sequence[int]) -> Array:
+    """Fill each line that the table lacks from those on its two sides, by these axes in turn."""
+    for index in order:
+        level, turned = levels[index], np.moveaxis(table, index, 0)
         for place in np.ndindex(turned.shape[1:-1]):
             rows = turned[(slice(None), *place)]
             known = np.isfinite(rows[:, 0])

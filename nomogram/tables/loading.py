@@ -15,7 +15,7 @@ from nomogram.tables.block import NoTableError, Wanted, read_block
 from nomogram.tables.column import Column
 from nomogram.tables.headings import Heading, new_headings
 from nomogram.tables.layout import ColumnWishes, TableColumns, chosen, column_of_words, columns_of
-from nomogram.tables.table import Table
+from nomogram.tables.table import SMOOTHED, SURFACES, Table
 
 MOST_GIVENS = 3
 
@@ -31,7 +31,9 @@ def load_table(data: object, wishes: ColumnWishes, worksheet: str = "") -> Table
     is_carried = set(whole.keys()) - {"surface"} == {"name", "cells", "lines"}
     if is_carried and isinstance(whole["name"], str):
         table = _checked(typed.plain(whole["name"])[:200], _carried(whole), wishes)
-        return replace(table, is_always_smoothed="surface" not in whole)
+        if (surface := whole.get("surface", SMOOTHED)) not in SURFACES:
+            raise NomogramError("it was saved by a later release")
+        return replace(table, surface=surface)
     keys = list(whole.keys())
     if wishes.columns:
         keys = [keys[index] for index in chosen(dict(enumerate(map(str, keys))), wishes)]

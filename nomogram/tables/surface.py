@@ -10,10 +10,12 @@ import numpy as np
 from nomogram.errors import NomogramError
 from nomogram.geometry.span import Array
 from nomogram.tables.column import Column
-from nomogram.tables.fit import ColumnMeasure, PlaneFit, printed_steps, smooth_fit, whole_rows
+from nomogram.tables.digits import coarsest_steps, sure_steps
+from nomogram.tables.fit import ColumnMeasure, PlaneFit, smooth_fit, whole_rows
 from nomogram.tables.lattice import axis_of_lines, lattice_through, lines_along
 
 _CLOSE = 0.025  # a smooth surface may miss a cell by this share, unless the cells scatter
+_EXACT = 0.002  # but only by this share, where each name has a row of its own
 _STRAYS = 0.002  # the share of a large table's cells that may be missed by more than that
 _SWAY = 0.01  # the share by which the surface may leave the span of two neighbouring cells
 _SCATTER = 6.0  # where the worst miss is within so many times the usual one, the cells scatter
@@ -53,37 +55,76 @@ class TableCells(NamedTuple):
         return is_misprint
 
 
-def cells_of(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> TableCells:
+def cells_of(
+    givens: Sequence[Column], result: Column, lines: Sequence[int], is_strict: bool = True
+) -> TableCells:
     data, whole_lines = whole_rows(givens, result, lines)
-    return TableCells(data, whole_lines, printed_steps(data))
+    if not is_strict:
+        return TableCells(data, whole_lines, coarsest_steps(data))
+    # The rows of different names say nothing of how each other is printed.
+    axes = [index for index, column in enumerate(givens) if not column.names]
+    neighbours = (line.tolist() for axis in axes for line in lines_along(data[:, :-1], axis))
+    return TableCells(data, whole_lines, sure_steps(data[:, -1], neighbours))
 
 
-def true_surface(givens: Sequence[Column], result: Column, lines: Sequence[int]) -> PlaneFit:
-    """The smooth surface if it is true to the cells, and otherwise one through every cell."""
-    cells = cells_of(givens, result, lines)
-    varies = len(cells.data) > 1 and np.ptp(cells.data, axis=0).all()
-    axis = axis_of_lines(cells.givens) if varies else None
+def true_surface(
+    givens: Sequence[Column], result: Column, lines: Sequence[int], is_strict: bool = True
+) -> PlaneFit:
+    """The smooth surface if it is true to the cells, and otherwise one through every cell.
+
+    It is strict but for saved sheets that were drawn from a lenient one.
+    """
+    cells = cells_of(givens, result, lines, is_strict)
+    named = [index for index, column in enumerate(givens) if column.names]
+    apart = named if is_strict else []  # the givens across which nothing is smoothed or bridged
     with np.errstate(all="ignore"):
-        can_follow = axis is not None and _turns(cells, axis) <= _MOST_TURNS
         try:
             smooth = smooth_fit(givens, result, lines)
         except NomogramError:
-            if axis is None or not can_follow:
+            cells = _one_at_each_place(cells, None) if is_strict else cells
+            if (axis := _axis_to_follow(cells, apart)) is None:
                 raise
-            return _through_every_cell(cells, axis)
+            return _through_every_cell(cells, axis, apart)
+        kept = cells.without(cells.are_misprints(smooth))
+        smooth = replace(smooth, worst=float(kept.departures(smooth.at(*kept.givens.T)).max()))
+        cells = _one_at_each_place(cells, smooth) if is_strict else cells
+        if (axis := _axis_to_follow(cells, apart)) is None:
+            return smooth
         is_wrong = cells.are_misprints(smooth)
         kept = cells.without(is_wrong)
-        smooth = replace(smooth, worst=float(kept.departures(smooth.at(*kept.givens.T)).max()))
-        if axis is None or not can_follow:
-            return smooth
-        has_names = any(column.names for column in givens)
-        doubted = is_wrong.any() and (has_names or _are_features(smooth, cells, is_wrong, axis))
-        if not doubted and _is_true(smooth, kept, axis):
+        doubted = is_wrong.any() and (named or _are_features(smooth, cells, is_wrong, axis))
+        if not doubted and _is_true(smooth, kept, axis) and (not apart or _is_exact(smooth, kept)):
             return smooth
         is_wrong &= _are_spikes(cells)
         spikes = {tuple(row) for row in cells.givens[is_wrong].tolist()}
         misprints = tuple(misprint for misprint in smooth.misprints if misprint.givens in spikes)
-        return replace(_through_every_cell(cells.without(is_wrong), axis), misprints=misprints)
+        through = _through_every_cell(cells.without(is_wrong), axis, apart)
+        return replace(through, misprints=misprints)
+
+
+def _one_at_each_place(cells: TableCells, smooth: PlaneFit | None) -> TableCells:
+    """Of rows with the same givens, the one nearest to the smooth surface, or else the first."""
+    doubts = np.abs(smooth.at(*cells.givens.T) - cells.values) if smooth else cells.lines
+    order = np.argsort(doubts, kind="stable")
+    is_repeat = np.ones(len(order), bool)
+    is_repeat[order[np.unique(cells.givens[order], axis=0, return_index=True)[1]]] = False
+    return cells.without(is_repeat)
+
+
+def _axis_to_follow(cells: TableCells, apart: Sequence[int]) -> int | None:
+    """The given along which curves can run through the cells, if there is one."""
+    if len(cells.data) < 2 or not np.ptp(cells.data, axis=0).all():
+        return None
+    every = range(cells.givens.shape[1])
+    axis = axis_of_lines(cells.givens, [index for index in every if index not in apart] or every)
+    if axis is None or (_turns(cells, axis) > _MOST_TURNS and not apart):
+        return None
+    return axis
+
+
+def _is_exact(smooth: PlaneFit, cells: TableCells) -> bool:
+    """Whether the surface, rounded as the cells are, gives each of them."""
+    return bool(cells.departures(smooth.at(*cells.givens.T), 0.5).max() <= _EXACT)
 
 
 def _neighbours(cells: TableCells, axis: int) -> tuple[Array, Array]:
@@ -172,16 +213,18 @@ def _sways(smooth: PlaneFit, cells: TableCells, axis: int) -> bool:
     return False
 
 
-def _through_every_cell(cells: TableCells, axis: int) -> PlaneFit:
-    axes, misses = _straightest_axes(cells)
+def _through_every_cell(cells: TableCells, axis: int, apart: Sequence[int]) -> PlaneFit:
+    axes, misses = _straightest_axes(cells, apart)
     shares = np.transpose([measure.share(v) for measure, v in zip(axes, cells.data.T, strict=True)])
-    lattice = lattice_through(shares[:, :-1], shares[:, -1], axis)
+    lattice = lattice_through(shares[:, :-1], shares[:, -1], axis, apart)
     least_sure = float(misses.max()), int(cells.lines[misses.argmax()])
     fit = PlaneFit(axes, np.zeros(len(axes)), lattice.at, lattice.holds, (), 0.0, least_sure)
     return replace(fit, worst=float(cells.departures(fit.at(*cells.givens.T)).max()))
 
 
-def _straightest_axes(cells: TableCells) -> tuple[tuple[ColumnMeasure, ...], Array]:
+def _straightest_axes(
+    cells: TableCells, apart: Sequence[int]
+) -> tuple[tuple[ColumnMeasure, ...], Array]:
     """A plain or logarithmic measure for each column: those that put the cells most in line.
 
     Also returns the share by which each cell is off the straight line between its neighbours.
@@ -190,6 +233,7 @@ def _straightest_axes(cells: TableCells) -> tuple[tuple[ColumnMeasure, ...], Arr
     sizes = np.maximum(cells.sizes, 0.2 * np.ptp(cells.values))
 
     def misses(axes: tuple[ColumnMeasure, ...]) -> Array:
+        """By given and cell."""
         heights = axes[-1].share(cells.values)
         by_axis = []
         for measure, values, (before, after) in zip(axes, cells.givens.T, neighbours, strict=False):
@@ -197,11 +241,20 @@ def _straightest_axes(cells: TableCells) -> tuple[tuple[ColumnMeasure, ...], Arr
             share = np.nan_to_num((at - at[before]) / (at[after] - at[before]))
             between = axes[-1].value(heights[before] + share * (heights[after] - heights[before]))
             by_axis.append(np.maximum(np.abs(between - cells.values) - cells.steps / 2, 0) / sizes)
-        return np.max(by_axis, axis=0)
+        return np.array(by_axis)
 
     options = []
     for values in cells.data.T:
         kinds = (False, True) if values.min() > 0 else (False,)
         options.append([ColumnMeasure.over(values, is_logarithmic) for is_logarithmic in kinds])
-    best = min(itertools.product(*options), key=lambda axes: round(misses(axes).mean(), 4))
-    return best, misses(best)
+    # Nothing is read between two names, so it does not matter how the cells lie across them.
+    read_along = [axis for axis in range(len(neighbours)) if axis not in apart] or slice(None)
+
+    def worst(axes: tuple[ColumnMeasure, ...]) -> Array:
+        return misses(axes)[read_along].max(axis=0)
+
+    def doubt(axes: tuple[ColumnMeasure, ...]) -> tuple[float, float]:
+        return round(worst(axes).mean(), 4), round(misses(axes).max(axis=0).mean(), 4)
+
+    best = min(itertools.product(*options), key=doubt)
+    return best, worst(best)
