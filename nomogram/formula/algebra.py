@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from nomogram.errors import NomogramError
-from nomogram.geometry.span import Array
+from nomogram.geometry.span import SAME, Array
+
+_NOISE = 1e-12  # the share of a value that rounding and a change of units may leave wrong
+
+
+def _onto_one(value: Array) -> Array:
+    """A sine or cosine that is 1 or -1 but for rounding, as exactly that."""
+    return np.where(np.abs(np.abs(value) - 1) < _NOISE, np.sign(value), value)
+
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
@@ -16,8 +24,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,
-    "asin": np.arcsin,
-    "acos": np.arccos,
+    "asin": lambda value: np.arcsin(_onto_one(value)),
+    "acos": lambda value: np.arccos(_onto_one(value)),
     "atan": np.arctan,
     "sinh": np.sinh,
     "cosh": np.cosh,
@@ -26,9 +34,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "acosh": np.arccosh,
     "atanh": np.arctanh,
     "erf": np.vectorize(math.erf, otypes=[float]),
-    # 0.3/0.1 comes out just under 3, and is meant as 3.
-    "floor": lambda value: np.floor(value + 1e-12 * np.abs(value)),
-    "ceil": lambda value: np.ceil(value - 1e-12 * np.abs(value)),
+    "floor": np.floor,
+    "ceil": np.ceil,
     "min": np.minimum,
     "max": np.maximum,
     "where": lambda test, a, b: np.where(test > 0, a, np.where(test <= 0, b, np.nan)),
@@ -185,7 +192,7 @@ def add(*terms: Expr) -> Expr:
                 gather(inner, times * size)
         else:
             total = totals.get(rest, 0.0) + times * size
-            totals[rest] = 0.0 if abs(total) < 1e-12 * abs(times * size) else total
+            totals[rest] = 0.0 if abs(total) < _NOISE * abs(times * size) else total
 
     for term in terms:
         gather(term, 1.0)
@@ -244,9 +251,7 @@ def call(function: str, argument: Expr, *more: Expr) -> Expr:
         return call("ln", argument) / math.log(10)
     if all(part.is_number for part in (argument, *more)):
         with np.errstate(all="ignore"):
-            return number(
-                float(_function(function)(argument.value, *(part.value for part in more)))
-            )
+            return number(float(evaluate(_node(function, argument, *more), {})))
     return _node(function, argument, *more)
 
 
@@ -299,13 +304,45 @@ def evaluate(expr: Expr, values: Mapping[str, Any]) -> Array:
     if not expr.parts:
         return np.asarray(values[expr.name] if expr.name else expr.value, dtype=float)
     if expr.head == "^" and expr.parts[1].is_number:  # the operator is quick at squares and roots
-        return np.asarray(evaluate(expr.parts[0], values)) ** expr.parts[1].value
+        base, exponent = base_and_exponent(expr)
+        if exponent.is_integer():
+            return np.asarray(evaluate(base, values)) ** exponent
+        return np.asarray(_radicand(base, values)) ** exponent
+    if expr.head == "where":
+        test, *branches = expr.parts
+        return _FUNCTIONS["where"](side_of(test, values), *(evaluate(b, values) for b in branches))
+    if expr.head in ("floor", "ceil"):
+        return _function(expr.head)(_onto_whole(expr.parts[0], values))
     first, *rest = [evaluate(part, values) for part in expr.parts]
     if expr.head not in ("+", "*"):
         return _function(expr.head)(first, *rest)
     for part in rest:
         first = first + part if expr.head == "+" else first * part
     return first
+
+
+def side_of(test: Expr, values: Mapping[str, Any]) -> Array:
+    """The value of a comparison's test, which is zero where its two sides are the same."""
+    value = evaluate(test, values)
+    return np.where(np.abs(value) < SAME / 2 * magnitude(test, values), 0.0, value)
+
+
+def _onto_whole(expr: Expr, values: Mapping[str, Any]) -> Array:
+    """The value, or the whole number that it is meant as: 0.3/0.1 comes out just under 3."""
+    value = evaluate(expr, values)
+    whole = np.round(value)
+    return np.where(np.abs(value - whole) < SAME * magnitude(expr, values), whole, value)
+
+
+def _radicand(expr: Expr, values: Mapping[str, Any]) -> Array:
+    """The value, with each sum that cancels at zero. A root would magnify what is left of it."""
+    if expr.head == "*":
+        return np.asarray(math.prod(_radicand(part, values) for part in expr.parts))
+    if expr.head != "+":
+        return evaluate(expr, values)
+    terms = [evaluate(part, values) for part in expr.parts]
+    total = sum(terms)
+    return np.where(np.abs(total) < _NOISE * np.abs(terms[-1]), 0.0, total)
 
 
 def magnitude(expr: Expr, values: Mapping[str, Any]) -> Array:

@@ -142,7 +142,7 @@ def _range_of(name: str, variable: Variable) -> tuple[float, float]:
     low, high = variable.range
     if not variable.discrete:
         return low, high
-    values = {float(choice.value) for choice in variable.choices if low <= choice.value <= high}
+    values = {float(c.value) for c in variable.choices if Span.between(low, high).holds(c.value)}
     if len(values) < 2:
         raise NomogramError(f"fewer than two choices of {name} lie in its range")
     return min(values), max(values)

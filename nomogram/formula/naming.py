@@ -7,7 +7,7 @@ import numpy as np
 
 from nomogram.formula.domain import Domain
 from nomogram.formula.flats import Plateau
-from nomogram.geometry.span import Span
+from nomogram.geometry.span import SAME, Span
 from nomogram.lettering import numbers
 from nomogram.lettering.language import Language, plain
 from nomogram.spec.model import Spec
@@ -41,11 +41,17 @@ def stretch_name(plateau: Plateau, variable: Variable, language: Language) -> st
         key = ("from" if plateau.has_low else "over") + ("_to" if plateau.has_high else "_under")
     ends = {"low": plateau.low, "high": plateau.high}
     figures = {
-        end: [numbers.written(value, variable.figures, language.decimal_mark, 4)]
+        end: [numbers.written(value, variable.figures, language.decimal_mark, _digits(value))]
         for end, value in ends.items()
         if math.isfinite(value)
     }
     return plain(language.say(key, **figures))
+
+
+def _digits(threshold: float) -> int:
+    """A threshold such as 1234.5 is lettered in full. One that does not end gets four digits."""
+    is_exact = math.isclose(float(f"{threshold:.7g}"), threshold, rel_tol=SAME)
+    return 7 if is_exact else 4
 
 
 def points_about(span: Span, listed: Sequence[float], value: float) -> tuple[float, float]:

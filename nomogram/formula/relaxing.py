@@ -20,7 +20,7 @@ from nomogram.formula.flats import Flats, Plateau, Rule
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import roots
 from nomogram.formula.system import System
-from nomogram.geometry.span import Array, Jump, Span
+from nomogram.geometry.span import SAME, Array, Jump, Span
 
 Ranges = Mapping[str, tuple[float, float]]
 Equations = tuple[Expr, ...]
@@ -123,7 +123,17 @@ def _without_rules(
 
 
 def _tidy(value: float) -> float:
-    return float(f"{round(value, 14):.12g}") + 0.0
+    return float(f"{value:.12g}") + 0.0
+
+
+def _break_at(root: float, span: Span) -> float:
+    """The root without its rounding error, so that one at an end of the span is just there."""
+    if abs(root) < 1e-13 * span.whole:
+        return 0.0
+    for end in (span.low, span.high):
+        if math.isclose(root, end, rel_tol=SAME):
+            return end
+    return _tidy(root)
 
 
 def _choice_by(expr: Expr, name: str) -> tuple[Expr, Expr, Expr] | None:
@@ -152,7 +162,7 @@ def _pieces_of(equations: Equations, name: str, span: Span) -> list[_Piece]:
     breaks: set[float] = set()
     for test in _tests(equations, name, span):
         _, values = roots(test, name, givens={}, size=1, span=span, reach="all")
-        breaks.update(map(_tidy, values.tolist()))
+        breaks.update(_break_at(value, span) for value in values.tolist())
     if sum(span.low < value < span.high for value in breaks) > _MOST_BREAKS or not breaks:
         return []
     parts: list[_Piece] = []
@@ -190,7 +200,7 @@ def _resolved(expr: Expr, name: str, values: Array) -> Expr:
         return expr
     if split := _choice_by(expr, name):
         test, above, below = split
-        is_above = evaluate(test, {name: values}) > 0
+        is_above = algebra.side_of(test, {name: values}) > 0
         if is_above.all():
             return _resolved(above, name, values)
         if not is_above.any():

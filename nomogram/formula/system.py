@@ -14,7 +14,7 @@ from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import Reach, roots
 from nomogram.formula.tabulated import held_beyond, shorter_extents, surface
 from nomogram.geometry.numerics import distinct, newton
-from nomogram.geometry.span import Array, Span, States, count, select
+from nomogram.geometry.span import SAME, Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
 from nomogram.replay import Replay
 from nomogram.spec.model import Spec, named_parts, written_trees
@@ -126,11 +126,12 @@ def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
             return -_translate(operand, meanings)
         case Call("where", (Operation(sign, left, right), then, otherwise)):
             # a ≥ b is the opposite of b > a, so one strict test serves all four.
-            test = _translate(left, meanings) - _translate(right, meanings)
-            test = test if sign in ">≤" else -test
+            first, second = _translate(left, meanings), _translate(right, meanings)
+            test = first - second if sign in ">≤" else -(first - second)
             branches = (then, otherwise) if sign in "<>" else (otherwise, then)
             if test.is_number:  # the other branch may have no value
-                return _translate(branches[0] if test.value > 0 else branches[1], meanings)
+                is_above = test.value > SAME * abs(first.value)
+                return _translate(branches[0] if is_above else branches[1], meanings)
             return algebra.call("where", test, *(_translate(b, meanings) for b in branches))
         case Call(function, arguments):
             return algebra.call(function, *(_translate(part, meanings) for part in arguments))

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 States = Mapping[str, Array]  # solutions of the equations: one array per quantity
+# Values that differ by less than this share are one value: 350 mm comes out just over 0.35 m.
+SAME = 1e-9
 
 
 class Jump(NamedTuple):
@@ -18,14 +20,14 @@ class Jump(NamedTuple):
     value: float
     belongs_above: bool  # the value itself is on the part that has the greater ones
 
-    def beside(self, way: int, times: float = 1e-10) -> float:
+    def beside(self, way: int, times: float = 10 * SAME) -> float:
         """A value just below it, for -1, or just above."""
         return self.value + way * times * (abs(self.value) or 1)
 
     @property
     def divider(self) -> float:
         """Values less than this lie on the lower part, and the rest on the upper."""
-        return self.beside(-1 if self.belongs_above else 1, 1e-11)
+        return self.beside(-1 if self.belongs_above else 1, SAME)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def round_ends(placed: Geometry) -> Iterator[Array]:
         for end, outward in ((span.low, -1), (span.high, 1)):
             if end in span.caps:
                 continue
-            decade = 10.0 ** math.floor(math.log10(end) + 1e-9)
+            decade = 10.0 ** math.floor(math.log10(end) + 1e-10)
             values = [end]
             for leading in _LEADING:
                 beyond = outward * (decade * leading - end)

@@ -208,7 +208,9 @@ def _flats(naming: Naming, name: str) -> dict[str, Any]:
     return {
         "points": list(naming.names(name).items()),
         # JSON has no infinity, which either end of a plateau may be.
-        "plateaus": [(*np.clip(flat[:2], -1e300, 1e300).tolist(), *flat[2:]) for flat in plateaus],
+        "plateaus": [
+            (*np.clip(flat.dividers, -1e300, 1e300).tolist(), *flat[2:]) for flat in plateaus
+        ],
         "rules": flats.rules.get(name, ()),
         "extent": extent and (extent.given, extent.span.low, extent.span.high),
         "discrete": naming.spec.variables[name].discrete,
