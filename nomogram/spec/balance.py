@@ -25,6 +25,8 @@ from nomogram.units.systems import usual_measure
 
 _MOST_SIZES = 200
 _CLOSE = 0.003  # 57.3 is taken for 180/π, and 9550 for 30 000/π
+# What a coefficient may hold besides a change of units: 2.448 is π/4 of 3.117.
+_SHAPES = (math.pi / 4, math.pi, 2 * math.pi, math.pi / 6, 4 * math.pi / 3)
 _ACCELERATION = Measure(1.0, frozenset({("m", 1), ("s", -2)}))
 _ANGLE = Measure(1.0, frozenset({("rad", 1)}))
 
@@ -95,7 +97,9 @@ class _Check:
         if self.sees_gravity and (9.78 < value < 9.83 or 19.56 < value < 19.66):  # g or 2g
             return _Term(_ACCELERATION)
         # A round number may hide a power of ten: r/1200 is a month's share of r in %.
-        hidden = [10**k for k in range(2, 10) if value and not value % (10**k / 2)]
+        hidden: list[float] = [10**k for k in range(2, 10) if value and not value % (10**k / 2)]
+        if _is_fitted(value):
+            hidden += [value / shape for shape in _SHAPES]
         return _Term(sizes=(0.0, *(-math.log(abs(n) or 1) for n in (value, *hidden))), value=value)
 
     def alike(self, first: _Term, second: _Term) -> _Term:
@@ -111,6 +115,11 @@ class _Check:
             ratio = first.measure.size / second.measure.size
             self.factors.append(max(ratio, 1 / ratio))
         return _Term(first.measure, shared or first.sizes)
+
+
+def _is_fitted(value: float) -> bool:
+    """Whether it has more digits than algebra leaves, as 2.448 has and 4 or 0.5 have not."""
+    return float(f"{value:.1g}") != value
 
 
 def _kind(term: _Term) -> set[tuple[str, float]]:
@@ -177,13 +186,17 @@ def unit_notices(spec: Spec) -> Iterator[str]:
         factors = _factors(tree, terms)
         uses_a_step = any(not part.unit and _kind(terms[name]) for name, part in used.items())
         suspects = [name for name in unsaid if name in used or uses_a_step]
-        if factors and suspects:
+        numbers = [node.value for node in walk(tree) if isinstance(node, Number)]
+        is_in_per_cent = all(part.equation_unit in ("%", "") for part in used.values())
+        is_empirical = is_in_per_cent and any(map(_is_fitted, numbers))
+        if factors and suspects and not is_empirical:
             taken = ", ".join(f"{name} in {parts[name].equation_unit}" for name in suspects)
             yield (
                 f"equation {number} balances in its dimensions, but its units disagree by a factor "
-                f"of {float(f'{factors[0]:.4g}'):.12g}: it takes {taken}. If it is written for "
-                'consistent units, add equation_units = "SI" at the top of the spec; if its '
-                'numbers already convert, add equation_units = "as shown"'
+                f"of {float(f'{factors[0]:.4g}'):.12g}: it takes {taken}. The chart follows it as "
+                'it stands; if that is meant, say so with equation_units = "as shown" at the top '
+                "of the spec. Only if no number in it allows for those units, write "
+                'equation_units = "SI", which changes the readings'
             )
         if spec.equation_units == "SI":
             yield from _angles_converted_twice(number, tree, used, terms)

@@ -23,18 +23,24 @@ _UNITS_OF_NOTATION = {"sexagesimal": r"(min|h|deg)\b|°$", "fraction": "(in|ft)$
 
 
 def with_units(spec: Spec, new_units: Changes) -> Spec:
+    """A discrete variable stays as it is, since it shows names, which have no unit."""
+    wanted = parts.table(new_units, spec.variables, "variable")
+    return in_units(spec, {n: unit for n, unit in wanted.items() if not spec.variables[n].discrete})
+
+
+def in_units(spec: Spec, new_units: Changes) -> Spec:
     variables = dict(spec.variables)
     examples = [dict(example) for example in spec.examples]
-    for name, unit in parts.table(new_units, variables, "variable").items():
+    for name, unit in new_units.items():
         old = variables[name]
-        if old.discrete:  # it shows names, which have no unit
-            continue
         with about(f"unit of {name}"):
             unit = parts.second_unit(unit, old.unit) or old.unit
         convert = _converter(old.unit, unit)
         variables[name] = _in_unit(old, unit, convert)
         for example in examples:
-            if name in example and unit != old.unit:
+            if name in example and old.discrete:
+                example[name] = convert(example[name])
+            elif name in example and unit != old.unit:
                 example[name] = _round_near(convert(example[name]), variables[name].range)
     return replace(spec, variables=variables, examples=tuple(examples))
 
@@ -45,7 +51,8 @@ def _converter(old_unit: str, new_unit: str) -> Callable[[float], float]:
     def convert(value: float) -> float:
         if change.level > 0 and value <= 0:
             raise NomogramError(f"a scale that reaches {value:g} cannot be put in decibels")
-        return float(f"{change.undo(value):.13g}")
+        number = float(f"{change.undo(value):.13g}")
+        return parts.Chosen(number) if isinstance(value, parts.Chosen) else number
 
     return convert
 
@@ -102,6 +109,7 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
             constants[name] = Constant(
                 0, held.label, held.unit, held.equation_unit, usual, held.states_equation_unit
             )
+            constants[name] = replace(constants[name], was_variable=True)
         with about(name):
             if name in spec.variables:
                 number = value_of(value, spec.variables[name])

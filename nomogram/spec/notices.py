@@ -9,6 +9,8 @@ from nomogram.spec.model import Spec
 from nomogram.spec.series import Stock, find_series
 from nomogram.spec.tabled import table_notices
 
+_ANSWERS = {"yes", "no", "sí", "si", "true", "false", "on", "off", "present", "absent"}
+
 
 def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> list[str]:
     """`departures` says, by result, how far a drawn sheet is from the cells of the table."""
@@ -28,13 +30,17 @@ def _stock_remarks(spec: Spec) -> Iterator[str]:
 
 
 def _mixed_choices(spec: Spec) -> Iterator[str]:
-    """Constants whose choices have the same names are meant to change together."""
+    """Constants whose choices have the same names are meant to change together.
+
+    Variables are not, nor are constants that each answer a question of their own.
+    """
     offered, taken = {}, {}
     for name, constant in spec.constants.items():
         labelled = {next(iter(choice.label.values())): choice.values for choice in constant.choices}
-        offered[name] = set(labelled)
+        offered[name] = {label for label in labelled if label.lower() not in _ANSWERS}
         taken[name] = [label for label, v in labelled.items() if v[0] <= constant.value <= v[-1]]
-    for first, second in itertools.combinations(spec.constants, 2):
+    constants = [name for name, constant in spec.constants.items() if not constant.was_variable]
+    for first, second in itertools.combinations(constants, 2):
         shared = offered[first] & offered[second]
         of_first = shared.intersection(taken[first])
         of_second = shared.intersection(taken[second])

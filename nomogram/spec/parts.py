@@ -116,6 +116,7 @@ class Constant:
     equation_unit: str = ""
     choices: tuple[Choice, ...] = ()
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
+    was_variable: bool = field(default=False, compare=False, repr=False, metadata=_DERIVED)
     # Notices, if a variable was held at a number that is also the name of a choice or a size.
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False, metadata=_DERIVED)
 

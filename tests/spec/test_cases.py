@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import nomogram
+from nomogram.spec.notices import notices_of
 from nomogram.spec.written import spec_as_data, spec_from_data
 from tests.support import CASES
 
@@ -52,6 +53,21 @@ def test_constants_whose_choices_part_get_a_notice(run):
     assert "c has its value for 'grooved', but Y has that for 'square'" in mixed
     both = run(f"read {chart} D=42 Q=120 --set c=grooved --set Y=grooved")
     assert (both.stderr, both.stdout.split()[2]) == ("", "2.028")
+
+
+@pytest.mark.parametrize("choices", [{"no": 0, "yes": 1}, {"low": 1, "high": 2}])
+def test_variables_with_the_same_names_are_held_apart(choices):
+    named = {"discrete": True, "choices": choices}
+    spec = nomogram.Spec("y = x + a + 2*b + z", {"x": [1, 9], "z": [1, 9], "a": named, "b": named})
+    held = dict(zip("ab", choices, strict=True))
+    assert notices_of(nomogram.load(spec, constants=held).spec) == []
+
+
+def test_constants_that_answer_yes_or_no_are_set_apart():
+    switch = {"value": 0, "choices": {"No": 0, "Yes": 1}}
+    constants = {"a": switch, "b": switch}
+    spec = nomogram.Spec("y = x + a + 2*b + z", {"x": [1, 9], "z": [1, 9]}, constants=constants)
+    assert notices_of(nomogram.load(spec, constants={"a": "Yes"}).spec) == []
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """Units mean what an engineer means, or are refused with both meanings."""
 
 import math
+import re
 import subprocess
 import sys
 
@@ -186,6 +187,7 @@ def test_electric_power_stays_in_watts_in_us_units(unit):
     [
         (read_spec(REPORTS / "units-forgotten.toml"), "1000"),
         (spec_of("P = T*w", T="Nm", w="rpm", P="W"), "9.549"),
+        (spec_of("e = a*b", a="%", b="%", e="%"), "100"),
         (spec_of("h = L*J", L="m", J="%", h="m"), "100"),
         (spec_of("c = sqrt(a^2 + b^2)", a="m", b="ft", c="m"), "10.76"),
         (spec_of("Re = U*D/nu", U="m/s", D="mm", nu="m2/s"), "1000"),
@@ -211,10 +213,21 @@ def test_units_that_disagree_in_size_have_a_notice(spec, factor):
         spec_of("J = 0.00092*U^1.75/D^1.25", D="mm", U="m/s", J="m/km"),
         spec_of("h = L*sin((90 - a)*deg)", L="m", a="°", h="m"),
         spec_of("c = p*n", p="$/kg", n="kg", c="$"),
+        spec_of("Q = 2.448*D^2*V", D="in", V="ft/s", Q="gpm"),
+        spec_of("k = 0.00216*w^2.44*c^1.84", w="%", c="%", k="%"),
+        spec_of("b = 75/(1 + 0.728*w*p)", w="%", p="%", b="%"),
     ],
 )
 def test_a_sound_or_empirical_formula_has_no_notice(spec):
     assert notices_of(spec) == []
+
+
+def test_the_first_advice_on_units_changes_no_reading():
+    units = {"D": "in", "V": "ft/s", "Q": "gpm"}
+    (notice,) = notices_of(spec_of("Q = 1.51*D^2*V", **units))  # with a discharge coefficient
+    first = re.findall(r'equation_units = "(.*?)"', notice)[0]
+    advised = nomogram.load(spec_of("Q = 1.51*D^2*V", first, **units))
+    assert advised.solve(D=10, V=5)["Q"] == pytest.approx(755)
 
 
 def test_no_catalogue_chart_has_a_notice():
