@@ -242,6 +242,10 @@ def readings(nomogram):
     for name, run in runs.items():
         ratio = run.seconds / drawing.seconds
         yield report(name, run, f"{ratio:.1f} drawings (target 3)", ratio <= 3)
+    Path("network.csv").write_text("D (mm),Q (l/s)\n" + 10 * rows)
+    run = measure(nomogram, "read", "colebrook-white", "--from", "network.csv", "-o", "solved.csv")
+    is_met = run.seconds < 15 and run.megabytes < 400
+    yield report("a schedule of 100 000 rows", run, "target 15 s, under 400 MB", is_met)
 
 
 def refusals(nomogram):
