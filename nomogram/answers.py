@@ -29,13 +29,15 @@ from nomogram.spec.values import value_of
 NumbersOrArrays = Mapping[str, Any]  # numbers, or arrays of one shape
 _AT_ONCE = 4000  # rows, to bound the memory
 _MOST_OTHERS = 3
+_INNER = "Σ"  # before a variable's name, for a sum from which it follows
 
 
 class Solution(dict[str, Any]):
     """The unknowns by name, each in the unit of its scale.
 
-    `exact` holds the formula's values, `terms` the signed terms of each variable that is a sum,
-    `others` any further solutions, and `next_size` the next size of a series, if there is one.
+    `exact` holds the formula's values, and `terms` the signed terms of each sum: under "J" if they
+    add up to J, and under "ΣJ" if J only follows from their total.
+    `others` are any further solutions, and `next_size` is the next size of a series, if any.
     `steps` say how to take a single reading off the sheet, and `sheet` which one of a saved set.
     """
 
@@ -101,6 +103,11 @@ def after_rules(domain: Domain, solutions: list[Solution], error: float) -> list
         solution.update({name: taken(name, solution[name], error) for name in ruled})
         exact = {name: taken(name, solution.exact[name], 1e-12) for name in ruled}
         solution.exact = {**solution.exact, **exact}
+        # The terms add up to the value before it is rounded or bounded.
+        solution.terms = {
+            _INNER + name if name in domain.flats.rules else name: terms
+            for name, terms in solution.terms.items()
+        }
     return solutions
 
 
@@ -136,7 +143,7 @@ def flat_notices(
     """Notices that an answer is only one end of a stretch of answers."""
     for name in givens.keys() & domain.flats.rules.keys():
         rules = domain.flats.rules[name]
-        if any(r.function in ("floor", "ceil") or np.any(givens[name] == r.size) for r in rules):
+        if any(rule.is_flat_at(givens[name]) for rule in rules):
             yield f"a whole stretch of values gives that {name}; the answer is one end of it"
     for name in solution.keys() & domain.flats.caps.keys():
         span = domain.spans[name]
@@ -190,19 +197,26 @@ def solution_of(
     solution = Solution({name: read[name] for name in names})
     solution.steps = []
     solution.exact = {name: exact[name] for name in names}
-    solution.terms = {
-        relation.total.removeprefix("Σ"): tuple(sign * read[t] for t, sign in relation.terms)
-        for relation in relations
-        if isinstance(relation, Addition) and all(t in read for t, _ in relation.terms)
-    }
+    solution.terms = {}
+    for relation in relations:
+        if isinstance(relation, Addition) and all(term in read for term, _ in relation.terms):
+            terms = [sign * read[term] for term, sign in relation.terms]
+            if relation.constant:
+                terms.append(relation.constant + 0 * terms[0])  # in the shape of the others
+            # ΣP is only a function of the variable P. A total of points goes by its bare letter.
+            bare = relation.total.removeprefix(_INNER)
+            solution.terms[relation.total if bare in spec.variables else bare] = tuple(terms)
     return solution
 
 
 def as_reported(spec: Spec, solution: Solution) -> Solution:
     """With each result of several laws under a name such as "J (manning)"."""
 
+    new_names = {name: reported_name(spec, name) for name in spec.variables}
+    new_names = {_INNER + old: _INNER + new for old, new in new_names.items()} | new_names
+
     def renamed(table: Mapping[str, Any]) -> dict[str, Any]:
-        return {reported_name(spec, name): value for name, value in table.items()}
+        return {new_names.get(name, name): value for name, value in table.items()}
 
     reported = Solution(renamed(solution))
     vars(reported).update(vars(solution))
@@ -274,11 +288,14 @@ def by_rows(
 
 def described(spec: Spec, solution: Solution) -> dict[str, dict[str, Any]]:
     variables = {**spec.variables, **reported_variables(spec)}
-    return {
-        name: {"reading": reading, "exact": solution.exact[name], "unit": variables[name].unit}
-        | ({"terms": list(solution.terms[name])} if name in solution.terms else {})
-        for name, reading in solution.items()
-    }
+    entries = {}
+    for name, reading in solution.items():
+        entry = {"reading": reading, "exact": solution.exact[name], "unit": variables[name].unit}
+        for key, total in (("terms", name), ("inner_terms", _INNER + name)):
+            if total in solution.terms:
+                entry[key] = list(solution.terms[total])
+        entries[name] = entry
+    return entries
 
 
 def kept_givens(spec: Spec, givens: NumbersOrArrays) -> dict[str, Any]:

@@ -177,8 +177,9 @@ def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
         figure = reading(entry["reading"], variables[name].figures)
         reads.append(f"{name} = {figure} {'' if '°' in figure else entry['unit']}")
         rests.append(f"exact {rounded(entry['exact'], 5)}")
-        if terms := " + ".join(map(rounded, entry.get("terms", ()))).replace("+ −", "− "):
-            rests[-1] += f"   terms {terms}"
+        for key, words in (("terms", "terms"), ("inner_terms", "from the inner sum")):
+            if terms := " + ".join(map(rounded, entry.get(key, ()))).replace("+ −", "− "):
+                rests[-1] += f"   {words} {terms}"
     width = max(24, *map(len, reads))
     return "\n".join(
         f"{read:<{width}} {rest}".rstrip() for read, rest in zip(reads, rests, strict=True)

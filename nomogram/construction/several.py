@@ -34,7 +34,7 @@ _BEYOND = 0.15  # of its range: a scale runs on past its ends, to a round number
 
 class _Follower(NamedTuple):
     name: str
-    leader: str  # the result on whose axis it falls
+    leader: str  # the variable on whose axis it falls
     on_leader: Function  # from the follower's value to the leader's
 
 
@@ -64,7 +64,13 @@ def _reduced(domain: Domain, work: Workspace) -> _Reduced:
     """The problem without the results that fall on the axis of an earlier one."""
     equations = domain.system.equations
     followers: list[_Follower] = []
-    leaders: list[str] = []
+    # A shared scale has room for one result on its other side, and several must stand beside it.
+    leaders = [
+        shared
+        for shared in domain.spans
+        if shared not in work.results_of_laws
+        and sum(_is_monotone_in(domain.states, name, shared) for name in work.results_of_laws) > 1
+    ]
     for name in work.results_of_laws:
         leader = next(
             (other for other in leaders if _is_monotone_in(domain.states, name, other)), ""
@@ -136,10 +142,12 @@ def _completed(
     chart: Geometry, followers: Sequence[_Follower], work: Workspace
 ) -> Iterator[Geometry]:
     """The chart with its followers added: first facing their leaders, then read level."""
+    scales = {c.quantities[0]: index for index, c in enumerate(chart.carriers) if not c.is_net}
+    leaders = {follower.leader for follower in followers}
     axes = {
-        carrier.quantities[0]: index
-        for index, carrier in enumerate(chart.carriers)
-        if _is_law_result(chart, carrier.quantities[0], work) and not carrier.is_net
+        name: index
+        for name, index in scales.items()
+        if name in leaders or _is_law_result(chart, name, work)
     }
     on_lines = {member for line in chart.alignments for member in line.members}
     if any(axes.get(follower.leader) not in on_lines for follower in followers):
@@ -150,9 +158,10 @@ def _completed(
         yield _facing(chart, axes, followers)
     if chart.beside or not on_lines.issuperset(axes.values()) or _has_facing(chart, axes):
         return
-    if len(axes) == 1 or len({work.results_of_laws[f.leader] for f in followers}) == 2:
+    has_shared_leader = not leaders <= work.results_of_laws.keys()
+    if has_shared_leader or len(axes) == 1 or len({work.results_of_laws[n] for n in leaders}) == 2:
         yield _beside_leaders(chart, axes, followers)
-    if len(axes) > 1:
+    if len(axes) > 1 and not has_shared_leader:
         yield _beside_bare_axes(chart, axes, followers, work)
 
 

@@ -1,4 +1,4 @@
-"""What several formulas have in common: the variables on whose values they all agree."""
+"""What several formulas have in common: the variables that they all define alike."""
 
 import itertools
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import numpy as np
 from nomogram.errors import NomogramError, listed
 from nomogram.formula.conditioning import questions
 from nomogram.formula.domain import Basis, Domain, thinned
+from nomogram.formula.identity import are_defined_alike
 from nomogram.formula.solutions import solve_rows
 from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.span import Span
@@ -47,8 +48,8 @@ def shared_by(
     bases = dict.fromkeys([*ranged_first, *itertools.combinations(drawn, freedom)])
     candidates = []
     for basis in itertools.islice(bases, _MOST_BASES):
-        if not all(any(questions(d, thinned(d.states, 30), [basis])) for d in domains):
-            continue  # in some formula these variables do not fix the rest
+        if not all(fixes_the_rest(basis, domain) for domain in domains):
+            continue
         shares = evenly_scattered(_POINTS, freedom)
         givens = {name: spans[name].at(shares[:, i]) for i, name in enumerate(basis)}
         solved = [solve_rows(domain, givens) for domain in domains]
@@ -57,7 +58,13 @@ def shared_by(
             for name, span in domain.spans.items():
                 inside &= span.holds(states[name])
         if inside.sum() >= _FEWEST_POINTS:
-            agreed = [name for name in common if _agree([at[name][inside] for at in solved])]
+            # The values show that each formula takes the same root; the algebra, all the rest.
+            agreed = [
+                name
+                for name in common
+                if _agree([at[name][inside] for at in solved])
+                and all(are_defined_alike(name, basis, domains[0], d) for d in domains[1:])
+            ]
             candidates.append(Shared(basis, tuple(agreed)))
     if not candidates:
         raise NomogramError(
@@ -70,6 +77,10 @@ def shared_by(
         return on_sheet, len(shared.names), domains[0].results[0] not in shared.names
 
     return max(candidates, key=merit)
+
+
+def fixes_the_rest(givens: Sequence[str], domain: Domain) -> bool:
+    return any(questions(domain, thinned(domain.states, 30), [tuple(givens)]))
 
 
 def _overlap(name: str, domains: Sequence[Domain], labels: Sequence[str]) -> Span:

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nomogram import typed, units
 from nomogram.errors import NomogramError
@@ -13,9 +13,7 @@ from nomogram.notation.tokens import rewritten
 from nomogram.notation.tree import names_in
 from nomogram.spec.model import Spec, named_parts, written_trees
 from nomogram.spec.parts import Constant, Variable, Wording
-
-# The fields of a variable that add something to its scale.
-_SHOWN_AS = ("also", "marks", "series", "more_series", "bands", "numbers")
+from nomogram.spec.shared_scale import Version, shared_variable
 
 
 class Law(NamedTuple):
@@ -36,7 +34,9 @@ def laws_of(specs: Sequence[Spec], names: Sequence[str]) -> list[Law]:
         variants = [s for s, n in zip(specs, names, strict=True) if _is_one_law(spec, name, s, n)]
         case = []
         labels: dict[str, list[str]] = {language.code: [] for language in languages}
-        if len(variants) < len(specs):
+        if len(variants) < len(specs) or not any(
+            _variant(v, variants, languages[0]) for v in variants
+        ):
             case.append(name or spec.title.get("en") or f"law {index + 1}")
             for code, endings in titles.items():
                 titles_differ = all(endings) and len(set(endings)) > 1
@@ -47,10 +47,23 @@ def laws_of(specs: Sequence[Spec], names: Sequence[str]) -> list[Law]:
                 labels[language.code].append(_variant(spec, variants, language))
         label = {code: ", ".join(filter(None, words)) for code, words in labels.items()}
         laws.append(Law(spec, ", ".join(filter(None, case)), label))
-    cases = [law.case for law in laws]
-    if twice := [name for name, case in zip(names, cases, strict=True) if cases.count(case) > 1]:
-        raise NomogramError(f"{twice[0] or 'a chart'} is named twice, with the same constants")
-    return laws
+    return [_told_apart(law, number, laws) for number, law in enumerate(laws, 1)]
+
+
+def _told_apart(law: Law, number: int, laws: Sequence[Law]) -> Law:
+    """Laws that still have one name, as files of two folders may, get their numbers after it."""
+    namesakes = [other for other in laws if other.case == law.case and other is not law]
+    if not namesakes:
+        return law
+    if any(other.spec == law.spec for other in namesakes):
+        raise NomogramError(f"{law.case or 'a chart'} is named twice, with the same constants")
+    label = {
+        code: f"{words or 'law'} {number}"
+        if any(o.label[code] == words for o in namesakes)
+        else words
+        for code, words in law.label.items()
+    }
+    return Law(law.spec, f"{law.case or 'law'} {number}", label)
 
 
 def _is_one_law(spec: Spec, name: str, other: Spec, other_name: str) -> bool:
@@ -81,16 +94,26 @@ def _differences(titles: Sequence[str]) -> list[str]:
     return [" ".join(title.split()[shared:]) for title in titles]
 
 
-def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str]) -> Spec:
-    """One spec for all the laws, which have the `shared` variables in the same units.
+class Problem(NamedTuple):
+    """Givens, by the names that they have in one of the laws."""
 
-    The `basis` is those of the shared variables that fix all the rest.
-    """
+    law: int  # its place in the list
+    givens: Sequence[str]
+
+
+def combined(laws: Sequence[Law], shared: Collection[str], problems: Sequence[Problem]) -> Spec:
+    """One spec for all the laws, which have the `shared` variables in the same units."""
     first = laws[0].spec
-    variables = {n: _shared_variable(n, laws) for n in first.variables if n in shared}
+    variables = {
+        name: shared_variable(
+            name, [Version(s.variables[name], case, label) for s, case, label in laws]
+        )
+        for name in first.variables
+        if name in shared
+    }
     equations: list[str] = []
     constants: dict[str, Constant] = {}
-    results: list[list[str]] = []  # by law
+    renamings: list[dict[str, str]] = []  # by law
     in_common = {
         name
         for name, constant in first.constants.items()
@@ -106,7 +129,9 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
         unshared = {n: v for n, v in law.spec.variables.items() if n not in shared}
         for name, variable in unshared.items():
             variables[new_names.get(name, name)] = _unshared_variable(name, variable, law)
-        results.append([new_names[name] for name, variable in unshared.items() if variable.drawn])
+        if not any(variable.drawn for variable in unshared.values()):
+            raise NomogramError("these charts give the same results, so one of them will do")
+        renamings.append(new_names)
         for name, constant in law.spec.constants.items():
             if name not in in_common:  # its usual values would be listed once for each law
                 constant = _bare(constant)
@@ -115,16 +140,14 @@ def combined(laws: Sequence[Law], basis: Sequence[str], shared: Collection[str])
         by_spelling = {typed.spelling(name): text for name, text in texts.items()}
         needed = first.equations if law is laws[0] else _unshared_equations(law, shared)
         equations += [rewritten(equation, by_spelling) for equation in needed]
-    if not all(results):
-        raise NomogramError("these charts give the same results, so one of them will do")
     systems = {law.spec.equation_units for law in laws}
     return Spec(
         equations,
         variables,
         constants=constants,
         equation_units=systems.pop() if len(systems) == 1 else "as shown",
-        examples=[_example(values, laws[0], shared, results[0]) for values in first.examples[:1]],
-        given=_problems(basis, variables, shared, results[1][0]),
+        examples=_examples(first, variables, renamings[0]),
+        given=[[renamings[law].get(name, name) for name in givens] for law, givens in problems],
         order=[name for name in first.order if name in shared],
         **_words(laws),
         tolerance=max(law.spec.tolerance for law in laws),
@@ -168,19 +191,6 @@ def _numbered(name: str, number: int, taken: Collection[str]) -> str:
     return new
 
 
-def _shared_variable(name: str, laws: Sequence[Law]) -> Variable:
-    """The variable over the range that every law allows, with all that any shows on its scale."""
-    versions = [law.spec.variables[name] for law in laws]
-    ranges = [variable.range for variable in versions if variable.range]
-    ends = (max(low for low, _ in ranges), min(high for _, high in ranges)) if ranges else None
-    shown: dict[str, Any] = {}
-    for variable in versions:
-        for key in _SHOWN_AS:
-            if value := getattr(variable, key):
-                shown.setdefault(key, value)
-    return replace(versions[0], range=ends, drawn=any(v.drawn for v in versions), **shown)
-
-
 def _unshared_variable(name: str, variable: Variable, law: Law) -> Variable:
     if not variable.drawn:
         return variable
@@ -202,9 +212,17 @@ def _in_equation_units(
         if change.level:
             raise NomogramError(f"one law takes {name} in {taken}, and another in {wanted}")
         if change != units.Conversion():
-            offset = f" {change.offset:+.12g}" if change.offset else ""
-            texts[name] = f"({change.factor:.12g}*{name}{offset})"
+            texts[name] = _conversion_as_text(name, change)
     return texts
+
+
+def _conversion_as_text(name: str, change: units.Conversion) -> str:
+    """D/25.4 is exact, where 0.03937·D would move a threshold off its round value."""
+    factor, divisor = f"{change.factor:.13g}", f"{1 / change.factor:.13g}"
+    if len(divisor) >= len(factor):
+        return f"({factor}*{name} {change.offset:+.13g})" if change.offset else f"({factor}*{name})"
+    moved = f"({name} {change.offset / change.factor:+.13g})" if change.offset else name
+    return f"({moved}/{divisor})"
 
 
 def _unshared_equations(law: Law, shared: Collection[str]) -> list[str]:
@@ -221,23 +239,16 @@ def _unshared_equations(law: Law, shared: Collection[str]) -> list[str]:
     return [law.spec.equations[index] for index in indices]
 
 
-def _example(
-    example: Mapping[str, float], law: Law, shared: Collection[str], results: Sequence[str]
-) -> dict[str, float]:
-    unshared = [name for name, v in law.spec.variables.items() if v.drawn and name not in shared]
-    new_names = dict(zip(unshared, results, strict=True))
-    return {new_names.get(n, n): v for n, v in example.items() if law.spec.variables[n].drawn}
-
-
-def _problems(
-    basis: Sequence[str], variables: Mapping[str, Variable], shared: Collection[str], result: str
-) -> list[list[str]]:
-    """The givens that find every result; and on a sheet of one line, those that work back."""
-    drawn = [name for name, variable in variables.items() if name in shared and variable.drawn]
-    if len(basis) != 2:
-        return [list(basis)]
-    kept = next((name for name in drawn if not variables[name].range), basis[-1])
-    return [list(basis), [kept, result]]
+def _examples(
+    first: Spec, variables: Mapping[str, Variable], new_names: Mapping[str, str]
+) -> list[dict[str, float]]:
+    """The first law's first example, unless it takes a choice that the sheet does not have."""
+    for example in first.examples[:1]:
+        values = {new_names.get(n, n): v for n, v in example.items() if first.variables[n].drawn}
+        named = [name for name in values if variables[name].discrete]
+        if all(values[n] in (choice.value for choice in variables[n].choices) for n in named):
+            return [values]
+    return []
 
 
 def _words(laws: Sequence[Law]) -> dict[str, Wording]:

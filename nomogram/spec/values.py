@@ -27,6 +27,10 @@ def value_of(data: object, variable: Variable, decimal_mark: str | None = None) 
             return names[name]
         if typed.plain(data) in names:
             return names[typed.plain(data)]
+        # On a sheet of several laws, a name that they give different values is told apart by law.
+        meant = [name for name in names if typed.find_name(data, [name.partition(" (")[0]])]
+        if is_word and len(meant) > 1:
+            raise NomogramError(f"say which {data} is meant: {', '.join(map(repr, meant))}")
         if variable.choices and is_word and not variable.series:
             typed.choose(data, names, "choice")
     if not (variable.series and is_word):
