@@ -189,7 +189,7 @@ def splits(nomogram):
     script = (
         "import pathlib, sys; from nomogram.reading.saved.verify import saved_sheets;"
         "from nomogram.spec.written import spec_as_toml;"
-        "[pathlib.Path(f'part-{n}.toml').write_text(spec_as_toml(sheet.spec, ''), 'utf-8')"
+        "[pathlib.Path(f'part-{n}.toml').write_text(spec_as_toml(sheet.spec, '', {}), 'utf-8')"
         " for n, sheet in enumerate(saved_sheets(pathlib.Path('set.pdf')))]"
     )
     for line in SPLITS:

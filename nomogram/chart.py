@@ -39,16 +39,18 @@ from nomogram.paper import parse_paper
 from nomogram.pipeline.maker import SheetMaker
 from nomogram.pipeline.notices import sheet_notices
 from nomogram.pipeline.render import MisreadError, ProvedSheet
+from nomogram.plan import Plan
 from nomogram.reading.accuracy import Verification
 from nomogram.sheet.explain import explanation
 from nomogram.sheet.header import bookmark_of
 from nomogram.sheet.impose import impose
-from nomogram.sheet.look import PathLike, number_within, stamped, style_of
+from nomogram.sheet.look import PathLike, stamped, style_of
 from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
 from nomogram.spec.model import Spec, doubts_in, values_of
+from nomogram.spec.sheet_keys import number_within
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import FileVerification
@@ -69,6 +71,7 @@ def load(
     given: str | Sequence[str] | Sequence[Sequence[str]] | None = None,
     accuracy: float | str | None = None,
     case: str | None = None,
+    like: PathLike | Mapping[str, Any] | None = None,
 ) -> "Chart":
     """A chart from a catalogue name, the path of a spec, or a `Spec`.
 
@@ -94,6 +97,7 @@ def load(
             given=given,
             accuracy=accuracy,
             case=case,
+            like=like,
         )
     return Chart(spec, name)
 
@@ -128,7 +132,7 @@ class Chart:
         self.spec, self.name = spec, name
         self._last: ProvedSheet | None = None
         with self._working():
-            self._maker = SheetMaker(spec)
+            self._maker = SheetMaker(spec, _look_to_keep(spec))
 
     def read(self, givens: Mapping[str, Any] | None = None, /, **more: Any) -> Solution:
         """Lay a straight edge on the drawn graduations. A value may carry a unit: D="12 in".
@@ -164,7 +168,7 @@ class Chart:
         *,
         format: str | None = None,
         paper: str | None = None,
-        lang: str = "en",
+        lang: str | None = None,
         frame: bool = False,
         office: PathLike | Mapping[str, Any] | None = None,
         on: str | None = None,
@@ -262,9 +266,9 @@ class Chart:
         self._check(values)
         if self._is_cut_off(values):
             found = self._uncut._read(values)
-            found[0].notices = (
-                f"this lies beyond the sheet, so it is read on the one that "
-                f"--given {','.join(self._uncut.spec.given[0])} draws",
+            found[0].notices += (
+                f"this lies beyond the sheet, so it is read on the one that clip = false "
+                f"and --given {','.join(self._uncut.spec.given[0])} draw",
             )
             return found
         proved = self._default_sheet
@@ -272,10 +276,10 @@ class Chart:
 
     def _is_cut_off(self, values: NumbersOrArrays) -> bool:
         """Whether an answer lies in the end of a range that the sheet leaves out."""
-        if not self._maker.cut_off:
+        if not self._maker.clippings:
             return False
         solved = {**values, **self._solve(values)[0]}
-        for name, (low, high) in self._maker.cut_off.items():
+        for name, low, high, _ in self._maker.clippings:
             is_within = self._maker.domain.spans[name].holds(solved[name])
             if np.any(is_within & ((solved[name] < low) | (solved[name] > high))):
                 return True
@@ -284,7 +288,7 @@ class Chart:
     @cached_property
     def _uncut(self) -> "Chart":
         forward = survey(self._maker.brief.domain)[1][0].givens
-        return Chart(adjusted(self.spec, given=[list(forward)]), self.name)
+        return Chart(replace(self.spec, given=(forward,), clip=False, like=""), self.name)
 
     def _solve(self, values: NumbersOrArrays) -> list[Solution]:
         domain, flats = self._maker.domain, self._maker.relaxed.flats
@@ -304,6 +308,15 @@ class Chart:
         domain, is_many = self._maker.relaxed, any(map(is_array, values.values()))
         exact_solutions(domain, {n: domain.states[n][0] for n in values} if is_many else values)
         return is_many
+
+
+def _look_to_keep(spec: Spec) -> Plan | None:
+    if not isinstance(spec.like, str) or not spec.like:
+        return spec.like or None
+    from nomogram.pipeline.earlier import plan_in
+
+    with about("like"):
+        return plan_in(Path(spec.like), spec)
 
 
 def rendered(

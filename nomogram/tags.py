@@ -21,7 +21,8 @@ class SheetTag:
     names: Mapping[str, Sequence[str]] | None = None
     set: Data | None = None  # for one of a set: its `number`, `of` how many, and the whole `spec`
     plan: Data | None = None
-    version: str = ""
+    look: Data | None = None  # the keys `paper`, `office` and `sheet`, as it was drawn
+    version: str = ""  # of the release that drew it
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import click
 from nomogram import typed
 from nomogram.cli import catalogue, drawing, interrupts, reading, studies
 from nomogram.errors import NomogramError
+from nomogram.version import VERSION
 
 
 class _Commands(click.Group):
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="nomogram-charts")
+@click.version_option(VERSION)
 def commands() -> None:
     """Printable alignment charts from an equation and its ranges.
 

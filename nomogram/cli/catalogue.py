@@ -5,6 +5,7 @@ import os
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -14,6 +15,9 @@ from nomogram.errors import NomogramError, about
 from nomogram.output.files import check_writable, write_whole
 from nomogram.spec.files import catalogue, locate, read_spec, read_table
 from nomogram.spec.series import series_names
+
+if TYPE_CHECKING:
+    from nomogram.reading.saved.verify import SavedSheet
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _GUIDE = """\
@@ -115,19 +119,21 @@ def _from_spec(source: Path, file: Path) -> tuple[str, list[str]]:
 
 def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[str]]:
     """The text of a saved sheet's spec, and notices. Any table is written beside `file`."""
+    from nomogram.pipeline.earlier import plan_of
+    from nomogram.reading.saved.verify import opening
     from nomogram.saved import chart_in
-    from nomogram.spec.written import spec_as_toml
+    from nomogram.spec.written import plan_as_toml, spec_as_toml
     from nomogram.studies.spreadsheet import write_csv
 
     spec, sheets = chart_in(path, sheet)
-    groups = [group for saved in sheets.values() for group in saved.groups]
-    notices = []
-    if any(saved.tag.set for saved in sheets.values()):
-        notices.append("this is the spec of the whole set; draw it with --split")
-    if any(group.role == "sketch" for group in groups):
-        notices.append("a sheet does not carry the file of its sketch; add sketch = FILE")
-    table_file = file.with_suffix(".csv")
-    text = _GUIDE + spec_as_toml(spec, table_file.name)
+    first, table_file = sheets[min(sheets)], file.with_suffix(".csv")
+    with opening(path):
+        look, notices = _look_of(first)
+        text = _GUIDE + spec_as_toml(spec, table_file.name, look)
+        if first.tag.set:
+            notices.append("this is the spec of the whole set; draw it with --split")
+        else:
+            text += plan_as_toml(plan_of(first))
     if spec.table:
         if os.path.lexists(table_file):
             raise NomogramError(f"{table_file} exists already; choose another name")
@@ -138,6 +144,28 @@ def _from_saved(path: Path, sheet: int | None, file: Path) -> tuple[str, list[st
         write_whole(table_file, write_csv([header, *rows], "."))
         notices.append(f"its table is in {table_file}")
     return text, notices
+
+
+def _look_of(sheet: "SavedSheet") -> tuple[dict[str, Any], list[str]]:
+    """The keys of a spec that give the sheet's style, and notices of what they cannot give."""
+    from nomogram.lettering.language import built_in_languages
+
+    look, notices = dict(sheet.tag.look or {}), []
+    if sheet.tag.look is None:
+        notices.append(
+            "this older sheet has no record of its paper, language or title block; "
+            "give those as options"
+        )
+    keys = dict(look.get("sheet", {}))
+    if keys.get("lang", "en") not in [language.code for language in built_in_languages()]:
+        del keys["lang"]
+        look["sheet"] = keys
+        notices.append("a sheet does not carry its language file; draw it with --lang FILE")
+    if any(group.role == "sketch" for group in sheet.groups):
+        notices.append("a sheet does not carry the file of its sketch; add sketch = FILE")
+    if look.pop("has_logo", False):
+        notices.append("a sheet does not carry the file of its logo; add logo = FILE to [office]")
+    return look, notices
 
 
 def _relative(table: Path, spec_file: Path) -> str:

@@ -61,6 +61,7 @@ _OPTIONS = (
     click.Option(
         ["--paper"], metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
     ),
+    click.Option(["--like"], metavar="FILE", help="Keep the look of this saved .pdf or .svg."),
     click.Option(["--landscape"], is_flag=True, help="Turn the paper on its side."),
 )
 language = click.option(

@@ -118,8 +118,8 @@ class Domain:
         freedom = len(self.bases[0])
         every_corner = itertools.product((0.0, 1.0), repeat=freedom)
         corners = np.array(list(itertools.islice(every_corner, _MOST_CORNERS)))
-        parts = [self._within(basis, corners) for basis in self.bases[:_BASES_WITH_CORNERS]]
-        between = self._within(self.bases[0], evenly_scattered(8 * size, freedom))
+        parts = [self.within(basis, corners) for basis in self.bases[:_BASES_WITH_CORNERS]]
+        between = self.within(self.bases[0], evenly_scattered(8 * size, freedom))
         fixed = joined([*parts, select(between, slice(size))])
         shares = np.stack([span.share(fixed[name]) for name, span in self.spans.items()], axis=1)
         _, distinct_rows = np.unique(shares.round(4), axis=0, return_index=True)
@@ -136,7 +136,7 @@ class Domain:
             parts.append(thinned(self.states, size - count(between)))
         return joined(parts)
 
-    def _within(self, basis: Basis, shares: Array) -> dict[str, Array]:
+    def within(self, basis: Basis, shares: Array) -> dict[str, Array]:
         """The solutions at these shares of the basis's spans that lie on the chart."""
         # With the undrawn variables eliminated, one search for a root could nest inside another.
         source = self.whole if self.whole and has_roots(self.undrawn.values()) else self

@@ -7,4 +7,6 @@ THROUGH_CURVES = 3  # of a grid or a net
 CARRIED_VALUE = 2  # or a given that is entered on a second scale
 NAMELESS_VALUE = 1  # more for carrying it: the reader cannot tell if such a number is absurd
 STRAY_CROSSING = 1
+GIVEN_UP = 0.5  # a number or a heading's label that found no room
+ASKED_FOR_IN_VAIN = 2  # the author's own mark, number or second unit that found none
 TRIAL = 3  # times the work of a problem that needs it

@@ -8,7 +8,7 @@ import numpy as np
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
 from nomogram.layout import weights
-from nomogram.layout.place import projected, sides_of
+from nomogram.layout.place import outline, projected, sides_of
 from nomogram.spec.model import Spec
 
 _BARRED = 99  # counted as the unmet wishes of a mirror image that may not be used
@@ -132,6 +132,14 @@ class Judge:
             if ", ".join(words[::-1]) not in described:
                 described.append(", ".join(words))
         return list(dict.fromkeys(described))
+
+
+def are_met(wishes: Wishes, placed: Geometry) -> bool:
+    curves = [outline(placed.carriers[index]) for index in projected(placed)]
+    xs = np.array([[curve.real.mean() for curve in curves]]) * (-1 if placed.bank else 1)
+    rises = np.array([[(curve[-1] - curve[0]).imag for curve in curves]])
+    orders, directions = Judge(placed, wishes).unmet(xs, rises)
+    return not (orders[0, 0] or directions[0, 0])
 
 
 def _cheaper_sign(costs: Array, flips_at_a_tie: bool) -> int:

@@ -14,6 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 from nomogram.drawing import BLACK, Drawing, Group, Logo, Path, Point, Text, Tick
 from nomogram.lettering import fonts
 from nomogram.reading.saved.manifest import as_link_texts, attachment_name, manifest_of
+from nomogram.version import VERSION
 
 
 def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
@@ -24,7 +25,7 @@ def write_pdf(pages: Sequence[Drawing], title: str) -> bytes:
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("")
-    canvas.setCreator("nomogram")
+    canvas.setCreator(f"nomogram {VERSION}")
     preferences = {"PrintScaling": pdfdoc.PDFName("None")}
     if card := next((page for page in pages if page.is_two_sided), None):
         edge = "Long" if card.width_mm < card.height_mm else "Short"

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 from nomogram import limits
 from nomogram.construction.candidates import construction_named
@@ -13,6 +12,7 @@ from nomogram.formula.domain import Basis
 from nomogram.formula.kinks import kinks
 from nomogram.geometry.model import Geometry, Quantity
 from nomogram.pipeline.tails import bounded
+from nomogram.plan import Plan
 from nomogram.reading.examples import Values, examples_for, examples_on_chart
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.style import Style
@@ -31,19 +31,13 @@ def _usual_values(variable: Variable) -> list[float]:
     return marked if is_marked_at_both_ends else []
 
 
-class Likeness(NamedTuple):
-    """What the sheets of one set have in common."""
-
-    construction: str
-    outline: str
-
-
 class Brief:
     """A spec with its domain, its problems and its charts, worked out once for all searches."""
 
-    def __init__(self, spec: Spec, only: Likeness | None = None) -> None:
-        self.only = only
+    def __init__(self, spec: Spec, like: Plan | None = None) -> None:
+        self.like = like or Plan()
         self.spec, self.domain, self.clippings = bounded(spec)
+        self.freedom = self.domain.system.freedom
         self._charts: dict[str, list[Geometry]] = {}
 
     @cached_property
@@ -77,8 +71,6 @@ class Brief:
         return self._charts[construction]
 
     def _constructed(self, construction: str) -> list[Geometry]:
-        if self.only and construction != self.only.construction:
-            return []
         if self.domain.extents and construction != "traces":  # only a curve can end early
             return []
         if len(self.domain.spans) > limits.VARIABLES_ON_LINES and construction != "points":
@@ -87,13 +79,13 @@ class Brief:
         if work.results_of_laws and self.domain.system.freedom > 1 and construction != "points":
             from nomogram.construction.several import charts_of_several
 
-            charts = charts_of_several(construct, self.domain, work)
-        else:
-            charts = [in_order_of_work(chart, work) for chart in construct(self.domain, work)]
-        return [chart for chart in charts if not self.only or chart.outline == self.only.outline]
+            return charts_of_several(construct, self.domain, work)
+        return [in_order_of_work(chart, work) for chart in construct(self.domain, work)]
 
     def naming(self, geometry: Geometry, style: Style) -> Naming:
-        return Naming(self.spec, geometry, style, self.domain, self.problems, self._kinks)
+        return Naming(
+            self.spec, geometry, style, self.domain, self.problems, self._kinks, self.like
+        )
 
     @cached_property
     def _kinks(self) -> dict[str, list[float]]:

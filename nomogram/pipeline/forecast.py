@@ -21,10 +21,10 @@ from nomogram.geometry.linearised import EYE_MM, exact_locators, linearise, meas
 from nomogram.geometry.lines import cross
 from nomogram.geometry.model import Carrier, Geometry
 from nomogram.geometry.span import Array, select
-from nomogram.layout.place import place, projected
+from nomogram.layout.place import projected
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
-from nomogram.pipeline.rounds import Round
+from nomogram.pipeline.planning import Arrangement
 from nomogram.pipeline.rule import Rating, least_work
 from nomogram.reading.accuracy import Laid, Verification, measure
 from nomogram.sheet.style import Style
@@ -60,15 +60,14 @@ def aim_of(brief: Brief) -> Basis:
     return brief.problems[0] if brief.spec.given else survey(brief.domain)[1][0].givens
 
 
-def best_case(brief: Brief, style: Style, round_: Round) -> Rating:
-    """The best that a round could give: the fewest lines, and every scale filling the paper."""
-    freedom = brief.domain.system.freedom
-    work = least_work(freedom) + round_.least_work
+def best_case(brief: Brief, style: Style) -> Rating:
+    """The least work and the least errors that the formula itself allows any chart."""
+    freedom = brief.freedom
     miss = _UNAVOIDABLE * EYE_MM / usual_box(style).height
     errors = least_errors(brief.domain, brief.problems)
     error = miss * max(errors[givens] for givens in brief.problems)
     overall = error if freedom > 2 else miss * float(blended(np.array([*errors.values()])))
-    return Rating(work, error, overall, round_.is_fitted)
+    return Rating(least_work(freedom), error, overall)
 
 
 def at_best(geometry: Geometry, error: float) -> float:
@@ -132,15 +131,13 @@ def _in_proportion(locate: Locator, carrier: Carrier, is_bare: bool) -> Locator:
 
 
 @lru_cache(maxsize=16)  # the search rates a plan by it, and the legend then keeps room by it
-def foreseen(
-    brief: Brief, geometry: Geometry, matrix: tuple[tuple[float, ...], ...], box: Box
-) -> Verification:
+def foreseen(brief: Brief, arrangement: Arrangement, box: Box) -> Verification:
     """The errors that the proof would measure, taken on the construction's curves."""
     domain, problems = brief.domain, brief.problems
-    placed = place(geometry, np.array(matrix) if matrix else None, box)
+    placed = arrangement.placed(box)
     fixed = landmarks(domain, _POINTS)
     bases = [question.givens for question in asked_with(domain, problems)]
-    if geometry.has_several_moves:
+    if placed.has_several_moves:
         bases = [bases[0], *(givens for givens in bases[1:] if givens in problems)]
     states = placed.complete(fixed)
     laid = []

@@ -20,7 +20,8 @@ def sheet_notices(proved: ProvedSheet) -> Iterator[str]:
         yield from notices_of(part.whole, proved.departures)
         return
     yield from notices_of(spec, proved.departures)
-    yield from proved.clippings
+    yield from proved.notices
+    yield from (each.notice for each in proved.concessions)
     if domain.has_gaps and spec.table:
         yield "the table has no data in part of the ranges; the sheet says where they end"
     elif domain.has_gaps:
@@ -35,6 +36,7 @@ def sheet_notices(proved: ProvedSheet) -> Iterator[str]:
             yield f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
     if Wishes.of(spec).are_made and not placed.alignments:
         yield "this chart has no line to lay, so `order` and `direction` are not followed"
+    yield from _trials(proved)
     if spec.construction != "classical":
         yield from _coarseness(proved)
     elif placed.alignments and placed.fixed_map is None:
@@ -56,6 +58,14 @@ def reading_notices(naming: Naming, proof: Verification, givens: Sequence[str]) 
         way = f"; for a sheet that does, use --given {','.join(givens)}" if is_chain else ""
         reasons = ", and ".join(drawbacks)
         yield f"the sheet does not offer {listed(givens)} as givens: {reasons}{way}"
+
+
+def _trials(proved: ProvedSheet) -> Iterator[str]:
+    """For each problem of the spec's `given` that the sheet solves only by trial."""
+    for givens in proved.naming.spec.given:
+        checks = (check for check in proved.verification.checks if set(check.givens) == set(givens))
+        if by_trial := [check.unknown for check in checks if check.by_trial]:
+            yield f"from {listed(givens)}, this sheet finds {listed(by_trial)} only by trial"
 
 
 def _coarseness(proved: ProvedSheet) -> Iterator[str]:
@@ -81,10 +91,10 @@ def _better_paper(proved: ProvedSheet) -> list[str]:
     ways = {f"draw it on {p.name}": replace(style, paper=p) for p in style.paper.larger()}
     if style.is_card and not style.is_duplex:
         ways = {"put its words on the back with --duplex": replace(style, is_duplex=True), **ways}
-    factor = proved.verification.eye_error / foreseen_error(brief, proved.plan, style)
+    factor = proved.verification.eye_error / foreseen_error(brief, proved.arrangement, style)
     for advice, other in ways.items():
         with suppress(NoRoomError):
-            error = factor * foreseen_error(brief, proved.plan, other)
+            error = factor * foreseen_error(brief, proved.arrangement, other)
             if error <= other.accuracy_for(brief.spec):
                 return [f"{advice} (about {percent(error)})"]
     return []

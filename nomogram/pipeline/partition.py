@@ -9,6 +9,7 @@ import numpy as np
 
 from nomogram.formula.conditioning import Question, asked_with, equation_slopes, survey
 from nomogram.formula.domain import Basis
+from nomogram.formula.relaxing import Ranges
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.numerics import solve_each
 from nomogram.geometry.rounding import roundest
@@ -16,7 +17,6 @@ from nomogram.geometry.span import Array, count
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import usual_box
 from nomogram.pipeline.render import ProvedSheet
-from nomogram.pipeline.tails import Ranges
 from nomogram.sheet.style import Style
 
 _MOST_DIVIDED = 3  # variables

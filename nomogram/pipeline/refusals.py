@@ -13,7 +13,7 @@ from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import LooseFitError
 from nomogram.pipeline.render import MisreadError
-from nomogram.pipeline.search import ANY_SHEET, Outcome, search
+from nomogram.pipeline.search import QUICK, Outcome, search
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
@@ -64,8 +64,8 @@ def _measured(brief: Brief, style: Style, loose: stages.Candidate) -> NomogramEr
     """Draw a loose fit after all, so that the refusal can say where it is worst."""
     assert loose.refusal
     try:
-        candidate = loose._replace(eye=stages.eye_for(brief, style, loose.geometry))
-        stages.proved(brief, style, stages.made_roomier(brief, style, candidate)[0])
+        candidate = replace(loose, eye=stages.eye_for(brief, style, loose.geometry))
+        stages.proved(brief, style, stages.laid_out(brief, style, candidate)[0])
     except MisreadError as error:
         return error
     except (NomogramError, np.linalg.LinAlgError):
@@ -84,7 +84,7 @@ def _larger_paper(brief: Brief, style: Style, outcome: Outcome, reason: Nomogram
         is_unwieldy = index > 0 and length_mm > _HANDY_MM
         if can_be_split and (is_unwieldy or (index == 0 and _is_far_out(refusals[0]))):
             break
-        outcome = search(brief, replace(style, paper=paper), ANY_SHEET)
+        outcome = search(brief, replace(style, paper=paper), QUICK)
         if outcome.winner:
             return (
                 f"{style.paper.name} is too small for this chart ({reason}); "
@@ -96,7 +96,7 @@ def _larger_paper(brief: Brief, style: Style, outcome: Outcome, reason: Nomogram
 def _change(spec: Spec, brief: Brief, style: Style, reason: NomogramError) -> str:
     for advice, changes in islice(_changes(brief, reason), _CHANGES):
         try:
-            if search(Brief(adjusted(spec, **changes)), style, ANY_SHEET).winner:
+            if search(Brief(adjusted(spec, **changes)), style, QUICK).winner:
                 return f"{reason}. {advice}"
         except NomogramError:
             continue

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from nomogram.concessions import Concession
 from nomogram.drawing import Box, Drawing
 from nomogram.errors import NomogramError, NoRoomError, listed
 from nomogram.formula.domain import Domain
@@ -12,12 +13,12 @@ from nomogram.geometry.model import Geometry
 from nomogram.graduation.graduate import graduate
 from nomogram.graduation.model import Graduated
 from nomogram.layout.panels import stray_crossings
-from nomogram.layout.place import place
 from nomogram.lettering.fonts import FACES
 from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import foreseen
-from nomogram.pipeline.plan import Plan
+from nomogram.pipeline.planning import Arrangement, with_graduations
+from nomogram.plan import Plan
 from nomogram.reading.accuracy import Verification, error_on
 from nomogram.reading.cells import departures
 from nomogram.reading.crossings import false_crossings, rule_for
@@ -29,13 +30,12 @@ from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose, has_room
 from nomogram.sheet.instructions import WIDEST_ERROR, Findings
-from nomogram.sheet.room import Margins, Room
+from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
 # A caution takes room from the scales, and so adds to the error. Room is kept for one only where
 # the eye error is over so many times the accuracy: by the forecast, and then by a first drawing.
 _CAUTION_IF_FORESEEN, _CAUTION_IF_MEASURED = 1.06, 0.95
-BLOT = 0.25  # past this eye error, part of a sheet is too crowded to say anything
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 _WIDEST_CAUTION = 8.8  # printed as 880%
 _WIDEST_WITHIN = 0.88  # of the accuracy; like the above, it has as many digits as any
@@ -48,7 +48,7 @@ class ProvedSheet(NamedTuple):
     """A finished sheet, with the means to read it and the proof that it reads true."""
 
     brief: Brief
-    plan: Plan
+    arrangement: Arrangement
     drawing: Drawing
     edge: Edge
     verification: Verification
@@ -56,8 +56,13 @@ class ProvedSheet(NamedTuple):
     graduated: Graduated
     examples: Sequence[Values]
     departures: Mapping[str, float]  # of each result from the cells of its table
+    concessions: Sequence[Concession] = ()
     rivals: Sequence[str] = ()  # each candidate, with its work and error
-    clippings: Sequence[str] = ()
+    notices: Sequence[str] = ()  # of ranges that were clipped, and of a look that was not kept
+
+    @property
+    def plan(self) -> Plan:
+        return self.arrangement.plan
 
     @property
     def domain(self) -> Domain:
@@ -84,13 +89,6 @@ class TooCoarseError(NoRoomError):
             f"read by eye, {reading} could be out by {percent(eye_error)}, "
             f"and no sheet is drawn that is over {WRONG:.0%} out"
         )
-
-
-def is_for_want_of_room(refusal: NomogramError) -> bool:
-    """Whether wider margins might mend it. They shorten the scales, so never a coarse sheet."""
-    if isinstance(refusal, MisreadError):
-        return bool(refusal.verification.faults) or refusal.verification.chart_error > WRONG
-    return not isinstance(refusal, TooCoarseError)
 
 
 def misreading(proof: Verification) -> str:
@@ -127,55 +125,64 @@ def _widest(proof: Verification, accuracy: float, margin: float) -> Verification
 
 
 @lru_cache(maxsize=8)  # the search lays a plan out in it, and the sheet is then drawn in it
-def room_for(brief: Brief, geometry: Geometry, style: Style, margins: Margins) -> tuple[Room, Box]:
+def room_for(brief: Brief, geometry: Geometry, style: Style, margins: str) -> tuple[Room, Box]:
     """The room, and the likely box of the scales before the legend's figures are known."""
     room = Room(brief.naming(geometry, style), margins)
     return room, room.likely_box(_expected(room.naming, brief.domain, brief.examples, _UNREAD))
 
 
-def foreseen_error(brief: Brief, plan: Plan, style: Style) -> float:
-    """The eye error in the reader's problems, if the plan were drawn in this style."""
-    geometry = brief.charts(plan.construction)[plan.number]
-    _, box = room_for(brief, geometry, style, plan.margins)
-    return error_on(foreseen(brief, geometry, plan.matrix, box), brief.problems)
+def foreseen_error(brief: Brief, arrangement: Arrangement, style: Style) -> float:
+    """The eye error in the reader's problems, if it were drawn in this style."""
+    _, box = room_for(brief, arrangement.geometry, style, arrangement.plan.margins)
+    return error_on(foreseen(brief, arrangement, box), brief.problems)
 
 
-def render(brief: Brief, plan: Plan, style: Style) -> ProvedSheet:
+def render(brief: Brief, arrangement: Arrangement, style: Style) -> ProvedSheet:
     """Graduate the plan's scales, compose the sheet and read it. A faulty one is refused."""
-    geometry = brief.charts(plan.construction)[plan.number]
-    room, box = room_for(brief, geometry, style, plan.margins)
-    forecast, examples = foreseen(brief, geometry, plan.matrix, box), brief.examples
+    geometry, margins = arrangement.geometry, arrangement.plan.margins
+    room, box = room_for(brief, geometry, style, margins)
+    forecast, examples = foreseen(brief, arrangement, box), brief.examples
     if geometry.has_several_moves:
-        placed = place(geometry, plan.projection, box)
+        placed = arrangement.placed(box)
         examples = brief.examples_on(placed)
         if stray_crossings(placed) and not style.is_card:
-            room = Room(replace(room.naming, is_crossed=True), plan.margins)
+            room = Room(replace(room.naming, is_crossed=True), margins)
     findings = _expected(room.naming, brief.domain, examples, forecast)
-    return _sheet(brief, plan, room, box, findings)
+    return _sheet(brief, arrangement, room, box, findings)
 
 
 def _sheet(
-    brief: Brief, plan: Plan, room: Room, likely_box: Box, findings: Findings
+    brief: Brief, arrangement: Arrangement, room: Room, likely_box: Box, findings: Findings
 ) -> ProvedSheet:
     """The legend tells what was measured. If that needs more room, the scales yield it once."""
     spec, domain = brief.spec, brief.domain
     decimal_mark = room.naming.style.language.decimal_mark
     examples = [example.givens for example in findings.examples]
     for _ in range(2):
-        placed, page = room.arranged(plan.projection, likely_box, findings, domain)
+        placed, page = room.arranged(arrangement.matrix, likely_box, findings, domain)
         naming = replace(room.naming, geometry=placed)
         bounds = room.spine_bounds(page)
         graduated = graduate(placed, room.captions, decimal_mark, page.scales, bounds, page.voids)
-        edge, proof = _read_and_proved(brief, compose(naming, findings, page, graduated))
+        plan = with_graduations(arrangement.plan, graduated)
+        edge, proof = _read_and_proved(brief, compose(naming, findings, page, graduated, plan))
         worked = [work_out(edge, placed, domain, givens)[0] for givens in examples]
         from_cells = departures(edge, spec, domain, proof.chart_error)
         worst_cell = max(from_cells.values(), default=0)
         findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes, worst_cell)
         if has_room(naming, findings, page):
-            drawing = compose(naming, findings, page, graduated, edge)
+            drawing = compose(naming, findings, page, graduated, plan, edge)
             _check_legend(edge, drawing, proof)
             return ProvedSheet(
-                brief, plan, drawing, edge, proof, naming, graduated, examples, from_cells
+                brief,
+                replace(arrangement, plan=plan),
+                drawing,
+                edge,
+                proof,
+                naming,
+                graduated,
+                examples,
+                from_cells,
+                graduated.concessions,
             )
         findings = replace(findings, proof=_widest(proof, naming.accuracy, _CAUTION_IF_MEASURED))
     raise NoRoomError("there is no room for the title and the legend")

@@ -16,13 +16,11 @@ def candidates_of(outcome: Outcome) -> list[str]:
     """A table, the winner first. Of charts with one outline, the best stands for all."""
     assert outcome.winner
     rows = {_name(outcome.winner): _row(outcome.winner, "drawn")}
-    for other in outcome.others:
+    for other in sorted(outcome.others, key=lambda each: (-each.progress, each.order)):
         rows.setdefault(_name(other), _row(other, str(other.refusal or _VERDICTS[other.progress])))
     lines = [f"{'work':>8} {'error':>8}", *rows.values()]
-    if outcome.passed_over:
-        lines.append(
-            f"  Not constructed, since they could not win: {'; '.join(outcome.passed_over)}."
-        )
+    if untried := dict.fromkeys(each.way.construction for each in outcome.untried):
+        lines.append(f"  Not constructed, since they could not win: {'; '.join(untried)}.")
     return lines
 
 

@@ -1,14 +1,18 @@
 """Draw the plainest chart that reads well enough, for the problems that the reader has."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
+from nomogram.concessions import Concession
 from nomogram.formula.domain import Basis
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.steps import needs_trial
 from nomogram.geometry.work import (
+    ASKED_FOR_IN_VAIN,
     CARRIED_VALUE,
+    GIVEN_UP,
     LEVEL_MOVE,
     LINE,
     NAMELESS_VALUE,
@@ -16,11 +20,8 @@ from nomogram.geometry.work import (
     TRIAL,
 )
 
-Element = TypeVar("Element")
-
 _FINE_ENOUGH = 0.003  # added to errors that are compared, since nobody needs less
-_CLEARLY_LESS = 0.9  # of an earlier candidate's error, so that chance decides nothing
-_FIT_NEEDS = 2 / 3  # of an exact chart's error
+_NEAR_TIE = 1.1  # figures within this factor count as equal, so that chance decides nothing
 
 
 def least_work(freedom: int) -> int:
@@ -51,33 +52,38 @@ class Rating(NamedTuple):
     work: float
     error: float  # the worst in the reader's problems
     overall: float  # the same, but for a sheet of one line it counts the other readings too
-    is_fitted: bool = False
+    handicap: float = 1.0  # a factor on the errors when charts are compared
+    preference: int = 0  # by what the spec asks for; the lower wins whatever the rest
+
+    def after(self, concessions: Iterable[Concession]) -> "Rating":
+        lost = sum(ASKED_FOR_IN_VAIN if each.was_asked_for else GIVEN_UP for each in concessions)
+        return self._replace(work=self.work + lost)
 
 
-def beats(new: Rating, old: Rating, accuracy: float) -> bool:
-    """Whether a later candidate takes the place of an earlier one."""
-    new_is_good, old_is_good = new.error <= accuracy, old.error <= accuracy
-    if new_is_good != old_is_good:
-        return new_is_good
-    if new_is_good and new.work != old.work:
-        return new.work < old.work
-    share = _CLEARLY_LESS
-    if new.is_fitted != old.is_fitted and new.work == old.work:
-        share = _FIT_NEEDS if new.is_fitted else 1 / _FIT_NEEDS
-    if new.work == old.work:
-        return new.overall + _FINE_ENOUGH <= share * (old.overall + _FINE_ENOUGH)
-    return new.error * new.work < old.error * old.work
+def sort_key(rating: Rating, accuracy: float) -> tuple[int, int, float, float]:
+    """Of charts that read well enough, the least work; of the rest, the least work × error."""
+    if rating.error <= accuracy:
+        figure = rating.overall * rating.handicap + _FINE_ENOUGH
+        return rating.preference, 0, rating.work, math.inf if math.isnan(figure) else figure
+    figure = rating.work * rating.error * rating.handicap
+    return rating.preference, 1, 0, math.inf if math.isnan(figure) else figure
 
 
-def ranked(
-    items: Iterable[Element], rating: Callable[[Element], Rating], accuracy: float
-) -> list[Element]:
-    """The winner by the rule, then the winner among the rest, and so on."""
-    rest, order = list(items), []
-    while rest:
-        best = 0
-        for index in range(1, len(rest)):
-            if beats(rating(rest[index]), rating(rest[best]), accuracy):
-                best = index
-        order.append(rest.pop(best))
-    return order
+class Rated(Protocol):
+    @property
+    def rating(self) -> Rating: ...
+
+    @property
+    def order(self) -> tuple[int, ...]: ...
+
+
+Entry = TypeVar("Entry", bound=Rated)
+
+
+def first_by_the_rule(entries: Sequence[Entry], accuracy: float) -> Entry:
+    """The entry with the least key. A near tie goes to the one that is first in order."""
+    keys = [sort_key(entry.rating, accuracy) for entry in entries]
+    *rank, figure = min(keys)
+    limit = (*rank, _NEAR_TIE * figure)
+    tied = (entry for entry, key in zip(entries, keys, strict=True) if key <= limit)
+    return min(tied, key=lambda entry: entry.order)

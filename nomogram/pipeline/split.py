@@ -10,11 +10,13 @@ from nomogram import limits
 from nomogram.errors import NomogramError
 from nomogram.layout.place import outline, projected
 from nomogram.lettering.numbers import percent
-from nomogram.pipeline.brief import Brief, Likeness
+from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.maker import SheetMaker
 from nomogram.pipeline.partition import Divider, Partition, SheetShare
 from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.search import search
+from nomogram.pipeline.ways import LIKED
+from nomogram.plan import Plan
 from nomogram.reading.examples import examples_for, examples_on_chart, uncharted
 from nomogram.sheet.style import PlaceInSet, Style
 from nomogram.spec.changes import with_ranges
@@ -44,7 +46,7 @@ def split(maker: SheetMaker, style: Style) -> SheetSet:
     brief = maker.drawn
     likeness = None
     if whole and not whole.naming.geometry.has_several_moves:  # else a part may be plainer
-        likeness = Likeness(whole.plan.construction, whole.naming.geometry.outline)
+        likeness = Plan(whole.plan.construction, whole.plan.outline)
     divider = Divider(whole.brief if whole else brief, style, whole)
     partitions = divider.partitions(limits.SHEETS_OF_A_SET)
     sizes: list[int] = []  # of the sets that were tried
@@ -71,7 +73,7 @@ def _plainest(maker: SheetMaker, style: Style) -> ProvedSheet | None:
     usual = style.accuracy_for(replace(maker.spec, accuracy=None))
     if style.accuracy_for(maker.spec) >= usual:
         return maker.sheet_if_any(style)
-    return SheetMaker(replace(maker.spec, accuracy=None)).sheet_if_any(style)
+    return SheetMaker(replace(maker.spec, accuracy=None), maker.brief.like).sheet_if_any(style)
 
 
 def _with_its_reach(found: SheetSet, accuracy: float) -> SheetSet:
@@ -87,7 +89,7 @@ def _with_its_reach(found: SheetSet, accuracy: float) -> SheetSet:
 
 
 def _drawn(
-    whole: Brief, likeness: Likeness | None, style: Style, partition: Partition, enough: float
+    whole: Brief, likeness: Plan | None, style: Style, partition: Partition, enough: float
 ) -> list[ProvedSheet]:
     """A partition's sheets in order, or none if one of them cannot be drawn.
 
@@ -122,7 +124,7 @@ def _onward(shares: Sequence[SheetShare], index: int) -> dict[str, list[tuple[st
 
 
 def _sheet(
-    whole: Brief, likeness: Likeness | None, style: Style, model: ProvedSheet | None
+    whole: Brief, likeness: Plan | None, style: Style, model: ProvedSheet | None
 ) -> ProvedSheet | None:
     assert style.part
     try:
@@ -131,7 +133,9 @@ def _sheet(
     except NomogramError:
         return None
     winner = search(brief, style).winner
-    return winner.sheet if winner else None
+    if not winner or (brief.like.outline and winner.way.preference != LIKED):
+        return None
+    return winner.sheet
 
 
 def _share_of(whole: Brief, part: PlaceInSet) -> Spec:
@@ -156,7 +160,7 @@ def _share_of(whole: Brief, part: PlaceInSet) -> Spec:
 def _like(model: ProvedSheet, spec: Spec) -> Brief:
     """The same construction, with its scales in the same order and running the same ways."""
     placed = model.naming.geometry
-    likeness = Likeness(model.plan.construction, placed.outline)
+    likeness = Plan(model.plan.construction, placed.outline)
     if placed.fixed_map is not None or not placed.alignments:
         return Brief(spec, likeness)
     variables = dict(spec.variables)

@@ -1,82 +1,101 @@
-"""The steps of the funnel. Each knows more of a candidate than the last, and rates it anew."""
+"""The steps of the search. Each knows more of a candidate than the last, and rates it anew."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import NamedTuple
 
 from nomogram.errors import NomogramError
 from nomogram.geometry.model import Geometry
+from nomogram.geometry.work import STRAY_CROSSING
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.cost import Cost, least_cramping
 from nomogram.layout.eye import Eye
 from nomogram.layout.panels import stray_crossings
-from nomogram.layout.place import outline, place, projected
-from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import forecast
 from nomogram.pipeline.brief import Brief
-from nomogram.pipeline.plan import Plan
+from nomogram.pipeline.liking import charts_like
+from nomogram.pipeline.planning import Arrangement, arranged, has_map, wishes_of
 from nomogram.pipeline.render import WRONG, ProvedSheet, TooCoarseError, render, room_for
-from nomogram.pipeline.rounds import Round
 from nomogram.pipeline.rule import Rating, work_of
+from nomogram.pipeline.ways import LIKED, WAYS, Way
 from nomogram.reading.accuracy import Verification, error_on
-from nomogram.sheet.room import Margins
 from nomogram.sheet.style import Style
 
-_NEARLY = 0.8  # of the accuracy: from there on, the outer scales try standing at the margins
-_WORTH_CROSSING = 0.5  # of the error in panels
 _HOPELESS_FIT = 1.3  # times the tolerance
+_NEARLY = 0.8  # of the accuracy: from there on, the outer scales try standing at the margins
+# Factors on an error.
+_FOR_A_FIT = 1.5  # an exact chart is worth more than a fit that reads a little better
+_FOR_CROSSING = 1.6  # with the work of its stray crossings, it must about halve the error
+_ESTIMATE_TOO_HIGH = 1.2  # at most
+_LOST_BY_A_CHAIN = 1.3  # its lines share the paper, so a layout is usually so far off the ideal
+_WITH_BARE_MARGINS = 0.85  # at best
 
 
 class Progress(IntEnum):
-    """How far a candidate has come through the funnel."""
-
     CONSTRUCTED = 0
     ESTIMATED = 1
     LAID_OUT = 2
     PROVED = 3
 
 
-class Candidate(NamedTuple):
-    construction: str
-    number: int
-    geometry: Geometry
+@dataclass(frozen=True, eq=False)
+class Untried:
+    """A construction whose charts have not been made yet."""
+
+    way: Way
     rating: Rating
+    order: tuple[int, ...]  # of near equals, the first in this order wins
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    way: Way
+    rating: Rating
+    order: tuple[int, ...]
+    geometry: Geometry
     progress: Progress = Progress.CONSTRUCTED
-    at_best: Rating | None = None  # as it was estimated
+    margins: str = "usual"
+    in_panels: bool = True
     eye: Eye | None = None
-    plan: Plan | None = None
+    arrangement: Arrangement | None = None
     sheet: ProvedSheet | None = None
     refusal: NomogramError | None = None
-    in_panels: bool = True
-
-    @property
-    def key(self) -> tuple[str, int]:
-        return self.construction, self.number
-
-    @property
-    def variety(self) -> str:
-        """The kind of chart, with the quantities on each of its grids."""
-        grids = [self.geometry.names_in(grid) for grid in self.geometry.grids]
-        return f"{self.geometry.kind} {grids}"
-
-    @property
-    def has_failed(self) -> bool:
-        """Whether it was laid out, and then refused when it was drawn."""
-        return bool(self.refusal and self.plan)
-
-    @property
-    def has_been_laid_out(self) -> bool:
-        return self.progress >= Progress.LAID_OUT
 
 
-def enumerated(brief: Brief, round_: Round) -> list[Candidate]:
-    """The round's charts, rated as if each had no stray crossing and no error."""
-    candidates = []
-    for construction in round_.constructions:
-        for number, geometry in enumerate(brief.charts(construction)):
-            rating = Rating(work_of(geometry, brief.problems), 0, 0, geometry.is_fitted)
-            candidates.append(Candidate(construction, number, geometry, rating))
-    return candidates
+def untried(brief: Brief, style: Style) -> Iterator[Untried]:
+    """Each construction that the spec admits, with the best that its charts could do."""
+    ways = [way for way in WAYS[brief.spec.construction] if brief.freedom in way.freedoms]
+    if brief.like.construction or brief.like.outline:
+        ways.insert(0, Way(brief.like.construction, preference=LIKED))
+    best, accuracy = forecast.best_case(brief, style), style.accuracy_for(brief.spec)
+    for place, way in enumerate(ways):
+        rating = best._replace(
+            work=best.work + way.further_work,
+            handicap=_FOR_A_FIT if way.is_fitted else 1,
+            preference=way.preference,
+        )
+        if way.is_last_resort:
+            rating = rating._replace(overall=max(rating.overall, accuracy))
+        yield Untried(way, rating, (place,))
+
+
+def constructed(brief: Brief, style: Style, source: Untried) -> Iterator[Candidate]:
+    """The construction's charts, rated as if each read as well as the formula allows."""
+    if source.way.preference == LIKED:
+        found = charts_like(brief, style)
+    else:
+        name = source.way.construction
+        found = [(name, geometry, None) for geometry in brief.charts(name)]
+    for number, (name, geometry, arrangement) in enumerate(found):
+        rating = source.rating._replace(
+            work=work_of(geometry, brief.problems), handicap=_handicap(geometry)
+        )
+        way = source.way._replace(construction=name)
+        candidate = Candidate(way, rating, (*source.order, number), geometry)
+        if arrangement:
+            candidate = replace(candidate, arrangement=arrangement, progress=Progress.LAID_OUT)
+        yield candidate
 
 
 def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
@@ -84,16 +103,18 @@ def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidat
     geometry = candidate.geometry
     if geometry.misfit > _HOPELESS_FIT * brief.spec.tolerance:
         raise forecast.LooseFitError(geometry.misfit, brief.spec.tolerance)
-    if not geometry.alignments or geometry.fixed_map is not None:
-        return [
-            plan._replace(progress=Progress.ESTIMATED) for plan in _planned(brief, style, candidate)
-        ]
-    box = forecast.usual_box(style)
+    if not has_map(geometry):
+        return laid_out(brief, style, candidate)
     eye = eye_for(brief, style, geometry)
     error, overall = (forecast.at_best(geometry, figure) for figure in eye.at_best())
-    overall *= forecast.hindrance(geometry, brief.domain, least_cramping(geometry, box))
-    rating = candidate.rating._replace(error=error, overall=overall)
-    return [candidate._replace(rating=rating, at_best=rating, progress=Progress.ESTIMATED, eye=eye)]
+    cramping = least_cramping(geometry, forecast.usual_box(style))
+    handicap = _handicap(geometry) * forecast.hindrance(geometry, brief.domain, cramping)
+    if geometry.has_several_moves:
+        handicap *= _LOST_BY_A_CHAIN
+    rating = candidate.rating._replace(
+        error=error / _ESTIMATE_TOO_HIGH, overall=overall, handicap=handicap
+    )
+    return [replace(candidate, rating=rating, progress=Progress.ESTIMATED, eye=eye)]
 
 
 def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
@@ -102,79 +123,89 @@ def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
 
 
 def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """Lay out in panels. Lines cross other scales only to halve the error, or to read well."""
-    if candidate.plan:
-        return [candidate._replace(progress=Progress.LAID_OUT)]
-    plans = _planned(brief, style, candidate)
-    accuracy = style.accuracy_for(brief.spec)
-    if len(candidate.geometry.alignments) == 1 or plans[0].rating.error <= accuracy:
-        return plans
-    enough = max(_WORTH_CROSSING * plans[0].rating.error, accuracy)
-    if candidate.rating.error > enough:  # even at best
-        return plans
-    crossing = _planned(brief, style, candidate._replace(in_panels=False))
-    return plans + [plan for plan in crossing if plan.rating.error <= enough]
+    """The layouts, each rated by its curves; and the other ways to lay it out that could pay."""
+    geometry, wishes = candidate.geometry, wishes_of(brief.spec)
+    room, box = room_for(brief, geometry, style, candidate.margins)
+    if candidate.eye:
+        accuracy, is_wide = style.accuracy_for(brief.spec), candidate.margins == "bare"
+        cost = Cost(candidate.eye, box, room.bands, wishes, accuracy, is_wide, candidate.in_panels)
+        found = layouts(cost)
+    else:
+        found = [fixed_layout(geometry, box, wishes)]
+    rated = [_with_layout(brief, style, candidate, *each) for each in enumerate(found)]
+    return [*rated, *_other_ways(brief, style, candidate, rated[0].rating)]
 
 
-def widened(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    """Lay out again with the outer scales at the paper's edges, where every millimetre counts."""
-    is_coarse = candidate.rating.overall > _NEARLY * style.accuracy_for(brief.spec)
+def _with_layout(
+    brief: Brief, style: Style, candidate: Candidate, number: int, layout: Layout
+) -> Candidate:
     geometry = candidate.geometry
+    _, box = room_for(brief, geometry, style, candidate.margins)
+    plan = replace(brief.like, construction=candidate.way.construction, margins=candidate.margins)
+    arrangement = arranged(geometry, layout.matrix, plan, style, box)
+    foreseen = forecast.foreseen(brief, arrangement, box)
+    rating = _rating(brief, candidate, arrangement.placed(box), foreseen)
+    hindrance = forecast.hindrance(geometry, brief.domain, layout.penalty)
+    return replace(
+        candidate,
+        rating=rating._replace(handicap=rating.handicap * hindrance),
+        # Bare margins were tried for their small gain, which a near tie would throw away.
+        order=(*candidate.order, not candidate.in_panels, candidate.margins == "usual", number),
+        progress=Progress.LAID_OUT,
+        arrangement=arrangement,
+    )
+
+
+def _other_ways(
+    brief: Brief, style: Style, candidate: Candidate, reached: Rating
+) -> Iterator[Candidate]:
+    """With its outer scales at the edges of the paper, and with lines that cross other scales."""
+    geometry, accuracy = candidate.geometry, style.accuracy_for(brief.spec)
+    if candidate.margins == "bare":
+        return
     is_lone_grid = len({grid.across for grid in geometry.grids}) == 1 and not geometry.alignments
-    if is_lone_grid and style.is_card:
-        return _planned(brief, style, candidate, "bare")
-    if candidate.eye and not geometry.beside and (is_coarse or style.is_card):
-        return _planned(brief, style, candidate, "bare")
-    return []
-
-
-def made_roomier(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
-    return _planned(brief, style, candidate._replace(refusal=None), "roomy")
+    is_coarse = reached.overall * reached.handicap > _NEARLY * accuracy * _handicap(geometry)
+    has_outer_scales = candidate.eye and not geometry.beside
+    if (is_lone_grid and style.is_card) or (has_outer_scales and (is_coarse or style.is_card)):
+        hoped = reached._replace(
+            error=reached.error * _WITH_BARE_MARGINS, overall=reached.overall * _WITH_BARE_MARGINS
+        )
+        yield replace(candidate, rating=hoped, progress=Progress.ESTIMATED, margins="bare")
+    has_panels = candidate.eye and len(geometry.alignments) > 1 and candidate.in_panels
+    if has_panels and reached.error > accuracy:
+        ideal = candidate.rating
+        hoped = ideal._replace(
+            work=ideal.work + STRAY_CROSSING, handicap=ideal.handicap * _FOR_CROSSING
+        )
+        yield replace(candidate, rating=hoped, in_panels=False)
 
 
 def proved(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
     """Draw the sheet, and rate it by what is read off its ink."""
-    assert candidate.plan
+    assert candidate.arrangement
     if candidate.rating.error > 2 * WRONG:
         raise TooCoarseError("it", candidate.rating.error)
-    sheet = render(brief, candidate.plan, style)
-    rating = _rating(brief, sheet.naming.geometry, sheet.verification)
-    return [candidate._replace(rating=rating, progress=Progress.PROVED, sheet=sheet)]
+    sheet = render(brief, candidate.arrangement, style)
+    rating = _rating(brief, candidate, sheet.naming.geometry, sheet.verification)
+    rating = rating.after(sheet.concessions)
+    return [replace(candidate, rating=rating, progress=Progress.PROVED, sheet=sheet)]
 
 
-def _planned(
-    brief: Brief, style: Style, candidate: Candidate, margins: Margins = "usual"
-) -> list[Candidate]:
-    geometry = candidate.geometry
-    room, box = room_for(brief, geometry, style, margins)
-    # Whoever asks for the cartesian form knows that it has no order of scales.
-    wishes = Wishes() if brief.spec.construction == "cartesian" else Wishes.of(brief.spec)
-
-    def rated(layout: Layout) -> Candidate:
-        placed = place(geometry, layout.matrix, box)
-        matrix = () if layout.matrix is None else tuple(map(tuple, layout.matrix.tolist()))
-        plan = Plan(*candidate.key, matrix, margins, _places(placed))
-        rating = _rating(brief, placed, forecast.foreseen(brief, geometry, plan.matrix, box))
-        hindrance = forecast.hindrance(geometry, brief.domain, layout.penalty)
-        rating = rating._replace(overall=rating.overall * hindrance)
-        return candidate._replace(rating=rating, progress=Progress.LAID_OUT, plan=plan)
-
-    if not candidate.eye:
-        return [rated(fixed_layout(geometry, box, wishes))]
-    accuracy = style.accuracy_for(brief.spec)
-    is_wide = margins == "bare"
-    cost = Cost(candidate.eye, box, room.bands, wishes, accuracy, is_wide, candidate.in_panels)
-    return [rated(layout) for layout in layouts(cost)]
+NEXT_STEP = {
+    Progress.CONSTRUCTED: estimated,
+    Progress.ESTIMATED: laid_out,
+    Progress.LAID_OUT: proved,
+}
 
 
-def _rating(brief: Brief, placed: Geometry, proof: Verification) -> Rating:
+def _handicap(geometry: Geometry) -> float:
+    return _FOR_A_FIT if geometry.is_fitted else 1
+
+
+def _rating(brief: Brief, candidate: Candidate, placed: Geometry, proof: Verification) -> Rating:
     work = work_of(placed, brief.problems, stray_crossings(placed))
     error = error_on(proof, brief.problems)
     overall = error if placed.has_several_moves else forecast.overall_error(brief, proof)
-    return Rating(work, error, overall if math.isfinite(overall) else math.inf, placed.is_fitted)
-
-
-def _places(placed: Geometry) -> tuple[tuple[str, float], ...]:
-    carriers = (placed.carriers[index] for index in projected(placed))
-    places = [(" ".join(c.quantities), round(float(outline(c).real.mean()), 1)) for c in carriers]
-    return tuple(sorted(places, key=lambda place: place[1]))
+    error, overall = (figure if math.isfinite(figure) else math.inf for figure in (error, overall))
+    handicap = _handicap(placed) * (1 if candidate.in_panels else _FOR_CROSSING)
+    return Rating(work, error, overall, handicap, candidate.way.preference)

@@ -1,21 +1,34 @@
-"""Clip the tail of a scale that runs to infinity or shrinks to nothing, and draw the rest."""
+"""Settle the ranges before any search, from the formula alone: clip what no scale can follow."""
 
-import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from nomogram.errors import listed
 from nomogram.formula.charted import charted_domain
-from nomogram.formula.conditioning import survey
-from nomogram.formula.domain import Basis, Domain, TailError, thinned
+from nomogram.formula.conditioning import WORST_CONDITION, questions, survey
+from nomogram.formula.domain import Basis, Domain, TailError, landmarks
 from nomogram.formula.system import solve
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.numerics import evenly_scattered
+from nomogram.geometry.rounding import rounded_toward, roundest
+from nomogram.geometry.span import Array, count
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
-Ranges = dict[str, tuple[float, float]]
-_TOUCHIER = 2.0  # times the usual condition number, past which a stretch of a range is a tail
+_SLABS, _POINTS_IN_A_SLAB = 40, 48  # the lattice on which a tail is found
+_LEAST_TAIL = 0.1  # of a range; a scale can squeeze in a shorter one
+_RUNAWAY = 1e3  # the condition number that a tail reaches; a variable that is merely weak stays
+_LEEWAY = 0.03  # of a range, in which to end on a round value
 _SHORT_END = 0.15  # of a range
 _LEAST_KEPT = 0.15  # of a range; with less, it is no tail that is lost
+
+
+class Clipping(NamedTuple):
+    name: str
+    low: float
+    high: float
+    notice: str
 
 
 def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
@@ -25,38 +38,77 @@ def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
         try:
             return spec, charted_domain(spec), notices
         except TailError as tail:
-            low, high = _rounded(*tail.ends)
+            low, high = tail.ends
+            low, high = (
+                rounded_toward(low, -1, 2, high - low),
+                rounded_toward(high, 1, 2, high - low),
+            )
             spec = adjusted(spec, ranges={tail.name: (low, high)})
             notices.append(f"{tail.name} runs to infinity, so it is clipped to {low:g}..{high:g}")
 
 
-def without_tails(domain: Domain) -> Ranges:
-    """The ranges without their tails, where the formula hardly moves or runs away."""
+def tails(domain: Domain) -> Iterator[Clipping]:
+    """A tail is the end of a range where a variable runs away while the others hardly move."""
     states, asked = survey(domain)
-    ranges = {}
     for name, span in domain.spans.items():
         if span.points or name in domain.flats:
             continue
         fair = [q.is_fair[:, q.unknowns.index(name)] for q in asked if name in q.unknowns]
-        values = states[name][np.any(fair, axis=0)] if np.any(fair) else span.spread(2)
-        if name in asked[0].givens:
-            first, last = _calm(span, states[name], asked[0].condition)
-            values = values.clip(first, last)
-        start, end = span.share(np.array([values.min(), values.max()]))
-        if _LEAST_KEPT < end - start < 0.98:
-            low, high = _rounded(values.min(), values.max())
-            ranges[name] = span.low if start < 0.01 else low, span.high if end > 0.99 else high
-    return ranges
+        bases = [q.givens for q in asked if name in q.givens]
+        if not (bases and np.any(fair)):
+            continue
+        # The survey's sample only spares the lattice for the many that have no tail.
+        shares = span.share(states[name][np.any(fair, axis=0)])
+        if shares.min() < _LEAST_TAIL / 2 and shares.max() > 1 - _LEAST_TAIL / 2:
+            continue
+        start, end = _calm_part(_conditions(domain, name, bases[0]))
+        if _LEAST_KEPT < end - start < 1:
+            low = roundest(span, start - _LEEWAY, start + _LEEWAY) if start > 0 else span.low
+            high = roundest(span, end - _LEEWAY, end + _LEEWAY) if end < 1 else span.high
+            yield Clipping(
+                name,
+                low,
+                high,
+                f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}; "
+                "clip = false keeps it",
+            )
 
 
-def without_second_answers(domain: Domain, givens: Basis) -> Ranges:
+def _conditions(domain: Domain, name: str, basis: Basis) -> Array:
+    """By slab of a variable's range: the least condition number with which it is found there."""
+    shares = np.tile(evenly_scattered(_POINTS_IN_A_SLAB, len(basis)), (_SLABS, 1))
+    shares[:, basis.index(name)] = np.repeat((np.arange(_SLABS) + 0.5) / _SLABS, _POINTS_IN_A_SLAB)
+    states = domain.within(basis, shares)
+    least = np.full(_SLABS, np.nan)  # where the lattice finds no point, nothing is known
+    if count(states):
+        slabs = (domain.spans[name].share(states[name]) * _SLABS).astype(int).clip(0, _SLABS - 1)
+        choices = [question.givens for question in survey(domain)[1] if name in question.unknowns]
+        for question in questions(domain, states, choices):
+            condition = question.condition[:, question.unknowns.index(name)]
+            np.fmin.at(least, slabs, np.nan_to_num(condition, nan=np.inf))
+    return least
+
+
+def _calm_part(conditions: Array) -> tuple[float, float]:
+    """The shares of a range between its tails."""
+    calm = np.flatnonzero(conditions <= WORST_CONDITION)
+    if not len(calm):
+        return 0.0, 1.0
+    foot, top = conditions[: calm[0]], conditions[calm[-1] + 1 :]
+    start, end = (
+        len(part) / _SLABS if len(part) >= _LEAST_TAIL * _SLABS and (part > _RUNAWAY).any() else 0.0
+        for part in (foot, top)
+    )
+    return start, 1 - end
+
+
+def second_answers(domain: Domain, givens: Basis) -> Iterator[Clipping]:
     """Where an unknown has two answers only near one end of its range, the range without that end.
 
     A scale would have to turn back there, over a stretch too short to graduate.
     """
-    states = thinned(domain.states, 400)
+    states = landmarks(domain, 400)
     rows, found = solve(domain.system.equations, {n: states[n] for n in givens}, domain.spans)
-    ranges = {}
     for name, span in domain.spans.items():
         if span.points or name in domain.flats:
             continue
@@ -65,39 +117,17 @@ def without_second_answers(domain: Domain, givens: Basis) -> Ranges:
         doubled = np.r_[shares[:-1][is_second], shares[1:][is_second]]
         if not len(doubled):
             continue
-        step = 5 * _second_digit(float(span.at(doubled.mean())), span.low, span.high)
         if doubled.min() > 1 - _SHORT_END:
-            ranges[name] = span.low, _exactly(span.at(doubled.min()) // step * step)
+            low, high = span.low, roundest(span, doubled.min() - _LEEWAY, doubled.min())
         elif doubled.max() < _SHORT_END:
-            ranges[name] = _exactly((span.at(doubled.max()) // step + 1) * step), span.high
-    return dict(list(ranges.items())[:1])  # the other unknowns follow from that one
-
-
-def _exactly(value: Array | float) -> float:
-    return float(f"{value:.12g}")
-
-
-def _calm(span: Span, values: Array, condition: Array) -> list[float]:
-    """Round values of a given, between which the answer is not far touchier than usual."""
-    touchiness, edges = np.nan_to_num(condition, nan=np.inf).max(axis=1), np.linspace(0, 1, 13)
-    slabs = np.digitize(span.share(values), edges[1:-1])
-    medians = np.array([np.median(np.r_[touchiness[slabs == i], 0]) for i in range(len(edges) - 1)])
-    calm = np.flatnonzero(medians <= _TOUCHIER * np.median(medians))
-    ends = span.at(edges[[calm[0], calm[-1] + 1]]).tolist()
-    steps = (5 * _second_digit(end, span.low, span.high) for end in ends)
-    return [
-        end if end in (span.low, span.high) else round(end / step) * step
-        for end, step in zip(ends, steps, strict=True)
-    ]
-
-
-def _second_digit(end: float, low: float, high: float) -> float:
-    """The unit of the second digit of the end, or of the range's length if that is finer."""
-    return 10.0 ** (math.floor(math.log10(min(abs(end) or 1, high - low))) - 1)
-
-
-def _rounded(low: float, high: float) -> tuple[float, float]:
-    """Both ends, rounded outward to two digits."""
-    under, over = (_second_digit(end, low, high) for end in (low, high))
-    ends = math.floor(low / under + 1e-6) * under, math.ceil(high / over - 1e-6) * over
-    return _exactly(ends[0]), _exactly(ends[1])
+            low, high = roundest(span, doubled.max(), doubled.max() + _LEEWAY), span.high
+        else:
+            continue
+        yield Clipping(
+            name,
+            low,
+            high,
+            f"{name} is drawn from {low:g} to {high:g} only: beyond that, "
+            f"{listed(givens)} give two values of it",
+        )
+        return  # the other unknowns follow from that one

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 from nomogram import units
@@ -11,11 +11,13 @@ from nomogram.formula.naming import point_names, stretch_name
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
+from nomogram.layout.planned import carrier_names
 from nomogram.lettering import numbers
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol, word
 from nomogram.lettering.language import fill, plain
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
+from nomogram.plan import Plan, ScalePlan
 from nomogram.reading.bands import band_ranges
 from nomogram.reading.method import Method, method_for, needs_steps
 from nomogram.reading.verify import marks_of
@@ -37,6 +39,7 @@ class Naming:
     domain: Domain
     problems: tuple[Basis, ...]  # the givens of each of the reader's problems, the main one first
     kinks: Mapping[str, Sequence[float]]  # the values at which a scale must be numbered
+    like: Plan = field(default_factory=Plan)  # of an earlier revision
     is_crossed: bool = False  # some line crosses a scale in vain, so each heading names its steps
 
     @cached_property
@@ -82,11 +85,16 @@ class Naming:
         return point_names(self.spec, self.domain, name, self.style.language)
 
     def captions(self) -> dict[tuple[int, str], Caption]:
-        return {
-            (index, name): self._caption(index, name)
-            for index, carrier in enumerate(self.geometry.carriers)
-            for name in carrier.quantities
-        }
+        captions = {}
+        scales = self.like.scales if self.like.outline == self.geometry.outline else {}
+        for index, title in enumerate(carrier_names(self.geometry)):
+            earlier = scales.get(title, ScalePlan())
+            for name in self.geometry.carriers[index].quantities:
+                caption = self._caption(index, name)
+                captions[index, name] = replace(
+                    caption, side=earlier.side, kept_numbers=earlier.numbers
+                )
+        return captions
 
     def _caption(self, index: int, name: str) -> Caption:
         variable, language = self.variable(name), self.style.language

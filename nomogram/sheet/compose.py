@@ -7,6 +7,7 @@ from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
 from nomogram.lettering.blocks import Block, paragraph, row, stack, word
 from nomogram.lettering.language import fill
+from nomogram.plan import Plan, plan_as_data
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.instructions import legend_tag
 from nomogram.reading.ink.steps import STEP_KEYS
@@ -20,6 +21,7 @@ from nomogram.sheet.legend import NO_INSETS, Insets, caution, inset_blocks, lege
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 from nomogram.tags import SheetTag
+from nomogram.version import VERSION
 
 _UNDER_BAR_MM = 1.3
 
@@ -92,7 +94,12 @@ def _bar(style: Style, width_mm: float) -> Block:
 
 
 def compose(
-    naming: Naming, findings: Findings, page: Page, graduated: Graduated, edge: Edge | None = None
+    naming: Naming,
+    findings: Findings,
+    page: Page,
+    graduated: Graduated,
+    plan: Plan,
+    edge: Edge | None = None,
 ) -> Drawing:
     """The whole sheet. Given an `edge` that has read its scales, the examples are drawn too."""
     style, band = naming.style, page.band
@@ -117,7 +124,7 @@ def compose(
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
 
     groups = (
-        Group("sheet", (), tag=_sheet_tag(naming)),
+        Group("sheet", (), tag=_sheet_tag(naming, plan)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", laid),
@@ -131,7 +138,7 @@ def compose(
     )
 
 
-def _sheet_tag(naming: Naming) -> SheetTag:
+def _sheet_tag(naming: Naming, plan: Plan) -> SheetTag:
     of_set = None
     if part := naming.style.part:
         whole = {key: value for key, value in spec_as_data(part.whole).items() if key != "table"}
@@ -145,6 +152,9 @@ def _sheet_tag(naming: Naming) -> SheetTag:
             for name in naming.domain.named
         },
         set=of_set,
+        plan=plan_as_data(plan),
+        look=naming.style.as_keys,
+        version=VERSION,
     )
 
 

@@ -1,7 +1,6 @@
 """The room that the title, the headings and the legend leave for the scales."""
 
 from dataclasses import replace
-from typing import Literal
 
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
@@ -24,31 +23,23 @@ _WORTH_MOVING_MM = 6.0  # the least height that the scales must gain from an ins
 _LEVEL_SCALE_MM = 3.82  # the height of the ticks of a grid's level scale
 _BARE_MARGIN_MM = 1.5
 _PAST_A_GRID_MM = 3.0  # for half of the last number of its level scale
-_ROOMIER = 1.3
 # The share of their height that the scales give up to end on a round number. A card, which needs
 # its height, gives up so much only where it would otherwise end on none.
 _FOR_A_ROUND_END, _FOR_A_ROUNDER_END = 0.03, 0.005
 
-# With "bare" margins the outer scales stand at the edge, with their numbers on the inside.
-Margins = Literal["bare", "usual", "roomy"]
-
 
 class Room:
-    def __init__(self, naming: Naming, margins: Margins) -> None:
+    def __init__(self, naming: Naming, margins: str) -> None:
         self.naming, self.margins = naming, margins
         self.captions = naming.captions()
         self.em_mm = naming.style.lettering.em_mm
-        self.roominess = _ROOMIER if margins == "roomy" else 1.0
-        self.bands: Bands = {
-            spine: (wider * self.roominess, narrower * self.roominess)
-            for spine, (wider, narrower) in bands_of(naming.geometry, self.captions).items()
-        }
+        self.bands: Bands = bands_of(naming.geometry, self.captions)
         # The line that names a scale's steps is not counted: such scales are seldom the tallest.
         plain = replace(naming, is_crossed=False).captions() if naming.is_crossed else self.captions
         self.tallest = max(caption.heading(30).height for caption in plain.values())
-        # A card is first tried with less room at head and foot; a lone grid needs it all.
+        # A card has less room at head and foot, but a lone grid needs it all.
         is_lone_grid = naming.geometry.grids and not naming.geometry.alignments
-        self.is_tight = naming.style.is_card and margins != "roomy" and not is_lone_grid
+        self.is_tight = naming.style.is_card and not is_lone_grid
         self.headroom = self.tallest + (3 if self.is_tight else 6)
 
     def scale_box(self, page: Page) -> Box:
@@ -56,7 +47,7 @@ class Room:
         geometry, area = self.naming.geometry, page.scales
         if geometry.is_points_chart:
             return self._box_of_rows(area)
-        headroom = self.headroom * self.roominess
+        headroom = self.headroom
         if geometry.grids:
             headroom += GRID_MARGIN_MM + 2
         side, foot = self._side_mm(), self._foot_mm()
@@ -77,7 +68,7 @@ class Room:
         foot = 7 if may_slant else 5.2
         if self.is_tight:
             foot -= 2
-        return foot * self.roominess
+        return foot
 
     def _side_mm(self) -> float:
         geometry = self.naming.geometry
@@ -91,12 +82,10 @@ class Room:
 
     def _box_of_rows(self, area: Box) -> Box:
         """The box of a points chart: from its ruler to its last result, right of the headings."""
-        left = area.left + heading_width(self.captions, area) + HEADING_GAP_MM * self.roominess
+        left = area.left + heading_width(self.captions, area) + HEADING_GAP_MM
         numbers = TICK_MM[0] + 1.6 * self.em_mm
-        right = area.right - HEADING_GAP_MM * self.roominess
+        right = area.right - HEADING_GAP_MM
         foot = max(numbers, self.tallest - 2)
-        if self.margins == "roomy":  # for numbers that are turned
-            foot += 4 * self.em_mm
         return Box(left, area.bottom + foot, right, area.top - numbers - 1)
 
     def likely_box(self, findings: Findings) -> Box:
@@ -120,8 +109,7 @@ class Room:
         roughly = place(self.naming.geometry, matrix, likely_box)
         naming = replace(self.naming, geometry=roughly)
         plain = divide_page(naming, findings)
-        may_inset = self.margins != "roomy" and self.may_have_insets
-        for insets in inset_choices(naming) if may_inset else ():
+        for insets in inset_choices(naming) if self.may_have_insets else ():
             page = divide_page(naming, findings, insets)
             if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
                 placed = self._placed(matrix, page)

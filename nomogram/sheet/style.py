@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nomogram.drawing import Box, Logo
 from nomogram.formula.conditioning import COARSE
@@ -44,6 +44,23 @@ class Style:
     @property
     def lettering(self) -> Lettering:
         return Lettering(self.font, self.least_pt)
+
+    @property
+    def as_keys(self) -> dict[str, Any]:
+        """The keys of a spec that give this style, but for files: a logo is only noted."""
+        sheet = {
+            "lang": self.language.code != "en" and self.language.code,
+            "frame": self.is_framed,
+            "type_size": self.least_pt != fonts.SMALLEST_PT and self.least_pt,
+            "duplex": self.is_duplex,
+        }
+        keys = {
+            "paper": self.paper.name,
+            "office": {key: dict(words) for key, words in self.office.items() if key != "logo"},
+            "has_logo": bool(self.logo),
+            "sheet": {key: value for key, value in sheet.items() if value},
+        }
+        return {key: value for key, value in keys.items() if value}
 
     @property
     def is_card(self) -> bool:

@@ -14,7 +14,7 @@ from nomogram.spec.settings import merged
 # The keys that hold a table by name, and the argument of `load` that each becomes.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
 # The keys that `load` takes under the same name.
-_PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case")
+_PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case", "like")
 _DRESS = ("title", "order", "variables")  # the keys that go to `changes.dressed`
 _SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 
@@ -75,6 +75,8 @@ def _entry(keys: Mapping[str, Any], remarks: list[str]) -> Entry:
         return str(typed.path_to(name) if is_path else name)
 
     settings = {key: keys[key] for key in _PLAIN if key in keys}
+    if isinstance(keys.get("like"), str):
+        settings["like"] = str(typed.path_to(keys["like"]))
     for key in keys.keys() & _SETTINGS.keys():
         if not isinstance(keys[key], Mapping):
             raise NomogramError(f"{key}: expected a table, such as {{ D = ... }}")

@@ -10,9 +10,11 @@ from nomogram.errors import NomogramError, about
 from nomogram.notation.parser import parse_equation
 from nomogram.notation.tree import BUILT_IN, FUNCTIONS, Call, Name, Operation, names_in
 from nomogram.paper import parse_paper
+from nomogram.plan import Plan, plan_from_data
 from nomogram.spec import cases, parts
 from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.parts import Constant, Variable, Wording
+from nomogram.spec.sheet_keys import SheetKeys, sheet_keys
 from nomogram.spec.tabled import read_table_of, with_columns, with_table_ranges, with_units_of
 from nomogram.spec.temperatures import doubtful
 from nomogram.spec.values import doubts_about, value_of
@@ -25,6 +27,16 @@ Part = TypeVar("Part")
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 
 # The keys that depend on no other key, each with its reader and its default.
+
+
+def _look_to_keep(given: object) -> Plan | str:
+    if isinstance(given, Plan) or given == "":
+        return given if isinstance(given, Plan) else ""
+    if isinstance(given, Mapping):
+        return plan_from_data(given)
+    return str(typed.path_to(given).absolute())
+
+
 _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "title": (parts.wording, ""),
     "source": (parts.wording, ""),
@@ -36,6 +48,9 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "paper": (lambda name: parse_paper(name).name, "A4"),
     "office": (parts.office, {}),
     "sketch": (lambda name: str(typed.path_to(name).absolute()) if name != "" else "", ""),
+    "sheet": (sheet_keys, {}),
+    "clip": (parts.flag, True),
+    "like": (_look_to_keep, ""),
 }
 KEYS = (
     "equations",
@@ -86,6 +101,9 @@ class Spec:
     office: Mapping[str, Wording]
     sketch: str  # the absolute path of a picture, or empty
     remarks: tuple[str, ...] = field(compare=False, repr=False)  # on how its file was read
+    sheet: SheetKeys
+    clip: bool  # whether the tails of the ranges may be left off
+    like: Plan | str  # the look to keep, or the absolute path of a saved sheet that has it
 
     def __init__(self, equations: Any = None, variables: Any = None, **others: Any) -> None:
         object.__setattr__(self, "remarks", tuple(others.pop("remarks", ())))

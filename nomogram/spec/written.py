@@ -1,11 +1,13 @@
 """A spec as plain data, which a saved sheet carries, and back again."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 from nomogram import typed, units
 from nomogram.errors import NomogramError
+from nomogram.plan import Plan, plan_as_data
 from nomogram.spec import parts
 from nomogram.spec.model import FORMAT, KEYS, Spec
 from nomogram.spec.series import Stock
@@ -20,6 +22,11 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     # The logo and the sketch are paths of files, and the sheet already has their ink.
     data.get("office", {}).pop("logo", None)
     data.pop("sketch", None)
+    # A sheet carries these as it was drawn, beside its spec.
+    data.pop("like", None)
+    data.pop("sheet", None)
+    if spec.clip:
+        del data["clip"]
     if spec.examples:
         data["examples"] = [
             {name: as_given(value, spec.variables[name]) for name, value in example.items()}
@@ -28,15 +35,41 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     return data
 
 
-def spec_as_toml(spec: Spec, table_file: str) -> str:
-    """The spec as a file for a person to edit, so what holds by default is left out."""
+def spec_as_toml(spec: Spec, table_file: str, look: Mapping[str, Any]) -> str:
+    """The spec as a file for a person to edit, so what holds by default is left out.
+
+    `look` has further keys.
+    """
     import tomli_w
 
-    data = _tidied(spec_as_data(spec))
+    data = _tidied({**spec_as_data(spec), **look})
     if spec.table:
         data["table"] = table_file
         data["columns"] = [column.name for column in spec.table.columns]
     return tomli_w.dumps(data)
+
+
+def plan_as_toml(plan: Plan) -> str:
+    """The table [like], with one line for each scale."""
+    data = plan_as_data(plan)
+    scales = data.pop("scales", {})
+    lines = [
+        "",
+        "# The look of the saved sheet. Without these tables it is laid out anew.",
+        "[like]",
+    ]
+    lines += [*_assignments(data), "", "[like.scales]"]
+    for name, scale in scales.items():
+        lines.append(f"{_literal(name)} = {{ {', '.join(_assignments(scale))} }}")
+    return "\n".join([*lines, ""])
+
+
+def _assignments(table: Mapping[str, Any]) -> list[str]:
+    return [f"{key} = {_literal(value)}" for key, value in table.items()]
+
+
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)  # TOML writes texts, numbers and lists alike
 
 
 def _tidied(value: Any) -> Any:

@@ -1,0 +1,3 @@
+"""The release, which every saved sheet names."""
+
+VERSION = "1.1.0"
