@@ -44,7 +44,7 @@ from nomogram.reading.accuracy import Verification
 from nomogram.sheet.explain import explanation
 from nomogram.sheet.header import bookmark_of
 from nomogram.sheet.impose import impose
-from nomogram.sheet.look import PathLike, stamped, style_of
+from nomogram.sheet.look import USUAL_LANGUAGE, PathLike, stamped, style_of
 from nomogram.sheet.omissions import omissions, untranslated
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
@@ -168,7 +168,7 @@ class Chart:
         *,
         format: str | None = None,
         paper: str | None = None,
-        lang: str | None = None,
+        lang: str = USUAL_LANGUAGE,
         frame: bool = False,
         office: PathLike | Mapping[str, Any] | None = None,
         on: str | None = None,
@@ -293,7 +293,8 @@ class Chart:
     def _solve(self, values: NumbersOrArrays) -> list[Solution]:
         domain, flats = self._maker.domain, self._maker.relaxed.flats
         # Backward through a step, the formula itself has a stretch of answers or none.
-        if {*flats.steps, *flats.caps} - values.keys() or flats.rules.keys() & values.keys():
+        entered = {*flats.steps, *flats.caps, *flats.roundings}
+        if entered - values.keys() or flats.rules.keys() & values.keys():
             domain = self._maker.relaxed
             values = on_chart(domain, values)
         if any(map(is_array, values.values())) and self._check(values):

@@ -13,6 +13,8 @@ from nomogram.errors import NomogramError, about, listed
 
 Point = tuple[float, float]
 SIDES = ("left", "right", "above", "below")
+CORNERS = ("bottom right", "bottom left", "top right", "top left")
+LEGENDS = ("bottom", "right", *CORNERS)
 MARGINS = ("usual", "bare")  # with bare ones the outer scales stand at the edge, numbered inside
 
 
@@ -33,6 +35,7 @@ class Plan:
     outline: str = ""  # the quantities of each relation, such as "Q H T | T eta P"
     paper: str = ""  # that it was made for
     margins: str = ""
+    legend: str = ""  # its place
     scales: Mapping[str, ScalePlan] = field(default_factory=dict, hash=False)
 
     @property
@@ -70,6 +73,7 @@ def plan_from_data(data: object) -> Plan:
         if not isinstance(value, str):
             raise NomogramError(f"{key}: expected text")
     _check_among(table, "margins", MARGINS)
+    _check_among(table, "legend", LEGENDS)
     return Plan(**table, scales=scales)
 
 

@@ -23,6 +23,7 @@ from nomogram.errors import NomogramError
 from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, rebuild, substitute, symbol
 from nomogram.formula.domain import thinned
+from nomogram.geometry.work import FEW_NAMES
 from nomogram.replay import Replay
 
 _EVEN = 3.0  # the most by which the modulus of an even scale changes along it
@@ -66,6 +67,10 @@ def pieces_of(
     pieces: list[Piece] = []
     may_divide = True  # until a cut has had to share a variable
     equation = _plain_monomial(equation, work)
+    has_few_names = any(0 < len(work.span(name).points) <= FEW_NAMES for name in equation.names)
+    may_be_one_net = nets and alone and has_few_names and len(equation.names) == 4
+    if may_be_one_net and (net := piece(equation, True)).exact:
+        return [net]
     while len(equation.names) > 3:
         names = [*(n for n in order if n in equation.names), *work.ordered(equation.names)]
         names = list(dict.fromkeys(names))

@@ -18,6 +18,12 @@ def _onto_one(value: Array) -> Array:
     return np.where(np.abs(np.abs(value) - 1) < _NOISE, np.sign(value), value)
 
 
+def _inverse_erf(value: float) -> float:
+    from statistics import NormalDist
+
+    return NormalDist().inv_cdf((value + 1) / 2) / math.sqrt(2) if 0 < value + 1 < 2 else math.nan
+
+
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "ln": np.log,
@@ -34,6 +40,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "acosh": np.arccosh,
     "atanh": np.arctanh,
     "erf": np.vectorize(math.erf, otypes=[float]),
+    "erfinv": np.vectorize(_inverse_erf, otypes=[float]),  # only the algebra writes it
     "floor": np.floor,
     "ceil": np.ceil,
     "min": np.minimum,

@@ -106,9 +106,12 @@ def _whole_domain(spec: Spec, keeps_flats: bool) -> tuple[Domain, Ranges]:
     ranges: Ranges = {n: _range_of(n, v) for n, v in spec.variables.items() if v.range}
     domain = find_domain(build_system(spec), ranges)
     plain = [name for name, v in spec.variables.items() if v.drawn and not v.discrete]
+    written = ranges
     system, ranges, flats, jumps = relaxed(domain, ranges, [] if keeps_flats else plain)
     if flats:
         domain = replace(find_domain(system, ranges), flats=flats, literal=domain)
+    elif ranges != written:
+        domain = find_domain(system, ranges)
     spans = {}
     for name, span in domain.spans.items():
         variable = spec.variables[name]

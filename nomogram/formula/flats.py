@@ -79,15 +79,20 @@ class Flats:
     )  # that fill a whole scale
     rules: Mapping[str, tuple[Rule, ...]] = field(default_factory=dict)
 
+    # Givens with too many steps to name: the reader rounds them, and enters a plain scale.
+    roundings: Mapping[str, Rule] = field(default_factory=dict)
+
     def __bool__(self) -> bool:
-        return bool(self.caps or self.steps or self.rules)
+        return bool(self.caps or self.steps or self.rules or self.roundings)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.caps or name in self.steps or name in self.rules
+        return any(name in each for each in (self.caps, self.steps, self.rules, self.roundings))
 
     def on_chart(self, name: str, values: Any) -> Array:
         """Where a user's values are entered; NaN for one that the variable cannot take."""
         values = np.asarray(values, float)
+        if name in self.roundings:
+            return self.roundings[name].applied(values)
         entered = np.full(values.shape, np.nan) if name in self.steps else values
         for plateau in (*self.caps.get(name, ()), *self.steps.get(name, ())):
             entered = np.where(plateau.holds(values), plateau.point, entered)

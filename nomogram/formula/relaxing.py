@@ -7,6 +7,7 @@ A result whose last operation is a rounding or a bound is drawn without that ope
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ Ranges = Mapping[str, tuple[float, float]]
 Equations = tuple[Expr, ...]
 _ROUNDINGS = ("floor", "ceil")
 _MOST_BREAKS = 60
+_ROOM_FOR_AN_END = 0.06  # of a range
 
 
 class Relaxed(NamedTuple):
@@ -49,7 +51,7 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
     """The `literal` formula without the flats of the `drawn` variables, and what was taken out."""
     equations = literal.system.equations
     ranges = dict(ranges)
-    caps, steps, rules, jumps = {}, {}, {}, {}
+    caps, steps, rules, roundings, jumps = {}, {}, {}, {}, {}
     for name in drawn:
         if stripped := _without_rules(equations, name):
             equations, rules[name], before_rules = stripped
@@ -60,6 +62,13 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
         if name in rules:
             continue
         span = literal.spans[name]
+        if rounded := _without_rounding(equations, name, span):
+            equations, roundings[name] = rounded
+            low, high = roundings[name].applied(np.array([span.low, span.high])).tolist()
+            ranges[name] = low, high
+            continue
+        if (widened := _past_end_jumps(literal, equations, name)) != span:
+            span, ranges[name] = widened, (widened.low, widened.high)
         parts = _pieces_of(equations, name, span)
         if len(parts) < 2:
             continue
@@ -88,7 +97,7 @@ def relaxed(literal: Domain, ranges: Ranges, drawn: Sequence[str]) -> Relaxed:
             if leap
         )
     system = System(literal.system.variables, equations)
-    return Relaxed(system, ranges, Flats(caps, steps, rules), jumps)
+    return Relaxed(system, ranges, Flats(caps, steps, rules, roundings), jumps)
 
 
 def _without_rules(
@@ -120,6 +129,44 @@ def _without_rules(
         return None
     changed = tuple(symbol(name) - form if e is holding[0] else e for e in equations)
     return changed, tuple(rules), form
+
+
+def _without_rounding(equations: Equations, name: str, span: Span) -> tuple[Equations, Rule] | None:
+    """For a variable that enters only rounded, in many steps: the equations without that."""
+    functions = {f for equation in equations for f in _step_functions(equation, name)}
+    if len(functions) != 1:
+        return None
+    found = [part for part in functions.pop().walk() if part.head in _ROUNDINGS]
+    if len(set(found)) != 1:
+        return None
+    rounding, (argument,) = found[0], found[0].parts
+    factor, core = algebra.coefficient(argument)
+    others = (algebra.substitute(equation, {rounding: symbol("∘")}) for equation in equations)
+    is_only_rounded = core == symbol(name) and not any(name in each.names for each in others)
+    if not is_only_rounded or factor * (span.high - span.low) <= _MOST_BREAKS:
+        return None
+    plain = tuple(algebra.substitute(equation, {rounding: argument}) for equation in equations)
+    return plain, Rule("floor" if rounding.head == "floor" else "ceil", _tidy(1 / factor))
+
+
+def _past_end_jumps(literal: Domain, equations: Equations, name: str) -> Span:
+    """The variable's span, with room for a piece of the formula that holds only at an end of it."""
+    span = literal.spans[name]
+    if not any(_choice_by(part, name) for equation in equations for part in equation.walk()):
+        return span
+    ends = [span.low, span.high]
+    for index, outward in enumerate((-1, 1)):
+        end, beyond = ends[index], float(span.at(index + outward * _ROOM_FOR_AN_END))
+        inner = float(span.at(index - outward * 1e-6))
+        within, at_end, outside = (
+            _resolved_all(equations, name, [v]) for v in (inner, end, beyond)
+        )
+        is_stepped = not any(name in equation.names for equation in (*within, *at_end))
+        if within and at_end and at_end == outside != within and not is_stepped:
+            pieces = (_Piece(end, end, end, each, False) for each in (within, at_end))
+            if _leaps(literal, name, *pieces):
+                ends[index] = beyond
+    return replace(span, low=ends[0], high=ends[1])
 
 
 def _tidy(value: float) -> float:

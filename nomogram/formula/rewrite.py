@@ -24,6 +24,7 @@ _MOST_TERMS = 40
 _MOST_FORMS = 8  # each even power, abs or cosh that is undone doubles them
 _INVERSES = {"exp": "ln", "ln": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
 _INVERSES |= {"sinh": "asinh", "tanh": "atanh", "asinh": "sinh", "acosh": "cosh", "atanh": "tanh"}
+_INVERSES |= {"erf": "erfinv", "erfinv": "erf"}
 _PRINCIPAL_INVERSES = {"sin": "asin", "cos": "acos", "tan": "atan"}
 
 

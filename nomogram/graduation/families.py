@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THIN_MM, Box, Path, Text
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Box, Path, Text
 from nomogram.errors import NomogramError, NoRoomError
 from nomogram.geometry.lines import cross, lengths_along
 from nomogram.geometry.model import Carrier
 from nomogram.geometry.span import Array, Span
+from nomogram.graduation.path import leading_digits
 from nomogram.graduation.spine import inside, trace
 from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
-_FEWEST_CURVES = 5
+_FEWEST_CURVES = 4
 _MOST_WINDING = 6.0  # the length of a curve, in widths and heights of its family
 _BLOT_MM = 0.45  # curves that are on average closer than this print as a blot
 _ODDNESS = 0.4  # the weight of an odd step: curves are few, so one more is worth such a step
@@ -24,11 +25,14 @@ _ODDNESS = 0.4  # the weight of an odd step: curves are few, so one more is wort
 _AMPLE_MM, _AMPLE_EVEN_STEP, _AMPLE_LOGARITHMIC_STEP = 2.5, 0.012, 0.05
 _CELLS = 40  # into which a range is cut, to measure the gaps between its curves
 _WIDEST_MM = 100.0  # the most that one cell counts for, where the curves fly apart
-# The least gap between curves.
-_NET_MM = 1.4
-_ALONE_MM = 0.95  # of the only family of a grid
-_CROSSED_MM = 1.9  # of a family that another crosses
-_PINCHED_MM = (0.95, 0.8)  # tried in turn, where the usual gap leaves too few curves
+# The best gap between curves. They stand closer only where a reader would misjudge a wider step.
+_NET_MM = 1.9
+_ALONE_MM = 1.9  # of the only family of a grid
+_CROSSED_MM = 2.1  # of a family that another crosses
+_CLOSEST = 0.5  # of that gap
+_PINCHED_MM = 0.8  # the closest, where that leaves too few curves
+_STOPS_AT_MM = 1.0  # from its neighbour
+_UNSEEN_MM = 0.06  # by which a curve that has stopped may lie off its place between two others
 # The shares of its range at which a curve is traced: closer at the ends, where it may hook.
 ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2
 
@@ -60,9 +64,11 @@ def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None)
     seen = np.isfinite(gaps)
     if window:
         seen &= inside(points[:-1, :-1], window.grown(8))
-    # About the median gap; but where the curves fan out, 0.7 of nearly the widest.
+    # About the median gap; but where the curves fan out, nearly the widest. On a net none of them
+    # can stop short, so there it counts for less.
+    weights = (1, 0.85 if window else 0.7)
     typical = [
-        max(np.quantile(row[is_seen], (0.45, 0.95)) * (1, 0.7)) if is_seen.any() else np.nan
+        max(np.quantile(row[is_seen], (0.45, 0.95)) * weights) if is_seen.any() else np.nan
         for row, is_seen in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
@@ -72,7 +78,7 @@ def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None)
 
 
 def choose_levels(
-    carrier: Carrier, slot: int, window: Box | None, least_mm: float
+    carrier: Carrier, slot: int, window: Box | None, best_mm: float
 ) -> list[PlannedTick]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
@@ -103,10 +109,10 @@ def choose_levels(
     # Curves stand no closer than it takes to read in proportion, or the grid would turn grey.
     ample_step = _AMPLE_LOGARITHMIC_STEP if span.is_logarithmic else _AMPLE_EVEN_STEP
     enough = lengths[-1] / span.extent * ample_step
-    for finest in (float(np.clip(enough, least_mm, _AMPLE_MM)), *_PINCHED_MM):
-        steps = choose_steps(
-            spine, Spacing(finest, barest_mm=14, pitch_mm=9, oddness=_ODDNESS), numbers
-        )
+    ample = float(np.clip(enough, best_mm, _AMPLE_MM))
+    for finest, best in ((_CLOSEST * best_mm, ample), (_PINCHED_MM, _PINCHED_MM)):
+        spacing = Spacing(finest, best, barest_mm=14, pitch_mm=9, oddness=_ODDNESS)
+        steps = choose_steps(spine, spacing, numbers)
         if len(steps) >= 10:
             break
     if len(steps) < _FEWEST_CURVES:
@@ -141,12 +147,44 @@ def net_families(carrier: Carrier) -> list[Family]:
 def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
     steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
     levels = np.array([step.value for step in steps])
-    stretches = [crossings(carrier, 1, levels, along) for along in between_jumps(carrier.spans[0])]
+    stretches = [
+        _stopped(crossings(carrier, 1, levels, along), steps, window)
+        for along in between_jumps(carrier.spans[0])
+    ]
     curves = [
-        [part for stretch in curve for part in clipped(stretch, window)]
+        [part for stretch in curve if len(stretch) > 1 for part in clipped(stretch, window)]
         for curve in zip(*stretches, strict=True)
     ]
     return Family(carrier.spans[1], steps, _followable(curves))
+
+
+def _stopped(curves: Array, steps: Sequence[PlannedTick], window: Box) -> list[Array]:
+    """Where curves close up toward an end, the lesser ones stop, or they would print as a blot.
+
+    A curve stops only where a reader would find it anyway, in proportion between its neighbours.
+    """
+    values = np.array([step.value for step in steps])
+    digits, columns = leading_digits(values), np.arange(curves.shape[1])
+    directions = np.gradient(curves, axis=1)
+    directions /= np.abs(directions)
+    is_drawn = np.ones(curves.shape, bool)
+    inner = range(1, len(steps) - 1)
+    for index in sorted(
+        inner, key=lambda i: (-steps[i].rank, digits[i] == 1, digits[i] == 5, i % 2)
+    ):
+        lesser = index - 1 - is_drawn[index - 1 :: -1].argmax(axis=0)
+        greater = index + 1 + is_drawn[index + 1 :].argmax(axis=0)
+        neighbours = np.array([curves[lesser, columns], curves[greater, columns]])
+        below, above = (neighbours - curves[index]).imag
+        share = (values[index] - values[lesser]) / (values[greater] - values[lesser])
+        gaps = np.abs(cross(neighbours - curves[index], directions[index])).min(axis=0)
+        is_spare = (np.abs(below + share * (above - below)) < _UNSEEN_MM) & (gaps < _STOPS_AT_MM)
+        is_spare &= inside(neighbours[0], window) & inside(neighbours[1], window)
+        needed = np.flatnonzero(~is_spare & inside(curves[index], window))
+        if len(needed):  # it runs on to the frame, unless it is spare before it gets there
+            is_drawn[index, : needed[0]] = not is_spare[max(needed[0] - 1, 0)]
+            is_drawn[index, needed[-1] + 1 :] = not is_spare[min(needed[-1] + 1, columns[-1])]
+    return [curve[kept] for curve, kept in zip(curves, is_drawn, strict=True)]
 
 
 def between_jumps(span: Span) -> list[Array]:
@@ -174,7 +212,7 @@ def drawn(
 ) -> dict[float, tuple[Path, ...]]:
     """Each curve in its pieces, broken around the texts."""
     text_frames = frames(texts)
-    numbered_mm, unnumbered_mm = (0.3, THIN_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
+    numbered_mm, unnumbered_mm = (0.35, HAIRLINE_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
     paths = {}
     for step, parts in zip(family.steps, family.curves, strict=True):
         width_mm = numbered_mm if step.rank == 0 else unnumbered_mm

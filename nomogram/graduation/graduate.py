@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nomogram.concessions import Concession
 from nomogram.drawing import MEDIUM_MM, THIN_MM, Box, Item, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import cross, resampled
@@ -13,7 +14,7 @@ from nomogram.geometry.model import UNDER_GRID_MM, Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.faces import faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
-from nomogram.graduation.headings import Head, fanned_headings, place_headings
+from nomogram.graduation.headings import Head, fanned_headings, head_of, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, Mesh, TurningLine
 from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.rows import graduate_rows
@@ -46,7 +47,7 @@ def graduate(
         if not (carrier.is_net or index in placed.traces)
     }
     pivots = {
-        index: Head(name, captions[index, name].heading, _turning_line(carriers[index]))
+        index: head_of(name, captions[index, name], _turning_line(carriers[index]))
         for index, name in names.items()
         if placed.quantities[name].role == "pivot"
     }
@@ -77,12 +78,14 @@ def graduate(
 
     lone_pivots = [index for index in pivots if index not in bank]
     heads += [[pivots[index]] for index in lone_pivots]
-    headings = _headings_of_groups(heads, space)
-    pivot_headings |= dict(zip(lone_pivots, headings[len(faces) :], strict=True))
+    headings, unlabelled = _headings_of_groups(heads, space)
+    concessions += unlabelled
+    pivot_headings |= dict(zip(lone_pivots, headings[len(graduations) :], strict=True))
     spines = [point for head in itertools.chain(*heads) for point in resampled(head.points, 5)]
     meshes = [head_net(mesh, captions, space, spines) for mesh in meshes]
 
     meshes += _draw_grids(placed, graduations, marks_in_grids, captions, decimal_mark, space)
+    concessions += [each for mesh in meshes for each in mesh.concessions]
     lettered = texts_in(itertools.chain(*((*g.items, *g.marks) for g in graduations)))
     heading_texts = texts_in(itertools.chain(*headings))
     _check_clear(graduations, lettered, heading_texts)
@@ -114,10 +117,14 @@ def _reserve_grids(placed: Geometry, space: Space) -> None:
             space.add(np.array(upper._replace(bottom=lower.top)))
 
 
-def _headings_of_groups(groups: Sequence[Sequence[Head]], space: Space) -> list[tuple[Item, ...]]:
+def _headings_of_groups(
+    groups: Sequence[Sequence[Head]], space: Space
+) -> tuple[list[tuple[Item, ...]], list[Concession]]:
     """Place all the headings together, and return the items of each group."""
-    headings = iter(place_headings(list(itertools.chain(*groups)), space))
-    return [tuple(itertools.chain(*itertools.islice(headings, len(group)))) for group in groups]
+    placed, concessions = place_headings(list(itertools.chain(*groups)), space)
+    headings = iter(placed)
+    by_group = [itertools.chain(*itertools.islice(headings, len(group))) for group in groups]
+    return list(map(tuple, by_group)), concessions
 
 
 def _draw_grids(

@@ -1,9 +1,10 @@
 """A ruled grid with its families of curves."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from nomogram.concessions import Concession
 from nomogram.drawing import (
     HAIRLINE_MM,
     MEDIUM_MM,
@@ -21,21 +22,21 @@ from nomogram.geometry.lines import resampled
 from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry
 from nomogram.geometry.relations import Grid, Level
 from nomogram.graduation import families
-from nomogram.graduation.headings import place_heading
+from nomogram.graduation.headings import head_of, place_heading
 from nomogram.graduation.model import Caption, Captions, DrawnFamily, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke, texts_in
 from nomogram.layout.place import outline, sides_of
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block
 
 _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0.4, 0.7))
 _MARK_MM = (2.4, 0.6, 0.3, 0.6)
-_GUIDE_MM = (0.3, 0.7)  # dotted, so that no guide is taken for a level curve
+_GUIDE_MM = (0.3, 0.7)
 _GUIDE_PITCH_MM = 8
 _TRACE_MM = 0.5
-_LEVEL_MM = 15.0  # a curve that runs level for so long looks like a ruled line
+_POINTS_OF_A_TRACE = 2000  # enough for the sharp bends of a table
+_RULING = "#8c8c8c"  # grey, so that no ruled line is taken for a curve
 
 
 def window_of(placed: Geometry, grid: Grid) -> Box:
@@ -72,27 +73,31 @@ def draw_grid(
         with about(name):
             family = families.grid_family(carrier, window, len(grids) == 1)
             caption = captions[grids[order].family, name]
-            keys.append(_key(family, caption.heading, window, order, len(grids), space))
-            numberings.append(Numbering(family, caption, decimal_mark, space, among_curves))
+            is_one_of_several = len(grids) > 1
+            numberings.append(
+                Numbering(family, caption, decimal_mark, space, among_curves, is_one_of_several)
+            )
+        keys.append(_key(family, name, caption, window, order, len(grids), space))
     _number_curves(numberings, len(grids), placed.faces_in)
     texts = sifted(numberings, labels)
 
-    runs_level = any(_runs_level(numbering.family) for numbering in numberings)
-    ruling = _ruling(placed, grids[0], graduations, texts, runs_level)
+    ruling = _ruling(placed, grids[0], graduations, texts)
     for leader in leaders:  # the line of a mark goes on, dashed, to the top of the grid
         onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
         ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
 
     if not numberings:
         (trace,) = carriers
-        curve = stroke(trace.at(trace.spans[0].at(families.ALONG)), _TRACE_MM)
+        shares = np.union1d(families.ALONG, np.linspace(0, 1, _POINTS_OF_A_TRACE))
+        curve = stroke(trace.at(trace.spans[0].at(shares)), _TRACE_MM)
         yield Mesh(grids[0].family, (), tuple(ruling), (curve,))
     for order, (grid, numbering) in enumerate(zip(grids, numberings, strict=False)):
         name = carriers[order].quantities[1]
         with about(name):
             curves = families.drawn(numbering.countable(), texts, _dashes(order), heavy=True)
-        drawn = DrawnFamily(name, curves, tuple(numbering.texts.values()), *keys[order])
-        yield Mesh(grid.family, (drawn,), tuple(ruling) if order == 0 else ())
+        heading, sample, given_up = keys[order]
+        drawn = DrawnFamily(name, curves, tuple(numbering.texts.values()), heading, sample)
+        yield Mesh(grid.family, (drawn,), tuple(ruling) if order == 0 else (), (), tuple(given_up))
 
 
 def _dashes(order: int) -> tuple[float, ...]:
@@ -103,6 +108,8 @@ def _number_curves(numberings: Sequence[Numbering], family_count: int, faces_in:
     for order, numbering in enumerate(numberings):
         if family_count > 1:  # at the edge, little would say which family a number is of
             numbering.on_curves((order + 1) / (family_count + 1))
+        else:
+            numbering.name_a_curve(0.3 if faces_in else 0.5)
         if faces_in:  # at the grid's inner edge, numbers would be taken for those of a scale
             numbering.where_curves_part()
         numbering.at_ends()
@@ -115,23 +122,26 @@ def _number_curves(numberings: Sequence[Numbering], family_count: int, faces_in:
 
 def _key(
     family: families.Family,
-    heading: Callable[[float], Block],
+    name: str,
+    caption: Caption,
     window: Box,
     order: int,
     count: int,
     space: Space,
-) -> tuple[tuple[Item, ...], tuple[Item, ...]]:
+) -> tuple[tuple[Item, ...], tuple[Item, ...], list[Concession]]:
     """A family's heading over the grid; and a sample of its line, if it is one of several."""
     # Where curves leave by the top, their numbers will stand there.
     is_open = any(p.imag.max() > window.top - 0.5 for parts in family.curves for p in parts)
     middle = window.left + window.width * (order + 0.5) / count
     foot = window.top + (UNDER_GRID_MM - 0.8) if is_open else window.top
     ends = middle + 1j * foot + np.array([-6, 6])
-    if count == 1:
-        return place_heading(heading, resampled(ends, 1), 42, space, "above"), ()
-    space.add(line_boxes(ends + 1j))
-    sample = stroke(ends + 1j, 0.3, _dashes(order))
-    return place_heading(heading, resampled(ends + 1.2j, 1), 42, space, "above"), (sample,)
+    sample: tuple[Item, ...] = ()
+    if count > 1:
+        space.add(line_boxes(ends + 1j))
+        sample, ends = (stroke(ends + 1j, 0.3, _dashes(order)),), ends + 1.2j
+    head = head_of(name, caption, resampled(ends, 1))
+    heading, given_up = place_heading(head, 42, space, "above")
+    return heading, sample, given_up
 
 
 def grid_marks(placed: Geometry, grid: Grid, caption: Caption, decimal_mark: str) -> list[Item]:
@@ -159,11 +169,6 @@ def grid_marks(placed: Geometry, grid: Grid, caption: Caption, decimal_mark: str
     return items
 
 
-def _runs_level(family: families.Family) -> bool:
-    moves = (np.diff(part) for parts in family.curves for part in parts)
-    return any(np.abs(m[np.abs(m.imag) < 0.05 * np.abs(m.real)]).sum() > _LEVEL_MM for m in moves)
-
-
 def _ticks_of(graduations: Sequence[Graduation], carrier: int) -> list[Tick]:
     sides = (side for side in graduations if side.carrier == carrier and not side.is_second_unit)
     return [tick for side in sides for tick in side.ticks]
@@ -174,7 +179,6 @@ def _ruling(
     grid: Grid,
     graduations: Sequence[Graduation],
     texts: list[Text],
-    runs_level: bool,
 ) -> list[Item]:
     """A line from each numbered tick and each decade; from a turning line, guides at even steps."""
     window = window_of(placed, grid)
@@ -183,7 +187,7 @@ def _ruling(
     panel_tops = [window_of(placed, g).top for g in placed.grids if g.across == grid.across]
     foot = max((top for top in panel_tops if top < window.bottom), default=across[0].start[1])
     heights = [tick.start[1] for tick in _ticks_of(graduations, grid.upright) if tick.label]
-    dots = () if heights and not runs_level else _GUIDE_MM
+    dots = () if heights else _GUIDE_MM  # guides at no value are dotted
     if not heights:
         heights = list(np.linspace(window.bottom, window.top, int(window.height / 5) + 1))
     rail_x = outline(placed.carriers[grid.upright])[0].real
@@ -201,7 +205,9 @@ def _ruling(
     ]
     text_frames = frames(texts)
     pieces = [
-        stroke(piece, HAIRLINE_MM, dots if ends[0].imag == ends[1].imag else ())
+        stroke(piece, HAIRLINE_MM, dots if ends[0].imag == ends[1].imag else ())._replace(
+            colour=_RULING
+        )
         for ends in lines
         for piece in around(ends, text_frames, 0.25)
     ]

@@ -6,10 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from nomogram.concessions import Concession
 from nomogram.drawing import HAIRLINE_MM, Box, Item
-from nomogram.errors import NoRoomError, about
+from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
+from nomogram.graduation.model import Caption
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.strokes import stroke
 from nomogram.lettering.blocks import Block
@@ -29,9 +31,16 @@ class Head(NamedTuple):
     heading: Callable[[float], Block]
     points: Array
     lean: int = 0  # -1 or 1 keeps it to the left or right of a spine that has two sides
+    bare: Callable[[float], Block] | None = None  # the heading without its label
 
 
-def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]]:
+def head_of(name: str, caption: Caption, points: Array) -> Head:
+    return Head(name, caption.heading, points, bare=caption.bare_heading)
+
+
+def place_headings(
+    heads: Sequence[Head], space: Space
+) -> tuple[list[tuple[Item, ...]], list[Concession]]:
     """Set each heading to the width that its neighbours leave it. The most crowded goes first."""
     tops = np.array([head.points[np.argmax(head.points.imag)] for head in heads])
 
@@ -42,8 +51,10 @@ def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]
         return float(np.clip(gaps.min(initial=90) * (0.55 if lean else 1) - 2.5, 10, 42))
 
     placed: list[tuple[Item, ...]] = [()] * len(heads)
+    concessions = []
     for index in sorted(range(len(heads)), key=room):
-        name, heading, points, lean = heads[index]
+        head = heads[index]
+        points, lean = head.points, head.lean
         spine = resampled(points, 1)
         where: Where
         if np.ptp(points.imag) < 1:
@@ -53,9 +64,11 @@ def place_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]
         else:
             where = "head"
         rivals = [] if lean else [top for top in tops if np.abs(spine - top).min() > 3]
-        with about(name):
-            placed[index] = place_heading(heading, spine, room(index), space, where, rivals)
-    return placed
+        placed[index], given_up = place_heading(
+            head._replace(points=spine), room(index), space, where, rivals
+        )
+        concessions += given_up
+    return placed, concessions
 
 
 def fanned_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...]]:
@@ -83,14 +96,24 @@ def fanned_headings(heads: Sequence[Head], space: Space) -> list[tuple[Item, ...
 
 
 def place_heading(
+    head: Head, width_mm: float, space: Space, where: Where, rivals: Sequence[complex] = ()
+) -> tuple[tuple[Item, ...], list[Concession]]:
+    """Put a heading by its points, and away from `rivals`, which it would seem to name."""
+    if items := _placed(head.heading, head.points, width_mm, space, where, rivals):
+        return items, []
+    if head.bare and (items := _placed(head.bare, head.points, width_mm, space, where, rivals)):
+        return items, [Concession(f"the heading of {head.name} has no room for its label")]
+    raise NoRoomError(f"{head.name}: there is no room for its heading")
+
+
+def _placed(
     heading: Callable[[float], Block],
     points: Array,
     width_mm: float,
     space: Space,
     where: Where,
-    rivals: Sequence[complex] = (),
+    rivals: Sequence[complex],
 ) -> tuple[Item, ...]:
-    """Put a heading by `points`, and away from `rivals`, which it would otherwise seem to name."""
     options = []
     blocks = {(block.width, block.height): block for block in map(heading, (width_mm, *_WIDTHS_MM))}
     for block in blocks.values():
@@ -107,7 +130,7 @@ def place_heading(
         options.append((costs.min(), boxes[np.argmin(costs)], block))
     least, box, block = min(options, key=lambda option: option[0])
     if np.isinf(least):
-        raise NoRoomError("there is no room for its heading")
+        return ()
     space.add(box)
     return block.at(float(box[0] + _MARGIN_MM[0]), float(box[3] - _MARGIN_MM[1]))
 
@@ -116,7 +139,7 @@ def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, A
     """Centres for a heading of this half size, and what each costs."""
     if where in ("above", "below"):
         way = 1j if where == "above" else -1j
-        for shift in (0, -4, 4, -9, 9):
+        for shift in (0, -4, 4, -9, 9, -15, 15):
             yield points.mean() + shift + way * (_LIFTS_MM - 0.9 + half[1]), _LIFTS_MM + abs(shift)
         return
     lean = {"left": -1, "right": 1}.get(where, 0)

@@ -34,6 +34,8 @@ class Caption:
     notation: str = ""
     numbers: tuple[float, ...] = ()  # values that must be numbered
     names: Mapping[float, str] = field(default_factory=dict)  # if it has only named points
+    bare_heading: Callable[[float], Block] | None = None  # without its label, for want of room
+    symbol: str = ""  # in plain letters, to name its curves by
     # Of its numbers: "left" or "right", or "above" or "below" for a level scale. A scale that folds
     # is numbered on both sides, and this is the side of its least values. If empty, it is chosen.
     side: str = ""
@@ -83,6 +85,7 @@ class Mesh(NamedTuple):
     families: tuple[DrawnFamily, ...]
     ruling: tuple[Item, ...] = ()
     trace: tuple[Path, ...] = ()  # the one curve of a grid that has no family
+    concessions: tuple[Concession, ...] = ()
 
 
 class TurningLine(NamedTuple):

@@ -8,7 +8,7 @@ from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Carrier
 from nomogram.graduation import families
 from nomogram.graduation.families import Family
-from nomogram.graduation.headings import place_heading
+from nomogram.graduation.headings import head_of, place_heading
 from nomogram.graduation.model import Captions, DrawnFamily, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
@@ -44,6 +44,8 @@ def number_net(
         for slot, numbering in enumerate(numberings):
             numbering.at_ends()
             numbering.on_curves(0.3 + 0.4 * slot)
+        for slot, numbering in enumerate(numberings):
+            numbering.name_a_curve(0.35 + 0.3 * slot)
         for numbering in numberings:
             numbering.further()
         for numbering in numberings:
@@ -63,9 +65,8 @@ def head_net(mesh: Mesh, captions: Captions, space: Space, spines: Sequence[comp
     places = [[complex(text.x, text.y) for text in family.numbers] for family in mesh.families]
     headed = []
     for family, numbers, other_numbers in zip(mesh.families, places, places[::-1], strict=True):
-        heading = captions[mesh.carrier, family.name].heading
-        rivals = [*other_numbers, *spines]
-        with about(family.name):
-            items = place_heading(heading, np.array(numbers), 30, space, "beside", rivals)
+        head = head_of(family.name, captions[mesh.carrier, family.name], np.array(numbers))
+        items, given_up = place_heading(head, 30, space, "beside", [*other_numbers, *spines])
+        mesh = mesh._replace(concessions=(*mesh.concessions, *given_up))
         headed.append(family._replace(heading=items))
     return mesh._replace(families=tuple(headed))

@@ -32,10 +32,12 @@ _LONG_MM = 45.0  # a longer curve is numbered at both ends
 _FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
 _FURTHEST_IF_CROWDED_MM = 60.0  # where each number breaks the curves of another family too
 _MOST_ON_A_CURVE = 4
-_STUBS_MM = (1.2, 2.4, 4.0)  # how far a curve may run on to meet its number
+_NAMED = _MOST_ON_A_CURVE + 1  # the place on a curve of a further number that names the family
+_TRIED_FOR_A_NAME = 5  # curves
+_STUBS_MM = (1.2, 2.4, 4.0, 6.5, 9.0)  # how far a curve may run on to meet its number
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
 # Tried in turn for a further number, which is not worth the gap that it would cut in closer curves.
-_LEAST_APART_MM = (1.1, 0.8)
+_LEAST_APART_MM = (1.7, 1.2)
 _MOST_PROBES = 100  # points of one curve at which the distance to its neighbours is measured
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 _ENDS = (0, -1)  # of a curve, as indexes of its parts and points
@@ -60,10 +62,14 @@ class Numbering:
         decimal_mark: str,
         space: Space,
         among_curves: Space,
+        names_every_curve: bool = False,
     ) -> None:
         self.family = family
         self.lettering = caption.lettering
         self.numerals = Numerals(family.span, decimal_mark, caption.lettering, names=caption.names)
+        self.named = self.numerals._replace(symbol=caption.symbol)
+        if names_every_curve:
+            self.numerals = self.named
         self.space, self.among_curves = space, among_curves
         # By curve and place: one of _ENDS, None for the first number on it, 1, 2... for more.
         self.texts: dict[tuple[int, int | None], Text] = {}
@@ -99,10 +105,19 @@ class Numbering:
                 self._put(index, None, next(self._along(index, share), None))
         self.outermost(share)
 
+    def name_a_curve(self, share: float) -> None:
+        """Write the family's name along a numbered curve, the nearest to the middle with room."""
+        middle = self.visible[len(self.visible) // 2]
+        for index in sorted(self.due, key=lambda index: abs(index - middle))[:_TRIED_FOR_A_NAME]:
+            if place := next(self._along(index, share, _APART_MM, self.named), None):
+                self._put(index, None, place, _NAMED if (index, None) in self.texts else 0)
+                return
+
     def where_curves_part(self) -> None:
         """Put a number about a third of the way along each curve, if its neighbours leave room."""
         for index in self.due:
-            self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM[0]), None))
+            if index not in self.numbered:
+                self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM[0]), None))
 
     def outermost(self, share: float) -> None:
         """Number the outermost curves that have room, since those beyond cannot be counted."""
@@ -232,11 +247,18 @@ class Numbering:
             if is_free and ends.owners([text], _CLEARLY_MM)[0] == index:
                 yield _Place(text, tip + stub * outward)
 
-    def _along(self, index: int, share: float, least_apart_mm: float = 0.0) -> Iterator[_Place]:
+    def _along(
+        self,
+        index: int,
+        share: float,
+        least_apart_mm: float = 0.0,
+        numerals: Numerals | None = None,
+    ) -> Iterator[_Place]:
         """The free places on a curve, the best first: near `share` of its length, and uncrowded."""
         value = self.family.steps[index].value
         points = resampled(self._longest_part(index), 1.0)
-        label, face = self.numerals.text(value), self.numerals.face(value)
+        numerals = numerals or self.numerals
+        label, face = numerals.text(value), numerals.face(value)
         size_pt = self.lettering.least_pt
         half = int(fonts.width_mm(label, face, size_pt) / 2) + 3
         neighbours = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)

@@ -1,6 +1,6 @@
 """Graduate every scale of a chart, each clear of those before it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from nomogram import units
 from nomogram.concessions import Concession
 from nomogram.drawing import THICK_MM, Item
-from nomogram.errors import NoRoomError, about
+from nomogram.errors import NoRoomError
 from nomogram.graduation.faces import Face
 from nomogram.graduation.headings import Head
 from nomogram.graduation.marks import place_marks
@@ -28,45 +28,74 @@ from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
 from nomogram.lettering.fonts import Lettering
 
-_RETRIES = 4
-
 
 def graduate_scales(
     faces: Sequence[Face], decimal_mark: str, space: Space
 ) -> tuple[list[Graduation], list[list[Head]], Space, list[Concession]]:
     """The graduation and the headings of each face, and the space with them all in it.
 
-    A face that finds no room is tried again: first in order, then on its other side, then last.
+    If a face finds no room there is one more pass, in which the cause gives way: its second unit;
+    or else the other scales' numbers, by its going first; or else its side.
     """
     sides = dict(zip(faces, choose_sides(faces, space), strict=True))
-    order = list(faces)
-    failures: list[Face] = []
-    while True:
-        trial = space.copy()
-        done = {}
-        for face, side in sides.items():
-            trial.put(face, *tick_band(face.spine, side))
-            trial.wanted[face] = number_band(
-                face.caption.lettering, face.spine, side, face.band_mm, ends_only=True
-            )
+    try:
+        return *_one_pass(faces, sides, decimal_mark, space), list(sides_not_followed(sides))
+    except _CrowdedError as crowded:
+        first = crowded.face
+    concessions = []
+    spare = [face for face in faces if face.is_second_unit and face.carrier == first.carrier]
+    kept = [face for face in faces if face not in spare]
+    sides = {face: sides[face] for face in sorted(kept, key=lambda face: face is not first)}
+    if spare:
+        notice = f"{first.name}: there is no room for its second unit, so that is left out"
+        concessions.append(Concession(notice, was_asked_for=True))
+    elif not _fits_first(first, kept, sides, decimal_mark, space):
+        turned = [face for face in kept if face.shared == first.shared or are_lengths(faces)]
+        sides |= {face: -sides[face] for face in turned}
+    return *_one_pass(kept, sides, decimal_mark, space), [*concessions, *sides_not_followed(sides)]
+
+
+def _fits_first(
+    face: Face, faces: Sequence[Face], sides: Mapping[Face, int], decimal_mark: str, space: Space
+) -> bool:
+    try:
+        behind = _face_behind(face, faces)
+        graduate_face(face, sides[face], behind, decimal_mark, _with_room_kept(sides, space))
+    except NoRoomError:
+        return False
+    return True
+
+
+def _with_room_kept(sides: Mapping[Face, int], space: Space) -> Space:
+    space = space.copy()
+    for face, side in sides.items():
+        space.put(face, *tick_band(face.spine, side))
+        space.wanted[face] = number_band(
+            face.caption.lettering, face.spine, side, face.band_mm, ends_only=True
+        )
+    return space
+
+
+class _CrowdedError(NoRoomError):
+    def __init__(self, face: Face, cause: NoRoomError) -> None:
+        super().__init__(f"{face.name}: {cause}")
+        self.face = face
+
+
+def _one_pass(
+    faces: Sequence[Face], sides: Mapping[Face, int], decimal_mark: str, space: Space
+) -> tuple[list[Graduation], list[list[Head]], Space]:
+    """The faces take their room in the order of `sides`."""
+    space = _with_room_kept(sides, space)
+    done = {}
+    for face, side in sides.items():
         try:
-            for face in order:
-                behind = _face_behind(face, faces)
-                with about(face.name):
-                    done[face] = graduate_face(face, sides[face], behind, decimal_mark, trial)
-        except NoRoomError:
-            failures.append(face)
-            if len(failures) > _RETRIES:
-                raise
-            order.remove(face)
-            order.insert(0 if failures.count(face) < 3 else len(order), face)
-            if failures.count(face) == 2:
-                turned = [f for f in faces if f.shared == face.shared or are_lengths(faces)]
-                sides |= {f: -sides[f] for f in turned}
-        else:
-            words = {i: side_in_words(f.run, sides[f]) for i, f in leading_faces(faces).items()}
-            graduations = [replace(done[f][0], side=words[f.carrier]) for f in faces]
-            return graduations, [done[f][1] for f in faces], trial, list(sides_not_followed(sides))
+            done[face] = graduate_face(face, side, _face_behind(face, faces), decimal_mark, space)
+        except NoRoomError as cause:
+            raise _CrowdedError(face, cause) from None
+    words = {i: side_in_words(f.run, sides[f]) for i, f in leading_faces(faces).items()}
+    graduations = [replace(done[f][0], side=words[f.carrier]) for f in faces]
+    return graduations, [done[f][1] for f in faces], space
 
 
 def _face_behind(face: Face, faces: Sequence[Face]) -> Face | None:
@@ -119,6 +148,7 @@ def graduate_face(
             shown.notation,
             shown.numbers,
             shown.kept_numbers,
+            may_cross=not (behind or marks or bands),
         )
         points = face.spine.between(ticks[0].value, ticks[-1].value)
     texts = texts_in(labels)
@@ -134,7 +164,8 @@ def graduate_face(
         if face.is_second_unit
         else caption.heading
     )
-    heads = [Head(face.name, heading, points, lean)]
+    bare = None if face.is_second_unit else caption.bare_heading
+    heads = [Head(face.name, heading, points, lean, bare)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(lettering, caption.marks_title), points, -lean))
     items: tuple[Item, ...] = (stroke(points, THICK_MM), *labels)

@@ -40,6 +40,8 @@ _STANCES = (
     (-1.0, 5.0, 16.0),
     (0.0, 8.0, 20.0),
 )
+_ACROSS = 90.0  # the further cost of a number that crosses to the other side of its spine
+_NEAR_AN_END_MM = 3.0  # only there may it do so
 
 
 class Numerals(NamedTuple):
@@ -51,8 +53,12 @@ class Numerals(NamedTuple):
     notation: str = ""
     names: Mapping[float, str] = MappingProxyType({})  # in place of numbers
     is_turned: bool = False  # they read upward, to stand close together along a level scale
+    symbol: str = ""  # if given, each is written as "x = 10"
 
     def text(self, value: float) -> str:
+        return f"{self.symbol} = {self._figure(value)}" if self.symbol else self._figure(value)
+
+    def _figure(self, value: float) -> str:
         if self.names:
             return self.names[value]
         if written := numbers.in_parts(value, self.notation, self.decimal_mark):
@@ -62,12 +68,12 @@ class Numerals(NamedTuple):
 
     def face(self, value: float) -> str:
         """The face of a number: bold for zero, and for the decades of a long logarithmic scale."""
-        if self.names:
-            return fonts.face_for(self.names[value], fonts.SANS, self.lettering.further_face)
         is_long = self.span.is_logarithmic and self.span.extent > 1.5
-        return (
-            fonts.BOLD if value == 0 or (is_long and numbers.is_power_of_ten(value)) else fonts.SANS
-        )
+        stands_out = not self.names and (value == 0 or (is_long and numbers.is_power_of_ten(value)))
+        face = fonts.BOLD if stands_out else fonts.SANS
+        if self.names or self.symbol:
+            return fonts.face_for(self.text(value), face, self.lettering.further_face)
+        return face
 
     def halves(self, values: Array) -> Array:
         """Half the width and half the height of each value's number."""
@@ -169,30 +175,66 @@ class _Numberer:
     """Finds where the number of each value would stand, and remembers it."""
 
     def __init__(
-        self, spine: Spine, side: int, numerals: Numerals, space: Space, ends_outward: bool = False
+        self,
+        spine: Spine,
+        side: int,
+        numerals: Numerals,
+        space: Space,
+        ends_outward: bool = False,
+        may_cross: bool = False,
     ) -> None:
         """With `ends_outward`, the numbers at the two ends make way for each other."""
         self.spine, self.side, self.numerals, self.space = spine, side, numerals, space
         self.ends_outward = ends_outward
-        self.stances: dict[float, tuple[Array, float]] = {}  # the centre, and the longer tick
+        self.may_cross = may_cross
+        # By value: the centre, what is added to the tick, and the side.
+        self.stances: dict[float, tuple[Array, float, int]] = {}
 
     def __call__(self, values: Array) -> Numbers:
         spine, space, numerals = self.spine, self.space, self.numerals
         points, halves = spine.locate(values), numerals.halves(values)
         outward = self.side * 1j * spine.tangent_at(values)
+        centres, extra, costs = self._placed(values, points, outward, halves)
+        sides = np.full(len(values), self.side)
+        if self.may_cross:
+            ends = spine.length_at(np.array([spine.span.low, spine.span.high]))
+            from_an_end = np.abs(spine.length_at(values)[:, None] - ends).min(axis=1)
+            rows = np.flatnonzero(np.isinf(costs) & (from_an_end < _NEAR_AN_END_MM))
+            across = self._placed(values[rows], points[rows], -outward[rows], halves[rows])
+            centres[rows], extra[rows], costs[rows] = across
+            costs[rows] += _ACROSS
+            sides[rows] = -self.side
+        # Scales that meet at a common end share its number. An infinite centre is not drawn.
+        is_end = np.isin(values, (spine.span.low, spine.span.high))
+        for row in np.flatnonzero(np.isinf(costs) & is_end):
+            tip = points[row] + outward[row] * TICK_MM[0]
+            for text in space.numbers:
+                near = fonts.bounds(text).grown(1.4)
+                if text.text == numerals.text(values[row]) and inside(tip, near):
+                    costs[row], centres[row], sides[row] = 0, np.inf, self.side
+        for value, centre, longer, side in zip(values.tolist(), centres, extra, sides, strict=True):
+            self.stances[value] = centre, float(longer), int(side)
+        # Each number costs a little, and a wide one more.
+        return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
+
+    def _placed(
+        self, values: Array, points: Array, outward: Array, halves: Array
+    ) -> tuple[Array, Array, Array]:
+        """For each number: its centre, the length that is added to its tick, and its cost."""
+        space, lettering = self.space, self.numerals.lettering
         centres = np.zeros_like(halves)
-        extra = np.zeros(len(values))  # the length that is added to each tick
+        extra = np.zeros(len(values))
         costs = np.full(len(values), np.inf)
         away = np.zeros(len(values))  # the slide that a number must take, or 0 if it is free
         if self.ends_outward:  # a slide equal to `side`, which is ±1, goes toward the lesser values
-            shares = spine.span.share(values)
+            shares = self.spine.span.share(values)
             away = self.side * np.select([shares < 1e-3, shares > 0.999], [1, -1], 0)
         for slide, longer, cost in _STANCES:
             rows = np.flatnonzero((costs > cost) & ((away == 0) | (away == slide)))
             if not len(rows):
                 continue
             tips = points[rows] + outward[rows] * (TICK_MM[0] + longer)
-            tried = centres_beyond(numerals.lettering, tips, outward[rows], halves[rows], slide)
+            tried = centres_beyond(lettering, tips, outward[rows], halves[rows], slide)
             boxes = boxes_about(tried, halves[rows])
             blocked = space.blocked(boxes)
             for back in np.arange(0, longer, 0.5):
@@ -202,29 +244,19 @@ class _Numberer:
             better = total < costs[rows]
             centres[rows[better]], extra[rows[better]] = tried[better], longer
             costs[rows[better]] = total[better]
-        # Scales that meet at a common end share its number. An infinite centre is not drawn.
-        is_end = np.isin(values, (spine.span.low, spine.span.high))
-        for row in np.flatnonzero(np.isinf(costs) & is_end):
-            tip = points[row] + outward[row] * TICK_MM[0]
-            for text in space.numbers:
-                near = fonts.bounds(text).grown(1.4)
-                if text.text == numerals.text(values[row]) and inside(tip, near):
-                    costs[row], centres[row] = 0, np.inf
-        for value, centre, longer in zip(values.tolist(), centres, extra.tolist(), strict=True):
-            self.stances[value] = centre, longer
-        # Each number costs a little, and a wide one more.
-        return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
+        return centres, extra, costs
 
 
 def _ways(
-    spine: Spine, side: int, numerals: Numerals, space: Space, spacing: Spacing
+    spine: Spine, side: int, numerals: Numerals, space: Space, spacing: Spacing, may_cross: bool
 ) -> Iterator[tuple[Spacing, _Numberer]]:
     """The ways to number a scale, in the order to try them.
 
     Numbers are wide along a level scale, so there they may also make way at the ends, or be turned.
     """
-    yield spacing, _Numberer(spine, side, numerals, space)
-    if np.ptp(spine.points.imag) > 1e-6:
+    is_level = np.ptp(spine.points.imag) <= 1e-6
+    yield spacing, _Numberer(spine, side, numerals, space, may_cross=may_cross and not is_level)
+    if not is_level:
         return
     wanted = (*spacing.wanted, *_round_ends(spine))
     finest = min(FINEST_MM, spine.length / 2)
@@ -245,11 +277,13 @@ def graduate_side(
     notation: str = "",
     wanted: tuple[float, ...] = (),
     kept: tuple[float, ...] = (),
+    may_cross: bool = False,
 ) -> tuple[list[Tick], list[Text]]:
+    """It `may_cross` to the other side of the spine with a number at an end, if that is bare."""
     pitch_mm = Spacing.pitch_mm * lettering.least_pt / fonts.SMALLEST_PT
     usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted, kept=kept)
     numerals = Numerals(spine.span, decimal_mark, lettering, notation)
-    for spacing, numberer in _ways(spine, side, numerals, space, usual):
+    for spacing, numberer in _ways(spine, side, numerals, space, usual, may_cross):
         steps = choose_steps(spine, spacing, numberer)
         if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
             steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), numberer)
@@ -267,7 +301,8 @@ def _drawn(steps: list[PlannedTick], numberer: _Numberer) -> tuple[list[Tick], l
     ticks, texts = [], []
     for (value, rank), point, way in zip(steps, points.tolist(), outward.tolist(), strict=True):
         if rank == 0:
-            centre, longer = numberer.stances[value]
+            centre, longer, side = numberer.stances[value]
+            way *= side * numberer.side
             if np.isfinite(centre).all():
                 texts.append(numerals.at(value, centre, way))
             width, label = THIN_MM, numerals.text(value)

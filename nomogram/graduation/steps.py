@@ -22,7 +22,9 @@ _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])  # s
 _MANTISSAS = np.array([1, 2, 5])
 _PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
 _NOT_KEPT = 6.0  # as a customary odd step: enough to settle a near tie as it was settled before
+_TOO_FINE = 4.0
 _SAG = 0.009  # the error of reading in proportion that costs 1
+_SAG_MM = 0.03
 _NUMBER_MM = 1.8  # no two numbers can stand closer
 _PACKED = 2**50  # an order times this, plus a multiple, is one integer that sorts as the pair
 # By the parts into which a step cuts an hour or a degree: every so many ticks, one is longer.
@@ -34,6 +36,7 @@ class Spacing:
     """How closely a scale is to be graduated and numbered."""
 
     finest_mm: float = FINEST_MM
+    ample_mm: float = 0.0  # if given, the best gap: a finer one must pay for itself in accuracy
     barest_mm: float = BAREST_MM
     pitch_mm: float = 7.0  # the distance between numbers that reads best
     notation: str = ""
@@ -97,7 +100,9 @@ def choose_steps(
     points = _reachable_points(spine, nodes)
 
     # The edges: first those of several even steps, then those of a single step.
-    sags = _sag_costs(spine, values[:-1], values[1:], points[node_of[:-1]], points[node_of[1:]])
+    sags = _sag_costs(
+        spine, spacing, values[:-1], values[1:], points[node_of[:-1]], points[node_of[1:]]
+    )
     first, last, count, even_costs = _even_edges(orders, multiples, points[node_of], sags, spacing)
     single_starts, single_ends, single_costs = _single_edges(spine, nodes, points, spacing)
     starts, ends = np.r_[node_of[first], single_starts], np.r_[node_of[last], single_ends]
@@ -214,7 +219,9 @@ def _near_ends(spine: Spine, notation: str) -> list[tuple[int, int]]:
     return near
 
 
-def _sag_costs(spine: Spine, low: Array, high: Array, start: Array, end: Array) -> Array:
+def _sag_costs(
+    spine: Spine, spacing: Spacing, low: Array, high: Array, start: Array, end: Array
+) -> Array:
     """The cost of the error in reading halfway between two ticks.
 
     A person reads in proportion, so halfway from 1 to 2 on a squeezed scale is 6% out.
@@ -223,6 +230,10 @@ def _sag_costs(spine: Spine, low: Array, high: Array, start: Array, end: Array) 
     read = low + (high - low) * ((halfway - start) / (end - start)).real
     errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
     sags = np.abs(errors) / _SAG
+    if spacing.ample_mm:  # between curves that follow no even law, not even a perfect eye is sure
+        middle = spine.span.value((spine.span.measure(low) + spine.span.measure(high)) / 2)
+        uneven = np.abs(np.interp(middle, spine.values, spine.points) - (start + end) / 2)
+        sags = np.fmax(sags, np.where(np.isfinite(uneven), uneven, 0) / _SAG_MM)
     # Past 12 it grows more slowly, so that a leap over a decade is never cheaper than its steps.
     return np.minimum(sags, 12) ** 2 + 4 * (sags - 12).clip(0, 500)
 
@@ -240,7 +251,7 @@ def _even_edges(
     )
     gaps = np.where(follows, gaps, 1.0)
     bare = np.where(gaps > spacing.barest_mm - 0.05, 300.0, 0.0)
-    coarseness = gaps * np.log(gaps / spacing.finest_mm) + bare + sags
+    coarseness = _gap_costs(gaps, spacing) + bare + sags
     # Running totals, so that the total over any run is one difference.
     breaks, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
     first, count = (a.ravel() for a in np.meshgrid(np.arange(len(orders)), _COUNTS))
@@ -286,6 +297,11 @@ def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence
     return oddness + np.where(~is_round & (width > 10), 12, 0)
 
 
+def _gap_costs(gaps: Array, spacing: Spacing) -> Array:
+    coarseness = np.log(gaps / max(spacing.finest_mm, spacing.ample_mm))
+    return np.where(coarseness > 0, gaps, -_TOO_FINE) * coarseness
+
+
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
     return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2
 
@@ -297,7 +313,7 @@ def _single_edges(
     leaps = _leaps(nodes, points, spacing)
     odd_steps = _odd_steps(spine, nodes, points, spacing)
     starts, ends, costs = map(np.concatenate, zip(leaps, odd_steps, strict=True))
-    sags = _sag_costs(spine, nodes[starts], nodes[ends], points[starts], points[ends])
+    sags = _sag_costs(spine, spacing, nodes[starts], nodes[ends], points[starts], points[ends])
     return starts, ends, costs + sags
 
 
@@ -310,7 +326,7 @@ def _leaps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array,
     kept = (gap >= spacing.finest_mm + 1e-3) & (gap < spacing.barest_mm - 0.05)
     start, end, gap = start[kept], end[kept], gap[kept]
     oddness = 8 + np.where(leading[start] > 1, 4, 0) + np.where(leading[end] > 1, 4, 0)
-    return start, end, gap * np.log(gap / spacing.finest_mm) + _pitch_cost(gap, spacing) + oddness
+    return start, end, _gap_costs(gap, spacing) + _pitch_cost(gap, spacing) + oddness
 
 
 def _at_fold(spine: Spine, nodes: Array) -> Array:

@@ -16,7 +16,10 @@ _FOLDER = Path(__file__).parent / "languages"
 _RETIRED = (
     *("line_joins", "chain", "net", "grid", "trace", "level", "carried", "on_line"),
     *("step", "order", "orders", "by_trial", "finds", "between_curves"),
+    *("errors", "errors_short", "main_error", "fitted", "caution"),
 )
+# Where a file lacks a newer sentence, the retired one that it has stands in for it.
+_STAND_INS = {"accuracy": "errors_short", "chart_error": "fitted", "caution_from": "caution"}
 Part = TypeVar("Part")
 
 
@@ -124,6 +127,9 @@ def _read(path: Path) -> Language:
         english = words if path == _FOLDER / "en.toml" else _built_in("en").words
         known_keys = (*english, *_RETIRED)
         translated = {typed.choose(key, known_keys, "word"): text for key, text in words.items()}
+    for key, retired in _STAND_INS.items():
+        if retired in translated:
+            translated.setdefault(key, translated[retired])
     lacking = tuple(key for key in english if key not in translated)
     decimal_mark = data.get("decimal_mark", ".")
     remarks = tuple(f"{path.name}: {remark}" for remark in file.remarks)

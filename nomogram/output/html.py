@@ -211,6 +211,7 @@ def _flats(naming: Naming, name: str) -> dict[str, Any]:
         "plateaus": [
             (*np.clip(flat.dividers, -1e300, 1e300).tolist(), *flat[2:]) for flat in plateaus
         ],
+        "rounding": flats.roundings.get(name),
         "rules": flats.rules.get(name, ()),
         "extent": extent and (extent.given, extent.span.low, extent.span.high),
         "discrete": naming.spec.variables[name].discrete,

@@ -9,6 +9,10 @@ function typedValue(typed, entry, decimalMark) {
     return alike.length === 1 ? alike[0][0] : NaN;
   }
   const value = typedNumber(typed, entry, decimalMark);
+  if (entry.rounding) {
+    const [rule, size] = entry.rounding;
+    return size * Math[rule]((value + (rule === "floor" ? 1e-9 : -1e-9) * Math.abs(value)) / size);
+  }
   const plateau = entry.plateaus.find(([low, high, hasLow, hasHigh]) =>
     (value > low || (hasLow && value === low)) && (value < high || (hasHigh && value === high)));
   if (plateau) return plateau.at(-1);

@@ -36,6 +36,7 @@ _UPRIGHT = 25.0  # the slope of a curve, in heights for each width, that begins 
 _CROSSING_CURVES = 1.5
 _CURVES_ACROSS_A_JUMP = 5.0  # nothing can be read between the two that stand on its sides
 _UNREADABLE = 1e3  # stands for an infinite error, so that errors can be blended
+HOPELESS_PENALTY = 3.0  # of a layout
 _POINTS = 150
 _BETWEEN_TICKS_MM, _BETWEEN_CURVES_MM = 1.6, 2.2  # about the widest gaps that are left
 
@@ -87,7 +88,9 @@ def overall_error(brief: Brief, proof: Verification) -> float:
 
 def hindrance(geometry: Geometry, domain: Domain, penalty: float) -> float:
     """A factor on a forecast, for what makes a sheet less likely to be drawn well, or at all."""
-    return math.exp(min(penalty, 3) / 2) * (_awkwardness(geometry, domain) if geometry.grids else 1)
+    return math.exp(min(penalty, HOPELESS_PENALTY) / 2) * (
+        _awkwardness(geometry, domain) if geometry.grids else 1
+    )
 
 
 def _awkwardness(geometry: Geometry, domain: Domain) -> float:

@@ -1,19 +1,24 @@
 """Make the sheets of one spec: settle its ranges, then search; or refuse, with a way out."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
+from nomogram.errors import NomogramError
 from nomogram.pipeline.brief import Brief
+from nomogram.pipeline.forecast import best_case
 from nomogram.pipeline.liking import departures_from
 from nomogram.pipeline.refusals import refusal_for
 from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.report import candidates_of
-from nomogram.pipeline.search import Outcome, search
-from nomogram.pipeline.tails import Clipping, second_answers, tails
+from nomogram.pipeline.search import QUICK, Outcome, search
+from nomogram.pipeline.tails import Clipping, second_answers, tails, touchy_ends
 from nomogram.pipeline.ways import LIKED
 from nomogram.plan import Plan
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
+
+_CALMER = 0.7  # the share of the least error that must be left, for a clipping to be worth trying
 
 
 class SheetMaker:
@@ -32,7 +37,8 @@ class SheetMaker:
         if not self.spec.clip:
             return []
         brief = self.brief
-        found = list(tails(brief.domain))
+        # Every cell of a table is meant to be read.
+        found = [] if self.spec.table else list(tails(brief.domain, brief.problems[0]))
         if self.spec.given and brief.freedom >= 3 and not found:
             found += second_answers(brief.domain, brief.problems[0])
         return found
@@ -40,22 +46,38 @@ class SheetMaker:
     @cached_property
     def drawn(self) -> Brief:
         """The brief with its ranges settled."""
-        if not self.clippings:
-            return self.brief
-        ranges = {each.name: (each.low, each.high) for each in self.clippings}
+        return self._clipped(self.clippings) if self.clippings else self.brief
+
+    def _clipped(self, clippings: Sequence[Clipping]) -> Brief:
+        ranges = {each.name: (each.low, each.high) for each in clippings}
         return Brief(adjusted(self.brief.spec, ranges=ranges), self.brief.like)
 
     def sheet(self, style: Style) -> ProvedSheet:
         outcome = search(self.drawn, style)
-        if proved := self._with_notices(outcome):
+        if proved := self._with_notices(outcome, self.clippings) or self._calmer_sheet(style):
             return proved
         raise refusal_for(self.spec, self.drawn, style, outcome)
 
     def sheet_if_any(self, style: Style) -> ProvedSheet | None:
         """As `sheet`, but with None for a refusal, which saves seeking a way out."""
-        return self._with_notices(search(self.drawn, style))
+        return self._with_notices(search(self.drawn, style), self.clippings)
 
-    def _with_notices(self, outcome: Outcome) -> ProvedSheet | None:
+    def _calmer_sheet(self, style: Style) -> ProvedSheet | None:
+        """In place of a refusal: the sheet without the touchy ends, if those are what spoils it."""
+        drawn = self.drawn
+        ends = list(touchy_ends(drawn.domain, drawn.problems[0])) if self.spec.clip else []
+        if not ends:
+            return None
+        clippings = [*self.clippings, *ends]
+        try:
+            calmer = self._clipped(clippings)
+        except NomogramError:  # the other ranges leave nothing of these
+            return None
+        if best_case(calmer, style).error > _CALMER * best_case(drawn, style).error:
+            return None
+        return self._with_notices(search(calmer, style, QUICK), clippings)
+
+    def _with_notices(self, outcome: Outcome, clippings: Sequence[Clipping]) -> ProvedSheet | None:
         if not outcome.winner or not outcome.winner.sheet:
             return None
         proved, refusal = outcome.winner.sheet, ""
@@ -64,7 +86,7 @@ class SheetMaker:
             refusal = next((str(each.refusal) for each in liked if each.refusal), "")
         notices = [
             *self.brief.clippings,
-            *(clipping.notice for clipping in self.clippings),
+            *(clipping.notice for clipping in clippings),
             *departures_from(self.brief.like, proved, refusal),
         ]
         return proved._replace(rivals=candidates_of(outcome), notices=notices)

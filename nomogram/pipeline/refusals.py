@@ -1,14 +1,15 @@
-"""Why no sheet was found, and a way out that has been tried."""
+"""Why no sheet was found, and the least change that is foreseen to give one."""
 
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from nomogram.errors import NomogramError, NoRoomError, UnmetWishError, listed
 from nomogram.formula.conditioning import influences
+from nomogram.geometry.rounding import roundest
 from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import LooseFitError
@@ -18,25 +19,44 @@ from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
-# With the widths of each search, these bound the time that a refusal takes.
 _LARGER_PAPERS = 3
-_CHANGES = 4
-
-_USUAL_MM = 300  # A4, which is worth trying whatever a smaller paper was refused for
-_HANDY_MM = 440  # A3 and tabloid; a set of sheets serves better than a larger one
+_MOST_GIVENS = 7  # whose lines stand side by side on a usual paper
+_LIKELY = 0.35  # a layout is foreseen to draw if its eye error, with its handicap, is under this,
+_AT_EASE = 2.4  # and its handicap under this
 _FAR_OUT = 0.25  # a chart error
-_ENDS_AND_MIDDLE = np.array([0.0, 0.5, 1.0])
+_KEPT = 0.4  # the share of a range that is advised
+_ENDS_AND_MIDDLE = ((0.0, 0.05), (0.4, 0.6), (0.95, 1.0))  # shares of a range
+
+
+class _WayOut(NamedTuple):
+    if_drawn: str  # the refusal, with its advice
+    if_untried: str
+    changes: dict[str, object]  # of the spec
+    style: Style
 
 
 def refusal_for(spec: Spec, brief: Brief, style: Style, outcome: Outcome) -> NomogramError:
-    """`spec` is the user's, whose ranges the brief may have clipped."""
+    """Only the least change is tried. `spec` is the user's, whose ranges may have been clipped."""
     reason = _reason(brief, style, outcome)
-    if not isinstance(reason, UnmetWishError):  # which lists its own ways out
-        way_out = _larger_paper(brief, style, outcome, reason) or _change(
-            spec, brief, style, reason
-        )
-        reason.args = (way_out,)
+    if isinstance(reason, UnmetWishError):  # which lists its own ways out
+        return reason
+    ways = _ways_out(brief, style, outcome, reason)
+    least = next(ways, None)
+    if least and _draws(spec, brief, least):
+        reason.args = (least.if_drawn,)
+    elif brief.domain.alternatives:
+        reason.args = (f"{reason}. These laws cannot share their scales: draw a sheet for each",)
+    elif further := next(ways, None):
+        reason.args = (further.if_untried,)
     return reason
+
+
+def _draws(spec: Spec, brief: Brief, way: _WayOut) -> bool:
+    try:
+        changed = Brief(adjusted(spec, **way.changes)) if way.changes else brief
+        return bool(search(changed, way.style, QUICK).winner)
+    except NomogramError:
+        return False
 
 
 def _refusals(outcome: Outcome) -> list[NomogramError]:
@@ -73,68 +93,81 @@ def _measured(brief: Brief, style: Style, loose: stages.Candidate) -> NomogramEr
     return loose.refusal
 
 
-def _larger_paper(brief: Brief, style: Style, outcome: Outcome, reason: NomogramError) -> str:
-    can_be_split = brief.domain.system.freedom > 2  # into a sheet for each value of one variable
-    for index, paper in enumerate(style.paper.larger()[:_LARGER_PAPERS]):
-        refusals = _refusals(outcome)
-        length_mm = max(paper.width_mm, paper.height_mm)
-        is_cramped = any(isinstance(refusal, NoRoomError) for refusal in refusals[:3])
-        if not is_cramped and (index == 0 or length_mm > _USUAL_MM):
-            break
-        is_unwieldy = index > 0 and length_mm > _HANDY_MM
-        if can_be_split and (is_unwieldy or (index == 0 and _is_far_out(refusals[0]))):
-            break
-        outcome = search(brief, replace(style, paper=paper), QUICK)
-        if outcome.winner:
-            return (
-                f"{style.paper.name} is too small for this chart ({reason}); "
-                f"the smallest size that will do is {paper.name}"
-            )
-    return ""
-
-
-def _change(spec: Spec, brief: Brief, style: Style, reason: NomogramError) -> str:
-    for advice, changes in islice(_changes(brief, reason), _CHANGES):
-        try:
-            if search(Brief(adjusted(spec, **changes)), style, QUICK).winner:
-                return f"{reason}. {advice}"
-        except NomogramError:
-            continue
-    if brief.domain.alternatives:
-        return f"{reason}. These laws cannot share their scales: draw a sheet for each"
-    return f"{reason}. Narrower ranges and fewer variables were tried too, in vain"
-
-
-def _changes(brief: Brief, reason: NomogramError) -> Iterator[tuple[str, dict[str, object]]]:
-    """What to advise, and the settings that try it."""
-    domain, weights = brief.domain, influences(brief.domain)
+def _ways_out(
+    brief: Brief, style: Style, outcome: Outcome, reason: NomogramError
+) -> Iterator[_WayOut]:
+    """The least change first: another paper or construction, fewer variables, narrower ranges."""
+    is_cramped = any(isinstance(each, NoRoomError) for each in _refusals(outcome)[:3])
+    if is_cramped and brief.freedom <= _MOST_GIVENS and not _is_far_out(reason):
+        yield from _larger_papers(brief, style, reason)
     if brief.spec.construction != "auto":
-        yield "It can be drawn with --construction auto", {"construction": "auto"}
-    names = sorted(domain.bases[0], key=weights.__getitem__)
-    for count in range(1, len(names) - 1)[-2:]:
-        usual = {name: _usual_values(brief, name) for name in names[:count]}
-        middles = {name: values[len(values) // 2] for name, values in usual.items()}
-        each = shlex.quote(f"{names[0]}={','.join(usual[names[0]])}")
-        held = "".join(f" --set {shlex.quote(f'{n}={middles[n]}')}" for n in names[1:count])
-        advice = f"Draw a sheet for each value of {names[0]}: --each {each}{held}"
-        yield advice, {"constants": middles}
+        flag, changes = "--construction auto", {"construction": "auto"}
+        drawn, untried = f"It can be drawn with {flag}", f"Try {flag}"
+        yield _WayOut(f"{reason}. {drawn}", f"{reason}. {untried}", dict(changes), style)
+    weakest_first = sorted(brief.domain.bases[0], key=influences(brief.domain).__getitem__)
+    if brief.freedom > 2:
+        yield _holding(brief, style, reason, _to_hold(outcome, weakest_first))
+    if ranged := [name for name in weakest_first if name not in brief.domain.named]:
+        for kept in (_KEPT, _KEPT**2):
+            yield _narrowing(brief, style, reason, ranged, kept)
+
+
+def _larger_papers(brief: Brief, style: Style, reason: NomogramError) -> Iterator[_WayOut]:
+    too_small = f"{style.paper.name} is too small for this chart ({reason})"
+    for paper in style.paper.larger()[:_LARGER_PAPERS]:
+        larger = replace(style, paper=paper)
+        best = search(brief, larger, QUICK, until=stages.Progress.LAID_OUT).winner
+        if best and best.rating.handicap < _AT_EASE and best.rating.error < _LIKELY:
+            drawn = f"{too_small}; the smallest size that will do is {paper.name}"
+            yield _WayOut(drawn, f"{too_small}; try {paper.name}", {}, larger)
+
+
+def _to_hold(outcome: Outcome, weakest_first: list[str]) -> list[str]:
+    """One given, or as many as leave room for the rest. First goes one that makes a net or grid."""
+    best = max(outcome.others, key=lambda candidate: candidate.progress, default=None)
+    lines = best.geometry.alignments if best else ()
+    tangled = {
+        name
+        for line in lines
+        if best and any(best.geometry.carriers[member].is_net for member in line.members)
+        for name in best.geometry.names_in(line)
+    }
+    first = [name for name in weakest_first if name in tangled][:1]
+    names = list(dict.fromkeys([*first, *weakest_first]))
+    return names[: max(len(names) - _MOST_GIVENS, 1)]
+
+
+def _holding(brief: Brief, style: Style, reason: NomogramError, names: list[str]) -> _WayOut:
+    usual = {name: _usual_values(brief, name) for name in names}
+    middles = {name: values[len(values) // 2] for name, values in usual.items()}
+    flags = "--each " + shlex.quote(f"{names[0]}={','.join(usual[names[0]])}")
+    flags += "".join(f" --set {shlex.quote(f'{name}={middles[name]}')}" for name in names[1:])
+    advice = f"a sheet for each value of {names[0]}: {flags}"
+    changes: dict[str, object] = {"constants": middles}
+    return _WayOut(f"{reason}. Draw {advice}", f"{reason}. Try {advice}", changes, style)
+
+
+def _narrowing(
+    brief: Brief, style: Style, reason: NomogramError, names: list[str], kept: float
+) -> _WayOut:
     worst = {}
     if isinstance(reason, MisreadError) and reason.verification.checks:
         worst = dict(reason.verification.worst.worst_at)
-    if not (names := [name for name in names if name not in domain.named]):
-        return
-    cuts = [(names, 0.4), (names, 0.15)]  # which ranges, and the share of each that is kept
-    if len(names) > 1 and _is_mild(reason):
-        cuts.insert(0, (names[-1:], 0.4))
-    for some, kept in cuts:
-        ranges = {}
-        for name in some:
-            span, start = domain.spans[name], (1 - kept) / 2
-            if name in worst:  # keep the other end
-                start = 1 - kept if span.share(worst[name]) < 0.5 else 0
-            ranges[name] = _round(span.at(start), 3), _round(span.at(start + kept), 3)
-        flags = " ".join(f"--range {n}={low:g}..{high:g}" for n, (low, high) in ranges.items())
-        yield f"Narrow the range of {listed(some)}: {flags} can be drawn", {"ranges": ranges}
+    ranges = {}
+    for name in names:
+        span, start = brief.domain.spans[name], (1 - kept) / 2
+        if name in worst:  # keep the other end
+            start = 1 - kept if span.share(worst[name]) < 0.5 else 0
+        low, high = (
+            roundest(span, max(end - kept / 10, 0), min(end + kept / 10, 1))
+            for end in (start, start + kept)
+        )
+        ranges[name] = low, high
+    flags = " ".join(f"--range {n}={low:g}..{high:g}" for n, (low, high) in ranges.items())
+    advice = f"{reason}. Narrow the range of {listed(names)}"
+    return _WayOut(
+        f"{advice}: {flags} can be drawn", f"{advice}: try {flags}", {"ranges": ranges}, style
+    )
 
 
 def _usual_values(brief: Brief, name: str) -> list[str]:
@@ -143,17 +176,8 @@ def _usual_values(brief: Brief, name: str) -> list[str]:
     if name in brief.domain.flats.steps:
         return [f"{step.typical:g}" for step in brief.domain.flats.steps[name]]
     names = [choice.name for choice in choices if span.holds(choice.value)]
-    return names or [f"{_round(value):g}" for value in span.at(_ENDS_AND_MIDDLE)]
+    return names or [f"{roundest(span, start, end):g}" for start, end in _ENDS_AND_MIDDLE]
 
 
 def _is_far_out(refusal: NomogramError) -> bool:
     return isinstance(refusal, MisreadError) and refusal.verification.chart_error > _FAR_OUT
-
-
-def _is_mild(refusal: NomogramError) -> bool:
-    """One narrower range seldom mends more than a want of room or a small error."""
-    return isinstance(refusal, NoRoomError | MisreadError) and not _is_far_out(refusal)
-
-
-def _round(value: object, digits: int = 2) -> float:
-    return float(f"{value:.{digits}g}")

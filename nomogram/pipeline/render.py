@@ -19,7 +19,7 @@ from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import foreseen
 from nomogram.pipeline.planning import Arrangement, with_graduations
 from nomogram.plan import Plan
-from nomogram.reading.accuracy import Verification, error_on
+from nomogram.reading.accuracy import WRONG, Verification, error_on
 from nomogram.reading.cells import departures
 from nomogram.reading.crossings import false_crossings, rule_for
 from nomogram.reading.edge import Edge
@@ -28,15 +28,16 @@ from nomogram.reading.following import step_faults
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.compose import compose, has_room
-from nomogram.sheet.instructions import WIDEST_ERROR, Findings
+from nomogram.sheet.compose import compose
+from nomogram.sheet.instructions import Findings
+from nomogram.sheet.legend import Length
+from nomogram.sheet.page import has_room
 from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
 
 # A caution takes room from the scales, and so adds to the error. Room is kept for one only where
 # the eye error is over so many times the accuracy: by the forecast, and then by a first drawing.
 _CAUTION_IF_FORESEEN, _CAUTION_IF_MEASURED = 1.06, 0.95
-WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 _WIDEST_CAUTION = 8.8  # printed as 880%
 _WIDEST_WITHIN = 0.88  # of the accuracy; like the above, it has as many digits as any
 _UNREAD = Verification(
@@ -108,19 +109,22 @@ def _expected(
 ) -> Findings:
     """What the legend must leave room for."""
     worked = [planned(domain, naming.geometry, givens) for givens in examples]
-    return Findings(worked, _widest(proof, naming.accuracy, _CAUTION_IF_FORESEEN), domain.has_gaps)
+    return Findings(worked, _widest(proof, naming, _CAUTION_IF_FORESEEN), domain.has_gaps)
 
 
-def _widest(proof: Verification, accuracy: float, margin: float) -> Verification:
+def _widest(proof: Verification, naming: Naming, margin: float) -> Verification:
     """The proof with figures that take the most room in print.
 
     Its eye error calls for a caution only if the real one is over `margin` times the accuracy.
     """
+    accuracy, geometry = naming.accuracy, naming.geometry
+    may_be_untrue = geometry.is_fitted or naming.spec.table or geometry.grids
+    is_measured = margin == _CAUTION_IF_MEASURED
     eye_error = (
         _WIDEST_CAUTION if proof.eye_error > margin * accuracy else _WIDEST_WITHIN * accuracy
     )
     return replace(
-        proof, chart_error=WIDEST_ERROR, typical_eye_error=WIDEST_ERROR, eye_error=eye_error
+        proof, chart_error=eye_error if may_be_untrue or is_measured else 0, eye_error=eye_error
     )
 
 
@@ -161,10 +165,14 @@ def _sheet(
     for _ in range(2):
         placed, page = room.arranged(arrangement.matrix, likely_box, findings, domain)
         naming = replace(room.naming, geometry=placed)
+        if page.length == Length.LEAST:  # the sheet offers only the problem that it explains
+            naming = replace(naming, problems=naming.problems[:1])
         bounds = room.spine_bounds(page)
-        graduated = graduate(placed, room.captions, decimal_mark, page.scales, bounds, page.voids)
-        plan = with_graduations(arrangement.plan, graduated)
-        edge, proof = _read_and_proved(brief, compose(naming, findings, page, graduated, plan))
+        graduated = graduate(
+            placed, room.captions, decimal_mark, page.scales, bounds, page.reserved
+        )
+        plan = with_graduations(replace(arrangement.plan, legend=page.place), graduated)
+        edge, proof = _read_and_proved(naming, compose(naming, findings, page, graduated, plan))
         worked = [work_out(edge, placed, domain, givens)[0] for givens in examples]
         from_cells = departures(edge, spec, domain, proof.chart_error)
         worst_cell = max(from_cells.values(), default=0)
@@ -182,17 +190,17 @@ def _sheet(
                 graduated,
                 examples,
                 from_cells,
-                graduated.concessions,
+                (*page.concessions, *graduated.concessions),
             )
-        findings = replace(findings, proof=_widest(proof, naming.accuracy, _CAUTION_IF_MEASURED))
+        findings = replace(findings, proof=_widest(proof, naming, _CAUTION_IF_MEASURED))
     raise NoRoomError("there is no room for the title and the legend")
 
 
-def _read_and_proved(brief: Brief, draft: Drawing) -> tuple[Edge, Verification]:
+def _read_and_proved(naming: Naming, draft: Drawing) -> tuple[Edge, Verification]:
     """The edge on the draft's ink, with the rule that bars its false crossings, if it has any."""
-    spec, domain = brief.spec, brief.domain
+    spec, domain = naming.spec, naming.domain
     edge = Edge(read_sheet(draft.groups, domain.spans))
-    proof = accuracy_of(edge, domain, spec.tolerance, brief.problems)
+    proof = accuracy_of(edge, domain, spec.tolerance, naming.problems)
     proof = replace(proof, faults=tuple(ink_faults(edge, draft.groups, spec, domain)))
     if not proof.ok:
         raise MisreadError(proof)

@@ -20,7 +20,7 @@ from nomogram.geometry.work import (
     TRIAL,
 )
 
-_FINE_ENOUGH = 0.003  # added to errors that are compared, since nobody needs less
+_FINE_ENOUGH = 0.005  # added to errors that are compared, since nobody needs less
 _NEAR_TIE = 1.1  # figures within this factor count as equal, so that chance decides nothing
 
 

@@ -24,16 +24,19 @@ class Effort(NamedTuple):
 
 THOROUGH = Effort(of_a_construction=(16, 5, 3), in_all=(60, 14, 8))
 QUICK = Effort(of_a_construction=(8, 2, 1), in_all=(24, 4, 2))
+_WITH_NO_SHEET = 1.6  # times its share, which a construction may take until some sheet is drawn
 
 
 class Outcome(NamedTuple):
-    winner: Candidate | None  # it has the sheet
+    winner: Candidate | None
     others: Sequence[Candidate]  # each as far as it got
     untried: Sequence[Untried]  # the constructions that could not win
 
 
-def search(brief: Brief, style: Style, effort: Effort = THOROUGH) -> Outcome:
-    """Each step rates a candidate less hopefully, so a sheet that comes first is the best."""
+def search(
+    brief: Brief, style: Style, effort: Effort = THOROUGH, until: Progress = Progress.PROVED
+) -> Outcome:
+    """Each step rates a candidate less hopefully, so the first to get so far is the best."""
     accuracy = style.accuracy_for(brief.spec)
     waiting: list[Untried | Candidate] = [*stages.untried(brief, style)]
     set_aside: list[Candidate] = []
@@ -43,15 +46,19 @@ def search(brief: Brief, style: Style, effort: Effort = THOROUGH) -> Outcome:
         waiting.remove(best)
         if isinstance(best, Untried):
             waiting += stages.constructed(brief, style, best)
-        elif best.sheet:
+        elif best.progress >= until and not best.refusal:
             others = [each for each in waiting if isinstance(each, Candidate)]
             untried = [each for each in waiting if isinstance(each, Untried)]
             return Outcome(best, [*others, *set_aside], untried)
-        elif best.refusal or not budget.pays_for(best):
+        elif best.refusal or not budget.pays_for(best, any(map(_is_a_sheet, waiting))):
             set_aside.append(best)
         else:
             waiting += _advanced(brief, style, best)
     return Outcome(None, set_aside, [])
+
+
+def _is_a_sheet(entry: Untried | Candidate) -> bool:
+    return isinstance(entry, Candidate) and entry.sheet is not None
 
 
 def _advanced(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
@@ -73,12 +80,13 @@ class _Budget:
         self.steps_by_construction: Counter[tuple[str, Progress]] = Counter()
         self.charts: set[object] = set()
 
-    def pays_for(self, candidate: Candidate) -> bool:
+    def pays_for(self, candidate: Candidate, has_a_sheet: bool) -> bool:
         """Whether the candidate may take its next step, which is then counted."""
         step, own = candidate.progress, (candidate.way.construction, candidate.progress)
         if self.steps[step] >= self.effort.in_all[step]:
             return False
-        if self.steps_by_construction[own] >= self.effort.of_a_construction[step]:
+        share = self.effort.of_a_construction[step] * (1 if has_a_sheet else _WITH_NO_SHEET)
+        if self.steps_by_construction[own] >= share:
             return False
         if step == Progress.CONSTRUCTED and self._is_a_repeat(candidate):
             return False

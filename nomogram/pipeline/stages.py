@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from nomogram.errors import NomogramError
+from nomogram.errors import NomogramError, NoRoomError
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.work import STRAY_CROSSING
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
@@ -16,10 +16,10 @@ from nomogram.pipeline import forecast
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.liking import charts_like
 from nomogram.pipeline.planning import Arrangement, arranged, has_map, wishes_of
-from nomogram.pipeline.render import WRONG, ProvedSheet, TooCoarseError, render, room_for
+from nomogram.pipeline.render import ProvedSheet, TooCoarseError, render, room_for
 from nomogram.pipeline.rule import Rating, work_of
 from nomogram.pipeline.ways import LIKED, WAYS, Way
-from nomogram.reading.accuracy import Verification, error_on
+from nomogram.reading.accuracy import WRONG, Verification, error_on
 from nomogram.sheet.style import Style
 
 _HOPELESS_FIT = 1.3  # times the tolerance
@@ -105,9 +105,11 @@ def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidat
         raise forecast.LooseFitError(geometry.misfit, brief.spec.tolerance)
     if not has_map(geometry):
         return laid_out(brief, style, candidate)
+    cramping = least_cramping(geometry, forecast.usual_box(style))
+    if cramping > forecast.HOPELESS_PENALTY and not style.is_card:  # which gives up its margins
+        raise NoRoomError("there is no room for its scales side by side")
     eye = eye_for(brief, style, geometry)
     error, overall = (forecast.at_best(geometry, figure) for figure in eye.at_best())
-    cramping = least_cramping(geometry, forecast.usual_box(style))
     handicap = _handicap(geometry) * forecast.hindrance(geometry, brief.domain, cramping)
     if geometry.has_several_moves:
         handicap *= _LOST_BY_A_CHAIN

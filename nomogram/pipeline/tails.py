@@ -7,18 +7,23 @@ import numpy as np
 
 from nomogram.errors import listed
 from nomogram.formula.charted import charted_domain
-from nomogram.formula.conditioning import WORST_CONDITION, questions, survey
+from nomogram.formula.conditioning import questions, survey
 from nomogram.formula.domain import Basis, Domain, TailError, landmarks
 from nomogram.formula.system import solve
 from nomogram.geometry.numerics import evenly_scattered
 from nomogram.geometry.rounding import rounded_toward, roundest
-from nomogram.geometry.span import Array, count
+from nomogram.geometry.span import Array, Span, count
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
 
 _SLABS, _POINTS_IN_A_SLAB = 40, 48  # the lattice on which a tail is found
 _LEAST_TAIL = 0.1  # of a range; a scale can squeeze in a shorter one
-_RUNAWAY = 1e3  # the condition number that a tail reaches; a variable that is merely weak stays
+# The condition number that a tail reaches; a variable that is merely weak stays. A given's flat end
+# costs the reader nothing, so it stays until it could not be graduated at all.
+_RUNAWAY, _RUNAWAY_OF_A_GIVEN = 1e3, 1e5
+_CALM = 3.0  # a tail is cut off at this condition number, where long scales still read well
+_COARSE_SLABS = 12
+_TOUCHIER = 2.0  # times the usual condition number
 _LEEWAY = 0.03  # of a range, in which to end on a round value
 _SHORT_END = 0.15  # of a range
 _LEAST_KEPT = 0.15  # of a range; with less, it is no tail that is lost
@@ -47,7 +52,7 @@ def bounded(spec: Spec) -> tuple[Spec, Domain, list[str]]:
             notices.append(f"{tail.name} runs to infinity, so it is clipped to {low:g}..{high:g}")
 
 
-def tails(domain: Domain) -> Iterator[Clipping]:
+def tails(domain: Domain, givens: Basis) -> Iterator[Clipping]:
     """A tail is the end of a range where a variable runs away while the others hardly move."""
     states, asked = survey(domain)
     for name, span in domain.spans.items():
@@ -61,17 +66,42 @@ def tails(domain: Domain) -> Iterator[Clipping]:
         shares = span.share(states[name][np.any(fair, axis=0)])
         if shares.min() < _LEAST_TAIL / 2 and shares.max() > 1 - _LEAST_TAIL / 2:
             continue
-        start, end = _calm_part(_conditions(domain, name, bases[0]))
+        runaway = _RUNAWAY_OF_A_GIVEN if name in givens else _RUNAWAY
+        start, end = _calm_part(_conditions(domain, name, bases[0]), runaway)
         if _LEAST_KEPT < end - start < 1:
-            low = roundest(span, start - _LEEWAY, start + _LEEWAY) if start > 0 else span.low
-            high = roundest(span, end - _LEEWAY, end + _LEEWAY) if end < 1 else span.high
-            yield Clipping(
-                name,
-                low,
-                high,
-                f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}; "
-                "clip = false keeps it",
-            )
+            yield _without_tail(name, *_round_ends(span, start, end))
+
+
+def _without_tail(name: str, low: float, high: float) -> Clipping:
+    notice = f"no scale can follow the tail of {name}, so it is clipped to {low:g}..{high:g}"
+    return Clipping(name, low, high, f"{notice}; clip = false keeps it")
+
+
+def touchy_ends(domain: Domain, givens: Basis) -> Iterator[Clipping]:
+    """Ends of the givens' ranges where the answer is far touchier than usual, as near a pole.
+
+    Most formulas that have such ends can be drawn with them, so they go only if nothing else does.
+    """
+    states = landmarks(domain, _SLABS * _POINTS_IN_A_SLAB // 4)
+    (question,) = questions(domain, states, [givens])
+    touchiness = np.nan_to_num(question.condition, nan=np.inf).max(axis=1)
+    for name in givens:
+        span = domain.spans[name]
+        if span.points or name in domain.flats:
+            continue
+        slabs = (span.share(states[name]) * _COARSE_SLABS).astype(int).clip(0, _COARSE_SLABS - 1)
+        usual = np.array(
+            [np.median(np.r_[touchiness[slabs == i], 0]) for i in range(_COARSE_SLABS)]
+        )
+        calm = np.flatnonzero(usual <= _TOUCHIER * np.median(usual))
+        start, end = calm[0] / _COARSE_SLABS, (calm[-1] + 1) / _COARSE_SLABS
+        if end - start < 1:
+            yield _without_tail(name, *_round_ends(span, start, end))
+
+
+def _round_ends(span: Span, start: float, end: float) -> tuple[float, float]:
+    low = roundest(span, start - _LEEWAY, start + _LEEWAY) if start > 0 else span.low
+    return low, roundest(span, end - _LEEWAY, end + _LEEWAY) if end < 1 else span.high
 
 
 def _conditions(domain: Domain, name: str, basis: Basis) -> Array:
@@ -89,14 +119,14 @@ def _conditions(domain: Domain, name: str, basis: Basis) -> Array:
     return least
 
 
-def _calm_part(conditions: Array) -> tuple[float, float]:
+def _calm_part(conditions: Array, runaway: float) -> tuple[float, float]:
     """The shares of a range between its tails."""
-    calm = np.flatnonzero(conditions <= WORST_CONDITION)
+    calm = np.flatnonzero(conditions <= max(_CALM, 2 * np.nanmin(conditions)))
     if not len(calm):
         return 0.0, 1.0
     foot, top = conditions[: calm[0]], conditions[calm[-1] + 1 :]
     start, end = (
-        len(part) / _SLABS if len(part) >= _LEAST_TAIL * _SLABS and (part > _RUNAWAY).any() else 0.0
+        len(part) / _SLABS if len(part) >= _LEAST_TAIL * _SLABS and (part > runaway).any() else 0.0
         for part in (foot, top)
     )
     return start, 1 - end

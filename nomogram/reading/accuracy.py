@@ -14,6 +14,7 @@ from nomogram.geometry.span import Array, States, count
 from nomogram.geometry.steps import found_directly, found_on
 
 _RIM = 0.2  # where a net folds over, its curves only touch; up to this share of it is excused
+WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,7 @@ def _limit_of_eye_error(
     """A sheet claims nothing for a further reading that is coarser than this."""
     if problems and geometry.has_several_moves:
         return max(COARSE, *(a.eye_error for a in answers if a.checks[0].givens in problems))
-    return max(COARSE, TIMES_FORWARD * answers[0].eye_error)
+    return min(max(COARSE, TIMES_FORWARD * answers[0].eye_error), WRONG)
 
 
 def _answer(

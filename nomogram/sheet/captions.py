@@ -19,6 +19,7 @@ from nomogram.lettering.typeset import typeset
 from nomogram.notation.parser import parse_equation
 from nomogram.plan import Plan, ScalePlan
 from nomogram.reading.bands import band_ranges
+from nomogram.reading.ink.figures import symbol_letters
 from nomogram.reading.method import Method, method_for, needs_steps
 from nomogram.reading.verify import marks_of
 from nomogram.sheet.style import Style
@@ -92,7 +93,11 @@ class Naming:
             for name in self.geometry.carriers[index].quantities:
                 caption = self._caption(index, name)
                 captions[index, name] = replace(
-                    caption, side=earlier.side, kept_numbers=earlier.numbers
+                    caption,
+                    bare_heading=self._heading(name, [], self.variable(name).unit),
+                    symbol=symbol_letters(name),
+                    side=earlier.side,
+                    kept_numbers=earlier.numbers,
                 )
         return captions
 

@@ -1,12 +1,9 @@
-"""Divide the page, and put the parts of a sheet together."""
+"""Put the parts of a sheet together."""
 
-from typing import NamedTuple
-
-from nomogram.drawing import MEDIUM_MM, Box, Drawing, Group, Item, line
+from nomogram.drawing import Box, Drawing, Group, Item, Point
 from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
-from nomogram.lettering.blocks import Block, paragraph, row, stack, word
-from nomogram.lettering.language import fill
+from nomogram.lettering.blocks import stack, word
 from nomogram.plan import Plan, plan_as_data
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.instructions import legend_tag
@@ -17,80 +14,26 @@ from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, title_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
-from nomogram.sheet.legend import NO_INSETS, Insets, caution, inset_blocks, legend, sketch_size
+from nomogram.sheet.legend import Length, legend
+from nomogram.sheet.page import Page, check_bar, legend_on
 from nomogram.sheet.style import Style
 from nomogram.spec.written import spec_as_data
 from nomogram.tags import SheetTag
 from nomogram.version import VERSION
 
-_UNDER_BAR_MM = 1.3
 
-
-class Page(NamedTuple):
-    """`scales` is what the header and the band at the foot leave."""
-
-    header: Block
-    scales: Box
-    band: Box
-    insets: Insets
-    voids: tuple[Box, ...] = ()  # between the scales, one for each block of the insets
-
-
-def divide_page(naming: Naming, findings: Findings, insets: Insets = NO_INSETS) -> Page:
-    style = naming.style
-    area = band = style.printed_area
-    lowest = area.bottom
-    if style.is_framed:
-        block = office.block_box(style)
-        lowest = block.top
-        is_wide = block.left - area.left > 125 * style.enlargement
-        band = (
-            area._replace(right=block.left - 4) if is_wide else area._replace(bottom=block.top + 2)
-        )
-    if band.width < 60 or band.height < 50:
-        raise NoRoomError("there is no room for the title and the legend")
-    top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
-    foot = _foot(naming, findings, band.width, insets)
-    band = band._replace(top=band.bottom + foot.height)
-    gap = 0.4 if style.is_card else 1.5 * style.enlargement
-    scales = area._replace(
-        bottom=max(band.top, lowest + gap) + gap, top=area.top - top.height - gap
-    )
-    return Page(top, scales, band, insets)
-
-
-def _foot(naming: Naming, findings: Findings, width_mm: float, insets: Insets) -> Block:
-    """The check bar, which also rules off the scales, and the legend under it."""
-    style = naming.style
-    if style.is_duplex:
-        return caution(naming, findings, width_mm)
-    words = legend(naming, findings, width_mm, insets, style.is_card)
-    gap = 0.4 if style.is_card else _UNDER_BAR_MM * style.enlargement
-    return stack([_bar(style, width_mm), words], gap)
-
-
-def _back(naming: Naming, findings: Findings, insets: Insets) -> tuple[tuple[Item, ...], ...]:
+def _back(naming: Naming, findings: Findings) -> tuple[tuple[Item, ...], ...]:
     """The header and the legend of a two-sided sheet, whose back lies right of its front."""
     style = naming.style
     area = style.printed_area
     top = header(naming.spec, style, area.width)
     left = area.left + style.page.width
-    for is_short in (False, True):
-        words = legend(naming, findings, area.width, insets, is_short)
-        rest = stack([words, _bar(style, area.width)], 3)
+    for length in Length:
+        words = legend(naming, findings, area.width, length).block
+        rest = stack([words, check_bar(style, area.width)], 3)
         if top.height + 3 + rest.height <= area.height and top.width <= area.width + 0.1:
             return top.at(left, area.top), rest.at(left, area.top - top.height - 3)
     raise NoRoomError("there is no room for the legend on the back")
-
-
-def _bar(style: Style, width_mm: float) -> Block:
-    """A ruler of known length, by which to check that the sheet was printed at full size."""
-    length = 50 if style.is_card or width_mm < 140 else 100
-    items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
-    items += [line(x, 0, x, 1.2 if x % 50 else 2.2, MEDIUM_MM) for x in range(0, length + 1, 10)]
-    words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
-    caption = paragraph(style.lettering, fill(words, length=[str(length)]), width_mm - length - 2)
-    return row([Block(tuple(items), length, 2.2, 0), caption], 2)
 
 
 def compose(
@@ -102,9 +45,8 @@ def compose(
     edge: Edge | None = None,
 ) -> Drawing:
     """The whole sheet. Given an `edge` that has read its scales, the examples are drawn too."""
-    style, band = naming.style, page.band
+    style = naming.style
     area = style.printed_area
-    foot = _foot(naming, findings, band.width, page.insets)
     if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
@@ -114,12 +56,19 @@ def compose(
         examples = findings.examples_shown(style)
         laid = example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
 
-    insets = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
-    in_voids = [item for block, box in insets for item in block.at(box.left, box.top)]
-    in_band = foot.at(band.left, band.top)
-    # The steps come first, whether they stand between the scales or at the foot.
-    words = (*in_voids, *in_band) if page.insets.steps else (*in_band, *in_voids)
-    back_title, back = _back(naming, findings, page.insets) if style.is_duplex else ((), ())
+    block, sketch = legend_on(page, naming, findings)
+    is_at_the_top = page.place.startswith("top")
+    corner = (
+        page.legend.left,
+        page.legend.top if is_at_the_top else page.legend.bottom + block.height,
+    )
+    words = block.at(*corner)
+    back_title: tuple[Item, ...] = ()
+    if style.is_duplex:
+        back_title, rest = _back(naming, findings)
+    else:
+        bar = check_bar(style, page.foot.width)
+        rest = bar.at(page.foot.left, page.foot.bottom + bar.height)
     takes = {take: style.language[f"take_{take}"] for take in ("greater", "lesser")}
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
 
@@ -128,8 +77,8 @@ def compose(
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         *scales,
         Group("example", laid),
-        Group("legend", (*words, *back), tag=legend_tag(graduated.placed.branches, takes, wording)),
-        *_sketch(naming, band),
+        Group("legend", (*words, *rest), tag=legend_tag(graduated.placed.branches, takes, wording)),
+        *_sketch(style, sketch, corner),
     )
     title = title_of(naming.spec, style.language)
     width = 2 * style.page.width if style.is_duplex else style.page.width
@@ -158,22 +107,12 @@ def _sheet_tag(naming: Naming, plan: Plan) -> SheetTag:
     )
 
 
-def _sketch(naming: Naming, band: Box) -> list[Group]:
-    """The spec's sketch, under the right end of the check bar; or nothing, if it has no room."""
-    style = naming.style
-    width, height = sketch_size(naming, band.width)
-    if not style.sketch or not width:
+def _sketch(style: Style, box: Box | None, corner: Point) -> list[Group]:
+    if not style.sketch or not box:
         return []
-    top = band.top - _bar(style, band.width).height - _UNDER_BAR_MM * style.enlargement
-    picture = style.sketch.placed(band.right - width, top - height, width / style.sketch.box.width)
+    times = box.width / style.sketch.box.width
+    picture = style.sketch.placed(corner[0] + box.left, corner[1] + box.bottom, times)
     return [Group("sketch", (), logo=picture)]
-
-
-def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
-    foot = _foot(naming, findings, page.band.width, page.insets)
-    blocks = zip(inset_blocks(naming, findings, page.insets), page.voids, strict=True)
-    fits = all(block.height <= void.height + 0.1 for block, void in blocks)
-    return fits and foot.height <= page.band.height + 0.1
 
 
 def stamp(style: Style, title: str, number: int, total: int) -> Group:

@@ -15,6 +15,7 @@ from nomogram.spec.model import Spec, trees
 from nomogram.spec.parts import Constant
 
 _SHEET_NUMBER_MM = 13.0  # kept free at the top right
+_LONGEST_NAME = 16  # letters, of the choice at which a constant stands
 
 
 def title_of(spec: Spec, language: Language) -> str:
@@ -85,7 +86,11 @@ def _constant(name: str, constant: Constant, style: Style, size_pt: float) -> Bl
     statement = Operation("=", Name(name), Negation(value) if constant.value < 0 else value)
     unit = word(style.lettering, units.pretty(constant.unit), size_pt, fonts.SERIF)
     equation = typeset(style.lettering, statement, size_pt, style.language.decimal_mark, 99)
-    return row([equation, unit], 0.8)
+    named = [choice for choice in constant.choices if choice.values == (constant.value,)]
+    label = style.language.pick(named[0].label) if len(named) == 1 else ""
+    if not label or len(label) > _LONGEST_NAME:  # the legend's table has it
+        return row([equation, unit], 0.8)
+    return row([equation, unit, word(style.lettering, f"({label})", size_pt, fonts.SERIF)], 0.8)
 
 
 def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True) -> Block:

@@ -38,7 +38,8 @@ def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
     geometry, words = naming.geometry, naming.style.language
     has_nets = any(carrier.is_net for carrier in geometry.carriers)
     if len(geometry.moves) == 1 and not has_nets:
-        yield from _one_line(naming, findings, geometry.alignments[0])
+        if not naming.methods:
+            yield from _one_line(naming, findings, geometry.alignments[0])
         for total in (addition.total for addition in geometry.of_kind(Addition)):
             if total in geometry.variables and not any(total in p for p in naming.problems):
                 yield fill(words["addition_given"], name=[naming.symbol(total)])
@@ -72,7 +73,8 @@ def _flats(naming: Naming) -> Iterator[Parts]:
                 yield said("after_min" if cap.point == cap.low else "after_max", name, cap.point)
         for jump in span.jumps:
             yield said("jump_above" if jump.belongs_above else "jump_below", name, jump.value)
-        for rule in flats.rules.get(name, ()):
+        rounding = [flats.roundings[name]] if name in flats.roundings else []
+        for rule in (*rounding, *flats.rules.get(name, ())):
             is_whole = rule.size == 1 and rule.function in ("floor", "ceil")
             key = f"after_{rule.function}"
             yield said(f"{key}_whole" if is_whole else key, name, rule.size)
@@ -91,8 +93,6 @@ def _one_line(naming: Naming, findings: Findings, line: Alignment) -> Iterator[P
     offered = [givens for givens, is_offered in direct.items() if is_offered]
     withheld = [givens for givens, is_offered in direct.items() if not is_offered]
     withheld = [givens for givens in withheld if not naming.domain.alternatives.issuperset(givens)]
-    if naming.methods:  # its steps say where to start
-        withheld = []
     if withheld and 0 < len(offered) <= 3 + len(withheld):
         yield fill(words["one_line_short"], names=names)
         yield fill(words["one_line_pairs"], pairs=_either(naming, offered))

@@ -20,10 +20,17 @@ from nomogram.spec.sheet_keys import type_size_in_points
 PathLike = str | os.PathLike[str]
 
 
+class _Unsaid(str):
+    """A default, which the spec's own choice comes before."""
+
+
+USUAL_LANGUAGE = _Unsaid("en")
+
+
 def style_of(
     spec: Spec,
     paper: str | None = None,
-    lang: str | None = None,
+    lang: str | None = USUAL_LANGUAGE,
     frame: bool = False,
     office: PathLike | Mapping[str, Any] | None = None,
     font: PathLike | None = None,
@@ -39,7 +46,9 @@ def style_of(
     least = keys.type_size or fonts.SMALLEST_PT
     if type_size is not None:
         least = type_size_in_points(type_size)
-    sized, language = parse_paper(paper or spec.paper), load_language(lang or keys.lang or "en")
+    if not lang or lang is USUAL_LANGUAGE:
+        lang = keys.lang or "en"
+    sized, language = parse_paper(paper or spec.paper), load_language(lang)
     frame, duplex = frame or keys.frame or bool(fields), duplex or keys.duplex
     style = Style(sized, language, frame, fields, face, least, duplex, logo, sketch)
     return replace(style, remarks=(*remarks, *language.remarks))

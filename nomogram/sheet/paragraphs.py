@@ -8,18 +8,30 @@ from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, table, word
 from nomogram.lettering.language import fill
 from nomogram.notation.tree import names_in
-from nomogram.reading.accuracy import error_on
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, remarks
 from nomogram.sheet.values import figure_in, given_figure, unit_after, value_in
-from nomogram.sheet.worked_steps import equalities, further_problems, steps_run_on, steps_table
+from nomogram.sheet.worked_steps import (
+    equalities,
+    further_problems,
+    steps_run_on,
+    steps_table,
+)
 from nomogram.spec.model import named_parts, written_trees
 from nomogram.spec.parts import Choice, Constant, Variable
 
+_MATTERS = 0.1  # a chart error is stated if it is over this share of the eye error,
+_SLIGHT = 0.002  # and over this
+
 
 def _run_on(sentences: Iterable[Parts]) -> Parts:
-    return [part for sentence in sentences for part in (*sentence, " ")]
+    return [part for sentence in sentences if sentence for part in (*sentence, " ")]
+
+
+def _with_full_stop(sentence: Parts) -> Parts:
+    words = "".join(part for part in sentence if isinstance(part, str))
+    return [*sentence, "."] if words and not words.endswith(".") else sentence
 
 
 class Writer:
@@ -51,71 +63,79 @@ class Writer:
         shown = self.findings.examples_shown(self.style)
         return shown[1:] if self.stepped_example else shown
 
-    def steps(self) -> Block:
-        return steps_table(self.naming, self.stepped_example, self.width_mm)
-
-    def further_problems(self) -> list[Block]:
-        return [self.text(parts) for parts in further_problems(self.naming)]
-
-    def cautions(self) -> Iterator[Block]:
+    def parts(self, sketch: Block) -> list[Block]:
+        """Every part, in the order that they have on every sheet. Some may be empty."""
         how = self.text(_run_on(remarks(self.naming, self.findings)))
-        yield how if self.naming.methods else self.titled([self.words["how_to_read"]], how)
-        yield self.text(self.accuracy())
-        yield self.text(self.caution(), fonts.BOLD)
-        yield from map(self.text, self.limits())
-        yield stack(map(self.text, self.origin()))
+        if self.naming.methods:
+            first = [steps_table(self.naming, self.stepped_example, self.width_mm), how]
+        else:
+            first = [self.titled([self.words["how_to_read"]], how)]
+        *holds, source = map(self.text, self.credits())
+        return [
+            *first,
+            *map(self.example, self.tabled_examples()),
+            *map(self.text, further_problems(self.naming)),
+            sketch,
+            *self.coefficients(),
+            self.text(_run_on([*self.meanings(), self.equation_units()])),
+            stack(map(self.text, self.origin())),
+            *map(self.text, self.limits()),
+            *holds,
+            self.text([self.words.pick(self.spec.notes)]),
+            self.text(self.accuracy()),
+            self.text(self.caution(), fonts.BOLD),
+            source,
+        ]
 
-    def small_print(self) -> Iterator[Block]:
-        yield self.text([self.words.pick(self.spec.notes)])
-        yield from map(self.text, self.credits())
-
-    def short_blocks(self) -> Iterator[Block]:
+    def parts_run_on(self, is_least: bool) -> list[Block]:
         """The legend of a card, run on so that no line is left half empty."""
         sentences = [*remarks(self.naming, self.findings)]
         if self.naming.methods:
-            main = steps_run_on(self.naming, self.stepped_example)
-            sentences = [main, *further_problems(self.naming), *sentences]
-        sentences += [*map(self.short_example, self.tabled_examples()), self.accuracy()]
-        yield self.text(_run_on((*sentences, *self.limits(), *self.origin(), *self.credits())))
-        yield self.text(self.caution(), fonts.BOLD)
-        yield from self.coefficients(has_constants=False)
+            sentences.insert(0, steps_run_on(self.naming, self.stepped_example))
+        sentences += map(self.short_example, self.tabled_examples())
+        if not is_least:
+            sentences += [*further_problems(self.naming), self.equation_units()]
+        holds, source = (_with_full_stop(parts) for parts in self.credits())
+        sentences += [*self.origin(), *self.limits(), holds, self.accuracy(), source]
+        return [
+            self.text(_run_on(sentences)),
+            self.text(self.caution(), fonts.BOLD),
+            *self.coefficients(has_constants=False),
+        ]
 
     def credits(self) -> Iterator[Parts]:
-        yield self.equation_units()
+        """Where the formula holds, and its source."""
         for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
-            if text := self.words.pick(wording):
-                if self.style.is_card and not text.endswith("."):  # there the sentences run on
-                    text += "."
-                yield fill(self.words[key], text=[text])
+            text = self.words.pick(wording)
+            yield fill(self.words[key], text=[text]) if text else []
 
     def accuracy(self) -> Parts:
+        """One figure, unless a caution has it; and the chart's own error, where that matters."""
         proof = self.findings.proof
-        parts: list[str | Block] = fill(
-            self.words["errors_short" if self.style.is_card else "errors"],
-            chart=[numbers.percent(proof.chart_error, self.mark)],
-            eye=[numbers.percent(proof.eye_error, self.mark)],
-            typical=[numbers.percent(proof.typical_eye_error, self.mark)],
-        )
-        if self.geometry.is_fitted:
-            parts = [self.words["fitted"], " ", *parts]
-        if self.findings.is_clipped and not self.spec.table:
-            parts += [" ", self.words["clipped"]]
-        return parts
+        chart, eye = (numbers.percent(e, self.mark) for e in (proof.chart_error, proof.eye_error))
+        sentences: list[Parts] = []
+        if not self.caution():
+            sentences.append(fill(self.words["accuracy"], chart=[chart], eye=[eye]))
+        if proof.chart_error > max(_MATTERS * proof.eye_error, _SLIGHT):
+            sentences.append(fill(self.words["chart_error"], chart=[chart]))
+        return _run_on(sentences)[:-1]
 
     def caution(self) -> Parts:
-        proof = self.findings.proof
-        if proof.eye_error <= self.naming.accuracy or not proof.checks:
+        """It names the coarsest reading."""
+        proof, naming = self.findings.proof, self.naming
+        if proof.eye_error <= naming.accuracy or not proof.checks:
             return []
-        eye = numbers.percent(proof.eye_error, self.mark)
-        name = proof.coarsest.unknown
-        parts = fill(self.words["caution"], eye=[eye], name=[self.naming.symbol(name)])
-        if self.naming.methods and proof.coarsest.givens != self.naming.problems[0]:
-            main = numbers.percent(error_on(proof, self.naming.problems[:1]), self.mark)
-            parts += [" ", *fill(self.words["main_error"], eye=[main])]
-        return parts
+        return fill(
+            self.words["caution_from"],
+            eye=[numbers.percent(proof.eye_error, self.mark)],
+            name=[naming.symbol(proof.coarsest.unknown)],
+            givens=naming.symbols(list(proof.coarsest.givens)),
+        )
 
     def limits(self) -> Iterator[Parts]:
         """The ranges that clip the chart but have no scale to show them."""
+        if self.findings.is_clipped and not self.spec.table:
+            yield [self.words["clipped"]]
         for name, variable in self.spec.variables.items():
             if variable.range and not variable.drawn:
                 low = given_figure(self.naming, name, variable.range[0], 4)
@@ -221,7 +241,6 @@ class Writer:
                 for choice in constant.choices
             ]
             if not values:
-                yield self.text([sign, f": {label}"]) if label else Block()
                 continue
             room = self.width_mm - max(value.width for value in values) - 2.5
             rows = [
@@ -240,6 +259,12 @@ class Writer:
             if self.geometry.is_points_chart and name in self.spec.variables:
                 title = [*title, f" {self.words['not_points']}"]
             yield self.titled(title, table(rows, (0, 0)))
+
+    def meanings(self) -> Iterator[Parts]:
+        """What each constant is that has no table of choices."""
+        for name, constant in self.spec.constants.items():
+            if not constant.choices and (label := self.words.pick(constant.label)):
+                yield _with_full_stop([self.naming.symbol(name), f": {label}"])
 
     def equation_units(self) -> Parts:
         """The units of the equations, for those quantities whose scales are in others."""

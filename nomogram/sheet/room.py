@@ -13,15 +13,18 @@ from nomogram.graduation.model import TICK_MM
 from nomogram.graduation.rows import HEADING_GAP_MM, heading_width
 from nomogram.layout.cost import Bands
 from nomogram.layout.place import place
+from nomogram.lettering.fonts import SMALLEST_PT
+from nomogram.plan import CORNERS
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.compose import Page, divide_page
+from nomogram.sheet.corners import free_corner, may_have_a_corner
 from nomogram.sheet.instructions import Findings
-from nomogram.sheet.legend import NO_INSETS, inset_blocks, inset_choices
-from nomogram.sheet.voids import find_voids, may_have_voids
+from nomogram.sheet.legend import legend
+from nomogram.sheet.page import Page, divide_page, without_legend
 
-_WORTH_MOVING_MM = 6.0  # the least height that the scales must gain from an inset
+_IN_A_CORNER_MM = (125.0, 104.0, 84.0, 64.0)  # the widths at which the legend is tried there
 _LEVEL_SCALE_MM = 3.82  # the height of the ticks of a grid's level scale
 _BARE_MARGIN_MM = 1.5
+_BESIDE_A_SHARED_SPINE_MM = 15.0
 _PAST_A_GRID_MM = 3.0  # for half of the last number of its level scale
 # The share of their height that the scales give up to end on a round number. A card, which needs
 # its height, gives up so much only where it would otherwise end on none.
@@ -75,7 +78,9 @@ class Room:
         if geometry.faces_in:
             return 7
         widest = max(wider for wider, _ in self.bands.values())
-        side = max(9, widest) + 0.5
+        spines = [carrier.spine for carrier in geometry.carriers]
+        # Two scales on one spine are headed side by side.
+        side = max(_BESIDE_A_SHARED_SPINE_MM if len(set(spines)) < len(spines) else 9, widest) + 0.5
         if self.margins == "bare" and geometry.alignments:
             side -= widest - _BARE_MARGIN_MM
         return side
@@ -88,14 +93,14 @@ class Room:
         foot = max(numbers, self.tallest - 2)
         return Box(left, area.bottom + foot, right, area.top - numbers - 1)
 
-    def likely_box(self, findings: Findings) -> Box:
-        insets = inset_choices(self.naming)[0] if self.may_have_insets else NO_INSETS
-        return self.scale_box(divide_page(self.naming, findings, insets))
-
     @property
-    def may_have_insets(self) -> bool:
-        style = self.naming.style
-        return may_have_voids(self.naming.geometry) and not (style.is_card or style.is_duplex)
+    def legend_place(self) -> str:
+        """Where the legend is wanted, if anywhere."""
+        like = self.naming.like
+        return like.legend if like.paper == self.naming.style.paper.name else ""
+
+    def likely_box(self, findings: Findings) -> Box:
+        return self.scale_box(divide_page(self.naming, findings, self.legend_place))
 
     def spine_bounds(self, page: Page) -> Box:
         """How far a spine may run on, to end at a round number."""
@@ -104,19 +109,23 @@ class Room:
     def arranged(
         self, matrix: Array | None, likely_box: Box, findings: Findings, domain: Domain
     ) -> tuple[Geometry, Page]:
-        """Place the scales and divide the page, with parts of the legend inset if that pays."""
+        """Place the scales and divide the page, with the legend in a corner if one is free."""
         # The steps say which way each line runs, so their length depends on the layout.
         roughly = place(self.naming.geometry, matrix, likely_box)
         naming = replace(self.naming, geometry=roughly)
-        plain = divide_page(naming, findings)
-        for insets in inset_choices(naming) if self.may_have_insets else ():
-            page = divide_page(naming, findings, insets)
-            if page.scales.height > plain.scales.height + _WORTH_MOVING_MM:
-                placed = self._placed(matrix, page)
-                blocks = inset_blocks(naming, findings, insets)
-                if voids := find_voids(placed, domain, self.bands, page.scales, blocks):
-                    return placed, page._replace(voids=voids)
-        return self._placed(matrix, plain), plain
+        wanted = self.legend_place
+        corners = [corner for corner in CORNERS if wanted in ("", corner)]
+        is_large = not (naming.style.is_card or naming.style.is_duplex)
+        if corners and is_large and may_have_a_corner(naming.geometry):
+            page = without_legend(naming)
+            placed = self._placed(matrix, page)
+            widths = (width * naming.style.text_pt / SMALLEST_PT for width in _IN_A_CORNER_MM)
+            for width in (width for width in widths if width < page.scales.width):
+                block = legend(naming, findings, width, page.length).block
+                if found := free_corner(placed, domain, self.bands, page.scales, block, corners):
+                    return placed, page._replace(place=found[0], legend=found[1])
+        page = divide_page(naming, findings, wanted)
+        return self._placed(matrix, page), page
 
     def _placed(self, matrix: Array | None, page: Page) -> Geometry:
         """Place the scales, a little shorter if that lets each run on to a round number."""

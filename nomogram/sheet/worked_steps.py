@@ -12,7 +12,7 @@ from nomogram.sheet.captions import Naming
 from nomogram.sheet.steps import Instruction, instructions_for, problem_title
 from nomogram.sheet.values import value_in
 
-_EXAMPLE_SHARE = 0.34  # of the table's width, at most
+_EXAMPLE_SHARE = 0.34  # of the table's width, at most, unless the words leave more
 _POINTS_SHARE = 0.52  # where every step has many values
 _GAP_MM = 3.0
 
@@ -25,7 +25,10 @@ def steps_table(naming: Naming, example: Worked | None, width_mm: float) -> Bloc
     labels = [word(lettering, circled(n), 1.25 * size) for n in range(1, len(instructions) + 1)]
     indent = max(label.width for label in labels) + 1.2
 
-    values_mm = (_POINTS_SHARE if naming.geometry.is_points_chart else _EXAMPLE_SHARE) * width_mm
+    share = _POINTS_SHARE if naming.geometry.is_points_chart else _EXAMPLE_SHARE
+    unbroken = (paragraph(lettering, _sentences(naming, i), width_mm, size) for i in instructions)
+    spare_mm = width_mm - indent - max(words.width for words in unbroken) - 2 * _GAP_MM
+    values_mm = max(share * width_mm, spare_mm)
     cells = [
         paragraph(lettering, _values(naming, example, instruction), values_mm, size)
         for instruction in instructions
@@ -57,10 +60,12 @@ def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
 
 
 def further_problems(naming: Naming) -> Iterator[Parts]:
+    """Each as a list that runs on. Its numbers are plain: those in rings stand on the chart."""
     for method in naming.methods[1:]:
         parts = _run_in_title(naming, method)
-        for instruction in instructions_for(naming, method, is_terse=True):
-            parts += [" ", *_sentences(naming, instruction, has_bold=False)]
+        for number, instruction in enumerate(instructions_for(naming, method, is_terse=True), 1):
+            label = word(naming.style.lettering, f"{number}.", naming.style.text_pt, fonts.BOLD)
+            parts += [" ", label, "\u00a0", *_sentences(naming, instruction, has_bold=False)]
         yield parts
 
 

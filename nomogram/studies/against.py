@@ -93,7 +93,8 @@ def check_against(
     free = freedom(spec)
 
     domain = maker_of(chart).relaxed
-    entered_only = [*domain.named, *domain.flats.caps]  # no one number can be read for these
+    # No one number can be read for these.
+    entered_only = [*domain.named, *domain.flats.caps, *domain.flats.roundings]
 
     @lru_cache(maxsize=8)
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:

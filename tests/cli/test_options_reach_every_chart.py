@@ -36,6 +36,7 @@ OPTIONS = {
     "--given D,U": {"given": ["D", "U"]},
     "--accuracy 8%": {"accuracy": "8%"},
     "--paper A5": {"paper": "A5"},
+    "--like earlier.svg": {"like": "earlier.svg"},
     "--landscape": {"paper": "landscape"},
 }
 POWERS = {"first": 1.75, "second": 2}
@@ -48,7 +49,7 @@ def test_every_shared_option_is_tried():
     assert flags == {option.split()[0] for option in OPTIONS}
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n % 4)) for n in range(13)])
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n % 4)) for n in range(14)])
 def test_an_option_reaches_every_chart_of_every_command(seed, run):
     chance = random.Random(seed)
     own = list(OPTIONS)[seed]
@@ -59,6 +60,7 @@ def test_an_option_reaches_every_chart_of_every_command(seed, run):
     names = chance.sample(list(POWERS), 2)
     for name in names:
         Path(f"{name}.toml").write_text(SPEC.format(name=name, power=POWERS[name]))
+    nomogram.load("first.toml", ranges={"U": (0.1, 9)}).save("earlier.svg")
     charts = " ".join(f"{name}.toml" for name in names)
 
     run(f"draw {charts} {flags} --format svg -o out/")

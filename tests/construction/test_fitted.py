@@ -94,7 +94,7 @@ def test_a_binomial_is_fitted_on_request_and_exact_otherwise():
 
 def test_the_sheet_and_explain_own_up_to_the_fit(run):
     run("draw colebrook-white --set k=0.6mm")
-    assert "The scales are fitted." in Page("colebrook-white.pdf").text
+    assert "The chart itself is true within 0." in Page("colebrook-white.pdf").text
     text = run("explain colebrook-white").stdout
     assert "Starting monomial: J = " in text and "before" in text and "after" in text
 

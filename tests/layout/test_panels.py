@@ -46,4 +46,4 @@ def test_the_orders_in_panels_come_first():
     ],
 )
 def test_pipe_charts_stand_alike(name, order):
-    assert [scale for scale, _ in proved_sheet(catalogue_chart(name)).plan.places] == order.split()
+    assert proved_sheet(catalogue_chart(name)).plan.from_the_left == order.split()

@@ -150,14 +150,13 @@ def test_four_laws_share_one_scale_of_diameters(tmp_path):
 @pytest.mark.slow
 def test_a_small_sheet_is_not_left_with_bare_decades():
     assert nomogram.load("lang-1915", paper="A5").verify().eye_error < 0.25
-    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*will do is A5"):
-        nomogram.load("hazen-williams-c", paper="A6 landscape").explain()
+    assert nomogram.load("hazen-williams-c", paper="A6 landscape").verify().eye_error < 0.25
 
 
 @pytest.mark.slow
 def test_a_sheet_that_would_be_half_out_is_refused_with_a_way_out():
     chart = chart_of("z = x*y", x=(1e-14, 1e14), y=(1e-14, 1e14))
-    with pytest.raises(nomogram.NomogramError, match=r"size that will do|can be drawn"):
+    with pytest.raises(nomogram.NomogramError, match=r"size that will do|can be drawn|; try A"):
         chart.explain()
 
 
@@ -171,7 +170,7 @@ def test_a_card_that_the_first_release_drew_is_drawn(name):
 def test_pipe_cards_are_alike_and_within_a_tenth(name):
     card = nomogram.load(name, paper="A6")
     assert card.verify().eye_error <= 0.1
-    assert [scale for scale, _ in proved_sheet(card).plan.places] == ["D", "Q", "U", "J"]
+    assert proved_sheet(card).plan.from_the_left == ["D", "Q", "U", "J"]
 
 
 def test_a_sheet_of_several_moves_offers_its_problems_and_no_others():

@@ -1,60 +1,116 @@
-"""The funnel's widths, and the plan that comes out of it."""
+"""The search's bounds, its settled ranges, and the formulas that once had no steady sheet."""
 
-import json
+import re
+import shlex
 from collections import Counter
 
 import numpy as np
 import pytest
+from pytest import approx
 
 import nomogram
 from nomogram.errors import NoRoomError
 from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
-from nomogram.pipeline.plan import Plan
-from nomogram.pipeline.render import render
-from nomogram.pipeline.rounds import ROUNDS
-from nomogram.pipeline.search import Widths, search
+from nomogram.pipeline.search import Effort, search
 from nomogram.sheet.look import style_of
-from tests.support import CASES, CATALOGUE, catalogue_chart, proved_sheet
+from tests.printed import Page
+from tests.support import CASES, CATALOGUE, catalogue_chart, geometry, proved_sheet
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
+HARD = CASES / "search"
 
 
-def searched(name, *widths):
+def searched(name, *effort):
     spec = catalogue_chart(name).spec
-    return search(Brief(spec), style_of(spec), *widths)
+    return search(Brief(spec), style_of(spec), *effort)
 
 
-def test_a_monomial_never_pays_for_a_fit_or_a_chain():
+def test_a_monomial_never_pays_for_a_fit_or_a_grid():
     outcome = searched("flamant")
-    assert outcome.winner.plan.construction == "aligned points"
-    assert {"freer fits", "plain chains", "long chains", "the rest"} <= set(outcome.passed_over)
-    assert not any(other.geometry.is_fitted for other in outcome.others)
+    assert outcome.winner.sheet.plan.construction == "aligned points"
+    untried = {each.way.construction for each in outcome.untried}
+    assert {"freer fitted scales", "cartesian grids", "monomial groups"} <= untried
 
 
-def test_a_plan_written_as_json_draws_the_same_sheet_with_no_search(monkeypatch):
-    chart = catalogue_chart("hazen-williams-c")
-    drawn = proved_sheet(chart)
-    construction, number, matrix, margins, places = json.loads(json.dumps(drawn.plan))
-    plan = Plan(construction, number, tuple(map(tuple, matrix)), margins, tuple(map(tuple, places)))
-    assert plan == drawn.plan
-    monkeypatch.setattr(stages, "layouts", None)
-    again = render(Brief(chart.spec), plan, drawn.naming.style)
-    assert list(again.drawing.texts()) == list(drawn.drawing.texts())
-
-
-def test_when_every_sheet_fails_no_more_are_drawn_than_the_widths_allow(monkeypatch):
+def test_when_every_sheet_fails_no_more_are_drawn_than_the_effort_allows(monkeypatch):
     drawn = []
 
-    def fail(brief, plan, style):
-        drawn.append(plan)
+    def fail(brief, arrangement, style):
+        drawn.append(arrangement)
         raise NoRoomError("no room")
 
     monkeypatch.setattr(stages, "render", fail)
-    outcome = searched("pump-power", Widths(4, 2, 0, proved=1, made_roomier=1))
+    outcome = searched("pump-power", Effort((8, 2, 1), (24, 4, 3)))
     assert outcome.winner is None
-    assert 2 <= len(drawn) <= 2 * len(ROUNDS["auto"])
+    assert len(drawn) == 3
     assert "no room" in [str(other.refusal) for other in outcome.others]
+
+
+def with_tops(path, name, low, tops):
+    sheets = [proved_sheet(nomogram.load(path, ranges={name: (low, top)})) for top in tops]
+    assert len({(sheet.plan.construction, *sheet.notices) for sheet in sheets}) == 1
+    return [sheet.verification.eye_error for sheet in sheets]
+
+
+@pytest.mark.slow
+def test_a_small_change_of_range_gives_one_kind_of_chart():
+    errors = with_tops(CASES / "standing-wave.toml", "Pf", 10, (1900, 1960, 2000, 2040, 2100))
+    assert max(errors) < min(1.1 * min(errors), 0.025)
+    assert max(with_tops(HARD / "nozzle-area.toml", "M", 1.05, (4.8, 4.9, 5))) < 0.05
+
+
+@pytest.mark.slow
+def test_a_tail_is_clipped_with_a_notice_and_can_still_be_read(tmp_path):
+    chart = nomogram.load(CASES / "standing-wave.toml")
+    assert any("clip = false keeps it" in notice for notice in chart.save(tmp_path / "a.svg"))
+    found = chart.read(Pf=100, Pr=90)
+    assert found["S"] == approx(37.97, rel=0.01)
+    assert "beyond the sheet" in found.notices[0]
+
+
+def test_clip_false_keeps_the_tail():
+    ranges = {"Pf": (10, 2000), "Pr": (1, 100), "S": (1.05, 1e6)}
+    for clip, clipped in ((True, ["S"]), (False, [])):
+        spec = nomogram.Spec("((S-1)/(S+1))^2 = Pr/Pf", ranges, clip=clip)
+        assert [each.name for each in nomogram.load(spec)._maker.clippings] == clipped
+
+
+@pytest.mark.parametrize(
+    ("name", "givens", "right"),
+    [
+        ("step-at-range-end", {"v": 60, "x": 3}, 360),
+        ("step-at-range-end", {"v": 59, "x": 3}, 177),
+        ("ceil-100-steps", {"n": 50.1, "x": 3}, 153),
+        ("ceil-100-steps", {"n": 50, "x": 3}, 150),
+    ],
+)
+def test_a_step_at_an_end_and_a_hundred_steps(name, givens, right, tmp_path):
+    chart = catalogue_chart(HARD / f"{name}.toml")
+    assert chart.read(givens)["y"] == approx(right, rel=0.002)
+    chart.save(tmp_path / "sheet.svg")
+    assert nomogram.verify(tmp_path / "sheet.svg").ok
+
+
+def test_the_sheet_says_to_round_a_given(tmp_path):
+    catalogue_chart(HARD / "ceil-100-steps.toml").save(tmp_path / "sheet.pdf")
+    assert "up to a whole number" in Page(tmp_path / "sheet.pdf").text
+
+
+def test_two_names_take_one_line(run):
+    chart = nomogram.load(HARD / "two-names.toml")
+    assert len(geometry(chart).relations) == 1
+    assert chart.read(d=0.5, power=0.8, z="5%")["N"] == approx(125.58, rel=0.005)
+    run(f"draw {HARD / 'two-names.toml'} --set z=5% -o held.pdf")
+    assert "(5%)" in Page("held.pdf").text
+
+
+@pytest.mark.slow
+def test_nine_givens_are_refused_with_a_change_that_draws(run):
+    chart = HARD / "rigid-pavement.toml"
+    advice = re.search(r"--each (\w+=[^,]+)\S*(.*)", run(f"draw {chart}", status=2).stderr)
+    assert len(shlex.split(advice[2])) <= 2
+    run(f"draw {chart} --set {advice[1]} {advice[2]}")
 
 
 def test_a_finished_sheet_is_rated_by_its_ink():
@@ -74,5 +130,5 @@ def test_the_seed_seldom_changes_a_chart(monkeypatch):
         )
         for name in names:
             plan = proved_sheet(nomogram.load(name)).plan
-            choices[name, plan.construction, *(scale for scale, _ in plan.places)] += 1
+            choices[name, plan.construction, *plan.from_the_left] += 1
     assert sum(count == 5 for count in choices.values()) >= 0.95 * len(names)

@@ -74,8 +74,8 @@ def test_a_step_that_is_moved_down_the_page_fails():
         ("hazen-williams-c", "②", "^J$", "U"),  # the wrong scale to read
         ("hazen-williams-c", "②", r"= 4\.3", "= 4.6"),  # a value of the example
         ("hazen-williams-c", "②", "^D$", "J"),  # the title of a further problem
-        ("lang-1915", "④", r"a larger(.*)", r"a smaller\1"),
-        ("lang-1915", "①", "^D$", "U"),  # another guess than the one that is used
+        ("lang-1915", r"^4\.$", r"(.*)larger(.*)", r"\1smaller\2"),
+        ("lang-1915", r"^1\.$", "^D$", "U"),  # another guess than the one that is used
         ("sewer-part-full", "③", "left", "right"),
         (VENTURI, "①", "Go up from", "Go level from"),
         (VENTURI, "①", "^[dD]$", "h"),

@@ -62,7 +62,9 @@ def test_two_head_losses_are_not_offered_as_the_givens(tmp_path):
     assert not any(check.offered for check in checks_from(chart, ("J", "J_F")))
     assert all(check.offered for check in checks_from(chart, "DU"))
     assert chart.verify().eye_error < 0.1
-    assert printed(chart, tmp_path)[1] == ""
+    assert (
+        printed(chart, tmp_path)[1] == "from Q and J, this sheet finds D, U and J_F only by trial"
+    )
 
 
 def test_a_coarse_sheet_prints_a_caution_and_says_how_to_do_better(tmp_path):

@@ -6,8 +6,10 @@ import pytest
 from pytest import approx
 
 import nomogram
+from nomogram.drawing import THIN_MM, Box, Text
+from nomogram.reading.saved.manifest import bounds
 from tests.printed import Page, Run, Stroke, faults
-from tests.support import catalogue_chart, sheet_faults, svg_scales
+from tests.support import catalogue_chart, proved_sheet, sheet_faults, svg_scales
 
 
 def eye_error_of_flamant(path, loss):
@@ -76,15 +78,17 @@ def test_fitted_scales_stay_upright_on_wide_paper(tmp_path):
     assert all(abs(run.real) < 0.2 * abs(run.imag) for run in runs)
 
 
-def test_the_tables_of_the_legend_stand_where_no_line_of_a_reader_passes(tmp_path):
-    catalogue_chart("hazen-williams").save(tmp_path / "a.pdf")
-    page = Page(tmp_path / "a.pdf")
-    diameter, velocity = page.scale("Diameter"), page.scale("Velocity")
-    (table,) = (run for run in page.runs if run.text.startswith("Coefficient"))
-    assert table.box[1] > diameter.feet.imag.min()
-    start, through = diameter.point(50), velocity.point(0.2)
-    lowest_line = np.interp(table.box[0], [start.real, through.real], [start.imag, through.imag])
-    assert table.box[3] < lowest_line
+@pytest.mark.parametrize("name", ["flamant", "lang-1915", "pipe-laws", "siphon-1858"])
+def test_all_the_notes_stand_in_one_ruled_block(name):
+    groups = proved_sheet(catalogue_chart(name)).drawing.groups
+    (legend,) = (group.items for group in groups if group.role == "legend")
+    rules = [bounds(i) for i in legend if not isinstance(i, Text) and i.width_mm == THIN_MM]
+    block = Box(*np.min(rules, axis=0)[:2], *np.max(rules, axis=0)[2:])
+    outside = [i for i in legend if isinstance(i, Text) and not block.holds(bounds(i))]
+    assert [text.text for text in outside] == ["This bar is 100 mm long when printed at true size."]
+    assert outside[0].y < 8
+    others = (item for group in groups if group.role != "legend" for item in group.items)
+    assert not any(block.meets(bounds(item)) for item in others if isinstance(item, Text))
 
 
 def test_a_larger_sheet_gets_more_ticks_not_longer_ones(tmp_path):
@@ -103,8 +107,10 @@ def test_small_paper_is_refused_with_the_smallest_that_will_do(run):
 
 
 @pytest.mark.slow
-def test_a_card_with_a_scale_of_a_few_bare_numbers_is_refused(run):
-    assert "smallest size that will do is A5" in run("draw lang-1915 --card", status=2).stderr
+def test_a_card_shortens_its_legend_to_make_room(run):
+    assert "leaves out its notes, its further problems" in run("draw lang-1915 --card").stderr
+    assert "Guess" not in Page("lang-1915.pdf").text
+    run("verify lang-1915.pdf")
 
 
 def test_an_office_file_fills_the_title_block_and_options_win(run, tmp_path):

@@ -168,7 +168,8 @@ def test_no_point_of_a_numbered_curve_is_far_from_its_number(name):
     for mesh in proved_sheet(catalogue_chart(name)).graduated.meshes:
         for family in mesh.families:
             for value, pieces in family.curves.items():
-                numbers = [complex(t.x, t.y) for t in family.numbers if float(t.text) == value]
+                own = [t for t in family.numbers if float(t.text.split("=")[-1]) == value]
+                numbers = [complex(text.x, text.y) for text in own]
                 points = np.concatenate([piece.points for piece in pieces] or [np.zeros((0, 2))])
                 if numbers:
                     assert np.abs((points @ [1, 1j])[:, None] - numbers).min(axis=1).max() <= 60

@@ -144,7 +144,7 @@ def test_named_curves(tmp_path):
     spec = nomogram.Spec("z = x^k + k*sin(x)", {"k": names, "x": [1, 5]}, construction="cartesian")
     chart = nomogram.load(spec)
     (family,) = proved_sheet(chart).graduated.meshes[0].families
-    assert {text.text for text in family.numbers} == {"fine", "medium", "coarse"}
+    assert {text.text for text in family.numbers} == {"fine", "medium", "k = medium", "coarse"}
     assert chart.read(k="medium", x=4)["z"] == approx(2 + 0.5 * math.sin(4), 2e-3)
     assert is_proved_when_saved(chart, tmp_path)
 

@@ -10,7 +10,7 @@ import numpy as np
 from nomogram.geometry.first_order import FirstOrder, Misfit, Miss, Points
 from nomogram.geometry.lines import cross
 from nomogram.geometry.relations.base import Relation, Step
-from nomogram.geometry.work import LINE, THROUGH_CURVES
+from nomogram.geometry.work import CHOICE_OF_SCALE, FEW_NAMES, LINE, THROUGH_CURVES
 
 if TYPE_CHECKING:
     from nomogram.geometry.model import Geometry
@@ -22,8 +22,11 @@ class Alignment(Relation):
         return len(self.members) - 2
 
     def work(self, geometry: Geometry) -> int:
-        nets = sum(geometry.carriers[member].is_net for member in self.members)
-        return LINE + THROUGH_CURVES * nets
+        work = LINE
+        for net in (geometry.carriers[m] for m in self.members if geometry.carriers[m].is_net):
+            has_few_names = any(0 < len(span.points) <= FEW_NAMES for span in net.spans)
+            work += CHOICE_OF_SCALE if has_few_names else THROUGH_CURVES
+        return work
 
     def steps(self, geometry: Geometry, known: set[str]) -> Iterator[Step]:
         """A line needs two points, on different spines."""

@@ -1,6 +1,7 @@
 """A family of curves: follow each curve through its gaps, and find its number."""
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,12 +11,15 @@ from nomogram.drawing import Text
 from nomogram.geometry.lines import cross, lengths_along, resampled
 from nomogram.geometry.span import Array
 from nomogram.lettering.belonging import CurveEnds
-from nomogram.reading.ink.figures import IllegibleError, counted, value_named, value_of
+from nomogram.reading.ink.figures import IllegibleError, counted, letters, value_named, value_of
 
 _RUN_ON_MM = 10.0  # how far the eye carries a curve past its end
+_RUN_ON_A_GRID_MM = 20.0  # there it is read in height, and a steep neighbour may be far above
+RUN_ON_POINTS = 16  # at each end of a run
 _TOUCHING = 0.03  # the sine of an angle too small to show where two curves cross
 _SAMPLE_MM = 6.0  # how much of a curve the eye goes by, to carry it on
 _WIDEST_GAP_MM = 30.0  # the eye does not follow a curve across a wider gap
+_OUT_OF_LINE_DEG = 40.0
 _UPRIGHT_MM = 0.01  # a slanting curve that goes on straight above or below has jumped
 
 
@@ -25,11 +29,16 @@ class SeenCurves(NamedTuple):
 
 
 def read_curves(
-    curves: Sequence[Sequence[Array]], numbers: Sequence[Text], names: Mapping[str, float]
+    curves: Sequence[Sequence[Array]],
+    numbers: Sequence[Text],
+    names: Mapping[str, float],
+    symbol: str,
+    is_of_a_grid: bool,
 ) -> SeenCurves:
     """Number a family. `curves` has each curve's drawn pieces, in the order the curves lie in.
 
-    If there are `names`, each curve must have one, and none is counted.
+    If there are `names`, each curve must have one, and none is counted. A number may follow
+    the family's `symbol`, as in "x = 10".
     """
     with_length = ([piece for piece in pieces if lengths_along(piece)[-1] > 0] for pieces in curves)
     curves = [pieces for pieces in with_length if pieces]
@@ -39,29 +48,46 @@ def read_curves(
     for text, owner in zip(numbers, CurveEnds(curves).owners(numbers).tolist(), strict=True):
         if owner < 0:
             raise IllegibleError(f"the number {text.text} stands at no curve")
-        value = value_named(text.text, names) if names else value_of(text)
+        figure = text._replace(text=re.sub(rf"^{re.escape(symbol)}\s*=\s*", "", text.text))
+        value = value_named(figure.text, names) if names else value_of(figure)
         if numbered.setdefault(owner, value) != value:
             raise IllegibleError(f"one curve is numbered both {numbered[owner]:g} and {text.text}")
     if names and len(numbered) < len(curves):
         raise IllegibleError("a curve has no name")
     values = counted(len(curves), numbered, "curve")
-    return SeenCurves(np.sort(values), [_followed(curves[index]) for index in np.argsort(values)])
+    by_mm = _RUN_ON_A_GRID_MM if is_of_a_grid else _RUN_ON_MM
+    return SeenCurves(np.sort(values), [_followed(curves[i], by_mm) for i in np.argsort(values)])
 
 
-def _followed(pieces: Sequence[Array]) -> list[Array]:
-    """A curve's unbroken runs: small gaps are bridged by a cubic, and the ends are carried on."""
+def check_named(numbers: Sequence[Text], symbol: str) -> None:
+    """Where families share a grid, each number must say whose it is."""
+    for text in numbers:
+        if not letters([text]).startswith(f"{symbol}="):
+            raise IllegibleError(f"the number {text.text} could be taken for another family's")
+
+
+def _followed(pieces: Sequence[Array], by_mm: float) -> list[Array]:
+    """A curve's unbroken runs: gaps are bridged by a polynomial, and the ends are carried on."""
     runs = [pieces[0]]
     for before, after in itertools.pairwise(pieces):
         gap = abs(after[0] - before[-1])
         is_jump = abs((after[0] - before[-1]).real) < _UPRIGHT_MM < _slant(before)
-        if gap > _WIDEST_GAP_MM or is_jump:
+        if gap > _WIDEST_GAP_MM or is_jump or _is_out_of_line(before, after):
             runs.append(after)
             continue
         back, behind = _start(runs[-1][::-1])
         on, ahead = _start(after)
-        series = np.polyfit(np.r_[-back, gap + on], np.r_[behind, ahead], 3)
+        degree = 5 if min(back[-1], on[-1]) > _SAMPLE_MM / 2 else 3
+        series = np.polyfit(np.r_[-back, gap + on], np.r_[behind, ahead], degree)
         runs[-1] = np.r_[runs[-1], np.polyval(series, np.linspace(0, gap, 20)[1:-1]), after]
-    return [np.r_[_run_on(run)[::-1], run, _run_on(run[::-1])] for run in runs]
+    return [np.r_[_run_on(run, by_mm)[::-1], run, _run_on(run[::-1], by_mm)] for run in runs]
+
+
+def _is_out_of_line(before: Array, after: Array) -> bool:
+    """Whether the way across a wide gap parts sharply from the way in which the curve runs."""
+    across = after[0] - before[-1]
+    turns = np.angle([across / (before[-1] - before[-2]), (after[1] - after[0]) / across], deg=True)
+    return bool(abs(across) > _SAMPLE_MM and np.abs(turns).max() > _OUT_OF_LINE_DEG)
 
 
 def _slant(piece: Array) -> float:
@@ -70,18 +96,18 @@ def _slant(piece: Array) -> float:
     return float(abs((np.interp(1.0, lengths_along(back), back) - back[0]).real))
 
 
-def _start(points: Array) -> tuple[Array, Array]:
+def _start(points: Array, length_mm: float = _SAMPLE_MM) -> tuple[Array, Array]:
     """Even points along the first few millimetres, and how far along each is."""
     lengths = lengths_along(points)
-    along = np.linspace(0, min(lengths[-1], _SAMPLE_MM), 13)
+    along = np.linspace(0, min(lengths[-1], length_mm), 13)
     return along, np.interp(along, lengths, points)
 
 
-def _run_on(points: Array) -> Array:
+def _run_on(points: Array, by_mm: float) -> Array:
     """Points that carry a curve on from its first point, away from the rest."""
-    along, near = _start(points)
+    along, near = _start(points, _SAMPLE_MM * by_mm / _RUN_ON_MM)
     series = np.polyfit(along / along[-1], near, 2 if along[-1] > 2 else 1)
-    beyond = -np.linspace(0, _RUN_ON_MM, 17)[1:] / along[-1]
+    beyond = -np.linspace(0, by_mm, RUN_ON_POINTS + 1)[1:] / along[-1]
     return np.polyval(series, beyond) - series[-1] + points[0]
 
 

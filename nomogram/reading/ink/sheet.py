@@ -14,7 +14,7 @@ from nomogram.geometry.lines import lengths_along
 from nomogram.geometry.model import Carrier, Geometry, Quantity
 from nomogram.geometry.span import Array, Span
 from nomogram.reading.ink import instructions, tracks
-from nomogram.reading.ink.curves import SeenCurves, read_curves
+from nomogram.reading.ink.curves import SeenCurves, check_named, read_curves
 from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters, value_named
 from nomogram.reading.ink.headings import Headed, check_places, check_wording
 from nomogram.reading.ink.scales import read_marks, read_names, read_ticks, strokes, texts
@@ -138,7 +138,13 @@ class _Reader:
         elif isinstance(face.tag, ScaleTag):
             self.ticks[key] = read_ticks(face.items, numbers)
         elif isinstance(face.tag, FamilyTag):
-            self.curves[key] = read_curves(curves, texts(face.items), names)
+            symbol = symbol_letters(face.tag.name)
+            self.curves[key] = read_curves(
+                curves, texts(face.items), names, symbol, face.tag.across is not None
+            )
+            # A sample shows that the family shares its grid. Older sheets relied on it alone.
+            if sample and the_one(self.groups, SheetTag).tag.version:
+                check_named(texts(face.items), symbol)
 
     def ink_of(self, tag: HeadingTag | SampleTag) -> list[Item]:
         return [item for group in self.groups if group.tag == tag for item in group.items]

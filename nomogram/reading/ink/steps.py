@@ -56,7 +56,7 @@ class PrintedProblem(NamedTuple):
 
 
 def read_problems(legend: Tagged[LegendTag], sheet: Sheet) -> list[PrintedProblem]:
-    """The problem with numbered steps, then any that follow it in running text."""
+    """The problem with numbered steps, then any that follow it."""
     return _Parser(legend, sheet).problems()
 
 
@@ -169,9 +169,19 @@ class _Parser:
             raise IllegibleError("its steps have no title that says what they find")
         problems = [self.numbered(titles[0])]
         for title in titles[1:]:
-            if sentences := self.sentences(title.end() + 1)[0]:  # else it is the author's own note
+            if sentences := self.further(title.end()):  # else it is the author's own note
                 problems.append(PrintedProblem(self.said("problem", title), sentences, ()))
         return problems
+
+    def further(self, start: int) -> list[Said]:
+        """The sentences of a further problem, after its colon. They may be numbered 1., 2., …"""
+        sentences, start = self.sentences(start + 1)
+        number = 1
+        while self.printed.startswith(label := f"{number}.", start):
+            step, start = self.sentences(start + len(label))
+            sentences += step
+            number += 1
+        return sentences
 
     def numbered(self, title: re.Match[str]) -> PrintedProblem:
         sentences: list[Said] = []

@@ -14,7 +14,7 @@ import numpy as np
 from nomogram import limits
 from nomogram.geometry.first_order import Locator
 from nomogram.geometry.span import Array, Span
-from nomogram.reading.ink.curves import SeenCurves, crossings
+from nomogram.reading.ink.curves import RUN_ON_POINTS, SeenCurves, crossings
 from nomogram.reading.ink.tracks import either
 
 _SURE_MM = 2e-3  # an estimate that one more curve changes by less than this is final
@@ -93,11 +93,18 @@ def _unbroken_grid(
     limits.at_most(np.ptp(xs), limits.PAPER_MM, "millimetres across a grid")
     columns = np.arange(xs.min() - _COLUMN_MM, xs.max() + 2 * _COLUMN_MM, _COLUMN_MM)
     heights = np.full((len(columns), len(family.values)), np.nan)
+    is_inked = np.zeros(heights.shape, bool)
     for index, runs in enumerate(family.runs):
         for run in runs:
             heights[:, index] = np.fmax(heights[:, index], _heights(run, columns))
+            inked = run[RUN_ON_POINTS:-RUN_ON_POINTS].real
+            first, last = inked.min() - _PAST_THE_END_MM, inked.max() + _PAST_THE_END_MM
+            is_inked[:, index] |= (columns >= first) & (columns <= last)
+    # Past the end of a curve that stops between two others, the eye goes by those two.
+    has_lesser = np.logical_or.accumulate(is_inked, axis=1)
+    has_greater = np.logical_or.accumulate(is_inked[:, ::-1], axis=1)[:, ::-1]
+    heights[~is_inked & has_lesser & has_greater] = np.nan
     drawn = np.isfinite(heights[:-1] + heights[1:])
-    lowest, highest = drawn.argmax(axis=1), drawn.shape[1] - drawn[:, ::-1].argmax(axis=1)
 
     def estimator(across: Locator) -> Callable[..., _Estimate]:
         def at(along: Array, measure: Array) -> _Estimate:
@@ -108,7 +115,7 @@ def _unbroken_grid(
                 cell = place[rows].astype(int)
                 nodes, wanted = _axis(family.values, span, measure[rows], in_measures)
                 stencil = _stencil(span, size)
-                j, weights = _lagrange(nodes, wanted, stencil, lowest[cell], highest[cell])
+                j, weights = _lagrange(nodes, wanted, stencil, drawn[cell])
                 left, right = (heights[cell[:, None] + side, j] for side in (0, 1))
                 y = ((left + (right - left) * (place[rows] - cell)[:, None]) * weights).sum(axis=1)
                 return x[rows] + 1j * y
@@ -174,13 +181,18 @@ def _perfect(estimator: Callable[..., _Estimate]) -> Locator:
 
 
 def _lagrange(
-    nodes: Array, at: Array, size: int, lowest: Array | int = 0, highest: Array | None = None
+    nodes: Array, at: Array, size: int, drawn: Array | None = None
 ) -> tuple[Array, Array]:
-    """The indices of the nearest nodes from `lowest` to before `highest`, and their weights."""
+    """The indices of the nearest nodes, and their weights. `drawn` says which each point has."""
     size = min(size, len(nodes))
-    last = (len(nodes) if highest is None else highest) - size
-    first = np.minimum(np.maximum(np.searchsorted(nodes, at) - size // 2, lowest), last).clip(0)
-    indices = first + np.arange(size)[:, None]
+    if drawn is None:
+        first = (np.searchsorted(nodes, at) - size // 2).clip(0, len(nodes) - size)
+        indices = first + np.arange(size)[:, None]
+    else:
+        below = np.count_nonzero(drawn & (nodes < at[:, None]), axis=1)
+        first = np.minimum(below - size // 2, drawn.sum(axis=1) - size).clip(0)
+        drawn_first = np.argsort(~drawn, axis=1, kind="stable")
+        indices = drawn_first[np.arange(len(at)), first + np.arange(size)[:, None]]
     xs = nodes[indices]
     factors = (at - xs) / (xs[:, None] - xs)
     factors[np.arange(size), np.arange(size)] = 1

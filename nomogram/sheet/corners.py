@@ -1,4 +1,4 @@
-"""Find places between the scales that no line of a reader crosses, for parts of the legend."""
+"""Find a corner of the page that no line of a reader crosses, to take the legend whole."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ _BESIDE_GRID_MM = 4.0  # its curves are numbered along their length
 _LINES = 60  # that a reader might lay, to keep clear of
 
 
-def may_have_voids(geometry: Geometry) -> bool:
+def may_have_a_corner(geometry: Geometry) -> bool:
     """Whether a reader's lines may leave any room free.
 
     The lines of three scales sweep nearly all the space between them; a fourth confines them.
@@ -32,36 +32,20 @@ def may_have_voids(geometry: Geometry) -> bool:
     )
 
 
-def find_voids(
-    placed: Geometry, domain: Domain, bands: Bands, area: Box, blocks: Sequence[Block]
-) -> tuple[Box, ...] | None:
-    """A box for each block, as near the foot or the head of `area` as may be; or None.
-
-    The first block goes as low as it can, since it may follow on from the steps at the foot.
-    """
-    space = Space(area)
+def free_corner(
+    placed: Geometry, domain: Domain, bands: Bands, area: Box, block: Block, corners: Sequence[str]
+) -> tuple[str, Box] | None:
+    """The first of the corners in which the block fits, at the edge or as near it as may be."""
+    space = Space(area.grown(1))
     space.add(*_taken(placed, domain, bands))
-    voids: list[Box] = []
-    for block in blocks:
-        void = _void_for(block, space, prefers_foot=not voids)
-        if void is None:
-            return None
-        voids.append(void)
-        space.add(np.array(void.grown(2 * _CLEAR_MM)))
-    return tuple(voids)
-
-
-def _void_for(block: Block, space: Space, prefers_foot: bool) -> Box | None:
-    area = space.area
-    xs = np.arange(area.left + 1, area.right - block.width, 2.0)
-    ys = np.arange(area.bottom + 3, area.top - block.height - 2, 2.0)
-    from_the_edges = sorted(ys, key=lambda y: min(y - ys[0], ys[-1] - y + 8))
-    for y in ys if prefers_foot else from_the_edges:
-        bottoms = np.full(len(xs), y)
-        boxes = np.stack([xs, bottoms, xs + block.width, bottoms + block.height], axis=1)
-        free = boxes[~space.blocked(boxes)]
-        if len(free):
-            return Box(*free[len(free) // 2].tolist())
+    lefts = np.arange(0, area.width - block.width, 2.0)
+    for corner in corners:
+        bottom = area.top - block.height if corner.startswith("top") else area.bottom
+        half = lefts[lefts <= lefts[-1] / 2 + 1]
+        xs = area.left + half if corner.endswith("left") else area.right - block.width - half
+        boxes = np.array([(x, bottom, x + block.width, bottom + block.height) for x in xs])
+        if len(free := boxes[~space.blocked(boxes)]):
+            return corner, Box(*free[0].tolist())
     return None
 
 

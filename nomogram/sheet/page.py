@@ -1,0 +1,121 @@
+"""Divide the page among the header, the scales, the legend and the check bar."""
+
+from typing import NamedTuple
+
+from nomogram.concessions import Concession
+from nomogram.drawing import MEDIUM_MM, Box, Item, line
+from nomogram.errors import NoRoomError
+from nomogram.lettering import fonts
+from nomogram.lettering.blocks import Block, paragraph, row
+from nomogram.lettering.language import fill
+from nomogram.sheet import office
+from nomogram.sheet.captions import Naming
+from nomogram.sheet.header import header
+from nomogram.sheet.instructions import Findings
+from nomogram.sheet.legend import Legend, Length, caution, legend
+from nomogram.sheet.style import Style
+
+_BAR_MM = 3.0  # the height that the check bar takes, with the gap over it
+_COLUMN_MM = 74.0  # the width of a legend at the right
+_BESIDE_MM = 150.0  # the width that it must leave to the scales
+_BESIDE_TITLE_BLOCK_MM = 125.0  # with less room there, the legend stands over the title block
+_SLIGHT_HEIGHT = 0.12  # the share that a legend at the foot may take of paper on its side
+_MOST_OF_THE_HEIGHT = 0.27  # a legend at the foot that takes more is shortened
+_SHORTENED = {
+    Length.RUN_ON: "its notes and its tables of constants",
+    Length.LEAST: "its notes, its further problems and the units of its equations",
+}
+
+
+class Page(NamedTuple):
+    header: Block
+    scales: Box  # a legend in a corner lies within it
+    legend: Box  # the room kept for it; the block stands at its foot, but in a top corner
+    place: str  # of the legend, one of `plan.LEGENDS`
+    length: Length
+    foot: Box  # of the text: the check bar stands there
+    concessions: tuple[Concession, ...] = ()
+
+    @property
+    def reserved(self) -> tuple[Box, ...]:
+        """What the scales' numbers and headings must keep off."""
+        return (self.legend.grown(1),) if " " in self.place else ()
+
+
+def divide_page(naming: Naming, findings: Findings, place: str) -> Page:
+    """With the legend at the foot; or at the right, if that is asked for or pays, and it fits."""
+    page = without_legend(naming)
+    style, scales, foot = naming.style, page.scales, page.foot
+    gap = _gap(style)
+    if style.is_duplex:
+        box = foot._replace(top=foot.bottom + caution(naming, findings, foot.width).height)
+        return page._replace(legend=box, scales=scales._replace(bottom=box.top + gap))
+    width = _COLUMN_MM * style.text_pt / fonts.SMALLEST_PT
+    height = legend(naming, findings, foot.width, page.length).block.height
+    # Paper on its side has width to spare, unless the scales lie level.
+    pays = scales.width > scales.height and not (style.is_card or naming.geometry.is_points_chart)
+    pays = pays and height > _SLIGHT_HEIGHT * scales.height and scales.width - width > _BESIDE_MM
+    if place == "right" or (pays and not place):
+        box = scales._replace(left=scales.right - width)
+        if legend(naming, findings, width, page.length).block.height <= box.height:
+            beside = scales._replace(right=box.left - 2 * gap)
+            return page._replace(scales=beside, legend=box, place="right")
+    length = page.length
+    while height > _MOST_OF_THE_HEIGHT * scales.height and length < Length.LEAST:
+        length = Length(length + 1)
+        height = legend(naming, findings, foot.width, length).block.height
+    box = foot._replace(bottom=foot.top, top=foot.top + height)
+    concessions = []
+    if length != page.length:
+        notice = f"the legend is too long for this paper, so it leaves out {_SHORTENED[length]}"
+        concessions.append(Concession(notice))
+    scales = scales._replace(bottom=max(scales.bottom, box.top + gap))
+    return Page(page.header, scales, box, "bottom", length, foot, tuple(concessions))
+
+
+def without_legend(naming: Naming) -> Page:
+    style = naming.style
+    area = foot = style.printed_area
+    lowest = area.bottom
+    if style.is_framed:
+        block = office.block_box(style)
+        lowest = block.top + _gap(style)
+        if block.left - area.left > _BESIDE_TITLE_BLOCK_MM * style.enlargement:
+            foot = area._replace(right=block.left - 4)
+        else:
+            foot = area._replace(bottom=block.top + 2)
+    if foot.width < 60 or foot.height < 50:
+        raise NoRoomError("there is no room for the title and the legend")
+    bar_mm = _BAR_MM * style.least_pt / fonts.SMALLEST_PT
+    if not (style.is_card or style.is_framed):  # there the margin has room for the bar
+        foot = foot._replace(bottom=foot.bottom - _BAR_MM)
+    foot = foot._replace(top=foot.bottom + (0 if style.is_duplex else bar_mm))
+    top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
+    scales = area._replace(bottom=max(foot.top, lowest), top=area.top - top.height - _gap(style))
+    length = Length.RUN_ON if style.is_card else Length.FULL
+    return Page(top, scales, foot, "bottom", length, foot)
+
+
+def _gap(style: Style) -> float:
+    return 0.4 if style.is_card else 1.5 * style.enlargement
+
+
+def legend_on(page: Page, naming: Naming, findings: Findings) -> Legend:
+    """What the front of the sheet has of the legend."""
+    if naming.style.is_duplex:
+        return Legend(caution(naming, findings, page.legend.width))
+    return legend(naming, findings, page.legend.width, page.length)
+
+
+def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
+    return legend_on(page, naming, findings).block.height <= page.legend.height + 0.1
+
+
+def check_bar(style: Style, width_mm: float) -> Block:
+    """A ruler of known length, by which to check that the sheet was printed at full size."""
+    length = 50 if style.is_card or width_mm < 140 else 100
+    items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
+    items += [line(x, 0, x, 1.0 if x % 50 else 1.8, MEDIUM_MM) for x in range(0, length + 1, 10)]
+    words = style.language["check_bar" if width_mm > 185 else "check_bar_short"]
+    caption = paragraph(style.lettering, fill(words, length=[str(length)]), width_mm - length - 2)
+    return row([Block(tuple(items), length, 1.8, 0), caption], 2)
