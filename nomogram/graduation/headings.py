@@ -11,6 +11,7 @@ from nomogram.drawing import HAIRLINE_MM, Box, Item
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
+from nomogram.graduation import weights
 from nomogram.graduation.model import Caption
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes, spread_out
 from nomogram.graduation.strokes import stroke
@@ -20,7 +21,6 @@ _WIDTHS_MM = (42.0, 26.0, 15.0)  # each heading is tried at these widths too
 _MARGIN_MM = np.array([0.9, 0.4])
 _LIFTS_MM = np.array([1.5, 2.2, 3, 4.5, 6, 8, 9.2, 11, 14, 18])  # from the end of a spine
 _FAN_MM = 4.0  # the height in which leaders spread out to a row of names
-_ASTRIDE = 7.0  # the cost of a heading over both sides of a spine, of which it names one
 Where = Literal["left", "head", "right", "beside", "above", "below"]
 
 
@@ -120,11 +120,14 @@ def _placed(
         half = np.array([block.width, block.height]) / 2
         centres, costs = map(np.concatenate, zip(*_places(points, half, where), strict=True))
         boxes = boxes_about(as_pairs(centres), half + _MARGIN_MM)
-        costs += 0.8 * max(block.width - width_mm, 0) + 0.5 * block.height
+        costs += weights.HEADING_TOO_WIDE * max(block.width - width_mm, 0)
+        costs += weights.HEADING_HEIGHT * block.height
         if rivals:
             to_points = np.abs(centres[:, None] - points).min(axis=1)
             to_rivals = np.abs(centres[:, None] - rivals).min(axis=1)
-            misleading = 60 if where == "beside" else 14
+            misleading = (
+                weights.NEARER_A_RIVAL_FAMILY if where == "beside" else weights.NEARER_A_RIVAL
+            )
             costs += np.where(to_rivals < 1.2 * to_points, misleading, 0)
         costs[space.blocked(boxes)] = np.inf
         options.append((costs.min(), boxes[np.argmin(costs)], block))
@@ -149,16 +152,19 @@ def _places(points: Array, half: Array, where: Where) -> Iterator[tuple[Array, A
     else:
         shifts = np.linspace(-1, 1, 9) * (half[0] + 1)
     shift, lift = (a.ravel() for a in np.meshgrid(shifts, _LIFTS_MM))
-    cost = 0.5 * lift + 0.6 * np.abs(shift - lean * (half[0] + 1))
+    cost = weights.HEADING_LIFT * lift + weights.HEADING_SHIFT * np.abs(
+        shift - lean * (half[0] + 1)
+    )
     if where == "beside":
-        cost += 20
+        cost += weights.OVER_A_NET
     if lean:
-        cost += np.where(lean * shift < half[0], _ASTRIDE, 0)
+        cost += np.where(lean * shift < half[0], weights.ASTRIDE, 0)
     yield points[np.argmax(points.imag)] + shift + 1j * (lift + half[1]), cost
-    yield points[np.argmin(points.imag)] + shift - 1j * (lift + half[1]), cost + 10
+    yield points[np.argmin(points.imag)] + shift - 1j * (lift + half[1]), cost + weights.AT_THE_FOOT
     # Beside the spine, best a little past its middle.
     gaps = np.array([1.5, 3, 5, 7, 9, 11, 13, 16])
     ways = (lean,) if lean else (1, -1, 1j, -1j)
     for share, way in itertools.product((0.5, 0.7, 0.3, 0.85, 0.15), ways):
         reach = (half[1] if way.imag else half[0]) + gaps
-        yield points[int(share * len(points))] + way * reach, 12 + gaps + 8 * abs(share - 0.55)
+        cost = weights.BESIDE + gaps + weights.OFF_THE_MIDDLE * abs(share - 0.55)
+        yield points[int(share * len(points))] + way * reach, cost

@@ -1,5 +1,6 @@
 """Named marks and hatched bands behind a scale, such as commercial sizes and allowed velocities."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from nomogram.lettering.fonts import Lettering
 _LEADER_MM = 3.0
 _PITCH_EM = 1.135  # from one name to the next
 _BAND_MM = 2.0
+_LIFTS_MM = (0.6, 3.8)  # of the name of a level band
 _HATCH_MM = 1.0  # coarse enough for a photocopier
 
 
@@ -145,16 +147,20 @@ def _beside_band(
     name: str,
     space: Space,
 ) -> tuple[Item, ...]:
-    """A band's name, at one of its ends. Over a level scale there is no room for a leader."""
+    """A band's name over its middle, since over a level scale there is no room for a leader."""
     label = word(lettering, name)
     feet = spine.locate(ends)
     upward = (side * 1j * spine.tangent_at(ends[:1]))[0].imag
-    top = feet[0].imag + upward * (inner_mm + 0.6 + label.height / 2) + label.height / 2
-    for left in (feet.real.max() + 1, feet.real.min() - 1 - label.width):
-        box = np.array([[left, top - label.height, left + label.width, top]])
+    spare = max(np.ptp(feet.real) - label.width, 0) / 2
+    for lift, shift in itertools.product(_LIFTS_MM, (0, -spare, spare)):
+        middle = feet[0].imag + upward * (inner_mm + _BAND_MM + lift + label.height / 2)
+        left = feet.real.mean() + shift - label.width / 2
+        box = np.array(
+            [[left, middle - label.height / 2, left + label.width, middle + label.height / 2]]
+        )
         if not space.blocked(box)[0]:
-            space.add(box)
-            return label.at(left, top)
+            space.add(box + np.array([-1, 0, 1, 0]))
+            return label.at(left, middle + label.height / 2)
     raise NoRoomError("there is no room for the name of its band")
 
 

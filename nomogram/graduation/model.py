@@ -35,6 +35,7 @@ class Caption:
     numbers: tuple[float, ...] = ()  # values that must be numbered
     names: Mapping[float, str] = field(default_factory=dict)  # if it has only named points
     bare_heading: Callable[[float], Block] | None = None  # without its label, for want of room
+    second_heading: Callable[[float], Block] | None = None  # of its second unit
     symbol: str = ""  # in plain letters, to name its curves by
     # Of its numbers: "left" or "right", or "above" or "below" for a level scale. A scale that folds
     # is numbered on both sides, and this is the side of its least values. If empty, it is chosen.

@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nomogram.geometry.span import Array
-
-FORBIDDEN = 1e6
-_UNEVEN = 18.0  # for a step between numbers that changes against the trend of the scale
+from nomogram.graduation import weights
 
 
 class Edges(NamedTuple):
@@ -59,11 +57,11 @@ def cheapest_path(nodes: Array, edges: Edges, at_start: Array, at_end: Array) ->
     """The edges of the cheapest path in order, or none if there is no path.
 
     `at_start` and `at_end` are the costs of each node as an end of the scale. An edge's cost
-    depends on the edge before it, so each node keeps every arrival within _UNEVEN of its best.
+    depends on the edge before it, so each node keeps every arrival within UNEVEN of its best.
     """
-    order = np.flatnonzero(edges.costs < FORBIDDEN)
+    order = np.flatnonzero(edges.costs < weights.FORBIDDEN)
     order = order[np.argsort(edges.starts[order], kind="stable")]
-    opening = np.where(at_start < FORBIDDEN, at_start, math.inf).tolist()
+    opening = np.where(at_start < weights.FORBIDDEN, at_start, math.inf).tolist()
     values = nodes.tolist()
     are_round = (leading_digits(nodes) % 1 == 0).tolist()
     arrivals: list[list[_Arrival]] = [[] for _ in opening]
@@ -74,16 +72,18 @@ def cheapest_path(nodes: Array, edges: Edges, at_start: Array, at_end: Array) ->
     for edge, start, end, cost, width, modulus in zip(order.tolist(), *columns, strict=True):
         if start != node:
             node = start
-            options = [last for last in arrivals[start] if last.total < least[start] + _UNEVEN]
+            options = [
+                last for last in arrivals[start] if last.total < least[start] + weights.UNEVEN
+            ]
             options.sort(key=attrgetter("total"))
-        if min(least[start], opening[start]) + cost >= least[end] + _UNEVEN:
+        if min(least[start], opening[start]) + cost >= least[end] + weights.UNEVEN:
             continue
         total, before = opening[start], None
         for last in options:
             if last.total >= total:
                 break
             is_uneven = _is_uneven(last, width, modulus, values[start], are_round[start])
-            by_last = last.total + _UNEVEN if is_uneven else last.total
+            by_last = last.total + weights.UNEVEN if is_uneven else last.total
             if by_last < total:
                 total, before = by_last, last
         arrivals[end].append(_Arrival(total + cost, width, modulus, edge, before))

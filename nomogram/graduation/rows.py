@@ -69,7 +69,14 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     graduations: list[Graduation] = []
     concessions: list[Concession] = []
     space.add(*(line_boxes(line.locate(_values(line.span))) for line in lines))
-    for line, heading in zip(lines, _headings(lines, left, area), strict=True):
+    headed = list(zip(lines, _headings(lines, left, area), strict=True))
+    # The rulers come last, to reach as far as the rows have run on.
+    for line, heading in sorted(headed, key=lambda each: each[0].carrier in rulers):
+        if line.carrier in rulers:
+            served = [
+                up.members[0] for up in placed.uprights if up.members[1] in _alike(placed, line)
+            ]
+            line = _reaching(line, [each for each in graduations if each.carrier in served])
         name = placed.carriers[line.carrier].quantities[0]
         with about(name):
             caption = captions[line.carrier, name]
@@ -87,8 +94,26 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
         if caption.side and caption.side != first.side:
             concessions.append(side_not_followed(name, caption.side, first.side))
         graduations += [replace(first, heading=heading, for_name=line.for_name), *second]
+    graduations.sort(key=lambda each: -round(each.ticks[0].start[1], 3))
     guides = tuple(_guides(graduations, rulers, left))
     return Graduated(placed, tuple(graduations), (), (), guides, tuple(dict.fromkeys(concessions)))
+
+
+def _alike(placed: Geometry, ruler: _Line) -> list[int]:
+    """The carriers that one ruler stands for: that of points serves every term."""
+    spine = placed.carriers[ruler.carrier].spine
+    return [index for index, carrier in enumerate(placed.carriers) if carrier.spine == spine]
+
+
+def _reaching(ruler: _Line, rows: Sequence[Graduation]) -> _Line:
+    span = ruler.span
+    start, end = ruler.locate(np.array([span.low, span.high])).real
+    xs = np.array([start, end, *(tick.start[0] for row in rows for tick in row.ticks)])
+    values = span.low + (xs.round(2) - round(start, 2)) / (end - start) * (span.high - span.low)
+    slack = 1e-3 * (span.high - span.low)
+    low = values.min() if values.min() < span.low - slack else span.low
+    high = values.max() if values.max() > span.high + slack else span.high
+    return ruler._replace(span=replace(span, low=float(low), high=float(high)))
 
 
 def _row(

@@ -159,12 +159,12 @@ def graduate_face(
     unit = caption.also if face.is_second_unit else caption.unit
     middle = ticks[len(ticks) // 2]
     lean = int(np.sign(middle.end[0] - middle.start[0])) if behind or caption.marks_title else 0
-    heading = (
-        _plain_heading(lettering, f"({units.pretty(unit)})")
-        if face.is_second_unit
-        else caption.heading
-    )
-    bare = None if face.is_second_unit else caption.bare_heading
+    heading = caption.heading
+    if face.is_second_unit:
+        heading = caption.second_heading or _plain_heading(lettering, f"({units.pretty(unit)})")
+    bare = caption.bare_heading
+    if face.is_second_unit:
+        bare = _plain_heading(lettering, f"({units.pretty(unit)})")
     heads = [Head(face.name, heading, points, lean, bare)]
     if marks and caption.marks_title:
         heads.append(Head(face.name, _plain_heading(lettering, caption.marks_title), points, -lean))

@@ -12,6 +12,7 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
+from nomogram.graduation import weights
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
@@ -22,26 +23,7 @@ from nomogram.lettering.fonts import Lettering
 _FEW_GAPS = 5  # a scale with fewer gaps between its ticks must keep them narrow
 _SHORT_MM = 30.0  # on a shorter level scale, the numbers at the ends may have to make way
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
-_IN_WANTED_PLACE = 60  # the cost of a number in the place that another scale wants for its end
-# A number that is blocked may slide along the spine, or stand on a longer tick. Each stance is a
-# slide, the millimetres added to the tick, and a cost.
-# After a whole slide it is level with the next tick, so half a slide is tried first.
-_STANCES = (
-    (0.0, 0.0, 0.0),
-    (0.5, 0.0, 3.0),
-    (-0.5, 0.0, 3.0),
-    (0.0, 1.5, 6.0),
-    (1.0, 0.0, 8.0),
-    (-1.0, 0.0, 8.0),
-    (1.0, 2.5, 9.0),
-    (-1.0, 2.5, 9.0),
-    (0.0, 5.0, 14.0),
-    (1.0, 5.0, 16.0),
-    (-1.0, 5.0, 16.0),
-    (0.0, 8.0, 20.0),
-)
-_ACROSS = 90.0  # the further cost of a number that crosses to the other side of its spine
-_NEAR_AN_END_MM = 3.0  # only there may it do so
+_NEAR_AN_END_MM = 3.0  # only there may a number cross to the other side of its spine
 
 
 class Numerals(NamedTuple):
@@ -202,7 +184,7 @@ class _Numberer:
             rows = np.flatnonzero(np.isinf(costs) & (from_an_end < _NEAR_AN_END_MM))
             across = self._placed(values[rows], points[rows], -outward[rows], halves[rows])
             centres[rows], extra[rows], costs[rows] = across
-            costs[rows] += _ACROSS
+            costs[rows] += weights.ACROSS_THE_SPINE
             sides[rows] = -self.side
         # Scales that meet at a common end share its number. An infinite centre is not drawn.
         is_end = np.isin(values, (spine.span.low, spine.span.high))
@@ -214,8 +196,8 @@ class _Numberer:
                     costs[row], centres[row], sides[row] = 0, np.inf, self.side
         for value, centre, longer, side in zip(values.tolist(), centres, extra, sides, strict=True):
             self.stances[value] = centre, float(longer), int(side)
-        # Each number costs a little, and a wide one more.
-        return Numbers(centres, halves, costs + 0.3 + 0.1 * halves[:, 0])
+        costs += weights.NUMBER + weights.NUMBER_WIDTH * halves[:, 0]
+        return Numbers(centres, halves, costs)
 
     def _placed(
         self, values: Array, points: Array, outward: Array, halves: Array
@@ -229,7 +211,7 @@ class _Numberer:
         if self.ends_outward:  # a slide equal to `side`, which is ±1, goes toward the lesser values
             shares = self.spine.span.share(values)
             away = self.side * np.select([shares < 1e-3, shares > 0.999], [1, -1], 0)
-        for slide, longer, cost in _STANCES:
+        for slide, longer, cost in weights.STANCES:
             rows = np.flatnonzero((costs > cost) & ((away == 0) | (away == slide)))
             if not len(rows):
                 continue
@@ -239,7 +221,7 @@ class _Numberer:
             blocked = space.blocked(boxes)
             for back in np.arange(0, longer, 0.5):
                 blocked |= space.blocked(np.tile(as_pairs(tips - outward[rows] * back), 2))
-            total = np.where(space.is_wanted(boxes), cost + _IN_WANTED_PLACE, cost)
+            total = np.where(space.is_wanted(boxes), cost + weights.IN_WANTED_PLACE, cost)
             total[blocked] = np.inf
             better = total < costs[rows]
             centres[rows[better]], extra[rows[better]] = tried[better], longer

@@ -10,17 +10,13 @@ import numpy as np
 
 from nomogram.concessions import Concession
 from nomogram.geometry.span import Array
+from nomogram.graduation import weights
 from nomogram.graduation.faces import Face
 from nomogram.graduation.marks import marks_width
 from nomogram.graduation.side import band_width, number_band
 from nomogram.graduation.space import Space, overlapping, overlapping_pairs
 
 _BEAM = 64  # the choices of sides that the search keeps
-# The costs of a side, beside 1 for each number that is blocked on it.
-_BLOCKED_END = 12  # more, for a number at an end, which cannot be left out
-_SELF_CLASH = 3
-_OUT_OF_RANK = 30.0  # for a scale in a row of results whose numbers face left
-_INWARD = 0.3  # breaks a tie
 _DIRECTIONS = {"left": -1, "right": 1, "above": 1j, "below": -1j}
 _SLANT = 0.2  # the least sine at which a spine has a left and a right, or an above and a below
 SpineSide = tuple[int, int]  # a spine's number, and 1 or -1 for the side of its first face
@@ -123,15 +119,15 @@ def _band_and_cost(sharing: Sequence[Face], side: int, space: Space) -> tuple[Ar
         if not face.is_second_unit and not is_level and (width := marks_width(face.caption)):
             bands.append(_marks_band(face, -side * face.flank, width, number_boxes))
     blocked = [space.blocked(band, sideways_mm=1) for band in bands]
-    cost = sum(boxes.sum() + _BLOCKED_END * boxes[[0, -1]].sum() for boxes in blocked)
-    cost += _SELF_CLASH * sum(map(_self_clashes, bands))
+    cost = sum(boxes.sum() + weights.BLOCKED_END * boxes[[0, -1]].sum() for boxes in blocked)
+    cost += weights.SELF_CLASH * sum(map(_self_clashes, bands))
     spine_x = sharing[0].spine.points.real.mean()
     numbers_x = numbers[0][:, [0, 2]].mean()
     middle_x = (space.area.left + space.area.right) / 2
     if sharing[0].is_banked and numbers_x < spine_x:
-        cost += _OUT_OF_RANK
+        cost += weights.OUT_OF_RANK
     if (numbers_x - spine_x) * (spine_x - middle_x) < 0:
-        cost += _INWARD
+        cost += weights.INWARD
     return np.concatenate(bands), cost
 
 

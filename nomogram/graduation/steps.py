@@ -13,18 +13,14 @@ import numpy as np
 
 from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
+from nomogram.graduation import weights
 from nomogram.graduation.model import BAREST_MM, FINEST_MM, SHORTFALL, WORD_SPACE_MM
-from nomogram.graduation.path import FORBIDDEN, Edges, cheapest_path, leading_digits
+from nomogram.graduation.path import Edges, cheapest_path, leading_digits
 from nomogram.graduation.spine import Spine
 from nomogram.lettering.numbers import PARTS
 
 _COUNTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20])  # steps between numbers
 _MANTISSAS = np.array([1, 2, 5])
-_PASSED_OVER = 2000.0  # a wanted number is given up only where it has no room
-_NOT_KEPT = 6.0  # as a customary odd step: enough to settle a near tie as it was settled before
-_TOO_FINE = 4.0
-_SAG = 0.009  # the error of reading in proportion that costs 1
-_SAG_MM = 0.03
 _NUMBER_MM = 1.8  # no two numbers can stand closer
 _PACKED = 2**50  # an order times this, plus a multiple, is one integer that sorts as the pair
 # By the parts into which a step cuts an hour or a degree: every so many ticks, one is longer.
@@ -113,7 +109,7 @@ def choose_steps(
     edges = Edges(starts, ends, np.r_[even_costs, single_costs], widths, moduli)
 
     is_kept = np.isin(nodes, spacing.kept) & spine.span.holds(nodes)
-    if_passed = _PASSED_OVER * np.isin(nodes, wanted) + _NOT_KEPT * is_kept
+    if_passed = weights.WANTED_PASSED * np.isin(nodes, wanted) + weights.KEPT_PASSED * is_kept
     path = _cheapest_numbering(spine, nodes, points, edges, if_passed, numbers)
     steps = [PlannedTick(float(nodes[starts[path[0]]]), 0)] if path else []
     for edge in path:
@@ -143,7 +139,7 @@ def _cheapest_numbering(
     apart = np.abs(placed.centres[row[ends]] - placed.centres[row[starts]]).T
     room = (placed.halves[row[ends]] + placed.halves[row[starts]] + [WORD_SPACE_MM, 0]).T
     would_touch = (apart < room).all(axis=0)
-    costs = edges.costs + placed.costs[row[ends]] + np.where(would_touch, FORBIDDEN, 0)
+    costs = edges.costs + placed.costs[row[ends]] + np.where(would_touch, weights.FORBIDDEN, 0)
     # The cost of passing all the nodes below each node, with and without the node itself.
     through = np.cumsum(if_passed)
     below = through - if_passed
@@ -229,13 +225,13 @@ def _sag_costs(
     halfway = np.interp((low + high) / 2, spine.values, spine.points)
     read = low + (high - low) * ((halfway - start) / (end - start)).real
     errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
-    sags = np.abs(errors) / _SAG
+    sags = np.abs(errors) / weights.SAG
     if spacing.ample_mm:  # between curves that follow no even law, not even a perfect eye is sure
         middle = spine.span.value((spine.span.measure(low) + spine.span.measure(high)) / 2)
         uneven = np.abs(np.interp(middle, spine.values, spine.points) - (start + end) / 2)
-        sags = np.fmax(sags, np.where(np.isfinite(uneven), uneven, 0) / _SAG_MM)
-    # Past 12 it grows more slowly, so that a leap over a decade is never cheaper than its steps.
-    return np.minimum(sags, 12) ** 2 + 4 * (sags - 12).clip(0, 500)
+        sags = np.fmax(sags, np.where(np.isfinite(uneven), uneven, 0) / weights.UNEVEN_CURVES_MM)
+    further = (sags - weights.STEEPEST_SAG).clip(0, 500)
+    return np.minimum(sags, weights.STEEPEST_SAG) ** 2 + weights.FURTHER_SAG * further
 
 
 def _even_edges(
@@ -250,7 +246,7 @@ def _even_edges(
         (np.diff(orders) == 0) & (np.diff(multiples) == 1) & (gaps >= spacing.finest_mm + 1e-3)
     )
     gaps = np.where(follows, gaps, 1.0)
-    bare = np.where(gaps > spacing.barest_mm - 0.05, 300.0, 0.0)
+    bare = np.where(gaps > spacing.barest_mm - 0.05, weights.BARE_GAP, 0.0)
     coarseness = _gap_costs(gaps, spacing) + bare + sags
     # Running totals, so that the total over any run is one difference.
     breaks, length, coarse = (np.r_[0, np.cumsum(v)] for v in (~follows, gaps, coarseness))
@@ -271,7 +267,7 @@ def _even_edges(
         oddness[rows] = _oddness(multiples[first[rows]] * size, count[rows] * size, usual, rounder)
     run_mm = length[last] - length[first]
     cost = coarse[last] - coarse[first] + _pitch_cost(run_mm, spacing) + spacing.oddness * oddness
-    cost += np.where(count > 10, 0.2 * run_mm, 0)  # more than ten steps are hard to count
+    cost += np.where(count > 10, weights.LONG_COUNT * run_mm, 0)
     fits = (run_mm > _NUMBER_MM) & (run_mm < 12 * spacing.pitch_mm)
     return first[fits], last[fits], count[fits], cost[fits]
 
@@ -288,22 +284,25 @@ def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence
         ],
         axis=0,
     )
-    oddness = np.where(is_round & (start % width == 0), 0, np.where(is_customary, 6, 22))
+    oddness = np.where(is_customary, weights.CUSTOMARY_STEP, weights.ODD_STEP)
+    oddness[is_round & (start % width == 0)] = 0
     # A rounder value than either end should not be passed without its number.
     end = start + width
     for step in rounder:
         passes = start // step < (end - 1) // step
-        oddness += np.where(passes & ((start % step > 0) | (end % step > 0)), 25, 0)
-    return oddness + np.where(~is_round & (width > 10), 12, 0)
+        oddness += np.where(
+            passes & ((start % step > 0) | (end % step > 0)), weights.ROUNDER_PASSED, 0
+        )
+    return oddness + np.where(~is_round & (width > 10), weights.WIDE_ODD_STEP, 0)
 
 
 def _gap_costs(gaps: Array, spacing: Spacing) -> Array:
     coarseness = np.log(gaps / max(spacing.finest_mm, spacing.ample_mm))
-    return np.where(coarseness > 0, gaps, -_TOO_FINE) * coarseness
+    return np.where(coarseness > 0, gaps, -weights.TOO_FINE) * coarseness
 
 
 def _pitch_cost(length: Array, spacing: Spacing) -> Array:
-    return 0.45 * length * np.log(length / spacing.pitch_mm) ** 2
+    return weights.PITCH * length * np.log(length / spacing.pitch_mm) ** 2
 
 
 def _single_edges(
@@ -325,7 +324,9 @@ def _leaps(nodes: Array, points: Array, spacing: Spacing) -> tuple[Array, Array,
     gap = np.abs(points[end] - points[start])
     kept = (gap >= spacing.finest_mm + 1e-3) & (gap < spacing.barest_mm - 0.05)
     start, end, gap = start[kept], end[kept], gap[kept]
-    oddness = 8 + np.where(leading[start] > 1, 4, 0) + np.where(leading[end] > 1, 4, 0)
+    oddness = weights.LEAP + weights.LEAP_OFF_A_DECADE * (leading[np.array([start, end])] > 1).sum(
+        axis=0
+    )
     return start, end, _gap_costs(gap, spacing) + _pitch_cost(gap, spacing) + oddness
 
 
@@ -360,7 +361,7 @@ def _odd_steps(spine: Spine, nodes: Array, points: Array, spacing: Spacing) -> t
     rows, others = np.nonzero((gaps > spacing.finest_mm + 1e-3) & (gaps < spacing.barest_mm - 0.05))
     start, end = np.sort([np.flatnonzero(ends)[rows], others], axis=0)
     is_odd = leading_digits(nodes[others]) % 0.5 > 0
-    return start, end, 190 + gaps[rows, others] + np.where(is_odd, 20, 0)
+    return start, end, weights.LAST_RESORT + gaps[rows, others] + weights.FROM_AN_ODD_VALUE * is_odd
 
 
 def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
@@ -375,8 +376,10 @@ def _end_costs(spine: Spine, nodes: Array, points: Array) -> list[Array]:
         short = inward * (spine.span.measure(nodes) - spine.span.measure(end))
         short[np.isneginf(short)] = -3  # zero is a good end, though infinitely far in logarithms
         distance = np.abs(spine.length_at(nodes) - spine.length_at(np.array(end)))
-        cost = np.where(short > 1e-9, 200 + 50 * distance + 2e5 * short, 1.2 * distance - 2 * short)
-        cost = np.where(at_fold & (short < SHORTFALL), 1.5 * distance, cost)
-        cost += np.where(np.abs(short) > 1e-9, np.where(is_plain, 6, 16), 0)
+        if_short = weights.SHORT_END_MM * distance + weights.SHORT_END_MEASURE * short
+        if_past = weights.RUN_ON_MM * distance - weights.RUN_ON_MEASURE * short
+        cost = np.where(short > 1e-9, weights.SHORT_END + if_short, if_past)
+        cost = np.where(at_fold & (short < SHORTFALL), weights.AT_A_FOLD_MM * distance, cost)
+        cost += (np.abs(short) > 1e-9) * np.where(is_plain, weights.PLAIN_END, weights.ODD_END)
         costs.append(np.where(np.isfinite(points) & np.isfinite(cost), cost, np.inf))
     return costs

@@ -9,6 +9,7 @@ from nomogram.drawing import MM_PER_PT, Item, Text, moved
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import Lettering
 
+SUBSCRIPT_DROP = 0.17  # in ems
 _LEADING_EM = 0.17
 _LONGEST_WORD_MM = 45  # a word up to this long overhangs a narrow paragraph, and is not cut
 _GREEK_NAMES = (
@@ -67,19 +68,30 @@ def script_size(lettering: Lettering, size_pt: float) -> float:
     return max(0.7 * size_pt, lettering.least_pt)
 
 
-@lru_cache(maxsize=500)
-def symbol(lettering: Lettering, name: str, size_pt: float) -> Block:
-    """A name in italics: alpha as α, J_F and Q0 with their subscripts."""
+class Spelling(NamedTuple):
+    stem: str
+    subscript: str
+    primes: str
+
+
+def spelling_of(name: str) -> Spelling:
+    """How a name is printed: alpha as α, J_F and Q0 with their subscripts."""
     primes = "".join(re.findall("['′’″‴]", name)).replace("'", "′").replace("’", "′")
     bare = re.sub("['′’″‴]", "", name).translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
     split = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", bare)
     stem, index = (split[1], split[2] or split[3]) if split else (bare, "")
+    return Spelling(_GREEK.get(stem, stem), index, primes)
+
+
+@lru_cache(maxsize=500)
+def symbol(lettering: Lettering, name: str, size_pt: float) -> Block:
+    """A name in italics."""
+    stem, index, primes = spelling_of(name)
     em = size_pt * MM_PER_PT
-    parts = [word(lettering, _GREEK.get(stem, stem), size_pt, fonts.ITALIC), space(0.06 * em)]
+    parts = [word(lettering, stem, size_pt, fonts.ITALIC), space(0.06 * em)]
     if index:
-        parts.append(
-            word(lettering, index, script_size(lettering, size_pt), fonts.SERIF).raised(-0.17 * em)
-        )
+        subscript = word(lettering, index, script_size(lettering, size_pt), fonts.SERIF)
+        parts.append(subscript.raised(-SUBSCRIPT_DROP * em))
     if primes:
         parts.append(word(lettering, primes, size_pt, fonts.SERIF))
     return row(parts)

@@ -4,27 +4,40 @@ matplotlib's mathtext would cost more time than the rest of a sheet, cannot brea
 and sets scripts below 7 pt.
 """
 
-import math
 from typing import NamedTuple
 
-from nomogram.drawing import MM_PER_PT, THIN_MM, Path, line, moved
-from nomogram.lettering import fonts, numbers
+from nomogram.drawing import MM_PER_PT, Path, Text, moved
+from nomogram.lettering import fonts, numbers, signs
 from nomogram.lettering.blocks import (
+    SUBSCRIPT_DROP,
     Block,
     flow,
     row,
     script_size,
     space,
+    spelling_of,
     stack,
     symbol,
     table,
     word,
 )
 from nomogram.lettering.fonts import Lettering
-from nomogram.notation.tree import OPPOSITE, Call, Name, Negation, Node, Number, Operation
+from nomogram.lettering.textbook import CASES, DEGREES, factors_of, in_textbook_form, product_of
+from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation, walk
 
-_AXIS = 0.26  # the height of a fraction bar, in ems
-_BAR_GAP_MM = 0.3  # above and below that bar
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_SIGNS = ("sqrt", DEGREES, CASES, *_FENCES)  # the functions that print no name
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")  # their squares are as sin² x
+_INVERSES = {
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+    "asinh": "arsinh",
+    "acosh": "arcosh",
+    "atanh": "artanh",
+}
+_WITHOUT_BRACKETS = (*_TRIGONOMETRIC, *_INVERSES, "ln", "log10")
+_TALLEST_GLYPH_EM = 1.5  # a taller bracket is drawn
 
 
 def typeset(
@@ -39,24 +52,23 @@ def typeset(
 
     With `is_low`, fractions are set as a/b wherever that fits on one line.
     """
+    equation = in_textbook_form(equation)
     room = 0.9 * width_mm  # of a line, beside the indent
     built_up = _Setter(lettering, size_pt, decimal_mark, room)
-    slashed = built_up._replace(slashes=True)
-    if is_low and (low := slashed.block(equation)).width <= width_mm:
+    if is_low and (low := built_up.low.block(equation)).width <= width_mm:
         return low
-    for setter in (built_up, slashed._replace(breakable=True)):
+    for setter in (built_up, built_up.low._replace(breakable=True)):
         pieces = setter.pieces(equation)
         if row(pieces).width <= width_mm:
             return row(pieces)
         if max(piece.width for piece in pieces) <= room:
             break
-    first, *rest = flow(_terms(pieces, room), room, 0)
-    lines = stack([first, *(row([space(width_mm - more.width), more]) for more in rest)], 0.8)
-    return lines._replace(width=max(lines.width, width_mm)) if rest else lines
+    lines = stack(_lines(pieces, room, width_mm - room), 0.8)
+    return lines._replace(width=max(lines.width, width_mm))
 
 
-def _terms(pieces: list[Block], room_mm: float) -> list[Block]:
-    """Each term as one block if it fits a line, so that a line breaks before a sign."""
+def _lines(pieces: list[Block], room_mm: float, indent_mm: float) -> list[Block]:
+    """A line breaks before a sign, and within a term only if that is longer than a line."""
     terms: list[list[Block]] = []
     for piece in pieces:
         is_sign = [getattr(item, "text", "") for item in piece.items] in (["+"], ["−"], ["="])
@@ -66,7 +78,8 @@ def _terms(pieces: list[Block], room_mm: float) -> list[Block]:
     blocks = []
     for term in terms:
         blocks += [row(term)] if row(term).width <= room_mm else term
-    return blocks
+    first, *rest = flow(blocks, room_mm, 0)
+    return [first, *(row([space(indent_mm), more]) for more in rest)]
 
 
 def _is(node: Node, operators: str) -> bool:
@@ -77,37 +90,74 @@ def _is_sum(node: Node) -> bool:
     return _is(node, "+-") or isinstance(node, Negation)
 
 
-def _starts_with_digit(node: Node) -> bool:
-    while isinstance(node, Operation) and node.operator in "*^":
-        node = node.left
-    return isinstance(node, Number)
+def _is_abs(node: Node) -> bool:
+    return isinstance(node, Call) and node.function == "abs"
 
 
-def _without_minus(term: Node) -> Node | None:
-    """The term without its leading minus sign, as of a fitted coefficient; None if it has none."""
-    if isinstance(term, Negation):
-        return term.operand
-    if isinstance(term, Operation) and term.operator in "*/":
-        left = _without_minus(term.left)
-        return Operation(term.operator, left, term.right) if left else None
-    return None
+def _without_degrees(node: Node) -> Node:
+    return node.arguments[0] if isinstance(node, Call) and node.function == DEGREES else node
 
 
-def _cases(node: Node) -> list[tuple[Node, Node]]:
-    """The values and conditions of a `where`. Nested tests of one quantity become one list."""
-    assert isinstance(node, Call)
-    test, then, otherwise = node.arguments
-    assert isinstance(test, Operation)
-    rest = Operation(OPPOSITE[test.operator], test.left, test.right)
-    match test.right, otherwise:
-        case Number(bound), Call("where", (Operation(sign, left, Number(further)), _, _)) if (
-            # Both tests face the same way, and the second bound lies beyond the first.
-            left == test.left and (sign in "<≤") == (test.operator in "<≤") == (bound < further)
-        ):
-            (value, step), *later = _cases(otherwise)
-            turned = rest.operator.translate(str.maketrans("<≤>≥", ">≥<≤"))
-            return [(then, test), (value, Operation(turned, test.right, step)), *later]
-    return [(then, test), (otherwise, rest)]
+def _is_single(node: Node) -> bool:
+    return isinstance(_without_degrees(node), Name | Number)
+
+
+def _is_word(node: Node) -> bool:
+    """Whether it is a name of several letters, which could be taken for a product."""
+    node = _without_degrees(node)
+    return isinstance(node, Name) and len(spelling_of(node.name).stem) > 1
+
+
+def _first_of(factor: Node) -> Node:
+    """What is printed first of a factor, unless that is a bracket."""
+    return _without_degrees(
+        factor.left if isinstance(factor, Operation) and factor.operator == "^" else factor
+    )
+
+
+def _is_function(factor: Node) -> bool:
+    """Whether the factor starts with the name of a function."""
+    match factor:
+        case Call(function, _):
+            return function not in _SIGNS
+        case Operation("^", Call(function, _), Number(_, digits)):
+            return function in _TRIGONOMETRIC and digits.isdigit()
+    return False
+
+
+def _is_short(argument: Node) -> bool:
+    """Whether it needs no brackets after a function, as in sin θ and sin 2a."""
+    *front, last = factors_of(argument)
+    is_led_by_number = len(front) <= 1 and all(isinstance(each, Number) for each in front)
+    if front and isinstance(_without_degrees(last), Number):
+        return False
+    return is_led_by_number and _is_single(last) and not _is_word(last)
+
+
+def _is_small_fraction(node: Node) -> bool:
+    """Whether it keeps its slash under a root, a power or a function, as in (D/4)²."""
+    match node:
+        case Negation(operand):
+            return _is_small_fraction(operand)
+        case Operation("/", over, under):
+            return all(map(_is_single, [*factors_of(over), under]))
+    return False
+
+
+def _is_tall(node: Node) -> bool:
+    """Whether it has a fraction that would be built up."""
+    match node:
+        case Operation("/", _, _) | Call("cases", _):
+            return True
+        case Operation("^", base, _):
+            return _is_tall(base) and not _is_small_fraction(base)
+        case Operation(_, left, right):
+            return _is_tall(left) or _is_tall(right)
+        case Negation(operand):
+            return _is_tall(operand)
+        case Call(_, arguments):
+            return any(_is_tall(each) and not _is_small_fraction(each) for each in arguments)
+    return False
 
 
 class _Setter(NamedTuple):
@@ -117,11 +167,19 @@ class _Setter(NamedTuple):
     line_mm: float
     slashes: bool = False  # fractions as a/b
     breakable: bool = False  # brackets, roots and powers may be broken across lines
-    is_nested: bool = False  # within a fraction, where a simple one is set as a/b
+    is_script: bool = False
 
     @property
     def em(self) -> float:
         return self.size_pt * MM_PER_PT
+
+    @property
+    def low(self) -> "_Setter":
+        return self._replace(slashes=True)
+
+    @property
+    def script(self) -> "_Setter":
+        return self.low._replace(size_pt=script_size(self.lettering, self.size_pt), is_script=True)
 
     def upright(self, text: str, pad_em: float = 0.0) -> Block:
         pad = space(pad_em * self.em)
@@ -130,175 +188,199 @@ class _Setter(NamedTuple):
     def block(self, node: Node) -> Block:
         return row(self.pieces(node))
 
-    def pieces(self, node: Node) -> list[Block]:
-        """The node as blocks, between which a line may break."""
+    def pieces(self, node: Node, is_followed: bool = False) -> list[Block]:
+        """The node as blocks, between which a line may break.
+
+        If it `is_followed` by a factor or a slash, it may not end as sin x does.
+        """
         match node:
             case Number(_, digits):
                 return [self.number(digits)]
-            case Name("deg"):
-                return [self.upright("deg")]
             case Name(name):
-                return [symbol(self.lettering, name, self.size_pt)]
+                return [self.name(name)]
             case Negation(operand):
-                return [self.upright("−", 0.04), *self.operand(operand, _is_sum(operand))]
-            case Call("where", _):
-                return [self.cases(node)]
-            case Call(function, (argument,)):
-                return self.call(function, argument)
-            case Call(function, arguments):
-                return [self.upright(function), *self.bracketed(self.listed(arguments))]
-            case Operation("*", left, right):
-                return self.product(left, right)
-            case Operation("/", left, right) if self.slashes:
-                under = self.operand(right, _is_sum(right) or _is(right, "*/"))
-                return [*self.operand(left, _is(left, "+-/")), self.upright("/", 0.05), *under]
-            case Operation("/", left, right):
-                return self.quotient(left, right)
-            case Operation("^", left, right):
-                return self.power(left, right)
-            case Operation("+", left, right) if positive := _without_minus(right):
-                return self.pieces(Operation("-", left, positive))
+                return [self.upright("−", 0.06), *self.operand(operand, _is_sum(operand))]
+            case Call():
+                return self.call(node, is_followed)
+            case Operation("*", _, _):
+                return self.product(factors_of(node), is_followed)
+            case Operation("/", over, under):
+                return self.quotient(over, under)
+            case Operation("^", Call() as call, exponent) if _is_function(node):
+                head = self.with_exponent(self.upright(call.function), self.script.block(exponent))
+                return self.applied(head, call, is_followed)
+            case Operation("^", base, exponent):
+                return self.power(base, exponent)
+            case Operation("=", left, Call("cases", arguments)):
+                return [*self.pieces(left), self.upright("=", 0.25), row(self.cases(arguments)[:2])]
             case Operation(operator, left, right):
                 term = self.operand(right, operator in "+-" and _is_sum(right))
-                return [*self.pieces(left), self.upright(operator.replace("-", "−"), 0.25), *term]
+                pad = 0.08 if self.is_script else 0.25
+                return [*self.pieces(left), self.upright(operator.replace("-", "−"), pad), *term]
 
-    def operand(self, node: Node, bracketed: bool) -> list[Block]:
-        return self.bracketed(self.pieces(node)) if bracketed else self.pieces(node)
+    def operand(self, node: Node, bracketed: bool, is_followed: bool = False) -> list[Block]:
+        return self.bracketed(self.pieces(node)) if bracketed else self.pieces(node, is_followed)
 
-    def product(self, left: Node, right: Node) -> list[Block]:
-        sign = self.upright("·", 0.12) if _starts_with_digit(right) else space(0.16 * self.em)
-        # A quotient that is set with a slash needs brackets, since a/b c would be ambiguous.
-        slash = "/" if self.is_nested or self.slashes else ""
-        second = self.operand(right, _is_sum(right) or _is(right, slash))
-        return [*self.operand(left, _is(left, "+-" + slash)), sign, *second]
+    def enclosed(self, node: Node) -> list[Block]:
+        """What stands under a root, a power or a function."""
+        return (self.low if _is_small_fraction(node) else self).pieces(node)
 
-    def listed(self, nodes: tuple[Node, ...]) -> list[Block]:
+    def number(self, digits: str) -> Block:
+        digits = (f"0{digits}" if digits.startswith(".") else digits).rstrip(".")
+        if digits.isdigit() and len(digits) <= 12:
+            digits = numbers.exact(float(digits), powers=False)
+        # The serif face has no thin space, so the groups of digits are set apart.
+        groups = digits.replace(".", self.decimal_mark).split(numbers.THIN_SPACE)
+        return row(map(self.upright, groups), 0.15 * self.em)
+
+    def name(self, name: str) -> Block:
+        stem, index, _ = spelling_of(name)
+        overhang = space(0.13 * self.em)  # of an italic f or j, beyond its own width
+        before = [overhang] if stem.startswith(("f", "j")) else []
+        after = [overhang] if stem.endswith("f") and not index else []
+        return row([*before, symbol(self.lettering, name, self.size_pt), *after])
+
+    def product(self, factors: list[Node], is_followed: bool) -> list[Block]:
+        pieces = []
+        for factor, following in zip(factors, [*factors[1:], None], strict=True):
+            # A quotient that is set with a slash needs brackets, since a/b c would be ambiguous.
+            bracketed = _is_sum(factor) or (self.slashes and _is(factor, "/"))
+            if following is None:
+                pieces += self.operand(factor, bracketed, is_followed)
+            else:
+                pieces += self.operand(factor, bracketed, not _is_function(following))
+                pieces.append(self.times(factor, following))
+        return pieces
+
+    def times(self, left: Node, right: Node) -> Block:
+        """A sign only where two factors could be taken for one number or one name."""
+        first = _first_of(right)
+        if isinstance(right, Operation) and right.operator == "/" and not self.slashes:
+            is_mixed = isinstance(left, Number) and isinstance(right.left, Number)  # as 2⅓ is
+            return self.upright("×", 0.14) if is_mixed else space(0.06 * self.em)
+        if isinstance(first, Number):
+            return self.upright("×", 0.14)
+        are_names = isinstance(left, Name) and isinstance(first, Name)
+        if are_names and (_is_word(left) or _is_word(first)):
+            return self.upright("·", 0.1)
+        is_apart = (
+            _is_function(left)
+            or _is_function(right)
+            or _is_word(first)
+            or _is_word(_first_of(left))
+        )
+        return space((0.2 if is_apart else 0.08) * self.em)
+
+    def quotient(self, over: Node, under: Node) -> list[Block]:
+        if self.slashes:
+            top = self.operand(over, _is_sum(over) or _is(over, "/"), is_followed=True)
+            bottom = self.operand(under, _is_sum(under) or _is(under, "*/"))
+            return [*top, self.upright("/", 0.05), *bottom]
+        factors = factors_of(over)
+        # What has fractions of its own reads better before the bar than on top of it.
+        split = max((place + 1 for place, each in enumerate(factors) if _is_tall(each)), default=0)
+        if 0 < split < len(factors):
+            rest = Operation("/", product_of(factors[split:]), under)
+            return self.product([*factors[:split], rest], is_followed=False)
+        if split and isinstance(under, Number):
+            share = Operation("/", Number(1, "1"), under)
+            return self.product([share, *factors], is_followed=False)
+        return [signs.fraction(self.low.block(over), self.low.block(under), self.em)]
+
+    def power(self, base: Node, exponent: Node) -> list[Block]:
+        has_bars = isinstance(base, Call) and _is_abs(base) and _is_single(base.arguments[0])
+        if has_bars or isinstance(base, Name | Number):
+            *front, last = self.pieces(base)
+        else:
+            *front, last = self.bracketed(self.enclosed(base))
+        script = self.script.block(exponent)
+        if self.breakable and last.width + script.width > self.line_mm:
+            return [*front, row([last, self.upright("^", 0.04)]), *self.operand(exponent, True)]
+        if isinstance(base, Name):
+            _, index, primes = spelling_of(base.name)
+            if 0 < len(index) <= 2 and not primes:
+                return [self.over_subscript(last, index, script)]
+        return [*front, self.with_exponent(last, script)]
+
+    def with_exponent(self, base: Block, script: Block) -> Block:
+        lift = max(0.4 * self.em, base.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
+        return row([base, script.raised(lift)])
+
+    def over_subscript(self, base: Block, index: str, script: Block) -> Block:
+        left = base.width - self.script.upright(index).width
+        script = script.raised(0.6 * self.script.em + script.descent - SUBSCRIPT_DROP * self.em)
+        items = (*base.items, *moved(script.items, left, 0))
+        return Block(items, max(base.width, left + script.width), script.ascent, base.descent)
+
+    def call(self, call: Call, is_followed: bool) -> list[Block]:
+        function, argument = call.function, call.arguments[0]
+        if function == CASES:
+            return [row(self.cases(call.arguments))]
+        if function == DEGREES:
+            *front, last = self.operand(argument, not isinstance(argument, Name | Number))
+            return [*front, row([last, self.upright("°")])]
+        if function == "abs" and any(map(_is_abs, walk(argument))):  # |a|b|c| reads in two ways
+            return self.applied(self.upright("abs"), call, is_followed)
+        if function in _FENCES:
+            return self.fenced(_FENCES[function], self.enclosed(argument))
+        if function == "sqrt" and not self.breakable:
+            return [signs.root(row(self.enclosed(argument)), self.em)]
+        if function == "sqrt":
+            return self.applied(self.upright("√"), call, is_followed)
+        if function == "log10":
+            ten = self.script.upright("10").raised(-0.2 * self.em)
+            return self.applied(row([self.upright("log"), ten]), call, is_followed)
+        return self.applied(self.upright(_INVERSES.get(function, function)), call, is_followed)
+
+    def applied(self, name: Block, call: Call, is_followed: bool) -> list[Block]:
+        """The name of a function, with its arguments."""
+        first, *others = call.arguments
+        if call.function in _WITHOUT_BRACKETS and _is_short(first) and not is_followed:
+            return [row([name, space(0.17 * self.em), self.block(first)])]
         comma = row([self.upright(";" if self.decimal_mark == "," else ","), space(0.3 * self.em)])
-        return [piece for node in nodes for piece in (comma, *self.pieces(node))][1:]
+        listed = self.enclosed(first)
+        for argument in others:
+            listed += [comma, *self.enclosed(argument)]
+        opening, *rest = self.bracketed(listed)
+        return [row([name, opening]), *rest]
 
-    def cases(self, node: Node) -> Block:
-        """Each value beside its condition, between braces. No word needs translating."""
-        inner = self._replace(slashes=True)
-        rows = [[inner.block(value), inner.block(test)] for value, test in _cases(node)]
-        body = table(rows, (0, 0), self.em)
+    def cases(self, arguments: tuple[Node, ...]) -> tuple[Block, Block, Block]:
+        """A brace, each value beside its condition, and a brace. No word needs translating."""
+        rows = [
+            (self.low.pieces(value), self.low.pieces(test))
+            for value, test in zip(arguments[::2], arguments[1::2], strict=True)
+        ]
+        body = table([[row(value), row(test)] for value, test in rows], (0, 0), self.em)
         room = self.line_mm - 2 * self.em
         if self.breakable and body.width > room:
             lines = []
-            for value, test in _cases(node):
-                pieces = [*inner.pieces(value), self.upright(":", 0.5), *inner.pieces(test)]
-                first, *rest = flow(_terms(pieces, room - self.em), room - self.em, 0)
-                lines += [first, *(row([space(self.em), more]) for more in rest)]
+            for value, test in rows:
+                lines += _lines([*value, self.upright(":", 0.5), *test], room - self.em, self.em)
             body = stack(lines)
-        body = body.raised(body.height / 2 - body.ascent + _AXIS * self.em)
-        return row([self.brace(body, 1), body, self.brace(body, -1)])
-
-    def brace(self, inner: Block, direction: int) -> Block:
-        """A brace as tall as `inner`: 1 opens and -1 closes."""
-        width = 0.7 * self.em
-        middle, half = (inner.ascent - inner.descent) / 2, inner.height / 2
-        radius = 0.2 * self.em
-        arc = [
-            (radius * math.sin(t * math.pi / 8), radius * math.cos(t * math.pi / 8))
-            for t in range(5)
-        ]
-        upper = [(x - radius, radius - y) for x, y in arc]
-        upper += [(radius - y, half - radius + x) for x, y in arc]
-        outline = [*upper[::-1], *((x, -y) for x, y in upper[1:])]
-        points = tuple((width / 2 + direction * x, middle + y) for x, y in outline)
-        return Block((Path(points, THIN_MM),), width, inner.ascent, inner.descent)
+        body = body.raised(body.height / 2 - body.ascent + signs.AXIS * self.em)
+        opening, closing = signs.fences("{", body, self.em)
+        return opening, body, closing
 
     def bracketed(self, inner: list[Block]) -> list[Block]:
-        whole = row(inner)
-        if self.breakable or whole.height < 1.45 * self.em:
-            pieces = [self.upright("(", 0.02), *inner, self.upright(")", 0.02)]
+        """Around round brackets of the same size stand square ones."""
+        items = [item for piece in inner for item in piece.items]
+        if self.needs_drawn_fences(inner):
+            is_square = any(isinstance(item, Path) and item.filled for item in items)
         else:
-            pieces = [self.bracket(whole, 1), *inner, self.bracket(whole, -1)]
-        return pieces if self.breakable else [row(pieces)]
+            held = {i.text for i in items if isinstance(i, Text) and i.size_pt >= self.size_pt}
+            is_square = "(" in held and "[" not in held
+        return self.fenced("[]" if is_square else "()", inner)
 
-    def bracket(self, inner: Block, direction: int) -> Block:
-        """A crescent as tall as `inner`: 1 opens and -1 closes."""
-        width = 0.5 * self.em
-        middle, half = (inner.ascent - inner.descent) / 2, inner.height / 2
+    def needs_drawn_fences(self, inner: list[Block]) -> bool:
+        return not self.breakable and row(inner).height > _TALLEST_GLYPH_EM * self.em
 
-        def edge(bulge: float) -> list[tuple[float, float]]:
-            sweep = [step / 8 - 1 for step in range(17)]
-            across = [0.3 - bulge * math.cos(t * 1.2) + bulge * math.cos(1.2) for t in sweep]
-            return [
-                (width * (0.5 + direction * x), middle + half * t)
-                for x, t in zip(across, sweep, strict=True)
-            ]
-
-        outline = Path((*edge(0.85), *edge(0.7)[::-1]), 0.05, closed=True, filled=True)
-        return Block((outline,), width, inner.ascent, inner.descent)
-
-    def number(self, digits: str) -> Block:
-        mantissa, _, exponent = digits.partition("e")
-        mantissa = (f"0{mantissa}" if mantissa.startswith(".") else mantissa).rstrip(".")
-        if mantissa.isdigit() and len(mantissa) <= 12:
-            mantissa = numbers.exact(float(mantissa), powers=False)
-        # The serif face has no thin space, so the groups of digits are set apart.
-        groups = mantissa.replace(".", self.decimal_mark).split(numbers.THIN_SPACE)
-        written = row(map(self.upright, groups), 0.15 * self.em)
-        if not exponent:
-            return written
-        size = Number(0, exponent.lstrip("+-").lstrip("0") or "0")
-        ten = self.power(Number(10, "10"), Negation(size) if exponent[0] == "-" else size)
-        return row([written, self.upright("×", 0.08), *ten])
-
-    def quotient(self, over: Node, under: Node) -> list[Block]:
-        # a*(b + c)*d/e reads better with the bracket before the fraction than on top of it.
-        if isinstance(over, Operation) and over.operator == "*" and self.is_tall(over.left):
-            return self.pieces(Operation("*", over.left, Operation("/", over.right, under)))
-        if self.is_nested and isinstance(over, Name | Number) and isinstance(under, Name | Number):
-            return [row([self.block(over), self.upright("/", 0.05), self.block(under)])]
-        inner = self._replace(is_nested=True)
-        top, bottom = inner.block(over), inner.block(under)
-        width = max(top.width, bottom.width) + 0.3 * self.em
-        bar_y = _AXIS * self.em
-        top = top.raised(bar_y + _BAR_GAP_MM + top.descent)
-        bottom = bottom.raised(bar_y - _BAR_GAP_MM - bottom.ascent)
-        items = (
-            *moved(top.items, (width - top.width) / 2, 0),
-            line(0.05 * self.em, bar_y, width - 0.05 * self.em, bar_y),
-            *moved(bottom.items, (width - bottom.width) / 2, 0),
-        )
-        return [Block(items, width, top.ascent, bottom.descent)]
-
-    def is_tall(self, node: Node) -> bool:
-        if isinstance(node, Operation):
-            sides = (node.left,) if node.operator == "^" else (node.left, node.right)
-            return node.operator == "/" or any(map(self.is_tall, sides))
-        return False
-
-    def power(self, base: Node, exponent: Node) -> list[Block]:
-        simple = isinstance(base, Name) or (isinstance(base, Number) and "e" not in base.digits)
-        *front, last = self.operand(base, not simple)
-        script = self._replace(
-            size_pt=script_size(self.lettering, self.size_pt), slashes=True
-        ).block(exponent)
-        if self.breakable and last.width + script.width > self.line_mm:
-            return [*front, row([last, self.upright("^", 0.04)]), *self.operand(exponent, True)]
-        lift = max(0.4 * self.em, last.ascent - 0.5 * self.em) + script.descent - 0.17 * self.em
-        return [*front, row([last, script.raised(lift)])]
-
-    def call(self, function: str, argument: Node) -> list[Block]:
-        if function == "sqrt" and not self.breakable:
-            return [self.root(self.block(argument))]
-        if function == "abs":
-            return [self.upright("|", 0.08), *self.pieces(argument), self.upright("|", 0.08)]
-        name = self.upright({"sqrt": "√", "log10": "log"}.get(function, function))
-        if function == "log10":
-            ten = word(
-                self.lettering, "10", script_size(self.lettering, self.size_pt), fonts.SERIF
-            ).raised(-0.2 * self.em)
-            name = row([name, ten])
-        return [name, *self.operand(argument, True)]
-
-    def root(self, inner: Block) -> Block:
-        hook = 0.6 * self.em
-        top, bottom = inner.ascent + 0.35, -inner.descent + 0.2
-        knee = bottom + min(0.45 * inner.height, 0.6 * self.em)
-        width = hook + inner.width + 0.15 * self.em
-        sign = ((0.05 * hook, knee - 0.2), (0.22 * hook, knee), (0.5 * hook, bottom))
-        stroke = Path((*sign, (0.9 * hook, top), (width, top)), THIN_MM)
-        return Block((stroke, *moved(inner.items, hook, 0)), width, top + 0.15, inner.descent)
+    def fenced(self, pair: str, inner: list[Block]) -> list[Block]:
+        if self.needs_drawn_fences(inner):
+            opening, closing = signs.fences(pair[0], row(inner), self.em)
+        else:
+            opening, closing = (self.upright(sign, 0.07 if sign == "|" else 0.02) for sign in pair)
+        if not self.breakable:
+            return [row([opening, *inner, closing])]
+        # No line starts with a bracket that closes, or ends with one that opens.
+        pieces = [row([opening, inner[0]]), *inner[1:]]
+        return [*pieces[:-1], row([pieces[-1], closing])]

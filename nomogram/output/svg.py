@@ -8,6 +8,7 @@ from html import escape
 
 from nomogram.drawing import BLACK, MM_PER_PT, Drawing, Group, Item, Logo, Point, Text, Tick
 from nomogram.lettering import fonts
+from nomogram.lettering.outlines import OUTLINED_FACES, outline_of
 from nomogram.reading.saved.manifest import manifest_of
 
 # The family, what to fall back on where embedded fonts are ignored, the weight and the slant.
@@ -21,11 +22,12 @@ _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
 def write_svg(drawing: Drawing) -> bytes:
-    element = svg_element(drawing, carries_spec=True)
+    element = svg_element(drawing, is_a_file=True)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{element}'.encode()
 
 
-def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
+def svg_element(drawing: Drawing, is_a_file: bool = False) -> str:
+    """A file carries its spec, and the outlines of the letters that few viewers have a font for."""
     width, height = f"{drawing.width_mm:g}", f"{drawing.height_mm:g}"
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
@@ -34,13 +36,13 @@ def svg_element(drawing: Drawing, carries_spec: bool = False) -> str:
         f"<style>{''.join(_style(drawing))}</style>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
-    manifest = manifest_of(drawing) if carries_spec else None
+    manifest = manifest_of(drawing) if is_a_file else None
     if manifest:
         text = escape(manifest.decode(), quote=False)
         lines.insert(2, f'<metadata><manifest xmlns="urn:nomogram">{text}</manifest></metadata>')
     for groups in _runs(drawing.groups):
         if any(group.items for group in groups):
-            lines += _group(groups, drawing.height_mm)
+            lines += _group(groups, drawing.height_mm, is_a_file)
         if logo := groups[0].logo:
             lines += ['<g class="logo">', *_logo(logo, drawing.height_mm), "</g>"]
     return "\n".join([*lines, "</svg>\n"])
@@ -57,14 +59,27 @@ def _runs(groups: Sequence[Group]) -> list[list[Group]]:
     return runs
 
 
-def _group(groups: Sequence[Group], height: float) -> Iterator[str]:
+def _group(groups: Sequence[Group], height: float, has_outlines: bool) -> Iterator[str]:
     """The first group gives the element its data. What a later one adds goes on its own items."""
     shared = groups[0].data
     yield f"<g{_attributes({'class': groups[0].role} | _data(shared))}>"
     for group in groups:
         added = _data({key: value for key, value in group.data.items() if key not in shared})
-        yield from (_element(item, height, added) for item in group.items)
+        for item in group.items:
+            if has_outlines and isinstance(item, Text) and item.face in OUTLINED_FACES:
+                yield from _outlined(item, height)
+            else:
+                yield _element(item, height, added)
     yield "</g>"
+
+
+def _outlined(text: Text, height: float) -> Iterator[str]:
+    """The text unpainted, so that it can still be found and copied; and then its outline."""
+    yield _element(text._replace(colour="none"), height, {})
+    path, unit_mm = outline_of(text)
+    move = f"translate({text.x:.4f} {height - text.y:.4f}) rotate({-text.angle_deg:.2f})"
+    values = {"class": "letters", "transform": f"{move} scale({unit_mm:.7f} {-unit_mm:.7f})"}
+    yield f'<path{_attributes(values | {"fill": text.colour})} d="{path}"/>'
 
 
 def _data(data: Mapping[str, str]) -> dict[str, str]:

@@ -22,6 +22,7 @@ from nomogram.reading.bands import band_ranges
 from nomogram.reading.ink.figures import symbol_letters
 from nomogram.reading.method import Method, method_for, needs_steps
 from nomogram.reading.verify import marks_of
+from nomogram.sheet.header import title_of
 from nomogram.sheet.style import Style
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
@@ -53,6 +54,20 @@ class Naming:
     @property
     def accuracy(self) -> float:
         return self.style.accuracy_for(self.spec)
+
+    @property
+    def title(self) -> str:
+        """A sheet with no title is named for what it finds."""
+        language = self.style.language
+        if self.spec.title or "named_for" in language.lacking:
+            return title_of(self.spec, language)
+        givens = [name for name in self.domain.spans if name in self.problems[0]]
+        unknowns = [name for name in self.domain.spans if name not in givens]
+        givens, unknowns = (
+            language.listed(list(map(symbol_letters, n))) for n in (givens, unknowns)
+        )
+        title = "".join(fill(language["named_for"], unknowns=unknowns, givens=givens))
+        return title_of(self.spec, language, title)
 
     def symbol(self, name: str, size_pt: float | None = None) -> Block:
         return symbol(self.style.lettering, name, size_pt or 1.22 * self.style.text_pt)
@@ -95,6 +110,7 @@ class Naming:
                 captions[index, name] = replace(
                     caption,
                     bare_heading=self._heading(name, [], self.variable(name).unit),
+                    second_heading=self._heading(name, [], self.variable(name).also),
                     symbol=symbol_letters(name),
                     side=earlier.side,
                     kept_numbers=earlier.numbers,
@@ -170,7 +186,9 @@ class Naming:
         if part := self.style.part:
             for key, number in part.onward.get(quantity.owner or name, ()):
                 lines.append(fill(language[key], number=[str(number)]))
-        if steps := self._steps_on(index, name):
+        if (use := self._use_of_twin(index, name)) and use not in language.lacking:
+            lines.append([language[use]])
+        elif steps := self._steps_on(index, name):
             lines.append(fill(language["on_step"], number=[", ".join(map(str, steps))]))
         return lines
 
@@ -181,6 +199,21 @@ class Naming:
                 bracketed = f"({quantity.definition})"
                 definition = re.sub(rf"(?<!\w){re.escape(name)}(?![\w′″])", bracketed, definition)
         return definition
+
+    def _use_of_twin(self, index: int, name: str) -> str:
+        """Where a value is read on one scale and carried to its twin: the words for each."""
+        twins = [i for i, c in enumerate(self.geometry.carriers) if c.quantities == (name,)]
+        if not self.methods or len(twins) != 2 or len(self.geometry.branches) > 1:
+            return ""
+        steps = (step for move in self.methods[0].moves for step in move.steps)
+        read_on = [step.members[-1] for step in steps if step.unknown == name and step.members]
+        # In another problem the two may change parts.
+        others = (step for method in self.methods[1:] for m in method.moves for step in m.steps)
+        read_on += [step.members[-1] for step in others if step.unknown == name and step.members]
+        is_carried = name not in self.methods[0].givens and len(set(read_on)) == 1
+        if not is_carried or read_on[0] not in twins:
+            return ""
+        return "read_here" if index == read_on[0] else "enter_here"
 
     def _steps_on(self, index: int, name: str) -> list[int]:
         """The steps of the main problem that use a scale, if a reader could take another for it."""

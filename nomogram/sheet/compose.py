@@ -11,7 +11,7 @@ from nomogram.reading.ink.steps import STEP_KEYS
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.groups import scale_groups
-from nomogram.sheet.header import header, title_of
+from nomogram.sheet.header import header
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
 from nomogram.sheet.legend import Length, legend
@@ -26,7 +26,7 @@ def _back(naming: Naming, findings: Findings) -> tuple[tuple[Item, ...], ...]:
     """The header and the legend of a two-sided sheet, whose back lies right of its front."""
     style = naming.style
     area = style.printed_area
-    top = header(naming.spec, style, area.width)
+    top = header(naming.title, naming.spec, style, area.width)
     left = area.left + style.page.width
     for length in Length:
         words = legend(naming, findings, area.width, length).block
@@ -75,12 +75,12 @@ def compose(
     groups = (
         Group("sheet", (), tag=_sheet_tag(naming, plan)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
+        Group("example", laid),  # under the scales, so that it hides no tick
         *scales,
-        Group("example", laid),
         Group("legend", (*words, *rest), tag=legend_tag(graduated.placed.branches, takes, wording)),
         *_sketch(style, sketch, corner),
     )
-    title = title_of(naming.spec, style.language)
+    title = naming.title
     width = 2 * style.page.width if style.is_duplex else style.page.width
     return Drawing(
         width, style.page.height, title, groups, style.language.code, is_two_sided=style.is_duplex

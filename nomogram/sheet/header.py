@@ -18,8 +18,8 @@ _SHEET_NUMBER_MM = 13.0  # kept free at the top right
 _LONGEST_NAME = 16  # letters, of the choice at which a constant stands
 
 
-def title_of(spec: Spec, language: Language) -> str:
-    title = language.pick(spec.title) or language["untitled"]
+def title_of(spec: Spec, language: Language, if_untitled: str = "") -> str:
+    title = language.pick(spec.title) or if_untitled or language["untitled"]
     return f"{title}: {language.pick({'en': spec.case})}" if spec.case else title
 
 
@@ -60,10 +60,9 @@ def _each_once(spec: Spec) -> list[Operation]:
     return printed
 
 
-def _title(spec: Spec, style: Style, room_mm: float, formula_pt: float) -> Block:
+def _title(title: str, spec: Spec, style: Style, room_mm: float, formula_pt: float) -> Block:
     """The title, in the largest size that fits one line; and for one of a set, what it covers."""
     lettering, scale = style.lettering, style.enlargement
-    title = title_of(spec, style.language)
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
     fitting = (size for size in sizes if fonts.width_mm(title, fonts.BOLD, size * scale) <= room_mm)
     heading = paragraph(lettering, [title], room_mm, next(fitting, sizes[-1]) * scale, fonts.BOLD)
@@ -93,11 +92,13 @@ def _constant(name: str, constant: Constant, style: Style, size_pt: float) -> Bl
     return row([equation, unit, word(style.lettering, f"({label})", size_pt, fonts.SERIF)], 0.8)
 
 
-def header(spec: Spec, style: Style, width_mm: float, has_equations: bool = True) -> Block:
+def header(
+    title: str, spec: Spec, style: Style, width_mm: float, has_equations: bool = True
+) -> Block:
     scale, decimal_mark = style.enlargement, style.language.decimal_mark
     room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
     size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
-    heading = _title(spec, style, room, size)
+    heading = _title(title, spec, style, room, size)
     formulas = [
         typeset(style.lettering, tree, size, decimal_mark, width_mm, is_low=style.is_card)
         for tree in (_each_once(spec) if has_equations else ())

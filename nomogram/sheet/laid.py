@@ -1,11 +1,11 @@
-"""The worked examples on the chart: dashed moves, ringed points, arrowheads and step numbers."""
+"""The worked examples on the chart: grey dashed moves, rings, arrowheads and step numbers."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import THIN_MM, Box, Item, Path, Text, Tick
+from nomogram.drawing import HAIRLINE_MM, THIN_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.relations import (
     Relation,
@@ -24,10 +24,12 @@ from nomogram.sheet.relations import guide_of
 from nomogram.sheet.relations.base import Line, Places
 
 _DASH_MM = (2.2, 1.1)
-_RING_MM = 0.9
+_GREY = "#666666"
+_RING_MM = 0.7
 _RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
-_ARROWHEAD = np.array([0, -2.6 + 0.75j, -2.6 - 0.75j])
-_WELL_BACK_MM = 15.0  # from its ring, of an arrowhead that has no room to touch it
+_ARROWHEAD = np.array([0, -2.0 + 0.5j, -2.0 - 0.5j])
+# An arrowhead stands back from its ring: clear of the ticks, or else of the numbers too.
+_BACK_MM, _WELL_BACK_MM = 3.6, 15.0
 _ASIDE_MM = 3.0  # of a number from a move that has no room for it
 Numbered = Sequence[tuple[int, Move]]
 
@@ -70,12 +72,12 @@ def example_lines(
         for piece in around(np.array(leg), text_frames, 0.5)
     )
     rings = (
-        Path(tuple(map(tuple, as_pairs(piece).tolist())), THIN_MM)
+        Path(tuple(map(tuple, as_pairs(piece).tolist())), HAIRLINE_MM)
         for position in positions
         for point in _true_points(edge, position)
         for piece in around(point + _RING, text_frames, 0.3)
     )
-    return (*dashes, *rings, *heads, *numbers)
+    return (*(path._replace(colour=_GREY) for path in (*dashes, *rings, *heads)), *numbers)
 
 
 def _points(edge: Edge, position: Position) -> Places:
@@ -109,13 +111,13 @@ def _lines_of(edge: Edge, position: Position, relations: Sequence[Relation]) -> 
 def _arrowheads(
     edge: Edge, position: Position, move: Move, texts: Sequence[Text], area: Box
 ) -> Iterator[Path]:
-    """A head for each leg: at its ring, or so far back that it points at no number in its way."""
+    """A head for each leg: near its ring, or so far back that it points at no number in its way."""
     space = Space(area)
     space.add(np.array([fonts.bounds(text).grown(0.3) for text in texts]))
     points = _points(edge, position)
     for start, end in guide_of(move.relation).legs(move.relation, move, points, edge.geometry):
         length = abs(end - start)
-        backs = [_RING_MM, *np.arange(_WELL_BACK_MM, 35), *np.arange(_WELL_BACK_MM, 1, -1)]
+        backs = [_BACK_MM, *np.arange(_WELL_BACK_MM, 35), *np.arange(_WELL_BACK_MM, 1, -1)]
         for back in backs:
             if not back < length + _ARROWHEAD[1].real:  # its tail would pass the leg's start
                 continue

@@ -90,7 +90,7 @@ def without_legend(naming: Naming) -> Page:
     if not (style.is_card or style.is_framed):  # there the margin has room for the bar
         foot = foot._replace(bottom=foot.bottom - _BAR_MM)
     foot = foot._replace(top=foot.bottom + (0 if style.is_duplex else bar_mm))
-    top = header(naming.spec, style, area.width, has_equations=not style.is_duplex)
+    top = header(naming.title, naming.spec, style, area.width, has_equations=not style.is_duplex)
     scales = area._replace(bottom=max(foot.top, lowest), top=area.top - top.height - _gap(style))
     length = Length.RUN_ON if style.is_card else Length.FULL
     return Page(top, scales, foot, "bottom", length, foot)

@@ -75,7 +75,7 @@ def as_text(table: ValueTable) -> str:
 def as_pages(table: ValueTable, style: Style) -> list[Drawing]:
     """Every page repeats the title, the equations and the headings of rows and columns."""
     language, area = style.language, style.printed_area
-    top = header(table.spec, style, area.width)
+    top = header(title_of(table.spec, style.language), table.spec, style, area.width)
     pages: list[list[Item]] = []
     free_from = 0.0  # the height below which the last page is empty
     for name, grid in _grids(table, language.decimal_mark, language["nominal"]):

@@ -16,10 +16,10 @@ pytestmark = pytest.mark.usefixtures("allow_nan")
 A4 = Box(0, 0, 210, 297)
 
 
-def graduated(kind, change=lambda key, caption: caption, area=A4):
+def graduated(kind, change=lambda key, caption: caption, area=A4, reserved=()):
     sheet = proved_sheet(sheet_of_kind(kind))
     captions = {key: change(key, caption) for key, caption in sheet.naming.captions().items()}
-    return graduate(sheet.graduated.placed, captions, ".", area, A4, ())
+    return graduate(sheet.graduated.placed, captions, ".", area, A4, reserved)
 
 
 def with_side(variable, side):

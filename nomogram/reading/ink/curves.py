@@ -96,16 +96,16 @@ def _slant(piece: Array) -> float:
     return float(abs((np.interp(1.0, lengths_along(back), back) - back[0]).real))
 
 
-def _start(points: Array, length_mm: float = _SAMPLE_MM) -> tuple[Array, Array]:
+def _start(points: Array) -> tuple[Array, Array]:
     """Even points along the first few millimetres, and how far along each is."""
     lengths = lengths_along(points)
-    along = np.linspace(0, min(lengths[-1], length_mm), 13)
+    along = np.linspace(0, min(lengths[-1], _SAMPLE_MM), 13)
     return along, np.interp(along, lengths, points)
 
 
 def _run_on(points: Array, by_mm: float) -> Array:
     """Points that carry a curve on from its first point, away from the rest."""
-    along, near = _start(points, _SAMPLE_MM * by_mm / _RUN_ON_MM)
+    along, near = _start(points)
     series = np.polyfit(along / along[-1], near, 2 if along[-1] > 2 else 1)
     beyond = -np.linspace(0, by_mm, RUN_ON_POINTS + 1)[1:] / along[-1]
     return np.polyval(series, beyond) - series[-1] + points[0]

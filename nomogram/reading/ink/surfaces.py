@@ -97,9 +97,9 @@ def _unbroken_grid(
     for index, runs in enumerate(family.runs):
         for run in runs:
             heights[:, index] = np.fmax(heights[:, index], _heights(run, columns))
-            inked = run[RUN_ON_POINTS:-RUN_ON_POINTS].real
-            first, last = inked.min() - _PAST_THE_END_MM, inked.max() + _PAST_THE_END_MM
-            is_inked[:, index] |= (columns >= first) & (columns <= last)
+            # With one point more at each end, so that the very edge of the grid is covered.
+            inked = run[RUN_ON_POINTS - 1 : 1 - RUN_ON_POINTS].real
+            is_inked[:, index] |= (columns >= inked.min()) & (columns <= inked.max())
     # Past the end of a curve that stops between two others, the eye goes by those two.
     has_lesser = np.logical_or.accumulate(is_inked, axis=1)
     has_greater = np.logical_or.accumulate(is_inked[:, ::-1], axis=1)[:, ::-1]

@@ -15,11 +15,13 @@ from nomogram.drawing import MM_PER_PT, Box, Path, Point, Text, colour_of, is_da
 from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.fonts import FACES
+from nomogram.lettering.outlines import OUTLINED_FACES, outline_of
 from nomogram.reading.saved.ink import EVERYWHERE, FAINTEST, Ink
 from nomogram.reading.saved.manifest import Manifest, bounds, opened
 
 MANIFEST = "{urn:nomogram}manifest"
 _UNSEEN = ("title", "desc", "metadata", "defs", "style", "script", "clipPath", "symbol", "mask")
+_SAME_MM = 0.02
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _HIDING = r"display|visibility|opacity|transform|clip-path|mask|filter|fill\s*:|stroke\s*:"
 
@@ -62,7 +64,9 @@ def _paint(
     inherited: Mapping[str, str],
     ink: Ink,
     view: Box,
-) -> None:
+    before: Text | None = None,
+) -> Text | None:
+    """Returns a text that is left unpainted. It is ink if the next element is its outline."""
     space, _, tag = element.tag.rpartition("}")
     styles = (part.partition(":") for part in element.get("style", "").split(";"))
     attributes = element.attrib | {key.strip(): value.strip() for key, _, value in styles}
@@ -74,7 +78,7 @@ def _paint(
     opacities = (n for key in look if key.endswith("opacity") for n in _numbers(look[key]))
     is_faint = any(opacity < FAINTEST for opacity in opacities)
     if tag in _UNSEEN or space not in ("", "{http://www.w3.org/2000/svg") or is_hidden or is_faint:
-        return
+        return None
     move = _moved(outer, attributes.get("transform", ""))
 
     def number(key: str, default: float = 0.0) -> float:
@@ -85,17 +89,23 @@ def _paint(
     if any(look.get(key, "none") != "none" for key in ("clip-path", "mask", "filter")):
         ink.cover(EVERYWHERE)
     if tag in ("svg", "g", "a"):
+        unpainted = None
         for child in element:
-            _paint(child, move, look, ink, view)
+            unpainted = _paint(child, move, look, ink, view, unpainted)
+    elif tag == "path" and before and fill and _is_outline(before, attributes, move):
+        ink.add(before._replace(colour=fill), view)
     elif tag == "text":
         x, y = move.transformPoint((number("x"), number("y")))
         face = next((f for f in FACES if f in attributes.get("class", "").split()), fonts.SANS)
         points = _numbers(look.get("font-size", "16"))[0] * size / MM_PER_PT
         anchor = {"middle": 0.5, "end": 1.0}.get(look.get("text-anchor", ""), 0.0)
         words = "".join(element.itertext()).strip()
+        angle = math.degrees(math.atan2(move.xy, move.xx))
+        text = Text(x, y, words, face, points, anchor, angle, fill)
         if words and fill:
-            angle = math.degrees(math.atan2(move.xy, move.xx))
-            ink.add(Text(x, y, words, face, points, anchor, angle, fill), view)
+            ink.add(text, view)
+        elif words and face in OUTLINED_FACES:
+            return text
     elif tag in ("circle", "ellipse"):
         x, y, radius = number("cx"), number("cy"), number("r")
         across, up = number("rx", radius), number("ry", radius)
@@ -110,6 +120,19 @@ def _paint(
                 ink.cover(bounds(path))
     else:
         ink.cover(EVERYWHERE)
+    return None
+
+
+def _is_outline(text: Text, path: Mapping[str, str], move: Transform) -> bool:
+    """Whether a path draws just these letters, in their place."""
+    outline, unit_mm = outline_of(text)
+    placing = Transform().translate(text.x, text.y).rotate(math.radians(text.angle_deg))
+    due, drawn = (
+        [point for line in _lines("path", shape) for point in transform.transformPoints(line)]
+        for shape, transform in (({"d": outline}, placing.scale(unit_mm)), (path, move))
+    )
+    gaps = map(math.dist, due, drawn)
+    return len(due) == len(drawn) and max(gaps, default=0) < _SAME_MM
 
 
 def _lines(tag: str, attributes: Mapping[str, str]) -> Iterator[list[Point]]:

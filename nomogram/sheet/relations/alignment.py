@@ -23,8 +23,11 @@ class AlignmentGuide(Guide[Alignment]):
         )
         first, second = sorted(move.starts, key=from_left)
         ends = sorted((step.members[-1] for step in move.steps), key=from_left)
-        goes_left = from_left(ends[0]) < from_left(first)
-        goes_right = from_left(ends[-1]) > from_left(second)
+        # A scale that shares its spine with a given is met there, and not beyond it.
+        spines = {carriers[start].spine for start in move.starts}
+        apart = [end for end in ends if carriers[end].spine not in spines]
+        goes_left = any(from_left(end) < from_left(first) for end in apart)
+        goes_right = any(from_left(end) > from_left(second) for end in apart)
         if goes_left and not goes_right:
             first, second = second, first
             ends.reverse()

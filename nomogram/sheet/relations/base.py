@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from nomogram.drawing import MEDIUM_MM
+from nomogram.drawing import THIN_MM
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.relations import (
     Relation,
@@ -23,7 +23,7 @@ class Line(NamedTuple):
 
     points: Array
     track: object  # lines with the same track lie on one another
-    width_mm: float = MEDIUM_MM
+    width_mm: float = THIN_MM
 
 
 class Guide(ABC, Generic[Kind]):

@@ -11,7 +11,7 @@ from nomogram.reading.method import Move
 from nomogram.sheet.phrasing import Phrasing, Sentence
 from nomogram.sheet.relations.base import Guide, Leg, Line, Places
 
-_AMONG_CURVES_MM = 0.5  # the width of a move on a grid
+_AMONG_CURVES_MM = 0.35  # the width of a move on a grid
 
 
 class GridGuide(Guide[Grid]):
