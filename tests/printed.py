@@ -141,7 +141,11 @@ def scales_of(strokes, runs):
         if own.sum() < 3:
             continue
         sides = np.sign(((ticks[:, 1] - ticks[:, 0]) / runs_along).imag)
-        own &= sides == np.median(sides[own])  # a grid's ruling starts on the other side
+        # A grid's ruling starts on the other side. So may the one tick of a crowded end's number.
+        is_across = own & (sides != np.median(sides[own]))
+        is_end = own & np.isin(lengths, (lengths[own].min(), lengths[own].max()))
+        is_alone = np.array([(abs(lengths[own] - length) < 0.03).sum() == 1 for length in lengths])
+        own &= ~is_across | (is_end & is_alone)
         scale = Scale(*ticks[own][np.argsort(lengths[own])].T)
         for index in np.flatnonzero(np.abs(scale.tips - scale.feet) > 2.9):
             tip, foot = scale.tips[index], scale.feet[index]
@@ -219,7 +223,10 @@ def scale_faults(scale):
         is_squeezed = (
             last - first == 1 and low < high and {leading(low), leading(high)} <= {0, 1, 2, 5}
         )
-        if not (is_even or is_squeezed):
+        is_level = np.ptp(scale.feet.imag) < 0.01
+        is_last = last - first == 1 and (first == 0 or last == len(scale.feet) - 1)
+        ends_a_short_row = is_level and is_last and low < high and gaps.sum() < 25
+        if not (is_even or is_squeezed or ends_a_short_row):
             yield f"{name} has {last - first} steps from {low} to {high}"
 
 

@@ -81,7 +81,7 @@ def test_a_printed_sheet_keeps_the_rules(name, paper, lang, tmp_path):
         notices = chart.save(path, paper=paper, lang=lang)
     except nomogram.NomogramError as error:
         assert paper == "A6" and name in TOO_MUCH_FOR_A_CARD
-        paper = re.search(r"the smallest size that will do is (A\d)", str(error))[1]
+        paper = re.search(r"(?:the smallest size that will do is|; try) (A\d)", str(error))[1]
         notices = chart.save(path, paper=paper, lang=lang)
     page, words = Page(path), load_language(lang)
     assert faults(page) == []

@@ -25,16 +25,23 @@ _ODDNESS = 0.4  # the weight of an odd step: curves are few, so one more is wort
 _AMPLE_MM, _AMPLE_EVEN_STEP, _AMPLE_LOGARITHMIC_STEP = 2.5, 0.012, 0.05
 _CELLS = 40  # into which a range is cut, to measure the gaps between its curves
 _WIDEST_MM = 100.0  # the most that one cell counts for, where the curves fly apart
-# The best gap between curves. They stand closer only where a reader would misjudge a wider step.
-_NET_MM = 1.9
-_ALONE_MM = 1.9  # of the only family of a grid
-_CROSSED_MM = 2.1  # of a family that another crosses
-_CLOSEST = 0.5  # of that gap
-_PINCHED_MM = 0.8  # the closest, where that leaves too few curves
+_PINCHED_MM = 0.8  # the gap between curves where the usual one leaves too few of them
 _STOPS_AT_MM = 1.0  # from its neighbour
 _UNSEEN_MM = 0.06  # by which a curve that has stopped may lie off its place between two others
 # The shares of its range at which a curve is traced: closer at the ends, where it may hook.
 ALONG = (1 - np.cos(np.linspace(0, np.pi, 300))) / 2
+
+
+class Gap(NamedTuple):
+    """Curves stand closer than is best only where a reader would misjudge a wider step."""
+
+    closest_mm: float
+    best_mm: float
+
+
+_ON_A_NET = Gap(1.4, 1.9)
+_ALONE = Gap(_PINCHED_MM, 1.9)  # the only family of a grid
+_CROSSED = Gap(1.05, 2.1)  # a family that another crosses
 
 
 class Family(NamedTuple):
@@ -58,7 +65,7 @@ def crossings(carrier: Carrier, slot: int, levels: Array, others: Array) -> Arra
 def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None) -> Array:
     """The typical distance between the curves at each two neighbouring `shares` of the range."""
     levels = carrier.spans[slot].at(shares)
-    points = crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(41))
+    points = crossings(carrier, slot, levels, carrier.spans[1 - slot].spread(101))
     along = np.diff(points, axis=1)[:-1]
     gaps = np.abs(cross(np.diff(points, axis=0)[:, :-1], along / np.abs(along)))
     seen = np.isfinite(gaps)
@@ -66,9 +73,9 @@ def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None)
         seen &= inside(points[:-1, :-1], window.grown(8))
     # About the median gap; but where the curves fan out, nearly the widest. On a net none of them
     # can stop short, so there it counts for less.
-    weights = (1, 0.85 if window else 0.7)
+    quantiles, weights = ((0.45, 0.98), (1, 0.85)) if window else ((0.45, 0.95), (1, 0.7))
     typical = [
-        max(np.quantile(row[is_seen], (0.45, 0.95)) * weights) if is_seen.any() else np.nan
+        max(np.quantile(row[is_seen], quantiles) * weights) if is_seen.any() else np.nan
         for row, is_seen in zip(gaps, seen, strict=True)
     ]
     known = np.flatnonzero(np.isfinite(typical))
@@ -77,9 +84,7 @@ def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None)
     return np.interp(np.arange(_CELLS), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
 
 
-def choose_levels(
-    carrier: Carrier, slot: int, window: Box | None, best_mm: float
-) -> list[PlannedTick]:
+def choose_levels(carrier: Carrier, slot: int, window: Box | None, gap: Gap) -> list[PlannedTick]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
     if span.points:
@@ -109,9 +114,9 @@ def choose_levels(
     # Curves stand no closer than it takes to read in proportion, or the grid would turn grey.
     ample_step = _AMPLE_LOGARITHMIC_STEP if span.is_logarithmic else _AMPLE_EVEN_STEP
     enough = lengths[-1] / span.extent * ample_step
-    ample = float(np.clip(enough, best_mm, _AMPLE_MM))
-    for finest, best in ((_CLOSEST * best_mm, ample), (_PINCHED_MM, _PINCHED_MM)):
-        spacing = Spacing(finest, best, barest_mm=14, pitch_mm=9, oddness=_ODDNESS)
+    ample = float(np.clip(enough, gap.best_mm, _AMPLE_MM))
+    for closest, best in ((gap.closest_mm, ample), (_PINCHED_MM, _PINCHED_MM)):
+        spacing = Spacing(closest, best, barest_mm=14, pitch_mm=9, oddness=_ODDNESS)
         steps = choose_steps(spine, spacing, numbers)
         if len(steps) >= 10:
             break
@@ -132,7 +137,7 @@ def _goes_on(carrier: Carrier, slot: int, end: int) -> bool:
 
 
 def net_families(carrier: Carrier) -> list[Family]:
-    levels = [choose_levels(carrier, slot, None, _NET_MM) for slot in (0, 1)]
+    levels = [choose_levels(carrier, slot, None, _ON_A_NET) for slot in (0, 1)]
     families = []
     for slot, steps in enumerate(levels):
         # Each curve runs from the first to the last curve of the other family.
@@ -145,7 +150,7 @@ def net_families(carrier: Carrier) -> list[Family]:
 
 
 def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
-    steps = choose_levels(carrier, 1, window, _ALONE_MM if is_alone else _CROSSED_MM)
+    steps = choose_levels(carrier, 1, window, _ALONE if is_alone else _CROSSED)
     levels = np.array([step.value for step in steps])
     stretches = [
         _stopped(crossings(carrier, 1, levels, along), steps, window)

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -34,10 +35,12 @@ _FURTHEST_IF_CROWDED_MM = 60.0  # where each number breaks the curves of another
 _MOST_ON_A_CURVE = 4
 _NAMED = _MOST_ON_A_CURVE + 1  # the place on a curve of a further number that names the family
 _TRIED_FOR_A_NAME = 5  # curves
+_MOST_OF_A_CURVE = 0.33  # that a name may hide, or the eye could not follow it through
+_TWICE_MM = 25.0  # nearer than this to the name, a curve's bare number only repeats it
 _STUBS_MM = (1.2, 2.4, 4.0, 6.5, 9.0)  # how far a curve may run on to meet its number
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
 # Tried in turn for a further number, which is not worth the gap that it would cut in closer curves.
-_LEAST_APART_MM = (1.7, 1.2)
+_LEAST_APART_MM = (1.7, 1.2, 0.8)
 _MOST_PROBES = 100  # points of one curve at which the distance to its neighbours is measured
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 _ENDS = (0, -1)  # of a curve, as indexes of its parts and points
@@ -109,8 +112,13 @@ class Numbering:
         """Write the family's name along a numbered curve, the nearest to the middle with room."""
         middle = self.visible[len(self.visible) // 2]
         for index in sorted(self.due, key=lambda index: abs(index - middle))[:_TRIED_FOR_A_NAME]:
+            width = 2 * self.named.halves(self.family.values[[index]])[0, 0]
+            if width > _MOST_OF_A_CURVE * lengths_along(self._longest_part(index))[-1]:
+                continue
             if place := next(self._along(index, share, _APART_MM, self.named), None):
-                self._put(index, None, place, _NAMED if (index, None) in self.texts else 0)
+                bare = self.texts.get((index, None))
+                stays = bare and math.dist(bare[:2], place.text[:2]) > _TWICE_MM
+                self._put(index, None, place, _NAMED if stays else 0)
                 return
 
     def where_curves_part(self) -> None:
@@ -247,6 +255,13 @@ class Numbering:
             if is_free and ends.owners([text], _CLEARLY_MM)[0] == index:
                 yield _Place(text, tip + stub * outward)
 
+    def _neighbours(self, index: int) -> set[int]:
+        """The next curves; and since those may stop, the next numbered ones and the outermost."""
+        below = max((other for other in self.due if other < index), default=index)
+        above = min((other for other in self.due if other > index), default=index)
+        near = {index - 1, index + 1, below, above, self.visible[0], self.visible[-1]}
+        return near.intersection(self.visible) - {index}
+
     def _along(
         self,
         index: int,
@@ -261,8 +276,7 @@ class Numbering:
         label, face = numerals.text(value), numerals.face(value)
         size_pt = self.lettering.least_pt
         half = int(fonts.width_mm(label, face, size_pt) / 2) + 3
-        neighbours = (self.family.curves[i] for i in (index - 1, index + 1) if i in self.visible)
-        parts = itertools.chain(*neighbours)
+        parts = itertools.chain(*(self.family.curves[i] for i in self._neighbours(index)))
         others = np.concatenate([[np.inf], *(resampled(part, 0.5) for part in parts)])
         stride = len(points) // _MOST_PROBES + 1
         apart = np.abs(points[::stride, None] - others).min(axis=1).repeat(stride)[: len(points)]

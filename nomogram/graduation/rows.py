@@ -61,9 +61,8 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
         for whole in _lines(placed, index, captions, area):
             lettering = captions[index, placed.carriers[index].quantities[0]].lettering
             lines += _lengths(whole, decimal_mark, lettering)
-    start, end = lines[0].locate(np.array([lines[0].span.low, lines[0].span.high])).real
-    under_ruler = area._replace(left=start - 0.01, right=end + 0.01)
-    beyond = area._replace(left=left + 3, right=area.right - 2)
+    under_ruler = _under(lines[0], area)
+    beyond = area._replace(left=left + 4, right=area.right - 4)
     lines.sort(key=lambda line: -line.y)
     space = Space(area._replace(left=left + 1))
     graduations: list[Graduation] = []
@@ -81,6 +80,9 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
         with about(name):
             caption = captions[line.carrier, name]
             is_ruler = line.carrier in rulers
+            if is_ruler:
+                under_ruler = _under(line, area)
+                caption = replace(caption, numbers=(line.span.low, line.span.high))
             faces = [] if caption.names else _faces(line, name, caption, under_ruler, beyond)
             # A ruler is numbered above, and a row below, which leaves the way between them clear.
             usual = "above" if is_ruler else "below"
@@ -99,6 +101,11 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     return Graduated(placed, tuple(graduations), (), (), guides, tuple(dict.fromkeys(concessions)))
 
 
+def _under(ruler: _Line, area: Box) -> Box:
+    start, end = ruler.locate(np.array([ruler.span.low, ruler.span.high])).real
+    return area._replace(left=start - 0.01, right=end + 0.01)
+
+
 def _alike(placed: Geometry, ruler: _Line) -> list[int]:
     """The carriers that one ruler stands for: that of points serves every term."""
     spine = placed.carriers[ruler.carrier].spine
@@ -106,13 +113,14 @@ def _alike(placed: Geometry, ruler: _Line) -> list[int]:
 
 
 def _reaching(ruler: _Line, rows: Sequence[Graduation]) -> _Line:
+    """The ruler, drawn out to whole points past the ends of the rows."""
     span = ruler.span
     start, end = ruler.locate(np.array([span.low, span.high])).real
     xs = np.array([start, end, *(tick.start[0] for row in rows for tick in row.ticks)])
     values = span.low + (xs.round(2) - round(start, 2)) / (end - start) * (span.high - span.low)
     slack = 1e-3 * (span.high - span.low)
-    low = values.min() if values.min() < span.low - slack else span.low
-    high = values.max() if values.max() > span.high + slack else span.high
+    low = np.floor(values.min()) if values.min() < span.low - slack else span.low
+    high = np.ceil(values.max()) if values.max() > span.high + slack else span.high
     return ruler._replace(span=replace(span, low=float(low), high=float(high)))
 
 

@@ -1,6 +1,7 @@
 """Graduate every scale of a chart, each clear of those before it."""
 
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,50 +29,75 @@ from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph
 from nomogram.lettering.fonts import Lettering
 
+_MOST_PASSES = 5
+
 
 def graduate_scales(
     faces: Sequence[Face], decimal_mark: str, space: Space
 ) -> tuple[list[Graduation], list[list[Head]], Space, list[Concession]]:
     """The graduation and the headings of each face, and the space with them all in it.
 
-    If a face finds no room there is one more pass, in which the cause gives way: its second unit;
-    or else the other scales' numbers, by its going first; or else its side.
+    A face that finds no room gets the next of its remedies, and there is another pass. If none
+    helps, the number at its end may stand on the other side of the spine.
     """
     sides = dict(zip(faces, choose_sides(faces, space), strict=True))
-    try:
-        return *_one_pass(faces, sides, decimal_mark, space), list(sides_not_followed(sides))
-    except _CrowdedError as crowded:
-        first = crowded.face
-    concessions = []
-    spare = [face for face in faces if face.is_second_unit and face.carrier == first.carrier]
-    kept = [face for face in faces if face not in spare]
-    sides = {face: sides[face] for face in sorted(kept, key=lambda face: face is not first)}
-    if spare:
-        notice = f"{first.name}: there is no room for its second unit, so that is left out"
-        concessions.append(Concession(notice, was_asked_for=True))
-    elif not _fits_first(first, kept, sides, decimal_mark, space):
-        turned = [face for face in kept if face.shared == first.shared or are_lengths(faces)]
-        sides |= {face: -sides[face] for face in turned}
-    return *_one_pass(kept, sides, decimal_mark, space), [*concessions, *sides_not_followed(sides)]
+    concessions: list[Concession] = []
+    crowded: list[Face] = []
+    last_resorts = []
+    while True:
+        kept = [face for face in faces if face in sides]
+        try:
+            graduated = _one_pass(kept, sides, crowded, decimal_mark, space)
+        except _CrowdedError as error:
+            face, refusal = error.face, error
+        else:
+            crossed = list(_crossed(kept, graduated[0]))
+            given_up = [*concessions, *sides_not_followed(sides), *map(_crossing, crossed)]
+            if not crossed:
+                return *graduated, given_up
+            face = crossed[0]
+            last_resorts.append((*graduated, given_up))
+        crowded.append(face)
+        spare = [f for f in sides if f.is_second_unit and f.carrier == face.carrier]
+        # Two units take their remedies together, since each change of side moves both.
+        tries = sum(f.carrier == face.carrier for f in crowded) if spare else crowded.count(face)
+        has_a_remedy = tries <= 2 or (spare and not last_resorts)
+        if len(crowded) == _MOST_PASSES or not has_a_remedy:
+            if last_resorts:  # the one that is graduated most fully
+                return max(last_resorts, key=lambda each: sum(len(g.ticks) for g in each[0]))
+            raise refusal
+        if tries == 1:  # it goes before the others
+            sides = {face: sides[face]} | sides
+        elif tries == 2:  # it changes sides, with whatever shares its spine
+            turned = [f for f in sides if f.shared == face.shared or are_lengths(faces)]
+            sides |= {f: -sides[f] for f in turned}
+        else:  # it changes back, and gives up its second unit
+            sides = {
+                f: -s if f.shared == face.shared else s for f, s in sides.items() if f not in spare
+            }
+            notice = f"{face.name}: there is no room for its second unit, so that is left out"
+            concessions.append(Concession(notice, was_asked_for=True))
 
 
-def _fits_first(
-    face: Face, faces: Sequence[Face], sides: Mapping[Face, int], decimal_mark: str, space: Space
-) -> bool:
-    try:
-        behind = _face_behind(face, faces)
-        graduate_face(face, sides[face], behind, decimal_mark, _with_room_kept(sides, space))
-    except NoRoomError:
-        return False
-    return True
+def _crossed(faces: Sequence[Face], graduations: Sequence[Graduation]) -> Iterator[Face]:
+    """Each scale that has a number on the other side from its neighbours."""
+    for face, graduation in zip(faces, graduations, strict=True):
+        ways = [complex(*tick.end) - complex(*tick.start) for tick in graduation.ticks]
+        if any((one / other).real < 0 for one, other in itertools.pairwise(ways)):
+            yield face
 
 
-def _with_room_kept(sides: Mapping[Face, int], space: Space) -> Space:
+def _crossing(face: Face) -> Concession:
+    return Concession(f"a number at an end of {face.name} stands on its other side")
+
+
+def _with_room_kept(sides: Mapping[Face, int], crowded: Sequence[Face], space: Space) -> Space:
+    """Each face wants the room for the numbers at its ends; one that was `crowded`, for all."""
     space = space.copy()
     for face, side in sides.items():
         space.put(face, *tick_band(face.spine, side))
         space.wanted[face] = number_band(
-            face.caption.lettering, face.spine, side, face.band_mm, ends_only=True
+            face.caption.lettering, face.spine, side, face.band_mm, ends_only=face not in crowded
         )
     return space
 
@@ -83,10 +109,14 @@ class _CrowdedError(NoRoomError):
 
 
 def _one_pass(
-    faces: Sequence[Face], sides: Mapping[Face, int], decimal_mark: str, space: Space
+    faces: Sequence[Face],
+    sides: Mapping[Face, int],
+    crowded: Sequence[Face],
+    decimal_mark: str,
+    space: Space,
 ) -> tuple[list[Graduation], list[list[Head]], Space]:
     """The faces take their room in the order of `sides`."""
-    space = _with_room_kept(sides, space)
+    space = _with_room_kept(sides, crowded, space)
     done = {}
     for face, side in sides.items():
         try:

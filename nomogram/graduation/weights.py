@@ -11,7 +11,7 @@ TOO_FINE = 4.0  # for each factor of e by which curves are closer than they need
 SAG = 0.009  # the error of reading in proportion that costs 1; the cost is its square
 STEEPEST_SAG = 12.0  # times that; past it the cost grows only evenly, by this much:
 FURTHER_SAG = 4.0  # so that a leap over a decade is never cheaper than its steps
-UNEVEN_CURVES_MM = 0.03  # the miss, halfway between two curves, of the even law that costs 1
+UNEVEN_CURVES_MM = 0.02  # the miss, halfway between two curves, of the even law that costs 1
 
 # The run of numbers
 NUMBER = 0.3  # each costs a little, so that none is printed in vain

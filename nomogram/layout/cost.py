@@ -250,6 +250,8 @@ class Cost:
 
         # From left to right, each scale puts its numbers on its left if there is room.
         wide, narrow = self.bands.T[:, order]
+        if self.is_wide:  # the margin has no room for what stands behind an outer scale
+            wide[[0, -1]] += narrow[[0, -1]]
         if len(self.outer_rails) > 1 or self.is_wide:
             narrow[-1] = wide[-1]
         is_left_taken = self.outer_rails or self.is_wide  # by a grid, or by the margin

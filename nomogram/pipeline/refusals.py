@@ -60,8 +60,8 @@ def _draws(spec: Spec, brief: Brief, way: _WayOut) -> bool:
 
 
 def _refusals(outcome: Outcome) -> list[NomogramError]:
-    """The candidates' refusals, those that got furthest first."""
-    failed = sorted(outcome.others, key=lambda other: -other.progress)
+    """The candidates' refusals, those that got furthest first, but the hopeless last."""
+    failed = sorted(outcome.others, key=lambda each: (each.rating.error > 1, -each.progress))
     return [other.refusal for other in failed if other.refusal]
 
 

@@ -32,6 +32,9 @@ def least_work(freedom: int) -> int:
 def work_of(geometry: Geometry, problems: Sequence[Basis], stray_crossings: int = 0) -> float:
     """The reader's work on this chart, as the mean over the problems."""
     moves = sum(relation.work(geometry) for relation in geometry.branches[0])
+    # Where families share a grid, each is read among the curves of another.
+    sharing = Counter((grid.across, grid.upright) for grid in geometry.grids)
+    stray_crossings += sum(count for count in sharing.values() if count > 1)
     work = moves + _carrying(geometry) + STRAY_CROSSING * stray_crossings
     works = [TRIAL * work if needs_trial(geometry, givens) else work for givens in problems]
     return sum(works) / len(works)

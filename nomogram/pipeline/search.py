@@ -83,7 +83,8 @@ class _Budget:
     def pays_for(self, candidate: Candidate, has_a_sheet: bool) -> bool:
         """Whether the candidate may take its next step, which is then counted."""
         step, own = candidate.progress, (candidate.way.construction, candidate.progress)
-        if self.steps[step] >= self.effort.in_all[step]:
+        is_its_only_chance = not has_a_sheet and not self.steps_by_construction[own]
+        if self.steps[step] >= self.effort.in_all[step] and not is_its_only_chance:
             return False
         share = self.effort.of_a_construction[step] * (1 if has_a_sheet else _WITH_NO_SHEET)
         if self.steps_by_construction[own] >= share:

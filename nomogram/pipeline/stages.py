@@ -18,12 +18,13 @@ from nomogram.pipeline.liking import charts_like
 from nomogram.pipeline.planning import Arrangement, arranged, has_map, wishes_of
 from nomogram.pipeline.render import ProvedSheet, TooCoarseError, render, room_for
 from nomogram.pipeline.rule import Rating, work_of
-from nomogram.pipeline.ways import LIKED, WAYS, Way
+from nomogram.pipeline.ways import ANY, ASKED_FOR, LIKED, WAYS, Way
 from nomogram.reading.accuracy import WRONG, Verification, error_on
 from nomogram.sheet.style import Style
 
 _HOPELESS_FIT = 1.3  # times the tolerance
 _NEARLY = 0.8  # of the accuracy: from there on, the outer scales try standing at the margins
+_OF_NO_USE = 0.25  # an eye error at which a spacing that was asked for loses its preference
 # Factors on an error.
 _FOR_A_FIT = 1.5  # an exact chart is worth more than a fit that reads a little better
 _FOR_CROSSING = 1.6  # with the work of its stray crossings, it must about halve the error
@@ -116,7 +117,10 @@ def estimated(brief: Brief, style: Style, candidate: Candidate) -> list[Candidat
     rating = candidate.rating._replace(
         error=error / _ESTIMATE_TOO_HIGH, overall=overall, handicap=handicap
     )
-    return [replace(candidate, rating=rating, progress=Progress.ESTIMATED, eye=eye)]
+    margins = "bare" if style.is_card and not geometry.beside else "usual"
+    return [
+        replace(candidate, rating=rating, progress=Progress.ESTIMATED, eye=eye, margins=margins)
+    ]
 
 
 def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
@@ -161,18 +165,19 @@ def _with_layout(
 def _other_ways(
     brief: Brief, style: Style, candidate: Candidate, reached: Rating
 ) -> Iterator[Candidate]:
-    """With its outer scales at the edges of the paper, and with lines that cross other scales."""
+    """With the other kind of margins, and with lines that cross other scales."""
     geometry, accuracy = candidate.geometry, style.accuracy_for(brief.spec)
-    if candidate.margins == "bare":
+    has_outer_scales = candidate.eye and not geometry.beside
+    starts_bare = bool(has_outer_scales) and style.is_card
+    if (candidate.margins == "bare") != starts_bare:
         return
     is_lone_grid = len({grid.across for grid in geometry.grids}) == 1 and not geometry.alignments
     is_coarse = reached.overall * reached.handicap > _NEARLY * accuracy * _handicap(geometry)
-    has_outer_scales = candidate.eye and not geometry.beside
-    if (is_lone_grid and style.is_card) or (has_outer_scales and (is_coarse or style.is_card)):
-        hoped = reached._replace(
-            error=reached.error * _WITH_BARE_MARGINS, overall=reached.overall * _WITH_BARE_MARGINS
-        )
-        yield replace(candidate, rating=hoped, progress=Progress.ESTIMATED, margins="bare")
+    if starts_bare or (is_lone_grid and style.is_card) or (has_outer_scales and is_coarse):
+        gain = 1 / _WITH_BARE_MARGINS if starts_bare else _WITH_BARE_MARGINS
+        hoped = reached._replace(error=reached.error * gain, overall=reached.overall * gain)
+        margins = "usual" if starts_bare else "bare"
+        yield replace(candidate, rating=hoped, progress=Progress.ESTIMATED, margins=margins)
     has_panels = candidate.eye and len(geometry.alignments) > 1 and candidate.in_panels
     if has_panels and reached.error > accuracy:
         ideal = candidate.rating
@@ -210,4 +215,7 @@ def _rating(brief: Brief, candidate: Candidate, placed: Geometry, proof: Verific
     overall = error if placed.has_several_moves else forecast.overall_error(brief, proof)
     error, overall = (figure if math.isfinite(figure) else math.inf for figure in (error, overall))
     handicap = _handicap(placed) * (1 if candidate.in_panels else _FOR_CROSSING)
-    return Rating(work, error, overall, handicap, candidate.way.preference)
+    preference = candidate.way.preference
+    if preference == ASKED_FOR and error > _OF_NO_USE:
+        preference = ANY
+    return Rating(work, error, overall, handicap, preference)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import Group, Item, tagged, the_one
+from nomogram.drawing import Group, Item, tagged
 from nomogram.formula.domain import Domain
 from nomogram.geometry.lines import resampled
 from nomogram.lettering import fonts
@@ -32,7 +32,7 @@ def band_ranges(spec: Spec, domain: Domain, name: str) -> list[tuple[float, floa
 def band_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
     """An end that lies beyond the scale is drawn where the scale was meant to end."""
     # Sheets that name no version lettered a level band beside its end.
-    is_checked = bool(the_one(groups, SheetTag).tag.version)
+    is_checked = any(sheet.tag.version for sheet in tagged(groups, SheetTag))
     for band, items in tagged(groups, BandTag):
         index, lines = band.carrier, strokes(items)
         (name,) = edge.geometry.carriers[index].quantities

@@ -5,14 +5,14 @@ from dataclasses import replace
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
 from nomogram.formula.domain import Domain
-from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Geometry
+from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Carrier, Geometry
 from nomogram.geometry.span import Array
 from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
 from nomogram.graduation.model import TICK_MM
 from nomogram.graduation.rows import HEADING_GAP_MM, heading_width
 from nomogram.layout.cost import Bands
-from nomogram.layout.place import place
+from nomogram.layout.place import outline, place
 from nomogram.lettering.fonts import SMALLEST_PT
 from nomogram.plan import CORNERS
 from nomogram.sheet.captions import Naming
@@ -127,6 +127,15 @@ class Room:
         page = divide_page(naming, findings, wanted)
         return self._placed(matrix, page), page
 
+    def _further_margin_mm(self, outer: Carrier, inner: Carrier) -> float:
+        """What the outermost scale needs beyond the margin, if its spine has two sides."""
+        if self.margins == "bare":
+            return self.bands[outer.spine][1]
+        apart = abs(outline(outer).real.mean() - outline(inner).real.mean())
+        if outer.spine != inner.spine and apart < TICK_MM[0]:  # they have come back to back
+            return max(_BESIDE_A_SHARED_SPINE_MM + 0.5 - self._side_mm(), 0)
+        return 0
+
     def _placed(self, matrix: Array | None, page: Page) -> Geometry:
         """Place the scales, a little shorter if that lets each run on to a round number."""
         box = self.scale_box(page)
@@ -134,6 +143,12 @@ class Room:
         placed = place(self.naming.geometry, matrix, box)
         if placed.is_points_chart:
             return placed
+        if placed.alignments:
+            by_place = sorted(placed.carriers, key=lambda carrier: outline(carrier).real.mean())
+            left = self._further_margin_mm(by_place[0], by_place[1])
+            right = self._further_margin_mm(by_place[-1], by_place[-2])
+            box = box._replace(left=box.left + left, right=box.right - right)
+            placed = place(self.naming.geometry, matrix, box)
         most = _FOR_A_ROUND_END * box.height
         cheap = _FOR_A_ROUNDER_END * box.height if self.naming.style.is_card else most
         off_foot = off_top = 0.0

@@ -92,9 +92,11 @@ def test_a_binomial_is_fitted_on_request_and_exact_otherwise():
     assert classical.verify().chart_error < 1e-6
 
 
+@pytest.mark.slow
 def test_the_sheet_and_explain_own_up_to_the_fit(run):
-    run("draw colebrook-white --set k=0.6mm")
-    assert "The chart itself is true within 0." in Page("colebrook-white.pdf").text
+    """The sheet does so where the fit matters beside the eye."""
+    run("draw colebrook-white-k")
+    assert "The chart itself is true within 0." in Page("colebrook-white-k.pdf").text
     text = run("explain colebrook-white").stdout
     assert "Starting monomial: J = " in text and "before" in text and "after" in text
 

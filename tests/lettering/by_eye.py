@@ -12,6 +12,7 @@ from nomogram.lettering import fonts
 FUNCTIONS = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp")},
     **{name: getattr(np, name) for name in ("arcsin", "arccos", "arctan", "abs")},
+    "erf": np.vectorize(math.erf),
     "arsinh": np.arcsinh,
     "ln": np.log,
     "log_10": np.log10,

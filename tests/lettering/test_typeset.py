@@ -152,6 +152,8 @@ def value_of(node, values):
     arguments = [value_of(argument, values) for argument in node.arguments]
     if node.function in ("min", "max"):
         return getattr(np, node.function)(arguments)
+    if node.function == "erf":
+        return math.erf(*arguments)
     return getattr(np, IN_NUMPY.get(node.function, node.function))(*arguments)
 
 

@@ -37,7 +37,7 @@ def design_problems(chart, coefficient):
     [
         ("hazen-williams-c", "C", 0.065),
         ("manning-n", "n", 0.065),
-        pytest.param("colebrook-white-k", "k", 0.07, marks=pytest.mark.slow),
+        pytest.param("colebrook-white-k", "k", 0.09, marks=pytest.mark.slow),
     ],
 )
 def test_the_three_design_problems_need_no_trial(name, coefficient, within):

@@ -150,7 +150,8 @@ def test_four_laws_share_one_scale_of_diameters(tmp_path):
 @pytest.mark.slow
 def test_a_small_sheet_is_not_left_with_bare_decades():
     assert nomogram.load("lang-1915", paper="A5").verify().eye_error < 0.25
-    assert nomogram.load("hazen-williams-c", paper="A6 landscape").verify().eye_error < 0.25
+    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*will do is A5"):
+        nomogram.load("hazen-williams-c", paper="A6 landscape").explain()
 
 
 @pytest.mark.slow

@@ -43,7 +43,10 @@ def test_when_every_sheet_fails_no_more_are_drawn_than_the_effort_allows(monkeyp
     monkeypatch.setattr(stages, "render", fail)
     outcome = searched("pump-power", Effort((8, 2, 1), (24, 4, 3)))
     assert outcome.winner is None
-    assert len(drawn) == 3
+    # Beyond those three, a construction that has had no drawing gets one.
+    constructions = [each.plan.construction for each in drawn]
+    assert len(drawn) >= 3
+    assert all(constructions.count(each) == 1 for each in constructions[3:])
     assert "no room" in [str(other.refusal) for other in outcome.others]
 
 

@@ -36,12 +36,14 @@ def reworded(group, words):
 
 
 def number_of(text):
-    return float(text.text.replace("\u2009", "").replace("−", "-"))
+    """A curve may name its family with its number, as in "d = 60"."""
+    number = text.text.rpartition("= ")[2]
+    return float(number.replace("\u2009", "").replace("−", "-"))
 
 
 def times(factor, text):
     """Zero becomes 1, and a name another."""
-    if text.text[0].isalpha():
+    if text.text[0].isalpha() and "=" not in text.text:
         return text.text[::-1]
     return f"{factor * number_of(text) or 1:g}"
 
@@ -80,9 +82,18 @@ def all_numbers_doubled(groups, dice):
         yield index, reworded(group, {p: times(2, group.items[p]) for p in texts})
 
 
+def is_missed(items, at):
+    """Whether a tick is numbered, or is one of several coarse steps between two numbers."""
+    if items[at].label:
+        return True
+    before, tick, after = items[at - 1 : at + 2]
+    return not (before.label and after.label) and abs(after.value - tick.value) > tick.value / 20
+
+
 def a_tick_lost(groups, dice):
     for index, group in pick(groups, dice, "scale"):
-        lost = dice.choice(places(group, Tick))
+        # Without an unnumbered tick, the rest may still be a true graduation in longer steps.
+        lost = dice.choice([at for at in places(group, Tick) if is_missed(group.items, at)])
         yield index, replace(group, items=group.items[:lost] + group.items[lost + 1 :])
 
 

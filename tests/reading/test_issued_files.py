@@ -183,10 +183,11 @@ def shifted(role, by):
 
 
 def with_exponents_swapped(svg):
-    first, second = (
-        re.search(rf'x="[^"]*" y="[^"]*"(?=[^>]*>{n}<)', svg)[0] for n in ("1.75", "1.25")
-    )
-    return svg.replace(first, "\0", 1).replace(second, first, 1).replace("\0", second)
+    """The place of each text, and that of its outline."""
+    for place in (r'(x="[^"]*" y="[^"]*")[^>]*>{}<', r">{}</text>\s*<path[^>]*(translate[^)]*)"):
+        first, second = (re.search(place.format(n), svg)[1] for n in ("1.75", "1.25"))
+        svg = svg.replace(first, "\0", 1).replace(second, first, 1).replace("\0", second)
+    return svg
 
 
 def with_circle(x, y):

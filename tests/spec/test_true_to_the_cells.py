@@ -138,7 +138,7 @@ def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     try:
         sheet = proved_sheet(chart)
     except nomogram.NomogramError as refusal:
-        assert seed >= 6 and re.search("can be drawn|will do|--each", str(refusal))
+        assert seed >= 6 and re.search("can be drawn|will do|--each|try --range", str(refusal))
         return
     stated = re.search(r"meetswithin<?([\d.]+)%", letters(sheet.drawing.texts()))
     cells = columns.pop("z")

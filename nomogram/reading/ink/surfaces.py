@@ -21,6 +21,7 @@ _SURE_MM = 2e-3  # an estimate that one more curve changes by less than this is 
 _COLUMN_MM = 0.05  # the spacing at which the heights of a grid's curves are tabulated
 _PAST_THE_END_MM = 2.0
 _BEYOND = 1.5  # how many steps past the last curve a value can still be judged
+_CONVERGENCE = 0.05  # one more curve leaves at least this share of an estimate's error
 # Takes the rows wanted, whether to work in measures, and how many curves to use; gives points.
 _Estimate = Callable[[Array, bool, int], Array]
 
@@ -171,8 +172,11 @@ def _perfect(estimator: Callable[..., _Estimate]) -> Locator:
             rows = np.flatnonzero(doubt > _SURE_MM)
             if not len(rows):
                 break
-            fine = estimate(rows, in_measures, count)
-            change = np.abs(fine - estimate(rows, in_measures, count - 1))
+            fine, coarse = (estimate(rows, in_measures, n) for n in (count, count - 1))
+            change = np.abs(fine - coarse)
+            if count > 3:  # two estimates may agree by chance, but then the one before is far off
+                before = np.abs(coarse - estimate(rows, in_measures, count - 2))
+                change = np.maximum(change, _CONVERGENCE * before)
             better = change < doubt[rows]
             points[rows[better]], doubt[rows[better]] = fine[better], change[better]
         return points
