@@ -21,6 +21,8 @@ def handled() -> Iterator[None]:
         if is_interrupted:
             return  # a repeat would break into the unwinding, and `timeout` always sends two
         is_interrupted = True
+        # A pool's own thread can raise when its workers die after their jobs were cancelled.
+        threading.excepthook = lambda _: None
         deadline = threading.Timer(_TIME_TO_UNWIND_S, _leave)
         deadline.daemon = True
         deadline.start()
