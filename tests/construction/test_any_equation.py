@@ -14,7 +14,13 @@ from tests.support import CONTINUITY, ROOT, chart_of, geometry, sheet_faults, sl
 CASES = sorted((ROOT / "tests" / "cases").glob("*.toml"))
 QUICK = ("annuity", "form-5", "proportion", "quadratic")
 # These are read between curves or on fitted scales. The rest are true within 0.05%.
-CHART_ERRORS = {"annuity": 0.003, "azimuth": 0.01, "form-7": 0.002, "wavy": 0.005}
+CHART_ERRORS = {
+    "annuity": 0.003,
+    "azimuth": 0.01,
+    "form-7": 0.002,
+    "friction-wide": 0.001,
+    "wavy": 0.005,
+}
 PIPE = {"D": (0.05, 3), "U": (0.2, 4)}
 TENS = dict.fromkeys("abcd", (1, 10))
 
