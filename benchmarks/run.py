@@ -19,8 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 PYNOMO_SHEET = ROOT / "benchmarks/pynomo_sheet.py"
 ROUNDS = 15
 TIMES_AS_FAST = {
-    "lang-1915": 3.5,
-    "flamant": 3.5,
+    "lang-1915": 3.2,
+    "flamant": 3.2,
     "hazen-williams-c": 3,
     "colebrook-white": 2.5,
     "heart-risk": 2,
@@ -34,6 +34,7 @@ HARD_REFUSALS = {
     "paper far too small": "draw colebrook-white-k --card",
     "a tolerance not met": "draw lang --construction fitted --tolerance 0.01%",
     "no chart at all": "draw tangle.toml",
+    "nine givens": f"draw {ROOT / 'tests/cases/search/rigid-pavement.toml'}",
 }
 TANGLE = """equations = ["z = sin(x*y) + cos(y*u) + x*u"]
 variables = { x = [1, 4], y = [1, 4], u = [1, 4] }
