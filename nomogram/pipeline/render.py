@@ -173,6 +173,11 @@ def _sheet(
         )
         plan = with_graduations(replace(arrangement.plan, legend=page.place), graduated)
         edge, proof = _read_and_proved(naming, compose(naming, findings, page, graduated, plan))
+        needs_a_caution = findings.proof.eye_error <= naming.accuracy < proof.eye_error
+        if needs_a_caution and not has_room(naming, replace(findings, proof=proof), page):
+            findings = replace(findings, proof=_widest(proof, naming, _CAUTION_IF_MEASURED))
+            continue
+        edge = _with_rule(naming, edge, proof)
         worked = [work_out(edge, placed, domain, givens)[0] for givens in examples]
         from_cells = departures(edge, spec, domain, proof.chart_error)
         worst_cell = max(from_cells.values(), default=0)
@@ -197,7 +202,7 @@ def _sheet(
 
 
 def _read_and_proved(naming: Naming, draft: Drawing) -> tuple[Edge, Verification]:
-    """The edge on the draft's ink, with the rule that bars its false crossings, if it has any."""
+    """The edge on the draft's ink, and the proof that it reads true."""
     spec, domain = naming.spec, naming.domain
     edge = Edge(read_sheet(draft.groups, domain.spans))
     proof = accuracy_of(edge, domain, spec.tolerance, naming.problems)
@@ -207,12 +212,18 @@ def _read_and_proved(naming: Naming, draft: Drawing) -> tuple[Edge, Verification
     if not proof.eye_error <= WRONG:
         worst = proof.coarsest
         raise TooCoarseError(f"{worst.unknown} from {listed(worst.givens)}", proof.eye_error)
+    return edge, proof
+
+
+def _with_rule(naming: Naming, edge: Edge, proof: Verification) -> Edge:
+    """The edge with the rule that bars its false crossings, if it has any."""
+    spec, domain = naming.spec, naming.domain
     sheet = replace(edge.sheet, takes={})  # with no rule yet for which of two crossings to take
     if false_lines := tuple(false_crossings(Edge(sheet), domain, spec.tolerance)):
         sheet = replace(sheet, takes=rule_for(Edge(sheet), domain, spec.tolerance))
         if not sheet.takes:
             raise MisreadError(replace(proof, faults=false_lines))
-    return Edge(sheet, proof.chart_error), proof
+    return Edge(sheet, proof.chart_error)
 
 
 def _check_legend(edge: Edge, drawing: Drawing, proof: Verification) -> None:

@@ -105,7 +105,9 @@ def _unbroken_grid(
     has_lesser = np.logical_or.accumulate(is_inked, axis=1)
     has_greater = np.logical_or.accumulate(is_inked[:, ::-1], axis=1)[:, ::-1]
     heights[~is_inked & has_lesser & has_greater] = np.nan
-    drawn = np.isfinite(heights[:-1] + heights[1:])
+    is_drawn = np.isfinite(heights[:-1] + heights[1:])
+    drawn_first = np.argsort(~is_drawn, axis=1, kind="stable")
+    drawn_below = np.pad(is_drawn.cumsum(axis=1), ((0, 0), (1, 0)))  # each curve, and in all
 
     def estimator(across: Locator) -> Callable[..., _Estimate]:
         def at(along: Array, measure: Array) -> _Estimate:
@@ -115,8 +117,11 @@ def _unbroken_grid(
             def estimate(rows: Array, in_measures: bool, size: int) -> Array:
                 cell = place[rows].astype(int)
                 nodes, wanted = _axis(family.values, span, measure[rows], in_measures)
-                stencil = _stencil(span, size)
-                j, weights = _lagrange(nodes, wanted, stencil, drawn[cell])
+                stencil = min(_stencil(span, size), len(nodes))
+                first = drawn_below[cell, np.searchsorted(nodes, wanted)] - stencil // 2
+                first = np.minimum(first, drawn_below[cell, -1] - stencil).clip(0)
+                nearest = drawn_first[cell, first + np.arange(stencil)[:, None]]
+                j, weights = _weighted(nodes, wanted, nearest)
                 left, right = (heights[cell[:, None] + side, j] for side in (0, 1))
                 y = ((left + (right - left) * (place[rows] - cell)[:, None]) * weights).sum(axis=1)
                 return x[rows] + 1j * y
@@ -184,19 +189,15 @@ def _perfect(estimator: Callable[..., _Estimate]) -> Locator:
     return locate
 
 
-def _lagrange(
-    nodes: Array, at: Array, size: int, drawn: Array | None = None
-) -> tuple[Array, Array]:
-    """The indices of the nearest nodes, and their weights. `drawn` says which each point has."""
+def _lagrange(nodes: Array, at: Array, size: int) -> tuple[Array, Array]:
+    """The indices of the nearest nodes, and their weights."""
     size = min(size, len(nodes))
-    if drawn is None:
-        first = (np.searchsorted(nodes, at) - size // 2).clip(0, len(nodes) - size)
-        indices = first + np.arange(size)[:, None]
-    else:
-        below = np.count_nonzero(drawn & (nodes < at[:, None]), axis=1)
-        first = np.minimum(below - size // 2, drawn.sum(axis=1) - size).clip(0)
-        drawn_first = np.argsort(~drawn, axis=1, kind="stable")
-        indices = drawn_first[np.arange(len(at)), first + np.arange(size)[:, None]]
+    first = (np.searchsorted(nodes, at) - size // 2).clip(0, len(nodes) - size)
+    return _weighted(nodes, at, first + np.arange(size)[:, None])
+
+
+def _weighted(nodes: Array, at: Array, indices: Array) -> tuple[Array, Array]:
+    size = len(indices)
     xs = nodes[indices]
     factors = (at - xs) / (xs[:, None] - xs)
     factors[np.arange(size), np.arange(size)] = 1
