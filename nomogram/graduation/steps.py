@@ -99,7 +99,9 @@ def choose_steps(
     sags = _sag_costs(
         spine, spacing, values[:-1], values[1:], points[node_of[:-1]], points[node_of[1:]]
     )
-    first, last, count, even_costs = _even_edges(orders, multiples, points[node_of], sags, spacing)
+    first, last, count, even_costs = _even_edges(
+        orders, multiples, np.isin(values, wanted), points[node_of], sags, spacing
+    )
     single_starts, single_ends, single_costs = _single_edges(spine, nodes, points, spacing)
     starts, ends = np.r_[node_of[first], single_starts], np.r_[node_of[last], single_ends]
     if not len(starts):
@@ -235,7 +237,7 @@ def _sag_costs(
 
 
 def _even_edges(
-    orders: Array, multiples: Array, points: Array, sags: Array, spacing: Spacing
+    orders: Array, multiples: Array, is_wanted: Array, points: Array, sags: Array, spacing: Spacing
 ) -> tuple[Array, ...]:
     """Each run of even steps that could lie between two numbers.
 
@@ -266,6 +268,10 @@ def _even_edges(
         rounder = [unit // n for n in (1, 2, 60) if not unit % n]
         oddness[rows] = _oddness(multiples[first[rows]] * size, count[rows] * size, usual, rounder)
     run_mm = length[last] - length[first]
+    # A wanted number must break the run, so an odd step to its roundest neighbour costs nothing.
+    neighbour = np.where(is_wanted[first], start + width, start)
+    is_way_back = (is_wanted[first] != is_wanted[last]) & _is_roundest(neighbour, start, width)
+    oddness[is_way_back] = 0
     cost = coarse[last] - coarse[first] + _pitch_cost(run_mm, spacing) + spacing.oddness * oddness
     cost += np.where(count > 10, weights.LONG_COUNT * run_mm, 0)
     fits = (run_mm > _NUMBER_MM) & (run_mm < 12 * spacing.pitch_mm)
@@ -294,6 +300,15 @@ def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence
             passes & ((start % step > 0) | (end % step > 0)), weights.ROUNDER_PASSED, 0
         )
     return oddness + np.where(~is_round & (width > 10), weights.WIDE_ODD_STEP, 0)
+
+
+def _is_roundest(value: Array, start: Array, width: Array) -> Array:
+    """Whether a value is round, and none rounder lies between `start` and `start + width`."""
+    is_roundest = value % 10 == 0
+    for step in (50, 100, 500, 1000):
+        passes = start // step < (start + width - 1) // step
+        is_roundest &= ~passes | (value % step == 0)
+    return is_roundest
 
 
 def _gap_costs(gaps: Array, spacing: Spacing) -> Array:
