@@ -18,6 +18,7 @@ from nomogram.geometry.span import Array, Span
 
 _MOST_FOLDS = 5
 _LENGTHS = (2, 3, 4, 6)  # into which the scale may also be cut, to use the paper
+_BEST_LENGTHS = 3  # where they read alike: fewer leave the sheet bare, and more crowd it
 _CUT_LEEWAY = 0.15  # of a length: how far a cut may move to reach a round value
 _Run = dict[float, float]  # a stretch with no fold: the facing value at each of its even ends
 
@@ -26,7 +27,7 @@ def double_scales(domain: Domain, work: Workspace) -> list[Geometry]:
     if len(domain.spans) != 2:
         return []
     charts = _either_way(domain.system.equations[0], work)
-    return sorted(charts, key=lambda chart: -len(chart.branches))  # the longest reads best
+    return sorted(charts, key=lambda chart: abs(len(chart.branches) - _BEST_LENGTHS))
 
 
 def _either_way(equation: Expr, work: Workspace) -> Iterator[Geometry]:

@@ -9,6 +9,7 @@ from nomogram import units
 from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.naming import point_names, stretch_name
 from nomogram.geometry.model import Geometry
+from nomogram.geometry.relations import Coincidence
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
 from nomogram.layout.planned import carrier_names
@@ -119,7 +120,8 @@ class Naming:
 
     def _caption(self, index: int, name: str) -> Caption:
         variable, language = self.variable(name), self.style.language
-        heading = self._heading(name, self._description(index, name), variable.unit)
+        lines = [] if self._is_later_length(index) else self._description(index, name)
+        heading = self._heading(name, lines, variable.unit)
         if self.geometry.is_points_chart:
             heading = self._heading_of_row(name)
         lettering = self.style.lettering
@@ -146,6 +148,12 @@ class Naming:
             bands=self._bands(name),
             numbers=(*variable.numbers, *self.kinks.get(name, ())),
         )
+
+    def _is_later_length(self, index: int) -> bool:
+        """A double scale that is cut into lengths needs its labels only on the first."""
+        pairs = [r for r in self.geometry.relations if isinstance(r, Coincidence)]
+        is_cut = len(pairs) == len(self.geometry.relations) == len(self.geometry.branches)
+        return is_cut and index not in pairs[0].members
 
     def _bands(self, name: str) -> tuple[tuple[float, float, str], ...]:
         variable, language = self.spec.variables[name], self.style.language

@@ -15,7 +15,7 @@ from nomogram.errors import NomogramError
 from nomogram.reading.verify import verify_ink
 from nomogram.tags import BandTag, FamilyTag
 from tests.printed import Page
-from tests.support import CASES, catalogue_chart, chart_of, proved_sheet
+from tests.support import CASES, ROOT, catalogue_chart, chart_of, proved_sheet
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 
@@ -118,3 +118,19 @@ def test_the_outlines_of_an_svg_are_held_against_its_text(tmp_path):
     (tmp_path / "b.svg").write_text(text.replace(first, other, 1), encoding="utf-8")
     assert nomogram.verify(tmp_path / "a.svg").ok
     assert not nomogram.verify(tmp_path / "b.svg").ok
+
+
+def test_a_double_scale_in_lengths_has_its_labels_once(tmp_path):
+    text = printed(catalogue_chart("part-full-pipe"), tmp_path)
+    assert text.count("Depth") == text.count("Share") == 1
+    assert 4 <= text.count("(%)") <= 8
+
+
+def test_wanted_numbers_leave_their_round_neighbours(tmp_path):
+    spec = (ROOT / "charts" / "hazen-williams-c.toml").read_text(encoding="utf-8")
+    spec = spec.replace("D = { ", "D = { numbers = [125, 225, 315], ")
+    (tmp_path / "a.toml").write_text(spec, encoding="utf-8")
+    sheet = proved_sheet(nomogram.load(tmp_path / "a.toml"))
+    (bores,) = (scale for scale in sheet.graduated.graduations if scale.unit == "mm")
+    numbered = {tick.label for tick in bores.ticks}
+    assert {"100", "125", "160", "180", "200", "225", "250", "315", "350"} <= numbered
