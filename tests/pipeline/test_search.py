@@ -135,3 +135,11 @@ def test_the_seed_seldom_changes_a_chart(monkeypatch):
             plan = proved_sheet(nomogram.load(name)).plan
             choices[name, plan.construction, *plan.from_the_left] += 1
     assert sum(count == 5 for count in choices.values()) >= 0.95 * len(names)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("top", [91, 99])
+def test_a_range_that_just_passes_a_fold_is_drawn(top):
+    ranges = {"theta1": (0, top), "theta2": (0, top)}
+    chart = nomogram.load(CASES / "handbook" / "snell.toml", ranges=ranges)
+    assert chart.read(n1=1.15, theta1=49, n2=1.4)["theta2"] == approx(38.3118, rel=0.005)
