@@ -57,6 +57,7 @@ bench:
 
 accuracy: $(VENV)/.base
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/steadiness.py
 
 clean:
 	rm -rf build .venv .venv-bench .venv-floors .venv-pynomo
