@@ -8,12 +8,13 @@ from nomogram.geometry.span import Array
 
 _NEAR_AN_END = np.array([0, 0.002, 0.005, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4])
 _SHARES = np.r_[_NEAR_AN_END, 1 - _NEAR_AN_END[::-1]]
-_LEAST, _MOST = 1e-5, 0.03  # of a scale's length: less is not seen, and more has room for numbers
-_MOST_OF_A_RANGE = 0.25
+_SHORTEST = 1e-5  # of a scale's length: a shorter turn back is not seen
+_LONGEST = 0.03  # a longer one has room for its numbers
+_MOST_OF_A_RANGE = 0.25  # where more of the range turns back, a layout can stretch that part
 
 
 def has_stub(geometry: Geometry) -> bool:
-    """Whether a scale has one, or a family whose last few curves would lie among the others."""
+    """Whether a scale ends in a stub, or the last curves of a family fall among the others."""
     try:
         return any(_turns_back(_course(carrier)) for carrier in geometry.carriers)
     except NomogramError:  # its curves cannot be had, and a later step will say so
@@ -31,6 +32,7 @@ def _turns_back(points: Array) -> bool:
     moves = np.diff(points, axis=0)
     lengths = np.linalg.norm(moves, axis=1)
     is_backward = moves @ moves[len(moves) // 2] < 0
-    if np.diff(_SHARES)[is_backward].sum() > _MOST_OF_A_RANGE:  # a layout may well spread so much
+    if np.diff(_SHARES)[is_backward].sum() > _MOST_OF_A_RANGE:
         return False
-    return bool(_LEAST * lengths.sum() < lengths[is_backward].sum() < _MOST * lengths.sum())
+    whole, backward = lengths.sum(), lengths[is_backward].sum()
+    return bool(_SHORTEST * whole < backward < _LONGEST * whole)

@@ -295,7 +295,7 @@ def _oddness(start: Array, width: Array, usual: Sequence[int], rounder: Sequence
     # A rounder value than either end should not be passed without its number.
     end = start + width
     for step in rounder:
-        passes = start // step < (end - 1) // step
+        passes = _passes_a_multiple(start, width, step)
         oddness += np.where(
             passes & ((start % step > 0) | (end % step > 0)), weights.ROUNDER_PASSED, 0
         )
@@ -306,9 +306,13 @@ def _is_roundest(value: Array, start: Array, width: Array) -> Array:
     """Whether a value is round, and none rounder lies between `start` and `start + width`."""
     is_roundest = value % 10 == 0
     for step in (50, 100, 500, 1000):
-        passes = start // step < (start + width - 1) // step
-        is_roundest &= ~passes | (value % step == 0)
+        is_roundest &= ~_passes_a_multiple(start, width, step) | (value % step == 0)
     return is_roundest
+
+
+def _passes_a_multiple(start: Array, width: Array, step: int) -> Array:
+    """Whether a multiple of `step` lies strictly between `start` and `start + width`."""
+    return start // step < (start + width - 1) // step
 
 
 def _gap_costs(gaps: Array, spacing: Spacing) -> Array:

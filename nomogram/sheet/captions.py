@@ -9,7 +9,6 @@ from nomogram import units
 from nomogram.formula.domain import Basis, Domain
 from nomogram.formula.naming import point_names, stretch_name
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.relations import Coincidence
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
 from nomogram.layout.planned import carrier_names
@@ -120,8 +119,7 @@ class Naming:
 
     def _caption(self, index: int, name: str) -> Caption:
         variable, language = self.variable(name), self.style.language
-        lines = [] if self._is_later_length(index) else self._description(index, name)
-        heading = self._heading(name, lines, variable.unit)
+        heading = self._heading(name, self._description(index, name), variable.unit)
         if self.geometry.is_points_chart:
             heading = self._heading_of_row(name)
         lettering = self.style.lettering
@@ -151,9 +149,8 @@ class Naming:
 
     def _is_later_length(self, index: int) -> bool:
         """A double scale that is cut into lengths needs its labels only on the first."""
-        pairs = [r for r in self.geometry.relations if isinstance(r, Coincidence)]
-        is_cut = len(pairs) == len(self.geometry.relations) == len(self.geometry.branches)
-        return is_cut and index not in pairs[0].members
+        later = self.geometry.branches[1:]
+        return any(index in relation.members for branch in later for relation in branch)
 
     def _bands(self, name: str) -> tuple[tuple[float, float, str], ...]:
         variable, language = self.spec.variables[name], self.style.language
@@ -172,7 +169,7 @@ class Naming:
         label = language.pick(self.variable(name).label)
         # Where laws share a sheet, a result's label ends with its law, which gets a line to itself.
         labels = label.split(", ", 1) if self.variable(name).case else [label]
-        lines: list[Parts] = [[text] for text in labels]
+        lines: list[Parts] = [] if self._is_later_length(index) else [[text] for text in labels]
         if quantity.role == "term":
             lines.append(fill(language["term"], number=[str(quantity.number)]))
         elif quantity.role == "pivot":
