@@ -8,7 +8,6 @@ CHOICE_OF_SCALE = 1  # on a net with FEW_NAMES
 CARRIED_VALUE = 2  # or a given that is entered on a second scale
 NAMELESS_VALUE = 1  # more for carrying it: the reader cannot tell if such a number is absurd
 STRAY_CROSSING = 1
-STUB = 3  # until layout, so that a chart which can seldom be numbered is tried late
 GIVEN_UP = 0.5  # a number or a heading's label that found no room
 ASKED_FOR_IN_VAIN = 2  # the author's own mark, number or second unit that found none
 TRIAL = 3  # times the work of a problem that needs it

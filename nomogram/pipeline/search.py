@@ -8,6 +8,7 @@ from typing import NamedTuple
 from numpy.linalg import LinAlgError
 
 from nomogram.errors import NomogramError, TextError
+from nomogram.geometry.stubs import has_stub
 from nomogram.pipeline import stages
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.rule import first_by_the_rule
@@ -77,12 +78,14 @@ class _Budget:
     def __init__(self, effort: Effort) -> None:
         self.effort = effort
         self.steps: Counter[Progress] = Counter()
-        self.steps_by_construction: Counter[tuple[str, Progress]] = Counter()
+        self.steps_by_construction: Counter[tuple[str, bool, Progress]] = Counter()
         self.charts: set[object] = set()
 
     def pays_for(self, candidate: Candidate, has_a_sheet: bool) -> bool:
         """Whether the candidate may take its next step, which is then counted."""
-        step, own = candidate.progress, (candidate.way.construction, candidate.progress)
+        step = candidate.progress
+        # Charts with a stub often fail together, and must not spend the share of those without.
+        own = candidate.way.construction, has_stub(candidate.geometry), step
         is_its_only_chance = not has_a_sheet and not self.steps_by_construction[own]
         if self.steps[step] >= self.effort.in_all[step] and not is_its_only_chance:
             return False

@@ -7,8 +7,7 @@ from enum import IntEnum
 
 from nomogram.errors import NomogramError, NoRoomError
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.stubs import has_stub
-from nomogram.geometry.work import STRAY_CROSSING, STUB
+from nomogram.geometry.work import STRAY_CROSSING
 from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.cost import Cost, least_cramping
 from nomogram.layout.eye import Eye
@@ -90,8 +89,9 @@ def constructed(brief: Brief, style: Style, source: Untried) -> Iterator[Candida
         name = source.way.construction
         found = [(name, geometry, None) for geometry in brief.charts(name)]
     for number, (name, geometry, arrangement) in enumerate(found):
-        work = work_of(geometry, brief.problems) + (STUB if has_stub(geometry) else 0)
-        rating = source.rating._replace(work=work, handicap=_handicap(geometry))
+        rating = source.rating._replace(
+            work=work_of(geometry, brief.problems), handicap=_handicap(geometry)
+        )
         way = source.way._replace(construction=name)
         candidate = Candidate(way, rating, (*source.order, number), geometry)
         if arrangement:

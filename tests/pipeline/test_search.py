@@ -143,3 +143,10 @@ def test_a_range_that_just_passes_a_fold_is_drawn(top):
     ranges = {"theta1": (0, top), "theta2": (0, top)}
     chart = nomogram.load(CASES / "handbook" / "snell.toml", ranges=ranges)
     assert chart.read(n1=1.15, theta1=49, n2=1.4)["theta2"] == approx(38.3118, rel=0.005)
+
+
+def test_one_line_is_kept_where_a_range_just_passes_a_fold():
+    ranges = {"v": (5, 60), "a": (10, 48)}
+    chart = nomogram.load(nomogram.Spec(["R = v^2*sin(2*a*deg)/9.81"], ranges))
+    assert not geometry(chart).grids
+    assert chart.read(v=20, a=15)["R"] == approx(200 / 9.81, rel=0.005)
