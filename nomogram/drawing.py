@@ -16,7 +16,7 @@ THIN_MM = 0.18
 MEDIUM_MM = 0.25
 THICK_MM = 0.35
 BLACK = "#000000"  # every colour is written as #rrggbb
-GREY = "#666666"
+GREY = "#555555"
 _PALEST = 0.6  # the lightness of #999999, above which a photocopier loses a thin line
 
 Point = tuple[float, float]

@@ -19,6 +19,7 @@ from nomogram.construction.links import (
     sorted_table,
 )
 from nomogram.construction.naming import in_order_of_work, with_forward_order
+from nomogram.construction.shared_axis import with_a_shared_axis
 from nomogram.formula.domain import Domain, bases_among
 from nomogram.formula.solutions import solve_rows
 from nomogram.formula.system import System
@@ -162,7 +163,10 @@ def _completed(
     if has_shared_leader or len(axes) == 1 or len({work.results_of_laws[n] for n in leaders}) == 2:
         yield _beside_leaders(chart, axes, followers)
     if len(axes) > 1 and not has_shared_leader:
-        yield _beside_bare_axes(chart, axes, followers, work)
+        banked = _beside_bare_axes(chart, axes, followers, work)
+        yield banked
+        if len(axes) > 2 and not chart.is_fitted:
+            yield from with_a_shared_axis(banked, work.states)
 
 
 def _is_law_result(chart: Geometry, name: str, work: Workspace) -> bool:

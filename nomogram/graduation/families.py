@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, Box, Path, Text
+from nomogram.drawing import BLACK, HAIRLINE_MM, MEDIUM_MM, Box, Path, Text
 from nomogram.errors import NomogramError, NoRoomError
 from nomogram.geometry.lines import cross, lengths_along
 from nomogram.geometry.model import Carrier
@@ -17,6 +17,10 @@ from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_step
 from nomogram.graduation.strokes import around, clipped, frames, runs, stroke
 
 _FEWEST_CURVES = 4
+_UNNUMBERED = (
+    "#777777"  # so that the numbered curves stand out, and a grid does not read as hatching
+)
+_NUMBERED_ON_A_GRID_MM = 0.3
 _MOST_WINDING = 6.0  # the length of a curve, in widths and heights of its family
 _BLOT_MM = 0.45  # curves that are on average closer than this print as a blot
 _ODDNESS = 0.4  # the weight of an odd step: curves are few, so one more is worth such a step
@@ -217,12 +221,12 @@ def drawn(
 ) -> dict[float, tuple[Path, ...]]:
     """Each curve in its pieces, broken around the texts."""
     text_frames = frames(texts)
-    numbered_mm, unnumbered_mm = (0.35, HAIRLINE_MM) if heavy else (MEDIUM_MM, HAIRLINE_MM)
+    numbered_mm = _NUMBERED_ON_A_GRID_MM if heavy else MEDIUM_MM
     paths = {}
     for step, parts in zip(family.steps, family.curves, strict=True):
-        width_mm = numbered_mm if step.rank == 0 else unnumbered_mm
-        pieces = broken(parts, text_frames)
-        paths[step.value] = tuple(stroke(piece, width_mm, dash_mm) for piece in pieces)
+        width_mm, colour = (numbered_mm, BLACK) if step.rank == 0 else (HAIRLINE_MM, _UNNUMBERED)
+        pieces = (stroke(piece, width_mm, dash_mm) for piece in broken(parts, text_frames))
+        paths[step.value] = tuple(piece._replace(colour=colour) for piece in pieces)
     return paths
 
 

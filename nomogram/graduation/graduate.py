@@ -1,7 +1,7 @@
 """Graduate a whole chart, in the order that keeps its parts clear of each other."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +26,7 @@ from nomogram.lettering import fonts
 
 _OVERRUN_MM = 2.0  # of a turning line
 _STRAIGHT_MM = 0.002  # a turning line that bends by less is drawn straight
+_TOLD_APART_MM = 1.5  # nearer turning lines are taken for each other
 _OVER_GRIDS = "over grids"  # the owner of the room that is kept above grids
 
 
@@ -79,7 +80,7 @@ def graduate(
     lone_pivots = [index for index in pivots if index not in bank]
     heads += [[pivots[index]] for index in lone_pivots]
     headings, unlabelled = _headings_of_groups(heads, space)
-    concessions += unlabelled
+    concessions += [*unlabelled, *_too_close(list(bank.values()))]
     pivot_headings |= dict(zip(lone_pivots, headings[len(graduations) :], strict=True))
     spines = [point for head in itertools.chain(*heads) for point in resampled(head.points, 5)]
     meshes = [head_net(mesh, captions, space, spines) for mesh in meshes]
@@ -105,6 +106,16 @@ def graduate(
     return Graduated(
         placed, tuple(finished), tuple(meshes), turning_lines, guides, tuple(concessions)
     )
+
+
+def _too_close(lines: Sequence[Head]) -> Iterator[Concession]:
+    for first, second in itertools.combinations(lines, 2):
+        if (gap := abs(first.points.real.mean() - second.points.real.mean())) < _TOLD_APART_MM:
+            names = f"{first.name} and {second.name}"
+            yield Concession(
+                f"the turning lines {names} stand only {gap:.1f} mm apart; "
+                "a looser --tolerance lets laws so alike share one"
+            )
 
 
 def _reserve_grids(placed: Geometry, space: Space) -> None:

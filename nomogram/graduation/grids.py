@@ -9,12 +9,12 @@ from nomogram.drawing import (
     HAIRLINE_MM,
     MEDIUM_MM,
     MM_PER_PT,
-    THIN_MM,
     Box,
     Item,
     Path,
     Text,
     Tick,
+    coloured,
     line,
 )
 from nomogram.errors import NoRoomError, about
@@ -25,6 +25,7 @@ from nomogram.graduation import families
 from nomogram.graduation.headings import head_of, place_heading
 from nomogram.graduation.model import Caption, Captions, DrawnFamily, Graduation, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
+from nomogram.graduation.path import leading_digits
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke, texts_in
 from nomogram.layout.place import outline, sides_of
@@ -34,9 +35,10 @@ _DASHES: tuple[tuple[float, ...], ...] = ((), (1.6, 0.7), (3, 0.7, 0.4, 0.7), (0
 _MARK_MM = (2.4, 0.6, 0.3, 0.6)
 _GUIDE_MM = (0.3, 0.7)
 _GUIDE_PITCH_MM = 8
+_RULED_APART_MM = 3.5
 _TRACE_MM = 0.5
 _POINTS_OF_A_TRACE = 2000  # enough for the sharp bends of a table
-_RULING = "#8c8c8c"  # grey, so that no ruled line is taken for a curve
+_RULING = "#999999"  # grey, so that no ruled line is taken for a curve
 
 
 def window_of(placed: Geometry, grid: Grid) -> Box:
@@ -78,13 +80,14 @@ def draw_grid(
                 Numbering(family, caption, decimal_mark, space, among_curves, is_one_of_several)
             )
         keys.append(_key(family, name, caption, window, order, len(grids), space))
-    _number_curves(numberings, len(grids), placed.faces_in)
+    _number_curves(numberings, window, placed.faces_in)
     texts = sifted(numberings, labels)
 
     ruling = _ruling(placed, grids[0], graduations, texts)
     for leader in leaders:  # the line of a mark goes on, dashed, to the top of the grid
         onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
-        ruling += [stroke(part, THIN_MM, _MARK_MM) for part in around(onward, frames(texts), 0.6)]
+        parts = around(onward, frames(texts), 0.6)
+        ruling += coloured((stroke(part, HAIRLINE_MM, _MARK_MM) for part in parts), _RULING)
 
     if not numberings:
         (trace,) = carriers
@@ -104,20 +107,21 @@ def _dashes(order: int) -> tuple[float, ...]:
     return _DASHES[order % len(_DASHES)]
 
 
-def _number_curves(numberings: Sequence[Numbering], family_count: int, faces_in: bool) -> None:
+def _number_curves(numberings: Sequence[Numbering], window: Box, faces_in: bool) -> None:
+    """Numbers go past the ends of curves only in one column, or where nothing else has room."""
     for order, numbering in enumerate(numberings):
-        if family_count > 1:  # at the edge, little would say which family a number is of
-            numbering.on_curves((order + 1) / (family_count + 1))
+        if len(numberings) > 1:  # at the edge, little would say which family a number is of
+            numbering.on_curves((order + 1) / (len(numberings) + 1))
         else:
-            numbering.name_a_curve(0.3 if faces_in else 0.5)
-        if faces_in:  # at the grid's inner edge, numbers would be taken for those of a scale
+            if not faces_in:  # at the inner edge, numbers would be taken for those of a scale
+                numbering.at_a_side(window)
+            numbering.name_a_curve(0.45)
             numbering.where_curves_part()
         numbering.at_ends()
         numbering.on_curves(0.6)
-        if family_count == 1 and not faces_in:
-            numbering.further()
+        numbering.the_sparse()
     for numbering in numberings:
-        numbering.along_lengths(is_crowded=family_count > 1)
+        numbering.along_lengths()
 
 
 def _key(
@@ -174,6 +178,19 @@ def _ticks_of(graduations: Sequence[Graduation], carrier: int) -> list[Tick]:
     return [tick for side in sides for tick in side.ticks]
 
 
+def _ruled(ticks: Sequence[Tick]) -> list[float]:
+    """The x of each numbered tick and each decade, and of each 2 and 5 that stands clear."""
+    xs = [tick.start[0] for tick in ticks if tick.label]
+    if ticks[0].value > 0:
+        leading = leading_digits(np.array([tick.value for tick in ticks]))
+        for digit, clear_mm in ((1, 0.01), (2, _RULED_APART_MM), (5, _RULED_APART_MM)):
+            for index in np.flatnonzero(leading == digit).tolist():
+                x = ticks[index].start[0]
+                if min(abs(x - other) for other in xs) > clear_mm:
+                    xs.append(x)
+    return xs
+
+
 def _ruling(
     placed: Geometry,
     grid: Grid,
@@ -189,7 +206,9 @@ def _ruling(
     heights = [tick.start[1] for tick in _ticks_of(graduations, grid.upright) if tick.label]
     dots = () if heights else _GUIDE_MM  # guides at no value are dotted
     if not heights:
-        heights = list(np.linspace(window.bottom, window.top, int(window.height / 5) + 1))
+        heights = list(
+            np.linspace(window.bottom, window.top, int(window.height / _GUIDE_PITCH_MM) + 1)
+        )
     rail_x = outline(placed.carriers[grid.upright])[0].real
     left, right = min(window.left, rail_x), max(window.right, rail_x)
     lines = [
@@ -198,10 +217,9 @@ def _ruling(
         if window.bottom - 0.01 <= y <= window.top + 0.01
     ]
     lines += [
-        tick.start[0] + 1j * np.array([foot, window.top])
-        for tick in across
-        if (tick.label or (across[0].value > 0 and numbers.is_power_of_ten(tick.value)))
-        and window.left - 0.01 <= tick.start[0] <= window.right + 0.01
+        x + 1j * np.array([foot, window.top])
+        for x in _ruled(across)
+        if window.left - 0.01 <= x <= window.right + 0.01
     ]
     text_frames = frames(texts)
     pieces = [
@@ -224,7 +242,9 @@ def level_guides(placed: Geometry, texts: Sequence[Text]) -> Iterator[Item]:
             continue
         points = np.concatenate([outline(placed.carriers[member]) for member in members])
         ends = np.array([points.real.min(), points.real.max()])
-        count = int(np.ptp(points.imag) / _GUIDE_PITCH_MM) + 1
-        for y in np.linspace(points.imag.min(), points.imag.max(), count):
+        # Higher up they would run through the heading of the shortest scale.
+        top = min(outline(placed.carriers[member]).imag.max() for member in members)
+        count = int((top - points.imag.min()) / _GUIDE_PITCH_MM) + 1
+        for y in np.linspace(points.imag.min(), top, count):
             for piece in around(ends + 1j * y, frames(texts), 0.5):
-                yield stroke(piece, HAIRLINE_MM, _GUIDE_MM)
+                yield stroke(piece, HAIRLINE_MM, _GUIDE_MM)._replace(colour=_RULING)

@@ -49,7 +49,7 @@ def number_net(
         for numbering in numberings:
             numbering.further()
         for numbering in numberings:
-            numbering.along_lengths(is_crowded=True)
+            numbering.along_lengths()
         texts = sifted(numberings)
         if not all(numbering.has_outermost for numbering in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")

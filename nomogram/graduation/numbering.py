@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import MM_PER_PT, Text
+from nomogram.drawing import MM_PER_PT, Box, Text
 from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.span import Array
@@ -30,8 +30,7 @@ from nomogram.lettering.belonging import CurveEnds
 _SPARSE = 16  # with no more curves than this, each gets a number if there is room
 _MOST_DROPPED = 6  # in a row, of the curves that cannot be counted
 _LONG_MM = 45.0  # a longer curve is numbered at both ends
-_FURTHEST_MM = 42.0  # from a point of a numbered curve to one of its numbers
-_FURTHEST_IF_CROWDED_MM = 60.0  # where each number breaks the curves of another family too
+_FURTHEST_MM = 58.0  # from a point of a numbered curve to one of its numbers
 _MOST_ON_A_CURVE = 4
 _NAMED = _MOST_ON_A_CURVE + 1  # the place on a curve of a further number that names the family
 _TRIED_FOR_A_NAME = 5  # curves
@@ -39,8 +38,11 @@ _MOST_OF_A_CURVE = 0.33  # that a name may hide, or the eye could not follow it 
 _TWICE_MM = 25.0  # nearer than this to the name, a curve's bare number only repeats it
 _STUBS_MM = (1.2, 2.4, 4.0, 6.5, 9.0)  # how far a curve may run on to meet its number
 _APART_MM = 1.8  # a number on a curve stands where its neighbours are this far off, if it can
-# Tried in turn for a further number, which is not worth the gap that it would cut in closer curves.
-_LEAST_APART_MM = (1.7, 1.2, 0.8)
+_CLEAR_MM = 2.0  # from the next numbered curve; a number that stands nearer cuts a gap in it
+_LEAST_APART_MM = 0.8  # from the next curve of any kind
+_APART_AT_AN_END_MM = 0.7  # where curves end closer, the eye cannot tell which a number is of
+_NEAR_THE_MIDDLE = 0.45
+_NEIGHBOURS = 5
 _MOST_PROBES = 100  # points of one curve at which the distance to its neighbours is measured
 _CLEARLY_MM = 0.3  # by which its own curve must be nearer to a number than any other
 _ENDS = (0, -1)  # of a curve, as indexes of its parts and points
@@ -81,6 +83,10 @@ class Numbering:
             raise NoRoomError("its curves are too close together")
         self.visible = visible
         self.ends = CurveEnds(family.curves)
+        self.points = {
+            index: np.concatenate([resampled(part, 0.7) for part in family.curves[index]])
+            for index in visible
+        }
         # The curves that should have a number, and those that get one only if there is room.
         round_ones = [index for index in visible if family.steps[index].rank == 0]
         self.due = list(dict.fromkeys([visible[0], visible[-1], *round_ones]))
@@ -101,6 +107,21 @@ class Numbering:
             if index not in self.numbered:
                 self._put(index, end, next(self._beyond(index, end), None))
 
+    def at_a_side(self, window: Box) -> None:
+        """Number the curves in one column, at the side of the grid where most stand well apart."""
+
+        def is_clear(index: int, end: int) -> bool:
+            tip = self.family.curves[index][end][end]
+            is_at_a_side = min(abs(tip.real - window.left), abs(tip.real - window.right)) < 0.5
+            is_apart = np.abs(self._beside(index, self.visible) - tip).min() >= _APART_AT_AN_END_MM
+            return is_at_a_side and is_apart and any(self._beyond(index, end))
+
+        clear = {end: [index for index in self.due if is_clear(index, end)] for end in _ENDS}
+        end = max(_ENDS, key=lambda end: len(clear[end]))
+        if len(clear[end]) > len(self.due) / 2:
+            for index in clear[end]:
+                self._put(index, end, next(self._beyond(index, end), None))
+
     def on_curves(self, share: float) -> None:
         """Put a number about `share` of the way along each curve that has none yet."""
         for index in self.due:
@@ -115,17 +136,17 @@ class Numbering:
             width = 2 * self.named.halves(self.family.values[[index]])[0, 0]
             if width > _MOST_OF_A_CURVE * lengths_along(self._longest_part(index))[-1]:
                 continue
-            if place := next(self._along(index, share, _APART_MM, self.named), None):
+            if place := next(self._along(index, share, True, self.named), None):
                 bare = self.texts.get((index, None))
                 stays = bare and math.dist(bare[:2], place.text[:2]) > _TWICE_MM
                 self._put(index, None, place, _NAMED if stays else 0)
                 return
 
     def where_curves_part(self) -> None:
-        """Put a number about a third of the way along each curve, if its neighbours leave room."""
+        """Number each curve near its middle, if its neighbours leave room."""
         for index in self.due:
             if index not in self.numbered:
-                self._put(index, None, next(self._along(index, 0.3, _LEAST_APART_MM[0]), None))
+                self._put(index, None, next(self._along(index, _NEAR_THE_MIDDLE, True), None))
 
     def outermost(self, share: float) -> None:
         """Number the outermost curves that have room, since those beyond cannot be counted."""
@@ -161,33 +182,33 @@ class Numbering:
                 if (index, end) not in self.texts and (is_long or index not in self.numbered):
                     self._put(index, end, next(self._beyond(index, end), None))
 
-    def along_lengths(self, is_crowded: bool = False) -> None:
+    def the_sparse(self) -> None:
+        """Number every curve of a sparse family, where there is room on it."""
+        for index in self.welcome:
+            if index not in self.numbered:
+                self._put(index, None, next(self._along(index, _NEAR_THE_MIDDLE, True), None))
+
+    def along_lengths(self) -> None:
         """Further numbers on the long curves, so that no point of one is far from a number."""
-        furthest = _FURTHEST_IF_CROWDED_MM if is_crowded else _FURTHEST_MM
         for index in sorted(self.numbered.intersection(self.due)):
             points = resampled(self._longest_part(index), 2.0)
             for slot in range(1, _MOST_ON_A_CURVE + 1):
                 texts = [text for (curve, _), text in self.texts.items() if curve == index]
                 gaps = np.abs(points[:, None] - [complex(t.x, t.y) for t in texts]).min(axis=1)
                 far = int(np.argmax(gaps))
-                if gaps[far] <= furthest:
+                if gaps[far] <= _FURTHEST_MM:
                     break
                 if not self._put_near(index, slot, points[far], far / len(gaps)):
                     break
 
     def _put_near(self, index: int, slot: int, point: complex, share: float) -> bool:
-        """Put a number on the curve near `point`, or past its nearer end. False if no room."""
-        for least in _LEAST_APART_MM:
-            places = self._along(index, float(np.clip(share, 0.2, 0.8)), least)
-            for place in itertools.islice(places, 0, 24, 4):
-                if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
-                    self._put(index, None, place, slot)
-                    return True
-        end = 0 if share < 0.5 else -1
-        count = len(self.texts)
-        if (index, end) not in self.texts:
-            self._put(index, end, next(self._beyond(index, end), None))
-        return len(self.texts) > count
+        """Put a number on the curve near `point`. False if no room."""
+        places = self._along(index, float(np.clip(share, 0.2, 0.8)), must_be_clear=True)
+        for place in itertools.islice(places, 0, 24, 4):
+            if abs(complex(place.text.x, place.text.y) - point) < _FURTHEST_MM - 10:
+                self._put(index, None, place, slot)
+                return True
+        return False
 
     def _longest_part(self, index: int) -> Array:
         return max(self.family.curves[index], key=lambda part: lengths_along(part)[-1])
@@ -255,18 +276,16 @@ class Numbering:
             if is_free and ends.owners([text], _CLEARLY_MM)[0] == index:
                 yield _Place(text, tip + stub * outward)
 
-    def _neighbours(self, index: int) -> set[int]:
-        """The next curves; and since those may stop, the next numbered ones and the outermost."""
-        below = max((other for other in self.due if other < index), default=index)
-        above = min((other for other in self.due if other > index), default=index)
-        near = {index - 1, index + 1, below, above, self.visible[0], self.visible[-1]}
-        return near.intersection(self.visible) - {index}
+    def _beside(self, index: int, among: Sequence[int]) -> Array:
+        """Points of the nearest few curves `among` these, since the very next may stop."""
+        others = sorted(set(among) - {index}, key=lambda other: abs(other - index))
+        return np.concatenate([[np.inf], *(self.points[other] for other in others[:_NEIGHBOURS])])
 
     def _along(
         self,
         index: int,
         share: float,
-        least_apart_mm: float = 0.0,
+        must_be_clear: bool = False,
         numerals: Numerals | None = None,
     ) -> Iterator[_Place]:
         """The free places on a curve, the best first: near `share` of its length, and uncrowded."""
@@ -276,14 +295,19 @@ class Numbering:
         label, face = numerals.text(value), numerals.face(value)
         size_pt = self.lettering.least_pt
         half = int(fonts.width_mm(label, face, size_pt) / 2) + 3
-        parts = itertools.chain(*(self.family.curves[i] for i in self._neighbours(index)))
-        others = np.concatenate([[np.inf], *(resampled(part, 0.5) for part in parts)])
         stride = len(points) // _MOST_PROBES + 1
-        apart = np.abs(points[::stride, None] - others).min(axis=1).repeat(stride)[: len(points)]
+        from_any, from_numbered = (
+            np.abs(points[::stride, None] - self._beside(index, among)).min(axis=1).repeat(stride)
+            for among in (self.visible, self.due)
+        )
+        apart = np.minimum(from_any, from_numbered)[: len(points)]
         crowding = (1 - apart / _APART_MM).clip(0)
         costs = np.abs(np.linspace(0, 1, len(points)) - share) + 2 * crowding
         places = sorted(range(half, len(points) - half), key=costs.__getitem__)
-        for place in [place for place in places if apart[place] >= least_apart_mm][:80]:
+        if must_be_clear:
+            is_clear = (from_any >= _LEAST_APART_MM) & (from_numbered >= _CLEAR_MM)
+            places = [place for place in places if is_clear[place - half : place + half].all()]
+        for place in places[:80]:
             direction = points[place + 1] - points[place - 1]
             direction *= (1 if direction.real > 0 else -1) / abs(direction)
             foot = points[place] - 1j * direction * fonts.CAPITAL * size_pt * MM_PER_PT / 2

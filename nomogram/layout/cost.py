@@ -18,7 +18,7 @@ from nomogram.layout.wishes import Judge, Wishes
 
 _CLEARANCE_MM = 1.5  # between the numbers of neighbouring scales
 _BESIDE_GRID_MM = 3.0  # between a grid that faces in and the next scale
-_BARE_AXES_APART_MM = 1.5  # the axes of a bank have no numbers, and need only be told apart
+_APART_MM = 4.0  # nearer spines are taken for each other, even if their numbers have room
 _BARE_MM, _NUMBERED_MM = 9.0, 15.0  # the width that a spine takes with its heading
 _OVERLAP_MM = 0.5  # scales that overlap by less than this touch, and do not cross
 _AMPLE_GAP_MM = 100  # a gap so wide that it costs next to nothing
@@ -77,6 +77,8 @@ class Cost:
         self.log_extents = np.log([geometry.quantities[name].span.extent for _, name in eye.slots])
         self.nets = [self.first_slot[row] for row, c in enumerate(carriers) if c.is_net]
         self.net_extents = [[s.extent for s in c.spans] for c in carriers if c.is_net]
+
+        self.entered = [row for row, c in enumerate(carriers) if set(c.quantities) & set(eye.aim)]
 
         # A net is drawn whole, even where the ranges of other variables clip it.
         rims = [outline(carrier)[::6] for carrier in carriers if carrier.is_net]
@@ -156,6 +158,9 @@ class Cost:
     ) -> Array:
         x, y, dx, dy = placed
         penalty = np.maximum(math.log(weights.SHORTEST_MM) - log_lengths, 0).sum(axis=0)
+        if len(self.lines) > 1:
+            lacking = math.log(weights.SHORTEST_GIVEN_MM) - log_lengths[self.entered]
+            penalty += weights.SHORT_GIVEN * np.maximum(lacking, 0).sum(axis=0)
         sines = np.sqrt(rates[self.on_lines]) / speed[self.miss_slot[self.on_lines]]
         grazing = np.maximum(np.log(weights.GRAZING_SINE / (sines + 0.02)), 0)  # finite at 0°
         penalty += weights.GRAZING * _mean(grazing).sum(axis=0) + self._cramping(x, places)
@@ -241,7 +246,7 @@ class Cost:
         narrowest = between.min(axis=1)
         gaps = weights.NARROWEST_GAP * np.maximum(narrowest, 0) + weights.MEAN_GAP * _mean(between)
         are_bare = self.is_banked[order][1:] & self.is_banked[order][:-1]
-        merging = np.where(are_bare, np.maximum(_BARE_AXES_APART_MM - gaps, 0), 0).sum(axis=0)
+        merging = np.maximum(_APART_MM - gaps, 0).sum(axis=0)
         narrowest = np.where(are_bare, 0, narrowest)
         gaps = np.where(are_bare, _AMPLE_GAP_MM, gaps)
         crossing = np.maximum(-narrowest - _OVERLAP_MM, 0)

@@ -48,7 +48,7 @@ def outline(carrier: Carrier) -> Array:
 
 
 def sides_of(geometry: Geometry) -> list[int]:
-    """The rails that must stand outermost: the first on the left, and a second on the right.
+    """The rails that must stand outermost: the first on the left, unless the map is mirrored.
 
     The first rail of a bank stands for all. It is laid out on the left, and `place` mirrors it.
     """
@@ -60,11 +60,13 @@ def side_widths(geometry: Geometry, box: Box) -> list[float]:
     return [sum(_widths(geometry, rail, box).values()) for rail in sides_of(geometry)]
 
 
-def core_box(geometry: Geometry, box: Box) -> Box:
+def core_box(geometry: Geometry, box: Box, is_mirrored: bool = False) -> Box:
     """The part of the box that the grids leave for the projected carriers."""
     if geometry.faces_in:
         return box
     left, right, *_ = [*side_widths(geometry, box), 0, 0]
+    if is_mirrored:
+        left, right = right, left
     return box._replace(left=box.left + left, right=box.right - right)
 
 
@@ -76,7 +78,11 @@ def _widths(geometry: Geometry, rail: int, box: Box) -> dict[int, float]:
     sides = len(sides_of(geometry))
     spare = min(_USUAL_SIDE * box.width, box.width - _AMPLE_SPINE_MM * gaps) / sides
     beside = [relation.members[0] for relation in geometry.beside if relation.members[-1] == rail]
-    wanted = {index: _wanted_width(geometry.carriers[index], spare, box) for index in beside}
+    wanted = {}
+    for index in beside:  # two grids over the same quantity get the same level scale
+        names = geometry.carriers[index].quantities
+        alike = (geometry.carriers[relation.members[0]] for relation in geometry.beside)
+        wanted[index] = max(_wanted_width(c, spare, box) for c in alike if c.quantities == names)
     if geometry.alignments:
         left_over = max((box.width - _SPINE_MM * gaps) / sides, _NARROWEST_SIDE * box.width)
         room = min(_WIDEST_SIDE[sides] * box.width, left_over)
@@ -114,9 +120,13 @@ def place(geometry: Geometry, matrix: Array | None, box: Box) -> Geometry:
         x, y, weight = np.moveaxis(points @ matrix.T, -1, 0)
         return (x + 1j * y) / weight
 
-    core = core_box(geometry, box)
     indices = projected(geometry)
-    cloud = np.concatenate([raw(outline(geometry.carriers[index])) for index in indices])
+    outlines = {index: raw(outline(geometry.carriers[index])) for index in indices}
+    cloud = np.concatenate([*outlines.values()])
+    middle = (cloud.real.min() + cloud.real.max()) / 2
+    first_rails = [] if geometry.bank else sides_of(geometry)[:1]
+    is_mirrored = any(outlines[rail].real.mean() > middle for rail in first_rails)
+    core = core_box(geometry, box, is_mirrored)
     corner = complex(cloud.real.min(), cloud.imag.min())
     stretch = core.width / np.ptp(cloud.real), core.height / np.ptp(cloud.imag)
 
@@ -131,7 +141,7 @@ def place(geometry: Geometry, matrix: Array | None, box: Box) -> Geometry:
         curves = {index: _moved(geometry.carriers[index], mirrored) for index in indices}
         return _with_bank(geometry, curves, box)
     curves = {index: _moved(geometry.carriers[index], on_paper) for index in indices}
-    return _with_sides(geometry, curves, box)
+    return _with_sides(geometry, curves, box, is_mirrored)
 
 
 def _with_bank(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geometry:
@@ -184,12 +194,14 @@ def _moved(carrier: Carrier, move: Callable[[Array], Array]) -> Curve:
     return lambda *values: move(carrier.curve(*values))
 
 
-def _with_sides(geometry: Geometry, curves: dict[int, Curve], box: Box) -> Geometry:
+def _with_sides(
+    geometry: Geometry, curves: dict[int, Curve], box: Box, is_mirrored: bool = False
+) -> Geometry:
     """Add the grids and level scales beside the rails, whose placed `curves` are given."""
     for side, rail in enumerate(sides_of(geometry)):
         ends = outline(replace(geometry.carriers[rail], curve=curves[rail]))
         way = -1 if side == 0 and geometry.alignments else 1  # −1 is to the left
-        if geometry.faces_in:
+        if geometry.faces_in != is_mirrored:
             way = -way
         inner = ends[0].real
         widths = _widths(geometry, rail, box)

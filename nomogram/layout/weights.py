@@ -16,6 +16,7 @@ LENGTH = 0.07  # a reward, so that the paper is used even where the accuracy doe
 LENGTH_WITH_NET = 0.6  # a net needs room to keep its curves apart, so size counts for more
 GRID_HEIGHT = 0.2  # a reward: the taller a grid, the more curves there are to read between
 SHORTEST_MM = 25.0  # a shorter scale holds too few numbers, and costs 1
+SHORT_GIVEN, SHORTEST_GIVEN_MM = 1.0, 34.0  # in a chain, for a scale on which a value is entered
 SHORT_SCALE = 0.3  # in a chain or with a net, so that one hard reading leaves the others room
 SHORT_SHARE = 0.45  # a scale counts as short below this share of the height
 THIN_NET = 1.0

@@ -67,7 +67,8 @@ class Judge:
             self.order.reverse()
         self.has_wishes = bool(wishes.order or wishes.directions)
         self.leftmost = _leftmost(geometry, list(self.homes))
-        self.may_mirror = not geometry.beside
+        self.first_rail = [] if geometry.bank else [rows.index(r) for r in sides_of(geometry)[:1]]
+        self.may_mirror = not geometry.bank
         scales = {}  # the name on each numbered scale, by row
         for row, index in enumerate(rows):
             carrier = geometry.carriers[index]
@@ -80,7 +81,8 @@ class Judge:
 
     def places(self, xs: Array, names: Sequence[str]) -> Array:
         rows, offsets = np.array([self.homes[name] for name in names], int).reshape(-1, 2).T
-        return xs[:, rows] + offsets
+        is_mirrored = (xs[:, self.first_rail] > xs.mean(axis=1, keepdims=True)).any(axis=1)
+        return xs[:, rows] + np.outer(np.where(is_mirrored, -1, 1), offsets)
 
     def unmet(self, xs: Array, rises: Array) -> tuple[Array, Array]:
         """How many wishes of order, and how many of direction, each map fails.

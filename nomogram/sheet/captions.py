@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cache, cached_property
 
 from nomogram import units
@@ -29,6 +30,12 @@ from nomogram.spec.parts import Variable
 from nomogram.spec.series import told_apart
 
 _LONGEST_DEFINITION, _LONGEST_DEFINITION_ON_A_CARD = 39, 16  # letters, under a heading
+
+
+def _as_a_fraction(power: re.Match[str]) -> str:
+    """0.666667 as (2/3)."""
+    fraction = Fraction(power[0]).limit_denominator(12)
+    return f"({fraction})" if abs(fraction - Fraction(power[0])) < 1e-5 else power[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,11 +169,17 @@ class Naming:
         ranges = band_ranges(self.spec, self.domain, name)
         return tuple((*ends, label) for ends, label in zip(ranges, labels, strict=True))
 
+    def _label(self, name: str) -> str:
+        """The label, without a first word that only repeats the symbol: "HDL cholesterol"."""
+        label = self.style.language.pick(self.variable(name).label)
+        first, _, rest = label.partition(" ")
+        return rest if len(name) > 1 and first.casefold() == name.casefold() else label
+
     def _description(self, index: int, name: str) -> list[Parts]:
         """The lines of a heading that stand under its symbol."""
         quantity = self.geometry.quantities[name]
         language = self.style.language
-        label = language.pick(self.variable(name).label)
+        label = self._label(name)
         # Where laws share a sheet, a result's label ends with its law, which gets a line to itself.
         labels = label.split(", ", 1) if self.variable(name).case else [label]
         lines: list[Parts] = [] if self._is_later_length(index) else [[text] for text in labels]
@@ -177,10 +190,11 @@ class Naming:
         elif quantity.owner:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities
+        is_told = has_sum_scale or (quantity.role == "term" and not self.style.is_card)
         is_nameless = quantity.role == "carried" and not quantity.is_named
         longest = _LONGEST_DEFINITION_ON_A_CARD if self.style.is_card else _LONGEST_DEFINITION
         definition = self._in_shown_names(quantity.definition)
-        if (has_sum_scale or is_nameless) and len(definition) <= longest:
+        if (is_told or is_nameless) and 0 < len(definition) <= longest:
             tree = parse_equation(f"0 = {definition}", self.spec.variables).right
             size = 1.15 * self.style.heading_pt
             lines.append(
@@ -191,10 +205,13 @@ class Naming:
         if part := self.style.part:
             for key, number in part.onward.get(quantity.owner or name, ()):
                 lines.append(fill(language[key], number=[str(number)]))
+        uses: list[str | Block] = []
+        if steps := self._steps_on(index, name):
+            uses += fill(language["on_step"], number=[", ".join(map(str, steps))])
         if (use := self._use_of_twin(index, name)) and use not in language.lacking:
-            lines.append([language[use]])
-        elif steps := self._steps_on(index, name):
-            lines.append(fill(language["on_step"], number=[", ".join(map(str, steps))]))
+            uses += [": " if uses else "", language[use].replace(" ", "\u00a0")]
+        if uses:
+            lines.append(uses)
         return lines
 
     def _in_shown_names(self, definition: str) -> str:
@@ -203,7 +220,7 @@ class Naming:
             if quantity.role == "pivot" and quantity.definition:
                 bracketed = f"({quantity.definition})"
                 definition = re.sub(rf"(?<!\w){re.escape(name)}(?![\w′″])", bracketed, definition)
-        return definition
+        return re.sub(r"(?<=\^)\d\.\d{5,}", _as_a_fraction, definition)
 
     def _use_of_twin(self, index: int, name: str) -> str:
         """Where a value is read on one scale and carried to its twin: the words for each."""
@@ -233,7 +250,7 @@ class Naming:
         """A row's heading, run on to keep it low. All terms share the ruler of points."""
         language, variable = self.style.language, self.variable(name)
         size = self.style.heading_pt
-        label = language.pick(variable.label)
+        label = self._label(name)
         role = self.geometry.quantities[name].role
         if role == "term":
             name, label = name.partition("_")[0], language["points"]

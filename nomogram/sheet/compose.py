@@ -1,6 +1,6 @@
 """Put the parts of a sheet together."""
 
-from nomogram.drawing import Box, Drawing, Group, Item, Point
+from nomogram.drawing import Drawing, Group, Item
 from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
 from nomogram.lettering.blocks import stack, word
@@ -11,7 +11,7 @@ from nomogram.reading.ink.steps import STEP_KEYS
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.groups import scale_groups
-from nomogram.sheet.header import header
+from nomogram.sheet.header import header, sketch_of
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.laid import example_lines
 from nomogram.sheet.legend import Length, legend
@@ -29,7 +29,7 @@ def _back(naming: Naming, findings: Findings) -> tuple[tuple[Item, ...], ...]:
     top = header(naming.title, naming.spec, style, area.width)
     left = area.left + style.page.width
     for length in Length:
-        words = legend(naming, findings, area.width, length).block
+        words = legend(naming, findings, area.width, length)
         rest = stack([words, check_bar(style, area.width)], 3)
         if top.height + 3 + rest.height <= area.height and top.width <= area.width + 0.1:
             return top.at(left, area.top), rest.at(left, area.top - top.height - 3)
@@ -56,7 +56,7 @@ def compose(
         examples = findings.examples_shown(style)
         laid = example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
 
-    block, sketch = legend_on(page, naming, findings)
+    block = legend_on(page, naming, findings)
     is_at_the_top = page.place.startswith("top")
     corner = (
         page.legend.left,
@@ -78,7 +78,7 @@ def compose(
         Group("example", laid),  # under the scales, so that it hides no tick
         *scales,
         Group("legend", (*words, *rest), tag=legend_tag(graduated.placed.branches, takes, wording)),
-        *_sketch(style, sketch, corner),
+        *([Group("sketch", (), logo=sketch)] if (sketch := sketch_of(style)) else []),
     )
     title = naming.title
     width = 2 * style.page.width if style.is_duplex else style.page.width
@@ -105,14 +105,6 @@ def _sheet_tag(naming: Naming, plan: Plan) -> SheetTag:
         look=naming.style.as_keys,
         version=VERSION,
     )
-
-
-def _sketch(style: Style, box: Box | None, corner: Point) -> list[Group]:
-    if not style.sketch or not box:
-        return []
-    times = box.width / style.sketch.box.width
-    picture = style.sketch.placed(corner[0] + box.left, corner[1] + box.bottom, times)
-    return [Group("sketch", (), logo=picture)]
 
 
 def stamp(style: Style, title: str, number: int, total: int) -> Group:

@@ -1,10 +1,11 @@
-"""The top of a sheet: its title, its equations and the values of its constants."""
+"""The top of a sheet: its title, its equations, the values of its constants, and its sketch."""
 
 import re
 from decimal import Decimal
 from typing import Any
 
 from nomogram import units
+from nomogram.drawing import Logo
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block, flow, paragraph, row, stack, symbol, word
 from nomogram.lettering.language import Language, Phrase, Symbol, plain
@@ -15,6 +16,7 @@ from nomogram.spec.model import Spec, trees
 from nomogram.spec.parts import Constant
 
 _SHEET_NUMBER_MM = 13.0  # kept free at the top right
+_SKETCH_MM = (44.0, 22.0)  # at most
 _LONGEST_NAME = 16  # letters, of the choice at which a constant stands
 
 
@@ -92,11 +94,26 @@ def _constant(name: str, constant: Constant, style: Style, size_pt: float) -> Bl
     return row([equation, unit, word(style.lettering, f"({label})", size_pt, fonts.SERIF)], 0.8)
 
 
+def _for_the_sheet_number(style: Style) -> float:
+    return _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
+
+
+def sketch_of(style: Style) -> Logo | None:
+    """The spec's figure, in its place right of the title. A card has no room for it."""
+    sketch, area = style.sketch, style.printed_area
+    if not sketch or style.is_card or style.is_duplex:
+        return None
+    width, height = sketch.box.width, sketch.box.height
+    times = style.enlargement * min(_SKETCH_MM[0] / width, _SKETCH_MM[1] / height)
+    right = area.right - (0 if style.is_framed else _for_the_sheet_number(style))
+    return sketch.placed(right - times * width, area.top - times * height, times)
+
+
 def header(
     title: str, spec: Spec, style: Style, width_mm: float, has_equations: bool = True
 ) -> Block:
     scale, decimal_mark = style.enlargement, style.language.decimal_mark
-    room = width_mm - _SHEET_NUMBER_MM * style.least_pt / fonts.SMALLEST_PT
+    room = min(width_mm, style.printed_area.width - _for_the_sheet_number(style))
     size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
     heading = _title(title, spec, style, room, size)
     formulas = [

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nomogram.drawing import HAIRLINE_MM, THIN_MM, Box, Item, Path, Text, Tick
+from nomogram.drawing import GREY, HAIRLINE_MM, THIN_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.relations import (
     Relation,
@@ -24,7 +24,6 @@ from nomogram.sheet.relations import guide_of
 from nomogram.sheet.relations.base import Line, Places
 
 _DASH_MM = (2.2, 1.1)
-_GREY = "#666666"
 _RING_MM = 0.7
 _RING = _RING_MM * np.exp(2j * np.pi * np.arange(21) / 20)
 _ARROWHEAD = np.array([0, -2.0 + 0.5j, -2.0 - 0.5j])
@@ -77,7 +76,7 @@ def example_lines(
         for point in _true_points(edge, position)
         for piece in around(point + _RING, text_frames, 0.3)
     )
-    return (*(path._replace(colour=_GREY) for path in (*dashes, *rings, *heads)), *numbers)
+    return (*(path._replace(colour=GREY) for path in (*dashes, *rings, *heads)), *numbers)
 
 
 def _points(edge: Edge, position: Position) -> Places:
@@ -169,13 +168,12 @@ def _places_beside(line: Array, box: Array, space: Space) -> tuple[Array, Array]
     """Places around a line that runs among curves, and their scores: the nearest free is best."""
     eight_ways = np.exp(0.25j * np.pi * np.arange(8))
     offsets = np.outer(np.arange(1, 12) * _ASIDE_MM, eight_ways).ravel()
-    # They start from the line's end, so as to keep away from the numbers of a level scale.
-    along = resampled(line[::-1], max(3, lengths_along(line)[-1] / 30))
-    along = along[along.imag >= min(line.imag.min() + 20, line.imag.max())]
+    # The start is tried closely, as that of a move on a grid lies in a narrow strip under it.
+    along = np.r_[resampled(line, 0.5)[:12], resampled(line, max(3, lengths_along(line)[-1] / 30))]
     places = (along[:, None] + offsets).ravel()
     scores = np.tile(1 / np.abs(offsets), len(along))
-    if len(line) > 2:  # it turns a corner on a grid
-        scores[places.imag < line.imag.min() + 5] = 0
+    if len(line) > 2:  # it turns a corner on a grid, and must not stand among the numbers under it
+        scores[places.imag < line.imag.min() + 1] = 0
     for score in np.unique(scores[scores > 0].round(9))[::-1]:  # ring by ring, outward
         ring = np.flatnonzero(scores.round(9) == score)
         is_blocked = space.blocked(np.tile(as_pairs(places[ring]), 2) + box)

@@ -3,9 +3,8 @@
 import itertools
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
 
-from nomogram.drawing import HAIRLINE_MM, THIN_MM, Box, Item, line
+from nomogram.drawing import HAIRLINE_MM, THIN_MM, Item, line
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block
 from nomogram.sheet.captions import Naming
@@ -17,7 +16,6 @@ _MOST_PANES = 5
 _PADDING_MM = 1.6
 _UNDER_A_CARDS_RULE_MM = 0.5
 _GAP_MM, _GAP_ON_A_CARD_MM = 1.1, 0.4  # between two parts
-_SKETCH_MM = (44.0, 24.0)  # at most
 
 
 class Length(IntEnum):
@@ -26,17 +24,12 @@ class Length(IntEnum):
     LEAST = 2  # and without the further problems and the units of the equations
 
 
-class Legend(NamedTuple):
-    block: Block
-    sketch: Box | None = None  # from the block's top left corner
-
-
 def caution(naming: Naming, findings: Findings, width_mm: float) -> Block:
     writer = Writer(naming, findings, width_mm)
     return writer.text(writer.caution(), fonts.BOLD)
 
 
-def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) -> Legend:
+def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) -> Block:
     """The parts run down each pane in turn, and the panes are as nearly level as may be."""
     style = naming.style
     scale = style.text_pt / fonts.SMALLEST_PT
@@ -45,26 +38,22 @@ def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) 
     over = _UNDER_A_CARDS_RULE_MM if style.is_card else padding
     gap = _GAP_ON_A_CARD_MM if style.is_card else _GAP_MM * scale
     widths = _pane_widths(naming, width_mm) if length == Length.FULL else [width_mm]
-    sketch = _sketch_room(naming, length)
 
     def parts_at(width: float) -> list[Block]:
         writer = Writer(naming, findings, width - 2 * padding)
         if length == Length.FULL:
-            return writer.parts(sketch)
+            return writer.parts()
         return writer.parts_run_on(is_least=length == Length.LEAST)
 
     by_width = {width: parts_at(width) for width in set(widths)}
     panes = _shared_out([by_width[width] for width in widths], gap)
     height = max(_height(pane, gap) for pane in panes) + over + padding
     items: list[Item] = []
-    left, sketch_box = 0.0, None
+    left = 0.0
     for width, pane in zip(widths, panes, strict=True):
         top = -over
         for part in pane:
             items += part.at(left + padding, top)
-            if part is sketch:
-                start = left + (width - part.width) / 2
-                sketch_box = Box(start, top - part.height, start + part.width, top)
             top -= part.height + gap
         if left and pane:
             items.append(line(left, 0, left, -height, HAIRLINE_MM))
@@ -72,7 +61,7 @@ def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) 
     corners = [(0.0, 0.0), (width_mm, 0.0), (width_mm, -height), (0.0, -height), (0.0, 0.0)]
     rules = [line(*start, *end, THIN_MM) for start, end in itertools.pairwise(corners)]
     items += rules[:1] if style.is_card else rules
-    return Legend(Block(tuple(items), width_mm, 0, height), sketch_box)
+    return Block(tuple(items), width_mm, 0, height)
 
 
 def _pane_widths(naming: Naming, width_mm: float) -> list[float]:
@@ -83,16 +72,6 @@ def _pane_widths(naming: Naming, width_mm: float) -> list[float]:
     if naming.methods and count > 1:
         return [2 * each, *[each] * (count - 2)]
     return [each] * count
-
-
-def _sketch_room(naming: Naming, length: Length) -> Block:
-    style, sketch = naming.style, naming.style.sketch
-    if not sketch or style.is_card or style.is_duplex or length != Length.FULL:
-        return Block()
-    times = style.enlargement * min(
-        _SKETCH_MM[0] / sketch.box.width, _SKETCH_MM[1] / sketch.box.height
-    )
-    return Block(width=times * sketch.box.width, descent=times * sketch.box.height)
 
 
 def _height(parts: Sequence[Block], gap: float) -> float:

@@ -10,12 +10,13 @@ from nomogram.lettering.blocks import Block, paragraph, row
 from nomogram.lettering.language import fill
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.header import header
+from nomogram.sheet.header import header, sketch_of
 from nomogram.sheet.instructions import Findings
-from nomogram.sheet.legend import Legend, Length, caution, legend
+from nomogram.sheet.legend import Length, caution, legend
 from nomogram.sheet.style import Style
 
-_BAR_MM = 3.0  # the height that the check bar takes, with the gap over it
+_BAR_MM = 3.0  # the height that the check bar takes
+_OVER_THE_BAR_MM = 1.4
 _COLUMN_MM = 74.0  # the width of a legend at the right
 _BESIDE_MM = 150.0  # the width that it must leave to the scales
 _BESIDE_TITLE_BLOCK_MM = 125.0  # with less room there, the legend stands over the title block
@@ -51,19 +52,19 @@ def divide_page(naming: Naming, findings: Findings, place: str) -> Page:
         box = foot._replace(top=foot.bottom + caution(naming, findings, foot.width).height)
         return page._replace(legend=box, scales=scales._replace(bottom=box.top + gap))
     width = _COLUMN_MM * style.text_pt / fonts.SMALLEST_PT
-    height = legend(naming, findings, foot.width, page.length).block.height
+    height = legend(naming, findings, foot.width, page.length).height
     # Paper on its side has width to spare, unless the scales lie level.
     pays = scales.width > scales.height and not (style.is_card or naming.geometry.is_points_chart)
     pays = pays and height > _SLIGHT_HEIGHT * scales.height and scales.width - width > _BESIDE_MM
     if place == "right" or (pays and not place):
         box = scales._replace(left=scales.right - width)
-        if legend(naming, findings, width, page.length).block.height <= box.height:
+        if legend(naming, findings, width, page.length).height <= box.height:
             beside = scales._replace(right=box.left - 2 * gap)
             return page._replace(scales=beside, legend=box, place="right")
     length = page.length
     while height > _MOST_OF_THE_HEIGHT * scales.height and length < Length.LEAST:
         length = Length(length + 1)
-        height = legend(naming, findings, foot.width, length).block.height
+        height = legend(naming, findings, foot.width, length).height
     box = foot._replace(bottom=foot.top, top=foot.top + height)
     concessions = []
     if length != page.length:
@@ -89,9 +90,14 @@ def without_legend(naming: Naming) -> Page:
     bar_mm = _BAR_MM * style.least_pt / fonts.SMALLEST_PT
     if not (style.is_card or style.is_framed):  # there the margin has room for the bar
         foot = foot._replace(bottom=foot.bottom - _BAR_MM)
+    if not style.is_card:
+        bar_mm += _OVER_THE_BAR_MM
     foot = foot._replace(top=foot.bottom + (0 if style.is_duplex else bar_mm))
-    top = header(naming.title, naming.spec, style, area.width, has_equations=not style.is_duplex)
-    scales = area._replace(bottom=max(foot.top, lowest), top=area.top - top.height - _gap(style))
+    sketch = sketch_of(style)
+    width = sketch.box.left - 2 * _gap(style) - area.left if sketch else area.width
+    top = header(naming.title, naming.spec, style, width, has_equations=not style.is_duplex)
+    under_top = min(area.top - top.height, sketch.box.bottom if sketch else area.top)
+    scales = area._replace(bottom=max(foot.top, lowest), top=under_top - _gap(style))
     length = Length.RUN_ON if style.is_card else Length.FULL
     return Page(top, scales, foot, "bottom", length, foot)
 
@@ -100,15 +106,15 @@ def _gap(style: Style) -> float:
     return 0.4 if style.is_card else 1.5 * style.enlargement
 
 
-def legend_on(page: Page, naming: Naming, findings: Findings) -> Legend:
+def legend_on(page: Page, naming: Naming, findings: Findings) -> Block:
     """What the front of the sheet has of the legend."""
     if naming.style.is_duplex:
-        return Legend(caution(naming, findings, page.legend.width))
+        return caution(naming, findings, page.legend.width)
     return legend(naming, findings, page.legend.width, page.length)
 
 
 def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
-    return legend_on(page, naming, findings).block.height <= page.legend.height + 0.1
+    return legend_on(page, naming, findings).height <= page.legend.height + 0.1
 
 
 def check_bar(style: Style, width_mm: float) -> Block:

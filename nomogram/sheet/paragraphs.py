@@ -6,7 +6,7 @@ from nomogram import units
 from nomogram.formula.tabulated import provenance
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, table, word
-from nomogram.lettering.language import fill
+from nomogram.lettering.language import fill, plain
 from nomogram.notation.tree import names_in
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
@@ -63,7 +63,7 @@ class Writer:
         shown = self.findings.examples_shown(self.style)
         return shown[1:] if self.stepped_example else shown
 
-    def parts(self, sketch: Block) -> list[Block]:
+    def parts(self) -> list[Block]:
         """Every part, in the order that they have on every sheet. Some may be empty."""
         how = self.text(_run_on(remarks(self.naming, self.findings)))
         if self.naming.methods:
@@ -75,7 +75,6 @@ class Writer:
             *first,
             *map(self.example, self.tabled_examples()),
             *map(self.text, further_problems(self.naming)),
-            sketch,
             *self.coefficients(),
             self.text(_run_on([*self.meanings(), self.equation_units()])),
             stack(map(self.text, self.origin())),
@@ -116,9 +115,22 @@ class Writer:
         sentences: list[Parts] = []
         if not self.caution():
             sentences.append(fill(self.words["accuracy"], chart=[chart], eye=[eye]))
+            sentences.append(self.error_in_its_unit())
         if proof.chart_error > max(_MATTERS * proof.eye_error, _SLIGHT):
             sentences.append(fill(self.words["chart_error"], chart=[chart]))
         return _run_on(sentences)[:-1]
+
+    def error_in_its_unit(self) -> Parts:
+        """On a scale through zero the error is a share of its length, which nobody would guess."""
+        naming = self.naming
+        unknowns = [name for name in naming.domain.spans if name not in naming.problems[0]]
+        even = [name for name in unknowns if naming.domain.spans[name].whole]
+        if not even or even[0] in naming.domain.named or "in_its_unit" in self.words.lacking:
+            return []
+        error = self.findings.proof.eye_error * naming.domain.spans[even[0]].whole
+        value = numbers.reading(error, "", 2, self.mark) + unit_after(naming, even[0])
+        value = value.replace(" ", "\u00a0")
+        return fill(self.words["in_its_unit"], name=[naming.symbol(even[0])], value=[value])
 
     def caution(self) -> Parts:
         """It names the coarsest reading."""
@@ -242,6 +254,9 @@ class Writer:
             ]
             if not values:
                 continue
+            if self.geometry.is_points_chart and name in self.spec.variables:
+                yield self.text(self.in_the_equation(name, constant))
+                continue
             room = self.width_mm - max(value.width for value in values) - 2.5
             rows = [
                 [
@@ -256,9 +271,20 @@ class Writer:
                 for value, choice in zip(values, constant.choices, strict=True)
             ]
             title: Parts = [f"{label} ", sign, f" ({unit})" if unit else ""]
-            if self.geometry.is_points_chart and name in self.spec.variables:
-                title = [*title, f" {self.words['not_points']}"]
             yield self.titled(title, table(rows, (0, 0)))
+
+    def in_the_equation(self, name: str, constant: Constant) -> Parts:
+        """A sentence, since on a points chart a table of numbers would be taken for points."""
+        values = [
+            self.words.say(
+                "for_name",
+                value=[numbers.exact(choice.values[0], self.mark)],
+                label=[self.words.pick(choice.label)],
+            )
+            for choice in constant.choices
+        ]
+        listed = plain(self.words.joined(values))
+        return fill(self.words["in_the_equation"], name=[self.naming.symbol(name)], values=[listed])
 
     def meanings(self) -> Iterator[Parts]:
         """What each constant is that has no table of choices."""

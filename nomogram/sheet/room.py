@@ -121,7 +121,7 @@ class Room:
             placed = self._placed(matrix, page)
             widths = (width * naming.style.text_pt / SMALLEST_PT for width in _IN_A_CORNER_MM)
             for width in (width for width in widths if width < page.scales.width):
-                block = legend(naming, findings, width, page.length).block
+                block = legend(naming, findings, width, page.length)
                 if found := free_corner(placed, domain, self.bands, page.scales, block, corners):
                     return placed, page._replace(place=found[0], legend=found[1])
         page = divide_page(naming, findings, wanted)

@@ -10,6 +10,7 @@ from typing import Any
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
 from nomogram.geometry.rounding import round_values
+from nomogram.plan import Plan
 from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
@@ -123,12 +124,23 @@ def with_constants(spec: Spec, values: Changes) -> Spec:
     order = tuple(name for name in spec.order if name in variables)
     # Drop each problem whose unknown is now a constant.
     given = tuple(names for names in spec.given if len(variables.keys() & names) == free)
-    changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
+    changed = _with_parts(spec, variables, constants)
     return replace(spec, examples=examples, order=order, given=given, **changed)
 
 
 def with_case(spec: Spec, case: object) -> Spec:
     return replace(spec, case=case)  # type: ignore[arg-type]
+
+
+def _with_parts(
+    spec: Spec, variables: Mapping[str, Variable], constants: Mapping[str, Constant]
+) -> dict[str, Any]:
+    """The fields of a spec with these variables and constants."""
+    changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
+    only_names_a_chart = isinstance(spec.like, Plan) and not spec.like.has_points
+    if only_names_a_chart and variables.keys() != spec.variables.keys():
+        changed["like"] = ""
+    return changed
 
 
 def _cases_left(spec: Spec, constants: Mapping[str, Constant]) -> dict[str, Any]:
@@ -160,8 +172,7 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
         with about(f"range of {name}"):
             checked = _range_of(ends, variables[name])
         variables[name] = replace(variables[name], range=checked)
-    changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
-    return replace(spec, examples=examples, given=given, **changed)
+    return replace(spec, examples=examples, given=given, **_with_parts(spec, variables, constants))
 
 
 def _range_of(ends: object, variable: Variable) -> tuple[float, float]:

@@ -2,9 +2,11 @@
 
 import json
 import math
+import re
 from collections import Counter
 from functools import cache
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -28,12 +30,25 @@ def scales_of(path):
 
 
 def test_four_laws_share_three_scales(tmp_path):
-    assert four_laws().save(tmp_path / "a.svg") == []
+    (notice,) = four_laws().save(tmp_path / "a.svg")
+    assert "T_2 and T_3 stand only 0." in notice
     assert scales_of(tmp_path / "a.svg") == {"D": 1, "Q": 1, "U": 1, "J": 4}
     assert {data.get("data-case") for data, _ in svg_scales(tmp_path / "a.svg")} == {None, *LAWS}
     assert nomogram.verify(tmp_path / "a.svg").ok
     four_laws().save(tmp_path / "a.pdf")
     assert faults(Page(tmp_path / "a.pdf")) == []
+
+
+def test_laws_that_agree_within_the_tolerance_share_a_turning_line(tmp_path):
+    chart = nomogram.load("pipe-laws", tolerance="2.5%")
+    chart.save(tmp_path / "a.svg")
+    lines = re.findall(
+        r'class="pivot".*\n<polyline points="([\d.]+)', (tmp_path / "a.svg").read_text()
+    )
+    assert len(lines) == 3 and np.diff(sorted(map(float, lines))).min() > 2
+    read = chart.read(D=1000, Q=500)
+    assert [read[f"J ({law})"] for law in LAWS[:3]] == approx([0.417, 0.677, 0.585], rel=0.012)
+    assert nomogram.verify(tmp_path / "a.svg").ok
 
 
 def test_one_line_gives_the_losses_that_the_course_compares():

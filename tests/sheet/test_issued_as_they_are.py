@@ -15,7 +15,7 @@ from nomogram.errors import NomogramError
 from nomogram.reading.verify import verify_ink
 from nomogram.tags import BandTag, FamilyTag
 from tests.printed import Page
-from tests.support import CASES, ROOT, catalogue_chart, chart_of, proved_sheet
+from tests.support import CASES, ROOT, catalogue_chart, chart_of, proved_sheet, svg_scales
 
 pytestmark = pytest.mark.usefixtures("allow_nan")
 
@@ -134,3 +134,27 @@ def test_wanted_numbers_leave_their_round_neighbours(tmp_path):
     (bores,) = (scale for scale in sheet.graduated.graduations if scale.unit == "mm")
     numbered = {tick.label for tick in bores.ticks}
     assert {"100", "125", "160", "180", "200", "225", "250", "315", "350"} <= numbered
+
+
+@pytest.mark.parametrize(
+    ("name", "givens"), [("critical-depth", "bzQ"), ("trapezoidal-channel", "bJQ")]
+)
+def test_the_scales_that_are_entered_get_the_paper(name, givens, tmp_path):
+    catalogue_chart(name).save(tmp_path / "a.svg")
+    lengths = {
+        data["data-variable"]: abs(scale.feet[-1] - scale.feet[0])
+        for data, scale in svg_scales(tmp_path / "a.svg")
+    }
+    assert min(lengths[given] for given in givens) > 40
+
+
+def test_an_error_on_a_scale_through_zero_is_also_given_in_its_unit(tmp_path):
+    text = printed(nomogram.load(CASES / "handbook" / "dew-point.toml"), tmp_path)
+    share, degrees = re.search(
+        r"within ([\d.]+)% by eye.*that is ([\d.]+)\s°C", text, re.S
+    ).groups()
+    assert float(degrees) == pytest.approx(float(share) / 100 * 70, rel=0.1)  # from −30 to 40 °C
+
+
+def test_a_label_does_not_repeat_its_symbol(tmp_path):
+    assert "HDL HDL" not in printed(nomogram.load(CASES / "heart-risk.toml"), tmp_path)

@@ -18,7 +18,8 @@ def carried(spec):
 
 
 def without_sketch(spec):
-    """A sheet has its sketch's ink, and names no file."""
+    """A sheet has its sketch's ink and its own plan, and names no file."""
+    object.__setattr__(spec, "like", "")
     object.__setattr__(spec, "sketch", "")
     return spec
 
