@@ -1,6 +1,7 @@
 """The Python API: load a chart, then read, solve, verify and save it."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -45,7 +46,7 @@ from nomogram.sheet.explain import explanation
 from nomogram.sheet.header import bookmark_of
 from nomogram.sheet.impose import impose
 from nomogram.sheet.look import USUAL_LANGUAGE, PathLike, stamped, style_of
-from nomogram.sheet.omissions import omissions, untranslated
+from nomogram.sheet.omissions import not_as_asked, omissions, untranslated
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
@@ -177,11 +178,13 @@ class Chart:
         duplex: bool = False,
         dpi: float | None = None,
         split: bool = False,
+        bare: bool = False,
     ) -> list[str]:
         """Write the sheet, and return any notices about it. The suffix picks the format.
 
         `office` fills a title block, from a table or a file. `on` imposes on a printer's paper.
         `split` shares the ranges among as few sheets as reach the accuracy, in one PDF.
+        `bare` draws the scales and their headings alone, as a figure for a report.
         """
         known = (".pdf",) if on or split else FORMATS
         if format:
@@ -190,7 +193,7 @@ class Chart:
             suffix = suffix_of(Path(path), known)
         else:
             raise NomogramError('a file object needs a format, such as format="pdf"')
-        style = style_of(self.spec, paper, lang, frame, office, font, type_size, duplex)
+        style = style_of(self.spec, paper, lang, frame, office, font, type_size, duplex, bare)
         if split:
             data, notices = rendered_set(self, style, on)
         else:
@@ -199,17 +202,29 @@ class Chart:
         return notices
 
     def plot(self, axes: Any = None, **look: Any) -> Any:
-        """Draw the sheet on matplotlib axes, in millimetres. `look` is as for `save`."""
+        """Draw the sheet on matplotlib axes, in millimetres. `look` is as for `save`.
+
+        With `bare=True` the figure is laid out for the size of the axes, in real text and lines.
+        """
+        from nomogram.output.figure import paper_of, plot_on
         from nomogram.output.png import draw_on
 
+        if look.get("bare") and axes is not None:
+            look["paper"] = paper_of(axes)
         style = style_of(self.spec, **look)
-        sheet = stamped(proved_sheet_of(self, style).drawing, style, 1, 1)
+        proved = proved_sheet_of(self, style)
+        sheet = stamped(proved.drawing, style, 1, 1)
         if axes is None:
             from matplotlib import pyplot
 
             size = sheet.width_mm / 25.4, sheet.height_mm / 25.4
             axes = pyplot.figure(figsize=size).add_axes((0, 0, 1, 1))
-        draw_on(axes, sheet)
+        if style.is_bare:
+            plot_on(axes, sheet)
+            for notice in notices_about(self, proved):
+                warnings.warn(notice, stacklevel=2)
+        else:
+            draw_on(axes, sheet)
         return axes
 
     def _repr_svg_(self) -> str:
@@ -377,6 +392,7 @@ def notices_about(chart: Chart, proved: ProvedSheet) -> list[str]:
         style = proved.naming.style
         notices = [*style.remarks, *proved.brief.written_examples[1], *sheet_notices(proved)]
         notices += omissions(proved.naming, proved.graduated)
+        notices += not_as_asked(proved.naming, proved.drawing, proved.plan.legend)
         notices += untranslated(style.language, proved.drawing)
         if style.sketch and not any(group.role == "sketch" for group in proved.drawing.groups):
             notices.append("the sheet is too narrow for the sketch, so it is left out")

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from nomogram import limits, typed
-from nomogram.errors import NomogramError
+from nomogram import limits, typed, units
+from nomogram.errors import NomogramError, about
 
 SIZES_MM = {
     "A6": (105.0, 148.0),
@@ -18,6 +18,7 @@ SIZES_MM = {
     "A1": (594.0, 841.0),
     "A0": (841.0, 1189.0),
 }
+_SIDE = r"""([0-9.,]+) ?([a-wyz"″]+)?"""  # a number, and perhaps its unit
 _CARD_MM2 = 40_000  # smaller paper is a card: A5 is one, and A4 is not
 
 
@@ -45,13 +46,20 @@ class Paper:
         ]
 
 
+def _in_mm(figure: str, unit: str | None) -> float:
+    return round(units.number_in(f"{figure} {unit or 'mm'}", "mm"), 3)
+
+
 def parse_paper(text: object) -> Paper:
-    """`A4`, `A3 landscape`, `letter` or `200x300`."""
+    """`A4`, `A3 landscape`, `letter`, `200x300` or `4x6in`."""
     written = typed.plain(str(text)).lower()
     name, landscape = re.subn(r"[-_ ,:]*landscape$|(?<=a[0-6])-?l$", "", written)
     name = re.sub(r"[-_ ,:]*portrait$", "", name)
-    if size := re.fullmatch(r"([0-9.,]+) ?(?:mm)? ?[x×*] ?([0-9.,]+) ?(?:mm)?", name):
-        width, height = (typed.amount(side)[0] for side in size.groups())
+    if size := re.fullmatch(rf"{_SIDE} ?[x×*] ?{_SIDE}", name):
+        width, width_unit, height, height_unit = size.groups()
+        with about(f"paper {typed.shown(text)}"):
+            width = _in_mm(width, width_unit or height_unit)
+            height = _in_mm(height, height_unit or width_unit)
         if not 0 < min(width, height) <= max(width, height) <= limits.PAPER_MM:
             raise NomogramError(
                 f"paper {typed.shown(text)}: a side must be above 0 and within "

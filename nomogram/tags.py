@@ -36,11 +36,13 @@ class FaceTag:
     unit: str
     role: Literal["variable", "term", "pivot", "carried"]
     owner: str
+    heading: str = ""  # the author's, in place of its symbol
 
 
 @dataclass(frozen=True)
 class ScaleTag(FaceTag):
     second: bool = False  # it is in the second unit
+    whole: bool = False  # it is a count, so nobody reads between two of its whole numbers
     row: bool = False  # it is a row of a points chart
     terms: Sequence[tuple[int, str]] = ()  # the carrier and name of each term that a ruler serves
     for_each: str = ""  # the discrete variable for each of whose names the row is drawn
@@ -96,12 +98,33 @@ class BandTag:
 
 
 @dataclass(frozen=True)
+class NamedCurveTag:
+    carrier: int
+    name: str
+    number: int  # its place among the variable's marks
+
+
+@dataclass(frozen=True)
+class ZoneTag:
+    carrier: int
+    name: str
+    number: int  # its place among the variable's bands
+
+
+@dataclass(frozen=True)
+class CalloutTag:
+    number: int  # its place among the spec's
+    text: str  # in the sheet's language
+
+
+@dataclass(frozen=True)
 class LegendTag:
     """Which scales belong together, and how the sheet's language words each rule and step."""
 
     steps: Sequence[Sequence[Sequence[Any]]]  # by branch and relation: its kind, then its members
     takes: Mapping[str, str]
     wording: Mapping[str, str] = field(default_factory=dict)  # none, if one sentence explains it
+    has_steps: bool = True  # or that sentence; the author may leave them out
 
 
 Tag = (
@@ -113,6 +136,9 @@ Tag = (
     | SampleTag
     | MarksTag
     | BandTag
+    | NamedCurveTag
+    | ZoneTag
+    | CalloutTag
     | LegendTag
 )
 
@@ -127,6 +153,9 @@ _KINDS: Mapping[str, type[Tag]] = {
     "sample": SampleTag,
     "marks": MarksTag,
     "band": BandTag,
+    "named curve": NamedCurveTag,
+    "zone": ZoneTag,
+    "callout": CalloutTag,
     "legend": LegendTag,
 }
 _SAVED_AS = {"for_each": "for"}

@@ -65,6 +65,7 @@ if TYPE_CHECKING:
 @click.option("--font", type=Path, metavar="FILE", help="A TrueType font for what ours lack.")
 @click.option("--type-size", metavar="POINTS", help="The least size of text; 7 unless told.")
 @click.option("--duplex", is_flag=True, help="A card with its legend on the back.")
+@click.option("--bare", is_flag=True, help="The scales and their headings alone, for a report.")
 @click.option("--dpi", metavar="NUMBER", help="The resolution of a PNG; 150 unless told.")
 @click.option("--lang", metavar="CODE", help="en, es, or the path of a language file.")
 def draw(

@@ -59,7 +59,9 @@ _OPTIONS = (
         help="The eye error that is good enough: 5% unless told, and 10% on a card.",
     ),
     click.Option(
-        ["--paper"], metavar="SIZE", help="A0 to A6, letter, legal, tabloid, or WIDTHxHEIGHT in mm."
+        ["--paper"],
+        metavar="SIZE",
+        help="A0 to A6, letter, legal, tabloid, or a size: 200x300, 4x6in.",
     ),
     click.Option(["--like"], metavar="FILE", help="Keep the look of this saved .pdf or .svg."),
     click.Option(["--landscape"], is_flag=True, help="Turn the paper on its side."),

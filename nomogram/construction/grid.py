@@ -44,6 +44,8 @@ def cartesian_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     """Two variables along the edges, and a family of curves for each of the others."""
     if domain.system.freedom != 2:
         return []
+    if ordered := _as_ordered(domain, work):
+        return ordered
     pairs = dict.fromkeys([*domain.bases, *itertools.combinations(domain.system.variables, 2)])
     # Curves would run on between the names of a scale, where there is nothing to read.
     numbered = [pair for pair in pairs if set(pair).isdisjoint(domain.named)] or list(pairs)
@@ -57,7 +59,19 @@ def cartesian_as_ranged(domain: Domain, work: Workspace) -> list[Geometry]:
         raise NomogramError(
             f"the cartesian form needs two free variables, and there are {freedom}; {way}"
         )
-    return [] if domain.named else _either_way_up(domain, work, domain.bases[0])
+    if domain.named:
+        return _as_ordered(domain, work)
+    return _as_ordered(domain, work) or _either_way_up(domain, work, domain.bases[0])
+
+
+def _as_ordered(domain: Domain, work: Workspace) -> list[Geometry]:
+    """The first variable of the spec's order runs across, and the second up."""
+    order = [name for name in work.order if name in domain.spans]
+    if not order:
+        return []
+    others = dict.fromkeys((*domain.bases[0], *domain.spans))
+    uprights = order[1:2] or [name for name in others if name != order[0]]
+    return [_cartesian(domain, work, order[0], upright) for upright in uprights[:2]]
 
 
 def _either_way_up(domain: Domain, work: Workspace, pair: tuple[str, ...]) -> list[Geometry]:

@@ -111,6 +111,8 @@ class Workspace:
     # On a sheet of several laws: each result, and the name that it stands for.
     results_of_laws: Mapping[str, str] = field(default_factory=dict)
     has_second_unit: frozenset[str] = frozenset()
+    has_marks: frozenset[str] = frozenset()  # or bands
+    order: tuple[str, ...] = ()  # the spec's; on a grid, what runs across and what up
     reserved: frozenset[str] = frozenset()  # the spec's other names
     memo: dict[object, Any] = field(
         default_factory=dict

@@ -82,7 +82,8 @@ class _Builder:
         return len(self.carriers) - 1
 
     def new_line(self, name: str) -> int:
-        self.heights.append(_BOTH_SIDES if name in self.work.has_second_unit else _ONE_SIDE)
+        has_both = name in self.work.has_second_unit | self.work.has_marks
+        self.heights.append(_BOTH_SIDES if has_both else _ONE_SIDE)
         return len(self.heights) - 1
 
     def chart(self) -> Geometry:

@@ -7,6 +7,7 @@ import numpy as np
 
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array
+from nomogram.graduation.model import FINEST_MM
 from nomogram.graduation.spine import OVERRUN_MM
 
 # The leading digits of round numbers: the roundest, then two finer series.
@@ -15,6 +16,7 @@ _LEADING = (
     np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10]),
     np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]),
 )
+_FINEST_STEP = 2 / 1.8  # between ticks that start at 1.2
 _SPARE = 1.22  # past its range, a spine is traced in steps that grow by a fifth
 
 
@@ -33,6 +35,8 @@ def round_ends(placed: Geometry) -> Iterator[Array]:
             for leading in _LEADING:
                 beyond = outward * (decade * leading - end)
                 values.append(end + outward * beyond[beyond > -1e-9 * end].min())
-            here, *there = carrier.at(np.array(values))
+            here, *there, next_tick = carrier.at(np.array([*values, end * _FINEST_STEP**-outward]))
+            if abs(next_tick - here) < FINEST_MM:  # the finest series could not be graduated
+                there.pop()
             runs = _SPARE * (np.array(there) - here)
             yield (here + runs[np.abs(runs) < OVERRUN_MM]).imag

@@ -16,7 +16,7 @@ from nomogram.graduation.names import names_width
 from nomogram.graduation.side import band_width
 from nomogram.graduation.spine import Spine, trace
 
-_NET_BAND_MM = 8.0
+NET_BAND_MM = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +43,19 @@ class Face:
     @property
     def band_mm(self) -> float:
         """The width that its ticks and numbers take."""
-        return _band_mm(self.spine.span, self.caption, self.notation)
+        return band_mm(self.spine.span, self.caption, self.notation)
 
 
-def _band_mm(span: Span, caption: Caption, notation: str) -> float:
+def band_mm(span: Span, caption: Caption, notation: str) -> float:
     if caption.names:
         return names_width(caption.lettering, caption.names)
     return band_width(caption.lettering, span, notation)
+
+
+def as_held(span: Span, caption: Caption) -> Span:
+    if not caption.ends:
+        return span
+    return replace(span, low=caption.ends[0], high=caption.ends[1], caps=caption.ends)
 
 
 def second_span(span: Span, caption: Caption) -> Span:
@@ -77,10 +83,10 @@ def bands_of(geometry: Geometry, captions: Captions) -> dict[int, tuple[float, f
         if any(grid.across == index for grid in geometry.grids):  # its marks stand in the grid
             caption = replace(caption, marks=(), bands=())
         if carrier.is_net:
-            sides += [_NET_BAND_MM] * 2
+            sides += [NET_BAND_MM] * 2
         elif geometry.quantities[name].role != "pivot":
             behind = _band_behind(geometry, carrier, caption)
-            sides += [_band_mm(span, caption, caption.notation), behind]
+            sides += [band_mm(span, caption, caption.notation), behind]
     return {spine: (sorted(sides)[-1], sorted(sides)[-2]) for spine, sides in widths.items()}
 
 
@@ -137,7 +143,7 @@ def _faces_of_scale(index: int, carrier: Carrier, caption: Caption, bounds: Box)
         return carrier.at(caption.from_also.apply(values))
 
     (name,), (span,) = carrier.quantities, carrier.spans
-    for spine in trace(carrier.at, span, bounds):
+    for spine in trace(carrier.at, as_held(span, caption), bounds):
         if not caption.names or spine.span.holds(np.array(span.points)).any():
             yield Face(index, name, caption, spine, carrier.spine)
     if caption.also:

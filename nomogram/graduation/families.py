@@ -88,7 +88,9 @@ def _cell_widths(carrier: Carrier, slot: int, shares: Array, window: Box | None)
     return np.interp(np.arange(_CELLS), known, np.array(typical)[known]).clip(1e-3, _WIDEST_MM)
 
 
-def choose_levels(carrier: Carrier, slot: int, window: Box | None, gap: Gap) -> list[PlannedTick]:
+def choose_levels(
+    carrier: Carrier, slot: int, window: Box | None, gap: Gap, is_whole: bool
+) -> list[PlannedTick]:
     """Graduate the typical distance between neighbouring curves, as if it were a scale."""
     span = carrier.spans[slot]
     if span.points:
@@ -120,7 +122,9 @@ def choose_levels(carrier: Carrier, slot: int, window: Box | None, gap: Gap) -> 
     enough = lengths[-1] / span.extent * ample_step
     ample = float(np.clip(enough, gap.best_mm, _AMPLE_MM))
     for closest, best in ((gap.closest_mm, ample), (_PINCHED_MM, _PINCHED_MM)):
-        spacing = Spacing(closest, best, barest_mm=14, pitch_mm=9, oddness=_ODDNESS)
+        spacing = Spacing(
+            closest, best, barest_mm=14, pitch_mm=9, oddness=_ODDNESS, is_whole=is_whole
+        )
         steps = choose_steps(spine, spacing, numbers)
         if len(steps) >= 10:
             break
@@ -140,8 +144,8 @@ def _goes_on(carrier: Carrier, slot: int, end: int) -> bool:
     return bool(np.nansum((before * after.conj()).real) >= 0)
 
 
-def net_families(carrier: Carrier) -> list[Family]:
-    levels = [choose_levels(carrier, slot, None, _ON_A_NET) for slot in (0, 1)]
+def net_families(carrier: Carrier, are_whole: Sequence[bool]) -> list[Family]:
+    levels = [choose_levels(carrier, slot, None, _ON_A_NET, are_whole[slot]) for slot in (0, 1)]
     families = []
     for slot, steps in enumerate(levels):
         # Each curve runs from the first to the last curve of the other family.
@@ -153,8 +157,8 @@ def net_families(carrier: Carrier) -> list[Family]:
     return families
 
 
-def grid_family(carrier: Carrier, window: Box, is_alone: bool) -> Family:
-    steps = choose_levels(carrier, 1, window, _ALONE if is_alone else _CROSSED)
+def grid_family(carrier: Carrier, window: Box, is_alone: bool, is_whole: bool) -> Family:
+    steps = choose_levels(carrier, 1, window, _ALONE if is_alone else _CROSSED, is_whole)
     levels = np.array([step.value for step in steps])
     stretches = [
         _stopped(crossings(carrier, 1, levels, along), steps, window)

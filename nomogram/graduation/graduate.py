@@ -12,13 +12,14 @@ from nomogram.errors import NoRoomError
 from nomogram.geometry.lines import cross, resampled
 from nomogram.geometry.model import UNDER_GRID_MM, Carrier, Geometry
 from nomogram.geometry.span import Array
-from nomogram.graduation.faces import faces_of
+from nomogram.graduation.faces import Face, faces_of
 from nomogram.graduation.grids import draw_grid, grid_marks, level_guides, window_of
 from nomogram.graduation.headings import Head, fanned_headings, head_of, place_headings
 from nomogram.graduation.model import Captions, Graduated, Graduation, Mesh, TurningLine
 from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.rows import graduate_rows
 from nomogram.graduation.scales import graduate_scales
+from nomogram.graduation.sides import choose_sides, leading_faces, side_in_words
 from nomogram.graduation.space import Space, line_boxes, overlapping, overlapping_pairs
 from nomogram.graduation.strokes import stroke, texts_in
 from nomogram.layout.place import outline, projected
@@ -42,32 +43,18 @@ def graduate(
     if placed.is_points_chart:
         return graduate_rows(placed, captions, decimal_mark, area)
     carriers = placed.carriers
-    names = {
-        index: carrier.quantities[0]
-        for index, carrier in enumerate(carriers)
-        if not (carrier.is_net or index in placed.traces)
-    }
-    pivots = {
-        index: head_of(name, captions[index, name], _turning_line(carriers[index]))
-        for index, name in names.items()
-        if placed.quantities[name].role == "pivot"
-    }
-    # The marks of a grid's level scale stand in the grid, and not behind the scale.
-    marks_in_grids: dict[int, list[Item]] = {}
-    unmarked = dict(captions)
-    for grid in placed.grids:
-        key = grid.across, names[grid.across]
-        marks_in_grids[grid.across] = grid_marks(placed, grid, captions[key], decimal_mark)
-        unmarked[key] = replace(captions[key], marks=())
-    faces = faces_of(placed, [index for index in names if index not in pivots], unmarked, bounds)
-
     # First reserve what cannot move, then number the scales and nets, then head them.
-    space = Space(area)
-    space.add(*(line_boxes(face.spine.in_range) for face in faces))
-    space.add(*(line_boxes(pivot.points) for pivot in pivots.values()))
-    nets = {i: reserve_net(i, carriers[i], space) for i in projected(placed) if carriers[i].is_net}
+    faces, pivots, space = _spines(placed, captions, area, bounds)
+    marks_in_grids: dict[int, list[Item]] = {}
+    for grid in placed.grids:
+        caption = captions[grid.across, carriers[grid.across].quantities[0]]
+        marks_in_grids[grid.across] = grid_marks(placed, grid, caption, decimal_mark)
+    nets = {
+        i: reserve_net(i, carriers[i], captions, space)
+        for i in projected(placed)
+        if carriers[i].is_net
+    }
     space.add(np.array(reserved))
-    _reserve_grids(placed, space)
     bank = {index: pivots[index] for index in placed.bank if index in pivots}
     pivot_headings = dict(zip(bank, fanned_headings(list(bank.values()), space), strict=True))
 
@@ -106,6 +93,44 @@ def graduate(
     return Graduated(
         placed, tuple(finished), tuple(meshes), turning_lines, guides, tuple(concessions)
     )
+
+
+def proposed_sides(placed: Geometry, captions: Captions, area: Box, bounds: Box) -> dict[int, str]:
+    """By carrier, the side on which each scale would be numbered."""
+    if placed.is_points_chart:
+        return {}
+    faces, _, space = _spines(placed, captions, area, bounds)
+    for index in projected(placed):
+        if placed.carriers[index].is_net:
+            reserve_net(index, placed.carriers[index], captions, space)
+    sides = dict(zip(faces, choose_sides(faces, space), strict=True))
+    return {i: side_in_words(face.run, sides[face]) for i, face in leading_faces(faces).items()}
+
+
+def _spines(
+    placed: Geometry, captions: Captions, area: Box, bounds: Box
+) -> tuple[list[Face], dict[int, Head], Space]:
+    """The faces of the scales, the turning lines, and the space with them and the grids in it."""
+    names = {
+        index: carrier.quantities[0]
+        for index, carrier in enumerate(placed.carriers)
+        if not (carrier.is_net or index in placed.traces)
+    }
+    pivots = {
+        index: head_of(name, captions[index, name], _turning_line(placed.carriers[index]))
+        for index, name in names.items()
+        if placed.quantities[name].role == "pivot"
+    }
+    # The marks of a grid's level scale stand in the grid, and not behind the scale.
+    unmarked = dict(captions)
+    for key in ((grid.across, names[grid.across]) for grid in placed.grids):
+        unmarked[key] = replace(captions[key], marks=())
+    faces = faces_of(placed, [index for index in names if index not in pivots], unmarked, bounds)
+    space = Space(area)
+    space.add(*(line_boxes(face.spine.in_range) for face in faces))
+    space.add(*(line_boxes(pivot.points) for pivot in pivots.values()))
+    _reserve_grids(placed, space)
+    return faces, pivots, space
 
 
 def _too_close(lines: Sequence[Head]) -> Iterator[Concession]:

@@ -28,6 +28,7 @@ from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.path import leading_digits
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.strokes import around, frames, stroke, texts_in
+from nomogram.graduation.zones import Markings
 from nomogram.layout.place import outline, sides_of
 from nomogram.lettering import fonts, numbers
 
@@ -69,12 +70,14 @@ def draw_grid(
     among_curves.add(*map(line_boxes, leaders))
     space.add(*map(line_boxes, leaders))
 
-    keys, numberings = [], []
+    keys, numberings, markings = [], [], []
     for order, carrier in enumerate(carrier for carrier in carriers if carrier.is_net):
         name = carrier.quantities[1]
         with about(name):
-            family = families.grid_family(carrier, window, len(grids) == 1)
             caption = captions[grids[order].family, name]
+            family = families.grid_family(carrier, window, len(grids) == 1, caption.is_whole)
+            markings.append(Markings(carrier, 1, window, caption, decimal_mark))
+            labels += markings[-1].name(among_curves)
             is_one_of_several = len(grids) > 1
             numberings.append(
                 Numbering(family, caption, decimal_mark, space, among_curves, is_one_of_several)
@@ -100,6 +103,7 @@ def draw_grid(
             curves = families.drawn(numbering.countable(), texts, _dashes(order), heavy=True)
         heading, sample, given_up = keys[order]
         drawn = DrawnFamily(name, curves, tuple(numbering.texts.values()), heading, sample)
+        drawn = drawn._replace(markings=tuple(markings[order].drawn(texts)))
         yield Mesh(grid.family, (drawn,), tuple(ruling) if order == 0 else (), (), tuple(given_up))
 
 

@@ -40,6 +40,9 @@ class Caption:
     # Of its numbers: "left" or "right", or "above" or "below" for a level scale. A scale that folds
     # is numbered on both sides, and this is the side of its least values. If empty, it is chosen.
     side: str = ""
+    proposed_side: str = ""  # as `side`, but the engine's own choice, which it may give up
+    ends: tuple[float, float] | None = None  # the values at which it must start and stop
+    is_whole: bool = False  # it has ticks or curves at whole numbers only
     kept_numbers: tuple[float, ...] = ()  # an earlier revision's: preferred, but never forced
 
 
@@ -69,6 +72,14 @@ class Graduation:
         return tuple(tick.value for tick in self.ticks if tick.label)
 
 
+class Marking(NamedTuple):
+    """A named curve of a family, or a zone between two of its curves."""
+
+    number: int  # its place among the variable's marks, or its bands
+    is_zone: bool
+    items: tuple[Item, ...]
+
+
 class DrawnFamily(NamedTuple):
     """One family of a net or a grid."""
 
@@ -77,6 +88,7 @@ class DrawnFamily(NamedTuple):
     numbers: tuple[Text, ...]
     heading: tuple[Item, ...] = ()
     sample: tuple[Item, ...] = ()  # a stroke under the heading, dashed as the curves are
+    markings: tuple[Marking, ...] = ()
 
 
 class Mesh(NamedTuple):

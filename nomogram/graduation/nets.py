@@ -13,12 +13,14 @@ from nomogram.graduation.model import Captions, DrawnFamily, Mesh
 from nomogram.graduation.numbering import Numbering, sifted
 from nomogram.graduation.space import Space, line_boxes
 from nomogram.graduation.spine import inside
+from nomogram.graduation.zones import Markings
 
 
-def reserve_net(index: int, carrier: Carrier, space: Space) -> list[Family]:
+def reserve_net(index: int, carrier: Carrier, captions: Captions, space: Space) -> list[Family]:
     """Choose the curves of a net's two families, and keep the scales' numbers off them."""
     with about(f"the net of {' and '.join(carrier.quantities)}"):
-        both = families.net_families(carrier)
+        are_whole = [captions[index, name].is_whole for name in carrier.quantities]
+        both = families.net_families(carrier, are_whole)
         parts = [part for family in both for curve in family.curves for part in curve]
         if not all(inside(part, space.area).all() for part in parts):
             raise NoRoomError("it runs off the paper")
@@ -37,6 +39,11 @@ def number_net(
     among_curves = space.copy()
     del among_curves.obstacles["net", index]
     with about(f"the net of {' and '.join(carrier.quantities)}"):
+        markings = [
+            Markings(carrier, slot, space.area, captions[index, name], decimal_mark)
+            for slot, name in enumerate(carrier.quantities)
+        ]
+        labels = [label for each in markings for label in each.name(among_curves)]
         numberings = [
             Numbering(family, captions[index, name], decimal_mark, space, among_curves)
             for name, family in zip(carrier.quantities, both, strict=True)
@@ -50,13 +57,14 @@ def number_net(
             numbering.further()
         for numbering in numberings:
             numbering.along_lengths()
-        texts = sifted(numberings)
+        texts = sifted(numberings, labels)
         if not all(numbering.has_outermost for numbering in numberings):
             raise NoRoomError("there is no room for the numbers of its outermost curves")
         drawn = []
-        for name, numbering in zip(carrier.quantities, numberings, strict=True):
+        for name, numbering, marked in zip(carrier.quantities, numberings, markings, strict=True):
             curves = families.drawn(numbering.countable(), texts)
-            drawn.append(DrawnFamily(name, curves, tuple(numbering.texts.values())))
+            family = DrawnFamily(name, curves, tuple(numbering.texts.values()))
+            drawn.append(family._replace(markings=tuple(marked.drawn(texts))))
         return Mesh(index, tuple(drawn))
 
 

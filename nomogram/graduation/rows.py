@@ -14,7 +14,7 @@ from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Tick
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, Jump, Span
-from nomogram.graduation.faces import Face, second_span
+from nomogram.graduation.faces import Face, as_held, second_span
 from nomogram.graduation.marks import on_leaders
 from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Graduation
 from nomogram.graduation.scales import graduate_face
@@ -144,9 +144,10 @@ def _lines(placed: Geometry, index: int, captions: Captions, area: Box) -> Itera
     """A carrier's row; or, if it has a second quantity, a row for each name of that."""
     carrier = placed.carriers[index]
     width = heading_width(captions, area)
-    heading = captions[index, carrier.quantities[0]].heading(width)
+    caption = captions[index, carrier.quantities[0]]
+    heading = caption.heading(width)
     if not carrier.is_net:
-        yield _Line(index, carrier.at, carrier.spans[0], heading)
+        yield _Line(index, carrier.at, as_held(carrier.spans[0], caption), heading)
         return
     named = carrier.quantities[1]
     lettering = captions[index, named].lettering

@@ -179,6 +179,7 @@ def graduate_face(
             shown.numbers,
             shown.kept_numbers,
             may_cross=not (behind or marks or bands),
+            is_whole=shown.is_whole,
         )
         points = face.spine.between(ticks[0].value, ticks[-1].value)
     texts = texts_in(labels)

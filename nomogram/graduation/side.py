@@ -260,16 +260,19 @@ def graduate_side(
     wanted: tuple[float, ...] = (),
     kept: tuple[float, ...] = (),
     may_cross: bool = False,
+    is_whole: bool = False,
 ) -> tuple[list[Tick], list[Text]]:
     """It `may_cross` to the other side of the spine with a number at an end, if that is bare."""
     pitch_mm = Spacing.pitch_mm * lettering.least_pt / fonts.SMALLEST_PT
-    usual = Spacing(pitch_mm=pitch_mm, notation=notation, wanted=wanted, kept=kept)
+    usual = Spacing(
+        pitch_mm=pitch_mm, notation=notation, wanted=wanted, kept=kept, is_whole=is_whole
+    )
     numerals = Numerals(spine.span, decimal_mark, lettering, notation)
     for spacing, numberer in _ways(spine, side, numerals, space, usual, may_cross):
         steps = choose_steps(spine, spacing, numberer)
         if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare
             steps = choose_steps(spine, replace(spacing, barest_mm=BAREST_MM / 2), numberer)
-        lack = _lack(spine, np.array([step.value for step in steps]))
+        lack = _lack(spine, np.array([step.value for step in steps]), is_whole)
         if not lack:
             return _drawn(steps, numberer)
     raise NoRoomError(lack)
@@ -303,7 +306,7 @@ def _round_ends(spine: Spine) -> tuple[float, ...]:
     return rounded_toward(span.low, 1, 5, length), rounded_toward(span.high, -1, 5, length)
 
 
-def _lack(spine: Spine, values: Array) -> str:
+def _lack(spine: Spine, values: Array, is_whole: bool) -> str:
     """Why ticks at these values do not cover the scale; or nothing."""
     if not len(values):
         return "there is no room for its numbers"
@@ -318,6 +321,7 @@ def _lack(spine: Spine, values: Array) -> str:
     gaps = np.abs(np.diff(spine.locate(values)))
     decades = spine.span.extent / np.log(10) if spine.span.is_logarithmic else 0
     is_sparse = len(gaps) < max(_FEW_GAPS, decades - 0.01)
-    if gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2):
+    is_bare = gaps.max() > BAREST_MM or (is_sparse and gaps.mean() > BAREST_MM / 2)
+    if is_bare and not is_whole:
         return "a stretch of its scale is left bare"
     return ""

@@ -63,8 +63,8 @@ def side_not_followed(name: str, asked: str, taken: str) -> Concession:
 def _asked_for(faces: Sequence[Face]) -> dict[int, int]:
     """The side of each spine for which one is asked. Of two scales on one, the first decides."""
     asked: dict[int, int] = {}
-    for face in leading_faces(faces).values():
-        if side := side_from_words(face.run, face.caption.side):
+    for face in sorted(leading_faces(faces).values(), key=lambda face: not face.caption.side):
+        if side := side_from_words(face.run, face.caption.side or face.caption.proposed_side):
             asked.setdefault(face.shared, side * face.flank)
     return asked
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nomogram import limits
 from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation import weights
@@ -39,6 +40,7 @@ class Spacing:
     wanted: tuple[float, ...] = ()  # values that must be numbered
     kept: tuple[float, ...] = ()  # values that are better numbered, as an earlier revision did
     oddness: float = 1.0  # the weight of an odd step between numbers
+    is_whole: bool = False  # only whole numbers may have a tick, however far apart they stand
 
 
 class Numbers(NamedTuple):
@@ -87,6 +89,9 @@ def choose_steps(
     """The ticks from end to end, or none if no two numbers fit."""
     # The nodes. One value may be a candidate at several steps; `node_of` gives its node.
     orders, multiples = _candidates(spine, spacing)
+    if spacing.is_whole:
+        orders, multiples = orders[orders >= 0], multiples[orders >= 0]
+        spacing = replace(spacing, barest_mm=limits.PAPER_MM)
     pairs = zip(multiples.tolist(), orders.tolist(), strict=True)
     values = np.array([round_value(multiple, order, spacing.notation) for multiple, order in pairs])
     spacing = replace(spacing, wanted=(*spacing.wanted, *_at_caps(spine.span)))
@@ -181,6 +186,8 @@ def _candidates(spine: Spine, spacing: Spacing) -> tuple[Array, Array]:
     finest = np.diff(spine.values) / (np.diff(spine.lengths) + 1e-12) * spacing.finest_mm
     largest = np.abs(spine.values).max()
     finest = np.clip(finest, 1e-10 * np.abs(values) + 1e-14 * spine.span.whole + 1e-300, largest)
+    if spacing.is_whole:
+        finest = finest.clip(1)
     notation = spacing.notation
     orders = np.floor(3 * np.log10(finest) - 0.3).astype(int)
     if parts := PARTS[notation]:
@@ -274,7 +281,7 @@ def _even_edges(
     oddness[is_way_back] = 0
     cost = coarse[last] - coarse[first] + _pitch_cost(run_mm, spacing) + spacing.oddness * oddness
     cost += np.where(count > 10, weights.LONG_COUNT * run_mm, 0)
-    fits = (run_mm > _NUMBER_MM) & (run_mm < 12 * spacing.pitch_mm)
+    fits = (run_mm > _NUMBER_MM) & ((run_mm < 12 * spacing.pitch_mm) | spacing.is_whole)
     return first[fits], last[fits], count[fits], cost[fits]
 
 

@@ -39,7 +39,7 @@ def fixed_layout(geometry: Geometry, box: Box, wishes: Wishes) -> Layout:
     """The layout where no map is sought: the spacing is given, or there is no line to lay."""
     if geometry.placement:
         return Layout(None)
-    if wishes.are_made and (geometry.grids or geometry.alignments):
+    if wishes.are_made and geometry.alignments:
         raise UnmetWishError("it cannot take that order and those directions")
     if geometry.fixed_map is not None:
         return Layout(_sheared(geometry, geometry.fixed_map))

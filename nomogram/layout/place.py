@@ -170,6 +170,8 @@ def _side_by_side(geometry: Geometry, box: Box) -> Geometry:
         ends = outline(geometry.carriers[sharing[0]])
         weights = np.eye(ends.shape[1])[1 + np.argmax(np.abs(ends[0, 1:]))]
         start, end = (ends[:, 0] / (ends @ weights))[[0, -1]]
+        if geometry.grids:  # its rail runs the way that the construction has it
+            start, end = sorted((start, end))
         x = box.left + box.width * (order + 0.5) / len(spines)
         if geometry.beside:
             # A lone grid stands on the right of its rail. Of two, one stands on each side.

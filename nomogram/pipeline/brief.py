@@ -3,7 +3,10 @@
 import math
 from functools import cached_property
 
+import numpy as np
+
 from nomogram import limits
+from nomogram.construction.axes import with_axes
 from nomogram.construction.candidates import construction_named
 from nomogram.construction.links import Workspace
 from nomogram.construction.naming import in_order_of_work
@@ -26,6 +29,8 @@ def _usual_values(variable: Variable) -> list[float]:
         return [choice.value for choice in variable.choices]
     if variable.series:
         return [size for _, size in find_series(variable.series, variable.unit).sizes]
+    if variable.whole and variable.range:
+        return sorted(set(np.linspace(*variable.range, limits.MARKS).round().tolist()))
     marked = [mark.value for mark in variable.marks]
     is_marked_at_both_ends = variable.range and set(variable.range) <= set(marked)
     return marked if is_marked_at_both_ends else []
@@ -67,7 +72,8 @@ class Brief:
     def charts(self, construction: str) -> list[Geometry]:
         """Every chart that this construction offers."""
         if construction not in self._charts:
-            self._charts[construction] = self._constructed(construction)
+            charts = self._constructed(construction)
+            self._charts[construction] = [with_axes(c, self.spec.variables) for c in charts]
         return self._charts[construction]
 
     def _constructed(self, construction: str) -> list[Geometry]:
@@ -115,5 +121,7 @@ class Brief:
                 n: v.stands_for for n, v in spec.variables.items() if v.case and v.drawn
             },
             has_second_unit=frozenset(n for n, v in spec.variables.items() if v.needs_own_scale),
+            has_marks=frozenset(n for n, v in spec.variables.items() if v.marks or v.bands),
+            order=spec.order,
             reserved=frozenset([*spec.variables, *spec.constants]),
         )

@@ -10,9 +10,9 @@ from nomogram.errors import NomogramError
 from nomogram.geometry.model import Geometry
 from nomogram.layout.arrange import fixed_layout
 from nomogram.layout.planned import map_for, moved
-from nomogram.layout.wishes import are_met
+from nomogram.layout.wishes import Wishes, are_met
 from nomogram.pipeline.brief import Brief
-from nomogram.pipeline.planning import Arrangement, arranged, has_map, planned_points, wishes_of
+from nomogram.pipeline.planning import Arrangement, arranged, has_map, planned_points
 from nomogram.pipeline.render import ProvedSheet, room_for
 from nomogram.pipeline.ways import WAYS
 from nomogram.plan import Plan
@@ -55,7 +55,7 @@ def _replayed(
         return []
     plan = replace(brief.like, construction=construction, margins=brief.like.margins or "usual")
     _, box = room_for(brief, geometry, style, plan.margins)
-    wishes = wishes_of(brief.spec)
+    wishes = Wishes.of(brief.spec)
     if not has_map(geometry):
         return [arranged(geometry, fixed_layout(geometry, box, wishes).matrix, plan, style, box)]
     arrangement = arranged(geometry, map_for(geometry, planned_points(plan)), plan, style, box)

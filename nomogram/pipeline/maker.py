@@ -7,6 +7,7 @@ from nomogram.errors import NomogramError
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.forecast import best_case
 from nomogram.pipeline.liking import departures_from
+from nomogram.pipeline.pinned import pinned
 from nomogram.pipeline.refusals import refusal_for
 from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.report import candidates_of
@@ -89,4 +90,4 @@ class SheetMaker:
             *(clipping.notice for clipping in clippings),
             *departures_from(self.brief.like, proved, refusal),
         ]
-        return proved._replace(rivals=candidates_of(outcome), notices=notices)
+        return pinned(proved._replace(rivals=candidates_of(outcome), notices=notices))

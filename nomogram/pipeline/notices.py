@@ -34,12 +34,12 @@ def sheet_notices(proved: ProvedSheet) -> Iterator[str]:
             and span.extent < 0.9 * replace(span, low=ends[0], high=ends[1]).extent
         ):
             yield f"{name} is clipped to {span.low:.4g}..{span.high:.4g} by the other ranges"
-    if Wishes.of(spec).are_made and not placed.alignments:
+    if Wishes.of(spec).are_made and not placed.alignments and not placed.grids:
         yield "this chart has no line to lay, so `order` and `direction` are not followed"
     yield from _trials(proved)
-    if spec.construction != "classical":
+    if spec.construction != "classical" or proved.naming.style.is_bare:
         yield from _coarseness(proved)
-    elif placed.alignments and placed.fixed_map is None:
+    if spec.construction == "classical" and placed.alignments and placed.fixed_map is None:
         yield "the 1915 spacing cannot show these scales, so they are rearranged"
 
 
@@ -89,7 +89,7 @@ def _better_paper(proved: ProvedSheet) -> list[str]:
     """The least change of paper with which the same scales would read well enough."""
     brief, style = proved.brief, proved.naming.style
     ways = {f"draw it on {p.name}": replace(style, paper=p) for p in style.paper.larger()}
-    if style.is_card and not style.is_duplex:
+    if style.is_card and not (style.is_duplex or style.is_bare):
         ways = {"put its words on the back with --duplex": replace(style, is_duplex=True), **ways}
     factor = proved.verification.eye_error / foreseen_error(brief, proved.arrangement, style)
     for advice, other in ways.items():

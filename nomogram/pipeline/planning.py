@@ -11,10 +11,8 @@ from nomogram.geometry.span import Array
 from nomogram.graduation.model import Graduated
 from nomogram.layout.place import place
 from nomogram.layout.planned import Points, carrier_names, map_for, moved, points_of
-from nomogram.layout.wishes import Wishes
 from nomogram.plan import Plan, ScalePlan
 from nomogram.sheet.style import Style
-from nomogram.spec.model import Spec
 
 _UNMOVED = 1e-4  # of the box: what rounding the points of a plan can do
 
@@ -34,11 +32,6 @@ class Arrangement:
 def has_map(geometry: Geometry) -> bool:
     """Whether there is a projective map to choose."""
     return bool(geometry.alignments) and geometry.fixed_map is None
-
-
-def wishes_of(spec: Spec) -> Wishes:
-    # Whoever asks for the cartesian form knows that it has no order of scales.
-    return Wishes() if spec.construction == "cartesian" else Wishes.of(spec)
 
 
 def planned_points(plan: Plan) -> Points:

@@ -26,14 +26,17 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
 from nomogram.reading.following import step_faults
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
+from nomogram.reading.markings import callout_faults
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose
+from nomogram.sheet.disposal import Pins
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.legend import Length
 from nomogram.sheet.page import has_room
 from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
+from nomogram.spec.model import Spec
 
 # A caution takes room from the scales, and so adds to the error. Room is kept for one only where
 # the eye error is over so many times the accuracy: by the forecast, and then by a first drawing.
@@ -141,7 +144,9 @@ def foreseen_error(brief: Brief, arrangement: Arrangement, style: Style) -> floa
     return error_on(foreseen(brief, arrangement, box), brief.problems)
 
 
-def render(brief: Brief, arrangement: Arrangement, style: Style) -> ProvedSheet:
+def render(
+    brief: Brief, arrangement: Arrangement, style: Style, pins: Pins | None = None
+) -> ProvedSheet:
     """Graduate the plan's scales, compose the sheet and read it. A faulty one is refused."""
     geometry, margins = arrangement.geometry, arrangement.plan.margins
     room, box = room_for(brief, geometry, style, margins)
@@ -152,25 +157,28 @@ def render(brief: Brief, arrangement: Arrangement, style: Style) -> ProvedSheet:
         if stray_crossings(placed) and not style.is_card:
             room = Room(replace(room.naming, is_crossed=True), margins)
     findings = _expected(room.naming, brief.domain, examples, forecast)
-    return _sheet(brief, arrangement, room, box, findings)
+    return _sheet(brief, arrangement, room, box, findings, pins or {})
 
 
 def _sheet(
-    brief: Brief, arrangement: Arrangement, room: Room, likely_box: Box, findings: Findings
+    brief: Brief,
+    arrangement: Arrangement,
+    room: Room,
+    likely_box: Box,
+    findings: Findings,
+    pins: Pins,
 ) -> ProvedSheet:
     """The legend tells what was measured. If that needs more room, the scales yield it once."""
     spec, domain = brief.spec, brief.domain
     decimal_mark = room.naming.style.language.decimal_mark
     examples = [example.givens for example in findings.examples]
     for _ in range(2):
-        placed, page = room.arranged(arrangement.matrix, likely_box, findings, domain)
+        (placed, captions), page = room.arranged(arrangement.matrix, likely_box, findings, pins)
         naming = replace(room.naming, geometry=placed)
         if page.length == Length.LEAST:  # the sheet offers only the problem that it explains
             naming = replace(naming, problems=naming.problems[:1])
         bounds = room.spine_bounds(page)
-        graduated = graduate(
-            placed, room.captions, decimal_mark, page.scales, bounds, page.reserved
-        )
+        graduated = graduate(placed, captions, decimal_mark, page.scales, bounds, page.reserved)
         plan = with_graduations(replace(arrangement.plan, legend=page.place), graduated)
         edge, proof = _read_and_proved(naming, compose(naming, findings, page, graduated, plan))
         needs_a_caution = findings.proof.eye_error <= naming.accuracy < proof.eye_error
@@ -184,7 +192,7 @@ def _sheet(
         findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes, worst_cell)
         if has_room(naming, findings, page):
             drawing = compose(naming, findings, page, graduated, plan, edge)
-            _check_legend(edge, drawing, proof)
+            _check_legend(edge, drawing, proof, spec)
             return ProvedSheet(
                 brief,
                 replace(arrangement, plan=plan),
@@ -226,9 +234,9 @@ def _with_rule(naming: Naming, edge: Edge, proof: Verification) -> Edge:
     return Edge(sheet, proof.chart_error)
 
 
-def _check_legend(edge: Edge, drawing: Drawing, proof: Verification) -> None:
-    """The scales are the ink that was read; only the legend has changed since."""
+def _check_legend(edge: Edge, drawing: Drawing, proof: Verification, spec: Spec) -> None:
+    """The scales are the ink that was read; only the legend and the callouts are new."""
     if reread_legend(edge.sheet, drawing.groups) != (edge.geometry.branches, edge.sheet.takes):
         raise NomogramError("its instructions cannot be followed")
-    if faults := tuple(step_faults(edge, drawing.groups)):
+    if faults := (*step_faults(edge, drawing.groups), *callout_faults(edge, drawing.groups, spec)):
         raise MisreadError(replace(proof, faults=faults))

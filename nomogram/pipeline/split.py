@@ -13,6 +13,7 @@ from nomogram.lettering.numbers import percent
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.maker import SheetMaker
 from nomogram.pipeline.partition import Divider, Partition, SheetShare
+from nomogram.pipeline.pinned import pinned
 from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.search import search
 from nomogram.pipeline.ways import LIKED
@@ -135,7 +136,7 @@ def _sheet(
     winner = search(brief, style).winner
     if not winner or (brief.like.outline and winner.way.preference != LIKED):
         return None
-    return winner.sheet
+    return winner.sheet and pinned(winner.sheet)
 
 
 def _share_of(whole: Brief, part: PlaceInSet) -> Spec:

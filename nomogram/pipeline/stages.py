@@ -12,10 +12,11 @@ from nomogram.layout.arrange import Layout, fixed_layout, layouts
 from nomogram.layout.cost import Cost, least_cramping
 from nomogram.layout.eye import Eye
 from nomogram.layout.panels import stray_crossings
+from nomogram.layout.wishes import Wishes
 from nomogram.pipeline import forecast
 from nomogram.pipeline.brief import Brief
 from nomogram.pipeline.liking import charts_like
-from nomogram.pipeline.planning import Arrangement, arranged, has_map, wishes_of
+from nomogram.pipeline.planning import Arrangement, arranged, has_map
 from nomogram.pipeline.render import ProvedSheet, TooCoarseError, render, room_for
 from nomogram.pipeline.rule import Rating, work_of
 from nomogram.pipeline.ways import ANY, ASKED_FOR, LIKED, WAYS, Way
@@ -130,7 +131,7 @@ def eye_for(brief: Brief, style: Style, geometry: Geometry) -> Eye:
 
 def laid_out(brief: Brief, style: Style, candidate: Candidate) -> list[Candidate]:
     """The layouts, each rated by its curves; and the other ways to lay it out that could pay."""
-    geometry, wishes = candidate.geometry, wishes_of(brief.spec)
+    geometry, wishes = candidate.geometry, Wishes.of(brief.spec)
     room, box = room_for(brief, geometry, style, candidate.margins)
     if candidate.eye:
         accuracy, is_wide = style.accuracy_for(brief.spec), candidate.margins == "bare"

@@ -20,6 +20,7 @@ from nomogram.reading.edge import Branch, Edge
 from nomogram.reading.following import step_faults
 from nomogram.reading.ink.figures import IllegibleError, squeezed
 from nomogram.reading.ink.sheet import read_sheet
+from nomogram.reading.markings import callout_faults, family_faults
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series, told_apart
@@ -50,10 +51,13 @@ def accuracy_of(
 
 
 def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:
-    """What misleads though the scales read true: units, bands and marks."""
+    """What misleads though the scales read true: units, bands, marks and callouts."""
     yield from _unit_faults(edge, spec, domain)
     yield from band_faults(edge, groups, spec, domain)
-    yield from _mark_faults(edge, spec, domain, the_one(groups, SheetTag).tag.marks)
+    labels = the_one(groups, SheetTag).tag.marks
+    yield from _mark_faults(edge, spec, domain, labels)
+    yield from family_faults(edge, groups, spec, labels)
+    yield from callout_faults(edge, groups, spec)
 
 
 def _laid(edge: Edge, branch: Branch, exact: States) -> Iterator[Laid]:

@@ -13,7 +13,7 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.sides import side_of
 from nomogram.graduation.model import Caption
 from nomogram.layout.planned import carrier_names
-from nomogram.lettering import numbers
+from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, symbol, word
 from nomogram.lettering.language import fill, plain
 from nomogram.lettering.typeset import typeset
@@ -54,7 +54,7 @@ class Naming:
     @cached_property
     def methods(self) -> list[Method]:
         """The method for each problem; none, for a sheet that one sentence explains."""
-        if not needs_steps(self.geometry):
+        if not needs_steps(self.geometry) or not self.style.shows("steps"):
             return []
         return [method_for(self.geometry, self.domain, givens) for givens in self.problems]
 
@@ -107,17 +107,26 @@ class Naming:
             return {}
         return point_names(self.spec, self.domain, name, self.style.language)
 
-    def captions(self) -> dict[tuple[int, str], Caption]:
+    def captions(self, is_marked: bool = True) -> dict[tuple[int, str], Caption]:
+        """Unless it `is_marked`, they lack the author's own marks and bands."""
         captions = {}
         scales = self.like.scales if self.like.outline == self.geometry.outline else {}
         for index, title in enumerate(carrier_names(self.geometry)):
             earlier = scales.get(title, ScalePlan())
             for name in self.geometry.carriers[index].quantities:
-                caption = self._caption(index, name)
+                caption, variable = self._caption(index, name), self.variable(name)
+                if not is_marked:
+                    marks, bands = caption.marks, caption.bands
+                    caption = replace(
+                        caption,
+                        marks=marks[len(variable.marks) :],
+                        bands=bands[len(variable.bands) :],
+                    )
                 captions[index, name] = replace(
                     caption,
-                    bare_heading=self._heading(name, [], self.variable(name).unit),
-                    second_heading=self._heading(name, [], self.variable(name).also),
+                    bare_heading=self._heading(name, [], variable.unit),
+                    second_heading=self._heading(name, [], variable.also),
+                    is_whole=variable.whole and name in self.spec.variables,
                     symbol=symbol_letters(name),
                     side=earlier.side,
                     kept_numbers=earlier.numbers,
@@ -131,7 +140,13 @@ class Naming:
             heading = self._heading_of_row(name)
         lettering = self.style.lettering
         if self.geometry.carriers[index].is_net:
-            return Caption(heading, lettering, variable.unit, names=self.names(name))
+            caption = Caption(heading, lettering, variable.unit, names=self.names(name))
+            if name not in self.spec.variables or self.geometry.is_points_chart:
+                return caption
+            marks, bands = self.marks(name), self._bands(name)
+            return replace(
+                caption, marks=(*marks[: len(variable.marks)],), bands=bands[: len(variable.bands)]
+            )
         if name in self.domain.named:
             bands = self._bands(name) if variable.discrete else ()
             return Caption(heading, lettering, variable.unit, bands=bands, names=self.names(name))
@@ -169,8 +184,15 @@ class Naming:
         ranges = band_ranges(self.spec, self.domain, name)
         return tuple((*ends, label) for ends, label in zip(ranges, labels, strict=True))
 
+    def own_heading(self, name: str) -> str:
+        """The author's words in place of a variable's symbol and label; or nothing."""
+        variable = self.spec.variables.get(name, Variable())
+        return self.style.language.pick(variable.heading)
+
     def _label(self, name: str) -> str:
         """The label, without a first word that only repeats the symbol: "HDL cholesterol"."""
+        if self.own_heading(name):
+            return ""
         label = self.style.language.pick(self.variable(name).label)
         first, _, rest = label.partition(" ")
         return rest if len(name) > 1 and first.casefold() == name.casefold() else label
@@ -257,6 +279,8 @@ class Naming:
         elif role == "carried":
             label = language["total_points"]
         parts: list[str | Block] = [self.symbol(name, 1.4 * size), f" {label}"]
+        if own := self.own_heading(name):
+            parts = [own]
         if unit := units.pretty(variable.unit):
             parts += [" ", word(self.style.lettering, f"({unit})", size)]
         return cache(
@@ -272,6 +296,9 @@ class Naming:
             texts = [paragraph(lettering, parts, width_mm, size, align=0.5) for parts in lines]
             pretty = units.pretty(unit)
             unit_line = paragraph(lettering, [f"({pretty})"], 60, size) if pretty else Block()
+            if own := self.own_heading(name):
+                first_line = paragraph(lettering, [own], width_mm, 1.15 * size, fonts.BOLD, 0.5)
+                return stack([first_line, unit_line, *texts], 0.35, align=0.5)
             first_line = self.symbol(name, symbol_pt)
             if unit and first_line.width + unit_line.width + 1.2 <= width_mm:
                 return stack([row([first_line, unit_line], 1.2), *texts], 0.35, align=0.5)

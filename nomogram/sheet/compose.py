@@ -1,5 +1,7 @@
 """Put the parts of a sheet together."""
 
+from dataclasses import replace
+
 from nomogram.drawing import Drawing, Group, Item
 from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
@@ -9,6 +11,7 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.ink.instructions import legend_tag
 from nomogram.reading.ink.steps import STEP_KEYS
 from nomogram.sheet import office
+from nomogram.sheet.callouts import with_callouts
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, sketch_of
@@ -44,17 +47,20 @@ def compose(
     plan: Plan,
     edge: Edge | None = None,
 ) -> Drawing:
-    """The whole sheet. Given an `edge` that has read its scales, the examples are drawn too."""
+    """The whole sheet. Given an `edge` that has read its scales, examples and callouts too."""
     style = naming.style
     area = style.printed_area
     if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
-    laid: tuple[Item, ...] = ()
+    example = Group("example", ())  # under the scales, so that it hides no tick
+    chart = [example, *scales]
     if edge:
         drawn = [item for group in scales for item in group.items]
         examples = findings.examples_shown(style)
         laid = example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
+        chart = [replace(example, items=laid), *scales]
+        chart = with_callouts(chart, naming, graduated.placed, page.scales, page.reserved)
 
     block = legend_on(page, naming, findings)
     is_at_the_top = page.place.startswith("top")
@@ -75,9 +81,12 @@ def compose(
     groups = (
         Group("sheet", (), tag=_sheet_tag(naming, plan)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
-        Group("example", laid),  # under the scales, so that it hides no tick
-        *scales,
-        Group("legend", (*words, *rest), tag=legend_tag(graduated.placed.branches, takes, wording)),
+        *chart,
+        Group(
+            "legend",
+            (*words, *rest),
+            tag=legend_tag(graduated.placed.branches, takes, wording, style.shows("steps")),
+        ),
         *([Group("sketch", (), logo=sketch)] if (sketch := sketch_of(style)) else []),
     )
     title = naming.title
@@ -120,5 +129,5 @@ def stamp(style: Style, title: str, number: int, total: int) -> Group:
         return office.frame_and_block(style, defaults | fields)
     label = word(style.lettering, sheet)
     area = style.printed_area
-    items = label.at(area.right - label.width, area.top) if total > 1 else ()
+    items = label.at(area.right - label.width, area.top) if total > 1 and not style.is_bare else ()
     return Group("sheet-number", items)

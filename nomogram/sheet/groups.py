@@ -1,10 +1,10 @@
 """The graduated scales as groups of a drawing, each tagged with whose ink it is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from nomogram.drawing import Group, Item
+from nomogram.drawing import Group, Item, coloured
 from nomogram.geometry.model import Geometry
 from nomogram.graduation.model import Graduated, Graduation, Mesh, TurningLine
 from nomogram.sheet.captions import Naming
@@ -15,10 +15,12 @@ from nomogram.tags import (
     FamilyTag,
     HeadingTag,
     MarksTag,
+    NamedCurveTag,
     SampleTag,
     ScaleTag,
     TraceTag,
     TurningLineTag,
+    ZoneTag,
 )
 
 KindOfFace = TypeVar("KindOfFace", bound=FaceTag)
@@ -48,9 +50,15 @@ class _Grouper:
     ) -> KindOfFace:
         """Keep the heading of a new face, and return the tag for the face's other ink."""
         face = len(self.headings)
+        heading = self.coloured(name, heading)
         self.headings.append(Group("headings", heading, tag=HeadingTag(face), continues=face > 0))
         quantity, spine = self.placed.quantities[name], self.placed.carriers[carrier].spine
-        return kind(face, carrier, spine, name, unit, quantity.role, quantity.owner)
+        own = self.naming.own_heading(name)
+        return kind(face, carrier, spine, name, unit, quantity.role, quantity.owner, own)
+
+    def coloured(self, name: str, items: Iterable[Item]) -> tuple[Item, ...]:
+        colour = self.naming.variable(name).colour
+        return coloured(items, colour) if colour else tuple(items)
 
     def scale(self, side: Graduation, takes: Mapping[str, str]) -> Iterator[Group]:
         name = self.placed.carriers[side.carrier].quantities[0]
@@ -68,14 +76,22 @@ class _Grouper:
 
         role = "pivot" if quantity.role == "carried" else "scale"
         tag = self.add_face(ScaleTag, side.carrier, name, side.unit, side.heading)
-        tag = replace(tag, second=side.is_second_unit)
+        tag = replace(
+            tag, second=side.is_second_unit, whole=variable.whole and quantity.role == "variable"
+        )
         if self.placed.is_points_chart:
             tag = _as_a_row(tag, self.naming.geometry)
-        yield Group(role, (*side.items, *side.ticks), data, tag=tag)
+        yield Group(role, self.coloured(name, (*side.items, *side.ticks)), data, tag=tag)
         if side.marks:
-            yield Group(role, side.marks, data, tag=MarksTag(side.carrier), continues=True)
+            marks = self.coloured(name, side.marks)
+            yield Group(role, marks, data, tag=MarksTag(side.carrier), continues=True)
         for index, items in side.bands.items():
-            yield Group("band", items, {"variable": name}, tag=BandTag(side.carrier, index))
+            yield Group(
+                "band",
+                self.coloured(name, items),
+                {"variable": name},
+                tag=BandTag(side.carrier, index),
+            )
 
     def turning_line(self, line: TurningLine) -> Group:
         (name,) = self.placed.carriers[line.carrier].quantities
@@ -94,17 +110,38 @@ class _Grouper:
             trace = TraceTag(
                 mesh.carrier, mesh.carrier, name, level_scales[mesh.carrier], ends_early
             )
-            yield Group("net", mesh.trace, data | {"curve": name}, tag=trace, continues=True)
+            result = next(g.upright for g in self.placed.grids if g.family == mesh.carrier)
+            curve = self.coloured(self.placed.carriers[result].quantities[0], mesh.trace)
+            yield Group("net", curve, data | {"curve": name}, tag=trace, continues=True)
         for family in mesh.families:
+            for number, is_zone, items in family.markings:  # first, to lie under its curves
+                marking = (ZoneTag if is_zone else NamedCurveTag)(mesh.carrier, family.name, number)
+                yield Group(
+                    "net", self.coloured(family.name, items), data, tag=marking, continues=True
+                )
             unit = self.naming.variable(family.name).unit
             tag = self.add_face(FamilyTag, mesh.carrier, family.name, unit, family.heading)
             tag = replace(tag, across=level_scales.get(mesh.carrier))
-            yield Group("net", family.numbers, data, tag=tag, continues=True)
+            yield Group(
+                "net", self.coloured(family.name, family.numbers), data, tag=tag, continues=True
+            )
             for value, curve in family.curves.items():
                 curve_data = data | {"curve": family.name, "value": f"{value:.14g}"}
-                yield Group("net", curve, curve_data, tag=CurveTag(tag.face), continues=True)
+                yield Group(
+                    "net",
+                    self.coloured(family.name, curve),
+                    curve_data,
+                    tag=CurveTag(tag.face),
+                    continues=True,
+                )
             if family.sample:
-                yield Group("net", family.sample, data, tag=SampleTag(tag.face), continues=True)
+                yield Group(
+                    "net",
+                    self.coloured(family.name, family.sample),
+                    data,
+                    tag=SampleTag(tag.face),
+                    continues=True,
+                )
 
 
 def _as_a_row(tag: ScaleTag, geometry: Geometry) -> ScaleTag:

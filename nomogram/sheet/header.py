@@ -67,7 +67,10 @@ def _title(title: str, spec: Spec, style: Style, room_mm: float, formula_pt: flo
     lettering, scale = style.lettering, style.enlargement
     sizes = (10, 9, 8) if style.is_card else (15, 13, 11)
     fitting = (size for size in sizes if fonts.width_mm(title, fonts.BOLD, size * scale) <= room_mm)
-    heading = paragraph(lettering, [title], room_mm, next(fitting, sizes[-1]) * scale, fonts.BOLD)
+    title_pt = style.title_pt or next(fitting, sizes[-1]) * scale
+    heading = Block()
+    if style.shows("title"):
+        heading = paragraph(lettering, [title], room_mm, title_pt, fonts.BOLD)
     if not style.part:
         return heading
     parts = [
@@ -118,13 +121,14 @@ def header(
     heading = _title(title, spec, style, room, size)
     formulas = [
         typeset(style.lettering, tree, size, decimal_mark, width_mm, is_low=style.is_card)
-        for tree in (_each_once(spec) if has_equations else ())
+        for tree in (_each_once(spec) if has_equations and style.shows("equations") else ())
     ]
-    for name, constant in spec.constants.items():
+    # The chart is true only for these values, so a sheet has them even without its equations.
+    for name, constant in () if style.is_bare else spec.constants.items():
         formulas.append(_constant(name, constant, style, 0.9 * size))
 
     gap = (3.5 if style.is_card else 5) * scale
-    if style.is_card and formulas:
+    if style.is_card and formulas and heading.items:
         on_one_line = row([heading, *formulas], gap)
         if on_one_line.width <= room:
             return on_one_line

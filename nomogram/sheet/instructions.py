@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from nomogram.geometry.relations import Addition, Alignment, Coincidence
 from nomogram.lettering.blocks import Block, Parts
-from nomogram.lettering.language import fill
+from nomogram.lettering.language import Symbol, fill
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.examples import Worked
 from nomogram.sheet.captions import Naming
+from nomogram.sheet.relations.addition import as_an_equation
 from nomogram.sheet.style import Style
 from nomogram.sheet.values import given_figure, unit_after
 
@@ -30,11 +31,26 @@ class Findings:
     departure: float = WIDEST_ERROR  # the chart's greatest, from the cells of its table
 
     def examples_shown(self, style: Style) -> Sequence[Worked]:
+        if not style.shows("example"):
+            return ()
         return self.examples[:1] if style.is_card else self.examples
 
 
 def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
     """The sentences on how to read a sheet, other than its numbered steps."""
+    words = naming.style.language
+    if naming.style.shows("steps"):
+        yield from _how(naming, findings)
+    elif not naming.geometry.is_points_chart:  # no scale would show that these are to be added
+        for addition in naming.geometry.of_kind(Addition):
+            sentence = words.say("addition", sum=as_an_equation(addition, words.decimal_mark))
+            yield [naming.symbol(p.name) if isinstance(p, Symbol) else p for p in sentence]
+    for name, take in findings.takes.items():
+        yield fill(words[f"take_{take}"], name=[naming.symbol(name)])
+    yield from _flats(naming)
+
+
+def _how(naming: Naming, findings: Findings) -> Iterator[Parts]:
     geometry, words = naming.geometry, naming.style.language
     has_nets = any(carrier.is_net for carrier in geometry.carriers)
     if len(geometry.moves) == 1 and not has_nets:
@@ -52,9 +68,6 @@ def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
             for a, b in itertools.permutations(geometry.carriers, 2)
         )
         yield [words["folded" if any(overlaps) else "lengths"]]
-    for name, take in findings.takes.items():
-        yield fill(words[f"take_{take}"], name=[naming.symbol(name)])
-    yield from _flats(naming)
 
 
 def _flats(naming: Naming) -> Iterator[Parts]:

@@ -46,6 +46,8 @@ def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) 
         return writer.parts_run_on(is_least=length == Length.LEAST)
 
     by_width = {width: parts_at(width) for width in set(widths)}
+    if not any(part.height for part in by_width[widths[0]]):
+        return Block()
     panes = _shared_out([by_width[width] for width in widths], gap)
     height = max(_height(pane, gap) for pane in panes) + over + padding
     items: list[Item] = []
@@ -60,14 +62,15 @@ def legend(naming: Naming, findings: Findings, width_mm: float, length: Length) 
         left += width
     corners = [(0.0, 0.0), (width_mm, 0.0), (width_mm, -height), (0.0, -height), (0.0, 0.0)]
     rules = [line(*start, *end, THIN_MM) for start, end in itertools.pairwise(corners)]
-    items += rules[:1] if style.is_card else rules
+    if not style.is_bare:
+        items += rules[:1] if style.is_card else rules
     return Block(tuple(items), width_mm, 0, height)
 
 
 def _pane_widths(naming: Naming, width_mm: float) -> list[float]:
     """Steps stand in a first pane of double width, so that their example fits beside them."""
     least = _PANE_MM * naming.style.text_pt / fonts.SMALLEST_PT
-    count = min(max(int(width_mm / least), 1), _MOST_PANES)
+    count = min(max(int(width_mm / least), 1), _MOST_PANES if naming.style.shows("steps") else 2)
     each = width_mm / count
     if naming.methods and count > 1:
         return [2 * each, *[each] * (count - 2)]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nomogram.drawing import Drawing, Logo
+from nomogram.errors import NomogramError
 from nomogram.lettering import fonts
 from nomogram.lettering.language import load_language
 from nomogram.paper import parse_paper
@@ -36,7 +37,10 @@ def style_of(
     font: PathLike | None = None,
     type_size: float | None = None,
     duplex: bool = False,
+    bare: bool = False,
 ) -> Style:
+    if bare and (frame or office or duplex):
+        raise NomogramError("a bare figure has no frame, title block or back; leave those out")
     remarks: list[str] = []
     fields: dict[str, Wording] = {**spec.office, **office_fields(office, remarks)}
     face = fonts.load_font(Path(font)) if font else ""
@@ -49,8 +53,12 @@ def style_of(
     if not lang or lang is USUAL_LANGUAGE:
         lang = keys.lang or "en"
     sized, language = parse_paper(paper or spec.paper), load_language(lang)
+    if bare:
+        remarks += language.remarks
+        return Style(sized, language, font=face, least_pt=least, is_bare=True, remarks=(*remarks,))
     frame, duplex = frame or keys.frame or bool(fields), duplex or keys.duplex
     style = Style(sized, language, frame, fields, face, least, duplex, logo, sketch)
+    style = replace(style, left_out=keys.leave_out, legend=keys.legend, title_pt=keys.title_size)
     return replace(style, remarks=(*remarks, *language.remarks))
 
 

@@ -8,6 +8,7 @@ from nomogram.errors import NoRoomError
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, paragraph, row
 from nomogram.lettering.language import fill
+from nomogram.plan import CORNERS
 from nomogram.sheet import office
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.header import header, sketch_of
@@ -18,6 +19,8 @@ from nomogram.sheet.style import Style
 _BAR_MM = 3.0  # the height that the check bar takes
 _OVER_THE_BAR_MM = 1.4
 _COLUMN_MM = 74.0  # the width of a legend at the right
+_MOST_OF_THE_WIDTH = 0.4
+_IN_A_CORNER = 1.6  # times that width
 _BESIDE_MM = 150.0  # the width that it must leave to the scales
 _BESIDE_TITLE_BLOCK_MM = 125.0  # with less room there, the legend stands over the title block
 _SLIGHT_HEIGHT = 0.12  # the share that a legend at the foot may take of paper on its side
@@ -44,7 +47,10 @@ class Page(NamedTuple):
 
 
 def divide_page(naming: Naming, findings: Findings, place: str) -> Page:
-    """With the legend at the foot; or at the right, if that is asked for or pays, and it fits."""
+    """With the legend at the foot; or at the right, if that is asked for or pays, and it fits.
+
+    A corner that the author asks for takes a strip across the page.
+    """
     page = without_legend(naming)
     style, scales, foot = naming.style, page.scales, page.foot
     gap = _gap(style)
@@ -56,22 +62,30 @@ def divide_page(naming: Naming, findings: Findings, place: str) -> Page:
     # Paper on its side has width to spare, unless the scales lie level.
     pays = scales.width > scales.height and not (style.is_card or naming.geometry.is_points_chart)
     pays = pays and height > _SLIGHT_HEIGHT * scales.height and scales.width - width > _BESIDE_MM
-    if place == "right" or (pays and not place):
-        box = scales._replace(left=scales.right - width)
-        if legend(naming, findings, width, page.length).height <= box.height:
+    if height and (place == "right" or (pays and not place)):
+        box = scales._replace(left=scales.right - min(width, _MOST_OF_THE_WIDTH * scales.width))
+        if legend(naming, findings, box.width, page.length).height <= box.height:
             beside = scales._replace(right=box.left - 2 * gap)
             return page._replace(scales=beside, legend=box, place="right")
+    place = style.legend if style.legend in CORNERS else "bottom"
+    width = foot.width if place == "bottom" else min(_IN_A_CORNER * width, foot.width)
     length = page.length
+    height = legend(naming, findings, width, length).height
     while height > _MOST_OF_THE_HEIGHT * scales.height and length < Length.LEAST:
         length = Length(length + 1)
-        height = legend(naming, findings, foot.width, length).height
-    box = foot._replace(bottom=foot.top, top=foot.top + height)
+        height = legend(naming, findings, width, length).height
     concessions = []
     if length != page.length:
         notice = f"the legend is too long for this paper, so it leaves out {_SHORTENED[length]}"
         concessions.append(Concession(notice))
-    scales = scales._replace(bottom=max(scales.bottom, box.top + gap))
-    return Page(page.header, scales, box, "bottom", length, foot, tuple(concessions))
+    left = foot.right - width if place.endswith("right") else foot.left
+    if place.startswith("top"):
+        box = Box(left, scales.top - height, left + width, scales.top)
+        scales = scales._replace(top=box.bottom - gap)
+    else:
+        box = Box(left, foot.top, left + width, foot.top + height)
+        scales = scales._replace(bottom=max(scales.bottom, box.top + gap))
+    return Page(page.header, scales, box, place, length, foot, tuple(concessions))
 
 
 def without_legend(naming: Naming) -> Page:
@@ -85,13 +99,15 @@ def without_legend(naming: Naming) -> Page:
             foot = area._replace(right=block.left - 4)
         else:
             foot = area._replace(bottom=block.top + 2)
-    if foot.width < 60 or foot.height < 50:
+    if (foot.width < 60 or foot.height < 50) and not style.is_bare:
         raise NoRoomError("there is no room for the title and the legend")
     bar_mm = _BAR_MM * style.least_pt / fonts.SMALLEST_PT
-    if not (style.is_card or style.is_framed):  # there the margin has room for the bar
-        foot = foot._replace(bottom=foot.bottom - _BAR_MM)
-    if not style.is_card:
+    if not style.shows("bar"):
+        bar_mm = 0
+    elif not style.is_card:
         bar_mm += _OVER_THE_BAR_MM
+        if not style.is_framed:  # the margin has room for it
+            foot = foot._replace(bottom=foot.bottom - _BAR_MM)
     foot = foot._replace(top=foot.bottom + (0 if style.is_duplex else bar_mm))
     sketch = sketch_of(style)
     width = sketch.box.left - 2 * _gap(style) - area.left if sketch else area.width
@@ -119,6 +135,8 @@ def has_room(naming: Naming, findings: Findings, page: Page) -> bool:
 
 def check_bar(style: Style, width_mm: float) -> Block:
     """A ruler of known length, by which to check that the sheet was printed at full size."""
+    if not style.shows("bar"):
+        return Block()
     length = 50 if style.is_card or width_mm < 140 else 100
     items: list[Item] = [line(0, 0, length, 0, MEDIUM_MM)]
     items += [line(x, 0, x, 1.0 if x % 50 else 1.8, MEDIUM_MM) for x in range(0, length + 1, 10)]

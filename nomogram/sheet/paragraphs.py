@@ -54,7 +54,7 @@ class Writer:
     @property
     def stepped_example(self) -> Worked | None:
         """The first example, if it is of the problem that the steps solve."""
-        examples, methods = self.findings.examples, self.naming.methods
+        examples, methods = self.findings.examples_shown(self.style), self.naming.methods
         if examples and methods and examples[0].givens.keys() == set(methods[0].givens):
             return examples[0]
         return None
@@ -68,19 +68,24 @@ class Writer:
         how = self.text(_run_on(remarks(self.naming, self.findings)))
         if self.naming.methods:
             first = [steps_table(self.naming, self.stepped_example, self.width_mm), how]
-        else:
+        elif self.style.shows("steps"):
             first = [self.titled([self.words["how_to_read"]], how)]
+        else:
+            first = [how]
+        if self.style.is_bare:
+            return first
+        has_notes = self.style.shows("notes")
         *holds, source = map(self.text, self.credits())
         return [
             *first,
             *map(self.example, self.tabled_examples()),
             *map(self.text, further_problems(self.naming)),
-            *self.coefficients(),
-            self.text(_run_on([*self.meanings(), self.equation_units()])),
+            *self.coefficients(has_constants=has_notes),
+            self.text(_run_on([*self.key(), *self.meanings(), self.equation_units()])),
             stack(map(self.text, self.origin())),
             *map(self.text, self.limits()),
             *holds,
-            self.text([self.words.pick(self.spec.notes)]),
+            self.text([self.words.pick(self.spec.notes)] if has_notes else []),
             self.text(self.accuracy()),
             self.text(self.caution(), fonts.BOLD),
             source,
@@ -89,9 +94,12 @@ class Writer:
     def parts_run_on(self, is_least: bool) -> list[Block]:
         """The legend of a card, run on so that no line is left half empty."""
         sentences = [*remarks(self.naming, self.findings)]
+        if self.style.is_bare:
+            return [self.text(_run_on(sentences))]
         if self.naming.methods:
             sentences.insert(0, steps_run_on(self.naming, self.stepped_example))
         sentences += map(self.short_example, self.tabled_examples())
+        sentences += self.key()
         if not is_least:
             sentences += [*further_problems(self.naming), self.equation_units()]
         holds, source = (_with_full_stop(parts) for parts in self.credits())
@@ -106,10 +114,12 @@ class Writer:
         """Where the formula holds, and its source."""
         for key, wording in (("validity", self.spec.validity), ("source", self.spec.source)):
             text = self.words.pick(wording)
-            yield fill(self.words[key], text=[text]) if text else []
+            yield fill(self.words[key], text=[text]) if text and self.style.shows(key) else []
 
     def accuracy(self) -> Parts:
         """One figure, unless a caution has it; and the chart's own error, where that matters."""
+        if not self.style.shows("accuracy"):
+            return []
         proof = self.findings.proof
         chart, eye = (numbers.percent(e, self.mark) for e in (proof.chart_error, proof.eye_error))
         sentences: list[Parts] = []
@@ -286,6 +296,13 @@ class Writer:
         listed = plain(self.words.joined(values))
         return fill(self.words["in_the_equation"], name=[self.naming.symbol(name)], values=[listed])
 
+    def key(self) -> Iterator[Parts]:
+        """The symbol of each scale that the author has headed in other words."""
+        if any(map(self.style.shows, ("steps", "example", "equations"))):
+            for name, variable in self.spec.variables.items():
+                if variable.drawn and (heading := self.words.pick(variable.heading)):
+                    yield _with_full_stop([self.naming.symbol(name), f": {heading}"])
+
     def meanings(self) -> Iterator[Parts]:
         """What each constant is that has no table of choices."""
         for name, constant in self.spec.constants.items():
@@ -296,7 +313,7 @@ class Writer:
         """The units of the equations, for those quantities whose scales are in others."""
         signs: dict[str, list[Block]] = {}
         for name, part in named_parts(self.spec).items():
-            if part.unit != part.equation_unit:
+            if part.unit != part.equation_unit and self.style.shows("equations"):
                 signs.setdefault(part.equation_unit, []).append(self.naming.symbol(name))
         listed: list[str | Block] = []
         for unit, alike in signs.items():

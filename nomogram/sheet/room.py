@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from nomogram.drawing import Box
 from nomogram.errors import NoRoomError
-from nomogram.formula.domain import Domain
-from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Carrier, Geometry
+from nomogram.geometry.model import GRID_MARGIN_MM, UNDER_GRID_MM, Carrier
 from nomogram.geometry.span import Array
 from nomogram.graduation.ends import round_ends
 from nomogram.graduation.faces import bands_of
@@ -17,6 +16,7 @@ from nomogram.lettering.fonts import SMALLEST_PT
 from nomogram.plan import CORNERS
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.corners import free_corner, may_have_a_corner
+from nomogram.sheet.disposal import Disposed, Pins, disposed
 from nomogram.sheet.instructions import Findings
 from nomogram.sheet.legend import legend
 from nomogram.sheet.page import Page, divide_page, without_legend
@@ -34,7 +34,10 @@ _FOR_A_ROUND_END, _FOR_A_ROUNDER_END = 0.03, 0.005
 class Room:
     def __init__(self, naming: Naming, margins: str) -> None:
         self.naming, self.margins = naming, margins
-        self.captions = naming.captions()
+        # Marks and bands have no say in the layout, which then yields no more than they need.
+        self.captions = self.marked = naming.captions(is_marked=False)
+        if any(variable.marks or variable.bands for variable in naming.spec.variables.values()):
+            self.marked = naming.captions()
         self.em_mm = naming.style.lettering.em_mm
         self.bands: Bands = bands_of(naming.geometry, self.captions)
         # The line that names a scale's steps is not counted: such scales are seldom the tallest.
@@ -97,7 +100,8 @@ class Room:
     def legend_place(self) -> str:
         """Where the legend is wanted, if anywhere."""
         like = self.naming.like
-        return like.legend if like.paper == self.naming.style.paper.name else ""
+        style = self.naming.style
+        return style.legend or (like.legend if like.paper == style.paper.name else "")
 
     def likely_box(self, findings: Findings) -> Box:
         return self.scale_box(divide_page(self.naming, findings, self.legend_place))
@@ -107,25 +111,40 @@ class Room:
         return page.scales.grown(-1.4)._replace(top=page.scales.top - self.tallest - 2.2)
 
     def arranged(
-        self, matrix: Array | None, likely_box: Box, findings: Findings, domain: Domain
-    ) -> tuple[Geometry, Page]:
+        self, matrix: Array | None, likely_box: Box, findings: Findings, pins: Pins
+    ) -> tuple[Disposed, Page]:
         """Place the scales and divide the page, with the legend in a corner if one is free."""
         # The steps say which way each line runs, so their length depends on the layout.
         roughly = place(self.naming.geometry, matrix, likely_box)
         naming = replace(self.naming, geometry=roughly)
         wanted = self.legend_place
         corners = [corner for corner in CORNERS if wanted in ("", corner)]
-        is_large = not (naming.style.is_card or naming.style.is_duplex)
+        is_large = not (naming.style.is_card or naming.style.is_duplex or naming.style.is_bare)
         if corners and is_large and may_have_a_corner(naming.geometry):
             page = without_legend(naming)
-            placed = self._placed(matrix, page)
+            chart = self._disposed(matrix, page, pins)
+            bands = bands_of(naming.geometry, self.marked)
             widths = (width * naming.style.text_pt / SMALLEST_PT for width in _IN_A_CORNER_MM)
             for width in (width for width in widths if width < page.scales.width):
                 block = legend(naming, findings, width, page.length)
-                if found := free_corner(placed, domain, self.bands, page.scales, block, corners):
-                    return placed, page._replace(place=found[0], legend=found[1])
+                if found := free_corner(
+                    chart.placed, naming.domain, bands, page.scales, block, corners
+                ):
+                    return chart, page._replace(place=found[0], legend=found[1])
         page = divide_page(naming, findings, wanted)
-        return self._placed(matrix, page), page
+        return self._disposed(matrix, page, pins), page
+
+    def _disposed(self, matrix: Array | None, page: Page, pins: Pins) -> Disposed:
+        return disposed(
+            self.naming.geometry,
+            matrix,
+            self._proposed_box(matrix, page),
+            plain=self.captions,
+            marked=self.marked,
+            pins=pins,
+            area=page.scales,
+            bounds=self.spine_bounds(page),
+        )
 
     def _further_margin_mm(self, outer: Carrier, inner: Carrier) -> float:
         """What the outermost scale needs beyond the margin, if its spine has two sides."""
@@ -136,13 +155,13 @@ class Room:
             return max(_BESIDE_A_SHARED_SPINE_MM + 0.5 - self._side_mm(), 0)
         return 0
 
-    def _placed(self, matrix: Array | None, page: Page) -> Geometry:
-        """Place the scales, a little shorter if that lets each run on to a round number."""
+    def _proposed_box(self, matrix: Array | None, page: Page) -> Box:
+        """The box of the scales, a little shorter if that lets each run on to a round number."""
         box = self.scale_box(page)
         bounds = self.spine_bounds(page).grown(-0.3)
         placed = place(self.naming.geometry, matrix, box)
         if placed.is_points_chart:
-            return placed
+            return box
         if placed.alignments:
             by_place = sorted(placed.carriers, key=lambda carrier: outline(carrier).real.mean())
             left = self._further_margin_mm(by_place[0], by_place[1])
@@ -159,7 +178,4 @@ class Room:
             affordable = [overrun for overrun in possible if max(overrun) <= cheap]
             under, over = affordable[0] if affordable else possible[-1]
             off_foot, off_top = max(off_foot, under), max(off_top, over)
-        if not (off_foot or off_top):
-            return placed
-        box = box._replace(bottom=box.bottom + off_foot, top=box.top - off_top)
-        return place(self.naming.geometry, matrix, box)
+        return box._replace(bottom=box.bottom + off_foot, top=box.top - off_top)

@@ -12,6 +12,7 @@ from nomogram.lettering.language import Language
 from nomogram.paper import Paper
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Wording
+from nomogram.spec.sheet_keys import OPTIONAL_PARTS
 
 
 class PlaceInSet(NamedTuple):
@@ -40,6 +41,13 @@ class Style:
     sketch: Logo | None = field(default=None, hash=False)  # the spec's figure
     part: PlaceInSet | None = field(default=None, hash=False)
     remarks: tuple[str, ...] = ()  # on how the office file and the language file were read
+    left_out: tuple[str, ...] = ()  # of `OPTIONAL_PARTS`
+    legend: str = ""  # its place, if the author has chosen one
+    title_pt: float | None = None
+    is_bare: bool = False  # a figure for a report: the scales alone, out to the edges
+
+    def shows(self, part: str) -> bool:
+        return not self.is_bare and part not in self.left_out
 
     @property
     def lettering(self) -> Lettering:
@@ -53,6 +61,9 @@ class Style:
             "frame": self.is_framed,
             "type_size": self.least_pt != fonts.SMALLEST_PT and self.least_pt,
             "duplex": self.is_duplex,
+            "leave_out": list(OPTIONAL_PARTS if self.is_bare else self.left_out),
+            "legend": self.legend,
+            "title_size": self.title_pt,
         }
         keys = {
             "paper": self.paper.name,
@@ -97,6 +108,8 @@ class Style:
 
     @property
     def printed_area(self) -> Box:
+        if self.is_bare:
+            return self.page.grown(-0.5)
         if self.is_framed:
             return self.frame.grown(-3.5)
         return self.page.grown(-4.5 if self.is_card else -8 * self.enlargement)

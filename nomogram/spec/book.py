@@ -15,7 +15,7 @@ from nomogram.spec.settings import merged
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
 # The keys that `load` takes under the same name.
 _PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case", "like")
-_DRESS = ("title", "order", "variables")  # the keys that go to `changes.dressed`
+_DRESS = ("title", "order", "variables", "sheet", "callouts", "clip")  # for `changes.dressed`
 _SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 
 
@@ -64,8 +64,18 @@ def _sheet(data: object, shared: Entry, remarks: list[str]) -> Entry:
         sheet.chart,
         merged(shared.settings, sheet.settings),
         merged(shared.look, sheet.look),
-        merged(shared.dress, sheet.dress),
+        _laid_over(shared.dress, sheet.dress),
     )
+
+
+def _laid_over(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables are joined at every depth, so a sheet's side for D keeps the book's colour for it."""
+    joined = dict(shared)
+    for key, value in own.items():
+        are_tables = isinstance(value, Mapping) and isinstance(shared.get(key), Mapping)
+        is_joined = are_tables and key not in ("marks", "bands", "callouts")
+        joined[key] = _laid_over(shared[key], value) if is_joined else value
+    return joined
 
 
 def _entry(keys: Mapping[str, Any], remarks: list[str]) -> Entry:
@@ -92,7 +102,10 @@ def _entry(keys: Mapping[str, Any], remarks: list[str]) -> Entry:
     with about("office"):
         look["office"] = office_fields(keys.get("office"), remarks)
     chart = beside(keys["chart"]) if "chart" in keys else ""
-    return Entry(chart, settings, look, {key: keys[key] for key in _DRESS if key in keys})
+    dress = {key: keys[key] for key in _DRESS if key in keys}
+    if isinstance(sheet := dress.get("sheet"), Mapping) and "lang" in sheet:
+        dress["sheet"] = {**sheet, "lang": beside(sheet["lang"])}
+    return Entry(chart, settings, look, dress)
 
 
 def office_fields(office: Any, remarks: list[str]) -> dict[str, dict[str, str]]:

@@ -15,12 +15,18 @@ from nomogram.spec import parts
 from nomogram.spec.model import Spec, freedom, named_parts
 from nomogram.spec.parts import Band, Choice, Constant, Mark, Variable
 from nomogram.spec.series import CUSTOMS, find_series
+from nomogram.spec.sheet_keys import sheet_keys
 from nomogram.spec.values import constant_value, doubts_about, value_of
 from nomogram.units.systems import usual_measure
 
 Changes = Mapping[str, Any]
 # A variable keeps its notation in a new unit only if the unit matches the notation's pattern.
 _UNITS_OF_NOTATION = {"sexagesimal": r"(min|h|deg)\b|°$", "fraction": "(in|ft)$"}
+# The keys of a variable that a book may set.
+_DRESS = (
+    *("label", "marks", "bands", "numbers", "direction", "notation"),
+    *("side", "at", "length", "colour", "color", "heading", "axis", "whole"),
+)
 
 
 def with_units(spec: Spec, new_units: Changes) -> Spec:
@@ -32,6 +38,7 @@ def with_units(spec: Spec, new_units: Changes) -> Spec:
 def in_units(spec: Spec, new_units: Changes) -> Spec:
     variables = dict(spec.variables)
     examples = [dict(example) for example in spec.examples]
+    points = [dict(callout.at) for callout in spec.callouts]
     for name, unit in new_units.items():
         old = variables[name]
         with about(f"unit of {name}"):
@@ -43,7 +50,11 @@ def in_units(spec: Spec, new_units: Changes) -> Spec:
                 example[name] = convert(example[name])
             elif name in example and unit != old.unit:
                 example[name] = _round_near(convert(example[name]), variables[name].range)
-    return replace(spec, variables=variables, examples=tuple(examples))
+        for point in points:
+            if name in point:
+                point[name] = convert(point[name])
+    callouts = tuple(replace(c, at=at) for c, at in zip(spec.callouts, points, strict=True))
+    return replace(spec, variables=variables, examples=tuple(examples), callouts=callouts)
 
 
 def _converter(old_unit: str, new_unit: str) -> Callable[[float], float]:
@@ -70,6 +81,7 @@ def _in_unit(old: Variable, unit: str, convert: Callable[[float], float]) -> Var
         numbers=tuple(map(convert, old.numbers)),
         bands=tuple(Band(b.label, (convert(b.range[0]), convert(b.range[1]))) for b in old.bands),
         notation=old.notation if keeps_notation else "",
+        whole=old.whole and unit == old.unit,
     )
 
 
@@ -137,6 +149,7 @@ def _with_parts(
 ) -> dict[str, Any]:
     """The fields of a spec with these variables and constants."""
     changed = {"variables": variables, "constants": constants, **_cases_left(spec, constants)}
+    changed["callouts"] = tuple(c for c in spec.callouts if c.at.keys() <= variables.keys())
     only_names_a_chart = isinstance(spec.like, Plan) and not spec.like.has_points
     if only_names_a_chart and variables.keys() != spec.variables.keys():
         changed["like"] = ""
@@ -241,17 +254,17 @@ def _bore(spec: Spec, title: str) -> str:
 
 
 def dressed(spec: Spec, keys: Changes) -> Spec:
-    """The spec with what a book may add: a title, an order, and how each scale is shown."""
+    """The spec with what a book may add: a title, an order, callouts, and how all is shown."""
     variables = dict(spec.variables)
     for name, data in parts.table(keys.get("variables", {}), variables, "variable").items():
         with about(f"variable {name}"):
             old = variables[name]
-            fields = parts.table(
-                data, ("label", "marks", "bands", "numbers", "direction", "notation")
-            )
+            fields = parts.variable_keys(parts.table(data, _DRESS))
             new = parts.variable({"unit": old.unit, "notation": old.notation, **fields}, name)
         variables[name] = replace(old, **{key: getattr(new, key) for key in fields})
-    return replace(spec, **{**keys, "variables": variables})
+    with about("sheet"):
+        sheet = sheet_keys(keys.get("sheet", {}), spec.sheet)
+    return replace(spec, **{**keys, "variables": variables, "sheet": sheet})
 
 
 def adjusted(spec: Spec, **changes: Any) -> Spec:

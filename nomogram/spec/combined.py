@@ -155,6 +155,8 @@ def combined(laws: Sequence[Law], shared: Collection[str], problems: Sequence[Pr
         paper=first.paper,
         office=first.office,
         sketch=first.sketch,
+        sheet=first.sheet,
+        callouts=[each for each in first.callouts if all(name in shared for name in each.at)],
         remarks=dict.fromkeys(remark for law in laws for remark in law.spec.remarks),
         construction=_construction(laws),
     )

@@ -1,7 +1,9 @@
 """The spec: equations, their variables and constants, and the words for the sheet."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -13,6 +15,7 @@ from nomogram.paper import parse_paper
 from nomogram.plan import Plan, plan_from_data
 from nomogram.spec import cases, parts
 from nomogram.spec.angles import check_angles, is_degrees
+from nomogram.spec.callouts import Callout, callouts
 from nomogram.spec.declared import checked_formula
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.sheet_keys import SheetKeys, sheet_keys
@@ -65,6 +68,7 @@ KEYS = (
     "cases",
     "case",
     "examples",
+    "callouts",
     "given",
     "order",
     "format",
@@ -89,6 +93,7 @@ class Spec:
     cases: Mapping[str, Mapping[str, float]]
     case: str  # the case whose values the constants have; empty if there are no cases
     examples: tuple[Mapping[str, float], ...]
+    callouts: tuple[Callout, ...]
     given: tuple[tuple[str, ...], ...]  # what the reader knows in each problem, the main one first
     order: tuple[str, ...]  # some or all of the drawn variables, from the left
     title: Wording
@@ -132,6 +137,8 @@ class Spec:
                 checked[key] = read(default if given.get(key) is None else given[key])
         with about("examples"):
             checked["examples"] = _examples(given.get("examples", ()), checked["variables"])
+        read_values = partial(values_of, variables=checked["variables"])
+        checked["callouts"] = callouts(given.get("callouts") or (), read_values)
         with about("order"):
             checked["order"] = _order(given.get("order") or (), checked["variables"])
         for key, value in checked.items():
@@ -140,6 +147,7 @@ class Spec:
             object.__setattr__(self, "given", _problems(given.get("given"), self))
         _check_degrees(self)
         _check_second_units(self.variables)
+        _check_ranges_suit(self.variables)
         object.__setattr__(self, "variables", MappingProxyType(_with_doubts(self)))
 
 
@@ -163,6 +171,19 @@ def _check_second_units(variables: Mapping[str, Variable]) -> None:
             raise NomogramError(
                 f"variable {name}: its range reaches zero, which has no value in {variable.also}"
             )
+
+
+def _check_ranges_suit(variables: Mapping[str, Variable]) -> None:
+    for name, variable in variables.items():
+        low, high = variable.range or (1, 2)
+        with about(f"variable {name}"):
+            if variable.axis == "log" and low <= 0 <= high:
+                raise NomogramError("its range reaches zero, so its axis cannot be log")
+            if variable.whole and (low % 1 or high % 1):
+                raise NomogramError(
+                    f"it is whole, so its range must be too, such as "
+                    f"[{math.floor(low)}, {math.ceil(high)}]"
+                )
 
 
 def _with_doubts(spec: Spec) -> dict[str, Variable]:

@@ -13,6 +13,8 @@ from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
+from nomogram.plan import SIDES
+from nomogram.spec import pins
 from nomogram.spec.series import find_series, stock
 from nomogram.spec.temperatures import is_difference
 
@@ -66,6 +68,13 @@ class Variable:
     numbers: tuple[float, ...] = ()  # values that must be numbered
     bands: tuple[Band, ...] = ()
     notation: str = ""
+    side: str = ""  # of its numbers
+    at: float | None = None  # the middle of its spine, in millimetres from the paper's left edge
+    length: float | None = None  # of its spine, in millimetres
+    colour: str = ""
+    heading: Wording = field(default_factory=lambda: NO_WORDS)  # in place of symbol and label
+    axis: str = ""  # on a grid: "linear" or "log"
+    whole: bool = False  # a count, with ticks at whole numbers only
     # On a sheet of several laws, J_1 stands for J in the case "manning".
     stands_for: str = ""
     case: str = ""
@@ -79,10 +88,10 @@ class Variable:
 
     @property
     def needs_own_scale(self) -> bool:
-        """Whether the variable has anything that a family of curves cannot show."""
+        """Whether the variable takes both sides of a spine, wherever the chart puts it."""
         if self.discrete:
             return False
-        beside = self.also or self.marks or self.choices or self.series or self.bands
+        beside = self.also or self.choices or self.series
         return bool(beside or self.numbers or self.notation)
 
     @property
@@ -249,12 +258,21 @@ def in_decimals(data: Any, notation: str) -> Any:
     return typed.from_sixtieths(data) if isinstance(data, str) else data
 
 
+def variable_keys(data: object) -> dict[str, Any]:
+    fields = table(data, (*_keys(Variable), "color"))
+    if "color" in fields:
+        if "colour" in fields:
+            raise NomogramError("colour is given twice")
+        fields["colour"] = fields.pop("color")
+    return fields
+
+
 def variable(data: object, name: str, si: bool = False) -> Variable:
     if isinstance(data, Variable):
         return data
     if isinstance(data, list | tuple):
         data = {"range": data}
-    fields = table(data, _keys(Variable))
+    fields = variable_keys(data)
     notation = ""
     if fields.get("notation"):
         notation = typed.choose(fields["notation"], ("sexagesimal", "fraction"), "notation")
@@ -281,6 +299,13 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         "stands_for": text,
         "case": text,
         "direction": lambda data: typed.choose(data, ("up", "down"), "direction"),
+        "side": lambda data: typed.choose(data, SIDES, "side"),
+        "at": pins.on_paper,
+        "length": pins.on_paper,
+        "colour": pins.colour,
+        "heading": wording,
+        "axis": lambda data: typed.choose(data, ("linear", "log"), "axis"),
+        "whole": flag,
     }
     checked: dict[str, Any] = {"notation": notation}
     for key, read in readers.items():

@@ -28,11 +28,14 @@ def spec_as_data(spec: Spec) -> dict[str, Any]:
     if spec.clip:
         del data["clip"]
     if spec.examples:
-        data["examples"] = [
-            {name: as_given(value, spec.variables[name]) for name, value in example.items()}
-            for example in spec.examples
-        ]
+        data["examples"] = [_as_given(example, spec) for example in spec.examples]
+    for entry, callout in zip(data.get("callouts", ()), spec.callouts, strict=True):
+        entry["at"] = _as_given(callout.at, spec)
     return data
+
+
+def _as_given(values: Mapping[str, float], spec: Spec) -> dict[str, Any]:
+    return {name: as_given(value, spec.variables[name]) for name, value in values.items()}
 
 
 def spec_as_toml(spec: Spec, table_file: str, look: Mapping[str, Any]) -> str:
@@ -110,8 +113,7 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         # A field that is not compared only records how the spec was typed.
         by_field = {key.name: getattr(value, key.name) for key in fields(value) if key.compare}
-        if not by_field.get("discrete"):
-            by_field.pop("discrete", None)
+        by_field = {k: v for k, v in by_field.items() if v or k not in ("discrete", "whole")}
         if more := by_field.pop("more_series", ()):
             by_field["series"] = (by_field["series"], *more)
         return {

@@ -11,7 +11,7 @@ from nomogram.drawing import Item, Tagged
 from nomogram.geometry.lines import resampled
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts
-from nomogram.reading.ink.figures import IllegibleError, letters, symbol_letters
+from nomogram.reading.ink.figures import IllegibleError, letters, squeezed, symbol_letters
 from nomogram.reading.ink.scales import strokes, texts
 from nomogram.tags import FaceTag, FamilyTag, ScaleTag
 
@@ -34,7 +34,10 @@ class Headed(NamedTuple):
 def check_wording(face: FaceTag, heading: Sequence[Item]) -> None:
     printed = letters(heading)
     is_second_unit = isinstance(face, ScaleTag) and face.second
-    if not is_second_unit and not printed.startswith(symbol_letters(face.name)):
+    start = squeezed(face.heading) or symbol_letters(face.name)
+    if not is_second_unit and not (
+        printed.startswith(start) or squeezed(printed).startswith(start)
+    ):
         raise IllegibleError("its heading does not name it")
     unit = "".join(units.pretty(face.unit).split())
     if unit and f"({unit})" not in printed:

@@ -11,13 +11,16 @@ from nomogram.tags import LegendTag
 
 
 def legend_tag(
-    branches: Sequence[Sequence[Relation]], takes: Mapping[str, str], wording: Mapping[str, str]
+    branches: Sequence[Sequence[Relation]],
+    takes: Mapping[str, str],
+    wording: Mapping[str, str],
+    has_steps: bool,
 ) -> LegendTag:
     steps = [
         [[type(relation).__name__, *reader_of(relation).recorded(relation)] for relation in branch]
         for branch in branches
     ]
-    return LegendTag(steps, dict(takes), dict(wording))
+    return LegendTag(steps, dict(takes), dict(wording), has_steps)
 
 
 def read_relations(

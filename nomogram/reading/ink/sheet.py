@@ -240,6 +240,8 @@ class _Reader:
         sides = [self.ticks[face.tag.face] for face in faces]
         values = np.unique(np.concatenate([side_values for side_values, _ in sides]))
         locators = tracks.of_scale(sides, self.span(name))
+        if isinstance(faces[0].tag, ScaleTag) and faces[0].tag.whole:
+            locators = locators[0], locators[0]
         return _CarrierInk([name], [values], locators, self.folds(faces))
 
     def row_by_name(self, faces: Sequence[Face], discrete: str) -> _CarrierInk:

@@ -35,7 +35,8 @@ class AlignmentReader(Reader[Alignment]):
         """Where a sheet has numbered steps, its lines are proved later, by following them."""
         names = [name for member in record for name in carriers[member].quantities]
         pattern = _BETWEEN.join(re.escape(symbol_letters(name)) for name in names)
-        if not legend.tag.wording and not re.search(pattern, letters(legend.items)):
+        is_one_sentence = legend.tag.has_steps and not legend.tag.wording
+        if is_one_sentence and not re.search(pattern, letters(legend.items)):
             raise IllegibleError(f"no instruction joins {', '.join(names)}")
         return Alignment(tuple(record))
 

@@ -20,7 +20,7 @@ class AdditionGuide(Guide[Addition]):
             phrase = words.say("add_points", total=[Symbol(name)])
         else:
             key = "addition" if name == relation.total else "work_out"
-            equation = _equation(relation, words.decimal_mark)
+            equation = as_an_equation(relation, words.decimal_mark)
             phrase = words.say(key, name=[Symbol(name)], sum=equation)
         return [Sentence(phrase, is_result=True)]
 
@@ -32,7 +32,7 @@ class AdditionGuide(Guide[Addition]):
         return entered, move.found
 
 
-def _equation(addition: Addition, decimal_mark: str) -> Phrase:
+def as_an_equation(addition: Addition, decimal_mark: str) -> Phrase:
     parts: list[str | Symbol] = [Symbol(addition.total), "\u00a0=\u00a0"]
     for index, (name, sign) in enumerate(sorted(addition.terms, key=lambda term: -term[1])):
         if sign < 0 or index:
