@@ -15,6 +15,13 @@ from nomogram.cli import commands
 DOCS = Path(__file__).resolve().parent
 CASES = DOCS.parent / "tests" / "cases"
 GALLERY = re.findall(r"pictures/([\w-]+)\.png", (DOCS / "gallery.md").read_text("utf-8"))
+MARKED_UP = dict(
+    re.findall(
+        r"as `([\w-]+)\.toml`:\s+```toml\n(.*?)```",
+        (DOCS / "marking-up.md").read_text("utf-8"),
+        re.DOTALL,
+    )
+)
 COMMANDS = {name: f"draw {name}" for name in GALLERY} | {
     "log-mean": "draw log-mean --construction classical",
     "points": f"draw {shlex.quote(str(CASES / 'heart-risk.toml'))}",
@@ -22,6 +29,8 @@ COMMANDS = {name: f"draw {name}" for name in GALLERY} | {
     "together": "draw hazen-williams --each C=100,120,140,150 --together",
     "lang": "draw lang",
     "weir": "draw weir.toml",
+    "plain-grid": "draw plain-grid.toml --dpi 100",
+    **{name: f"draw {name}.toml --dpi 100" for name in MARKED_UP},
     "office": "draw colebrook-white --set k=0.6mm --series 'ductile iron' --office office.toml",
     "sonier": "compare darcy:D=100..500 darcy:c=0.5:D=500..1000 levy masoni U=1 "
     "--range D=100..1000 --fit mean.toml",
@@ -65,13 +74,21 @@ def main():
         for page, name in (("first-chart.md", "weir.toml"), ("printing.md", "office.toml")):
             text = re.search(r"```toml\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)[1]
             Path(name).write_text(text, "utf-8")
+        for name, text in MARKED_UP.items():
+            Path(f"{name}.toml").write_text(text, "utf-8")
+        plain = re.sub(
+            r'(?m)^(order|marks|bands) = .*|, axis = "\w+"', "", MARKED_UP["marked-grid"]
+        )
+        Path("plain-grid.toml").write_text(plain, "utf-8")
         for name, line in COMMANDS.items():
             commands([*shlex.split(line), "-o", f"{name}.png"], standalone_mode=False)
         coincidence("coincidence.png")
         (DOCS / "pictures").mkdir(exist_ok=True)
         for path in Path().glob("*.png"):
-            greys = Image.open(path).convert("L").quantize(8)
-            greys.save(DOCS / "pictures" / path.name, optimize=True)
+            mode, shades = ("RGB", 32) if path.stem in MARKED_UP else ("L", 8)
+            Image.open(path).convert(mode).quantize(shades).save(
+                DOCS / "pictures" / path.name, optimize=True
+            )
 
 
 if __name__ == "__main__":

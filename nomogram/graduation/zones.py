@@ -20,6 +20,7 @@ _PITCH_MM = 1.3  # of the dots
 _DOTS_MM = (MEDIUM_MM, _PITCH_MM - MEDIUM_MM)
 _SHADE = "#999999"
 _ACROSS_A_ZONE = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92])  # where its name is tried
+_ALONE_MM = 4.0  # around a name, so that no number seems a part of it
 _NEAR_THE_MIDDLE = 0.6  # of a curve; its numbers stand a little before
 
 
@@ -105,6 +106,6 @@ class Markings:
             text = Text(float(foot.real), float(foot.imag), words, face, size, 0.5, angle)
             box = np.array([fonts.bounds(text).grown(0.3)])
             if not among_curves.blocked(box)[0]:
-                among_curves.add(box)
+                among_curves.add(np.array(fonts.bounds(text).grown(_ALONE_MM)))
                 return text
         return None

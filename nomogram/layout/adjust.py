@@ -24,6 +24,7 @@ _OVER_A_NET = [each.ravel() for each in np.meshgrid(*[np.linspace(0, 1, 5)] * 2)
 _CLEARANCE_MM = 1.5  # between the numbers of neighbours
 _APART_MM = 4.0  # between spines with nothing between them
 _ABREAST_MM = 12.0  # points that differ less in height take each other's room
+_RUN_ON_MM = 5.0
 _UPWARD = 0.5  # a scale that moves up changes the look less than one that moves sideways
 # What a pin outweighs a move by. It is raised in turn, as a stiff start would lead astray.
 _STIFFNESS = (1.0, 10.0, 100.0)
@@ -111,6 +112,7 @@ class _Problem:
         self.is_known = np.isfinite(self.start)
         self.lefts, self.rights, self.gaps = self._neighbours()
         self.lowest_x, self.highest_x = self._limits_across()
+        self.lowest_y, self.highest_y = self._limits_upward()
 
     def changed(self, changes: Array) -> tuple[Array | None, Box]:
         box = Box(*(np.array(self.box) + self.edges * changes[:4]).tolist())
@@ -146,7 +148,8 @@ class _Problem:
             self.gaps - (x[self.rights] - x[self.lefts]),
             self.lowest_x - points.real[self.is_known],
             points.real[self.is_known] - self.highest_x,
-            self._overruns(points),
+            self.lowest_y - points.imag[self.is_known],
+            points.imag[self.is_known] - self.highest_y,
             overruns,
         ]
         lacks = _ROOM_OVER_PINS * stiffness * np.maximum(lacks, 0)
@@ -198,14 +201,16 @@ class _Problem:
             highest = np.full(x.shape, np.nanmax(x))
         return lowest[self.is_known], highest[self.is_known]
 
-    def _overruns(self, points: Array) -> Array:
-        """No scale reaches higher or lower than the chart did, but for one held to a length."""
-        is_free = self.is_known.copy()
+    def _limits_upward(self) -> tuple[Array, Array]:
+        """A scale keeps the room to run on to a round number. One held to a length has its own."""
+        y = self.start.imag
+        lowest = np.minimum(np.nanmin(y, axis=1), np.nanmin(y) + _RUN_ON_MM)
+        highest = np.maximum(np.nanmax(y, axis=1), np.nanmax(y) - _RUN_ON_MM)
         for row, index in enumerate(self.indices):
             if index in self.needs.held and self.needs.held[index].length:
-                is_free[row] = False
-        y, earlier = points.imag[is_free], self.start.imag[self.is_known]
-        return np.r_[earlier.min() - y, y - earlier.max()]
+                lowest[row], highest[row] = self.needs.bounds.bottom, self.needs.bounds.top
+        rows = np.nonzero(self.is_known)[0]
+        return lowest[rows], highest[rows]
 
     def _pins(self, placed: Geometry) -> tuple[list[float], list[float]]:
         """By how much each pin is missed, and each held scale overruns its bounds."""

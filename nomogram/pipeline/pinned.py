@@ -133,7 +133,8 @@ def _nearest(
             near = best = middle
         else:
             far = middle
-    close_by = (round(own), round(own) - np.sign(asked - own))
+    # A held scale may end at other numbers than it did, and so need a little more room.
+    close_by = round(own) - np.sign(asked - own) * np.array([0, 2, 5, 10])
     return best or next((float(value) for value in close_by if is_drawn(float(value))), None)
 
 

@@ -26,7 +26,6 @@ from nomogram.reading.edge import Edge
 from nomogram.reading.examples import Values, planned, work_out
 from nomogram.reading.following import step_faults
 from nomogram.reading.ink.sheet import read_sheet, reread_legend
-from nomogram.reading.markings import callout_faults
 from nomogram.reading.verify import accuracy_of, ink_faults
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.compose import compose
@@ -36,7 +35,6 @@ from nomogram.sheet.legend import Length
 from nomogram.sheet.page import has_room
 from nomogram.sheet.room import Room
 from nomogram.sheet.style import Style
-from nomogram.spec.model import Spec
 
 # A caution takes room from the scales, and so adds to the error. Room is kept for one only where
 # the eye error is over so many times the accuracy: by the forecast, and then by a first drawing.
@@ -192,7 +190,7 @@ def _sheet(
         findings = Findings(worked, proof, domain.has_gaps, edge.sheet.takes, worst_cell)
         if has_room(naming, findings, page):
             drawing = compose(naming, findings, page, graduated, plan, edge)
-            _check_legend(edge, drawing, proof, spec)
+            _check_legend(edge, drawing, proof)
             return ProvedSheet(
                 brief,
                 replace(arrangement, plan=plan),
@@ -234,9 +232,9 @@ def _with_rule(naming: Naming, edge: Edge, proof: Verification) -> Edge:
     return Edge(sheet, proof.chart_error)
 
 
-def _check_legend(edge: Edge, drawing: Drawing, proof: Verification, spec: Spec) -> None:
-    """The scales are the ink that was read; only the legend and the callouts are new."""
+def _check_legend(edge: Edge, drawing: Drawing, proof: Verification) -> None:
+    """The scales are the ink that was read; only the legend has changed since."""
     if reread_legend(edge.sheet, drawing.groups) != (edge.geometry.branches, edge.sheet.takes):
         raise NomogramError("its instructions cannot be followed")
-    if faults := (*step_faults(edge, drawing.groups), *callout_faults(edge, drawing.groups, spec)):
+    if faults := tuple(step_faults(edge, drawing.groups)):
         raise MisreadError(replace(proof, faults=faults))

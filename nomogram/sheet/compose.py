@@ -1,7 +1,5 @@
 """Put the parts of a sheet together."""
 
-from dataclasses import replace
-
 from nomogram.drawing import Drawing, Group, Item
 from nomogram.errors import NoRoomError
 from nomogram.graduation.model import Graduated
@@ -16,7 +14,7 @@ from nomogram.sheet.captions import Naming
 from nomogram.sheet.groups import scale_groups
 from nomogram.sheet.header import header, sketch_of
 from nomogram.sheet.instructions import Findings
-from nomogram.sheet.laid import example_lines
+from nomogram.sheet.laid import example_lines, foreseen_lines
 from nomogram.sheet.legend import Length, legend
 from nomogram.sheet.page import Page, check_bar, legend_on
 from nomogram.sheet.style import Style
@@ -47,20 +45,19 @@ def compose(
     plan: Plan,
     edge: Edge | None = None,
 ) -> Drawing:
-    """The whole sheet. Given an `edge` that has read its scales, examples and callouts too."""
+    """The whole sheet. Given an `edge` that has read its scales, the examples are drawn too."""
     style = naming.style
     area = style.printed_area
     if page.header.width > area.width + 0.1:
         raise NoRoomError("there is no room for the title and the legend")
     scales = list(scale_groups(naming, graduated, findings.takes))
-    example = Group("example", ())  # under the scales, so that it hides no tick
-    chart = [example, *scales]
+    examples = findings.examples_shown(style)
+    avoided = foreseen_lines(graduated.placed, examples) if naming.spec.callouts else []
+    scales = with_callouts(scales, naming, graduated.placed, page, avoided)
+    laid: tuple[Item, ...] = ()
     if edge:
         drawn = [item for group in scales for item in group.items]
-        examples = findings.examples_shown(style)
         laid = example_lines(edge, naming.methods, examples, drawn, page.scales, style.lettering)
-        chart = [replace(example, items=laid), *scales]
-        chart = with_callouts(chart, naming, graduated.placed, page.scales, page.reserved)
 
     block = legend_on(page, naming, findings)
     is_at_the_top = page.place.startswith("top")
@@ -81,7 +78,8 @@ def compose(
     groups = (
         Group("sheet", (), tag=_sheet_tag(naming, plan)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
-        *chart,
+        Group("example", laid),  # under the scales, so that it hides no tick
+        *scales,
         Group(
             "legend",
             (*words, *rest),

@@ -8,11 +8,12 @@ from nomogram import units
 from nomogram.drawing import Logo
 from nomogram.lettering import fonts, numbers
 from nomogram.lettering.blocks import Block, flow, paragraph, row, stack, symbol, word
+from nomogram.lettering.exponents import with_short_exponents
 from nomogram.lettering.language import Language, Phrase, Symbol, plain
 from nomogram.lettering.typeset import typeset
 from nomogram.notation.tree import Name, Negation, Node, Number, Operation, names_in, renamed
 from nomogram.sheet.style import Style
-from nomogram.spec.model import Spec, trees
+from nomogram.spec.model import Spec, named_parts, trees
 from nomogram.spec.parts import Constant
 
 _SHEET_NUMBER_MM = 13.0  # kept free at the top right
@@ -119,9 +120,10 @@ def header(
     room = min(width_mm, style.printed_area.width - _for_the_sheet_number(style))
     size = max((9 if style.is_card else 10.5) * scale, 1.25 * style.least_pt)
     heading = _title(title, spec, style, room, size)
+    equations = _each_once(spec) if has_equations and style.shows("equations") else []
     formulas = [
         typeset(style.lettering, tree, size, decimal_mark, width_mm, is_low=style.is_card)
-        for tree in (_each_once(spec) if has_equations and style.shows("equations") else ())
+        for tree in with_short_exponents(equations, named_parts(spec))
     ]
     # The chart is true only for these values, so a sheet has them even without its equations.
     for name, constant in () if style.is_bare else spec.constants.items():

@@ -7,6 +7,7 @@ import numpy as np
 
 from nomogram.drawing import GREY, HAIRLINE_MM, THIN_MM, Box, Item, Path, Text, Tick
 from nomogram.geometry.lines import lengths_along, resampled
+from nomogram.geometry.model import Geometry
 from nomogram.geometry.relations import (
     Relation,
 )
@@ -77,6 +78,17 @@ def example_lines(
         for piece in around(point + _RING, text_frames, 0.3)
     )
     return (*(path._replace(colour=GREY) for path in (*dashes, *rings, *heads)), *numbers)
+
+
+def foreseen_lines(placed: Geometry, examples: Sequence[Worked]) -> list[Array]:
+    """About where the examples will run, before there is any ink to read."""
+    lines = []
+    for example in examples:
+        states = {name: np.array([value]) for name, value in example.exact.items()}
+        states = placed.complete(states)
+        points = {i: complex(c.at_states(states)[0]) for i, c in enumerate(placed.carriers)}
+        lines += [guide_of(each).line(each, points, placed) for each in placed.branches[0]]
+    return [line.points for line in lines if line and np.isfinite(line.points).all()]
 
 
 def _points(edge: Edge, position: Position) -> Places:

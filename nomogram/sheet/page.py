@@ -17,7 +17,7 @@ from nomogram.sheet.legend import Length, caution, legend
 from nomogram.sheet.style import Style
 
 _BAR_MM = 3.0  # the height that the check bar takes
-_OVER_THE_BAR_MM = 1.4
+_OVER_THE_BAR_MM = 1.2
 _COLUMN_MM = 74.0  # the width of a legend at the right
 _MOST_OF_THE_WIDTH = 0.4
 _IN_A_CORNER = 1.6  # times that width

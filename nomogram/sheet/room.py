@@ -71,7 +71,7 @@ class Room:
             heading = max(self.captions[key].heading(42).height for key in keys)
             return heading + _LEVEL_SCALE_MM + 2.3 * self.em_mm + GRID_MARGIN_MM + UNDER_GRID_MM
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = 7 if may_slant else 5.2
+        foot = 7 if may_slant else 4.6
         if self.is_tight:
             foot -= 2
         return foot
@@ -82,8 +82,9 @@ class Room:
             return 7
         widest = max(wider for wider, _ in self.bands.values())
         spines = [carrier.spine for carrier in geometry.carriers]
-        # Two scales on one spine are headed side by side.
-        side = max(_BESIDE_A_SHARED_SPINE_MM if len(set(spines)) < len(spines) else 9, widest) + 0.5
+        # Two scales on one spine, or two units, are headed side by side.
+        is_shared = len(set(spines)) < len(spines) or any(c.also for c in self.captions.values())
+        side = max(_BESIDE_A_SHARED_SPINE_MM if is_shared else 9, widest) + 0.5
         if self.margins == "bare" and geometry.alignments:
             side -= widest - _BARE_MARGIN_MM
         return side

@@ -158,3 +158,9 @@ def test_an_error_on_a_scale_through_zero_is_also_given_in_its_unit(tmp_path):
 
 def test_a_label_does_not_repeat_its_symbol(tmp_path):
     assert "HDL HDL" not in printed(nomogram.load(CASES / "heart-risk.toml"), tmp_path)
+
+
+def test_a_long_sum_in_an_exponent_is_set_on_the_line(tmp_path):
+    nomogram.load(CASES / "heart-risk.toml").save(tmp_path / "a.pdf")
+    (term,) = (run for run in Page(tmp_path / "a.pdf").runs if "3.06117" in run.text)
+    assert term.size > 10
