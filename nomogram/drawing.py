@@ -17,6 +17,7 @@ MEDIUM_MM = 0.25
 THICK_MM = 0.35
 BLACK = "#000000"  # every colour is written as #rrggbb
 GREY = "#555555"
+RULING = "#999999"  # of guides and shading, so that none is taken for a curve
 _PALEST = 0.6  # the lightness of #999999, above which a photocopier loses a thin line
 
 Point = tuple[float, float]

@@ -26,8 +26,8 @@ def test_the_examples_of_a_page(page, run, tmp_path):
             for command, output in re.findall(r"\$ nomogram (.*)\n([^$]*)", block[2]):
                 printed = run(command).stdout
                 assert printed == (output or printed), command
-        elif named := re.search(r"this as\s+`(\S+)`", text[: block.start()]):
-            (tmp_path / named[1]).write_text(block[2], "utf-8")
+        elif named := re.findall(r"this as\s+`(\S+)`", text[: block.start()]):
+            (tmp_path / named[-1]).write_text(block[2], "utf-8")
         else:
             (tmp_path / "example.toml").write_text(block[2], "utf-8")
             assert run("draw example.toml").stderr == ""

@@ -44,6 +44,8 @@ def cartesian_charts(domain: Domain, work: Workspace) -> list[Geometry]:
     """Two variables along the edges, and a family of curves for each of the others."""
     if domain.system.freedom != 2:
         return []
+    if len(work.order) > 2 and work.wanted != "cartesian":  # it is an order of scales, side by side
+        return []
     if ordered := _as_ordered(domain, work):
         return ordered
     pairs = dict.fromkeys([*domain.bases, *itertools.combinations(domain.system.variables, 2)])

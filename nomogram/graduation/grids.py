@@ -9,6 +9,7 @@ from nomogram.drawing import (
     HAIRLINE_MM,
     MEDIUM_MM,
     MM_PER_PT,
+    RULING,
     Box,
     Item,
     Path,
@@ -39,7 +40,6 @@ _GUIDE_PITCH_MM = 8
 _RULED_APART_MM = 3.5
 _TRACE_MM = 0.5
 _POINTS_OF_A_TRACE = 2000  # enough for the sharp bends of a table
-_RULING = "#999999"  # grey, so that no ruled line is taken for a curve
 
 
 def window_of(placed: Geometry, grid: Grid) -> Box:
@@ -90,7 +90,7 @@ def draw_grid(
     for leader in leaders:  # the line of a mark goes on, dashed, to the top of the grid
         onward = leader[0].real + 1j * np.array([leader[-1].imag, window.top])
         parts = around(onward, frames(texts), 0.6)
-        ruling += coloured((stroke(part, HAIRLINE_MM, _MARK_MM) for part in parts), _RULING)
+        ruling += coloured((stroke(part, HAIRLINE_MM, _MARK_MM) for part in parts), RULING)
 
     if not numberings:
         (trace,) = carriers
@@ -228,7 +228,7 @@ def _ruling(
     text_frames = frames(texts)
     pieces = [
         stroke(piece, HAIRLINE_MM, dots if ends[0].imag == ends[1].imag else ())._replace(
-            colour=_RULING
+            colour=RULING
         )
         for ends in lines
         for piece in around(ends, text_frames, 0.25)
@@ -251,4 +251,4 @@ def level_guides(placed: Geometry, texts: Sequence[Text]) -> Iterator[Item]:
         count = int((top - points.imag.min()) / _GUIDE_PITCH_MM) + 1
         for y in np.linspace(points.imag.min(), top, count):
             for piece in around(ends + 1j * y, frames(texts), 0.5):
-                yield stroke(piece, HAIRLINE_MM, _GUIDE_MM)._replace(colour=_RULING)
+                yield stroke(piece, HAIRLINE_MM, _GUIDE_MM)._replace(colour=RULING)

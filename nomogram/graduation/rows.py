@@ -10,7 +10,7 @@ import numpy as np
 
 from nomogram import units
 from nomogram.concessions import Concession
-from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, THICK_MM, Box, Item, Tick
+from nomogram.drawing import HAIRLINE_MM, MEDIUM_MM, RULING, THICK_MM, Box, Item, Tick, coloured
 from nomogram.errors import NoRoomError, about
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, Jump, Span
@@ -274,4 +274,5 @@ def _guides(
         if x > left + 2 * HEADING_GAP_MM and not graduation.is_second_unit:
             lines.append(np.array([left + 2, x - 1]) + 1j * y)
     for points in lines:
-        yield from (stroke(piece, HAIRLINE_MM, _DOTS_MM) for piece in around(points, texts, 0.4))
+        pieces = (stroke(piece, HAIRLINE_MM, _DOTS_MM) for piece in around(points, texts, 0.4))
+        yield from coloured(pieces, RULING)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.drawing import MEDIUM_MM, MM_PER_PT, Box, Item, Text
+from nomogram.drawing import MEDIUM_MM, MM_PER_PT, RULING, Box, Item, Text
 from nomogram.geometry.lines import lengths_along, resampled
 from nomogram.geometry.model import Carrier
 from nomogram.geometry.span import Array
@@ -18,7 +18,6 @@ from nomogram.lettering import fonts, numbers
 _NAMED_MM = 0.6
 _PITCH_MM = 1.3  # of the dots
 _DOTS_MM = (MEDIUM_MM, _PITCH_MM - MEDIUM_MM)
-_SHADE = "#999999"
 _ACROSS_A_ZONE = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92])  # where its name is tried
 _ALONE_MM = 4.0  # around a name, so that no number seems a part of it
 _NEAR_THE_MIDDLE = 0.6  # of a curve; its numbers stand a little before
@@ -63,7 +62,7 @@ class Markings:
         for number, is_zone, label, lines in self.planned:
             pieces = broken(lines, text_frames)
             items: list[Item] = [
-                stroke(piece, MEDIUM_MM, _DOTS_MM)._replace(colour=_SHADE)
+                stroke(piece, MEDIUM_MM, _DOTS_MM)._replace(colour=RULING)
                 if is_zone
                 else stroke(piece, _NAMED_MM)
                 for piece in pieces

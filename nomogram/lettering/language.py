@@ -16,7 +16,7 @@ _FOLDER = Path(__file__).parent / "languages"
 _RETIRED = (
     *("line_joins", "chain", "net", "grid", "trace", "level", "carried", "on_line"),
     *("step", "order", "orders", "by_trial", "finds", "between_curves"),
-    *("errors", "errors_short", "main_error", "fitted", "caution", "not_points"),
+    *("errors", "errors_short", "main_error", "fitted", "caution", "not_points", "read"),
 )
 # Where a file lacks a newer sentence, the retired one that it has stands in for it.
 _STAND_INS = {"accuracy": "errors_short", "chart_error": "fitted", "caution_from": "caution"}

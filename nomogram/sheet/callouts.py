@@ -36,6 +36,7 @@ _WAYS = np.exp(1j * np.radians([a + 90 * turn for turn in range(4) for a in (20,
 _MARGIN_MM = 1.0
 _WIDEST_GAP_MM = 22.0  # across which the eye follows a curve
 _FROM_NUMBERS_MM = 2.5
+_NEAR = np.array([-0.4, -0.4, 0.4, 0.4])  # about a point of a leader
 _ARROWHEAD = np.array([0, 2.2 + 0.45j, 2.2 - 0.45j])
 _OVER_TICKS_MM = 15.0  # a leader may be so much longer, to keep off ticks,
 _OVER_CURVES_MM = 40.0  # or to keep its text off curves,
@@ -116,9 +117,10 @@ def _placed(blocks: Sequence[Block], tip: complex, space: Space, ink: _Ink) -> t
         if cost >= best[0]:
             break
         dots = np.tile(as_pairs(resampled(np.array([tip, tail]), 0.3)[2:]), 2)
-        if overlapping(dots + np.array([-0.3, -0.3, 0.3, 0.3]), ink.texts).any():
+        if overlapping(dots + _NEAR, ink.texts).any():
             continue
         cost += _OVER_TICKS_MM * overlapping(dots, ink.ticks).any()
+        cost += _OVER_CURVES_MM * overlapping(dots + _NEAR, ink.curves).mean()
         if cost < best[0]:
             words = block.at(centre.real - block.width / 2, centre.imag + block.height / 2)
             best = cost, (*_arrow(tip, complex(tail)), *words)

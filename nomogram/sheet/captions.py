@@ -174,6 +174,12 @@ class Naming:
         later = self.geometry.branches[1:]
         return any(index in relation.members for branch in later for relation in branch)
 
+    def _leads_a_length(self, index: int) -> bool:
+        """Whether it is the first scale of one length of a double scale that has several."""
+        branches = self.geometry.branches
+        is_in_lengths = len(branches) > 1 and not self.geometry.moves
+        return is_in_lengths and any(index == branch[0].members[0] for branch in branches)
+
     def _bands(self, name: str) -> tuple[tuple[float, float, str], ...]:
         variable, language = self.spec.variables[name], self.style.language
         labels = [language.pick(band.label) for band in variable.bands]
@@ -205,10 +211,16 @@ class Naming:
         # Where laws share a sheet, a result's label ends with its law, which gets a line to itself.
         labels = label.split(", ", 1) if self.variable(name).case else [label]
         lines: list[Parts] = [] if self._is_later_length(index) else [[text] for text in labels]
+        if self._leads_a_length(index):
+            span, mark = self.geometry.carriers[index].spans[0], language.decimal_mark
+            low, high = (numbers.written(end, "", mark, 3) for end in (span.low, span.high))
+            lines.append(fill(language["from_to"], low=[low], high=[high]))
         if quantity.role == "term":
             lines.append(fill(language["term"], number=[str(quantity.number)]))
         elif quantity.role == "pivot":
-            lines = [] if index in self.geometry.bank else [[language["turning_line"]]]
+            # Beside a grid or another line, a wider heading would be pushed off its line.
+            is_hemmed_in = any(index == each.members[-1] for each in self.geometry.beside)
+            lines = [] if is_hemmed_in else [[language["turning_line"]]]
         elif quantity.owner:
             lines = [[language["sum"]]]
         has_sum_scale = f"Σ{quantity.owner}" in self.geometry.quantities

@@ -1,5 +1,6 @@
 """The parts of the legend: how to read the sheet, examples, errors, coefficients and credits."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 from nomogram import units
@@ -9,12 +10,13 @@ from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, table
 from nomogram.lettering.language import fill, plain
 from nomogram.notation.tree import names_in
 from nomogram.reading.examples import Worked
+from nomogram.reading.method import Method
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, remarks
-from nomogram.sheet.values import figure_in, given_figure, unit_after, value_in
+from nomogram.sheet.values import given_figure, unit_after
 from nomogram.sheet.worked_steps import (
     equalities,
-    further_problems,
+    further_problem,
     steps_run_on,
     steps_table,
 )
@@ -79,7 +81,7 @@ class Writer:
         return [
             *first,
             *map(self.example, self.tabled_examples()),
-            *map(self.text, further_problems(self.naming)),
+            *map(self.further_problem, self.naming.methods[1:]),
             *self.coefficients(has_constants=has_notes),
             self.text(_run_on([*self.key(), *self.meanings(), self.equation_units()])),
             stack(map(self.text, self.origin())),
@@ -91,6 +93,11 @@ class Writer:
             source,
         ]
 
+    def further_problem(self, method: Method) -> Block:
+        """Its steps run on, but for those of a trial, which are long."""
+        lines = further_problem(self.naming, method)
+        return stack(map(self.text, lines), 0.4) if method.trial else self.text(_run_on(lines))
+
     def parts_run_on(self, is_least: bool) -> list[Block]:
         """The legend of a card, run on so that no line is left half empty."""
         sentences = [*remarks(self.naming, self.findings)]
@@ -101,7 +108,8 @@ class Writer:
         sentences += map(self.short_example, self.tabled_examples())
         sentences += self.key()
         if not is_least:
-            sentences += [*further_problems(self.naming), self.equation_units()]
+            further = (further_problem(self.naming, method) for method in self.naming.methods[1:])
+            sentences += [*itertools.chain(*further), self.equation_units()]
         holds, source = (_with_full_stop(parts) for parts in self.credits())
         sentences += [*self.origin(), *self.limits(), holds, self.accuracy(), source]
         return [
@@ -208,17 +216,16 @@ class Writer:
         return [name for name in names if name not in example.givens and name in example.read]
 
     def example(self, example: Worked) -> Block:
-        rows = [[Block(), self.cell(self.words["read"]), self.cell(self.words["exact"]), Block()]]
+        """What is entered, and then a line for each reading, with its exact value."""
+        lines = [self.text(self.given(example))]
         for name in self.results(example):
-            read = figure_in(self.naming, example, name)
-            notation = self.naming.variable(name).figures
-            exact = numbers.reading(float(f"{example.exact[name]:.7g}"), notation, 4, self.mark)
-            if name in self.naming.domain.named:
-                exact = ""
-            unit = value_in(self.naming, example, name)[1].strip()
-            rows.append([self.naming.symbol(name), *map(self.cell, (read, exact, unit))])
-        readings = table(rows, (0, 1, 1, 0), 2.5 * self.style.enlargement)
-        return self.titled([self.words["example"]], self.text(self.given(example)), readings)
+            parts = [*equalities(self.naming, example, [name])]
+            if name not in self.naming.domain.named:
+                notation, value = self.naming.variable(name).figures, example.exact[name]
+                exact = numbers.reading(float(f"{value:.7g}"), notation, 4, self.mark)
+                parts.append(f" ({self.words['exact']}\u00a0{exact})")
+            lines.append(self.text(["→\u00a0", *parts]))
+        return self.titled([self.words["example"]], stack(lines, 0.4))
 
     def short_example(self, example: Worked) -> Parts:
         entered = equalities(self.naming, example, list(example.givens))
@@ -304,7 +311,11 @@ class Writer:
                     yield _with_full_stop([self.naming.symbol(name), f": {heading}"])
 
     def meanings(self) -> Iterator[Parts]:
-        """What each constant is that has no table of choices."""
+        """What each constant is that has no table of choices, and each limit that has no scale."""
+        for name, variable in self.spec.variables.items():
+            is_unseen = variable.range and name not in self.geometry.quantities
+            if is_unseen and (label := self.words.pick(variable.label)):
+                yield _with_full_stop([self.naming.symbol(name), f": {label}"])
         for name, constant in self.spec.constants.items():
             if not constant.choices and (label := self.words.pick(constant.label)):
                 yield _with_full_stop([self.naming.symbol(name), f": {label}"])

@@ -95,7 +95,9 @@ class Room:
         numbers = TICK_MM[0] + 1.6 * self.em_mm
         right = area.right - HEADING_GAP_MM
         foot = max(numbers, self.tallest - 2)
-        return Box(left, area.bottom + foot, right, area.top - numbers - 1)
+        return Box(
+            left, area.bottom + foot, right, area.top - numbers - (1 if self.is_tight else 4)
+        )
 
     @property
     def legend_place(self) -> str:

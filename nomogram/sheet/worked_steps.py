@@ -1,6 +1,6 @@
 """The steps of a sheet's problems, set in type with the values of the example."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from nomogram.lettering import fonts
 from nomogram.lettering.blocks import Block, Parts, paragraph, row, space, stack, word
@@ -59,14 +59,13 @@ def steps_run_on(naming: Naming, example: Worked | None) -> Parts:
     return parts
 
 
-def further_problems(naming: Naming) -> Iterator[Parts]:
-    """Each as a list that runs on. Its numbers are plain: those in rings stand on the chart."""
-    for method in naming.methods[1:]:
-        parts = _run_in_title(naming, method)
-        for number, instruction in enumerate(instructions_for(naming, method, is_terse=True), 1):
-            label = word(naming.style.lettering, f"{number}.", naming.style.text_pt, fonts.BOLD)
-            parts += [" ", label, "\u00a0", *_sentences(naming, instruction, has_bold=False)]
-        yield parts
+def further_problem(naming: Naming, method: Method) -> list[Parts]:
+    """Its title, and each step. Its numbers are plain: those in rings stand on the chart."""
+    lines: list[Parts] = [_run_in_title(naming, method)]
+    for number, instruction in enumerate(instructions_for(naming, method, is_terse=True), 1):
+        label = word(naming.style.lettering, f"{number}.", naming.style.text_pt, fonts.BOLD)
+        lines.append([label, "\u00a0", *_sentences(naming, instruction, has_bold=False)])
+    return lines
 
 
 def _run_in_title(naming: Naming, method: Method) -> list[str | Block]:

@@ -122,7 +122,7 @@ def test_the_outlines_of_an_svg_are_held_against_its_text(tmp_path):
 
 def test_a_double_scale_in_lengths_has_its_labels_once(tmp_path):
     text = printed(catalogue_chart("part-full-pipe"), tmp_path)
-    assert text.count("Depth") == text.count("Share") == 1
+    assert text.count("Depth") == text.count("Relative") == 1
     assert 4 <= text.count("(%)") <= 8
 
 
@@ -151,7 +151,7 @@ def test_the_scales_that_are_entered_get_the_paper(name, givens, tmp_path):
 def test_an_error_on_a_scale_through_zero_is_also_given_in_its_unit(tmp_path):
     text = printed(nomogram.load(CASES / "handbook" / "dew-point.toml"), tmp_path)
     share, degrees = re.search(
-        r"within ([\d.]+)% by eye.*that is ([\d.]+)\s°C", text, re.S
+        r"within ([\d.]+)% by eye.*whole scale: ([\d.]+)\s°C", text, re.S
     ).groups()
     assert float(degrees) == pytest.approx(float(share) / 100 * 70, rel=0.1)  # from −30 to 40 °C
 
