@@ -5,13 +5,16 @@ CHARTS := $(basename $(notdir $(sort $(wildcard charts/*.toml))))
 OUT := build/charts
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
-.PHONY: charts test test-slow test-all floors lint docs bench accuracy fuzz clean
+.PHONY: charts edit test test-slow test-all floors lint docs bench accuracy fuzz clean
 
 charts: $(VENV)/.base
 	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format pdf,svg
 	$(BIN)/nomogram draw flamant hazen-williams manning colebrook-white --card --on A4 -o $(OUT)/cards.pdf
 	$(BIN)/nomogram draw flamant lang --card --split --accuracy 5% --on A4 -o $(OUT)/deck.pdf
 	$(BIN)/nomogram draw culvert-inlet --each case --together -o $(OUT)/culvert-inlets.pdf
+
+edit: $(VENV)/.base
+	$(BIN)/nomogram edit
 
 test: $(VENV)/.test
 	$(PYTEST) -m "not slow"

@@ -4,6 +4,7 @@ Usage: run.py NOMOGRAM PYNOMO_PYTHON [PART...]. Most targets are multiples of th
 takes for one sheet in the same run. The package keeps no cache on disk, so every run starts cold.
 """
 
+import json
 import os
 import resource
 import statistics
@@ -249,6 +250,14 @@ def readings(nomogram):
     yield report("a schedule of 100 000 rows", run, "target 15 s, under 400 MB", is_met)
 
 
+def editing(nomogram, yardstick):
+    """From a keystroke in the browser until the new sheet is on the page."""
+    measure("make", "-C", ROOT, ".venv/.test")
+    script = [ROOT / ".venv/bin/python", ROOT / "benchmarks/editing.py", nomogram]
+    for name, seconds in json.loads(subprocess.check_output(script)).items():
+        yield within(name, Run(seconds, 0), yardstick, 0.2)
+
+
 def refusals(nomogram):
     workbook = zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED)
     with workbook, workbook.open("xl/sharedStrings.xml", "w") as member:
@@ -277,6 +286,7 @@ def main():
             "splits": splits(nomogram),
             "tables": tables(nomogram),
             "readings": readings(nomogram),
+            "editor": editing(nomogram, yardstick),
             "limits": refusals(nomogram),
             "charts": made("charts", "base", python, 15),
             "test": made("test", "test", python, 60),

@@ -3,17 +3,23 @@
 import contextlib
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 from nomogram.cli import commands
+from nomogram.spec.files import catalogue
 
 DOCS = Path(__file__).resolve().parent
 CASES = DOCS.parent / "tests" / "cases"
+IN_THE_EDITOR = DOCS.parent / "nomogram" / "editor" / "static" / "pictures"
 GALLERY = re.findall(r"pictures/([\w-]+)\.png", (DOCS / "gallery.md").read_text("utf-8"))
 MARKED_UP = dict(
     re.findall(
@@ -69,6 +75,31 @@ def coincidence(path):
     figure.savefig(path)
 
 
+def small_pictures():
+    """The catalogue as the editor shows it."""
+    commands(["draw", *catalogue(), "-o", "small/", "--format", "png"], standalone_mode=False)
+    for path in Path("small").iterdir():
+        picture = Image.open(path).convert("L")
+        picture.thumbnail((400, 400), Image.Resampling.LANCZOS)
+        picture.quantize(8).save(IN_THE_EDITOR / path.name, optimize=True)
+
+
+def editor(name):
+    """On a laptop's screen. It needs Chromium."""
+    command = [sys.executable, "-m", "nomogram", "edit", "colebrook-white", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as running:
+        try:
+            with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+                page = browser.new_page(viewport={"width": 1280, "height": 760})
+                page.goto(running.stdout.readline())
+                page.wait_for_selector("#paper svg")
+                page.evaluate("document.fonts.ready")
+                page.screenshot(path=name)
+        finally:
+            running.terminate()
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for page, name in (("first-chart.md", "weir.toml"), ("printing.md", "office.toml")):
@@ -83,9 +114,11 @@ def main():
         for name, line in COMMANDS.items():
             commands([*shlex.split(line), "-o", f"{name}.png"], standalone_mode=False)
         coincidence("coincidence.png")
+        small_pictures()
+        editor("editor.png")
         (DOCS / "pictures").mkdir(exist_ok=True)
         for path in Path().glob("*.png"):
-            mode, shades = ("RGB", 32) if path.stem in MARKED_UP else ("L", 8)
+            mode, shades = ("RGB", 64) if path.stem in (*MARKED_UP, "editor") else ("L", 8)
             Image.open(path).convert(mode).quantize(shades).save(
                 DOCS / "pictures" / path.name, optimize=True
             )

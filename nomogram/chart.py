@@ -51,6 +51,7 @@ from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
 from nomogram.spec.model import Spec, doubts_in, values_of
+from nomogram.spec.one_line import is_equation, spec_of_equation
 from nomogram.spec.sheet_keys import number_within
 
 if TYPE_CHECKING:
@@ -74,13 +75,16 @@ def load(
     case: str | None = None,
     like: PathLike | Mapping[str, Any] | None = None,
 ) -> "Chart":
-    """A chart from a catalogue name, the path of a spec, or a `Spec`.
+    """A chart from a catalogue name, the path of a spec, a `Spec`, or an equation with `ranges`.
 
     Units change first, so a bare number in `ranges` is in the new unit.
     """
     if not isinstance(chart, str | os.PathLike | Spec):
         raise NomogramError(f"expected a name, a path or a Spec, not {type(chart).__name__}")
     name, spec = "", chart
+    if is_equation(chart):
+        spec = spec_of_equation(str(chart), ranges or {}, constants or {}, units or {})
+        ranges = constants = None
     if not isinstance(spec, Spec):
         name, spec = locate(spec).stem, read_spec(locate(spec))
     with about(name or "spec"):

@@ -37,6 +37,7 @@ _AMOUNT = re.compile(
 
 
 _FOLDER: ContextVar[Path | None] = ContextVar("folder", default=Path())
+_CONFINES: ContextVar[tuple[Path, ...]] = ContextVar("confines", default=())
 
 
 @contextmanager
@@ -54,7 +55,18 @@ def path_to(name: object) -> Path:
         raise NomogramError("it may not name a file")
     if not isinstance(name, str | Path) or "\0" in str(name):
         raise NomogramError(f"expected the path of a file, not {shown(name)}")
-    return folder / name
+    return _confined(folder / name)
+
+
+def confine_to(*folders: Path) -> None:
+    """From now on, in this thread, a file outside these folders is refused."""
+    _CONFINES.set(tuple(folder.resolve() for folder in folders))
+
+
+def _confined(path: Path) -> Path:
+    if (folders := _CONFINES.get()) and not any(map(path.resolve().is_relative_to, folders)):
+        raise NomogramError(f"{path.name} lies outside the folder {folders[0].name}; copy it there")
+    return path
 
 
 class Decoded(NamedTuple):
@@ -84,7 +96,7 @@ def read_text(path: Path, most_bytes: int) -> Decoded:
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
-        with path.open("rb") as file:
+        with _confined(path).open("rb") as file:
             data = file.read(most_bytes + 1)
     except (OSError, ValueError) as error:
         raise NomogramError(f"cannot be read: {getattr(error, 'strerror', error)}") from None

@@ -7,13 +7,14 @@ import sys
 
 import pytest
 
+from tests.editor.running import running_editor
 from tests.printed import Page
 from tests.support import ROOT
 
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 @pytest.mark.slow
-def test_an_installed_copy_draws_the_abacus(route, tmp_path):
+def test_an_installed_copy_draws_the_abacus_and_starts_the_editor(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
 
     def call(*command, cwd=source, **options):
@@ -63,3 +64,7 @@ def test_an_installed_copy_draws_the_abacus(route, tmp_path):
             **outside,
         )
     assert len(Page(tmp_path / "lang-1915.pdf").scales) == 6
+    with running_editor(site / "bin" / "nomogram", **outside) as editor:
+        assert editor.status("/static/pictures/flamant.png") == 200
+        text = editor.call("start", chart="flamant")["text"]
+        assert editor.call("draw", text=text)["kind"] == "parallel scales"

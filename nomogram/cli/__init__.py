@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from nomogram import typed
-from nomogram.cli import catalogue, drawing, interrupts, reading, studies
+from nomogram.cli import catalogue, drawing, editing, interrupts, reading, studies
 from nomogram.errors import NomogramError
 from nomogram.version import VERSION
 
@@ -19,6 +19,10 @@ from nomogram.version import VERSION
 class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return super().get_command(ctx, typed.find_name(cmd_name, self.commands) or cmd_name)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = tuple(args)  # for an error that shows the line to type
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -44,7 +48,8 @@ class _Commands(click.Group):
 def commands() -> None:
     """Printable alignment charts from an equation and its ranges.
 
-    CHART is a catalogue name (see `list`) or the path of a spec (see `new`).
+    CHART is a catalogue name (see `list`), the path of a spec (see `new`), or an equation with its
+    ranges: "P = R*I^2" R=1..1000ohm I=0.01..10A. To start in a browser, use `edit`.
     Exit status: 0 done, 1 a chart is out of tolerance, 2 the input was refused.
     """
 
@@ -56,6 +61,7 @@ for _command in (
     reading.explain,
     catalogue.list_charts,
     catalogue.new,
+    editing.edit,
     studies.table,
     studies.compare,
 ):

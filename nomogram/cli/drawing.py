@@ -12,10 +12,12 @@ import click
 
 from nomogram import limits, typed
 from nomogram.cli import options
-from nomogram.cli.charts import Request, requested, settings_of_each
+from nomogram.cli.charts import Request, all_requested, settings_of_each
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError
+from nomogram.notation.tree import BUILT_IN, FUNCTIONS
 from nomogram.spec.files import locate, read_spec
+from nomogram.spec.one_line import is_equation
 from nomogram.spec.settings import merged
 
 if TYPE_CHECKING:
@@ -86,6 +88,7 @@ def draw(
     """Write a sheet. Several into one .pdf make a book; into a folder, a file each.
 
     CHART may be a book file, or carry its own settings: manning:n=0.011, flamant:D=100..600.
+    Or it is an equation, followed by its ranges: "P = R*I^2" R=1..1000ohm I=0.01..10A.
     """
     from nomogram import batch
     from nomogram.output.files import check_writable, suffix_of, write_whole
@@ -97,7 +100,8 @@ def draw(
     remarks: list[str] = []
     look["office"] = office_fields(office, remarks)
     look["office"] |= office_fields(options.assignments(fields), remarks)
-    jobs, title = _jobs(charts, each, settings, look, together, remarks)
+    requests = all_requested(charts, settings)
+    jobs, title = _jobs(requests, each, settings, look, together, remarks)
     if together:
         jobs, title = [_all_in_one(jobs)], None
     jobs = [replace(job, is_split=split) for job in jobs]
@@ -107,8 +111,8 @@ def draw(
         typed.choose(f".{k.strip(' .')}", known, "format") for k in dict.fromkeys(kind.split(","))
     ]
     target = Path(output or ".")
-    if not output and len(charts) == 1 and (is_book or each) and suffixes == [".pdf"]:
-        target = Path(f"{Path(requested(charts[0]).chart).stem}.pdf")
+    if not output and len(requests) == 1 and (is_book or each) and suffixes == [".pdf"]:
+        target = Path(f"{_stem(requests[0].chart)}.pdf")
     names_folder = (output or "").endswith(("/", os.sep))
     names_folder |= (is_book or len(suffixes) > 1) and not target.suffix
     is_folder = names_folder or (os.path.isdir(target) and target.suffix.lower() not in FORMATS)
@@ -134,10 +138,18 @@ def draw(
     options.report(notices, outcome.refusals)
 
 
+def _stem(chart: str) -> str:
+    """The name of a chart's file. That of an equation is the first name in it."""
+    if not is_equation(chart):
+        return Path(chart).stem
+    names = re.findall(r"[^\W\d]\w*", chart)
+    return next((name for name in names if name not in (*FUNCTIONS, *BUILT_IN)), "chart")
+
+
 def _all_in_one(jobs: list["Job"]) -> "Job":
     if len(jobs) < 2:
         raise NomogramError("--together needs two charts, or two values with --each")
-    stem = "+".join(dict.fromkeys(Path(job.chart).stem for job in jobs))
+    stem = "+".join(dict.fromkeys(_stem(job.chart) for job in jobs))
     return replace(jobs[0], stem=stem, variant="", place=(1, 1), companions=jobs[1:])
 
 
@@ -147,7 +159,7 @@ def _cases(chart: str, each: str | None, settings: options.Settings) -> list[str
         return [None]
     if settings["case"]:
         raise NomogramError("--each case draws every case, so leave out --case")
-    if not (cases := read_spec(locate(chart)).cases):
+    if is_equation(chart) or not (cases := read_spec(locate(chart)).cases):
         raise NomogramError(f"{chart} has no [cases]; for a constant, write --each NAME=A,B")
     return list(cases)
 
@@ -173,7 +185,7 @@ def _variants(each: str | None) -> list[dict[str, str]]:
 
 
 def _jobs(
-    charts: tuple[str, ...],
+    requests: list[Request],
     each: str | None,
     settings: options.Settings,
     look: dict[str, Any],
@@ -186,7 +198,7 @@ def _jobs(
     sheets: list[tuple[Entry, Request]] = []
     title = None
     variants = _variants(each)
-    for request in map(requested, charts):
+    for request in requests:
         name = request.chart
         book = None
         if path := next(filter(os.path.isfile, (name, f"{name}.toml")), None):
@@ -219,11 +231,11 @@ def _job(
 
     shown = {
         **entry.settings.get("constants", {}),
-        **request.inline,
+        **({} if is_equation(entry.chart) else request.inline),
         **request.from_each["constants"],
     }
     label = ", ".join(f"{key} = {settings['constants'].get(key, v)}" for key, v in shown.items())
     words = (request.from_each["case"] or "", label.replace(" ", ""))
     endings = (re.sub(r"[^\w.-]+", "-", text) for text in words)
-    stem = "-".join(filter(None, (Path(entry.chart).stem, *endings)))
+    stem = "-".join(filter(None, (_stem(entry.chart), *endings)))
     return Job(entry.chart, settings, merged(entry.look, look), stem, label, entry.dress)

@@ -9,6 +9,7 @@ import click
 
 from nomogram import typed
 from nomogram.errors import NomogramError
+from nomogram.spec.files import SAVED_SHEETS
 from nomogram.spec.settings import Settings as Settings
 
 
@@ -122,7 +123,7 @@ def assignments(arguments: Iterable[str]) -> dict[str, str]:
 
 
 def is_saved_sheet(chart: str) -> bool:
-    return os.path.splitext(chart)[1].lower() in (".pdf", ".svg")
+    return os.path.splitext(chart)[1].lower() in SAVED_SHEETS
 
 
 def report(notices: Iterable[str], refusals: Iterable[str] = ()) -> None:

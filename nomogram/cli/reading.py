@@ -10,11 +10,12 @@ import click
 
 import nomogram
 from nomogram.cli import options
-from nomogram.cli.charts import Request, loaded, requested, settings_of_each
+from nomogram.cli.charts import Request, all_requested, loaded, settings_of_each, with_its_words
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
 from nomogram.spec.model import reported_variables
+from nomogram.spec.one_line import is_equation
 from nomogram.spec.values import as_given
 
 if TYPE_CHECKING:
@@ -50,11 +51,13 @@ def read(
     """Lay a straight edge on the drawn graduations. CHART may be a saved .pdf or .svg."""
     from nomogram.spec.notices import notices_of
 
-    givens = options.assignments(values)
+    ranges = [word for word in values if ".." in word and is_equation(chart)]
+    request = with_its_words(chart, ranges, settings)
+    givens = options.assignments(word for word in values if word not in ranges)
     if schedule and steps:
         raise NomogramError("--steps is for one reading, and not for --from")
     if schedule and not as_json:
-        _read_schedule(chart, settings, sheet, givens, schedule, worksheet, output)
+        _read_schedule(request, settings, sheet, givens, schedule, worksheet, output)
         return
     if worksheet and not schedule:
         raise NomogramError("--worksheet needs --from FILE.xlsx")
@@ -63,7 +66,7 @@ def read(
             "--from writes CSV, not JSON" if schedule else "-o needs --from FILE.csv"
         )
     with Progress("Drawing"):
-        opened = _opened(chart, settings, sheet)
+        opened = _opened(request, settings, sheet)
         first = opened.read(givens)
     answer, text = _answer(opened.spec, first, givens, steps)
     click.echo(json.dumps(answer) if as_json else text)
@@ -108,11 +111,12 @@ def _value(variable: "Variable", value: float) -> str:
     return f"{value:.5g} {variable.unit}".strip()
 
 
-def _opened(chart: str, settings: options.Settings, sheet: int | None) -> "Chart":
+def _opened(request: Request, settings: options.Settings, sheet: int | None) -> "Chart":
+    chart = request.chart
     if not options.is_saved_sheet(chart):
         if sheet:
             raise NomogramError("--sheet is for a saved .pdf or .svg")
-        return loaded(chart, settings)
+        return loaded(request, settings)
     if any(settings.values()):
         raise NomogramError(f"{chart}: a saved sheet is read as it is, with no options")
     from nomogram.saved import SavedChart
@@ -125,13 +129,13 @@ def _cases_of(name: str, chart: "Chart", settings: options.Settings) -> "Cases":
     from nomogram.spec.files import locate, read_spec
     from nomogram.studies.case_column import open_cases
 
-    if not (settings["constants"] or settings["ranges"]):
+    if is_equation(name) or not (settings["constants"] or settings["ranges"]):
         return chart.spec.cases
     return open_cases(read_spec(locate(name)), chart.spec, list(settings["constants"]))
 
 
 def _read_schedule(
-    name: str,
+    request: Request,
     settings: options.Settings,
     sheet: int | None,
     givens: dict[str, str],
@@ -149,8 +153,8 @@ def _read_schedule(
         if is_workbook and output.exists() and path.exists() and output.samefile(path):
             raise NomogramError(f"{output} is the input; give the new workbook another name")
     with Progress("Reading") as progress:
-        chart = _opened(name, settings, sheet)
-        cases = _cases_of(name, chart, settings)
+        chart = _opened(request, settings, sheet)
+        cases = _cases_of(request.chart, chart, settings)
         done = solve_schedule(chart, path, givens, worksheet, progress.watch, cases)
         if is_workbook:
             from nomogram.studies.returned_workbook import as_workbook
@@ -208,9 +212,7 @@ def verify(
     results = []
     notices: list[str] = []
     refusals = []
-    requests = [
-        Request(name) if options.is_saved_sheet(name) else requested(name) for name in charts
-    ]
+    requests = all_requested(charts, settings)
     for request, own in zip(requests, settings_of_each(requests, settings), strict=True):
         try:
             with Progress("Verifying"):
@@ -223,7 +225,7 @@ def verify(
             for result in of_chart:
                 click.echo(_verdict(result) if "checks" in result else table_verdict(result))
     if as_json and results:
-        answer = results[0] if len(charts) == len(results) == 1 else results
+        answer = results[0] if len(requests) == len(results) == 1 else results
         click.echo(json.dumps(answer).replace(": Infinity", ": null"))
     options.report(notices, refusals)
     if not all(result["ok"] for result in results):
@@ -241,14 +243,15 @@ def _verified(
             raise NomogramError(f"{name}: a saved sheet is read as it is, with no options")
         return _saved_results(name, notices)
     chart = nomogram.load(name, **settings)
-    notices += [f"{chart.name}: {notice}" for notice in notices_of(chart.spec)]
+    label = chart.name or name
+    notices += [f"{label}: {notice}" for notice in notices_of(chart.spec)]
     if against:
         cases = _cases_of(name, chart, settings)
         checked = check_against(chart, against, chart.spec.tolerance, worksheet, cases)
         notices += [f"{against.name}: {remark}" for remark in checked.remarks]
-        return [{"chart": chart.name, "ok": not checked.disagreements, **asdict(checked)}]
+        return [{"chart": label, "ok": not checked.disagreements, **asdict(checked)}]
     proof = chart.verify()
-    return [{"chart": chart.name, "ok": proof.ok, **asdict(proof)}]
+    return [{"chart": label, "ok": proof.ok, **asdict(proof)}]
 
 
 def _saved_results(name: str, notices: list[str]) -> list[dict[str, Any]]:
@@ -289,10 +292,11 @@ def _verdict(result: dict[str, Any]) -> str:
 
 @click.command(cls=options.ChartCommand)
 @click.argument("chart")
-def explain(chart: str, settings: options.Settings) -> None:
+@click.argument("words", nargs=-1, metavar="[NAME=LOW..HIGH]...")
+def explain(chart: str, words: tuple[str, ...], settings: options.Settings) -> None:
     """Show the construction step by step."""
     with Progress("Drawing"):
-        opened = loaded(chart, settings)
+        opened = loaded(with_its_words(chart, words, settings), settings)
         text = opened.explain()
     click.echo(text)
     options.report(opened.spec.remarks)

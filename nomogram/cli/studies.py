@@ -57,7 +57,7 @@ def table(
 
     suffix = output and suffix_of(output, (".csv", ".pdf"))
     with Progress("Solving"):
-        made = make_table(loaded(chart, settings), variables, show)
+        made = make_table(loaded(requested(chart), settings), variables, show)
     options.report([*notices_of(made.spec), *made.doubts])
     if output is None:
         click.echo(as_text(made))

@@ -14,6 +14,7 @@ from nomogram.geometry.span import Array
 
 RowFunction = Callable[[Array, Array], Array]  # its values in these rows, at these places
 _MOST_HALVINGS = 52  # the bits of a float
+_AT_A_TURN = 201  # places that are tried between the nodes on either side
 _PATIENCE = 12  # halvings, after which a function that has not shrunk has no root there
 
 
@@ -119,6 +120,24 @@ def bracketed_roots(
     places = _closed_in(function, rows, nodes[brackets], table[rows, brackets], small)
     rows_on_a_node, on_node = np.nonzero(signs == 0)
     return np.r_[rows, rows_on_a_node], np.r_[places, nodes[on_node]]
+
+
+def touches(
+    function: RowFunction, nodes: Array, table: Array, rows: Array, within: float
+) -> tuple[Array, Array]:
+    """Those of the `rows` in which the function turns back `within` so much of zero, and where."""
+    sizes = np.nan_to_num(np.abs(table[rows]), nan=np.inf)
+    nearest = sizes.argmin(axis=1)
+    is_inner = (nearest > 0) & (nearest < len(nodes) - 1)
+    rows, nearest = rows[is_inner], nearest[is_inner]
+    if not len(rows):
+        return rows, np.zeros(0)
+    tried = np.linspace(nodes[nearest - 1], nodes[nearest + 1], _AT_A_TURN, axis=1)
+    values = function(np.repeat(rows, _AT_A_TURN), tried.ravel()).reshape(tried.shape)
+    toward_zero = np.nan_to_num(values * np.sign(values[:, :1]), nan=np.inf)
+    turns = tried[np.arange(len(rows)), toward_zero.argmin(axis=1)]
+    is_near = np.abs(toward_zero.min(axis=1)) < within
+    return rows[is_near], turns[is_near]
 
 
 def _closed_in(

@@ -9,8 +9,15 @@
   const reader = sheetReader(svg, model);
   let givens = new Map(model.example); // the one touched longest ago comes first
   const held = new Set();
+  const touched = new Set(); // the givens that are the user's, and not the example's
+  const refused = new Set(); // while a field holds no value that can be read, there is no answer
+  const typedNames = new Map(); // a value that was given by its name keeps that name
+  const symbols = new Map(model.symbols);
+  const history = [];
   let position = null;
   let dragged = null;
+  let gaveWay = [];
+  let step = null; // changes that follow each other by one field or point are undone together
 
   function create(parent, tag, attributes) {
     const element = parent.appendChild(document.createElementNS(svg.namespaceURI, tag));
@@ -20,6 +27,7 @@
   svg.classList.add("live");
   const layer = create(svg, "g", { class: "edge" });
   const lines = create(layer, "g", {});
+  const caption = create(layer, "text", { class: "values", x: 8, y: 5.5, "font-size": 3 });
   const variablesOn = (index) => reader.scales[index].names.filter((name) => inputs.has(name));
   const movable = reader.scales.map((_, i) => i).filter((i) => variablesOn(i).length);
   const handles = new Map(movable.map((index) => {
@@ -40,7 +48,15 @@
 
   function written(name, reading) {
     if (entries.get(name)?.points.length) return named(name, reading);
-    const value = entries.has(name) && !givens.has(name) ? taken(reading, entries.get(name)) : reading;
+    if (givens.has(name) && typedNames.get(name)?.value === reading) return typedNames.get(name).text;
+    let value = reading;
+    if (!givens.has(name)) {
+      // On a scale through zero, digits under a thousandth of its length are only noise.
+      const { whole } = reader.quantities.get(name);
+      const least = 10 ** Math.round(Math.log10(whole / 1000));
+      if (whole) value = Math.round(value / least) * least;
+      if (entries.get(name)?.rules.length) value = taken(reading, entries.get(name));
+    }
     const seconds = Math.round(Math.abs(value) * 60);
     if (entries.get(name)?.sixtieths && Math.abs(seconds / 60 / Math.abs(value) - 1) < 0.003) {
       return `${value < 0 ? "-" : ""}${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
@@ -48,9 +64,40 @@
     return String(+value.toPrecision(4)).replace(".", model.decimalMark);
   }
 
-  const listed = (names, values) => names.map((n) => `${n} = ${written(n, values.get(n))}`).join("; ");
+  // A phrase is a list of texts and of symbols, each as a list of its name.
+  const between = (phrases, separator) => phrases.filter((each) => each.length).flatMap((each, i) => (i ? [separator, ...each] : each));
+  const listed = (names, values) => between(names.map((name) => [[name], ` = ${written(name, values.get(name))}`]), "; ");
+  const said = (sentence, name) => sentence.split("{name}").flatMap((words, i) => (i ? [[name], words] : [words]));
 
-  // The oldest given that is not held yields, unless the rest would then not fix a line.
+  function set(phrase) {
+    const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+    return phrase.flatMap((piece) => {
+      if (!Array.isArray(piece)) return piece.replaceAll("\u00a0", " ");
+      const [stem, index, primes] = symbols.get(piece[0]);
+      return [element("var", stem), ...(index ? [element("sub", index)] : []), primes];
+    });
+  }
+
+  function remember(source) {
+    if (source !== step) history.push({ givens: new Map(givens), touched: [...touched], held: [...held] });
+    step = source;
+  }
+
+  function undo() {
+    const earlier = history.pop();
+    if (!earlier) return;
+    givens = earlier.givens;
+    for (const [names, then] of [[touched, earlier.touched], [held, earlier.held], [refused, []]]) {
+      names.clear();
+      then.forEach((name) => names.add(name));
+    }
+    [step, gaveWay] = [null, []];
+    document.activeElement.blur();
+    update();
+  }
+
+  // One given that is not held yields: the example's first, then so as to leave one of the sheet's
+  // own problems, then the oldest.
   function give(...values) {
     let tries = [[...givens]];
     for (const [name, value] of values) {
@@ -60,23 +107,42 @@
         return yielding.map((gone) => [...older.filter((entry) => entry !== gone), [name, value]]);
       });
     }
-    if (!tries.length) return show(null, [model.words.all_held]);
-    const isNamed = (name) => reader.quantities.get(name).points.length > 0;
-    const namesIn = (each) => each.filter(([name]) => isNamed(name)).length;
-    tries.sort((a, b) => namesIn(b) - namesIn(a)); // a name would come out between two
+    if (!tries.length) return show(null, [[model.words.all_held]]);
+    const count = (each, test) => each.filter(([name]) => test(name)).length;
+    const merits = [
+      (each) => count(each, (name) => reader.quantities.get(name).points.length > 0), // a name would come out between two
+      (each) => count(each, (name) => touched.has(name)),
+      (each) => +model.problems.some((names) => count(each, (name) => names.includes(name)) === each.length),
+    ];
+    tries.sort((a, b) => merits.map((merit) => merit(b) - merit(a)).find(Boolean) ?? 0);
+    const before = [...givens.keys()];
     givens = new Map((tries.length > 1 && tries.find((each) => reader.read(new Map(each)).length)) || tries[0]);
+    const lost = before.filter((name) => !givens.has(name));
+    if (lost.length) gaveWay = lost.filter((name) => touched.delete(name));
+    for (const [name] of values) {
+      touched.add(name);
+      refused.delete(name);
+    }
     update();
   }
 
   function update() {
+    if (refused.size) {
+      const isEmpty = [...refused].every((name) => !inputs.get(name).value.trim());
+      return show(null, isEmpty ? [] : [[model.words.not_a_number]]);
+    }
     const found = reader.read(givens);
     position = found[0] ?? null;
-    if (!position) return show(null, [model.words.no_line]);
-    if (position.off.length) return show(position, position.off.map((name) => model.words.runs_off.replace("{name}", name)));
+    if (!position) return show(null, [[model.words.no_line]]);
+    if (position.off.length) return show(position, position.off.map((name) => said(model.words.runs_off, name)));
     const terms = model.quantities.filter((q) => ["term", "carried"].includes(q.role)).map((q) => q.name);
     const unknowns = [...inputs.keys()].filter((name) => !givens.has(name));
     const others = found.slice(1).filter((other) => !other.off.length);
-    show(position, [listed(terms, position.values), ...others.map((o) => `${model.words.also} ${listed(unknowns, o.values)}`)]);
+    show(position, [
+      ...gaveWay.map((name) => said(model.words.gave_way, name)),
+      listed(terms, position.values),
+      ...others.map((other) => [`${model.words.also} `, ...listed(unknowns, other.values)]),
+    ]);
   }
 
   // A result of a table may end before the others do.
@@ -88,24 +154,43 @@
   // With no position, no answer stays in sight.
   function show(laid, remarks) {
     for (const [name, input] of inputs) {
-      const value = givens.get(name) ?? (laid && !laid.off.length && isKnown(name, laid.values) ? laid.values.get(name) : undefined);
-      input.classList.toggle("given", givens.has(name));
+      const found = laid && !laid.off.length && isKnown(name, laid.values) ? laid.values.get(name) : undefined;
+      const value = refused.has(name) ? undefined : (givens.get(name) ?? found);
+      input.classList.toggle("given", givens.has(name) && !refused.has(name));
+      input.setAttribute("aria-invalid", refused.has(name));
       input.dataset.reading = value ?? "";
-      if (input !== document.activeElement) input.value = value === undefined ? "" : written(name, value);
+      if (input !== document.activeElement && !refused.has(name)) input.value = value === undefined ? "" : written(name, value);
       pins.get(name).setAttribute("aria-pressed", held.has(name));
     }
-    status.textContent = remarks.filter(Boolean).join(" ");
+    status.replaceChildren(...set(between(remarks, " ")));
+    document.getElementById("undo").disabled = !history.length;
+    svg.classList.toggle("changed", touched.size > 0 || refused.size > 0);
+    captionWith(laid && !laid.off.length ? laid.values : null);
     lines.replaceChildren();
     if (laid) draw(laid);
     showSteps(laid && !laid.off.length ? laid.values : null);
+  }
+
+  // In print, the values stand in the top margin.
+  function captionWith(values) {
+    caption.replaceChildren();
+    const known = [...inputs.keys()].filter((name) => values && isKnown(name, values));
+    for (const isGiven of [true, false]) {
+      known.filter((name) => givens.has(name) === isGiven).forEach((name, i) => {
+        const [stem, index, primes] = symbols.get(name);
+        caption.append(`${i ? "; " : isGiven ? "" : " → "}${stem}`);
+        create(caption, "tspan", { "baseline-shift": "sub", "font-size": 2.4 }).append(index);
+        caption.append(`${primes} = ${written(name, values.get(name))} ${entries.get(name).unit}`.trimEnd());
+      });
+    }
   }
 
   function showSteps(values) {
     const own = values && [...values.keys()].every((name) => isKnown(name, values)) && model.steps.find((problem) => problem.givens.every((name) => givens.has(name)));
     const items = (own?.steps ?? []).map(([words, ...sides]) => {
       const item = document.createElement("li");
-      const figures = sides.map((names) => listed(names, values)).filter(Boolean).join(" → ");
-      item.textContent = figures ? `${words} (${figures})` : words;
+      const figures = between(sides.map((names) => listed(names, values)), " → ");
+      item.append(...set(figures.length ? [...words, " (", ...figures, ")"] : words));
       return item;
     });
     document.getElementById("steps").replaceChildren(...items);
@@ -141,20 +226,25 @@
     give(...(own.length > 1 && own.some(([name]) => !held.has(name)) ? own.filter(([name]) => !held.has(name)) : own));
   }
 
+  // Only a drag moves a value, and by as much as the pointer has moved.
   svg.addEventListener("pointerdown", (event) => {
-    // A finger elsewhere scrolls the page; a mouse takes the nearest scale.
-    const touched = movable.filter((index) => handles.get(index) === event.target);
-    if (event.pointerType === "touch" && !touched.length) return;
-    const near = (touched.length ? touched : movable).map((i) => reader.nearest(i, onSheet(event)));
-    const closest = near.sort((a, b) => a.gap - b.gap)[0];
-    if (closest.gap > 15) return;
+    const [x, y] = onSheet(event);
+    const gap = (index) => Math.hypot(handles.get(index).cx.baseVal.value - x, handles.get(index).cy.baseVal.value - y);
+    if (!event.target.classList.contains("handle")) return;
+    const [index] = movable.filter((i) => handles.get(i).r.baseVal.value).sort((a, b) => gap(a) - gap(b));
+    const handle = handles.get(index);
     event.preventDefault();
-    dragged = closest.index;
+    dragged = { index, offset: [handle.cx.baseVal.value - x, handle.cy.baseVal.value - y], from: event, hasMoved: false };
     svg.setPointerCapture(event.pointerId);
-    handles.get(dragged).focus({ preventScroll: true });
-    drag(closest);
+    handle.focus({ preventScroll: true });
   });
-  svg.addEventListener("pointermove", (event) => dragged === null || drag(reader.nearest(dragged, onSheet(event))));
+  svg.addEventListener("pointermove", (event) => {
+    if (!dragged) return;
+    dragged.hasMoved ||= Math.hypot(event.clientX - dragged.from.clientX, event.clientY - dragged.from.clientY) > 3;
+    if (!dragged.hasMoved) return;
+    remember(dragged);
+    drag(reader.nearest(dragged.index, onSheet(event).map((place, axis) => place + dragged.offset[axis])));
+  });
   for (const type of ["pointerup", "pointercancel"]) svg.addEventListener(type, () => (dragged = null));
   // Browsers ignore touch-action on the parts of an SVG.
   layer.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
@@ -164,6 +254,7 @@
       const steps = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1, PageUp: 10, PageDown: -10 };
       if (!steps[event.key] || !position) return;
       event.preventDefault();
+      remember(handle);
       const isUpright = /Up|Down/.test(event.key);
       const name = variablesOn(index).at(isUpright ? -1 : 0);
       const [from, to] = reader.scales[index].reach[reader.scales[index].names.indexOf(name)];
@@ -182,10 +273,15 @@
   for (const [name, input] of inputs) {
     input.addEventListener("input", () => {
       const value = typedValue(input.value, entries.get(name), model.decimalMark);
-      if (Number.isFinite(value)) give([name, value]);
-      else show(null, [input.value.trim() && model.words.not_a_number]);
+      remember(input);
+      if (/^\s*\p{L}/u.test(input.value)) typedNames.set(name, { value, text: input.value.trim() });
+      if (Number.isFinite(value)) return give([name, value]);
+      refused.add(name);
+      update();
     });
+    input.addEventListener("blur", () => (step = null));
     pins.get(name).addEventListener("click", () => {
+      remember({});
       if (held.delete(name)) return update();
       if (!givens.has(name) && input.dataset.reading) give([name, reader.snapped(name, position.shares.get(name))]);
       if (!givens.has(name)) return;
@@ -198,13 +294,19 @@
   for (const button of document.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => {
       const [old, frame] = [svg, view].map((element) => element.getBoundingClientRect());
-      const width = Math.min(Math.max(old.width * button.dataset.zoom, Math.min(frame.width, 400)), 12 * svg.width.baseVal.value);
-      svg.style.width = `${width}px`;
+      const width = Math.min(Math.max(old.width * button.dataset.zoom, 200), 12 * svg.width.baseVal.value);
+      Object.assign(svg.style, { width: `${width}px`, maxWidth: "none", maxHeight: "none" });
       const grown = width / old.width - 1;
       view.scrollBy(grown * (frame.x + frame.width / 2 - old.x), grown * (frame.y + frame.height / 2 - old.y));
     });
   }
 
+  document.getElementById("undo").addEventListener("click", undo);
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "z" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    undo();
+  });
+
   update();
-  lines.scrollIntoView({ block: "center", inline: "center" });
 })();

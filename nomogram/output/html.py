@@ -18,13 +18,14 @@ from nomogram.errors import NomogramError
 from nomogram.formula.conditioning import survey
 from nomogram.geometry.model import Quantity
 from nomogram.geometry.span import Array, Jump, Span
-from nomogram.lettering.language import fill
+from nomogram.lettering.blocks import spelling_of
+from nomogram.lettering.language import Language, Symbol, fill
 from nomogram.output.svg import svg_element
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.sheet import Seen
 from nomogram.reading.method import method_for
 from nomogram.sheet.captions import Naming
-from nomogram.sheet.steps import instructions_for
+from nomogram.sheet.steps import Instruction, instructions_for
 from nomogram.spec.model import freedom
 from nomogram.spec.parts import Variable
 from nomogram.spec.series import find_series
@@ -40,7 +41,7 @@ gpm cfs cfm mgd ft3/s m/s cm/s km/h ft/s ft/min mph kt
 % ‰ m/m mm/m m/km m/100m ft/ft ft/100ft ft/1000ft ° deg rad °C °F K g kg t lb N kN lbf kip
 Pa kPa MPa GPa bar mbar psi ksi atm N/mm2 W kW MW hp J kJ kWh Hz rpm m2/s cSt kg/m3 lb/ft3 mm/h in/h
 mV V kV mA A ohm kohm Ω kΩ min/km min/mi"""
-_WORDS = ("runs_off", "no_line", "not_a_number", "also", "all_held")
+_WORDS = ("runs_off", "no_line", "not_a_number", "also", "all_held", "gave_way")
 _POLICY = (
     "default-src 'none'; font-src data:; img-src data:; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -58,8 +59,8 @@ def write_html(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<title>{escape(drawing.title)}</title><link rel="icon" href="data:,">',
         f"<style>{(_HERE / 'page.css').read_text('utf-8')}@page{{size:{size};margin:0}}",
-        f"@media print{{main svg{{width:{drawing.width_mm:g}mm!important}}}}</style>",
-        "</head><body>",
+        f"@media print{{main svg{{width:{drawing.width_mm:g}mm!important;max-height:none}}}}",
+        "</style></head><body>",
         _panel(naming) if has_edge else "",
         f"<main>{svg_element(drawing)}</main>",
     ]
@@ -74,28 +75,49 @@ def write_html(
 
 def _panel(naming: Naming) -> str:
     language = naming.style.language
-    rows = []
+    rows: list[str] = []
     for name, variable in naming.spec.variables.items():
         if not variable.drawn:
             continue
         label = language.pick(variable.label)
         unit = units.pretty(variable.unit)
         in_unit = f" ({escape(unit)})" if unit else ""
+        options = "".join(f'<option value="{escape(n)}">' for n in _names_listed(naming, name))
         rows.append(
-            f'<div class="value"><label><span><i>{escape(name)}</i> {escape(label)}'
+            f'<div class="value"><label><span>{_symbol(name)} {escape(label)}'
             f'{in_unit}</span><input name="{escape(name)}" '
-            f'data-variable="{escape(name)}" autocomplete="off" autocapitalize="off"></label>'
+            f'data-variable="{escape(name)}" autocomplete="off" autocapitalize="off" '
+            f'list="names-{len(rows)}"></label>'
+            f'<datalist id="names-{len(rows)}">{options}</datalist>'
             f'<button data-hold="{escape(name)}">{escape(language["hold"])}</button></div>'
         )
     count = freedom(naming.spec)
     hint = "".join(map(str, fill(language["screen_hint"], count=[str(count)])))
     rows.append('<ol id="steps"></ol>')
-    rows.append(f'<p id="status" role="status"></p><p id="hint">{escape(hint)}</p>')
+    rows.append(f'<p id="hint">{escape(hint)}</p>')
+    status = '<p id="status" role="status"></p>'
+    undo = f'<button id="undo">{escape(language["undo"])}</button>'
     zooms = (
         f'<button data-zoom="{times}" aria-label="{escape(language[key])}">{sign}</button>'
         for key, sign, times in (("zoom_out", "−", 0.625), ("zoom_in", "+", 1.6))
     )
-    return f"<aside>{''.join(rows)}</aside><nav>{''.join(zooms)}</nav>"
+    return f"<aside>{status}{''.join(rows)}</aside><nav>{undo}{''.join(zooms)}</nav>"
+
+
+def _symbol(name: str) -> str:
+    stem, index, primes = map(escape, spelling_of(name))
+    return f"<var>{stem}</var>{f'<sub>{index}</sub>' if index else ''}{primes}"
+
+
+def _names_listed(naming: Naming, name: str) -> list[str]:
+    """The names that may be typed for a variable, in the sheet's language."""
+    if names := naming.names(name):
+        return list(names.values())
+    variable = naming.spec.variables[name]
+    listed = naming.labels(name)[: len(variable.marks) + len(variable.choices)]
+    if variable.series:
+        listed += [f"DN{size}" for size, _ in find_series(variable.series, variable.unit).sizes]
+    return listed
 
 
 def _model(
@@ -114,9 +136,11 @@ def _model(
         "branches": [[relation.as_data() for relation in branch] for branch in geometry.branches],
         "isOfPoints": bool(geometry.is_points_chart),
         "steps": _steps(naming),
+        "problems": naming.problems,
+        "symbols": [(name, spelling_of(name)) for name in geometry.quantities],
         "example": list(example.items()),
         "entries": [
-            (name, _entry(variable) | _flats(naming, name))
+            (name, _entry(variable, language) | _flats(naming, name))
             for name, variable in naming.spec.variables.items()
         ],
         "decimalMark": language.decimal_mark,
@@ -131,9 +155,14 @@ def _steps(naming: Naming) -> list[dict[str, Any]]:
     by_givens = []
     for question in survey(naming.domain)[1]:
         method = method_for(naming.geometry, naming.domain, question.givens)
-        steps = [(i.text, i.entered, i.found) for i in instructions_for(naming, method)]
+        steps = [(_pieces(i), i.entered, i.found) for i in instructions_for(naming, method)]
         by_givens.append({"givens": question.givens, "steps": steps})
     return by_givens
+
+
+def _pieces(instruction: Instruction) -> list[str | Symbol]:
+    """Its words, and each symbol as a list of its name."""
+    return [piece for each in instruction.sentences for piece in (*each.phrase, " ")][:-1]
 
 
 def _carrier(seen: Seen, naming: Naming, height_mm: float, is_trace: bool) -> dict[str, Any]:
@@ -218,9 +247,13 @@ def _flats(naming: Naming, name: str) -> dict[str, Any]:
     }
 
 
-def _entry(variable: Variable) -> dict[str, Any]:
+def _entry(variable: Variable, language: Language) -> dict[str, Any]:
     """The names and units that a typed value may have."""
-    names = [(n, m.value) for m in (*variable.marks, *variable.choices) for n in m.label.values()]
+    names = [
+        (name, mark.value)
+        for mark in (*variable.marks, *variable.choices)
+        for name in dict.fromkeys((language.pick(mark.label), *mark.label.values()))
+    ]
     if variable.series:
         for nominal, size in find_series(variable.series, variable.unit).sizes:
             names += [(prefix + nominal, size) for prefix in ("DN", "NPS", "")]
@@ -228,6 +261,7 @@ def _entry(variable: Variable) -> dict[str, Any]:
     return {
         "names": names,
         "units": [(unit, change.factor, change.offset) for unit, change in known.items()],
+        "unit": units.pretty(variable.unit),
         "sixtieths": variable.notation == "sexagesimal",
         "isSlope": known.get("m/m", units.Conversion()).factor != 1,
     }

@@ -161,6 +161,29 @@ function sheetReader(svg, model) {
 
   // Every position of the edge, those on the scales first. `off` names the scales that it misses.
   function read(givens) {
+    const found = positions(givens);
+    if (found.some((each) => !each.off.length)) return found;
+    return model.carriers.some((carrier) => carrier.path) ? (atAPeak(givens) ?? found) : found;
+  }
+
+  // A level line only touches a curve at its peak. A hair lower, it cuts it on both sides of that.
+  function atAPeak(givens) {
+    for (const [name, value] of givens) {
+      const quantity = quantities.get(name);
+      for (const hair of [-1e-3, 1e-3]) {
+        const near = positions(new Map(givens).set(name, valueOf(quantity, shareOf(quantity, value) + hair)));
+        const [a, b] = near.filter((each) => !each.off.length);
+        if (!b || [...a.shares].some(([own, share]) => Math.abs(share - b.shares.get(own)) > 0.15)) continue;
+        const [across] = model.carriers.find((carrier) => carrier.path).names;
+        const middle = (a.values.get(across) + b.values.get(across)) / 2;
+        const [peak] = positions(new Map([[across, middle]]));
+        if (peak && givens.size === 1) return [peak];
+      }
+    }
+    return null;
+  }
+
+  function positions(givens) {
     const unknowns = [...quantities.keys()].filter((name) => !givens.has(name));
     const found = [];
     for (const branch of model.branches) {

@@ -26,14 +26,14 @@ def write_svg(drawing: Drawing) -> bytes:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{element}'.encode()
 
 
-def svg_element(drawing: Drawing, is_a_file: bool = False) -> str:
+def svg_element(drawing: Drawing, is_a_file: bool = False, has_fonts: bool = True) -> str:
     """A file carries its spec, and the outlines of the letters that few viewers have a font for."""
     width, height = f"{drawing.width_mm:g}", f"{drawing.height_mm:g}"
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
         f'viewBox="0 0 {width} {height}">',
         f"<title>{escape(drawing.title)}</title>",
-        f"<style>{''.join(_style(drawing))}</style>",
+        f"<style>{''.join(_style(drawing, has_fonts))}</style>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
     manifest = manifest_of(drawing) if is_a_file else None
@@ -143,7 +143,7 @@ def _element(item: Item, height: float, data: Mapping[str, str]) -> str:
     return f"<{'polygon' if item.closed else 'polyline'}{_attributes(values)}/>"
 
 
-def _style(drawing: Drawing) -> Iterator[str]:
+def _style(drawing: Drawing, has_fonts: bool) -> Iterator[str]:
     yield "text{font-kerning:none;font-variant-ligatures:none;text-rendering:geometricPrecision}"
     yield "polyline,polygon{stroke-linejoin:round}"
     for face in dict.fromkeys([*_FACES, *(text.face for text in drawing.texts())]):
@@ -151,8 +151,9 @@ def _style(drawing: Drawing) -> Iterator[str]:
         used = {c for text in drawing.texts() if text.face == face for c in text.text}
         if used:
             look = f"font-weight:{weight};font-style:{slant}"
-            source = f"url(data:font/woff;base64,{_subset(face, ''.join(sorted(used)))})"
-            yield f"\n@font-face{{font-family:'{family}';{look};src:{source}}}"
+            if has_fonts:
+                source = f"url(data:font/woff;base64,{_subset(face, ''.join(sorted(used)))})"
+                yield f"\n@font-face{{font-family:'{family}';{look};src:{source}}}"
             yield f"\n.{face}{{font-family:'{family}',{fallback};{look}}}"
 
 

@@ -10,7 +10,7 @@ from nomogram.geometry.first_order import Locator
 from nomogram.geometry.linearised import Slot
 from nomogram.geometry.lines import cross
 from nomogram.geometry.model import Geometry
-from nomogram.geometry.numerics import bracketed_roots
+from nomogram.geometry.numerics import bracketed_roots, touches
 from nomogram.geometry.relations import Relation, Step
 from nomogram.geometry.span import Array, States, count, select
 from nomogram.geometry.steps import direct_steps
@@ -22,6 +22,7 @@ _OVER_THE_END_MM = 0.2  # the width of the last tick
 _LEAST_SLACK, _MOST_SLACK = 5e-4, 0.01  # what that width may be worth, in a measure
 _NET_SLACK = 2e-3
 _EXACTLY_MM = 1e-7
+_TOUCHING_MM = 0.1
 _ON_THE_LINE_MM = 0.05  # a search that ends further off has found a break in the scale
 Branch = tuple[Relation, ...]
 
@@ -123,9 +124,15 @@ class Edge:
 
         nodes, size = self.nodes[last, step.unknown], count(known)
         table = misfit(np.repeat(np.arange(size), len(nodes)), np.tile(nodes, size))
-        rows, places = bracketed_roots(misfit, nodes, table.reshape(size, len(nodes)), _EXACTLY_MM)
+        table = table.reshape(size, len(nodes))
+        rows, places = bracketed_roots(misfit, nodes, table, _EXACTLY_MM)
         is_crossing = np.abs(misfit(rows, places)) < _ON_THE_LINE_MM
-        return rows[is_crossing], places[is_crossing]
+        rows, places = rows[is_crossing], places[is_crossing]
+        if last in self.geometry.traces:  # a level line may just touch the curve, at its peak
+            missed = np.setdiff1d(np.arange(size), rows)
+            touching, peaks = touches(misfit, nodes, table, missed, _TOUCHING_MM)
+            return np.r_[rows, touching], np.r_[places, peaks]
+        return rows, places
 
     def is_taken(self, branch: Branch, measures: States, takes: Mapping[str, str]) -> Array:
         """In which rows the position keeps the rules that pick one of two crossings."""

@@ -21,12 +21,13 @@ from nomogram.notation.tree import (
 from nomogram.spec.model import Spec, named_parts, written_trees
 from nomogram.spec.parts import Constant, Variable
 from nomogram.units.measures import Measure, product
-from nomogram.units.systems import usual_measure
+from nomogram.units.systems import si_name, usual_measure
 
 _MOST_SIZES = 200
 _CLOSE = 0.003  # 57.3 is taken for 180/π, and 9550 for 30 000/π
 # What a coefficient may hold besides a change of units: 2.448 is π/4 of 3.117.
 _SHAPES = (math.pi / 4, math.pi, 2 * math.pi, math.pi / 6, 4 * math.pi / 3)
+_OF_ALGEBRA = {0.5, 1, 2, 3, 4, 6, 8}
 _ACCELERATION = Measure(1.0, frozenset({("m", 1), ("s", -2)}))
 _ANGLE = Measure(1.0, frozenset({("rad", 1)}))
 
@@ -169,6 +170,28 @@ def _terms(spec: Spec) -> dict[str, _Term]:
             if _kind(defined):
                 terms[name] = defined._replace(value=None)
     return terms
+
+
+def implied_units(spec: Spec) -> dict[str, str]:
+    """The SI unit of each result that has none, where that is certain.
+
+    It is not if a name has no unit, or a number is more than algebra leaves: 9.81 may hide one.
+    """
+    terms = _terms(spec)
+    known = {typed.spelling(name) for name, part in named_parts(spec).items() if part.unit}
+    implied = {}
+    for tree in written_trees(spec):
+        name = typed.spelling(tree.left.name) if isinstance(tree.left, Name) else ""
+        if name not in terms or name in known or not _kind(terms[name]):
+            continue
+        numbers = {node.value for node in walk(tree) if isinstance(node, Number)}
+        is_plain = numbers <= _OF_ALGEBRA and known >= set(
+            map(typed.spelling, names_in(tree.right))
+        )
+        if is_plain and (unit := si_name(terms[name].measure)):
+            implied[name] = unit
+            known.add(name)
+    return implied
 
 
 def unit_notices(spec: Spec) -> Iterator[str]:

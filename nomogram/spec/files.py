@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from nomogram.spec.model import KEYS, Spec
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel holds the catalogue inside the package; a checkout keeps it beside.
-_CATALOGUE = _PACKAGE / "charts" if (_PACKAGE / "charts").is_dir() else _PACKAGE.parent / "charts"
+CATALOGUE = _PACKAGE / "charts" if (_PACKAGE / "charts").is_dir() else _PACKAGE.parent / "charts"
+SAVED_SHEETS = (".pdf", ".svg")
 _LONGEST_MENDED_LINE = 5_000  # characters
 
 _STRING_OR_COMMENT = re.compile(
@@ -27,7 +29,7 @@ _NUMBER_LIST = re.compile(r"(=[ \t]*)\[([^\[\]{}=]{1,200})\]")
 
 
 def catalogue() -> dict[str, Path]:
-    return dict(sorted((path.stem, path) for path in _CATALOGUE.glob("*.toml")))
+    return dict(sorted((path.stem, path) for path in CATALOGUE.glob("*.toml")))
 
 
 def locate(chart: str | os.PathLike[str]) -> Path:
@@ -52,12 +54,18 @@ def read_table(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
 def read_spec(path: Path) -> Spec:
     remarks: list[str] = []
     data = read_table(path, remarks)
-    with about(str(path)), typed.within(path.parent):
+    with about(str(path)):
+        return spec_in(data, path.parent, remarks)
+
+
+def spec_in(data: Mapping[str, Any], folder: Path, remarks: Sequence[str] = ()) -> Spec:
+    """The spec with these keys, whose files are named from `folder`."""
+    with typed.within(folder):
         if "sheets" in data:
             raise NomogramError("this is a book: draw it, or name one of its charts")
         keys = parts.table(data, KEYS)
         if isinstance(keys.get("table"), str):
-            keys["table"] = path.parent / keys["table"]
+            keys["table"] = typed.path_to(keys["table"])
         return Spec(**keys, remarks=remarks)
 
 
@@ -72,7 +80,7 @@ def parse_toml(text: str) -> dict[str, Any]:
             limits.at_most(
                 max(map(len, text.split("\n"))), _LONGEST_MENDED_LINE, "characters on a line"
             )
-            return tomllib.loads(_mended(text))
+            return tomllib.loads(mended(text))
     except RecursionError:
         raise NomogramError("its lists or tables are nested beyond the limit") from None
     except ValueError as error:
@@ -81,7 +89,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise NomogramError(f"not valid TOML: {error}\n  {line[:100]}".rstrip()) from None
 
 
-def _mended(text: str) -> str:
+def mended(text: str) -> str:
     """Straight quotes and plain spaces, and quotes around loose numbers and non-ASCII keys."""
     pieces = _STRING_OR_COMMENT.split(text)
     for index, piece in enumerate(pieces):

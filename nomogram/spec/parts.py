@@ -165,14 +165,20 @@ def wording(data: object) -> Wording:
     return MappingProxyType({code: words for code, words in texts.items() if words})
 
 
-def value_range(data: object, unit: str) -> tuple[float, float]:
-    """[low, high] or "low..high", in `unit` unless the ends are written with a unit."""
+def ends_of(data: object) -> Sequence[Any]:
+    """The two ends of [low, high] or "low..high", as they are written."""
     ends = re.split(r"\.\.\.?|…|\sto\s", data) if isinstance(data, str) else data
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         hint = "write [low, high], or low..high on the command line"
         if isinstance(ends, list | tuple) and len(ends) > 2:
             hint = "a decimal comma is ambiguous in a list, so write [0.1, 10]"
         raise NomogramError(f"a range needs two ends, not {typed.shown(data)}; {hint}")
+    return ends
+
+
+def value_range(data: object, unit: str) -> tuple[float, float]:
+    """In `unit`, unless the ends are written with a unit."""
+    ends = ends_of(data)
     low_unit, high_unit = (typed.amount(end)[1] for end in ends)
     if isinstance(data, str) and high_unit and not low_unit:
         ends = [f"{ends[0]} {high_unit}", ends[1]]  # in 2..12in the unit is for both ends

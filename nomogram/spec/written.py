@@ -43,13 +43,13 @@ def spec_as_toml(spec: Spec, table_file: str, look: Mapping[str, Any]) -> str:
 
     `look` has further keys.
     """
-    import tomli_w
+    import tomlkit
 
-    data = _tidied({**spec_as_data(spec), **look})
+    data = tidied({**spec_as_data(spec), **look})
     if spec.table:
         data["table"] = table_file
         data["columns"] = [column.name for column in spec.table.columns]
-    return tomli_w.dumps(data)
+    return tomlkit.dumps(data)
 
 
 def plan_as_toml(plan: Plan) -> str:
@@ -75,14 +75,14 @@ def _literal(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)  # TOML writes texts, numbers and lists alike
 
 
-def _tidied(value: Any) -> Any:
+def tidied(value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(_tidied, value))
+        return list(map(tidied, value))
     if not isinstance(value, dict):
         return value
     if list(value) == ["en"]:
         return value["en"]
-    return {key: _tidied(item) for key, item in value.items() if (key, item) != ("drawn", True)}
+    return {key: tidied(item) for key, item in value.items() if (key, item) != ("drawn", True)}
 
 
 def spec_from_data(data: object) -> Spec:

@@ -62,6 +62,16 @@ def coherent(unit: str) -> str:
     return _as_fraction({name: round(power, 5) for name, power in powers.items()})
 
 
+def si_name(measure: Measure) -> str:
+    """What SI calls a unit of this very size, such as W or m3/s; or nothing."""
+    if not math.isclose(measure.size, 1) or any(power % 1 for _, power in measure.kind):
+        return ""
+    for name in _NAMED:
+        if measures.known(name)[0].measure.kind == measure.kind:
+            return name
+    return _as_fraction(dict(sorted(measure.kind)))
+
+
 def _as_fraction(powers: dict[str, float]) -> str:
     """The text of a unit with these powers, such as W/(m2·K)."""
     over = "·".join(_raised(name, power) for name, power in powers.items() if power > 0)

@@ -1,33 +1,18 @@
 """The straight edge on screen, in headless Chromium."""
 
-import os
-import shutil
+import re
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
+from pypdf import PdfReader
 from pytest import approx
 
 import nomogram
 from tests.printed import Page
 from tests.support import ROOT, catalogue_chart, chart_of, geometry, sheet_of_kind
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
-    path = next(filter(None, found), None)
-    if not path:
-        stop = pytest.fail if os.environ.get("NOMOGRAM_REQUIRE_BROWSER") else pytest.skip
-        stop("Chromium is not on the PATH, so the on-screen edge is not tested")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+PUMP = ROOT / "tests/cases/reports/pump-peak.toml"
 
 
 @pytest.fixture
@@ -157,6 +142,7 @@ def test_values_are_read_as_the_command_line_reads_them_or_not_at_all(show):
         page.fill(f"input[name={name}]", text)
         assert "not a number" in page.inner_text("#status")
         assert page.input_value("input[name=U]") == ""
+        page.fill(f"input[name={name}]", "5")
 
 
 def test_names_and_sixtieths_are_typed_and_shown(show):
@@ -182,19 +168,20 @@ def test_the_reader_chooses_what_is_held(show):
 
 
 @pytest.mark.slow
-def test_on_a_phone_the_numbers_can_be_read_and_the_sheet_zoomed(show):
-    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
-    page = show(catalogue_chart("flamant"), **phone)
+def test_a_phone_shows_the_whole_sheet_first_and_can_zoom_it(show):
+    page = show(catalogue_chart("flamant"), **PHONE)
 
     def size(selector, side):
         return page.locator(selector).first.bounding_box()[side]
 
-    assert size(".scale text", "height") > 9 and size("main", "height") > 450
-    page.tap("[aria-label='Zoom in']")
+    sheet, view = (page.locator(each).bounding_box() for each in ("main svg", "main"))
+    assert sheet["width"] > 300 and sheet["x"] >= 0 and sheet["x"] + sheet["width"] <= 390
+    assert sheet["y"] >= 0 and sheet["y"] + sheet["height"] <= view["y"] + view["height"] + 1
+    page.fill("input[name=Q]", "x")
+    expect(page.locator("#status")).to_be_in_viewport(ratio=1)
+    for _ in range(3):
+        page.tap("[aria-label='Zoom in']")
     assert size(".scale text", "height") > 14
-    for _ in range(4):
-        page.tap("[aria-label='Zoom out']")
-    assert size("main svg", "width") == approx(360, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -304,3 +291,104 @@ def test_a_points_chart_adds_up_what_is_typed(show):
     page.keyboard.press("Enter")
     assert shown(page)["s"] == 12
     assert agrees(page, chart)
+
+
+def field(page, name):
+    return page.locator(f"input[name={name}]")
+
+
+def type_in(page, **texts):
+    for name, text in texts.items():
+        field(page, name).select_text()
+        page.keyboard.press("Delete")
+        page.keyboard.type(str(text))
+
+
+def test_a_refused_entry_stays_marked_and_there_is_no_answer(show):
+    page = show(catalogue_chart("flamant"))
+    for text in ("1,500", "1500 GPM", "15 ducks", ""):
+        type_in(page, Q=text, J=5)
+        assert field(page, "Q").get_attribute("aria-invalid") == "true"
+        assert [field(page, name).input_value() for name in "QDU"] == [text, "", ""]
+        assert page.locator(".edge line").count() == 0
+    type_in(page, Q=1500)
+    assert shown(page, "input.given") == {"Q": 1500, "J": 5}
+
+
+@pytest.mark.slow
+def test_digits_suit_the_scale(show):
+    page = show(nomogram.load(PUMP))
+    type_in(page, H=50)
+    assert field(page, "Q").input_value() == "0"
+    page = show(catalogue_chart(ROOT / "tests/cases/heart-risk.toml"))
+    assert not re.search(r"\de-\d", page.inner_text("aside"))
+
+
+@pytest.mark.slow
+def test_a_peak_is_read(show):
+    page = show(chart := nomogram.load(PUMP))
+    type_in(page, eta=80)
+    assert shown(page)["Q"] == approx(50, abs=0.5)
+    assert chart.read(eta=80)["Q"] == approx(50, abs=0.5)
+
+
+def test_only_a_drag_moves_a_value_and_it_can_be_undone(show):
+    page = show(catalogue_chart("flamant"))
+    type_in(page, D=300, U=1.5)
+    x, y = middle(page, ".handle[data-variable=D]")
+    for place in ((x + 2, y + 7), (x + 60, y + 90)):
+        page.mouse.click(*place)
+        assert shown(page, "input.given") == {"D": 300, "U": 1.5}
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x, y + 50, steps=4)
+    page.mouse.up()
+    assert shown(page)["D"] < 280
+    page.click("#undo")
+    assert shown(page, "input.given") == {"D": 300, "U": 1.5}
+
+
+@pytest.mark.slow
+def test_the_sheets_own_problems_come_first_and_the_page_says_what_gave_way(show):
+    page = show(catalogue_chart("sewer-part-full"))
+    type_in(page, D=450, J=4, Q=60, y=50)
+    assert shown(page, "input.given") == {"D": 450, "J": 4, "y": 50}
+    assert page.inner_text("#status").startswith("Q ")
+
+
+@pytest.mark.slow
+def test_the_sheet_stays_under_the_finger_when_the_steps_go(show):
+    page = show(catalogue_chart("hazen-williams-c"), **PHONE)
+    before = page.locator("main svg").bounding_box()
+    assert page.locator("#steps li").count()
+    field(page, "D").evaluate("f => { f.value = '1'; f.dispatchEvent(new Event('input')) }")
+    assert not page.locator("#steps li").count()
+    assert page.locator("main svg").bounding_box() == before
+
+
+@pytest.mark.slow
+def test_the_users_line_and_values_are_printed(show, tmp_path):
+    page = show(catalogue_chart("flamant"))
+    type_in(page, D=333, U=1.25)
+    page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
+    assert "D = 333 mm" in " ".join(PdfReader(tmp_path / "a.pdf").pages[0].extract_text().split())
+    page.emulate_media(media="print")
+    assert page.locator(".edge line").first.is_visible()
+    dashed = page.locator("svg [stroke-dasharray]")
+    assert dashed.count() and not any(line.is_visible() for line in dashed.all())
+
+
+@pytest.mark.slow
+def test_names_are_listed_and_stay(show):
+    page = show(catalogue_chart("colebrook-white-k"))
+    names = field(page, "k").evaluate("f => [...f.list.options].map(option => option.value)")
+    assert "concrete" in names
+    type_in(page, k="concrete", Q=50)
+    assert field(page, "k").input_value() == "concrete"
+
+
+def test_the_panel_has_the_symbols_of_the_sheet(show):
+    page = show(chart_of("P_age = eta*x", eta=[1, 9], x=[1, 9]))
+    words = page.inner_text("aside")
+    assert "η" in words and "eta" not in words and "_" not in words
+    assert page.inner_text("aside sub") == "age"
