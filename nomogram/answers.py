@@ -61,8 +61,11 @@ class Readable(NamedTuple):
     def domain(self) -> Domain:
         return self.naming.domain
 
+    def readings(self, givens: NumbersOrArrays) -> list[Solution]:
+        return _readings(self, givens)
 
-def readings(sheet: Readable, givens: NumbersOrArrays) -> list[Solution]:
+
+def _readings(sheet: Readable, givens: NumbersOrArrays) -> list[Solution]:
     spec = sheet.naming.spec
     if undrawn := givens.keys() - sheet.domain.spans.keys():
         raise NomogramError(f"{min(undrawn)} is not drawn, so no line can start from it")

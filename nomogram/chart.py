@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,6 @@ from nomogram.answers import (
     is_array,
     next_size_up,
     on_chart,
-    readings,
     solution_of,
     with_names,
     within_the_table,
@@ -50,12 +49,16 @@ from nomogram.sheet.omissions import not_as_asked, omissions, untranslated
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import locate, read_spec
-from nomogram.spec.model import Spec, doubts_in, values_of
+from nomogram.spec.model import DEVICES, Spec, doubts_in, values_of
 from nomogram.spec.one_line import is_equation, spec_of_equation
 from nomogram.spec.sheet_keys import number_within
 
 if TYPE_CHECKING:
+    from nomogram.device_answers import ReadableDevice
+    from nomogram.pipeline.device import ProvedDevice
     from nomogram.reading.saved.verify import FileVerification
+
+Proved: TypeAlias = "ProvedSheet | ProvedDevice"
 
 
 def load(
@@ -74,6 +77,7 @@ def load(
     accuracy: float | str | None = None,
     case: str | None = None,
     like: PathLike | Mapping[str, Any] | None = None,
+    size: float | str | None = None,
 ) -> "Chart":
     """A chart from a catalogue name, the path of a spec, a `Spec`, or an equation with `ranges`.
 
@@ -103,6 +107,7 @@ def load(
             accuracy=accuracy,
             case=case,
             like=like,
+            size=size,
         )
     return Chart(spec, name)
 
@@ -135,7 +140,7 @@ class Chart:
 
     def __init__(self, spec: Spec, name: str = "") -> None:
         self.spec, self.name = spec, name
-        self._last: ProvedSheet | None = None
+        self._last: Proved | None = None
         with self._working():
             self._maker = SheetMaker(spec, _look_to_keep(spec))
 
@@ -165,6 +170,8 @@ class Chart:
         """The construction, step by step."""
         with self._working():
             proved = self._default_sheet
+            if not isinstance(proved, ProvedSheet):
+                return _readable_device(proved).explanation()
             return explanation(proved.naming, proved.graduated, proved.verification, proved.rivals)
 
     def save(
@@ -238,12 +245,13 @@ class Chart:
         return svg_element(stamped(proved_sheet_of(self, style).drawing, style, 1, 1))
 
     @cached_property
-    def _default_sheet(self) -> ProvedSheet:
+    def _default_sheet(self) -> Proved:
         return self._sheet_in(replace(style_of(self.spec), font=fonts.UNSEEN))
 
-    def _sheet_in(self, style: Style) -> ProvedSheet:
+    def _sheet_in(self, style: Style) -> Proved:
         if self._last is None or not self._last.serves(style):
-            self._last = self._maker.sheet(style)
+            is_device = self.spec.construction in DEVICES
+            self._last = self._maker.device(style) if is_device else self._maker.sheet(style)
         return self._last
 
     @contextmanager
@@ -291,7 +299,9 @@ class Chart:
             )
             return found
         proved = self._default_sheet
-        return readings(Readable(proved.edge, proved.naming, proved.verification), values)
+        if not isinstance(proved, ProvedSheet):
+            return _readable_device(proved).readings(values)
+        return Readable(proved.edge, proved.naming, proved.verification).readings(values)
 
     def _is_cut_off(self, values: NumbersOrArrays) -> bool:
         """Whether an answer lies in the end of a range that the sheet leaves out."""
@@ -330,6 +340,12 @@ class Chart:
         return is_many
 
 
+def _readable_device(proved: "ProvedDevice") -> "ReadableDevice":
+    from nomogram.device_answers import ReadableDevice
+
+    return ReadableDevice(proved.device, proved.naming, proved.verification)
+
+
 def _look_to_keep(spec: Spec) -> Plan | None:
     if not isinstance(spec.like, str) or not spec.like:
         return spec.like or None
@@ -352,8 +368,7 @@ def rendered(
     proved = proved_sheet_of(chart, style)
     with chart._working():
         sheet, paper = stamped(proved.drawing, style, *place), parse_paper(on) if on else None
-        naming = replace(proved.naming, style=style)
-        data = encoded(sheet, suffix, naming, proved.edge, proved.examples, paper, dpi)
+        data = encoded(sheet, suffix, style, partial(_as_a_page, proved, style), paper, dpi)
     notices = notices_about(chart, proved)
     for what, picture in (("logo", style.logo), ("sketch", style.sketch)):
         if suffix == ".dxf" and picture and picture.png:
@@ -361,11 +376,23 @@ def rendered(
     return data, notices
 
 
+def _as_a_page(proved: Proved, style: Style, sheet: Drawing) -> bytes:
+    if not isinstance(proved, ProvedSheet):
+        from nomogram.output.device_html import write_device_html
+
+        return write_device_html(sheet, proved.device, proved.examples, style.language)
+    from nomogram.output.html import write_html
+
+    return write_html(sheet, replace(proved.naming, style=style), proved.edge, proved.examples)
+
+
 def set_of(chart: Chart, style: Style) -> tuple[list[Drawing], list[str]]:
     """The sheets that share the chart's ranges, and the notices."""
     from nomogram.pipeline.split import split
 
     with chart._working():
+        if chart.spec.construction in DEVICES:
+            raise NomogramError(f"a {chart.spec.construction} cannot be split; give it a --size")
         found = split(chart._maker, style)
         sheets = []
         for number, proved in enumerate(found.sheets, 1):
@@ -386,14 +413,16 @@ def rendered_set(chart: Chart, style: Style, on: str | None) -> tuple[bytes, lis
         return write_pdf(impose(sheets, paper, style), sheets[0].title), notices
 
 
-def proved_sheet_of(chart: Chart, style: Style) -> ProvedSheet:
+def proved_sheet_of(chart: Chart, style: Style) -> Proved:
     with chart._working():
         return chart._sheet_in(style)
 
 
-def notices_about(chart: Chart, proved: ProvedSheet) -> list[str]:
+def notices_about(chart: Chart, proved: Proved) -> list[str]:
     with chart._working():
         style = proved.naming.style
+        if not isinstance(proved, ProvedSheet):
+            return [*style.remarks, *proved.notices, *untranslated(style.language, proved.drawing)]
         notices = [*style.remarks, *proved.brief.written_examples[1], *sheet_notices(proved)]
         notices += omissions(proved.naming, proved.graduated)
         notices += not_as_asked(proved.naming, proved.drawing, proved.plan.legend)

@@ -5,13 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from nomogram.answers import NumbersOrArrays, Readable, Solution, readings
+from nomogram.answers import NumbersOrArrays, Readable, Solution
 from nomogram.chart import Chart
+from nomogram.device_answers import ReadableDevice
 from nomogram.errors import NomogramError
 from nomogram.formula.domain import Domain
+from nomogram.geometry.model import Geometry
 from nomogram.lettering.language import load_language
 from nomogram.paper import parse_paper
 from nomogram.reading.edge import Edge
+from nomogram.reading.ink.device import is_a_device, read_device
 from nomogram.reading.ink.sheet import read_sheet
 from nomogram.reading.saved.verify import SavedSheet, opening, saved_sheets
 from nomogram.sheet.captions import Naming
@@ -64,12 +67,12 @@ class SavedChart(Chart):
 
     def _read(self, values: NumbersOrArrays) -> list[Solution]:
         if self._check(values):
-            return _merged([readings(sheet, values) for sheet in self.sheets.values()])
+            return _merged([sheet.readings(values) for sheet in self.sheets.values()])
         exact = {**values, **next(iter(self._solutions(values)), {})}
         refusals = []
         for number in sorted(self.sheets, key=lambda n: _off_centre(self.sheets[n].domain, exact)):
             try:
-                solutions = readings(self.sheets[number], values)
+                solutions = self.sheets[number].readings(values)
             except NomogramError as error:
                 refusals.append(error)
                 continue
@@ -84,14 +87,19 @@ class SavedChart(Chart):
             return []
 
 
-def _readable(number: int, sheet: SavedSheet) -> Readable:
+def _readable(number: int, sheet: SavedSheet) -> Readable | ReadableDevice:
     proof = sheet.proved()
     if not proof.ok:
         cause = proof.faults[0] if proof.faults else "it is out of its tolerance"
         raise NomogramError(f"sheet {number} does not pass verify, so it is not read: {cause}")
-    edge = Edge(read_sheet(sheet.groups, sheet.domain.spans), proof.chart_error)
     problems = tuple(map(tuple, sheet.tag.problems))
     style = Style(parse_paper(sheet.spec.paper), load_language("en"))
+    if is_a_device(sheet.groups):
+        device = read_device(sheet.groups, sheet.domain.spans, sheet.spec.variables)
+        geometry = Geometry(sheet.spec.construction, {}, (), ((),))
+        naming = Naming(sheet.spec, geometry, style, sheet.domain, problems, {})
+        return ReadableDevice(device, naming, proof)
+    edge = Edge(read_sheet(sheet.groups, sheet.domain.spans), proof.chart_error)
     naming = Naming(sheet.spec, edge.geometry, style, sheet.domain, problems, {})
     return Readable(edge, naming, proof)
 

@@ -32,7 +32,7 @@ title = "Power of a water turbine"
 # validity = "Where it holds"
 equations = ["P = eta * rho * g * Q * H"]
 equation_units = "SI"
-# construction = "auto"   # or "exact", "classical", "fitted", "cartesian", "points"
+# construction = "auto"   # or "exact", "classical", "fitted", "cartesian", "points", "wheel"…
 # given = ["P", "H"]      # what the reader knows: the sheet is laid out to find the rest
 # accuracy = "5%"         # the eye error that is good enough
 # tolerance = 0.01        # the largest chart error that may be drawn

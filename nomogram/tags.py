@@ -127,8 +127,23 @@ class LegendTag:
     has_steps: bool = True  # or that sentence; the author may leave them out
 
 
+BASE, COVER, LABEL = "base", "cover", "label"  # on a slide, the first two are slider and sleeve
+
+
+@dataclass(frozen=True)
+class DeviceTag:
+    """Ink on a part of a wheel or a slide. `ink` says which: a scale, a window, an arrow…"""
+
+    part: str
+    ink: str
+    pair: int = -1  # of facing scales
+    setting: int = 0
+    name: str = ""
+
+
 Tag = (
     SheetTag
+    | DeviceTag
     | FaceTag
     | TraceTag
     | HeadingTag
@@ -157,6 +172,7 @@ _KINDS: Mapping[str, type[Tag]] = {
     "zone": ZoneTag,
     "callout": CalloutTag,
     "legend": LegendTag,
+    "device": DeviceTag,
 }
 _SAVED_AS = {"for_each": "for"}
 

@@ -43,8 +43,9 @@ _OPTIONS = (
     click.Option(
         ["--construction"],
         metavar="KIND",
-        help="auto, exact, classical, fitted, cartesian or points.",
+        help="auto, exact, classical, fitted, cartesian, points, wheel or slide.",
     ),
+    click.Option(["--size"], metavar="LENGTH", help="A wheel's diameter, or a slide's length."),
     click.Option(
         ["--tolerance"], metavar="SHARE", help="The largest error allowed, as 0.01 or 1%."
     ),

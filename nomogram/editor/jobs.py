@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nomogram.chart import Chart, maker_of, notices_about, proved_sheet_of
+from nomogram.chart import Chart, Proved, maker_of, notices_about, proved_sheet_of
 from nomogram.editor.edits import edited
 from nomogram.errors import NomogramError
 from nomogram.lettering.numbers import percent
@@ -16,10 +16,11 @@ from nomogram.output.svg import svg_element
 from nomogram.pipeline.render import ProvedSheet
 from nomogram.pipeline.rule import work_of
 from nomogram.pipeline.ways import WAYS
+from nomogram.plan import Plan
 from nomogram.sheet.look import stamped, style_of
 from nomogram.spec.changes import adjusted
 from nomogram.spec.files import parse_toml, spec_in
-from nomogram.spec.model import Spec
+from nomogram.spec.model import DEVICES, Spec
 from nomogram.spec.one_line import MissingRangesError, lacking_ranges
 from nomogram.spec.written import spec_as_data, tidied
 from nomogram.starting import text_from
@@ -37,7 +38,7 @@ def drawn(folder: Path, text: str) -> dict[str, Any]:
         "chartError": percent(sheet.verification.chart_error),
         "notices": notices_about(chart, sheet),
         "given": sheet.naming.problems[0],
-        "scales": list(_scales(sheet)),
+        "scales": list(_scales(sheet)) if isinstance(sheet, ProvedSheet) else [],
     }
 
 
@@ -58,18 +59,17 @@ def other_charts(folder: Path, text: str) -> list[dict[str, Any]]:
                     found.setdefault(
                         f"{chart.kind} {sorted(chart.outline.split())} {chart.grids}", entry
                     )
-    return [changes for _, changes in sorted(found.values(), key=lambda each: each[0])][
-        :_MOST_OTHERS
-    ]
+    plainest = sorted(found.values(), key=lambda each: each[0])[:_MOST_OTHERS]
+    devices = [{"construction": device, "like": ""} for device in DEVICES]
+    return [*(changes for _, changes in plainest), *devices]
 
 
 def other_chart(folder: Path, text: str, changes: Mapping[str, Any]) -> dict[str, Any] | None:
     """The picture of one of `other_charts`; or None, if that cannot be drawn after all."""
     with suppress(NomogramError):
         _, sheet = _sheet(folder, edited(text, changes))
-        if {"construction": sheet.plan.construction, "outline": sheet.plan.outline} == changes[
-            "like"
-        ]:
+        plan = sheet.plan if isinstance(sheet, ProvedSheet) else Plan()
+        if changes["like"] in ("", {"construction": plan.construction, "outline": plan.outline}):
             return _picture(sheet)
     return None
 
@@ -111,12 +111,12 @@ def _spec(folder: Path, text: str) -> Spec:
     return spec
 
 
-def _sheet(folder: Path, text: str) -> tuple[Chart, ProvedSheet]:
+def _sheet(folder: Path, text: str) -> tuple[Chart, Proved]:
     chart = Chart(_spec(folder, text))
     return chart, proved_sheet_of(chart, style_of(chart.spec))
 
 
-def _picture(sheet: ProvedSheet) -> dict[str, Any]:
+def _picture(sheet: Proved) -> dict[str, Any]:
     drawing = stamped(sheet.drawing, sheet.naming.style, 1, 1)
     return {
         "svg": svg_element(drawing, has_fonts=False),  # the page has them already

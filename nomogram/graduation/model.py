@@ -43,6 +43,7 @@ class Caption:
     proposed_side: str = ""  # as `side`, but the engine's own choice, which it may give up
     ends: tuple[float, float] | None = None  # the values at which it must start and stop
     is_whole: bool = False  # it has ticks or curves at whole numbers only
+    is_turned: bool = False  # on a wheel or a slide: its numbers stand across the scale
     kept_numbers: tuple[float, ...] = ()  # an earlier revision's: preferred, but never forced
 
 

@@ -13,7 +13,7 @@ from nomogram.geometry.lines import resampled
 from nomogram.geometry.rounding import rounded_toward
 from nomogram.geometry.span import Array, Span
 from nomogram.graduation import weights
-from nomogram.graduation.model import BAREST_MM, FINEST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
+from nomogram.graduation.model import BAREST_MM, LABEL_GAP_MM, SHORTFALL, TICK_MM
 from nomogram.graduation.space import Space, as_pairs, boxes_about, line_boxes
 from nomogram.graduation.spine import Spine, inside
 from nomogram.graduation.steps import Numbers, PlannedTick, Spacing, choose_steps
@@ -21,6 +21,7 @@ from nomogram.lettering import fonts, numbers
 from nomogram.lettering.fonts import Lettering
 
 _FEW_GAPS = 5  # a scale with fewer gaps between its ticks must keep them narrow
+_FINEST_ON_A_RULE_MM = 0.6  # as on a slide rule, where no edge is laid over the ticks
 _SHORT_MM = 30.0  # on a shorter level scale, the numbers at the ends may have to make way
 _DROP_EM = (fonts.CAPITAL - fonts.ASCENT + fonts.DESCENT) / 2  # of a glyph box below a digit
 _NEAR_AN_END_MM = 3.0  # only there may a number cross to the other side of its spine
@@ -241,7 +242,7 @@ def _ways(
     if not is_level:
         return
     wanted = (*spacing.wanted, *_round_ends(spine))
-    finest = min(FINEST_MM, spine.length / 2)
+    finest = min(spacing.finest_mm, spine.length / 2)
     short = replace(spacing, wanted=wanted, finest_mm=finest)
     turned = numerals._replace(is_turned=True)
     if spine.length < _SHORT_MM:
@@ -261,13 +262,18 @@ def graduate_side(
     kept: tuple[float, ...] = (),
     may_cross: bool = False,
     is_whole: bool = False,
+    is_turned: bool = False,
+    is_fine: bool = False,
 ) -> tuple[list[Tick], list[Text]]:
     """It `may_cross` to the other side of the spine with a number at an end, if that is bare."""
     pitch_mm = Spacing.pitch_mm * lettering.least_pt / fonts.SMALLEST_PT
     usual = Spacing(
         pitch_mm=pitch_mm, notation=notation, wanted=wanted, kept=kept, is_whole=is_whole
     )
-    numerals = Numerals(spine.span, decimal_mark, lettering, notation)
+    if is_fine:
+        usual = replace(usual, finest_mm=_FINEST_ON_A_RULE_MM, sag=weights.SAG_ON_A_RULE)
+        usual = replace(usual, pitch_mm=0.7 * pitch_mm)  # a window shows only a few numbers
+    numerals = Numerals(spine.span, decimal_mark, lettering, notation, is_turned=is_turned)
     for spacing, numberer in _ways(spine, side, numerals, space, usual, may_cross):
         steps = choose_steps(spine, spacing, numberer)
         if 0 < len(steps) <= _FEW_GAPS:  # a scale as short as that must not be mostly bare

@@ -39,6 +39,7 @@ class Spacing:
     notation: str = ""
     wanted: tuple[float, ...] = ()  # values that must be numbered
     kept: tuple[float, ...] = ()  # values that are better numbered, as an earlier revision did
+    sag: float = weights.SAG  # the error of reading in proportion that starts to matter
     oddness: float = 1.0  # the weight of an odd step between numbers
     is_whole: bool = False  # only whole numbers may have a tick, however far apart they stand
 
@@ -234,7 +235,7 @@ def _sag_costs(
     halfway = np.interp((low + high) / 2, spine.values, spine.points)
     read = low + (high - low) * ((halfway - start) / (end - start)).real
     errors = np.nan_to_num(spine.span.measure(read) - spine.span.measure((low + high) / 2))
-    sags = np.abs(errors) / (weights.SAG_BETWEEN_CURVES if spacing.ample_mm else weights.SAG)
+    sags = np.abs(errors) / (weights.SAG_BETWEEN_CURVES if spacing.ample_mm else spacing.sag)
     if spacing.ample_mm:  # between curves that follow no even law, not even a perfect eye is sure
         middle = spine.span.value((spine.span.measure(low) + spine.span.measure(high)) / 2)
         uneven = np.abs(np.interp(middle, spine.values, spine.points) - (start + end) / 2)

@@ -9,6 +9,7 @@ FORBIDDEN = 1e6  # numbers that would touch
 BARE_GAP = 300.0  # a stretch with nothing to read by
 TOO_FINE = 4.0  # for each factor of e by which curves are closer than they need be, and turn grey
 SAG = 0.009  # the error of reading in proportion that costs 1; the cost is its square
+SAG_ON_A_RULE = 0.0015  # on a wheel or a slide, the errors of three or four scales add up
 SAG_BETWEEN_CURVES = 0.005  # they stand further apart than ticks, so there the sag decides more
 STEEPEST_SAG = 12.0  # times that; past it the cost grows only evenly, by this much:
 FURTHER_SAG = 4.0  # so that a leap over a decade is never cheaper than its steps

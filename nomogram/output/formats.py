@@ -1,13 +1,11 @@
 """The formats of a sheet, by suffix."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 from nomogram.drawing import Drawing
 from nomogram.paper import Paper
-from nomogram.reading.edge import Edge
-from nomogram.reading.examples import Values
-from nomogram.sheet.captions import Naming
 from nomogram.sheet.impose import impose
+from nomogram.sheet.style import Style
 
 FORMATS = (".pdf", ".svg", ".png", ".dxf", ".html")
 
@@ -15,9 +13,8 @@ FORMATS = (".pdf", ".svg", ".png", ".dxf", ".html")
 def encoded(
     sheet: Drawing,
     suffix: str,
-    naming: Naming,
-    edge: Edge,
-    examples: Sequence[Values],
+    style: Style,
+    as_a_page: Callable[[Drawing], bytes],
     on: Paper | None = None,
     dpi: float | None = None,
 ) -> bytes:
@@ -25,7 +22,7 @@ def encoded(
     if suffix == ".pdf":
         from nomogram.output.pdf import write_pdf
 
-        return write_pdf(impose([sheet], on, naming.style), sheet.title)
+        return write_pdf(impose([sheet], on, style), sheet.title)
     if suffix == ".svg":
         from nomogram.output.svg import write_svg
 
@@ -38,6 +35,4 @@ def encoded(
         from nomogram.output.dxf import write_dxf
 
         return write_dxf(sheet)
-    from nomogram.output.html import write_html
-
-    return write_html(sheet, naming, edge, examples)
+    return as_a_page(sheet)

@@ -48,19 +48,27 @@ _POLICY = (
 )
 
 
-def write_html(
-    drawing: Drawing, naming: Naming, edge: Edge, examples: Sequence[Mapping[str, float]]
-) -> bytes:
-    has_edge = bool(examples)
+def page_head(drawing: Drawing, style: str) -> str:
+    """All before the body's content. The sheet prints at true size."""
     size = f"{drawing.width_mm:g}mm {drawing.height_mm:g}mm"
-    parts = [
+    lines = (
         f'<!DOCTYPE html>\n<html lang="{escape(drawing.language)}"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<title>{escape(drawing.title)}</title><link rel="icon" href="data:,">',
-        f"<style>{(_HERE / 'page.css').read_text('utf-8')}@page{{size:{size};margin:0}}",
+        f"<style>{style}@page{{size:{size};margin:0}}",
         f"@media print{{main svg{{width:{drawing.width_mm:g}mm!important;max-height:none}}}}",
         "</style></head><body>",
+    )
+    return "\n".join(lines)
+
+
+def write_html(
+    drawing: Drawing, naming: Naming, edge: Edge, examples: Sequence[Mapping[str, float]]
+) -> bytes:
+    has_edge = bool(examples)
+    parts = [
+        page_head(drawing, (_HERE / "page.css").read_text("utf-8")),
         _panel(naming) if has_edge else "",
         f"<main>{svg_element(drawing)}</main>",
     ]

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from html import escape
@@ -40,12 +41,22 @@ def svg_element(drawing: Drawing, is_a_file: bool = False, has_fonts: bool = Tru
     if manifest:
         text = escape(manifest.decode(), quote=False)
         lines.insert(2, f'<metadata><manifest xmlns="urn:nomogram">{text}</manifest></metadata>')
-    for groups in _runs(drawing.groups):
-        if any(group.items for group in groups):
-            lines += _group(groups, drawing.height_mm, is_a_file)
-        if logo := groups[0].logo:
-            lines += ['<g class="logo">', *_logo(logo, drawing.height_mm), "</g>"]
+    for part, groups in itertools.groupby(drawing.groups, lambda group: group.data.get("part")):
+        inner = _groups(list(groups), drawing.height_mm, is_a_file)
+        lines += [f'<g class="part" data-part="{part}">', *inner, "</g>"] if part else inner
     return "\n".join([*lines, "</svg>\n"])
+
+
+def _groups(groups: Sequence[Group], height: float, has_outlines: bool) -> Iterator[str]:
+    for run in _runs(groups):
+        first = run[0]
+        if first.role == "cut":
+            marks = {"class": "cut", "data-cut": first.data["cut"]}
+            yield from (_element(item, height, marks) for item in first.items)
+        elif any(group.items for group in run):
+            yield from _group(run, height, has_outlines)
+        if first.logo:
+            yield from ('<g class="logo">', *_logo(first.logo, height), "</g>")
 
 
 def _runs(groups: Sequence[Group]) -> list[list[Group]]:
@@ -62,7 +73,8 @@ def _runs(groups: Sequence[Group]) -> list[list[Group]]:
 def _group(groups: Sequence[Group], height: float, has_outlines: bool) -> Iterator[str]:
     """The first group gives the element its data. What a later one adds goes on its own items."""
     shared = groups[0].data
-    yield f"<g{_attributes({'class': groups[0].role} | _data(shared))}>"
+    own = {key: value for key, value in shared.items() if key != "part"}
+    yield f"<g{_attributes({'class': groups[0].role} | _data(own))}>"
     for group in groups:
         added = _data({key: value for key, value in group.data.items() if key not in shared})
         for item in group.items:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from nomogram.errors import NomogramError
 from nomogram.pipeline.brief import Brief
@@ -18,6 +19,9 @@ from nomogram.plan import Plan
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import adjusted
 from nomogram.spec.model import Spec
+
+if TYPE_CHECKING:
+    from nomogram.pipeline.device import ProvedDevice
 
 _CALMER = 0.7  # the share of the least error that must be left, for a clipping to be worth trying
 
@@ -58,6 +62,12 @@ class SheetMaker:
         if proved := self._with_notices(outcome, self.clippings) or self._calmer_sheet(style):
             return proved
         raise refusal_for(self.spec, self.drawn, style, outcome)
+
+    def device(self, style: Style) -> "ProvedDevice":
+        from nomogram.pipeline.device import proved_device
+
+        notices = [*self.brief.clippings, *(clipping.notice for clipping in self.clippings)]
+        return proved_device(self.drawn, style, notices)
 
     def sheet_if_any(self, style: Style) -> ProvedSheet | None:
         """As `sheet`, but with None for a refusal, which saves seeking a way out."""

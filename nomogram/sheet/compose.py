@@ -76,7 +76,7 @@ def compose(
     wording = {key: style.language[key] for key in STEP_KEYS} if naming.methods else {}
 
     groups = (
-        Group("sheet", (), tag=_sheet_tag(naming, plan)),
+        Group("sheet", (), tag=sheet_tag(naming, plan)),
         Group("title", (*page.header.at(area.left, area.top), *back_title)),
         Group("example", laid),  # under the scales, so that it hides no tick
         *scales,
@@ -94,7 +94,7 @@ def compose(
     )
 
 
-def _sheet_tag(naming: Naming, plan: Plan) -> SheetTag:
+def sheet_tag(naming: Naming, plan: Plan) -> SheetTag:
     of_set = None
     if part := naming.style.part:
         whole = {key: value for key, value in spec_as_data(part.whole).items() if key != "table"}

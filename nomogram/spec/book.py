@@ -14,7 +14,10 @@ from nomogram.spec.settings import merged
 # The keys that hold a table by name, and the argument of `load` that each becomes.
 _SETTINGS = {"set": "constants", "range": "ranges", "unit": "units", "also": "also"}
 # The keys that `load` takes under the same name.
-_PLAIN = ("series", "us", "construction", "tolerance", "accuracy", "given", "paper", "case", "like")
+_PLAIN = (
+    *("series", "us", "construction", "size", "tolerance", "accuracy"),
+    *("given", "paper", "case", "like"),
+)
 _DRESS = ("title", "order", "variables", "sheet", "callouts", "clip")  # for `changes.dressed`
 _SHARED = (*_SETTINGS, *_PLAIN, "lang", "office", *_DRESS)
 

@@ -282,6 +282,6 @@ def adjusted(spec: Spec, **changes: Any) -> Spec:
         spec = step(spec, changes[key]) if changes.get(key) else spec
     if changes.get("paper") == "landscape":
         changes["paper"] = f"{spec.paper.removesuffix(' landscape')} landscape"
-    plain = ("construction", "tolerance", "accuracy", "paper", "given", "like")
+    plain = ("construction", "size", "tolerance", "accuracy", "paper", "given", "like")
     keys = [key for key in plain if changes.get(key) not in (None, ())]
     return replace(spec, **{key: changes[key] for key in keys}) if keys else spec

@@ -18,6 +18,7 @@ from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.callouts import Callout, callouts
 from nomogram.spec.declared import checked_formula
 from nomogram.spec.parts import Constant, Variable, Wording
+from nomogram.spec.pins import on_paper
 from nomogram.spec.sheet_keys import SheetKeys, sheet_keys
 from nomogram.spec.tabled import read_table_of
 from nomogram.spec.temperatures import doubtful
@@ -25,7 +26,8 @@ from nomogram.spec.values import doubts_about, value_of
 from nomogram.tables.table import Table
 
 FORMAT = 1
-CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian", "points")
+CONSTRUCTIONS = ("auto", "exact", "classical", "fitted", "cartesian", "points", "wheel", "slide")
+DEVICES = ("wheel", "slide")
 EQUATION_UNITS = ("SI", "as shown")
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 
@@ -47,6 +49,7 @@ _SIMPLE_KEYS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "validity": (parts.wording, ""),
     "notes": (parts.wording, ""),
     "construction": (lambda name: typed.choose(name, CONSTRUCTIONS, "construction"), "auto"),
+    "size": (lambda length: None if length is None else on_paper(length), None),
     "tolerance": (parts.tolerance, 0.01),
     "accuracy": (lambda share: None if share is None else parts.tolerance(share), None),
     "paper": (lambda name: parse_paper(name).name, "A4"),
@@ -101,6 +104,7 @@ class Spec:
     validity: Wording
     notes: Wording
     construction: str
+    size: float | None  # the diameter of a wheel, or the length of a slide, in millimetres
     tolerance: float
     accuracy: float | None  # the eye error that is good enough; if None, it goes by the paper
     paper: str

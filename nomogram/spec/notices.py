@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from nomogram import units
 from nomogram.spec.balance import unit_notices
-from nomogram.spec.model import Spec
+from nomogram.spec.model import DEVICES, Spec
 from nomogram.spec.series import Stock, find_series
 from nomogram.spec.tabled import table_notices
 
@@ -19,6 +19,8 @@ def notices_of(spec: Spec, departures: Mapping[str, float] | None = None) -> lis
         tabled = table_notices(spec.table, spec.variables, spec.tolerance, departures or {})
     doubts = [*unit_notices(spec), *_doubtful_temperatures(spec), *_mixed_choices(spec)]
     doubts += [doubt for constant in spec.constants.values() for doubt in constant.doubts]
+    if spec.size and spec.construction not in DEVICES:
+        doubts.append("`size` is for a wheel or a slide; the paper sets the size of this chart")
     return [*spec.remarks, *tabled, *_stock_remarks(spec), *doubts, *_marks_outside(spec)]
 
 

@@ -30,7 +30,7 @@ def saved_in(colour, path):
         for group in sheet.drawing.groups
     ]
     drawing = replace(sheet.drawing, groups=tuple(groups))
-    path.write_bytes(encoded(drawing, path.suffix, sheet.naming, sheet.edge, sheet.examples))
+    path.write_bytes(encoded(drawing, path.suffix, sheet.naming.style, None))
     return [item for group in filter(is_painted, groups) for item in group.items]
 
 

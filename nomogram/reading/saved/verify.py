@@ -15,6 +15,8 @@ from nomogram.errors import NomogramError, about
 from nomogram.formula.charted import charted_domain
 from nomogram.formula.domain import Domain
 from nomogram.reading.accuracy import Verification
+from nomogram.reading.device import verify_device
+from nomogram.reading.ink.device import is_a_device
 from nomogram.reading.saved.pages import Contents
 from nomogram.reading.verify import verify_ink
 from nomogram.spec.model import Spec
@@ -50,7 +52,8 @@ class SavedSheet(NamedTuple):
         return spec_from_data({**self.tag.set["spec"], **table})
 
     def proved(self) -> Verification:
-        proof = verify_ink(self.groups, self.spec, self.domain)
+        verify = verify_device if is_a_device(self.groups) else verify_ink
+        proof = verify(self.groups, self.spec, self.domain)
         return replace(proof, faults=(*proof.faults, *self.alterations))
 
 
