@@ -11,6 +11,8 @@ charts: $(VENV)/.base
 	$(BIN)/nomogram draw $(CHARTS) -o $(OUT)/ --format pdf,svg
 	$(BIN)/nomogram draw flamant hazen-williams manning colebrook-white --card --on A4 -o $(OUT)/cards.pdf
 	$(BIN)/nomogram draw flamant lang --card --split --accuracy 5% --on A4 -o $(OUT)/deck.pdf
+	$(BIN)/nomogram draw flamant --construction wheel -o $(OUT)/wheel.pdf
+	$(BIN)/nomogram draw manning --construction slide -o $(OUT)/slide.pdf
 	$(BIN)/nomogram draw culvert-inlet --each case --together -o $(OUT)/culvert-inlets.pdf
 
 edit: $(VENV)/.base

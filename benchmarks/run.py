@@ -250,6 +250,15 @@ def readings(nomogram):
     yield report("a schedule of 100 000 rows", run, "target 15 s, under 400 MB", is_met)
 
 
+def devices(nomogram, python):
+    for kind in ("wheel", "slide"):
+        line = nomogram, "draw", "flamant", "--construction", kind
+        run, yardstick = beside_pynomo(
+            python, lambda line=line: sorted(measure(*line) for _ in range(5))[2]
+        )
+        yield within(f"flamant as a {kind}", run, yardstick, 0.5)
+
+
 def editing(nomogram, yardstick):
     """From a keystroke in the browser until the new sheet is on the page."""
     measure("make", "-C", ROOT, ".venv/.test")
@@ -286,6 +295,7 @@ def main():
             "splits": splits(nomogram),
             "tables": tables(nomogram),
             "readings": readings(nomogram),
+            "devices": devices(nomogram, python),
             "editor": editing(nomogram, yardstick),
             "limits": refusals(nomogram),
             "charts": made("charts", "base", python, 15),

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+import nomogram
 from nomogram.cli import commands
 from nomogram.spec.files import catalogue
 
@@ -34,6 +35,7 @@ COMMANDS = {name: f"draw {name}" for name in GALLERY} | {
     "pump-peak": f"draw {shlex.quote(str(CASES / 'reports/pump-peak.toml'))}",
     "together": "draw hazen-williams --each C=100,120,140,150 --together",
     "lang": "draw lang",
+    "wheel-parts": "draw flamant --construction wheel",
     "weir": "draw weir.toml",
     "plain-grid": "draw plain-grid.toml --dpi 100",
     **{name: f"draw {name}.toml --dpi 100" for name in MARKED_UP},
@@ -84,6 +86,18 @@ def small_pictures():
         picture.quantize(8).save(IN_THE_EDITOR / path.name, optimize=True)
 
 
+def wheel(name):
+    """Put together, as its page shows it. It needs Chromium."""
+    nomogram.load("flamant", construction="wheel").save("wheel.html")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 900, "height": 1100})
+        page.goto(Path("wheel.html").absolute().as_uri())
+        page.add_style_tag(content="body { background: #fff }")
+        page.evaluate("document.fonts.ready")
+        page.locator("#device").screenshot(path=name)
+
+
 def editor(name):
     """On a laptop's screen. It needs Chromium."""
     command = [sys.executable, "-m", "nomogram", "edit", "colebrook-white", "--no-browser"]
@@ -116,9 +130,10 @@ def main():
         coincidence("coincidence.png")
         small_pictures()
         editor("editor.png")
+        wheel("wheel.png")
         (DOCS / "pictures").mkdir(exist_ok=True)
         for path in Path().glob("*.png"):
-            mode, shades = ("RGB", 64) if path.stem in (*MARKED_UP, "editor") else ("L", 8)
+            mode, shades = ("RGB", 64) if path.stem in (*MARKED_UP, "editor", "wheel") else ("L", 8)
             Image.open(path).convert(mode).quantize(shades).save(
                 DOCS / "pictures" / path.name, optimize=True
             )

@@ -145,6 +145,6 @@ def _in_its_units(request: Request, share: Settings) -> Spec:
 
 
 def _as_settings(inline: Mapping[str, str]) -> Settings:
-    ranges = {name: value for name, value in inline.items() if ".." in value}
+    ranges = {name: value for name, value in inline.items() if ".." in value or value == "series"}
     constants = {name: value for name, value in inline.items() if name not in ranges}
     return {"constants": constants, "ranges": ranges}

@@ -87,18 +87,18 @@ def is_cramped(caption: Caption, span: Span, length_mm: float) -> bool:
     )
 
 
+def _depth(caption: Caption, span: Span, notation: str = "") -> float:
+    if not caption.is_turned:
+        return TICK_MM[0] + LABEL_GAP_MM + caption.lettering.em_mm + 0.4
+    run_on = replace(span, low=float(span.value(span.ends[0] - 0.2)))
+    return max(band_width(caption.lettering, each, notation) for each in (span, run_on))
+
+
 def lane_depths(caption: Caption, span: Span) -> list[float]:
     """The room across for a scale, for any second unit, and for any marks."""
-
-    def depth(shown: Span, notation: str) -> float:
-        if caption.is_turned:
-            run_on = replace(shown, low=float(shown.value(shown.ends[0] - 0.2)))
-            return max(band_width(caption.lettering, each, notation) for each in (shown, run_on))
-        return TICK_MM[0] + LABEL_GAP_MM + caption.lettering.em_mm + 0.4
-
-    depths = [depth(span, caption.notation)]
+    depths = [_depth(caption, span, caption.notation)]
     if caption.also:
-        depths.append(depth(second_span(span, caption), ""))
+        depths = [depths[0] + LABEL_GAP_MM, _depth(caption, second_span(span, caption))]
     if caption.marks:
         widest = max(word(caption.lettering, name).width for _, name in caption.marks)
         depths.append(_LEADER_MM + widest + 1.2)
@@ -114,7 +114,7 @@ def scale_on(
         return strip.x(along(values)) + 0j
 
     first, last = locate(np.array([span.low, span.high])).real
-    left, right, depth = min(first, last), max(first, last), lane_depths(caption, span)[0]
+    left, right, depth = min(first, last), max(first, last), _depth(caption, span, caption.notation)
     spine = traced(locate, span, Box(left - OVERRUN_MM, -1, right + OVERRUN_MM, 1))
     ticks, texts = graduate_side(
         spine,

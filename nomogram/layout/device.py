@@ -27,6 +27,7 @@ ARROW_MM = 3.2
 HEADING_MM = 21.0
 TITLE_MM = 7.0  # the strip at the top of a slide
 _EDGE_MM = 0.6
+_BRIDGE_MM = 6.0  # the least paper between a window and the rim
 _APART_MM = 1.3  # between the numbers of two scales on the cover
 _SPARE_MM = 14.0  # of a turn, for the overruns of four ends
 _SLIDE_EDGE_MM = 3.0
@@ -207,6 +208,7 @@ def _rings(pairs: Sequence[Pair], depths: Mapping[str, Sequence[float]], rim: fl
                 radius = min(
                     outermost, free_radius([r.sector for r in rings], middle, half, rim) - cover
                 )
+                radius = min(radius, rim - _BRIDGE_MM)
                 sector = Sector(middle, half, radius - base - arrow - 0.5)
                 if sector.inner_mm > _SMALLEST_RADIUS_MM:
                     further.append(

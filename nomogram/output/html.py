@@ -39,6 +39,7 @@ mm cm m km in " ft ' yd mi mm2 cm2 m2 km2 ha in2 ft2 acre ml l L m3 gal ft3 s mi
 l/s L/s lps l/min L/min l/h L/h m3/s m3/min m3/h m3/d
 gpm cfs cfm mgd ft3/s m/s cm/s km/h ft/s ft/min mph kt
 % ‰ m/m mm/m m/km m/100m ft/ft ft/100ft ft/1000ft ° deg rad °C °F K g kg t lb N kN lbf kip
+Pa/m kPa/m psi/ft psi/100ft
 Pa kPa MPa GPa bar mbar psi ksi atm N/mm2 W kW MW hp J kJ kWh Hz rpm m2/s cSt kg/m3 lb/ft3 mm/h in/h
 mV V kV mA A ohm kohm Ω kΩ min/km min/mi"""
 _WORDS = ("runs_off", "no_line", "not_a_number", "also", "all_held", "gave_way")

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from nomogram import units
 from nomogram.formula.tabulated import provenance
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.blocks import Block, Parts, paragraph, row, stack, table, word
+from nomogram.lettering.blocks import Block, Parts, flow, paragraph, row, stack, table, word
 from nomogram.lettering.language import fill, plain
+from nomogram.lettering.typeset import typeset
 from nomogram.notation.tree import names_in
 from nomogram.reading.examples import Worked
 from nomogram.reading.method import Method
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.instructions import Findings, remarks
+from nomogram.sheet.restated import in_shown_units
 from nomogram.sheet.values import given_figure, unit_after
 from nomogram.sheet.worked_steps import (
     equalities,
@@ -84,6 +86,7 @@ class Writer:
             *map(self.further_problem, self.naming.methods[1:]),
             *self.coefficients(has_constants=has_notes),
             self.text(_run_on([*self.key(), *self.meanings(), self.equation_units()])),
+            self.restated(),
             stack(map(self.text, self.origin())),
             *map(self.text, self.limits()),
             *holds,
@@ -116,6 +119,7 @@ class Writer:
             self.text(_run_on(sentences)),
             self.text(self.caution(), fonts.BOLD),
             *self.coefficients(has_constants=False),
+            Block() if is_least else self.restated(),
         ]
 
     def credits(self) -> Iterator[Parts]:
@@ -163,7 +167,15 @@ class Writer:
         )
 
     def limits(self) -> Iterator[Parts]:
-        """The ranges that clip the chart but have no scale to show them."""
+        """The liquid, if a head is shown as a pressure; and ranges that no scale shows."""
+        liquids: dict[float, list[str]] = {}
+        for name, variable in self.spec.variables.items():
+            others = (variable.equation_unit, variable.also)
+            if variable.density and any(units.through_density(variable.unit, u) for u in others):
+                liquids.setdefault(variable.density, []).append(name)
+        for density, names in liquids.items():
+            figure = numbers.written(density, "", self.mark)
+            yield fill(self.words["liquid"], names=self.naming.symbols(names), density=[figure])
         if self.findings.is_clipped and not self.spec.table:
             yield [self.words["clipped"]]
         for name, variable in self.spec.variables.items():
@@ -333,3 +345,14 @@ class Writer:
                 listed.append(", ")
             listed += fill(sentence, name=self.words.listed(alike), unit=[units.pretty(unit)])
         return fill(self.words["equation_units"], list=listed) if listed else []
+
+    def restated(self) -> Block:
+        """Monomial laws with their coefficients for the units of the scales."""
+        lettering, size = self.style.lettering, 1.2 * self.style.text_pt
+        laws = [
+            typeset(lettering, tree, size, self.mark, self.width_mm, is_low=True)
+            for tree in (in_shown_units(self.spec) if self.style.shows("equations") else ())
+        ]
+        if not laws:
+            return Block()
+        return stack([self.text([self.words["restated"]]), *flow(laws, self.width_mm, 4)], 0.6)

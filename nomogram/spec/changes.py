@@ -188,8 +188,20 @@ def with_ranges(spec: Spec, ranges: Changes) -> Spec:
     return replace(spec, examples=examples, given=given, **_with_parts(spec, variables, constants))
 
 
+def _is_of_its_series(ends: object) -> bool:
+    return isinstance(ends, str) and ends.strip().lower() == "series"
+
+
 def _range_of(ends: object, variable: Variable) -> tuple[float, float]:
     """The range that `ends` means. For a discrete variable the ends are names."""
+    if _is_of_its_series(ends):
+        if not variable.series:
+            raise NomogramError("it has no series of sizes; choose one with --series")
+        every = (
+            find_series(name, variable.unit) for name in (variable.series, *variable.more_series)
+        )
+        sizes = [size for series in every for _, size in series.sizes]
+        ends = min(sizes), max(sizes)
     if variable.discrete and isinstance(ends, str):
         ends = ends.split("..")
     if variable.discrete and isinstance(ends, list | tuple):
@@ -225,7 +237,17 @@ def with_series(spec: Spec, series: object) -> Spec:
             raise NomogramError(f"{name} is discrete, and has only the names that its spec gives")
         first, *more = dict.fromkeys(names)
         variables[name] = replace(variables[name], series=first, more_series=tuple(more))
-    return replace(spec, variables=variables)
+    examples = tuple(
+        {n: _real_size(v, variables[n]) if n in titles else v for n, v in example.items()}
+        for example in spec.examples
+    )
+    return replace(spec, variables=variables, examples=examples)
+
+
+def _real_size(value: float, variable: Variable) -> float:
+    low, high = variable.range or (0, math.inf)
+    sizes = (size for _, size in find_series(variable.series, variable.unit).sizes)
+    return min((s for s in sizes if low <= s <= high), key=lambda s: abs(s - value), default=value)
 
 
 def bores_of(spec: Spec) -> list[str]:
@@ -277,7 +299,11 @@ def adjusted(spec: Spec, **changes: Any) -> Spec:
         "ranges": with_ranges,
         "also": with_second_units,
         "series": with_series,
+        "of_series": with_ranges,
     }
+    if isinstance(ranges := changes.get("ranges"), Mapping):  # a series must be there first
+        changes["ranges"] = {n: ends for n, ends in ranges.items() if not _is_of_its_series(ends)}
+        changes["of_series"] = {n: ends for n, ends in ranges.items() if _is_of_its_series(ends)}
     for key, step in steps.items():
         spec = step(spec, changes[key]) if changes.get(key) else spec
     if changes.get("paper") == "landscape":

@@ -21,6 +21,7 @@ from nomogram.spec.temperatures import is_difference
 Wording = Mapping[str, str]  # one text, by language code
 NO_WORDS: Wording = MappingProxyType({})
 _DERIVED = {"derived": True}  # a field that is no key of a spec
+_DENSITIES = (50, 25_000)  # in kg/m³: from under liquid hydrogen to over any molten metal
 OFFICE_FIELDS = ("owner", "title", "number", "revision", "date", "drawn_by", "approved_by", "type")
 
 
@@ -75,12 +76,17 @@ class Variable:
     heading: Wording = field(default_factory=lambda: NO_WORDS)  # in place of symbol and label
     axis: str = ""  # on a grid: "linear" or "log"
     whole: bool = False  # a count, with ticks at whole numbers only
+    density: float | None = None  # in kg/m³, of the liquid of which it is a head
     # On a sheet of several laws, J_1 stands for J in the case "manning".
     stands_for: str = ""
     case: str = ""
     # Further series to draw. Sizes are named and chosen from `series` alone.
     more_series: tuple[str, ...] = field(default=(), metadata=_DERIVED)
     states_equation_unit: bool = field(default=False, compare=False, metadata=_DERIVED)
+
+    def __post_init__(self) -> None:
+        if self.density:
+            object.__setattr__(self, "unit", units.head(self.unit, self.density))
 
     @property
     def reported_as(self) -> str:
@@ -211,6 +217,8 @@ def _units(fields: Mapping[str, Any], carried: object, name: str, si: bool) -> d
     if stated.startswith(("Δ", "∆")) or is_difference(name, labels, unit):
         unit = units.difference(unit)
     taken = stated or unit
+    if fields.get("density"):
+        unit = units.head(unit, fields["density"])
     if si and not stated:
         try:
             taken = units.coherent(unit)
@@ -285,6 +293,9 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     for key in fields.keys() & {"range", "marks", "choices", "numbers", "bands"}:
         with about(key):
             fields[key] = in_decimals(fields[key], notation)
+    if fields.get("density") is not None:
+        with about("density"):
+            fields["density"] = _density(fields["density"])
     ends = fields.get("range")
     measured = _units(fields, ends[0] if isinstance(ends, list) and ends else None, name, si)
     unit = measured["unit"]
@@ -313,7 +324,7 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
         "axis": lambda data: typed.choose(data, ("linear", "log"), "axis"),
         "whole": flag,
     }
-    checked: dict[str, Any] = {"notation": notation}
+    checked: dict[str, Any] = {"notation": notation, "density": fields.get("density")}
     for key, read in readers.items():
         if fields.get(key) is not None:
             with about(key):
@@ -327,6 +338,13 @@ def variable(data: object, name: str, si: bool = False) -> Variable:
     if names := checked.pop("series", ()):
         checked |= {"series": names[0], "more_series": names[1:]}
     return Variable(**measured, **checked)
+
+
+def _density(data: object) -> float:
+    density = units.number_in(data, "kg/m3")
+    if not _DENSITIES[0] <= density <= _DENSITIES[1]:
+        raise NomogramError(f'no liquid has {density:g} kg/m3; write it as "999.7 kg/m3"')
+    return density
 
 
 def _discrete_choices(fields: dict[str, Any], unit: str) -> tuple[Mark, ...]:

@@ -74,6 +74,7 @@ def series_name(name: str) -> str:
         return read_stock(typed.path_to(name))
     words = set(name.casefold().replace("-", " ").split())
     holding = [n for n in _bores_mm() if words <= set(n.casefold().replace("-", " ").split())]
+    holding = [full for full in holding if full in CUSTOMS["preferred"]] or holding
     if len(holding) > 1:
         raise NomogramError(f"{typed.shown(name)} may be any of {', '.join(holding)}; say which")
     return holding[0] if holding else typed.choose(name, _bores_mm(), "series")

@@ -8,7 +8,9 @@ from nomogram.units.convert import (
     conversion,
     convertible,
     difference,
+    head,
     number_in,
+    through_density,
 )
 from nomogram.units.spelling import bare_multiplier, pretty
 from nomogram.units.systems import coherent, customary
@@ -24,6 +26,8 @@ __all__ = [
     "convertible",
     "customary",
     "difference",
+    "head",
     "number_in",
     "pretty",
+    "through_density",
 ]

@@ -15,6 +15,7 @@ from nomogram.units.spelling import Spelt, plain, spelt, written
 
 ONE_IN = "1 in N"
 _MOST_READINGS = 500
+_GRAVITY = 9.80665
 # Why two units do not convert, by a base unit that only one of them has.
 _WHY_NOT = {
     "gauge": "a gauge pressure is an absolute one less the atmosphere; write both in one way",
@@ -32,6 +33,18 @@ class Difference(str):
 
 class Doubtful(str):
     """The unit of what may be a temperature or a difference of two."""
+
+
+class Head(str):
+    """The unit of a head of liquid, or of a head for each length, which converts to a pressure."""
+
+    density: float  # in kg/m³
+
+
+def head(unit: str, density: float) -> str:
+    of_liquid = Head(unit)
+    of_liquid.density = density
+    return of_liquid
 
 
 def difference(unit: str) -> str:
@@ -110,9 +123,33 @@ def ambiguity(ways: list[dict[str, Meaning]]) -> NomogramError:
     return NomogramError(f"the unit {name} is ambiguous: it may be {meant}; write the one you mean")
 
 
-@lru_cache(maxsize=4096, typed=True)
 def conversion(source: str, target: str) -> Conversion:
     """How a number in `source` units becomes one in `target` units."""
+    return through_density(source, target) or _conversion(source, target)
+
+
+def through_density(source: str, target: str) -> Conversion | None:
+    """The conversion, if one unit is a head and the other a pressure, and the liquid is known."""
+    densities = [unit.density for unit in (source, target) if isinstance(unit, Head)]
+    if not densities or not source or not target or ONE_IN in (source, target):
+        return None
+    ratios = {
+        measures.product(
+            [(measure_of(spelt(written(u)), way), p) for u, p in ((source, 1), (target, -1))]
+        )
+        for way in next(readings(source, target))
+    }
+    if len(ratios) > 1:  # a metre of water is a length too
+        return None
+    ratio = ratios.pop()
+    for power in (1, -1):
+        if dict(ratio.kind) == {"kg": power, "m": -2 * power, "s": -2 * power}:
+            return Conversion(_tidy(ratio.size / (densities[0] * _GRAVITY) ** power))
+    return None
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _conversion(source: str, target: str) -> Conversion:
     if source == ONE_IN:
         return Conversion(conversion(typed.RATIO, target or typed.RATIO).factor, is_inverse=True)
     is_difference = any(
@@ -160,6 +197,8 @@ def _between(
     elif apart:
         if apart in ({"m": 1, "s": -2}, {"m": -1, "s": 2}) and "kg" in dict(old.kind):
             return "one is a mass and the other a force; for a weight write kgf or tf"
+        if apart in ({"kg": 1, "m": -2, "s": -2}, {"kg": -1, "m": 2, "s": 2}):
+            return "one is a head and the other a pressure; give the variable a density"
         return next((why for base, why in _WHY_NOT.items() if base in apart), "")
     if not 1e-60 < factor < 1e60:
         return "their sizes are too far apart"

@@ -96,6 +96,8 @@ def customary(unit: str) -> str:
     kind = usual_measure(unit).kind
     if text.replace(" ", "").replace("^", "") in _SLOPES:
         return "ft/100 ft"
+    if kind == usual_measure("Pa/m").kind and re.match(r".?(Pa|bar)\b", text):
+        return "psi/100 ft"
     if text == "K" and not isinstance(unit, Difference):
         return "°R"  # right even if it is a difference and does not say so
     if text.lower() == "l":

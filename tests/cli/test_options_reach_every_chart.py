@@ -38,6 +38,7 @@ OPTIONS = {
     "--paper A5": {"paper": "A5"},
     "--like earlier.svg": {"like": "earlier.svg"},
     "--landscape": {"paper": "landscape"},
+    "--size 120mm": {"size": "120mm"},
 }
 POWERS = {"first": 1.75, "second": 2}
 GIVENS = {"D": "300 mm", "U": "0.55 m/s"}
@@ -49,7 +50,7 @@ def test_every_shared_option_is_tried():
     assert flags == {option.split()[0] for option in OPTIONS}
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n % 4)) for n in range(14)])
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n % 4)) for n in range(15)])
 def test_an_option_reaches_every_chart_of_every_command(seed, run):
     chance = random.Random(seed)
     own = list(OPTIONS)[seed]

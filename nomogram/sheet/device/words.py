@@ -110,6 +110,7 @@ class Words(Writer):
             self.run_on(*self.other_starts()),
             self.worked(),
             self.run_on(*self.series(), *meanings, self.equation_units(), *self.limits()),
+            Block() if is_short else self.restated(),
             self.run_on(*self.origin()),
             self.text(holds),
             self.text([self.words.pick(self.spec.notes)] if has_notes else []),
