@@ -1,4 +1,4 @@
-"""Find the sum in a formula: a total of terms in one variable each, of which the results follow.
+"""Find the sum in a formula: a total of terms in one or two variables each, of which the results follow.
 
 The terms are told apart by their values, so it does not matter how they are written.
 """
@@ -15,15 +15,18 @@ from nomogram.errors import NomogramError, listed
 from nomogram.formula.algebra import Expr, call, evaluate, number, rebuild, substitute, symbol
 from nomogram.formula.domain import Domain
 from nomogram.geometry.folds import folds_in
+from nomogram.geometry.interactions import interactions
 from nomogram.geometry.span import Array
 
 _PROBES = 16
+_EXACTLY = 1e-9
 _MOST_FORMS = 6
 
 
 class Term(NamedTuple):
-    names: tuple[str, ...]  # a variable, and perhaps a discrete one that it interacts with
+    names: tuple[str, ...]  # the variable of its row, and perhaps one that it interacts with
     value: Expr  # up to an added constant
+    has_depth: bool = False  # the second variable is a number, which stands upright
 
 
 class Total(NamedTuple):
@@ -32,7 +35,7 @@ class Total(NamedTuple):
 
 
 class TangledError(NomogramError):
-    """The formula is not a function of a sum of terms in one variable each."""
+    """The formula is not a function of a sum of terms in one or two variables each."""
 
 
 def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
@@ -43,8 +46,7 @@ def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
         values = evaluate(total, work.states)
         if not np.isfinite(values).all():
             continue
-        groups = _groups(total, work, givens)
-        tangled = [group for group in groups if not _is_a_row(group, work)]
+        terms, tangled = _terms(total, work, givens)
         if tangled:
             if not least_tangled or sum(map(len, tangled)) < sum(map(len, least_tangled)):
                 least_tangled = tangled
@@ -55,7 +57,7 @@ def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
             raise TangledError(
                 f"this has no points chart: {listed(apart)} does not rise or fall with one total"
             )
-        return Total(total, [_term(total, group, work) for group in groups])
+        return Total(total, terms)
     if not least_tangled:
         raise TangledError(
             f"this has no points chart: no one sum or product holds all of {listed(givens)}"
@@ -63,7 +65,7 @@ def total_of(domain: Domain, work: Workspace, givens: Sequence[str]) -> Total:
     tangles = "; ".join(f"{listed(group)} are tangled" for group in least_tangled)
     raise TangledError(
         f"this has no points chart: {tangles}. "
-        "Each term may hold one variable, or one beside a discrete one"
+        "A term may hold two variables, if it only rises or falls with one, or one is discrete"
     )
 
 
@@ -91,28 +93,51 @@ def _candidates(domain: Domain, work: Workspace, givens: frozenset[str]) -> Iter
                     yield call("ln", call("abs", part))
 
 
-def _groups(total: Expr, work: Workspace, givens: Sequence[str]) -> list[list[str]]:
-    """The givens, grouped by interaction: what one adds to the total depends on the other."""
+def _terms(
+    total: Expr, work: Workspace, givens: Sequence[str]
+) -> tuple[list[Term], list[list[str]]]:
+    """A term for each pair that interacts, and for each other given; and the sets that allow none.
+
+    What a variable adds by itself goes into the first term that holds it.
+    """
     random = np.random.default_rng(0)
     here, there = ({n: work.span(n).at(random.random(_PROBES)) for n in givens} for _ in range(2))
-    start = evaluate(total, here)
-    adds = {name: evaluate(total, here | {name: there[name]}) - start for name in givens}
-    groups = {name: [name] for name in givens}
-    for first, second in itertools.combinations(givens, 2):
-        both = evaluate(total, here | {first: there[first], second: there[second]}) - start
-        size = np.abs(start) + np.abs(adds[first]) + np.abs(adds[second])
-        if np.any(np.abs(both - adds[first] - adds[second]) > 1e-9 * size):
-            joined = [name for name in givens if name in groups[first] + groups[second]]
-            groups |= dict.fromkeys(joined, joined)
-    return [group for name, group in groups.items() if name == group[0]]
+    pairs, triples = interactions(lambda values: evaluate(total, values), here, there, _EXACTLY)
+    if triples:
+        return [], triples
+
+    def varying(*names: str) -> Expr:
+        held = {symbol(n): number(work.states[n][0]) for n in total.names if n not in names}
+        return substitute(total, held)
+
+    terms, tangled = [], []
+    placed: set[str] = set()
+    for pair in sorted(pairs, key=lambda pair: not any(work.span(name).points for name in pair)):
+        value = varying(*pair)
+        for name in placed.intersection(pair):
+            value -= varying(name)
+        if term := _of_two(value, pair, placed, work):
+            terms.append(term)
+        else:
+            tangled.append(list(pair))
+        placed.update(pair)
+    terms += [Term((name,), varying(name)) for name in givens if name not in placed]
+    return sorted(terms, key=lambda term: min(map(givens.index, term.names))), tangled
 
 
-def _is_a_row(group: Sequence[str], work: Workspace) -> bool:
-    return len(group) == 1 or (len(group) == 2 and any(work.span(name).points for name in group))
+def _of_two(value: Expr, pair: Sequence[str], placed: set[str], work: Workspace) -> Term | None:
+    """Rows for each name of a discrete variable, or else a row with depth; or None."""
+    names = sorted(pair, key=lambda name: -(len(work.span(name).points) or np.inf))
+    orders = [(first, second) for first, second in (names, names[::-1]) if first not in placed]
+    if by_name := [order for order in orders if work.span(order[1]).points]:
+        return Term(by_name[0], value)
 
+    def evenness(order: tuple[str, str]) -> float:
+        """The least rise along the row, over the greatest. It is below 0 if the row turns back."""
+        along, upright = map(work.span, order)
+        nodes = np.meshgrid(along.points or along.spread(_PROBES), upright.spread(_PROBES))
+        rises = np.diff(evaluate(value, dict(zip(order, nodes, strict=True))), axis=1)
+        return float((rises / rises.flat[np.abs(rises).argmax()]).min())
 
-def _term(total: Expr, group: Sequence[str], work: Workspace) -> Term:
-    """The group's term. Of two variables, the one with fewer values is last, and gets the rows."""
-    held = {symbol(n): number(work.states[n][0]) for n in total.names if n not in group}
-    names = sorted(group, key=lambda name: -(len(work.span(name).points) or np.inf))
-    return Term(tuple(names), substitute(total, held))
+    best = max(orders, key=evenness, default=None)
+    return Term(best, value, has_depth=True) if best and evenness(best) > 0 else None

@@ -34,6 +34,8 @@ _UNSEEN = 0.03  # of a point: a term that turns back by less is drawn as if it d
 _BEYOND = 0.15  # of the way between the least and the greatest total, to reach round numbers
 # Heights, in pitches: of a line with numbers on one side or both, and of the gap over the total.
 _ONE_SIDE, _BOTH_SIDES, _GAP = 1.0, 1.7, 1.0
+# A term in two numbers takes so many pitches, with room at both ends for the numbers of its curves.
+_DEPTH, _INSET, _OVER_A_GRID = 3, 0.25, 0.2
 _LEAST_PITCH_MM = 7.4  # for a line's ticks and numbers
 _MOST_PITCH_MM = 22.0  # lines further apart no longer seem to belong together
 
@@ -90,7 +92,7 @@ class _Builder:
         relations: list[Relation] = []
         terms = []
         for index, term in enumerate(self.total.terms):
-            name = f"{self.letter}_{term.names[0]}"
+            name = f"{self.letter}_{term.names[0]}"  # no two rows are of one variable
             self.quantities[name] = Quantity(_RULER, "term", partial(self.points, index))
             ruler = self.carry((name,), (_RULER,), partial(_on_line, _RULER.share, 0))
             self.carriers[ruler] = replace(self.carriers[ruler], spine=0)  # all share one ruler
@@ -127,8 +129,20 @@ class _Builder:
         spans = tuple(map(self.work.span, names))
         if not others:
             return self.carry(names, spans, self.lines_of(index, name, {}))
+        if self.total.terms[index].has_depth:
+            top = len(self.heights)
+            self.heights += [_ONE_SIDE] * (_DEPTH + 1)
+            self.heights[top] += _OVER_A_GRID
+            return self.carry(names, spans, partial(self.in_depth, index, top))
         rows = [self.lines_of(index, name, {others[0]: np.array(at)}) for at in spans[1].points]
         return self.carry(names, spans, partial(_between_names, spans[1], rows))
+
+    def in_depth(self, index: int, top: int, values: Array, uprights: Array) -> Array:
+        """A point of a term in two numbers, whose second rises over the lines under `top`."""
+        names = self.total.terms[index].names
+        points = self.points(index, dict(zip(names, (values, uprights), strict=True)))
+        drop = _INSET + (_DEPTH - 2 * _INSET) * (1 - self.work.span(names[1]).share(uprights))
+        return points / _LONGEST + 1j * (top + drop)
 
     def lines_of(self, index: int, name: str, held: States) -> Curve:
         """The curve of one row. Where the term turns back or jumps, it goes on to a new line."""

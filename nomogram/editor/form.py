@@ -40,7 +40,7 @@ def names_in_use(data: Data) -> list[str] | None:
     declared = [*table_under(data, "variables"), *table_under(data, "constants")]
     with suppress(NomogramError):
         if not under(data, "table"):
-            return names_of(equations_of(data), declared)[0]
+            return names_of(equations_of(data), declared, table_under(data, "curves"))[0]
     return None
 
 

@@ -106,7 +106,7 @@ def _spec(folder: Path, text: str) -> Spec:
     spec = spec_in(parse_toml(text), folder)
     if not spec.table:
         ranged = [name for name, v in spec.variables.items() if v.range]
-        if lacking := lacking_ranges(spec.equations, ranged, list(spec.constants)):
+        if lacking := lacking_ranges(spec.equations, ranged, list(spec.constants), spec.curves):
             raise MissingRangesError(lacking[:1])
     return spec
 

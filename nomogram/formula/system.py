@@ -1,8 +1,9 @@
 """A spec's equations in the units of its scales, and their exact solution."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from nomogram.formula import algebra
 from nomogram.formula.algebra import Expr, evaluate, number, substitute, symbol, unbounded, vanishes
 from nomogram.formula.rewrite import isolate
 from nomogram.formula.roots import Reach, roots
-from nomogram.formula.tabulated import held_beyond, shorter_extents, surface
+from nomogram.formula.tabulated import curve_function, held_beyond, shorter_extents, surface
 from nomogram.geometry.numerics import distinct, newton
 from nomogram.geometry.span import SAME, Array, Span, States, count, select
 from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation
@@ -59,10 +60,11 @@ def build_system(spec: Spec) -> System:
     for name, variable in spec.variables.items():
         change = units.conversion(variable.unit, variable.equation_unit)
         meanings[typed.spelling(name)] = converted(symbol(name), change)
+    functions = {name: curve_function(name, curve) for name, curve in spec.curves.items()}
     equations = []
     for index, tree in enumerate(written_trees(spec), 1):
         with about(f"equation {index}"):
-            equations.append(_translate(tree, meanings))
+            equations.append(_Translator(meanings, functions).expr(tree))
             names = equations[-1].names
             if len(names) < 2:
                 hint = f"; if {min(names)} is fixed, put it under [constants]" if names else ""
@@ -116,28 +118,34 @@ def converted(value: Expr, change: units.Conversion) -> Expr:
     return change.apply(value)
 
 
-def _translate(node: Node, meanings: Mapping[str, Expr]) -> Expr:
-    match node:
-        case Number(value, _):
-            return number(value)
-        case Name(name):
-            return meanings[typed.spelling(name)]
-        case Negation(operand):
-            return -_translate(operand, meanings)
-        case Call("where", (Operation(sign, left, right), then, otherwise)):
-            # a ≥ b is the opposite of b > a, so one strict test serves all four.
-            first, second = _translate(left, meanings), _translate(right, meanings)
-            test = first - second if sign in ">≤" else -(first - second)
-            branches = (then, otherwise) if sign in "<>" else (otherwise, then)
-            if test.is_number:  # the other branch may have no value
-                is_above = test.value > SAME * abs(first.value)
-                return _translate(branches[0] if is_above else branches[1], meanings)
-            return algebra.call("where", test, *(_translate(b, meanings) for b in branches))
-        case Call(function, arguments):
-            return algebra.call(function, *(_translate(part, meanings) for part in arguments))
-        case Operation(operator, left, right):
-            operate = _OPERATIONS[operator]
-            return operate(_translate(left, meanings), _translate(right, meanings))
+class _Translator(NamedTuple):
+    meanings: Mapping[str, Expr]
+    curves: Mapping[str, Callable[[Expr], Expr]]
+
+    def expr(self, node: Node) -> Expr:
+        match node:
+            case Number(value, _):
+                return number(value)
+            case Name(name):
+                return self.meanings[typed.spelling(name)]
+            case Negation(operand):
+                return -self.expr(operand)
+            case Call("where", (Operation(sign, left, right), then, otherwise)):
+                # a ≥ b is the opposite of b > a, so one strict test serves all four.
+                first, second = self.expr(left), self.expr(right)
+                test = first - second if sign in ">≤" else -(first - second)
+                branches = (then, otherwise) if sign in "<>" else (otherwise, then)
+                if test.is_number:  # the other branch may have no value
+                    is_above = test.value > SAME * abs(first.value)
+                    return self.expr(branches[0] if is_above else branches[1])
+                return algebra.call("where", test, *(self.expr(b) for b in branches))
+            case Call(function, (argument,)) if function in self.curves:
+                return self.curves[function](self.expr(argument))
+            case Call(function, arguments):
+                return algebra.call(function, *(self.expr(part) for part in arguments))
+            case Operation(operator, left, right):
+                operate = _OPERATIONS[operator]
+                return operate(self.expr(left), self.expr(right))
 
 
 def solve(

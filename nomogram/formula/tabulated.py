@@ -1,14 +1,16 @@
-"""A table's surfaces as expressions, and what a sheet must say of them."""
+"""A table's surfaces and a spec's curves as expressions, and what a sheet must say of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from nomogram import units
+from nomogram.errors import NomogramError
 from nomogram.formula.algebra import Expr, Tabulated, add, call, multiply, number
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.span import SAME, Array, Span
 from nomogram.notation.tree import names_in
+from nomogram.spec.curves import Curve
 from nomogram.spec.model import Spec, freedom, named_parts, written_trees
 from nomogram.spec.tabled import extent
 
@@ -39,6 +41,33 @@ def surface(fit: "PlaneFit", givens: Sequence[Expr]) -> Expr:
     else:  # the factors would overflow one by one
         value = call(Tabulated("table", fit.at), *givens)
     return call(bounded, value, *givens)
+
+
+def curve_function(name: str, curve: Curve) -> Callable[[Expr], Expr]:
+    """One of the spec's curves: a cubic that never overshoots, and has no value past its ends."""
+    from scipy.interpolate import PchipInterpolator
+
+    cubic = PchipInterpolator(curve.x, curve.y)
+    slope, low, high = cubic.derivative(), curve.x[0], curve.x[-1]
+    slack = SAME * max(abs(low), abs(high))
+
+    def run_on(at: Array) -> Array:
+        inner = np.clip(at, low, high)
+        return np.asarray(cubic(inner) + slope(inner) * (at - inner))
+
+    def bounded(value: Array, at: Array) -> Array:
+        return np.where((at >= low - slack) & (at <= high + slack), value, np.nan)
+
+    heads = Tabulated("within", bounded), Tabulated(name, run_on)
+
+    def of(argument: Expr) -> Expr:
+        if argument.is_number and not low - slack <= argument.value <= high + slack:
+            raise NomogramError(
+                f"the curve {name} runs from {low:g} to {high:g}, and not to {argument.value:g}"
+            )
+        return call(heads[0], call(heads[1], argument), argument)
+
+    return of
 
 
 def held_beyond(fit: "PlaneFit", given: Expr, extent: Span) -> Expr:

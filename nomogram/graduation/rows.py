@@ -16,7 +16,8 @@ from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, Jump, Span
 from nomogram.graduation.faces import Face, as_held, second_span
 from nomogram.graduation.marks import on_leaders
-from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Graduation
+from nomogram.graduation.model import TICK_MM, Caption, Captions, Graduated, Graduation, Mesh
+from nomogram.graduation.nets import head_net, number_net, reserve_net
 from nomogram.graduation.scales import graduate_face
 from nomogram.graduation.sides import side_from_words, side_not_followed
 from nomogram.graduation.space import Space, line_boxes
@@ -56,8 +57,9 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     left = area.left + heading_width(captions, area)
     rulers = [placed.uprights[0].members[1], placed.uprights[-1].members[1]]
     rows = [upright.members[0] for upright in placed.uprights]
+    deep = [i for i in rows if placed.carriers[i].is_net and not placed.carriers[i].spans[1].points]
     lines: list[_Line] = []
-    for index in (*rulers, *rows):
+    for index in (*rulers, *(row for row in rows if row not in deep)):
         for whole in _lines(placed, index, captions, area):
             lettering = captions[index, placed.carriers[index].quantities[0]].lettering
             lines += _lengths(whole, decimal_mark, lettering)
@@ -68,6 +70,7 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     graduations: list[Graduation] = []
     concessions: list[Concession] = []
     space.add(*(line_boxes(line.locate(_values(line.span))) for line in lines))
+    nets = {index: reserve_net(index, placed.carriers[index], captions, space) for index in deep}
     headed = list(zip(lines, _headings(lines, left, area), strict=True))
     # The rulers come last, to reach as far as the rows have run on.
     for line, heading in sorted(headed, key=lambda each: each[0].carrier in rulers):
@@ -97,8 +100,15 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
             concessions.append(side_not_followed(name, caption.side, first.side))
         graduations += [replace(first, heading=heading, for_name=line.for_name), *second]
     graduations.sort(key=lambda each: -round(each.ticks[0].start[1], 3))
-    guides = tuple(_guides(graduations, rulers, left))
-    return Graduated(placed, tuple(graduations), (), (), guides, tuple(dict.fromkeys(concessions)))
+    meshes = []
+    for index, families in nets.items():
+        mesh = number_net(index, placed.carriers[index], families, captions, decimal_mark, space)
+        meshes.append(head_net(mesh, captions, space, []))
+        concessions += meshes[-1].concessions
+    guides = tuple(_guides(graduations, meshes, rulers, left))
+    return Graduated(
+        placed, tuple(graduations), tuple(meshes), (), guides, tuple(dict.fromkeys(concessions))
+    )
 
 
 def _under(ruler: _Line, area: Box) -> Box:
@@ -255,18 +265,22 @@ def _named(line: _Line, caption: Caption, side: int, space: Space) -> Graduation
 
 
 def _guides(
-    graduations: Sequence[Graduation], rulers: Sequence[int], left: float
+    graduations: Sequence[Graduation], meshes: Sequence[Mesh], rulers: Sequence[int], left: float
 ) -> Iterator[Item]:
     """Dotted lines down from each ruler, and along from each heading to a row that starts late."""
     items: list[Item] = []
     for graduation in graduations:
         items += itertools.chain(graduation.items, graduation.marks, *graduation.bands.values())
+    depths = []
+    for family in (family for mesh in meshes for family in mesh.families):
+        items += [*family.numbers, *family.heading]
+        depths += [y for curve in family.curves.values() for path in curve for _, y in path.points]
     texts = frames(texts_in(items))
     places = [index for index, side in enumerate(graduations) if side.carrier in rulers]
     lines = []
     for place, end in zip(places, [*places[1:], len(graduations)], strict=True):
         numbered = [tick.start for tick in graduations[place].ticks if tick.label]
-        foot = graduations[end - 1].ticks[0].start[1]
+        foot = min([graduations[end - 1].ticks[0].start[1], *(() if place else depths)])
         for x, y in numbered[:: len(numbered) // (_GUIDES + 2) + 1]:
             lines.append(x + 1j * np.array([y, foot]))
     for graduation in graduations:

@@ -27,6 +27,8 @@ ARROW_MM = 3.2
 HEADING_MM = 21.0
 TITLE_MM = 7.0  # the strip at the top of a slide
 _EDGE_MM = 0.6
+# The second setting is put out of step with the first, or its values would look nearly right there.
+_OUT_OF_STEP, _OUT_OF_STEP_MM = TURN / 6, 12.0
 _BRIDGE_MM = 6.0  # the least paper between a window and the rim
 _APART_MM = 1.3  # between the numbers of two scales on the cover
 _SPARE_MM = 14.0  # of a turn, for the overruns of four ends
@@ -133,16 +135,16 @@ def _slide(
     rows, top = [], -TITLE_MM
     for pairs in settings:
         centred = [_moved(pair, 1, -pair.base.reach.mean()) for pair in pairs]
-        half = size_mm / 2 - _SLIDE_END_MM
+        half, aside = size_mm / 2 - _SLIDE_END_MM, pairs[0].setting * _OUT_OF_STEP_MM
         factors = [half / pair.base.reach[1] for pair in centred]
         for pair in centred:
-            room = size_mm / 2 - _beside(pair) - HEADING_MM - _SLIDE_EDGE_MM
+            room = size_mm / 2 - _beside(pair) - HEADING_MM - _SLIDE_EDGE_MM - aside
             factors.append(room / (np.abs(pair.cover.reach).max() + 1e-12))
         if min(factors) <= 0:
             raise NoRoomError("there is no room for its windows")
         for pair in centred:
             base, cover, arrow = _depths(pair, depths)
-            rows.append(Row(_moved(pair, min(factors)), top - cover))
+            rows.append(Row(_moved(pair, min(factors), aside, aside), top - cover))
             top -= cover + base + arrow + _EDGE_MM
     height = _SLIDE_EDGE_MM - top
     rows = [row._replace(across=row.across + height / 2) for row in rows]
@@ -184,7 +186,8 @@ def _wheel(
         ]
     rows = []
     for index, (pair, _, radius, sector, _) in enumerate(rings):
-        placed = _moved(pair, 1, sector.middle - pair.cover.reach.mean())._replace(radius=radius)
+        offset, shift = sector.middle - pair.cover.reach.mean(), pair.setting * _OUT_OF_STEP
+        placed = _moved(pair, 1, offset, shift)._replace(radius=radius)
         rows.append(Row(placed, radius, is_at_rim=index == 0 and bool(pair.cover.name)))
     return Layout(True, size_mm, rows, sectors=[ring.sector for ring in rings])
 

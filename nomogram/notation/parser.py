@@ -25,18 +25,21 @@ _OPERAND_STARTS = ("number", "fraction", "name", "(", "√", "∛")
 _OTHER_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
 
-def parse_equation(source: str, declared: Collection[str] = ()) -> Operation:
+def parse_equation(
+    source: str, declared: Collection[str] = (), curves: Collection[str] = ()
+) -> Operation:
     """The tree of an equation.
 
-    A `declared` name before a bracket multiplies it, as in a(b + c); any other is a function.
+    A `declared` name before a bracket multiplies it, as in a(b + c); any other is a function,
+    built in or among the `curves`.
     """
     limits.at_most(len(source), limits.EQUATION_CHARACTERS, "characters in an equation")
-    return _parsed(source, frozenset(declared))
+    return _parsed(source, frozenset(declared), frozenset(curves))
 
 
 @lru_cache(maxsize=100)
-def _parsed(source: str, declared: frozenset[str]) -> Operation:
-    return _Parser(typed.standard(source), declared).equation()
+def _parsed(source: str, declared: frozenset[str], curves: frozenset[str]) -> Operation:
+    return _Parser(typed.standard(source), declared, curves).equation()
 
 
 def _whole(number: int) -> Number:
@@ -44,8 +47,8 @@ def _whole(number: int) -> Number:
 
 
 class _Parser:
-    def __init__(self, source: str, declared: Collection[str]) -> None:
-        self.source = source
+    def __init__(self, source: str, declared: Collection[str], curves: Collection[str]) -> None:
+        self.source, self.curves = source, set(map(typed.spelling, curves))
         self.declared = {typed.spelling(name) for name in declared} | set(BUILT_IN)
         self.tokens = tokenize(source)
         self.index = 0
@@ -223,6 +226,12 @@ class _Parser:
     def name_or_call(self, token: Token) -> Node:
         spelt = typed.spelling(token.text)
         has_bracket = self.next.kind == "("
+        if spelt in self.curves:
+            if not has_bracket or spelt in self.declared:
+                raise self.refusal(
+                    f"{token.text} is a curve, and only that: {token.text}(x)", token
+                )
+            return Call(spelt, (self.operand(),))
         function = _OTHER_NAMES.get(spelt.lower(), spelt.lower())
         may_multiply = spelt in self.declared or self.next.spaced
         if (
@@ -240,7 +249,7 @@ class _Parser:
         if spelt in FUNCTIONS:
             raise self.refusal(f"{spelt} needs brackets: {spelt}(x)", token)
         if has_bracket and not self.next.spaced:
-            close = typed.nearest(spelt, [*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES])
+            close = typed.nearest(spelt, [*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES, *self.curves])
             hint = f"did you mean {close}?" if close else f"to multiply, write {token.text}*(...)"
             raise self.refusal(f"unknown function {typed.shown(token.text)}; {hint}", token)
         return Name(token.text)

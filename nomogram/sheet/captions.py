@@ -229,7 +229,7 @@ class Naming:
         longest = _LONGEST_DEFINITION_ON_A_CARD if self.style.is_card else _LONGEST_DEFINITION
         definition = self._in_shown_names(quantity.definition)
         if (is_told or is_nameless) and 0 < len(definition) <= longest:
-            tree = parse_equation(f"0 = {definition}", self.spec.variables).right
+            tree = parse_equation(f"0 = {definition}", self.spec.variables, self.spec.curves).right
             size = 1.15 * self.style.heading_pt
             lines.append(
                 [typeset(self.style.lettering, tree, size, language.decimal_mark, 24, is_low=True)]

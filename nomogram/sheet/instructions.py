@@ -53,6 +53,10 @@ def remarks(naming: Naming, findings: Findings) -> Iterator[Parts]:
 def _how(naming: Naming, findings: Findings) -> Iterator[Parts]:
     geometry, words = naming.geometry, naming.style.language
     has_nets = any(carrier.is_net for carrier in geometry.carriers)
+    if geometry.is_points_chart and any(
+        c.is_net and not c.spans[1].points for c in geometry.carriers
+    ):
+        yield [words["row_with_depth"]]
     if len(geometry.moves) == 1 and not has_nets:
         if not naming.methods:
             yield from _one_line(naming, findings, geometry.alignments[0])

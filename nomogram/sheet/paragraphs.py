@@ -26,6 +26,7 @@ from nomogram.spec.model import named_parts, written_trees
 from nomogram.spec.parts import Choice, Constant, Variable
 
 _MATTERS = 0.1  # a chart error is stated if it is over this share of the eye error,
+_MOST_LISTED = 12  # points of a curve
 _SLIGHT = 0.002  # and over this
 
 
@@ -186,7 +187,16 @@ class Writer:
                 yield fill(self.words["undrawn"], name=[symbol], low=[low], high=[high])
 
     def origin(self) -> Iterator[Parts]:
-        """The table that the chart comes from, and where its data end."""
+        """The curves and the table that the chart comes from, and where its data end."""
+        sampled = [name for name, c in self.spec.curves.items() if len(c.x) > _MOST_LISTED]
+        for name, curve in self.spec.curves.items():
+            if name not in sampled:
+                pairs = zip(curve.x, curve.y, strict=True)
+                points = (":\u00a0".join(numbers.exact(v, self.mark) for v in p) for p in pairs)
+                sign = self.naming.symbol(name)
+                yield fill(self.words["curve"], name=[sign], values=["; ".join(points)])
+        if sampled:
+            yield fill(self.words["long_curve"], name=self.naming.symbols(sampled))
         if not (source := provenance(self.spec)):
             return
         name = source.source or self.words["unnamed"]

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from nomogram import typed
 from nomogram.notation.tree import (
+    FUNCTIONS,
     IN_PIECES,
+    MORE_FUNCTIONS,
     Call,
     Name,
     Negation,
@@ -73,6 +75,8 @@ class _Check:
                 for other in rest:
                     first = self.alike(first, other)
                 return first._replace(value=None)
+            case Call(function, _) if function not in (*FUNCTIONS, *MORE_FUNCTIONS):
+                raise _UnbalancedError  # a curve, whose unit is not known
             case Call(_, arguments):
                 return self.alike(_Term(), self.term(arguments[0]))
             case Operation("*" | "/" as sign, left, right):

@@ -11,6 +11,7 @@ from nomogram.geometry.numerics import reachable
 from nomogram.lettering.language import Language, built_in_languages
 from nomogram.notation.tokens import rewritten
 from nomogram.notation.tree import names_in
+from nomogram.spec.curves import Curve
 from nomogram.spec.model import Spec, named_parts, written_trees
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.shared_scale import Version, shared_variable
@@ -145,6 +146,7 @@ def combined(laws: Sequence[Law], shared: Collection[str], problems: Sequence[Pr
         equations,
         variables,
         constants=constants,
+        curves=_curves(laws),
         equation_units=systems.pop() if len(systems) == 1 else "as shown",
         examples=_examples(first, variables, renamings[0]),
         given=[[renamings[law].get(name, name) for name in givens] for law, givens in problems],
@@ -160,6 +162,14 @@ def combined(laws: Sequence[Law], shared: Collection[str], problems: Sequence[Pr
         remarks=dict.fromkeys(remark for law in laws for remark in law.spec.remarks),
         construction=_construction(laws),
     )
+
+
+def _curves(laws: Sequence[Law]) -> dict[str, Curve]:
+    curves: dict[str, Curve] = {}
+    for name, curve in (entry for law in laws for entry in law.spec.curves.items()):
+        if curves.setdefault(name, curve) != curve:
+            raise NomogramError(f"these charts have different curves named {name}; rename one")
+    return curves
 
 
 def _construction(laws: Sequence[Law]) -> str:

@@ -1,6 +1,6 @@
 """Match the variables and constants that a spec declares to the names that its equations use."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -17,7 +17,12 @@ Part = TypeVar("Part")
 
 
 def checked_formula(
-    equations: Any, table: Table | None, variables: Any, constants: Any, system: str
+    equations: Any,
+    table: Table | None,
+    variables: Any,
+    constants: Any,
+    system: str,
+    curves: Collection[str],
 ) -> dict[str, Any]:
     """The fields of a spec that make up its formula, checked against each other."""
     if not equations and not table:
@@ -29,7 +34,7 @@ def checked_formula(
     texts = tuple(parts.items(equations or (), limits.VARIABLES, "equations"))
     declared_variables = _entries(variables, "variable", parts.variable, limits.VARIABLES, system)
     declared_constants = _entries(constants, "constant", parts.constant, limits.MARKS, system)
-    used = _names_used(texts, [*declared_variables, *declared_constants])
+    used = _names_used(texts, [*declared_variables, *declared_constants], curves)
     if table:
         used += [column.name for column in table.columns]
     free, held = _matched(declared_variables, declared_constants, used)
@@ -104,13 +109,15 @@ def _entries(
     return entries
 
 
-def _names_used(equations: Sequence[object], declared: list[str]) -> list[str]:
+def _names_used(
+    equations: Sequence[object], declared: list[str], curves: Collection[str]
+) -> list[str]:
     used: dict[str, str] = {}
     for number, text in enumerate(equations, 1):
         with about(f"equation {number}"):
             if not isinstance(text, str):
                 raise NomogramError(f"expected text in quotes, not {typed.shown(text)}")
-            for name in names_in(parse_equation(text, declared)):
+            for name in names_in(parse_equation(text, declared, curves)):
                 used.setdefault(typed.spelling(name), name)
     return list(used.values())
 

@@ -16,6 +16,7 @@ from nomogram.plan import Plan, plan_from_data
 from nomogram.spec import cases, parts
 from nomogram.spec.angles import check_angles, is_degrees
 from nomogram.spec.callouts import Callout, callouts
+from nomogram.spec.curves import Curve, curves
 from nomogram.spec.declared import checked_formula
 from nomogram.spec.parts import Constant, Variable, Wording
 from nomogram.spec.pins import on_paper
@@ -68,6 +69,7 @@ KEYS = (
     "worksheet",
     "variables",
     "constants",
+    "curves",
     "cases",
     "case",
     "examples",
@@ -93,6 +95,7 @@ class Spec:
     table: Table | None
     variables: Mapping[str, Variable]
     constants: Mapping[str, Constant]
+    curves: Mapping[str, Curve]
     cases: Mapping[str, Mapping[str, float]]
     case: str  # the case whose values the constants have; empty if there are no cases
     examples: tuple[Mapping[str, float], ...]
@@ -129,7 +132,9 @@ class Spec:
             written = cases.written_cases(given.get("cases"))
             constants = cases.with_constants_of(written, given.get("constants"))
         table = read_table_of(given, variables, constants)
-        checked = checked_formula(equations, table, variables, constants, system)
+        by_name = curves(given.get("curves") or {})
+        checked = checked_formula(equations, table, variables, constants, system, by_name)
+        checked["curves"] = by_name
         with about("cases"):
             checked["cases"] = cases.checked_cases(written, checked["constants"])
         with about("case"):
@@ -233,7 +238,8 @@ def trees(spec: Spec) -> list[Operation]:
 
 
 def written_trees(spec: Spec) -> list[Operation]:
-    return [parse_equation(text, [*spec.variables, *spec.constants]) for text in spec.equations]
+    declared = [*spec.variables, *spec.constants]
+    return [parse_equation(text, declared, spec.curves) for text in spec.equations]
 
 
 def by_variable(data: object, variables: Mapping[str, Variable]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from nomogram import typed
@@ -42,13 +42,15 @@ def equations_in(text: str) -> list[str]:
     return [equation.strip() for equation in equations if equation.strip()]
 
 
-def names_of(equations: Iterable[str], declared: Sequence[str]) -> tuple[list[str], list[str]]:
+def names_of(
+    equations: Iterable[str], declared: Sequence[str], curves: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
     """Every name in order of use, and those that stand alone on the left, as results."""
     names: dict[str, str] = {}
     results = []
     for number, equation in enumerate(equations, 1):
         with about(f"equation {number}"):
-            tree = parse_equation(equation, declared)
+            tree = parse_equation(equation, declared, curves)
         for name in names_in(tree):
             names.setdefault(typed.spelling(name), name)
         if isinstance(tree.left, Name):
@@ -57,10 +59,13 @@ def names_of(equations: Iterable[str], declared: Sequence[str]) -> tuple[list[st
 
 
 def lacking_ranges(
-    equations: Sequence[str], ranged: Sequence[str], held: Sequence[str]
+    equations: Sequence[str],
+    ranged: Sequence[str],
+    held: Sequence[str],
+    curves: Collection[str] = (),
 ) -> list[str]:
     """The likeliest names to give a range, if too few have one."""
-    names, results = names_of(equations, [*ranged, *held])
+    names, results = names_of(equations, [*ranged, *held], curves)
     settled = {typed.find_name(name, names) for name in (*ranged, *held)}
     free = sorted((name for name in names if name not in settled), key=results.__contains__)
     return free[: max(len(free) - len(equations), 0)]

@@ -59,6 +59,8 @@ def _chosen(data: object, variable: Variable, decimal_mark: str | None) -> float
     names = {word: choice.value for choice in variable.choices for word in choice.label.values()}
     if isinstance(data, Chosen) and data in names.values():
         return data
+    if str(data) in ("True", "False"):  # of Python, or of numpy
+        data = str(data)
     text = typed.plain(data) if isinstance(data, str) else f"{typed.amount(data)[0]:.12g}"
     if text in names:
         return names[text]

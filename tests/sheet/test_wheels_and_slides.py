@@ -138,7 +138,7 @@ def test_every_format_and_every_way_to_read_it(kind, run, tmp_path):
     assert answer["solutions"][0]["D"]["reading"] == approx(
         1000 * (0.0014 * 0.03**1.75 / 0.01) ** (1 / 4.75), rel=0.003
     )
-    assert answer["next_size"]["nominal"] == "250"
+    assert answer["next_size"]["nominal"] == "225"
     assert "Set J opposite Q" in answer["steps"][0][0]
     assert "off its scale" in run("read flamant.svg D=5000 U=1", status=2).stderr
     (tmp_path / "pipes.csv").write_text("D,U\n100,1\n5000,1\n")

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Upright(Relation):
-    """A row with two quantities has a length for each name of the second."""
+    """A row with two quantities has a length for each name of the second, or else depth."""
 
     def work(self, geometry: Geometry) -> int:
         """One move down from the total passes every result, so only the first counts."""

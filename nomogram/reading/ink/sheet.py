@@ -247,12 +247,13 @@ class _Reader:
     def row_by_name(self, faces: Sequence[Face], discrete: str) -> _CarrierInk:
         """A row of a points chart that has a length for each name of a discrete variable.
 
-        The heading of each length ends with its name.
+        The heading of each length ends with its name, or with that and the range of a part of it.
         """
         name = faces[0].tag.name
         sides = defaultdict(list)
         for face in faces:
-            printed = letters(self.ink_of(HeadingTag(face.tag.face)))
+            *words, last = texts(self.ink_of(HeadingTag(face.tag.face)))
+            printed = letters(words if " … " in last.text else [*words, last])
             label = printed.rpartition(f"{symbol_letters(discrete)}=")[2]
             sides[value_named(label, self.names[discrete])].append(self.ticks[face.tag.face])
         if len(sides) < len(self.names[discrete]):

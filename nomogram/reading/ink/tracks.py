@@ -158,15 +158,16 @@ def either(divider: float, lower: Locator, upper: Locator, *measures: Array) -> 
 def by_name(span: Span, rows: Mapping[float, Locator]) -> Locator:
     """The locator of a row that has a length for each name. It passes evenly between two names."""
     values = sorted(rows)
+    place_of = along(span.measure(np.array(values)), np.arange(len(values), dtype=float))
 
     def locate(measures: Array, names: Array) -> Array:
-        places = np.interp(names, span.measure(np.array(values)), range(len(values)))
-        return np.sum(
-            [
-                np.maximum(1 - np.abs(places - place), 0) * rows[value](measures)
-                for place, value in enumerate(values)
-            ],
-            axis=0,
+        places = place_of(names)
+        before = np.floor(places).clip(0, len(values) - 2)  # so it goes on past the last name
+        weights = (
+            (before == place) * (1 + before - places) + (before == place - 1) * (places - before)
+            for place in range(len(values))
         )
+        points = (rows[value](measures) for value in values)
+        return np.asarray(sum(w * point for w, point in zip(weights, points, strict=True)))
 
     return locate

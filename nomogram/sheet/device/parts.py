@@ -138,15 +138,17 @@ def slide_parts(
         *(complex(x, y) for x, y in ((right, -top), (right, back.top), (-right, back.top))),
         complex(-right, -top),
     )
-    folds = coloured((line(-right, y, right, y, HAIRLINE_MM) for y in (-top, top)), GREY)
+    folds = coloured((line(-right, y, right, y, THIN_MM) for y in (-top, top)), GREY)
     title, name = say.title(), say.text([say.words["slider"]])
-    if title.height > TITLE_MM - 2:
+    fold = say.text([say.words["fold"]])
+    if title.height > TITLE_MM - 2 or title.width > 2 * right - fold.width - 3 * _MARGIN_MM:
         title = Block()
     level = [
         Group("fold", folds, tag=DeviceTag(COVER, "fold")),
         _words(COVER, title.at(_MARGIN_MM - right, top - 2)),
         _words(COVER, _columns(back.grown(-_MARGIN_MM), words)),
         _words(COVER, _centred(say.text([say.words["glue"]]), -top - TAB_MM / 3)),
+        *(_words(COVER, fold.at(right - _MARGIN_MM - fold.width, y - 0.3)) for y in (-top, top)),
         _words(BASE, _centred(name, top - 2)),
         cut(BASE, "outline", _box(slider)),
         cut(COVER, "outline", outline),

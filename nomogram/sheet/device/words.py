@@ -25,7 +25,9 @@ def steps_for(naming: Naming, pairs: Sequence[Pair], givens: Sequence[str]) -> l
     for move in moves_from(pairs, givens):
         if not move.unknown:
             number = [numbers.circled(move.pair.setting + 1)]
-            steps.append([*words.say("on_scales", number=number)] if has_two else [])
+            steps.append(
+                [*words.say("then_on" if steps else "on_scales", number=number)] if has_two else []
+            )
         steps[-1] += [" "] * bool(steps[-1]) + [*words.say(**_sentence(move))]
     return list(steps)
 

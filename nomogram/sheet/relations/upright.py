@@ -17,7 +17,7 @@ class UprightGuide(Guide[Upright]):
     def sentences(self, relation: Upright, move: Move, phrasing: Phrasing) -> list[Sentence]:
         say, names, geometry = phrasing.words.say, phrasing.words.names, phrasing.geometry
         carriers = (geometry.carriers[step.members[0]] for step in move.steps)
-        starts = [name for carrier in carriers for name in carrier.quantities]
+        starts = list(dict.fromkeys(name for carrier in carriers for name in carrier.quantities))
         if _is_up_from_rows(move, geometry):
             return [Sentence(say("rows_up", names=names(starts)))]
         role = geometry.quantities[starts[0]].role
