@@ -1,24 +1,27 @@
 """What `read` and `solve` give: for one set of givens or for arrays, with the next size up."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from nomogram import limits, units
 from nomogram.errors import NomogramError, about
+from nomogram.formula.conditioning import survey
 from nomogram.formula.domain import Domain
 from nomogram.formula.flats import NEAR_A_STEP
 from nomogram.formula.naming import point_names, points_about, stretch_name
-from nomogram.formula.solutions import exact_rows, within_ranges_if_any
+from nomogram.formula.solutions import exact_rows, solve_rows, within_ranges_if_any
 from nomogram.geometry.relations import Addition, Relation
-from nomogram.geometry.span import Array, Span, count, select
+from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.lettering.language import load_language
 from nomogram.pipeline.notices import reading_notices
 from nomogram.reading.accuracy import Verification
 from nomogram.reading.edge import Edge
 from nomogram.reading.examples import work_out
 from nomogram.reading.rows import read_rows
+from nomogram.reading.verify import eye_errors_at
 from nomogram.sheet.captions import Naming
 from nomogram.sheet.worked_steps import plain_steps
 from nomogram.spec.model import Spec, by_variable, reported_name, reported_variables
@@ -27,6 +30,7 @@ from nomogram.spec.series import CUSTOMS, find_series
 from nomogram.spec.values import value_of
 
 NumbersOrArrays = Mapping[str, Any]  # numbers, or arrays of one shape
+EyeErrors = Callable[[], dict[str, Any]]
 _AT_ONCE = 4000  # rows, to bound the memory
 _MOST_OTHERS = 3
 _INNER = "Σ"  # before a variable's name, for a sum from which it follows
@@ -48,6 +52,16 @@ class Solution(dict[str, Any]):
     notices: tuple[str, ...] = ()
     steps: list[str]
     sheet: int | None = None
+    find_eye_errors: EyeErrors = dict  # few callers want them, so they are found when asked for
+
+    @cached_property
+    def eye_error(self) -> dict[str, Any]:
+        """For each unknown, by what share a careful person can be out in this very reading."""
+        with np.errstate(all="ignore"):
+            return self.find_eye_errors()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "eye_error": self.eye_error, "find_eye_errors": dict}
 
 
 class Readable(NamedTuple):
@@ -78,8 +92,49 @@ def _readings(sheet: Readable, givens: NumbersOrArrays) -> list[Solution]:
             relations = worked.position.relations if worked.position else ()
             found.append(solution_of(spec, givens, worked.read, worked.exact, relations))
             found[-1].steps = plain_steps(sheet.naming, worked)
+    for solution in found:
+        exact = {**givens, **solution.exact}
+        solution.find_eye_errors = partial(_eye_errors, sheet, tuple(givens), exact)
     found[0].notices = tuple(reading_notices(sheet.naming, sheet.verification, list(asked)))
     return after_rules(sheet.domain, found, NEAR_A_STEP + sheet.verification.chart_error)
+
+
+def _eye_errors(sheet: Readable, givens: tuple[str, ...], exact: NumbersOrArrays) -> dict[str, Any]:
+    """With too few givens, the rest of the chart is laid anywhere that fits."""
+    spans, shape = sheet.domain.spans, np.shape(exact[givens[0]])
+    states = {
+        name: np.ravel(values).astype(float) for name, values in exact.items() if name in spans
+    }
+    wanted = [name for name in states if name not in givens]
+    if len(states) < len(spans):
+        givens, states = _completed(sheet.domain, givens, states)
+    rows = np.flatnonzero(np.isfinite(sum(states.values())))
+    errors = {name: np.full(count(states), np.nan) for name in wanted}
+    for some in np.array_split(rows, len(rows) // _AT_ONCE + 1) if len(rows) else ():
+        found = eye_errors_at(sheet.edge, select(states, some), givens)
+        for name in wanted:
+            errors[name][some] = found[name]
+    return as_shares(sheet.naming.spec, spans, errors, shape)
+
+
+def _completed(
+    domain: Domain, givens: tuple[str, ...], states: States
+) -> tuple[tuple[str, ...], dict[str, Array]]:
+    basis = next(q.givens for q in survey(domain)[1] if set(givens) < set(q.givens))
+    middles = {name: np.full(count(states), np.median(domain.states[name])) for name in basis}
+    solved = solve_rows(domain, {name: states.get(name, middles[name]) for name in basis})
+    return basis, {name: solved[name] for name in domain.spans}
+
+
+def as_shares(
+    spec: Spec, spans: Mapping[str, Span], errors: States, shape: tuple[int, ...]
+) -> dict[str, Any]:
+    """Errors in each variable's measure, as an answer gives them."""
+    shares = {}
+    for name, error in errors.items():
+        share = (np.expm1(error) if spans[name].is_logarithmic else error).reshape(shape)
+        shares[reported_name(spec, name)] = share if shape else float(share)
+    return shares
 
 
 def on_chart(domain: Domain, givens: NumbersOrArrays) -> NumbersOrArrays:

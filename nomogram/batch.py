@@ -12,15 +12,14 @@ from typing import Any, NamedTuple
 from nomogram import limits
 from nomogram.chart import (
     Chart,
-    load,
     notices_about,
     proved_sheet_of,
     rendered,
     rendered_set,
     set_of,
-    together,
 )
 from nomogram.errors import NomogramError, about
+from nomogram.loading import load, together
 from nomogram.output.files import make_folder, write_whole
 from nomogram.paper import parse_paper
 from nomogram.sheet.book import contents
@@ -28,6 +27,7 @@ from nomogram.sheet.impose import impose
 from nomogram.sheet.look import stamped, style_of
 from nomogram.sheet.style import Style
 from nomogram.spec.changes import dressed
+from nomogram.spec.files import SAVED_SHEETS
 from nomogram.spec.parts import Wording
 
 _JOBS_A_CORE = 3  # fewer jobs for each core do not repay starting a process
@@ -57,6 +57,8 @@ class Job:
         return chart, style_of(chart.spec, **self.look)
 
     def _single_chart(self) -> Chart:
+        if Path(self.chart).suffix.lower() in SAVED_SHEETS:
+            raise NomogramError(f"{self.chart} is a saved sheet; get its spec with new --from")
         chart = load(self.chart, **self.settings)
         if not self.dress:
             return chart

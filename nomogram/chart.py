@@ -1,11 +1,12 @@
-"""The Python API: load a chart, then read, solve, verify and save it."""
+"""A chart: to read, solve, verify and save."""
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
@@ -47,92 +48,14 @@ from nomogram.sheet.impose import impose
 from nomogram.sheet.look import USUAL_LANGUAGE, PathLike, stamped, style_of
 from nomogram.sheet.omissions import not_as_asked, omissions, untranslated
 from nomogram.sheet.style import Style
-from nomogram.spec.changes import adjusted
-from nomogram.spec.files import locate, read_spec
-from nomogram.spec.model import DEVICES, Spec, doubts_in, values_of
-from nomogram.spec.one_line import is_equation, spec_of_equation
+from nomogram.spec.model import DEVICES, Spec, doubts_in, reported_name, values_of
 from nomogram.spec.sheet_keys import number_within
 
 if TYPE_CHECKING:
     from nomogram.device_answers import ReadableDevice
     from nomogram.pipeline.device import ProvedDevice
-    from nomogram.reading.saved.verify import FileVerification
 
 Proved: TypeAlias = "ProvedSheet | ProvedDevice"
-
-
-def load(
-    chart: PathLike | Spec,
-    *,
-    constants: Mapping[str, Any] | None = None,
-    ranges: Mapping[str, Any] | None = None,
-    units: Mapping[str, str] | None = None,
-    also: Mapping[str, str] | None = None,
-    us: bool = False,
-    series: str | Sequence[str] | None = None,
-    construction: str | None = None,
-    tolerance: float | str | None = None,
-    paper: str | None = None,
-    given: str | Sequence[str] | Sequence[Sequence[str]] | None = None,
-    accuracy: float | str | None = None,
-    case: str | None = None,
-    like: PathLike | Mapping[str, Any] | None = None,
-    size: float | str | None = None,
-) -> "Chart":
-    """A chart from a catalogue name, the path of a spec, a `Spec`, or an equation with `ranges`.
-
-    Units change first, so a bare number in `ranges` is in the new unit.
-    """
-    if not isinstance(chart, str | os.PathLike | Spec):
-        raise NomogramError(f"expected a name, a path or a Spec, not {type(chart).__name__}")
-    name, spec = "", chart
-    if is_equation(chart):
-        spec = spec_of_equation(str(chart), ranges or {}, constants or {}, units or {})
-        ranges = constants = None
-    if not isinstance(spec, Spec):
-        name, spec = locate(spec).stem, read_spec(locate(spec))
-    with about(name or "spec"):
-        spec = adjusted(
-            spec,
-            constants=constants,
-            ranges=ranges,
-            units=units,
-            also=also,
-            us=us,
-            series=series,
-            construction=construction,
-            tolerance=tolerance,
-            paper=paper,
-            given=given,
-            accuracy=accuracy,
-            case=case,
-            like=like,
-            size=size,
-        )
-    return Chart(spec, name)
-
-
-def together(*charts: "Chart | PathLike | Spec") -> "Chart":
-    """One chart for several laws, or for several values of one law's constants.
-
-    What they share is drawn once, over the ranges that all allow, in the units of the first.
-    """
-    from nomogram.pipeline.together import spec_for_all
-
-    loaded = [chart if isinstance(chart, Chart) else load(chart) for chart in charts]
-    names = [chart.name for chart in loaded]
-    with np.errstate(all="ignore"):
-        spec = spec_for_all([chart._maker for chart in loaded], names)
-    return Chart(spec, "+".join(dict.fromkeys(filter(None, names))))
-
-
-def verify(path: PathLike) -> "FileVerification":
-    """Read a saved PDF or SVG off its ink, and hold it against the spec that it carries."""
-    from nomogram.reading.saved.verify import verify_file
-
-    if not isinstance(path, str | os.PathLike):
-        raise NomogramError(f"expected the path of a PDF or an SVG, not {type(path).__name__}")
-    return verify_file(Path(path))
 
 
 class Chart:
@@ -155,16 +78,32 @@ class Chart:
         """The exact solution, which may lie beyond the ranges. It takes arrays as `read` does."""
         return self._answer(self._solve, {**(givens or {}), **more})
 
-    def verify(self) -> Verification:
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest value of each scale, in its unit."""
+        with self._working():
+            spans = self._maker.drawn.domain.spans
+        return {reported_name(self.spec, name): (s.low, s.high) for name, s in spans.items()}
+
+    def verify(self, against: Any = None) -> Verification:
         """The chart error and the eye error, over the whole chart and every choice of givens.
 
         A chart over its tolerance cannot be saved or read, but is measured: `ok` is then false.
+        Its readings may also be held `against` a table, a chart, or a function of its givens.
         """
         with self._working():
             try:
-                return self._default_sheet.verification
+                proof = self._proof()
             except MisreadError as error:
                 return error.verification
+        if against is None:
+            return proof
+        from nomogram.studies.holding import faults_against
+
+        return replace(proof, faults=(*proof.faults, *faults_against(self, against)))
+
+    def _proof(self) -> Verification:
+        return self._default_sheet.verification
 
     def explain(self) -> str:
         """The construction, step by step."""
@@ -220,6 +159,8 @@ class Chart:
         from nomogram.output.figure import paper_of, plot_on
         from nomogram.output.png import draw_on
 
+        if unknown := look.keys() - list(signature(style_of).parameters)[1:]:
+            raise TypeError(f"Chart.plot() got an unexpected keyword argument {min(unknown)!r}")
         if look.get("bare") and axes is not None:
             look["paper"] = paper_of(axes)
         style = style_of(self.spec, **look)

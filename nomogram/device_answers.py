@@ -1,10 +1,11 @@
 """What `read` and `explain` give for a wheel or a slide."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.answers import NumbersOrArrays, Solution, by_rows, is_array, solution_of
+from nomogram.answers import NumbersOrArrays, Solution, as_shares, by_rows, is_array, solution_of
 from nomogram.errors import NomogramError, listed
 from nomogram.formula.domain import Domain
 from nomogram.lettering.language import plain
@@ -34,7 +35,7 @@ class ReadableDevice(NamedTuple):
             raise NomogramError(f"{min(undrawn)} is not drawn, so no setting can start from it")
         arrays = {name: np.atleast_1d(values) for name, values in givens.items()}
         rows = {name: values.ravel() for name, values in arrays.items()}
-        read, _, off = read_rows(self.device, rows, self.verification.chart_error)
+        read, missed, off = read_rows(self.device, rows, self.verification.chart_error)
         exact = by_rows(spec, self.domain, arrays, None)[0].exact
         names = [name for name in read if name in exact]
         if is_many:
@@ -52,6 +53,11 @@ class ReadableDevice(NamedTuple):
             solution.steps = list(
                 map(plain, steps_for(self.naming, self.device.pairs, list(givens)))
             )
+        errors = {
+            name: np.where(np.isnan(read[name].ravel()), np.nan, missed[name]) for name in names
+        }
+        shape = np.shape(next(iter(givens.values())))
+        solution.find_eye_errors = partial(as_shares, spec, self.device.spans, errors, shape)
         solution.notices = tuple(reading_notices(self.naming, self.verification, list(givens)))
         return [solution]
 

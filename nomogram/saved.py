@@ -1,11 +1,13 @@
 """A chart that is read off the ink of a saved PDF or SVG, with no spec at hand."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from nomogram.answers import NumbersOrArrays, Readable, Solution
+from nomogram.answers import EyeErrors, NumbersOrArrays, Readable, Solution
 from nomogram.chart import Chart
 from nomogram.device_answers import ReadableDevice
 from nomogram.errors import NomogramError
@@ -13,6 +15,7 @@ from nomogram.formula.domain import Domain
 from nomogram.geometry.model import Geometry
 from nomogram.lettering.language import load_language
 from nomogram.paper import parse_paper
+from nomogram.reading.accuracy import Verification
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.device import is_a_device, read_device
 from nomogram.reading.ink.sheet import read_sheet
@@ -64,6 +67,11 @@ class SavedChart(Chart):
         super().__init__(spec, str(path))
         with opening(path):
             self.sheets = {n: _readable(n, sheet) for n, sheet in sheets.items()}
+
+    def _proof(self) -> Verification:
+        return max(
+            (sheet.verification for sheet in self.sheets.values()), key=lambda p: p.chart_error
+        )
 
     def _read(self, values: NumbersOrArrays) -> list[Solution]:
         if self._check(values):
@@ -119,8 +127,16 @@ def _merged(by_sheet: Sequence[list[Solution]]) -> list[Solution]:
             for name in into:
                 into[name] = np.where(is_lacking, other[name], into[name])
             into.exact = {n: np.where(is_lacking, other.exact[n], v) for n, v in into.exact.items()}
+            into.find_eye_errors = partial(
+                _either, is_lacking, other.find_eye_errors, into.find_eye_errors
+            )
             into.terms = {
                 name: tuple(np.where(is_lacking, other.terms[name], terms))
                 for name, terms in into.terms.items()
             }
     return merged
+
+
+def _either(is_first: Any, first: EyeErrors, second: EyeErrors) -> dict[str, Any]:
+    errors = first()
+    return {name: np.where(is_first, errors[name], error) for name, error in second().items()}

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any
 from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import check_writable, write_whole
-from nomogram.spec.files import SAVED_SHEETS, locate, read_spec
+from nomogram.spec.files import SAVED_SHEETS, TABLES, locate, read_spec
 from nomogram.spec.model import Spec
 
 if TYPE_CHECKING:
     from nomogram.reading.saved.verify import SavedSheet
 
-TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _GUIDE = """\
 # Draw this with: nomogram draw FILE
 # Only the equations and enough ranges are needed.

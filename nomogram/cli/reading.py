@@ -10,7 +10,14 @@ import click
 
 import nomogram
 from nomogram.cli import options
-from nomogram.cli.charts import Request, all_requested, loaded, settings_of_each, with_its_words
+from nomogram.cli.charts import (
+    Request,
+    all_requested,
+    loaded,
+    requested,
+    settings_of_each,
+    with_its_words,
+)
 from nomogram.cli.progress import Progress
 from nomogram.errors import NomogramError, listed
 from nomogram.lettering.numbers import percent, reading, rounded
@@ -193,13 +200,15 @@ def _lines(spec: "Spec", solution: dict[str, dict[str, Any]]) -> str:
 @click.command(cls=options.ChartCommand)
 @click.argument("charts", nargs=-1, required=True, metavar="CHART...")
 @click.option(
-    "--against", type=Path, metavar="TABLE.csv", help="Check readings against this table instead."
+    "--against",
+    metavar="OTHER",
+    help="Hold its readings against a table, or against another chart.",
 )
 @options.worksheet
 @options.as_json
 def verify(
     charts: tuple[str, ...],
-    against: Path | None,
+    against: str | None,
     worksheet: str,
     as_json: bool,
     settings: options.Settings,
@@ -233,24 +242,30 @@ def verify(
 
 
 def _verified(
-    name: str, against: Path | None, worksheet: str, settings: options.Settings, notices: list[str]
+    name: str, against: str | None, worksheet: str, settings: options.Settings, notices: list[str]
 ) -> list[dict[str, Any]]:
     from nomogram.spec.notices import notices_of
     from nomogram.studies.against import check_against
+    from nomogram.studies.holding import is_a_table
 
-    if options.is_saved_sheet(name):
-        if against or any(settings.values()):
-            raise NomogramError(f"{name}: a saved sheet is read as it is, with no options")
-        return _saved_results(name, notices)
+    is_saved = options.is_saved_sheet(name)
+    if is_saved and not any(settings.values()):
+        results = _saved_results(name, notices)
+        if not against or not all(result["ok"] for result in results):
+            return results
     chart = nomogram.load(name, **settings)
     label = chart.name or name
     notices += [f"{label}: {notice}" for notice in notices_of(chart.spec)]
-    if against:
-        cases = _cases_of(name, chart, settings)
-        checked = check_against(chart, against, chart.spec.tolerance, worksheet, cases)
-        notices += [f"{against.name}: {remark}" for remark in checked.remarks]
+    if against and is_a_table(against):
+        cases = chart.spec.cases if is_saved else _cases_of(name, chart, settings)
+        checked = check_against(chart, Path(against), chart.spec.tolerance, worksheet, cases)
+        notices += [f"{Path(against).name}: {remark}" for remark in checked.remarks]
         return [{"chart": label, "ok": not checked.disagreements, **asdict(checked)}]
-    proof = chart.verify()
+    other = None
+    if against:
+        request = Request(against) if options.is_saved_sheet(against) else requested(against)
+        other = loaded(request, {})
+    proof = chart.verify(other)
     return [{"chart": label, "ok": proof.ok, **asdict(proof)}]
 
 

@@ -1,4 +1,4 @@
-"""Find the sum in a formula: a total of terms in one or two variables each, of which the results follow.
+"""Find the sum in a formula: terms in one or two variables each, whose total gives the results.
 
 The terms are told apart by their values, so it does not matter how they are written.
 """

@@ -36,6 +36,7 @@ _BEYOND = 0.15  # of the way between the least and the greatest total, to reach 
 _ONE_SIDE, _BOTH_SIDES, _GAP = 1.0, 1.7, 1.0
 # A term in two numbers takes so many pitches, with room at both ends for the numbers of its curves.
 _DEPTH, _INSET, _OVER_A_GRID = 3, 0.25, 0.2
+_MANY_DECADES = math.log(10**3.5)
 _LEAST_PITCH_MM = 7.4  # for a line's ticks and numbers
 _MOST_PITCH_MM = 22.0  # lines further apart no longer seem to belong together
 
@@ -109,6 +110,9 @@ class _Builder:
             curve = partial(_on_line, share, self.new_line(result))
             row = self.carry((result,), (self.work.span(result),), curve)
             relations.append(Upright((row, totals)))
+        last = self.work.span(self.results[-1])
+        if last.is_logarithmic and last.extent > _MANY_DECADES:
+            self.heights.append(_ONE_SIDE)  # its long numbers may have to be turned
         steps = (
             f"The total is {self.total.value}, and {', '.join(self.results)} rise or fall with it.",
             f"Each term has a row that starts at 0. One point is {1 / self.per_unit:.4g} of it.",

@@ -7,8 +7,7 @@ from pathlib import Path
 from nomogram import limits, typed
 from nomogram.errors import NomogramError, about
 from nomogram.output.files import write_whole
-from nomogram.spec.files import SAVED_SHEETS
-from nomogram.starting import TABLES
+from nomogram.spec.files import SAVED_SHEETS, TABLES
 
 _KINDS = (".toml", *TABLES, *SAVED_SHEETS)
 _MOST_LISTED = 200

@@ -59,7 +59,7 @@ def graduate_rows(placed: Geometry, captions: Captions, decimal_mark: str, area:
     rows = [upright.members[0] for upright in placed.uprights]
     deep = [i for i in rows if placed.carriers[i].is_net and not placed.carriers[i].spans[1].points]
     lines: list[_Line] = []
-    for index in (*rulers, *(row for row in rows if row not in deep)):
+    for index in (*rulers, *(each for each in rows if each not in deep)):
         for whole in _lines(placed, index, captions, area):
             lettering = captions[index, placed.carriers[index].quantities[0]].lettering
             lines += _lengths(whole, decimal_mark, lettering)
@@ -198,7 +198,7 @@ def _lengths(line: _Line, decimal_mark: str, lettering: Lettering) -> Iterator[_
         heading = line.heading
         if ends:
             covers = " … ".join(numbers.written(end, "", decimal_mark) for end in (low, high))
-            heading = stack([heading, word(lettering, covers)], 0, 1)
+            heading = stack([heading, word(lettering, covers)], 0.3, 1)
         locate = partial(kept_within, line.locate, least, most)
         yield line._replace(locate=locate, span=part, heading=heading)
 

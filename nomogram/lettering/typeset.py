@@ -23,7 +23,18 @@ from nomogram.lettering.blocks import (
 )
 from nomogram.lettering.fonts import Lettering
 from nomogram.lettering.textbook import CASES, DEGREES, factors_of, in_textbook_form, product_of
-from nomogram.notation.tree import Call, Name, Negation, Node, Number, Operation, walk
+from nomogram.notation.tree import (
+    FUNCTIONS,
+    IN_PIECES,
+    MORE_FUNCTIONS,
+    Call,
+    Name,
+    Negation,
+    Node,
+    Number,
+    Operation,
+    walk,
+)
 
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _SIGNS = ("sqrt", DEGREES, CASES, *_FENCES)  # the functions that print no name
@@ -330,6 +341,8 @@ class _Setter(NamedTuple):
         if function == "log10":
             ten = self.script.upright("10").raised(-0.2 * self.em)
             return self.applied(row([self.upright("log"), ten]), call, is_followed)
+        if function not in (*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES):  # a curve, or a table
+            return self.applied(self.block(Name(function)), call, is_followed)
         return self.applied(self.upright(_INVERSES.get(function, function)), call, is_followed)
 
     def applied(self, name: Block, call: Call, is_followed: bool) -> list[Block]:

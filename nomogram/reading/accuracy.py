@@ -12,6 +12,7 @@ from nomogram.geometry.linearised import EYE_MM, Linearised
 from nomogram.geometry.model import Geometry
 from nomogram.geometry.span import Array, States, count
 from nomogram.geometry.steps import found_directly, found_on
+from nomogram.lettering.numbers import percent
 
 _RIM = 0.2  # where a net folds over, its curves only touch; up to this share of it is excused
 WRONG = 0.5  # an eye error past this makes a wrong result, and no sheet
@@ -29,9 +30,14 @@ class Check:
     worst_at: Mapping[str, float]
     offered: bool = True
     by_trial: bool = False
+    worst_reading: float | None = None  # what is read at `worst_at`, if anything can be
 
 
-@dataclass(frozen=True)
+def as_read(value: Array) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+@dataclass(frozen=True, repr=False)
 class Verification:
     """The two measures of accuracy, as shares: 0.01 is 1%. `faults` are what cannot be read."""
 
@@ -42,6 +48,19 @@ class Verification:
     points: int
     checks: tuple[Check, ...]
     faults: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        """Short, and with the cause first, since it is the message of a failed assertion."""
+        if self.faults:
+            return "; ".join(self.faults)
+        errors = f"chart error {percent(self.chart_error)} (tolerance {percent(self.tolerance)})"
+        if self.ok:
+            return f"ok: {errors}, eye error {percent(self.eye_error)}"
+        worst = self.worst
+        place = ", ".join(f"{name} = {worst.worst_at[name]:.5g}" for name in worst.givens)
+        read = "nothing" if worst.worst_reading is None else f"{worst.worst_reading:.5g}"
+        due = f"{worst.worst_at[worst.unknown]:.5g}"
+        return f"{worst.unknown} reads {read}, but the formula gives {due}, at {place}: {errors}"
 
     @staticmethod
     def of_unread(tolerance: float, fault: str) -> "Verification":
@@ -146,28 +165,36 @@ def _limit_of_eye_error(
     return min(max(COARSE, TIMES_FORWARD * answers[0].eye_error), WRONG)
 
 
-def _answer(
-    geometry: Geometry, laid: Sequence[Laid], domain: Domain, states: States, question: Question
-) -> _Answer:
-    """The errors in one question. The exact values say where to lay the edge, and the ink how far
-    it must then move.
+def errors_at(
+    geometry: Geometry, laid: Sequence[Laid], states: States, givens: Basis, wanted: Sequence[str]
+) -> Array:
+    """By state and unknown: the chart error, the eye error, that without the chart's own, and the
+    sign of the first. The exact values say where to lay the edge, and the ink how far it must move.
     """
-    size = len(question.unknowns)
-    unknowns = [*question.unknowns, *(n for n in geometry.quantities if n not in states)]
-    errors = np.full((3, *question.is_fair.shape), np.inf)  # by kind, state and unknown
-    carriers = found_on(geometry, question.givens)
+    unknowns = [*wanted, *(n for n in geometry.quantities if n not in states)]
+    errors = np.full((4, count(states), len(wanted)), np.inf)
+    carriers = found_on(geometry, givens)
     for rows, linear, in_proportion in laid:
         causes = (linear.residual, in_proportion, *linear.misses.values())
-        effects = linear.effects(unknowns, *causes)[:, :size]
+        effects = linear.effects(unknowns, *causes)[:, : len(wanted)]
         misses = EYE_MM * np.linalg.norm(effects[..., 2:], axis=-1)
         perfect, person = effects[..., 0], effects[..., 1]
         found = np.abs([perfect, person, person - perfect])
         found[1:] += misses
-        for column, name in enumerate(question.unknowns):
+        for column, name in enumerate(wanted):
             if stretch := linear.stretch_of(name, carriers):
                 found[..., column] = stretch.worth(found[..., column])
-        errors[:, rows] = np.fmin(errors[:, rows], found)
-    chart, eye, eye_if_true = errors
+        errors[3, rows] = np.where(found[0] < errors[0, rows], -np.sign(perfect), errors[3, rows])
+        errors[:3, rows] = np.fmin(errors[:3, rows], found)
+    return errors
+
+
+def _answer(
+    geometry: Geometry, laid: Sequence[Laid], domain: Domain, states: States, question: Question
+) -> _Answer:
+    chart, eye, eye_if_true, signs = errors_at(
+        geometry, laid, states, question.givens, question.unknowns
+    )
     direct = found_directly(geometry, question.givens)
     is_counted = question.is_fair | (question.is_counted & np.isfinite(eye))
     checks = []
@@ -177,6 +204,7 @@ def _answer(
             error = np.expm1(error)
         unfair = error[~question.is_fair[:, column] & np.isfinite(error)]
         worst = int(np.argmax(np.where(counted, error, -1)))
+        span, off = domain.spans[unknown], signs[worst, column] * chart[worst, column]
         checks.append(
             Check(
                 question.givens,
@@ -186,6 +214,7 @@ def _answer(
                 float(unfair.max()) if len(unfair) else None,
                 {name: float(states[name][worst]) for name in domain.system.variables},
                 by_trial=unknown not in direct,
+                worst_reading=as_read(span.value(span.measure(states[unknown][worst]) + off)),
             )
         )
     is_fair = [bool(column.any()) for column in question.is_fair.T]

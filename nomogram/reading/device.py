@@ -12,7 +12,7 @@ from nomogram.formula.conditioning import COARSE, TIMES_FORWARD, Question, asked
 from nomogram.formula.domain import Basis, Domain
 from nomogram.geometry.sliding import TURN, Pair, found_directly, misses, names_on, solved
 from nomogram.geometry.span import Array, States, count
-from nomogram.reading.accuracy import WRONG, Check, Verification
+from nomogram.reading.accuracy import WRONG, Check, Verification, as_read
 from nomogram.reading.ink.device import Beside, Device, read_device
 from nomogram.reading.ink.figures import IllegibleError, squeezed
 from nomogram.reading.verify import marks_of
@@ -48,12 +48,18 @@ def read_rows(
 ) -> tuple[dict[str, Array], dict[str, Array], dict[str, Array]]:
     """The readings, or NaN; their eye errors, as measures; and in which rows each runs off."""
     pairs = pairs_for(device, list(givens))
-    measures = solved(pairs, {name: device.spans[name].measure(v) for name, v in givens.items()})
+    entered = {name: device.spans[name].measure(values) for name, values in givens.items()}
+    measures = solved(pairs, entered)
     off = off_the_scales(pairs, measures, _PAST_THE_END + 1.2 * chart_error)
     unknowns = [name for name in names_on(pairs) if name not in givens]
     is_off = np.any(list(off.values()), axis=0)
     read = {n: np.where(is_off, np.nan, device.spans[n].value(measures[n])) for n in unknowns}
-    return read, dict(zip(unknowns, misses(pairs, unknowns, measures).T, strict=True)), off
+    person, missed = (
+        solved(pairs, entered, measures, by_eye=True),
+        misses(pairs, unknowns, measures),
+    )
+    errors = {n: np.abs(person[n] - measures[n]) + missed[:, i] for i, n in enumerate(unknowns)}
+    return read, errors, off
 
 
 def verify_device(groups: Sequence[Group], spec: Spec, domain: Domain) -> Verification:
@@ -129,6 +135,7 @@ def _answer(
                 float(chart[unfair].max()) if unfair.any() else None,
                 {each: float(values[worst]) for each, values in states.items()},
                 by_trial=name not in direct,
+                worst_reading=as_read(device.spans[name].value(perfect[name][worst])),
             )
         )
         eyes.append(eye[counted])

@@ -13,7 +13,7 @@ from nomogram.geometry.linearised import linearise, measures_of
 from nomogram.geometry.span import Array, Span, States, count, select
 from nomogram.geometry.steps import direct_steps
 from nomogram.lettering import numbers
-from nomogram.reading.accuracy import Laid, Verification, measure
+from nomogram.reading.accuracy import Laid, Verification, errors_at, measure
 from nomogram.reading.bands import band_faults
 from nomogram.reading.crossings import false_crossings
 from nomogram.reading.edge import Branch, Edge
@@ -48,6 +48,15 @@ def accuracy_of(
     exact = measures_of(edge.geometry, states)
     laid = [each for branch in edge.geometry.branches for each in _laid(edge, branch, exact)]
     return measure(edge.geometry, laid, domain, states, asked, tolerance, problems)
+
+
+def eye_errors_at(edge: Edge, states: States, givens: Basis) -> dict[str, Array]:
+    """For each unknown, the eye error in these states of all the variables, as a measure."""
+    unknowns = [name for name in states if name not in givens]
+    exact = measures_of(edge.geometry, states)
+    laid = [each for branch in edge.geometry.branches for each in _laid(edge, branch, exact)]
+    errors = errors_at(edge.geometry, laid, states, givens, unknowns)[1]
+    return dict(zip(unknowns, errors.T, strict=True))
 
 
 def ink_faults(edge: Edge, groups: Sequence[Group], spec: Spec, domain: Domain) -> Iterator[str]:

@@ -192,7 +192,9 @@ class Writer:
         for name, curve in self.spec.curves.items():
             if name not in sampled:
                 pairs = zip(curve.x, curve.y, strict=True)
-                points = (":\u00a0".join(numbers.exact(v, self.mark) for v in p) for p in pairs)
+                points = (
+                    ":\u00a0".join(numbers.written(v, "", self.mark) for v in p) for p in pairs
+                )
                 sign = self.naming.symbol(name)
                 yield fill(self.words["curve"], name=[sign], values=["; ".join(points)])
         if sampled:

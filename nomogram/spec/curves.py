@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
@@ -41,7 +42,7 @@ def _curve(data: object) -> Curve:
     columns = []
     for key in "xy":
         with about(key):
-            listed = fields.get(key)
+            listed: Any = fields.get(key)
             listed = listed.tolist() if hasattr(listed, "tolist") else listed
             values = parts.items(listed, limits.CURVE_POINTS, "numbers")
             columns.append([units.number_in(value, "") for value in values])

@@ -16,6 +16,7 @@ _PACKAGE = Path(__file__).parent.parent
 # A wheel holds the catalogue inside the package; a checkout keeps it beside.
 CATALOGUE = _PACKAGE / "charts" if (_PACKAGE / "charts").is_dir() else _PACKAGE.parent / "charts"
 SAVED_SHEETS = (".pdf", ".svg")
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _LONGEST_MENDED_LINE = 5_000  # characters
 
 _STRING_OR_COMMENT = re.compile(

@@ -16,6 +16,7 @@ from nomogram.answers import Solution
 from nomogram.chart import Chart, maker_of, proved_sheet_of
 from nomogram.errors import NomogramError, about
 from nomogram.lettering.numbers import percent
+from nomogram.saved import SavedChart
 from nomogram.sheet.look import style_of
 from nomogram.spec.cases import Cases
 from nomogram.spec.changes import with_constants
@@ -100,6 +101,14 @@ def check_against(
     def chart_with(constants: tuple[tuple[str, float], ...]) -> Chart:
         changed = {name: v for name, v in constants if v != spec.constants[name].value}
         variant = Chart(with_constants(spec, changed), chart.name) if changed else chart
+        if isinstance(chart, SavedChart):
+            if changed:
+                name = min(changed)
+                drawn = f"{name} = {spec.constants[name].value:g}"
+                raise NomogramError(
+                    f"a row has {name} = {changed[name]:g}; the sheet is for {drawn}"
+                )
+            return chart
         # A sheet that cannot be drawn is refused here, so that its rows do not count as missed.
         proved_sheet_of(variant, style_of(variant.spec))
         return variant

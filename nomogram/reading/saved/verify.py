@@ -24,7 +24,7 @@ from nomogram.spec.written import spec_from_data
 from nomogram.tags import SheetTag
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FileVerification(Verification):
     """The verification of the file's worst sheet. `sheets` has that of each sheet, in order."""
 
