@@ -12,7 +12,15 @@ WITH_EXAMPLES = [
     page for page in PAGES if re.search("```(toml|console|python)", page.read_text("utf-8"))
 ]
 
-LONG = ("commands.md", "printing.md", "worked-problems.md")  # each draws many sheets
+# Each draws many sheets, or loads a large library.
+LONG = (
+    "commands.md",
+    "marking-up.md",
+    "points.md",
+    "printing.md",
+    "python.md",
+    "worked-problems.md",
+)
 
 
 @pytest.mark.parametrize(

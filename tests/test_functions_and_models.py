@@ -13,7 +13,8 @@ from pytest import approx
 
 import nomogram
 from nomogram import NomogramError
-from tests.support import CASES, catalogue_chart
+from nomogram.drawing import Tick
+from tests.support import CASES, catalogue_chart, proved_sheet
 
 WITHOUT_THE_LIBRARIES = """
 import sys
@@ -100,6 +101,19 @@ def test_a_factor_a_spline_and_an_interaction_go_to_a_sheet(fitted, tmp_path):
         assert read[name][is_drawn] == approx(values[is_drawn], rel=0.01)
     chart.save(tmp_path / "a.pdf")
     subprocess.run([sys.executable, "-c", WITHOUT_THE_LIBRARIES, tmp_path / "a.pdf"], check=True)
+
+
+@pytest.mark.slow
+def test_no_length_of_a_spline_runs_on_to_zero_past_its_fold():
+    from lifelines import CoxPHFitter
+    from lifelines.datasets import load_gbsg2
+
+    data, formula = load_gbsg2(), "bs(age, df=4) + tgrade + horTh*pnodes + tsize"
+    fit = CoxPHFitter(penalizer=0.001).fit(data, "time", "cens", formula=formula)
+    spec = nomogram.from_model(fit, data, times=1500, variables={"S": [0.05, 0.99]})
+    groups = proved_sheet(nomogram.load(spec)).drawing.groups
+    ages = [item for group in groups if group.data.get("variable") == "age" for item in group.items]
+    assert min(item.value for item in ages if isinstance(item, Tick)) >= 20
 
 
 @pytest.mark.slow

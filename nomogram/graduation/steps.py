@@ -173,7 +173,8 @@ def _reachable_points(spine: Spine, nodes: Array) -> Array:
     # Where the curve stops at a round value, the trace stops just short of it.
     for end in (0, -1):
         close = np.abs(spine.span.measure(nodes) - spine.span.measure(spine.values[end])) < 1e-4
-        if abs(spine.values[end]) < abs(spine.values[-1 - end]):
+        is_cut = (spine.span.low, spine.span.high)[end] in spine.span.caps  # so all beyond is there
+        if abs(spine.values[end]) < abs(spine.values[-1 - end]) and not is_cut:
             close |= (nodes == 0) & (np.abs(points - spine.points[end]) < 1)
         usable |= close & (np.abs(points - spine.points[end]) < 3)
     if spine.span.low * spine.span.high == 0:  # never on to the other side of zero

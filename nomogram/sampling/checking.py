@@ -33,8 +33,8 @@ def checked(spec: Spec, results: Results, spans: Mapping[str, Span], what: str) 
         if errors.max() > spec.tolerance:
             place = ", ".join(f"{n} = {givens[n][rows[errors.argmax()]]:.4g}" for n in givens)
             raise NomogramError(
-                f"sampled, {name} departs from {what} by {percent(min(errors.max(), 1))} or more at {place}, which "
-                "is over the tolerance; if it leaps or bends sharply there, narrow the ranges"
+                f"sampled, {name} departs from {what} by more than the tolerance at {place}; "
+                "if it leaps or bends sharply there, narrow the ranges"
             )
         worst = max(worst, float(errors.max()))
     note = f"Sampled from {what}, which it meets within {percent(max(worst, 1e-4))}."

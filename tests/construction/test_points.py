@@ -179,7 +179,8 @@ def test_a_schedule_and_the_steps_of_a_reading(run, tmp_path):
 @pytest.mark.parametrize(
     ("equation", "reason"),
     [
-        ("y = a*b + c + sin(d*e)", "a and b are tangled; d and e are tangled"),
+        ("y = a*b*c + sin(9*d*e)", "a, b and c are tangled"),
+        ("y = a*b + c + sin(9*d*e)", "d and e are tangled"),
         ("y = sin(3*(a + b + c + d + e))", "y does not rise or fall with one total"),
         ("y = a + b + c + d + sin(40*e)", "the term of e turns back too often"),
     ],

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import ezdxf
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.image import imread
 import nomogram
 from nomogram.drawing import BLACK, GREY, Text, coloured, is_dark
 from nomogram.output.formats import encoded
+from nomogram.output.html import write_html
 from nomogram.reading.saved.pages import Contents
 from tests.support import catalogue_chart, proved_sheet
 
@@ -30,7 +32,8 @@ def saved_in(colour, path):
         for group in sheet.drawing.groups
     ]
     drawing = replace(sheet.drawing, groups=tuple(groups))
-    path.write_bytes(encoded(drawing, path.suffix, sheet.naming.style, None))
+    as_a_page = partial(write_html, naming=sheet.naming, edge=sheet.edge, examples=sheet.examples)
+    path.write_bytes(encoded(drawing, path.suffix, sheet.naming.style, as_a_page))
     return [item for group in filter(is_painted, groups) for item in group.items]
 
 

@@ -191,7 +191,7 @@ def test_users_text_stays_text_in_every_format(tmp_path):
     chart = marked_up(
         "flamant",
         variables={"D": {"heading": f"A{words}"}},
-        callouts=[{"text": f"B{words}", "at": {"D": 300}}],
+        callouts=[{"text": f"B{words}", "at": {"U": 1}}],
     )
     runs = [run.text for run in page_of(chart, tmp_path).runs]
     assert {f"A{words}", f"B{words}"} <= set(runs) and "Diameter" not in runs

@@ -19,6 +19,8 @@ from nomogram.geometry.span import Array, Jump, Span
 _STENCIL = 8  # the most ticks that one polynomial runs through
 _APART_MM = 0.015  # where one value stands at two points so far apart, the scale jumps
 _EVEN_MM = 2e-4  # a saved file rounds its points by about this much
+_FEW_TICKS = 6
+Side = tuple[Array, Array]  # the values of a run of ticks, and their feet
 _FAR = 30.0  # how far past its ends, in lengths of its span, a scale is carried on
 
 
@@ -130,9 +132,15 @@ def _polynomial(nodes: Array, heights: Array) -> tuple[Callable[[Array, Array], 
     return height, np.where(np.isfinite(middles), doubts[degree - 1, cells], np.inf)
 
 
-def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator, Locator]:
-    """Locators for a perfect eye and a person, from the values and feet of each run of ticks."""
+def of_scale(
+    sides: Sequence[Side], span: Span, every: Sequence[Side] = ()
+) -> tuple[Locator, Locator]:
+    """Locators for a perfect eye and a person, from the values and feet of each run of ticks.
+
+    `every` has all the runs of the scale, if `sides` are only some.
+    """
     sides = sorted(sides, key=lambda side: side[0][0])
+    every = every or sides
     for index, ((below, ends), (above, starts)) in enumerate(itertools.pairwise(sides), 1):
         is_same_value = math.isclose(below[-1], above[0], rel_tol=2e-4)
         if is_same_value and abs(ends[-1] - starts[0]) > _APART_MM:
@@ -140,7 +148,8 @@ def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator,
                 jump for jump in span.jumps if math.isclose(jump.value, above[0], rel_tol=1e-4)
             )
             divider = float(span.measure(next(jumps, Jump(above[0], False)).divider))
-            pairs = zip(of_scale(sides[:index], span), of_scale(sides[index:], span), strict=True)
+            parts = (of_scale(part, span, every) for part in (sides[:index], sides[index:]))
+            pairs = zip(*parts, strict=True)
             perfect, person = (partial(either, divider, *pair) for pair in pairs)
             return perfect, person
     values, first = np.unique(np.concatenate([v for v, _ in sides]), return_index=True)
@@ -148,7 +157,24 @@ def of_scale(sides: Sequence[tuple[Array, Array]], span: Span) -> tuple[Locator,
     if span.points:
         locator = along(span.measure(values), feet)
         return locator, locator
-    return track(values, feet, span), proportional(values, feet, span)
+    person, around = proportional(values, feet, span), _with_neighbours(values, feet, every)
+    return track(*around, span) if len(around[0]) > 2 else person, person
+
+
+def _with_neighbours(values: Array, feet: Array, every: Sequence[Side]) -> Side:
+    """A short length of a level row, with the ticks of the lengths that go on straight from it.
+
+    Between two folds there may be too few ticks to show how the term bends.
+    """
+    if len(values) > _FEW_TICKS or np.ptp(feet.imag) > _APART_MM:
+        return values, feet
+    level, first, last = 1j * feet[0].imag, (values[0], feet[0].real), (values[-1], feet[-1].real)
+    for others, points in every:
+        if others[-1] == first[0] and abs(points[-1].real - first[1]) < _APART_MM:
+            values, feet = np.r_[others[:-1], values], np.r_[points[:-1].real + level, feet]
+        elif others[0] == last[0] and abs(points[0].real - last[1]) < _APART_MM:
+            values, feet = np.r_[values, others[1:]], np.r_[feet, points[1:].real + level]
+    return values, feet
 
 
 def either(divider: float, lower: Locator, upper: Locator, *measures: Array) -> Array:
