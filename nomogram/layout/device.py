@@ -212,7 +212,8 @@ def _rings(pairs: Sequence[Pair], depths: Mapping[str, Sequence[float]], rim: fl
                     outermost, free_radius([r.sector for r in rings], middle, half, rim) - cover
                 )
                 radius = min(radius, rim - _BRIDGE_MM)
-                sector = Sector(middle, half, radius - base - arrow - 0.5)
+                wider = length / 2 + (_beside(pair) + HEADING_MM) / max(radius - base / 2, 1)
+                sector = Sector(middle, wider, radius - base - arrow - 0.5)
                 if sector.inner_mm > _SMALLEST_RADIUS_MM:
                     further.append(
                         [*rings, _Ring(pair, modulus, radius, sector, radius - base - 0.5)]

@@ -158,6 +158,8 @@ def _schemes(brief: Brief, measures: States, carried: str) -> list[Scheme]:
             " cannot be put in a sum of terms that each rise or fall with one variable; "
             "narrow the ranges, hold a variable with --set, or loosen --tolerance"
         )
+        if at_zero := [name for name, span in brief.domain.spans.items() if span.whole]:
+            reason += f". A product needs ranges clear of zero, which {at_zero[0]} reaches"
     raise NomogramError(f"this has no {spec.construction}: {reason}")
 
 

@@ -157,8 +157,8 @@ def of_scale(
     if span.points:
         locator = along(span.measure(values), feet)
         return locator, locator
-    person, around = proportional(values, feet, span), _with_neighbours(values, feet, every)
-    return track(*around, span) if len(around[0]) > 2 else person, person
+    by_eye, around = proportional(values, feet, span), _with_neighbours(values, feet, every)
+    return track(*around, span) if len(around[0]) > 2 else by_eye, by_eye
 
 
 def _with_neighbours(values: Array, feet: Array, every: Sequence[Side]) -> Side:
