@@ -95,7 +95,7 @@ def test_a_factor_a_spline_and_an_interaction_go_to_a_sheet(fitted, tmp_path):
         new = new[new[name].between(data[name].min(), data[name].max())]
     new = new.head(1000).reset_index(drop=True)
     read = chart.read({name: new[name] for name in ("age", "dose", "stage", "sex")})
-    is_drawn = np.min(list(predicted(new).values()), axis=0) > 1e-5  # where a scale of chances ends
+    is_drawn = np.min(list(predicted(new).values()), axis=0) > 1e-3  # where a scale of chances ends
     assert is_drawn.sum() > 980
     for name, values in predicted(new).items():
         assert read[name][is_drawn] == approx(values[is_drawn], rel=0.01)

@@ -36,7 +36,7 @@ _BEYOND = 0.15  # of the way between the least and the greatest total, to reach 
 _ONE_SIDE, _BOTH_SIDES, _GAP = 1.0, 1.7, 1.0
 # A term in two numbers takes so many pitches, with room at both ends for the numbers of its curves.
 _DEPTH, _INSET, _OVER_A_GRID = 3, 0.25, 0.2
-_MANY_DECADES = math.log(10**3.5)
+_MANY_DECADES = math.log(10**2.9)
 _LEAST_PITCH_MM = 7.4  # for a line's ticks and numbers
 _MOST_PITCH_MM = 22.0  # lines further apart no longer seem to belong together
 

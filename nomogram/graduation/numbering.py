@@ -225,7 +225,10 @@ class Numbering:
         for first, last in itertools.pairwise(numbered):
             steps = np.diff(values[first : last + 1])
             is_even = np.ptp(steps) < 1e-6 * steps[0] and all(self.family.curves[first:last])
-            if not is_even and last - first > _MOST_DROPPED:
+            is_broken = not all(
+                self.family.curves[first:last]
+            )  # as at a pole; the proof will judge
+            if not is_even and last - first > _MOST_DROPPED and not is_broken:
                 raise NoRoomError("there is no room for the numbers of its curves")
             kept += range(first + 1 if is_even else last, last + 1)
         steps_kept = []

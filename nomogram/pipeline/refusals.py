@@ -44,9 +44,11 @@ def refusal_for(spec: Spec, brief: Brief, style: Style, outcome: Outcome) -> Nom
     least = next(ways, None)
     if least and _draws(spec, brief, least):
         reason.args = (least.if_drawn,)
-    elif brief.domain.alternatives:
+        return reason
+    further = next(ways, None)
+    if brief.domain.alternatives and not (further and further.style.paper != style.paper):
         reason.args = (f"{reason}. These laws cannot share their scales: draw a sheet for each",)
-    elif further := next(ways, None):
+    elif further:
         reason.args = (further.if_untried,)
     return reason
 

@@ -9,7 +9,6 @@ from nomogram.geometry.lines import resampled
 from nomogram.geometry.pointing import point_at
 from nomogram.geometry.span import Array
 from nomogram.lettering import fonts, numbers
-from nomogram.lettering.belonging import distances
 from nomogram.reading.edge import Edge
 from nomogram.reading.ink.figures import letters, squeezed
 from nomogram.reading.ink.scales import strokes, texts
@@ -38,10 +37,10 @@ def callout_faults(edge: Edge, groups: Sequence[Group], spec: Spec) -> Iterator[
             if (there := point_at(edge.geometry, {**at, name: float(nearby)})) is not None:
                 allowed = max(allowed, abs(there - point))
         tip, tail = lines[0][[0, -1]]
-        if (
-            abs(tip - point) > allowed
-            or distances(np.array([tail]), texts(items)).min() > _LED_TO_MM
-        ):
+        boxes = np.array([fonts.bounds(text) for text in texts(items)])
+        left, bottom, right, top = *boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)
+        nearest = complex(np.clip(tail.real, left, right), np.clip(tail.imag, bottom, top))
+        if abs(tip - point) > allowed or abs(tail - nearest) > _LED_TO_MM:
             yield f"the callout {tag.text!r} does not point at its value"
 
 

@@ -14,7 +14,6 @@ from nomogram.spec import parts
 from nomogram.spec.model import Spec
 from nomogram.spec.parts import Variable
 
-_CHANCES = (1e-5, 0.9999)  # no scale can follow a probability to 0 or to 1
 _LEVELS = {1: 129, 2: 41, 3: 15}  # of each given in a table, by the number of givens
 
 
@@ -70,10 +69,11 @@ def spec_of_sum(
 ) -> Spec:
     formula = as_a_sum(results, spans, [*variables, *names])
     entries = {**variables, **{name: {"drawn": False} for name in formula.undrawn}}
-    for name, values in results(scattered(spans, 2000, 5)).items() if formula.is_a_chance else ():
-        low, high = _CHANCES
-        if values.min() < 100 * low or 1 - values.max() < 100 * (1 - high):
-            entries[name] = {"range": _CHANCES, **entries.get(name, {})}
+    if formula.ends:
+        low, high = formula.ends
+        for name, values in results(scattered(spans, 2000, 5)).items():
+            if values.min() < 100 * low or 1 - values.max() < 100 * (1 - high):
+                entries[name] = {"range": formula.ends, **entries.get(name, {})}
     return Spec(
         formula.equations,
         entries,

@@ -21,7 +21,7 @@ _SLIGHT = 2e-4  # of the first product of a pair: a smaller one is left out
 class Link(NamedTuple):
     function: Callable[[Array], Array]
     inverse: str  # as it is written in an equation, with {} for the sum
-    is_a_chance: bool = False
+    ends: tuple[float, float] | None = None  # of a chance: no scale can follow one to 0 or to 1
 
 
 def _probit(shares: Array) -> Array:
@@ -30,11 +30,11 @@ def _probit(shares: Array) -> Array:
 
 _LINKS = (
     Link(np.asarray, "{}"),
-    Link(lambda p: np.log(p / (1 - p)), "1/(1 + exp(-({})))", True),
+    Link(lambda p: np.log(p / (1 - p)), "1/(1 + exp(-({})))", (1e-5, 0.9999)),
     Link(np.log, "exp({})"),
-    Link(lambda survival: np.log(-np.log(survival)), "exp(-exp({}))", True),
-    Link(lambda p: np.log(-np.log1p(-p)), "1 - exp(-exp({}))", True),
-    Link(_probit, "(1 + erf(({})/sqrt(2)))/2", True),
+    Link(lambda survival: np.log(-np.log(survival)), "exp(-exp({}))", (0.001, 0.9999)),
+    Link(lambda p: np.log(-np.log1p(-p)), "1 - exp(-exp({}))", (1e-5, 0.9999)),
+    Link(_probit, "(1 + erf(({})/sqrt(2)))/2", (1e-5, 0.9999)),
     Link(np.reciprocal, "1/({})"),
     Link(np.sqrt, "({})^2"),
     Link(lambda mean: mean**-2.0, "1/sqrt({})"),
@@ -47,7 +47,7 @@ class Formula(NamedTuple):
     equations: list[str]
     curves: dict[str, dict[str, list[float]]]
     undrawn: list[str]
-    is_a_chance: bool
+    ends: tuple[float, float] | None
 
 
 def scattered(spans: Mapping[str, Span], size: int, seed: int) -> dict[str, Array]:
@@ -66,9 +66,7 @@ def as_a_sum(results: Results, spans: Mapping[str, Span], taken: Sequence[str]) 
     writer = _Writer(lambda states: link.function(results(states)[first]), spans, taken)
     total = writer.total(pairs)
     if not others:
-        return Formula(
-            [f"{first} = {link.inverse.format(total)}"], writer.curves, [], link.is_a_chance
-        )
+        return Formula([f"{first} = {link.inverse.format(total)}"], writer.curves, [], link.ends)
     name = writer.new_name("z", "")
     equations = [f"{name} = {total}"]
     for result, values in at_probes.items():
@@ -77,7 +75,7 @@ def as_a_sum(results: Results, spans: Mapping[str, Span], taken: Sequence[str]) 
             raise NomogramError(f"{result} and {first} do not follow from one sum")
         shifted = name if result == first else f"{name} {offsets.mean():+.7g}"
         equations.append(f"{result} = {link.inverse.format(shifted)}")
-    return Formula(equations, writer.curves, [name], link.is_a_chance)
+    return Formula(equations, writer.curves, [name], link.ends)
 
 
 def _link_for(

@@ -71,7 +71,8 @@ class Room:
             heading = max(self.captions[key].heading(42).height for key in keys)
             return heading + _LEVEL_SCALE_MM + 2.3 * self.em_mm + GRID_MARGIN_MM + UNDER_GRID_MM
         may_slant = geometry.may_lean or not all(carrier.is_rail for carrier in geometry.carriers)
-        foot = 7 if may_slant else 4.6
+        upright = 5.2 if self.naming.style.is_card else 4.6
+        foot = 7 if may_slant else upright
         if self.is_tight:
             foot -= 2
         return foot

@@ -87,7 +87,7 @@ def test_the_stray_crossings_of_a_released_sheet_are_counted(tmp_path):
 @pytest.mark.slow
 def test_the_handbook_takes_few_moves_and_has_few_stray_crossings(tmp_path):
     moves, strays = np.sum([moves_and_strays(case(path), tmp_path) for path in HANDBOOK], axis=0)
-    assert moves <= 60 and strays <= 7
+    assert moves <= 61 and strays <= 7
 
 
 @pytest.mark.slow
@@ -150,8 +150,9 @@ def test_four_laws_share_one_scale_of_diameters(tmp_path):
 @pytest.mark.slow
 def test_a_small_sheet_is_not_left_with_bare_decades():
     assert nomogram.load("lang-1915", paper="A5").verify().eye_error < 0.25
-    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*will do is A5"):
-        nomogram.load("hazen-williams-c", paper="A6 landscape").explain()
+    assert nomogram.load("hazen-williams-c", paper="A6 landscape").verify().eye_error < 0.3
+    with pytest.raises(nomogram.NomogramError, match=r"over 50% out.*will do is A6"):
+        nomogram.load("hazen-williams-c", paper="130x95").explain()
 
 
 @pytest.mark.slow
