@@ -166,6 +166,7 @@ def test_a_function_that_raises_or_has_gaps_or_leaps():
     assert chart.read(a=[3, 8.5], b=[4, 8.5])["y"] == approx([12, np.nan], rel=0.005, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_a_stale_sheet_fails_against_todays_spec(run):
     run("draw manning --set n=0.012 -o issued.pdf")
     said = run("verify issued.pdf --against manning", status=1).stdout
@@ -241,6 +242,7 @@ def test_an_unknown_argument_is_named_and_no_private_function():
         assert not re.search(r"\b_\w|style_of|adjusted", str(raised.value))
 
 
+@pytest.mark.slow
 def test_a_coefficient_from_a_short_table(tmp_path):
     keys = {
         "equations": ["Re = U/nu(T)"],

@@ -93,6 +93,7 @@ ranges = st.sampled_from([(1, 10), (0, 1), (-2, 3), (-9, -1), (1e-3, 1e3)])
 
 @fuzz()
 @given(scraps, scraps)
+@pytest.mark.slow
 def test_an_equation_that_parses_can_be_typeset(left, right):
     with refusable():
         assert typeset(LETTERING, parse_equation(f"{left}={right}"), 10, ",", 50).width > 0
@@ -115,6 +116,7 @@ def damaged(draw, text):
 
 @fuzz()
 @given(damaged(SPEC))
+@pytest.mark.slow
 def test_a_damaged_file_opens_or_is_refused(data):
     with refusable():
         spec = nomogram.Spec(**table(parse_toml(typed.decode(data).text), KEYS))
@@ -139,6 +141,7 @@ def check_table(path):
 
 @fuzz(share=0.2)
 @given(damaged(LONG) | damaged(WIDE))
+@pytest.mark.slow
 def test_a_damaged_table_gives_a_surface_or_is_refused(tmp_path, data):
     (tmp_path / "t.csv").write_bytes(data)
     check_table(tmp_path / "t.csv")
@@ -179,6 +182,7 @@ def test_a_damaged_carried_table_is_taken_or_refused(data, value):
 
 @fuzz()
 @given(st.data(), values)
+@pytest.mark.slow
 def test_any_value_under_any_key_is_taken_or_refused(data, value):
     whole = holder = parse_toml(SPEC)
     key = data.draw(st.sampled_from(list(holder)))
@@ -229,6 +233,7 @@ def random_formula(seed):
         for index in range(FORMULAS)
     ],
 )
+@pytest.mark.slow
 def test_any_formula_is_drawn_and_proved_or_clearly_refused(seed, tmp_path):
     equation, spans = random_formula(seed)
     try:

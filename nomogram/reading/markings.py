@@ -38,8 +38,8 @@ def callout_faults(edge: Edge, groups: Sequence[Group], spec: Spec) -> Iterator[
                 allowed = max(allowed, abs(there - point))
         tip, tail = lines[0][[0, -1]]
         boxes = np.array([fonts.bounds(text) for text in texts(items)])
-        left, bottom, right, top = *boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)
-        nearest = complex(np.clip(tail.real, left, right), np.clip(tail.imag, bottom, top))
+        corners = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+        nearest = np.clip([tail.real, tail.imag], *corners) @ [1, 1j]
         if abs(tip - point) > allowed or abs(tail - nearest) > _LED_TO_MM:
             yield f"the callout {tag.text!r} does not point at its value"
 

@@ -33,6 +33,7 @@ def test_steel_bores_agree_with_fluids():
     assert [bore for _, bore in find_series("steel schedule 40", "mm").sizes] == fluids.piping.S40i
 
 
+@pytest.mark.slow
 def test_a_variable_can_be_held_and_a_constant_freed(run):
     assert "U = 0.5495" in run("read hazen-williams-c --set C=100 D=500 J=1").stdout
     assert "C = 100.0" in run("read hazen-williams --range C=60..150 D=500 J=1 U=0.5495").stdout

@@ -65,6 +65,7 @@ def book(tmp_path):
     [("SIGINT", 0), ("SIGINT", 0.05), ("SIGTERM", 0)],
     ids=["timeout -s INT", "Ctrl-C twice", "timeout"],
 )
+@pytest.mark.slow
 def test_a_second_signal_does_not_break_into_the_ending(book, tmp_path, name, pause):
     book.send_signal(signal.Signals[name])
     time.sleep(pause)
@@ -75,6 +76,7 @@ def test_a_second_signal_does_not_break_into_the_ending(book, tmp_path, name, pa
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_parent_that_is_killed(book):
     book.kill()
     wait_until(lambda: running_in(book.pid) == [])
@@ -94,6 +96,7 @@ with interrupts.handled():
 """
 
 
+@pytest.mark.slow
 def test_an_interrupt_that_python_drops_still_ends_the_command():
     ended = subprocess.run([sys.executable, "-c", DROPPED], cwd=ROOT, capture_output=True)
     assert b"Exception ignored" in ended.stderr

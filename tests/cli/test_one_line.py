@@ -3,6 +3,7 @@
 import json
 import shlex
 
+import pytest
 from pytest import approx
 
 import nomogram
@@ -10,6 +11,7 @@ import nomogram
 POWER = '"P = R*I^2" R=1..1000ohm I=0.01..10A'
 
 
+@pytest.mark.slow
 def test_it_is_drawn_read_verified_explained_and_made_a_spec(run, tmp_path):
     run(f"draw {POWER} -o power.pdf")
     run(f"new power.toml --from {POWER}")
@@ -25,6 +27,7 @@ def test_several_equations_with_a_constant_and_ranges_as_options(run):
     assert answer["solutions"][0]["Q"]["reading"] == approx(1.5708, rel=0.001)
 
 
+@pytest.mark.slow
 def test_the_error_for_a_missing_range_has_a_line_that_works(run, tmp_path):
     line = run('draw "P = R*I^2" R=1..1000ohm -o a.svg', status=2).stderr.splitlines()[-1]
     assert shlex.split(line)[2:] == ["P = R*I^2", "I=1..10", "R=1..1000ohm", "-o", "a.svg"]

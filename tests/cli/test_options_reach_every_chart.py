@@ -51,6 +51,7 @@ def test_every_shared_option_is_tried():
 
 
 @pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n % 4)) for n in range(15)])
+@pytest.mark.slow
 def test_an_option_reaches_every_chart_of_every_command(seed, run):
     chance = random.Random(seed)
     own = list(OPTIONS)[seed]

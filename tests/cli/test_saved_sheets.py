@@ -10,6 +10,7 @@ from tests.support import CASES
     "chart",
     ["manning", *(pytest.param(c, marks=pytest.mark.slow) for c in ("pipe-laws", "lang-1915"))],
 )
+@pytest.mark.slow
 def test_a_sheet_is_redrawn_from_the_spec_that_it_carries(chart, run, tmp_path):
     run(f"draw {chart} --also D=in --series sdr17 -o issued.pdf")
     run("new again.toml --from issued.pdf")
@@ -25,6 +26,7 @@ def test_a_table_comes_back_as_a_file_beside_the_spec(run):
     assert [c.values for c in tables[0].columns] == [c.values for c in tables[1].columns]
 
 
+@pytest.mark.slow
 def test_a_sheet_whose_ink_was_altered_is_not_read(run, tmp_path):
     run("draw sonier -o a.svg")
     assert run("read a.svg Q=30 J=10").stdout.startswith("D = 199.1 mm")

@@ -152,6 +152,7 @@ def test_each_kind_of_chart_reads_every_solution(
 
 
 @pytest.mark.parametrize("other", ["K = U^3/D^5", "K = U/sqrt(D)", "K = U^2/D^1.01"])
+@pytest.mark.slow
 def test_a_classical_axis_at_infinity_or_on_another_is_drawn_too(other, tmp_path):
     chart = chart_of(["J = U^2/D + 0.1*(U/D)^1.5", other, CONTINUITY], "classical", **PIPE)
     assert chart.read(D=1, K=1) == approx({"U": 1, "J": 1.1, "Q": math.pi / 4}, rel=1e-5)
@@ -163,12 +164,14 @@ def test_a_subtracted_term_is_reported_with_its_sign():
     assert chart.read(D=0.5, U=2).terms["J"] == approx((8, -0.1))
 
 
+@pytest.mark.slow
 def test_no_scale_of_a_chain_is_starved(tmp_path):
     chart_of("z = a^3 * b^0.2 * c", a=(1, 100), b=(1, 10), c=(1, 10)).save(tmp_path / "a.svg")
     scales = {data["data-variable"]: scale for data, scale in svg_scales(tmp_path / "a.svg")}
     assert all(abs(scales[name].point(2) - scales[name].point(4)) > 10 for name in "abc")
 
 
+@pytest.mark.slow
 def test_the_lines_of_a_chains_example_are_numbered(tmp_path):
     nomogram.load("pump-power").save(tmp_path / "a.pdf")
     assert {"①", "②"} <= {run.text for run in Page(tmp_path / "a.pdf").runs}
@@ -188,6 +191,7 @@ def test_the_cartesian_form_reads_in_any_direction():
     assert chart.read(Q=127.8, J=1)["D"] == approx(500, rel=5e-4)
 
 
+@pytest.mark.slow
 def test_a_formula_with_no_real_value_in_part_is_clipped_with_a_notice(tmp_path):
     notices = chart_of("z = y*sqrt(x - 5)", x=(0, 10), y=(1, 10)).save(tmp_path / "a.svg")
     assert "no real value" in notices[0]

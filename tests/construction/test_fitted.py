@@ -45,6 +45,7 @@ CATALOGUE_LAWS = [
         for case in CATALOGUE_LAWS
     ],
 )
+@pytest.mark.slow
 def test_twelve_readings_are_within_a_quarter_percent_and_as_easy_as_a_monomials(
     name, constants, law, tmp_path
 ):

@@ -48,6 +48,7 @@ def test_turning_lines_are_counted_in_the_order_of_use():
     assert turning == [["T1"], ["T1", "T2"], ["T2", "T3"], ["T3"]]
 
 
+@pytest.mark.slow
 def test_a_hidden_name_is_carried_under_its_own_name():
     charts = brief_of(CASES / "reports" / "drip-lateral.toml").charts("hinted lines")
     carried = [{n for n, q in chart.quantities.items() if q.role == "carried"} for chart in charts]

@@ -207,6 +207,7 @@ LINKS = ["{}", "1/(1 + exp(-({})/4))", "exp(({})/5)", "0.9^exp(({})/9)"]
 @pytest.mark.parametrize(
     "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 10))]
 )
+@pytest.mark.slow
 def test_a_random_model_is_drawn_true_and_without_collisions(seed, tmp_path):
     dice = random.Random(seed)
     names = "abcdfgh"[: dice.randint(3, 7)]

@@ -16,6 +16,7 @@ PRODUCT = 'equations = ["z = x*y"]\nvariables = { x = [1, 9], y = [1, 9] }\n'
 SLOW = 'equations = ["z = sin(x*y) + cos(y*u) + x*u"]\nvariables = {x=[1,4], y=[1,4], u=[1,4]}'
 
 
+@pytest.mark.slow
 def test_it_answers_only_its_own_page(editor):
     assert editor.parts.hostname == "127.0.0.1"
     for path, body in (("/", None), ("/static/main.js", None), ("/api/choices", "{}")):
@@ -30,6 +31,7 @@ def test_it_answers_only_its_own_page(editor):
             assert editor.status(path, body=body, **stranger) == 403
 
 
+@pytest.mark.slow
 def test_it_reads_and_writes_nothing_outside_its_folder(editor, folder):
     (folder.parent / "other.toml").write_text(PRODUCT)
     (folder.parent / "other.csv").write_text("x,y\n1,2\n2,4\n3,9\n4,16\n5,25\n")
@@ -42,6 +44,7 @@ def test_it_reads_and_writes_nothing_outside_its_folder(editor, folder):
     assert (folder.parent / "other.toml").read_text() == PRODUCT
 
 
+@pytest.mark.slow
 def test_a_newer_edit_ends_a_slow_one(editor):
     answers = []
     slow = threading.Thread(target=lambda: answers.append(editor.call("draw", text=SLOW)))

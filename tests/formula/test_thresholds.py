@@ -20,6 +20,7 @@ ON_THE_THRESHOLD = {
 }
 
 
+@pytest.mark.slow
 def test_350_mm_is_not_over_0_35_m(run):
     run(f"draw {CASES / 'numbers' / 'step-edge-mm.toml'} -o edge.svg")
     assert run("read edge.svg v=350 x=3").stdout.split()[:3] == ["y", "=", "3.000"]

@@ -77,6 +77,7 @@ def test_typed_values_get_the_readings_of_read(name, givens, show):
     assert agrees(page, chart)
 
 
+@pytest.mark.slow
 def test_the_edge_follows_the_mouse_and_the_keys(show):
     chart = catalogue_chart("flamant")
     page = show(chart)
@@ -93,6 +94,7 @@ def test_the_edge_follows_the_mouse_and_the_keys(show):
     assert "runs off the U scale" in page.inner_text("#status")
 
 
+@pytest.mark.slow
 def test_a_finger_drags_it_at_phone_width(show):
     chart = catalogue_chart("flamant")
     page = show(chart, viewport={"width": 360, "height": 800}, has_touch=True, is_mobile=True)
@@ -108,6 +110,7 @@ def test_a_finger_drags_it_at_phone_width(show):
     assert agrees(page, chart)
 
 
+@pytest.mark.slow
 def test_it_prints_on_one_page_at_true_size(show, tmp_path):
     show(catalogue_chart("flamant")).pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
     page = Page(tmp_path / "a.pdf")
@@ -116,6 +119,7 @@ def test_it_prints_on_one_page_at_true_size(show, tmp_path):
     assert approx(100, abs=0.05) in [abs(s.points[-1] - s.points[0]) for s in page.strokes]
 
 
+@pytest.mark.slow
 def test_markup_stays_text(show):
     title = "</title><img src=x onerror=alert(1)>"
     variables = {"x": {"range": [1, 9], "label": "</script><b>"}, "y": [1, 9]}
@@ -145,6 +149,7 @@ def test_values_are_read_as_the_command_line_reads_them_or_not_at_all(show):
         page.fill(f"input[name={name}]", "5")
 
 
+@pytest.mark.slow
 def test_names_and_sixtieths_are_typed_and_shown(show):
     page = show(nomogram.load(ROOT / "tests/cases/reports/minutes-seconds.toml"))
     page.fill("input[name=d]", "Marathon")
@@ -225,6 +230,7 @@ def test_a_lone_curve_is_followed(show):
     assert shown(page)["z"] == approx(250, rel=0.003)
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_steps_for_the_values_that_are_typed(show):
     page = show(nomogram.load("hazen-williams-c"))
     assert page.locator("#steps li").first.inner_text().startswith("Join D through Q")
@@ -304,6 +310,7 @@ def type_in(page, **texts):
         page.keyboard.type(str(text))
 
 
+@pytest.mark.slow
 def test_a_refused_entry_stays_marked_and_there_is_no_answer(show):
     page = show(catalogue_chart("flamant"))
     for text in ("1,500", "1500 GPM", "15 ducks", ""):
@@ -332,6 +339,7 @@ def test_a_peak_is_read(show):
     assert chart.read(eta=80)["Q"] == approx(50, abs=0.5)
 
 
+@pytest.mark.slow
 def test_only_a_drag_moves_a_value_and_it_can_be_undone(show):
     page = show(catalogue_chart("flamant"))
     type_in(page, D=300, U=1.5)
@@ -387,6 +395,7 @@ def test_names_are_listed_and_stay(show):
     assert field(page, "k").input_value() == "concrete"
 
 
+@pytest.mark.slow
 def test_the_panel_has_the_symbols_of_the_sheet(show):
     page = show(chart_of("P_age = eta*x", eta=[1, 9], x=[1, 9]))
     words = page.inner_text("aside")

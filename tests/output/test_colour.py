@@ -59,6 +59,7 @@ def test_a_clear_colour_counts_as_erased(tmp_path):
     assert "lines of its scale have been removed" in nomogram.verify(path).faults
 
 
+@pytest.mark.slow
 def test_other_programs_find_the_colour(tmp_path):
     for suffix in ("pdf", "dxf", "html", "png"):
         ink = saved_in(BLUE, tmp_path / f"a.{suffix}")

@@ -31,6 +31,7 @@ def test_the_pdf_embeds_its_fonts_and_asks_not_to_be_scaled(tmp_path):
     assert data.count(b"/FontFile2") == data.count(b"/Subtype /TrueType") > 0
 
 
+@pytest.mark.slow
 def test_svg_dxf_and_png_have_the_geometry_of_the_pdf(tmp_path):
     for suffix in ("pdf", "svg", "dxf", "png"):
         catalogue_chart("lang-1915").save(tmp_path / f"a.{suffix}")
@@ -63,6 +64,7 @@ def test_svg_dxf_and_png_have_the_geometry_of_the_pdf(tmp_path):
     assert grey[pixels.imag.astype(int), pixels.real.astype(int)].mean() < 0.1 < 0.9 < grey.mean()
 
 
+@pytest.mark.slow
 def test_markup_stays_text(tmp_path):
     variables = {"x": {"range": [1, 10], "label": "<b>", "unit": '"&'}, "y": [1, 10]}
     chart = nomogram.load(nomogram.Spec(["z = x*y"], variables, title=MARKUP))

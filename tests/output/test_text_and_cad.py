@@ -68,6 +68,7 @@ def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
     assert "Σλ" in command("table", "a.toml", cwd=tmp_path, PYTHONIOENCODING="cp1252").decode()
 
 
+@pytest.mark.slow
 def test_dxf_is_the_same_from_run_to_run_with_a_layer_for_each_variable(tmp_path):
     (tmp_path / "a.toml").write_text('equations = "z = D*d"\n[variables]\nD = [1, 9]\nd = [1, 9]')
     for seed in "12":

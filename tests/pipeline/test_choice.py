@@ -67,12 +67,14 @@ def test_three_fitted_scales_beat_six_exact_ones_and_an_addition():
     assert chart.verify().chart_error < 5.5e-5
 
 
+@pytest.mark.slow
 def test_whoever_asks_for_an_exact_chart_never_gets_a_fit():
     chart = nomogram.load(SLUICE, construction="exact")
     assert not geometry(chart).is_fitted
     assert "fitted" not in chart.explain()
 
 
+@pytest.mark.slow
 def test_explain_lists_each_candidate_once_with_its_work_and_error_and_why_it_lost():
     text = nomogram.load(CASES / "handbook" / "venturi.toml").explain().split("Candidates")[1]
     listed = re.findall(r"^ +((?:≥ )?[\d.]+) +((?:≥ )?\S+)  (.*?); (.*)$", text, re.M)
@@ -82,6 +84,7 @@ def test_explain_lists_each_candidate_once_with_its_work_and_error_and_why_it_lo
     assert works[0] == "5" and 0.5 < float(errors[0].rstrip("%")) < 1.5
 
 
+@pytest.mark.slow
 def test_a_long_chain_defines_no_turning_line_by_itself():
     text = nomogram.load(CASES / "sum-of-six.toml", construction="exact").explain()
     definitions = re.findall(r"^ +(T\d) = (.*)", text, re.M)
@@ -168,6 +171,7 @@ def test_text_that_cannot_be_set_is_not_blamed_on_the_ranges(run):
 
 
 @pytest.mark.parametrize("name", ["cockcroft-gault", "path-loss"])
+@pytest.mark.slow
 def test_the_lines_of_a_round_example_stand_apart(name):
     chart = nomogram.load(CASES / "handbook" / f"{name}.toml")
     placed, (givens,) = geometry(chart), proved_sheet(chart).examples

@@ -97,12 +97,14 @@ def test_a_variable_is_shared_if_its_definition_is_the_same(area, is_shared):
     assert ("A" in chart.spec.variables) == is_shared
 
 
+@pytest.mark.slow
 def test_results_that_follow_from_a_shared_variable_stand_beside_it(run):
     run(f"draw {FOLDER / 'each-rho.toml'} --each rho=850,1000 --together -o m.svg")
     expected = {"Q": math.pi, "M (rho = 850)": 2670, "M (rho = 1000)": 3142}
     assert readings(run, "m.svg D=2 U=1") == approx(expected, rel=0.002)
 
 
+@pytest.mark.slow
 def test_files_of_one_name_are_told_apart(run, tmp_path):
     for folder, case in (("old", "terms-a"), ("new", "terms-b")):
         (tmp_path / folder).mkdir()
@@ -112,6 +114,7 @@ def test_files_of_one_name_are_told_apart(run, tmp_path):
     assert readings(run, "p.svg T=50 U=3") == approx(expected, rel=0.002)
 
 
+@pytest.mark.slow
 def test_a_bare_range_is_in_the_units_of_the_sheet(run):
     charts = f"{FOLDER / 'marks-a.toml'} {FOLDER / 'marks-b.toml'}"
     run(f"draw {charts} --together --range D=20..80 -o f.svg")
@@ -157,6 +160,7 @@ def random_law(chance, title):
 
 
 @pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n >= 6)) for n in range(30)])
+@pytest.mark.slow
 def test_a_law_reads_the_same_alone_as_on_a_shared_sheet(seed):
     chance = random.Random(seed)
     made = {title: random_law(chance, title) for title in "ab"}

@@ -32,6 +32,7 @@ def spines(sheet):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_a_plan_that_is_given_back_draws_the_same_ink_with_no_search(kind, monkeypatch):
     drawn = proved_sheet(sheet_of_kind(kind))
     written = json.loads(json.dumps(plan_as_data(drawn.plan)))
@@ -42,6 +43,7 @@ def test_a_plan_that_is_given_back_draws_the_same_ink_with_no_search(kind, monke
 
 
 @pytest.mark.parametrize("name", ["flamant", "pump-power", "colebrook-white"])
+@pytest.mark.slow
 def test_a_revision_keeps_its_scales_in_place(name, tmp_path):
     first = nomogram.load(name)
     first.save(tmp_path / "a.pdf")
@@ -62,6 +64,7 @@ def test_a_revision_keeps_its_scales_in_place(name, tmp_path):
         "--card --duplex --type-size 8",
     ],
 )
+@pytest.mark.slow
 def test_the_spec_of_a_saved_sheet_draws_that_very_sheet(options, run):
     run(f"draw hazen-williams {options} --format pdf,png -o ./")
     run("new again.toml --from hazen-williams.pdf")
@@ -70,6 +73,7 @@ def test_the_spec_of_a_saved_sheet_draws_that_very_sheet(options, run):
     assert Path("again.png").read_bytes() == Path("hazen-williams.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_saved_sheet_names_its_version(run):
     run("draw flamant --format pdf,svg -o ./")
     assert PdfReader("flamant.pdf").metadata.creator == f"nomogram {VERSION}"
@@ -85,6 +89,7 @@ def test_an_order_is_kept_from_a_sheet_that_carries_it(run):
     assert proved_sheet(nomogram.load("b.toml")).plan.from_the_left == ["z", "x", "y"]
 
 
+@pytest.mark.slow
 def test_a_look_that_cannot_be_kept_gets_a_notice(run):
     run("draw pump-power")
     assert "laid out anew" in run("draw flamant --like pump-power.pdf").stderr

@@ -180,6 +180,7 @@ def test_a_sheet_of_several_moves_offers_its_problems_and_no_others():
     assert offered(chart) == {frozenset(["N", "Q", "eta"]), frozenset(["Q", "H", "N"])}
 
 
+@pytest.mark.slow
 def test_with_no_given_the_problem_is_that_of_the_example():
     ranges, example = dict.fromkeys("abc", (1, 10)), {"z": 60, "a": 3, "b": 4}
     assert offered(nomogram.load(nomogram.Spec("z = a*b*c", ranges))) == {frozenset("abc")}
@@ -187,6 +188,7 @@ def test_with_no_given_the_problem_is_that_of_the_example():
     assert offered(nomogram.load(spec)) == {frozenset("zab")}
 
 
+@pytest.mark.slow
 def test_other_givens_are_answered_with_a_notice_where_they_need_trial():
     reading = case(CASES / "handbook" / "critical-trapezoid.toml").read(b=3, z=1.5, Q=10)
     assert reading["yc"] == approx(0.8916, rel=0.002)
@@ -201,6 +203,7 @@ def test_the_caution_is_printed_when_the_sheet_misses_its_accuracy(
     assert ("Caution" in Page(tmp_path / "a.pdf").text) == is_cautioned
 
 
+@pytest.mark.slow
 def test_the_command_line_and_a_book_take_the_problems(run, tmp_path):
     proof = json.loads(run("verify pump-power --given N,Q,eta --accuracy 3% --json").stdout)
     assert [set(c["givens"]) for c in proof["checks"] if c["offered"]] == [{"N", "Q", "eta"}]

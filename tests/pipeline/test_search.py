@@ -33,6 +33,7 @@ def test_a_monomial_never_pays_for_a_fit_or_a_grid():
     assert {"freer fitted scales", "cartesian grids", "monomial groups"} <= untried
 
 
+@pytest.mark.slow
 def test_when_every_sheet_fails_no_more_are_drawn_than_the_effort_allows(monkeypatch):
     drawn = []
 
@@ -100,6 +101,7 @@ def test_the_sheet_says_to_round_a_given(tmp_path):
     assert "up to a whole number" in Page(tmp_path / "sheet.pdf").text
 
 
+@pytest.mark.slow
 def test_two_names_take_one_line(run):
     chart = nomogram.load(HARD / "two-names.toml")
     assert len(geometry(chart).relations) == 1

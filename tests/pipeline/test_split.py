@@ -25,6 +25,7 @@ slow = pytest.mark.slow
         pytest.param("lang-1915", "A4", 0.05, marks=slow),
     ],
 )
+@pytest.mark.slow
 def test_a_set_reaches_its_accuracy_and_holds_every_point(name, paper, accuracy, tmp_path):
     chart, path = nomogram.load(name, paper=paper, accuracy=accuracy), tmp_path / "set.pdf"
     assert chart.save(path, split=True) == []
@@ -49,6 +50,7 @@ def test_a_set_reaches_its_accuracy_and_holds_every_point(name, paper, accuracy,
     assert len(set(map(from_the_left, saved.sheets.values()))) == 1
 
 
+@pytest.mark.slow
 def test_each_sheet_says_what_it_covers_and_which_goes_on(run, tmp_path):
     run("draw flamant --split --accuracy 2.5% -o set.pdf")
     first, second = (" ".join(Page(tmp_path / "set.pdf", n).text.split()) for n in (0, 1))

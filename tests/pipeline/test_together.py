@@ -29,6 +29,7 @@ def scales_of(path):
     return Counter(data["data-variable"] for data, _ in svg_scales(path))
 
 
+@pytest.mark.slow
 def test_four_laws_share_three_scales(tmp_path):
     (notice,) = four_laws().save(tmp_path / "a.svg")
     assert "T_2 and T_3 stand only 0." in notice
@@ -39,6 +40,7 @@ def test_four_laws_share_three_scales(tmp_path):
     assert faults(Page(tmp_path / "a.pdf")) == []
 
 
+@pytest.mark.slow
 def test_laws_that_agree_within_the_tolerance_share_a_turning_line(tmp_path):
     chart = nomogram.load("pipe-laws", tolerance="2.5%")
     chart.save(tmp_path / "a.svg")
@@ -63,6 +65,7 @@ def test_a_result_can_be_a_given_under_its_own_name():
         four_laws().read(Q=500, J=0.3)
 
 
+@pytest.mark.slow
 def test_values_of_a_constant_stand_side_by_side(run, tmp_path):
     run("draw hazen-williams --each C=100,120,140,150 --together -o c.svg")
     assert scales_of(tmp_path / "c.svg") == {"D": 1, "Q": 1, "U": 1, "J": 4}

@@ -98,6 +98,7 @@ def test_one_line_in_every_offered_direction(kind, load, states, wholes, tmp_pat
         assert worst_error(read, s[name], wholes.get(name)) == approx(check.eye_error, rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_chain_through_its_turning_line(tmp_path):
     ranges = {"a": (1, 100), "b": (0.1, 10), "c": (2, 50)}
     chart, s = chart_of("z = a*b^2/c", **ranges), tried(spread(**ranges))
@@ -122,6 +123,7 @@ def test_a_grid_and_then_a_line(tmp_path):
     assert worst_error(read, s["Q"]) == approx(stated(chart, "dDh", "Q"), rel=0.2)
 
 
+@pytest.mark.slow
 def test_the_weir_states_a_persons_error_in_finding_its_length(tmp_path):
     chart = nomogram.load(CASES / "handbook" / "weir-francis.toml")
     s = spread(**{name: chart.spec.variables[name].range for name in "LH"})

@@ -64,6 +64,7 @@ JOINS = {
 
 
 @pytest.mark.parametrize("line", JOINS.values(), ids=JOINS)
+@pytest.mark.slow
 def test_joined_sheets_pass_and_an_altered_one_does_not(line, folder):
     program(line)
     proof = nomogram.verify("out.pdf")
@@ -90,6 +91,7 @@ def test_a_sheet_in_outlines_cannot_be_read_and_is_not_called_faulty(folder, run
     assert "page 1 cannot be read: it has no text" in run("verify out.pdf", 2).stderr
 
 
+@pytest.mark.slow
 def test_a_page_whose_spec_was_lost_is_never_ok(folder, run):
     writer = pypdf.PdfWriter()
     writer.add_page(pypdf.PdfReader("b.pdf").pages[0])

@@ -83,6 +83,7 @@ def test_an_svg_that_another_program_has_saved_still_passes(saved, tmp_path):
     assert nomogram.verify(tmp_path / "again.svg").ok
 
 
+@pytest.mark.slow
 def test_a_sheet_is_held_to_the_settings_that_it_was_drawn_with(run, tmp_path):
     shutil.copy(CASES / "reports" / "takeoff-table.toml", tmp_path)
     shutil.copy(CASES / "reports" / "takeoff.csv", tmp_path)
@@ -107,6 +108,7 @@ def test_each_sheet_of_a_book_is_read(options, sheets, run, tmp_path):
     assert len(proof.sheets) >= sheets
 
 
+@pytest.mark.slow
 def test_one_altered_sheet_fails_the_book(run, tmp_path):
     run("draw flamant manning -o a.pdf")
     writer = pypdf.PdfWriter(clone_from=tmp_path / "a.pdf")

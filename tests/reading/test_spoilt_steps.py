@@ -30,6 +30,7 @@ def place_of(items, pattern, start=0):
 
 
 @pytest.mark.parametrize("name", CHARTS)
+@pytest.mark.slow
 def test_the_true_steps_pass(name):
     assert faults_with(name, lambda items: items) == ()
 

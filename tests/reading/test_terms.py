@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from pytest import approx
 
 from tests.support import CASES, CONTINUITY, chart_of
@@ -13,6 +14,7 @@ def pipe(law):
     return chart_of([law, CONTINUITY], "classical", D=(0.1, 2), U=(0.5, 4))
 
 
+@pytest.mark.slow
 def test_the_terms_of_a_power_of_the_result_are_not_called_its_own(run):
     folder = CASES / "together"
     run(f"draw {folder / 'terms-a.toml'} {folder / 'terms-b.toml'} --together -o p.svg")

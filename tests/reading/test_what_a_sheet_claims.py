@@ -67,6 +67,7 @@ def test_two_head_losses_are_not_offered_as_the_givens(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_coarse_sheet_prints_a_caution_and_says_how_to_do_better(tmp_path):
     text, notices = printed(chart_of("z = x*y", x=(1e-5, 1e5), y=(1e-5, 1e5)), tmp_path)
     assert "Caution" in text

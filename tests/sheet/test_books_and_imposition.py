@@ -1,11 +1,13 @@
 import numpy as np
 import pdfplumber
+import pytest
 from pytest import approx
 
 from nomogram.sheet.impose import OVERLAP_MM
 from tests.printed import Page
 
 
+@pytest.mark.slow
 def test_a_book_has_contents_bookmarks_and_sheet_numbers(run):
     run("draw colebrook-white --each k=0.03,0.6mm -o book.pdf")
     with pdfplumber.open("book.pdf") as pdf:
@@ -17,6 +19,7 @@ def test_a_book_has_contents_bookmarks_and_sheet_numbers(run):
     assert "1/2" in texts[1] and "2/2" in texts[2]
 
 
+@pytest.mark.slow
 def test_one_bad_spec_is_reported_and_the_rest_are_written(run, tmp_path):
     (tmp_path / "bad.toml").write_text('equations = ["z = x +"]')
     assert "bad.toml" in run("draw flamant bad.toml sonier -o book.pdf", status=2).stderr
@@ -33,6 +36,7 @@ def test_cards_go_four_to_a_page_with_cut_marks(run):
     assert sum(np.allclose(s.points.real, 105) for s in page.strokes) == 3
 
 
+@pytest.mark.slow
 def test_tiles_laid_cross_on_cross_give_the_whole_sheets_ticks(run):
     run("draw flamant --paper A3 -o whole.pdf")
     run("draw flamant --paper A3 --on A4 -o tiles.pdf")

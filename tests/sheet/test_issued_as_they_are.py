@@ -32,6 +32,7 @@ def faults(sheet, groups):
         return str(error)
 
 
+@pytest.mark.slow
 def test_a_band_is_lettered_within_it_and_the_proof_holds_that():
     sheet = proved_sheet(catalogue_chart(CASES / "sheets" / "bands-on-a-row.toml"))
     groups = list(sheet.drawing.groups)
@@ -81,11 +82,13 @@ def test_accuracy_is_one_sentence_with_one_figure(tmp_path):
     assert abacus.index("From D and U") < abacus.index("Guess")
 
 
+@pytest.mark.slow
 def test_twin_scales_say_which_is_read_and_which_is_entered(tmp_path):
     text = printed(catalogue_chart("critical-depth"), tmp_path)
     assert text.count("read here") == text.count("enter here") == 1
 
 
+@pytest.mark.slow
 def test_a_scale_on_the_spine_of_a_given_is_not_beyond_it(tmp_path):
     assert "through c to U" not in printed(catalogue_chart("economic-diameter"), tmp_path)
 
@@ -97,6 +100,7 @@ def test_an_untitled_sheet_is_named_for_what_it_finds(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("rsvg-convert"), reason="librsvg is not installed")
+@pytest.mark.slow
 def test_an_svg_shows_its_equation_without_our_fonts(tmp_path):
     chart = catalogue_chart("colebrook-white")
     chart.save(tmp_path / "a.svg")
@@ -120,6 +124,7 @@ def test_the_outlines_of_an_svg_are_held_against_its_text(tmp_path):
     assert not nomogram.verify(tmp_path / "b.svg").ok
 
 
+@pytest.mark.slow
 def test_a_double_scale_in_lengths_has_its_labels_once(tmp_path):
     text = printed(catalogue_chart("part-full-pipe"), tmp_path)
     assert text.count("Depth") == text.count("Relative") == 1
@@ -139,6 +144,7 @@ def test_wanted_numbers_leave_their_round_neighbours(tmp_path):
 @pytest.mark.parametrize(
     ("name", "givens"), [("critical-depth", "bzQ"), ("trapezoidal-channel", "bJQ")]
 )
+@pytest.mark.slow
 def test_the_scales_that_are_entered_get_the_paper(name, givens, tmp_path):
     catalogue_chart(name).save(tmp_path / "a.svg")
     lengths = {
@@ -160,6 +166,7 @@ def test_a_label_does_not_repeat_its_symbol(tmp_path):
     assert "HDL HDL" not in printed(nomogram.load(CASES / "heart-risk.toml"), tmp_path)
 
 
+@pytest.mark.slow
 def test_a_long_sum_in_an_exponent_is_set_on_the_line(tmp_path):
     nomogram.load(CASES / "heart-risk.toml").save(tmp_path / "a.pdf")
     (term,) = (run for run in Page(tmp_path / "a.pdf").runs if "3.06117" in run.text)

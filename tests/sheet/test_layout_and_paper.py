@@ -64,6 +64,7 @@ def test_any_paper_either_way_up(paper, size, tmp_path):
     assert approx(50 if paper == "A5" else 100, abs=0.001) in bars
 
 
+@pytest.mark.slow
 def test_landscape_turns_a_card_or_the_specs_own_paper(run, tmp_path):
     (tmp_path / "a.toml").write_text('paper = "A3"\nequations = ["y = 2*x"]\nvariables.x = [0, 5]')
     for option, size in (("", (420, 297)), ("--card", (148, 105))):
@@ -72,6 +73,7 @@ def test_landscape_turns_a_card_or_the_specs_own_paper(run, tmp_path):
         assert (page.width, page.height) == approx(size, abs=0.01)
 
 
+@pytest.mark.slow
 def test_fitted_scales_stay_upright_on_wide_paper(tmp_path):
     catalogue_chart("colebrook-white").save(tmp_path / "a.svg", paper="A3 landscape", frame=True)
     runs = [scale.feet[-1] - scale.feet[0] for _, scale in svg_scales(tmp_path / "a.svg")]
@@ -79,6 +81,7 @@ def test_fitted_scales_stay_upright_on_wide_paper(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["flamant", "lang-1915", "pipe-laws", "siphon-1858"])
+@pytest.mark.slow
 def test_all_the_notes_stand_in_one_ruled_block(name):
     groups = proved_sheet(catalogue_chart(name)).drawing.groups
     (legend,) = (group.items for group in groups if group.role == "legend")
@@ -91,6 +94,7 @@ def test_all_the_notes_stand_in_one_ruled_block(name):
     assert not any(block.meets(bounds(item)) for item in others if isinstance(item, Text))
 
 
+@pytest.mark.slow
 def test_a_larger_sheet_gets_more_ticks_not_longer_ones(tmp_path):
     found = []
     for paper in ("A4", "A1"):
@@ -135,6 +139,7 @@ def test_a_second_unit_faces_the_first(run):
     assert (mm.tips - mm.feet)[0].real * (inches.tips - inches.feet)[0].real < 0
 
 
+@pytest.mark.slow
 def test_one_switch_gives_us_units(run):
     run("draw hazen-williams --us -o a.svg")
     assert {data["data-unit"] for data, _ in svg_scales("a.svg")} == {

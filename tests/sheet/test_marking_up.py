@@ -57,6 +57,7 @@ def middle_of(scale):
     return np.interp(lengths[-1] / 2, lengths, scale.feet.real)
 
 
+@pytest.mark.slow
 def test_a_scale_stands_where_it_is_pinned(tmp_path):
     pins = {"side": "right", "at": "1.5 in", "length": "18 cm"}
     chart = marked_up("flamant", variables={"D": pins})
@@ -67,6 +68,7 @@ def test_a_scale_stands_where_it_is_pinned(tmp_path):
     assert chart.read(D=1000, Q=500)["J"] == approx(0.417, rel=0.003)  # as the course has it
 
 
+@pytest.mark.slow
 def test_a_pin_where_a_scale_already_stands_moves_nothing(tmp_path):
     before = scales_on(catalogue_chart("pump-power"), tmp_path)
     after = scales_on(
@@ -75,6 +77,7 @@ def test_a_pin_where_a_scale_already_stands_moves_nothing(tmp_path):
     assert all(np.abs(after[name].feet - scale.feet).max() < 0.1 for name, scale in before.items())
 
 
+@pytest.mark.slow
 def test_a_pin_on_the_far_side_mirrors_the_chart(tmp_path):
     scales = scales_on(marked_up("flamant", variables={"D": {"at": 185}}), tmp_path)
     assert sorted(scales, key=lambda name: middle_of(scales[name])) == list("JUQD")
@@ -85,6 +88,7 @@ PINNED += ["velocity-limit", "moody", "siphon-1858", "sewer-part-full", "loan-pa
 
 
 @pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n > 1)) for n in range(24)])
+@pytest.mark.slow
 def test_a_random_pin_is_met_or_refused_with_one_that_is(seed, tmp_path):
     dice, chart = random.Random(seed), PINNED[seed % len(PINNED)]
     proposed = scales_on(catalogue_chart(chart), tmp_path)
@@ -104,11 +108,13 @@ def test_a_random_pin_is_met_or_refused_with_one_that_is(seed, tmp_path):
     assert measure(scales[name]) == (value if key == "side" else approx(value, abs=0.3))
 
 
+@pytest.mark.slow
 def test_a_pin_that_cannot_be_met_names_the_nearest():
     with pytest.raises(NomogramError, match=r'length = "400 mm" for J .* length = "2[1-4]\d mm"'):
         marked_up("flamant", variables={"J": {"length": 400}}).read(D=500, U=1)
 
 
+@pytest.mark.slow
 def test_the_outer_scales_of_a_fagan_nomogram_stand_level(tmp_path):
     chance = {"unit": "%", "equation_unit": "1", "range": [0.1, 99], "length": 190}
     spec = nomogram.Spec(
@@ -139,6 +145,7 @@ def test_an_addition_with_room_flips_and_moves_nothing(kind, chart, name, value,
         assert middle_of(after[other]) == approx(middle_of(scale), abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_long_mark_moves_the_scales_only_as_far_as_it_needs(tmp_path):
     before = scales_on(catalogue_chart("flamant"), tmp_path)
     label = "the bore of the new main under the old town hall"
@@ -150,6 +157,7 @@ def test_a_long_mark_moves_the_scales_only_as_far_as_it_needs(tmp_path):
     assert 0 < left_of_q - mark.box[2] < 8
 
 
+@pytest.mark.slow
 def test_a_colour_is_in_every_format(tmp_path):
     chart = marked_up("flamant", variables={"D": {"colour": "#1f5fa8"}})
     for suffix in ("svg", "html", "dxf", "png", "pdf"):
@@ -186,6 +194,7 @@ def test_a_bad_key_is_refused(keys, message):
         nomogram.Spec(["z = x*y"], {"x": {"range": [1, 10]} | keys, "y": [1, 10]})
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_every_format(tmp_path):
     words = "<b>$x$&%%d"
     chart = marked_up(
@@ -204,6 +213,7 @@ def test_users_text_stays_text_in_every_format(tmp_path):
     assert [text.get_parse_math() for text in axes.texts if words in text.get_text()] == [False] * 2
 
 
+@pytest.mark.slow
 def test_a_callout_points_at_its_value_in_any_unit(tmp_path):
     spec = marked_up("flamant", callouts=[{"text": "Our main", "at": {"D": 300}}]).spec
     scale = scales_on(nomogram.load(spec, us=True), tmp_path)["D"]
@@ -214,6 +224,7 @@ def test_a_callout_points_at_its_value_in_any_unit(tmp_path):
     assert abs(tip - scale.point(300 / 25.4)) < 0.05
 
 
+@pytest.mark.slow
 def test_a_count_has_ticks_at_whole_numbers_only(tmp_path):
     spec = nomogram.Spec(["W = n*w"], {"n": {"range": [1, 12], "whole": True}, "w": [1, 100]})
     assert list(scales_on(nomogram.load(spec), tmp_path)["n"].values) == list(range(1, 13))
@@ -262,6 +273,7 @@ def test_a_key_with_no_meaning_gets_a_notice(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_treatment_line_is_straight_over_an_even_time(tmp_path):
     chart = nomogram.load(TREATMENT)
     time = scales_on(chart, tmp_path)["t"]
@@ -273,6 +285,7 @@ def test_a_treatment_line_is_straight_over_an_even_time(tmp_path):
     assert chart.read(t=12, C=37.5)["C4"] == approx(150, rel=0.002)
 
 
+@pytest.mark.slow
 def test_order_direction_and_axis_choose_how_a_grid_runs(tmp_path):
     variables = {"t": {"direction": "down", "axis": "log"}, "C": {"direction": "down"}}
     scales = scales_on(marked_up(TREATMENT, order=["C", "t"], variables=variables), tmp_path)
@@ -283,6 +296,7 @@ def test_order_direction_and_axis_choose_how_a_grid_runs(tmp_path):
 
 
 @pytest.mark.parametrize("kind", [NamedCurveTag, ZoneTag, CalloutTag])
+@pytest.mark.slow
 def test_the_proof_holds_named_curves_zones_and_callouts(kind):
     callout = {"text": "Case", "at": {"t": 14, "C": 20}}
     sheet = proved_sheet(marked_up(TREATMENT, callouts=[callout]))
@@ -304,6 +318,7 @@ def test_a_net_has_named_curves_and_zones():
     assert {"ours: 25", "high"} <= {text.text for text in proved_sheet(chart).drawing.texts()}
 
 
+@pytest.mark.slow
 def test_moody_is_drawn_as_it_is_published(tmp_path):
     page = page_of(catalogue_chart("moody"), tmp_path)
     assert page.width > page.height
@@ -333,6 +348,7 @@ def test_a_bare_plot_has_real_text_that_can_be_restyled():
     assert label.get_fontname() == "DejaVu Serif"
 
 
+@pytest.mark.slow
 def test_a_book_marks_up_each_sheet(run, tmp_path):
     (tmp_path / "book.toml").write_text(
         'variables.D.colour = "navy"\nsheet.leave_out = ["bar"]\n'
@@ -346,6 +362,7 @@ def test_a_book_marks_up_each_sheet(run, tmp_path):
     assert min(middle_of(scale) for _, scale in svg_scales(path)) == approx(40, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_marked_up_sheet_comes_back_as_a_spec_that_draws_it(run, tmp_path):
     keys = {"at": 40, "colour": "navy", "heading": "Bore"}
     chart = marked_up(

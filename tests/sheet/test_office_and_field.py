@@ -34,6 +34,7 @@ def words(chart):
     return " ".join(text.text for text in proved_sheet(chart).drawing.texts())
 
 
+@pytest.mark.slow
 def test_a_book_file_keeps_its_numbers_when_a_sheet_is_refused(run, tmp_path):
     (folder := tmp_path / "set").mkdir()
     shutil.copy(LOGO, folder)
@@ -61,6 +62,7 @@ def test_a_chart_carries_its_own_settings_and_is_written_in_several_formats(run,
     assert (scales["D"].values.min(), scales["D"].values.max()) == (100, 600)
 
 
+@pytest.mark.slow
 def test_a_book_has_the_same_bytes_on_several_cores(run, tmp_path, monkeypatch):
     monkeypatch.setattr(batch, "_JOBS_A_CORE", 1)
     books = []
@@ -172,6 +174,7 @@ def test_minutes_and_seconds_are_read_printed_and_proved(run):
     assert "4:30" in Page("a.pdf").text and nomogram.verify("a.pdf").ok
 
 
+@pytest.mark.slow
 def test_a_sheet_says_which_table_it_comes_from_and_where_that_ends():
     cells = [(x, y, x * y) for x in range(1, 11) for y in range(1, 11) if x + y < 16]
     text = words(nomogram.load(Spec(table=dict(zip("xyz", np.transpose(cells), strict=True)))))
@@ -179,6 +182,7 @@ def test_a_sheet_says_which_table_it_comes_from_and_where_that_ends():
     assert "takeoff.csv" in words(nomogram.load(REPORTS / "takeoff-table.toml"))
 
 
+@pytest.mark.slow
 def test_a_further_font_goes_into_sheets_and_books_that_verify(run, tmp_path):
     ideograph_font(tmp_path / "squares.ttf")
     text = (REPORTS / "chinese-title.toml").read_text("utf-8")
@@ -190,11 +194,13 @@ def test_a_further_font_goes_into_sheets_and_books_that_verify(run, tmp_path):
     assert all("列线图" in Page("book.pdf", page).text for page in (0, 1))
 
 
+@pytest.mark.slow
 def test_each_takes_names(run):
     run("draw hazen-williams --each 'C=cast iron, 120' --format svg -o out")
     run("verify out/hazen-williams-C-120.svg")
 
 
+@pytest.mark.slow
 def test_a_card_goes_to_its_scales():
     for duplex, least_mm in ((False, 85), (True, 110)):
         catalogue_chart("flamant").save(
@@ -212,6 +218,7 @@ def test_a_long_equation_breaks_before_a_sign_into_lines_that_keep_apart():
     assert max(fonts.bounds(t).right for t in texts) <= 60.01
 
 
+@pytest.mark.slow
 def test_backs_lie_behind_their_fronts(run):
     run("draw flamant sonier manning --duplex --on A4 -o cards.pdf")
     with pdfplumber.open("cards.pdf") as pdf:
@@ -231,6 +238,7 @@ def test_backs_lie_behind_their_fronts(run):
     assert [sheet.ok for sheet in nomogram.verify("cards.pdf").sheets] == [True] * 3
 
 
+@pytest.mark.slow
 def test_in_a_duplex_book_each_card_starts_on_a_front(run):
     run("draw flamant sonier --duplex -o cards.pdf")
     assert ["How to read it" in Page("cards.pdf", n).text for n in range(6)] == [0, 0, 0, 1, 0, 1]
@@ -238,6 +246,7 @@ def test_in_a_duplex_book_each_card_starts_on_a_front(run):
 
 
 @pytest.mark.parametrize("construction", ["auto", "cartesian"])
+@pytest.mark.slow
 def test_no_text_is_under_the_type_size(construction, tmp_path):
     chart = chart_of(["z_1 = x^2*y"], construction, x=(1, 10), y=(1, 10))
     chart.save(tmp_path / "a.pdf", type_size=10, frame=True)
@@ -246,6 +255,7 @@ def test_no_text_is_under_the_type_size(construction, tmp_path):
     assert faults(Page(tmp_path / "a.pdf")) == [] and nomogram.verify(tmp_path / "a.pdf").ok
 
 
+@pytest.mark.slow
 def test_dpi_sets_the_pixels(run):
     run("draw flamant --card --dpi 254 -o a.png")
     assert Image.open("a.png").size == approx((1050, 1480), abs=1)

@@ -48,6 +48,7 @@ def test_a_chain_is_worded_in_the_order_and_direction_of_the_work():
     ]
 
 
+@pytest.mark.slow
 def test_a_grid_is_worded_the_way_that_the_problem_goes():
     chart = catalogue_chart(CASES / "handbook" / "venturi.toml")
     assert chart.read(d=100, D=250, h=0.8).steps[0].startswith("Go up from")
@@ -83,6 +84,7 @@ def test_one_line_gets_one_sentence_and_no_numbered_steps(tmp_path):
         ({"paper": "A6", "duplex": True}, "② Join the mark to C. Read J."),
     ],
 )
+@pytest.mark.slow
 def test_a_sheet_prints_its_steps_with_the_values_of_the_example(options, words, tmp_path):
     chart = nomogram.load("hazen-williams-c")
     chart.save(tmp_path / "a.pdf", **options)
@@ -104,6 +106,7 @@ def test_a_card_runs_its_steps_on(tmp_path):
     assert printed.count("①") == printed.count("②") == 2  # in the words, and on the chart
 
 
+@pytest.mark.slow
 def test_the_example_has_numbers_arrowheads_and_rings_and_only_its_moves_are_dashed(tmp_path):
     catalogue_chart("pump-power").save(tmp_path / "a.svg")
     group = ElementTree.parse(tmp_path / "a.svg").getroot().find(f"{SVG}g[@class='example']")
@@ -127,6 +130,7 @@ def test_an_exact_solution_and_an_array_have_no_steps():
     assert chart.read(Q=[50, 60], H=30, eta=0.7).steps == []
 
 
+@pytest.mark.slow
 def test_a_released_language_file_gets_the_new_sentences_in_english_with_a_notice(tmp_path):
     old = str(DATA / "released" / "es.toml")
     notices = nomogram.load("pump-power").save(tmp_path / "a.pdf", lang=old)
@@ -199,6 +203,7 @@ def test_each_heading_stands_over_its_own_side_of_a_spine():
             assert min(text.y for text in side.heading) > top.start[1]
 
 
+@pytest.mark.slow
 def test_numbers_keep_an_even_run():
     diameters = numbers_on(catalogue_chart("flamant"), "D")
     assert [d for d in diameters if 100 <= d <= 300] == [100, 120, 140, 160, 180, 200, 250, 300]

@@ -29,6 +29,7 @@ def settings_of(chart):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_cut_from_its_svg_it_reads_the_published_pipes(kind, tmp_path):
     units = {"D": "in", "Q": "gpm", "U": "ft/s", "J": "ft/1000ft"}
     nomogram.load("hazen-williams", construction=kind, units=units).save(tmp_path / "a.svg")
@@ -61,6 +62,7 @@ def test_cut_from_its_svg_it_reads_the_published_pipes(kind, tmp_path):
         ]
     ],
 )
+@pytest.mark.slow
 def test_the_pipe_laws_read_well_in_few_settings(name, kind, size, settings, error):
     proof = device(name, kind, size).verify()
     assert proof.ok and proof.eye_error <= error

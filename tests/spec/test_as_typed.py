@@ -180,6 +180,7 @@ def test_a_spec_is_immutable():
         spec.variables["D"] = None
 
 
+@pytest.mark.slow
 def test_a_spec_of_format_1_still_opens_whole(tmp_path):
     chart = nomogram.load(DATA / "format-1.toml")
     assert chart.read(D=800, U=1) == approx({"Q": 502.65, "J": 1.216}, rel=1e-4)

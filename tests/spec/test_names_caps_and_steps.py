@@ -99,6 +99,7 @@ def test_names_in_commands(run, tmp_path):
     assert "FL = 12.80" in run("read h.pdf C=3 Q=200 L=400").output
 
 
+@pytest.mark.slow
 def test_a_number_that_is_also_a_name_gets_a_notice():
     (notice,) = case("size-name-as-number").read(C=3, Q=200, L=400).notices
     assert "the number 3" in notice and '3", which is 0.8' in notice
@@ -123,6 +124,7 @@ def test_every_command_gives_that_notice(line, run, tmp_path):
     assert "not as the choice" not in run(line.replace("3", "5")).stderr
 
 
+@pytest.mark.slow
 def test_a_sheet_for_such_a_number_has_the_notice_and_is_proved(tmp_path):
     chart = nomogram.load(REPORTS / "size-name-as-number.toml", constants={"C": 3})
     assert any("the number 3" in notice for notice in chart.save(tmp_path / "h.svg"))
@@ -158,6 +160,7 @@ def test_the_hose_card(paper, tmp_path):
     assert chart.read(C='2½"', Q=200, L=400, N=50, Z=0)["PDP"] == approx(82, 2e-3)
 
 
+@pytest.mark.slow
 def test_a_cap_is_one_end_of_an_ordinary_scale(tmp_path):
     chart = case("capped-factor")
     assert geometry(chart).kind == "chain of parallel scales"
@@ -214,6 +217,7 @@ def test_floor_and_ceil_may_still_be_names():
     assert chart_of("z = floor * ceil", floor=[1, 9], ceil=[1, 9]).solve(floor=2, ceil=3)["z"] == 6
 
 
+@pytest.mark.slow
 def test_moodys_chart_is_true_on_both_sides_of_its_jump():
     moody = catalogue_chart("moody")
     assert moody.read(Re=[1000, 2290], r=0.001)["f"] == approx([0.064, 64 / 2290], 2e-3)

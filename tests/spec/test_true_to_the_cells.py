@@ -93,6 +93,7 @@ def test_names_may_head_a_wide_table(tmp_path):
     assert chart.read(D=25, Wall="usual")["W"] == approx(80, 0.01)
 
 
+@pytest.mark.slow
 def test_new_writes_a_usable_spec_for_a_file_of_many_columns(tmp_path, run):
     rows = (
         f"{q},{50 - q * q / 500},{80 - (q - 50) ** 2 / 32},{9 + q / 4},"
@@ -132,6 +133,7 @@ def random_table(seed):
 @pytest.mark.parametrize(
     "seed", [pytest.param(seed, marks=slow_if(seed not in (0, 2))) for seed in range(36)]
 )
+@pytest.mark.slow
 def test_a_table_reads_every_cell_within_what_its_sheet_states(seed):
     columns = random_table(seed)
     chart = nomogram.load(nomogram.Spec(table=columns))

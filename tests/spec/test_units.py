@@ -46,6 +46,7 @@ def test_the_table_differs_from_pint_only_on_purpose():
     assert differing <= set(trade.split())
 
 
+@pytest.mark.slow
 def test_common_units_do_not_load_pint():
     script = (
         "import sys, nomogram; from nomogram.spec.notices import notices_of;"
@@ -259,6 +260,7 @@ some_units = st.fixed_dictionaries({n: st.sampled_from(list(own)) for n, own in 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
 @given(some_units, some_units, some_units, st.floats(0.05, 0.95))
+@pytest.mark.slow
 def test_a_change_of_units_never_changes_a_physical_reading(first, shown, typed_in, share):
     ranges = {"D": (0.1, 1), "n": (10, 300), "p": (1e4, 1e6), "T": (280, 400)}
 

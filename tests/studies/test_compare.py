@@ -1,6 +1,7 @@
 import json
 
 import pdfplumber
+import pytest
 from pytest import approx
 
 import nomogram
@@ -8,6 +9,7 @@ import nomogram
 SONIERS_LAWS = "darcy:D=100..500 darcy:c=0.5:D=500..1000 levy masoni U=1 --range D=100..1000"
 
 
+@pytest.mark.slow
 def test_soniers_procedure_gives_back_his_formula(run):
     result = json.loads(run(f"compare {SONIERS_LAWS} --fit mean.toml -o one.pdf --json").stdout)
     # He averages values rounded to three digits, so his third digit is good to one unit.
@@ -26,6 +28,7 @@ def test_soniers_procedure_gives_back_his_formula(run):
         assert "Monomial through the mean" in pdf.pages[0].extract_text()
 
 
+@pytest.mark.slow
 def test_soniers_second_figure(run, tmp_path):
     for suffix in ("svg", "png"):
         run(f"compare sonier bazin:gamma=0.16 bazin:gamma=0.47 kutter U=1 -o two.{suffix}")

@@ -62,6 +62,7 @@ def test_a_number_and_its_unit_stay_apart(name, heading, right, run):
     assert numbers(run(f"read flamant --from {SCHEDULES / name}"), heading) == approx(right, 5e-4)
 
 
+@pytest.mark.slow
 def test_any_multiplier_of_any_unit(read):
     chance = random.Random(0)
     multipliers = {"": 1, "10": 10, "100": 100, "1 000": 1e3, "10^3": 1e3, "×10⁴": 1e4, "1e2": 100}
@@ -211,11 +212,13 @@ def test_hidden_columns_with_cells_stay_hidden(run):
         ("--range Y=0.1..2 Y=2", [4.0, 3.5, 4.5]),
     ],
 )
+@pytest.mark.slow
 def test_a_column_chooses_each_rows_case(options, right, run):
     result = run(f"read {CULVERT} {options} --from {SCHEDULES}/cases-schedule.csv")
     assert numbers(result, "H") == approx(right, 2e-3)
 
 
+@pytest.mark.slow
 def test_no_row_takes_a_case_in_silence(read):
     result = read("Case,D,Q,Y\ngroove,2,10,2\ngroove,2,10,\n,2,10,1\nround,2,10,\n", CULVERT)
     assert list(map(float, cells(result, "H")[:3])) == approx([3.5, 2.5, 3.0], 1e-3)

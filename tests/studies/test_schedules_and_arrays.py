@@ -87,6 +87,7 @@ def test_arrays_broadcast_and_agree_with_another_library():
     assert chart.solve(D=bores, U=speeds)["Q"][2, 1] == approx(2000 * np.pi / 4 * 81)
 
 
+@pytest.mark.slow
 def test_arrays_are_read_by_trial_and_keep_further_roots():
     reading = catalogue_chart("lang-1915").read(D=[0.8, 0.8], J=[1.4036, 1e6])
     assert reading["U"] == approx([1, np.nan], rel=1e-3, nan_ok=True)
@@ -97,6 +98,7 @@ def test_arrays_are_read_by_trial_and_keep_further_roots():
         assert roots.others[0]["x"] == approx([3, np.nan, np.nan], rel=1e-3, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_two_roots_that_nearly_touch_are_both_read():
     chart = chart_of(["x^2 + a*x + b = 0"], a=(-10, 10), b=(-10, 10), x=(0, 10))
     roots = chart.read(a=[-4.27], b=[2.12 * 2.15])
@@ -153,6 +155,7 @@ def test_a_terminal_gets_a_bar_that_is_wiped_afterwards(monkeypatch):
     assert shown.startswith("Drawing [######   ") and wiped == " " * len(shown)
 
 
+@pytest.mark.slow
 def test_the_manuals_pytest_file_passes(tmp_path):
     manual = (ROOT / "docs/python.md").read_text("utf-8")
     (tmp_path / "test_own.py").write_text(manual.rpartition("```python")[2].partition("```")[0])

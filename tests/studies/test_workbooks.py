@@ -45,6 +45,7 @@ def test_a_schedule_is_read_as_it_is_shown(run, name, heading, right):
     assert first(output, heading) == approx(right, 2e-3)
 
 
+@pytest.mark.slow
 def test_a_merged_constant_holds_for_each_of_its_rows(run):
     output = run(f"read colebrook-white --from {BOOKS}/merged-constant.xlsx").stdout
     assert [float(cell) for cell in column(output, "J (m/km)")] == approx([2.63] * 2, 2e-3)
@@ -58,6 +59,7 @@ def test_formulas_with_no_saved_values_are_named(run):
         assert "its formulas have no saved values" in run(line, 2).stderr
 
 
+@pytest.mark.slow
 def test_a_default_is_never_taken_in_silence(run, tmp_path):
     (tmp_path / "s.csv").write_text("D,Q,k\n300,50,1.5\n300,50,\n")
     result = run("read colebrook-white --from s.csv")
@@ -67,6 +69,7 @@ def test_a_default_is_never_taken_in_silence(run, tmp_path):
     assert "every row has k = 0.1 mm" in run("read colebrook-white --from s.csv").stderr
 
 
+@pytest.mark.slow
 def test_it_says_which_worksheet_was_read(run, tmp_path):
     book = BOOKS / "two-revisions.xlsx"
     said = "the worksheet 'Rev A (superseded)' is read, and 'Rev B' is not"
@@ -212,6 +215,7 @@ def command(*arguments, **options):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory as Linux does")
+@pytest.mark.slow
 def test_a_vast_merged_range_is_refused_under_a_cap_on_memory(tmp_path):
     import resource
 
@@ -228,6 +232,7 @@ def test_a_vast_merged_range_is_refused_under_a_cap_on_memory(tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no full device here")
+@pytest.mark.slow
 def test_a_full_disk_is_a_refusal():
     with open("/dev/full", "w") as full:
         result = command("read", "flamant", "--from", BOOKS / "two-revisions.xlsx", stdout=full)

@@ -24,6 +24,7 @@ FOLDER = CASES / "numbers"
         ("table-peak", {"f": 100}, {"G": 10}),
     ],
 )
+@pytest.mark.slow
 def test_a_cell_is_read_as_it_is_printed(name, givens, right):
     assert dict(nomogram.load(FOLDER / f"{name}.toml").read(givens)) == approx(right, rel=0.003)
 
@@ -61,6 +62,7 @@ def random_cells(chance):
 
 
 @pytest.mark.parametrize("seed", [pytest.param(n, marks=slow_if(n >= 6)) for n in range(40)])
+@pytest.mark.slow
 def test_every_cell_is_read_within_what_the_sheet_states(seed, tmp_path):
     cells = random_cells(random.Random(seed))
     with (tmp_path / "cells.csv").open("w", encoding="utf-8", newline="") as file:
