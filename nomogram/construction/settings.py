@@ -77,7 +77,7 @@ def _halved(whole: Sum, measures: States) -> Iterator[_Halves]:
     lefts = {2: [names[:1]], 3: [[name] for name in names], 4: [[names[0], n] for n in names[1:]]}
     for left in lefts.get(len(names), ()):
         one = {name: whole.terms[name] for name in left}
-        other = {n: partial(_scaled, f, -1, 0) for n, f in whole.terms.items() if n not in left}
+        other = {n: partial(scaled, f, -1, 0) for n, f in whole.terms.items() if n not in left}
         shift = np.sum([term(measures[name]) for name, term in one.items()], axis=0)
         yield _Halves((one, other), shift, whole.misfit)
 
@@ -90,10 +90,10 @@ def _in_step(terms: Terms, shift: Array, wanted: Array) -> Terms:
     """The terms, made to add up to `wanted` in place of `shift`."""
     factor = (wanted.max() - wanted.min()) / (shift[wanted.argmax()] - shift[wanted.argmin()])
     offset = (wanted[0] - factor * shift[0]) / len(terms)
-    return {name: partial(_scaled, term, factor, offset) for name, term in terms.items()}
+    return {name: partial(scaled, term, factor, offset) for name, term in terms.items()}
 
 
-def _scaled(term: Locator, factor: float, offset: float, measures: Array) -> Array:
+def scaled(term: Locator, factor: float, offset: float, measures: Array) -> Array:
     return factor * term(measures) + offset
 
 
@@ -109,6 +109,6 @@ def _cut_in_two(whole: Sum, measures: States, carried: str) -> Iterator[tuple[li
         )
         one = {name: whole.terms[name] for name in left}
         other = {name: term for name, term in whole.terms.items() if name not in left}
-        one[carried] = partial(_scaled, np.asarray, -size, -low)
-        other[carried] = partial(_scaled, np.asarray, size, low)
+        one[carried] = partial(scaled, np.asarray, -size, -low)
+        other[carried] = partial(scaled, np.asarray, size, low)
         yield [Sum(one, whole.misfit), Sum(other, whole.misfit)], {carried: (total - low) / size}

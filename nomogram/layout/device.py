@@ -13,12 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nomogram.construction.settings import Scheme, Terms
+from nomogram.construction.settings import Scheme, Terms, scaled
 from nomogram.errors import NoRoomError
-from nomogram.geometry.first_order import Locator
 from nomogram.geometry.linearised import EYE_MM
 from nomogram.geometry.sliding import PLAY_MM, TURN, Pair, Scale
-from nomogram.geometry.span import Array, Span
+from nomogram.geometry.span import Span
 
 OVERRUN_MM = 4.5  # by which a scale may run on to a round number
 WINDOW_MM = 5.0  # by which a window is longer than its scale, at each end
@@ -90,12 +89,8 @@ def _pair(setting: int, terms: Terms, spans: Mapping[str, Span]) -> Pair:
 
 
 def _stretched(scale: Scale, factor: float, offset: float = 0.0) -> Scale:
-    moved = partial(_placed, scale.perfect, factor, offset)
+    moved = partial(scaled, scale.perfect, factor, offset)
     return scale._replace(perfect=moved, proportional=moved)
-
-
-def _placed(locate: Locator, factor: float, offset: float, measures: Array) -> Array:
-    return factor * locate(measures) + offset
 
 
 def _moved(pair: Pair, factor: float, offset: float = 0.0, shift: float = 0.0) -> Pair:

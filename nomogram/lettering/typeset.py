@@ -24,9 +24,7 @@ from nomogram.lettering.blocks import (
 from nomogram.lettering.fonts import Lettering
 from nomogram.lettering.textbook import CASES, DEGREES, factors_of, in_textbook_form, product_of
 from nomogram.notation.tree import (
-    FUNCTIONS,
-    IN_PIECES,
-    MORE_FUNCTIONS,
+    ALL_FUNCTIONS,
     Call,
     Name,
     Negation,
@@ -341,7 +339,7 @@ class _Setter(NamedTuple):
         if function == "log10":
             ten = self.script.upright("10").raised(-0.2 * self.em)
             return self.applied(row([self.upright("log"), ten]), call, is_followed)
-        if function not in (*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES):  # a curve, or a table
+        if function not in ALL_FUNCTIONS:  # a curve, or a table
             return self.applied(self.block(Name(function)), call, is_followed)
         return self.applied(self.upright(_INVERSES.get(function, function)), call, is_followed)
 

@@ -8,6 +8,7 @@ from nomogram import limits, typed
 from nomogram.errors import NomogramError
 from nomogram.notation.tokens import Token, pointed, tokenize
 from nomogram.notation.tree import (
+    ALL_FUNCTIONS,
     BUILT_IN,
     FUNCTIONS,
     IN_PIECES,
@@ -249,7 +250,7 @@ class _Parser:
         if spelt in FUNCTIONS:
             raise self.refusal(f"{spelt} needs brackets: {spelt}(x)", token)
         if has_bracket and not self.next.spaced:
-            close = typed.nearest(spelt, [*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES, *self.curves])
+            close = typed.nearest(spelt, [*ALL_FUNCTIONS, *self.curves])
             hint = f"did you mean {close}?" if close else f"to multiply, write {token.text}*(...)"
             raise self.refusal(f"unknown function {typed.shown(token.text)}; {hint}", token)
         return Name(token.text)

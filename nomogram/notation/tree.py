@@ -7,6 +7,7 @@ FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", 
 # These are not reserved, so that a spec which uses one as a name stays valid.
 MORE_FUNCTIONS = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "floor", "ceil")
 IN_PIECES = {"min": 2, "max": 2, "where": 3}  # the least number of arguments
+ALL_FUNCTIONS = (*FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES)
 OPPOSITE = {"<": "≥", "≤": ">", ">": "≤", "≥": "<"}
 BUILT_IN = ("pi", "deg")
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from nomogram import typed
 from nomogram.notation.tree import (
-    FUNCTIONS,
+    ALL_FUNCTIONS,
     IN_PIECES,
-    MORE_FUNCTIONS,
     Call,
     Name,
     Negation,
@@ -75,7 +74,7 @@ class _Check:
                 for other in rest:
                     first = self.alike(first, other)
                 return first._replace(value=None)
-            case Call(function, _) if function not in (*FUNCTIONS, *MORE_FUNCTIONS):
+            case Call(function, _) if function not in ALL_FUNCTIONS:
                 raise _UnbalancedError  # a curve, whose unit is not known
             case Call(_, arguments):
                 return self.alike(_Term(), self.term(arguments[0]))

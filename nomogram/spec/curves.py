@@ -9,10 +9,10 @@ from typing import Any
 
 from nomogram import limits, typed, units
 from nomogram.errors import NomogramError, about
-from nomogram.notation.tree import BUILT_IN, FUNCTIONS, IN_PIECES, MORE_FUNCTIONS
+from nomogram.notation.tree import ALL_FUNCTIONS, BUILT_IN
 from nomogram.spec import parts
 
-RESERVED = (*BUILT_IN, *FUNCTIONS, *MORE_FUNCTIONS, *IN_PIECES, "log")
+RESERVED = (*BUILT_IN, *ALL_FUNCTIONS, "log")
 
 
 @dataclass(frozen=True)
